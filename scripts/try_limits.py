@@ -1,139 +1,32 @@
 #!/usr/bin/env python3
-"""Try each limit of docs/limits.md, and the large shapes that must stay cheap, under a cap on memory and time."""
+"""Run the trials of limit_trials.py, each under a cap on memory and time."""
 
 import argparse
-import gzip
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
-CAPPED = ["prlimit", f"--data={4 << 30}", "--cpu=60"]
-MANY = 100_000
-
-PREFIXES = """@prefix : <urn:x:> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
-@prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
-@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
-"""
-RDF = '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="urn:x:">'
-MATERIALIZE = "materialize -o /dev/null"
-DIRECT = "check --semantics direct"
-
-
-@dataclass
-class Trial:
-    name: str
-    extension: str
-    content: str | bytes
-    command: str
-    status: int
-    words: str
-    """What the output or the messages must hold."""
-
-
-def each(template: str, count: int) -> str:
-    """The template for each number below the count, with that number for `@` and the next for `%`."""
-    return "".join(template.replace("@", str(n)).replace("%", str(n + 1)) for n in range(count))
-
-
-def refusals() -> Iterator[Trial]:
-    def refused(name: str, extension: str, content: str | bytes, words: str) -> Trial:
-        return Trial(name, extension, content, MATERIALIZE, 2, words)
-
-    def with_entities(entities: str, name: str) -> str:
-        return f"<!DOCTYPE r [{entities}]>{RDF}<A><p>&{name};</p></A></rdf:RDF>"
-
-    long = "x" * (17 << 20)
-    yield refused("term", "nt", f'<urn:a> <urn:p> "{long}" .\n', "16 MiB")
-    yield refused("line", "nt", long * 4, "64 MiB")
-    yield refused("Turtle statement", "ttl", f"<urn:a> <urn:p> '''{long * 5}", "64 MiB")
-    yield refused("XML nesting", "rdf", RDF + "<A><p>" * 200_000, "250000")
-    yield refused("JSON nesting", "jsonld", '{"urn:p":' * MANY, "128")
-    terms = each('"t@": "t%:a/",', 5_000)
-    yield refused("JSON-LD terms", "jsonld", f'{{"@context": {{{terms} "t5000": "urn:x:"}}}}', "32 deep")
-    laughs = each(f'<!ENTITY e@ "{"&e%;" * 10}">', 12) + '<!ENTITY e12 "ha">'
-    yield refused("entity expansion", "rdf", with_entities(laughs, "e0"), "limit")
-    yield refused("entity nesting", "rdf", with_entities(each('<!ENTITY e@ "&e%;">', MANY), "e0"), "32")
-    yield refused("attributes", "rdf", f"{RDF}<A {each('rdf:_%=' + repr('') + ' ', MANY)}/></rdf:RDF>", "4096")
-    yield refused("xml:base", "rdf", f'{RDF}<A xml:base="urn:{"x" * MANY}"/></rdf:RDF>', "4096")
-    packed = b"<urn:a> <urn:p> <urn:b> ."
-    for _ in range(4):
-        packed = gzip.compress(packed)
-    yield refused("compression layers", "gz", packed, "too many times")
-
-
-def stops() -> Iterator[Trial]:
-    chain = each(":C@ rdfs:subClassOf :C% .\n", MANY)
-    yield Trial("--max-triples", "ttl", chain, f"{MATERIALIZE} --max-triples 1000000", 3, "grew past")
-    yield Trial("--max-memory", "ttl", chain, f"{MATERIALIZE} --max-memory 300M", 3, "memory limit")
-    equal = each(":x@ owl:sameAs :x% .\n", MANY)
-    yield Trial("--timeout", "ttl", equal, f"{MATERIALIZE} --timeout 1", 3, "time limit")
-    query = "query --query ASK" + "{" * 1_000 + "}" * 1_000
-    yield Trial("query nesting", "ttl", ":a :p :b .", query, 2, "100")
-
-    number = f":p a owl:FunctionalProperty . :a :p 1, {'9' * 5_000_000} ."
-    yield Trial("digits", "ttl", number, MATERIALIZE, 0, "kept apart")
-    facet = "[ owl:onDatatype xsd:string ; owl:withRestrictions ([ xsd:pattern '{}' ]) ]"
-    for name, pattern in [("pattern size", "[ab]*a[ab]{40}"), ("pattern nesting", "(" * MANY + ")" * MANY)]:
-        text = f":p rdfs:range {facet.format(pattern)} . :a a [ owl:onProperty :p ; owl:minCardinality 2 ] ."
-        yield Trial(name, "ttl", text, DIRECT, 0, "no-contradiction")
-    nested = f":a a {'[ owl:complementOf ' * MANY} :A {']' * MANY} ."
-    yield Trial("expression nesting", "ttl", nested, DIRECT, 0, "nested more than 200")
-    shared = ":a a _:c0 ." + each("_:c@ owl:intersectionOf (_:c% _:c%) .", 60)
-    yield Trial("shared expressions", "ttl", shared, DIRECT, 0, "too large to write out")
-    huge = ":a a [ owl:onProperty :p ; owl:minCardinality 99999999999 ] ."
-    yield Trial("cardinality", "ttl", huge, DIRECT, 0, "4294967294")
-    chains = ":a a [ owl:onProperty :p0 ; owl:allValuesFrom :A ] ." + each(":p@ owl:propertyChainAxiom (:p% :p%) .", 40)
-    yield Trial("role automaton", "ttl", chains, DIRECT, 3, "100000")
-
-
-def shapes() -> Iterator[Trial]:
-    members = each(":x@ ", MANY)
-    different = f"[] a owl:AllDifferent ; owl:members ({members}) ."
-    cells = each("_:l@ rdf:first :x@ ; rdf:rest _:l% .\n", MANY - 1) + f"_:l{MANY - 1} rdf:first :y ; rdf:rest rdf:nil"
-    diamonds = each("_:l@ rdf:first :A@, :B@ ; rdf:rest _:l%, _:m% . _:m% rdf:first :x ; rdf:rest _:l% .\n", 1_000)
-    for name, text, clashes in [
-        ("enumeration", f":C owl:oneOf ({members}) .", 0),
-        ("union", f":C owl:unionOf ({members}) . :a a :x7 .", 0),
-        ("intersection", f":C owl:intersectionOf ({members}) . :a a :C .", 0),
-        ("property chain", f":p owl:propertyChainAxiom ({members}) . :a :x0 :b .", 0),
-        ("key", f":C owl:hasKey ({members}) . :a a :C ; :x0 1 .", 0),
-        ("disjoint classes", f"[] a owl:AllDisjointClasses ; owl:members ({members}) . :a a :x1, :x9 .", 1),
-        ("AllDifferent", different, 0),
-        ("AllDifferent, broken", f"{different} :x5 owl:sameAs :x99999 .", 1),
-        ("cyclic list", f":C owl:intersectionOf _:l0 . :a a :C . {cells}, _:l0 .", 0),
-        (
-            "branching list",
-            f":C owl:intersectionOf _:l0 . :a a :C . {diamonds} _:l1000 rdf:first :z ; rdf:rest () .",
-            0,
-        ),
-        ("equality class", ":p a owl:InverseFunctionalProperty ." + each(":x@ :p :home ; :knows :x% .\n", MANY), 0),
-    ]:
-        yield Trial(name, "ttl", text, f"{MATERIALIZE} --same-as compact", 0, f" {clashes} clash")
-    yield Trial("AllDifferent, tableau", "ttl", different, DIRECT, 0, "consistent")
-    yield Trial("AllDifferent, prover", "ttl", different, "check --deep --no-tableau", 0, "no-contradiction")
-    yield Trial(
-        "Turtle nesting", "ttl", f":a :p {'[ :p ' * 10 * MANY} 1 {']' * 10 * MANY} .", MATERIALIZE, 0, "0 clash"
-    )
+from limit_trials import PREFIXES, Trial, refusals, shapes, stops, structural, tableau
 
 
 def passes(binary: str, trial: Trial, folder: Path) -> bool:
     content = PREFIXES + str(trial.content) if trial.extension == "ttl" else trial.content
-    source, log = folder / f"input.{trial.extension}", folder / "log"
+    source, log, rules = folder / f"input.{trial.extension}", folder / "log", folder / "own.rules"
     source.write_bytes(content.encode() if isinstance(content, str) else content)
+    rules.write_text(trial.rules)
+    capped = ["prlimit", f"--data={trial.gibibytes << 30}", f"--cpu={trial.seconds}"]
+    options = ["--threads", "2", *(["--rules", str(rules)] if trial.rules else [])]
     start = time.monotonic()
     with open(log, "wb") as output:
-        command = [*CAPPED, binary, *trial.command.split(), str(source), "--threads", "2"]
+        command = [*capped, binary, *trial.command.split(), str(source), *options]
         status = subprocess.run(command, stdout=output, stderr=output, check=False).returncode
     said = log.read_text(errors="replace")
     passed = status == trial.status and trial.words in said
-    print(
-        f"{'ok' if passed else 'FAILED':7}{trial.name:24} exit {status:3} {time.monotonic() - start:6.2f} s", flush=True
-    )
+    cost = f"{time.monotonic() - start:6.2f} s"
+    print(f"{'ok' if passed else 'FAILED':7}{trial.name:28} exit {status:3} {cost}", flush=True)
     if not passed:
         print(said[-600:])
     return passed
@@ -143,9 +36,11 @@ def main() -> None:
     cli = argparse.ArgumentParser(description=__doc__)
     cli.add_argument("binary")
     cli.add_argument("--match", default="", help="only the trials whose name contains this text")
+    cli.add_argument("--owl-syntaxes", action="store_true", help="only the trials of that feature, which BINARY has")
     args = cli.parse_args()
+    groups = [structural] if args.owl_syntaxes else [refusals, stops, tableau, shapes]
     with tempfile.TemporaryDirectory() as folder:
-        trials = (trial for group in (refusals, stops, shapes) for trial in group() if args.match in trial.name)
+        trials = (trial for group in groups for trial in group() if args.match in trial.name)
         results = [passes(os.path.abspath(args.binary), trial, Path(folder)) for trial in trials]
     print(f"{sum(results)} passed, {results.count(False)} failed")
     sys.exit(not results or not all(results))

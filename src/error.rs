@@ -13,7 +13,7 @@ pub enum Error {
     Input(InputError),
     /// A rule file has a mistake.
     #[error(transparent)]
-    Rules(#[from] RuleError),
+    Rules(RuleError),
     /// The result could not be written.
     #[error(transparent)]
     Output(OutputError),
@@ -43,6 +43,12 @@ fn list_departures(departures: &[Departure]) -> String {
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
         error.limit().cloned().map_or(Self::Input(error), Self::Limit)
+    }
+}
+
+impl From<RuleError> for Error {
+    fn from(error: RuleError) -> Self {
+        error.limit.clone().map_or(Self::Rules(error), Self::Limit)
     }
 }
 

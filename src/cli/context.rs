@@ -73,6 +73,8 @@ impl Context {
         let threads = self.options.threads.map_or(0, NonZeroUsize::get);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK).build();
         let pool = pool.map_err(|error| Failure::Refused(format!("cannot start the threads: {error}")))?;
+        // The process ends with the command, and need not wait for the threads to wind down.
+        let pool = std::mem::ManuallyDrop::new(pool);
         let (done, waiting) = mpsc::channel();
         pool.in_place_scope(|scope| {
             scope.spawn(move |_| drop(done.send(command())));

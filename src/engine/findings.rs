@@ -62,8 +62,7 @@ impl Closure {
         let different_values =
             self.program.rules.iter().position(|rule| Shape::of(rule) == Some(Shape::DifferentValues));
         if let Some(rule) = different_values {
-            let differ = self.unmerged.keys().filter(|(a, b)| view.test(Predicate::DifferentValues, &[*a, *b]));
-            by_rule.entry(rule).or_default().extend(differ.map(|&(a, b)| vec![a, b]));
+            by_rule.entry(rule).or_default().extend(self.equated_values(dictionary).map(Vec::from));
         }
         let longest = by_rule.values().map(Vec::len).max().unwrap_or(0);
         let in_turn =
@@ -87,9 +86,13 @@ impl Closure {
     }
 
     pub(super) fn has_clash(&self, dictionary: &Dictionary) -> bool {
+        !self.clash_rows.is_empty() || self.equated_values(dictionary).next().is_some()
+    }
+
+    /// The pairs of literals that were derived to be equal, though their values differ.
+    fn equated_values<'a>(&'a self, dictionary: &'a Dictionary) -> impl Iterator<Item = [TermId; 2]> {
         let view = self.view(dictionary);
-        !self.clash_rows.is_empty()
-            || self.unmerged.keys().any(|&(a, b)| view.test(Predicate::DifferentValues, &[a, b]))
+        self.unmerged.keys().map(|&(a, b)| [a, b]).filter(move |pair| view.test(Predicate::DifferentValues, pair))
     }
 
     /// The pairs of literals that were derived to be equal, though their values are not known to be. They are not

@@ -82,8 +82,9 @@ impl Values {
     /// Looks at the terms that the dictionary has gained.
     pub(super) fn catch_up(&mut self, dictionary: &Dictionary) -> News {
         let (from, to) = (self.seen, dictionary.len() as u32);
-        let starts: Vec<u32> = (from..to).step_by(1 << 14).collect();
-        let survey = |&start: &u32| self.survey(start..to.min(start.saturating_add(1 << 14)), dictionary);
+        let step = ((to - from) / 8).clamp(1 << 10, 1 << 14);
+        let starts: Vec<u32> = (from..to).step_by(step as usize).collect();
+        let survey = |&start: &u32| self.survey(start..to.min(start.saturating_add(step)), dictionary);
         let surveys: Vec<Survey> = starts.par_iter().map(survey).collect();
         self.seen = to;
 

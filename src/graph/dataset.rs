@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use oxrdf::{GraphName, GraphNameRef, NamedOrBlankNode, Quad, QuadRef, Term, TripleRef};
 
-use rayon::prelude::*;
-
-use super::{BlankScope, Dictionary, TermHash, TermId, TermKind, Triple};
+use super::batches::Batches;
+use super::{Batch, BlankScope, Dictionary, TermHash, TermId, TermKind, Triple};
 use crate::Limit;
 
 /// The name of the source of statements that a program added one by one.
@@ -29,7 +28,7 @@ const INSERTED: &str = "inserted statements";
 pub struct Dataset {
     pub(crate) dictionary: Dictionary,
     /// The statements in the order read, repeats included.
-    pub(crate) batches: Vec<Batch>,
+    pub(crate) batches: Batches,
     /// What to call each input in messages: its path, or `standard input`.
     pub(crate) sources: Vec<String>,
     /// The indexes of the sources that were read as a schema, or imported by one, in ascending order.
@@ -43,35 +42,6 @@ pub struct Dataset {
     pub(crate) gaps: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) imports: Vec<Import>,
-}
-
-/// Consecutive statements of one input.
-#[derive(Clone, Default)]
-pub(crate) struct Batch {
-    /// An index into [`Dataset::sources`].
-    pub source: usize,
-    pub triples: Vec<Triple>,
-    /// The graph of each triple, [`TermId::NONE`] for the default graph; empty if all are in the default graph.
-    pub graphs: Vec<TermId>,
-}
-
-impl Batch {
-    /// How many statements a batch takes before the next is begun.
-    pub const CAPACITY: usize = 1 << 16;
-
-    #[inline]
-    pub fn push(&mut self, triple: Triple, graph: TermId) {
-        if graph != TermId::NONE || !self.graphs.is_empty() {
-            self.graphs.resize(self.triples.len(), TermId::NONE);
-            self.graphs.push(graph);
-        }
-        self.triples.push(triple);
-    }
-
-    /// Each triple with its graph.
-    pub fn statements(&self) -> impl Iterator<Item = (Triple, TermId)> + '_ {
-        self.triples.iter().copied().zip(self.graphs.iter().copied().chain(std::iter::repeat(TermId::NONE)))
-    }
 }
 
 /// An ontology that an input names with `owl:imports`.
@@ -130,7 +100,7 @@ impl Dataset {
 
     /// Whether any statement is in a named graph.
     pub fn has_named_graphs(&self) -> bool {
-        self.batches.iter().any(|batch| !batch.graphs.is_empty())
+        self.batches.has_named_graphs()
     }
 
     /// Adds a statement. Its blank nodes are those that [`quads`](Self::quads) shows under the same labels.
@@ -156,31 +126,16 @@ impl Dataset {
             GraphNameRef::BlankNode(name) => terms.intern(name.into())?,
             GraphNameRef::DefaultGraph => TermId::NONE,
         };
-        self.open_batch(source, 1).push(triple, graph);
+        self.batches.open(source, 1).push(triple, graph);
         Ok(())
     }
 
-    /// Takes sorted triples out of every graph, and adds others to the default graph.
+    /// Takes triples out of every graph, and adds others to the default graph.
     pub(crate) fn change(&mut self, removed: &[Triple], inserted: &[Triple]) {
-        // One bit for each subject, folded small enough to stay in the cache, rules out nearly every statement.
-        let mut subjects = [0_u64; 1024];
-        let bit = |triple: &Triple| (triple[0].index() / 64 % 1024, 1 << (triple[0].0 % 64));
-        removed.iter().map(bit).for_each(|(word, bit)| subjects[word] |= bit);
-        let is_removed =
-            |triple: &Triple| subjects[bit(triple).0] & bit(triple).1 != 0 && removed.binary_search(triple).is_ok();
-        if !removed.is_empty() {
-            self.batches.par_iter_mut().for_each(|Batch { triples, graphs, .. }| {
-                let mut end = triples.len();
-                while let Some(at) = triples[..end].iter().rposition(is_removed) {
-                    triples.swap_remove(at);
-                    (!graphs.is_empty()).then(|| graphs.swap_remove(at));
-                    end = at;
-                }
-            });
-        }
-        for &triple in inserted {
+        self.batches.remove_triples(removed);
+        if !inserted.is_empty() {
             let source = self.source_of_insertions();
-            self.open_batch(source, 1).push(triple, TermId::NONE);
+            self.batches.insert_triples(inserted, source);
         }
     }
 
@@ -248,20 +203,8 @@ impl Dataset {
 
     /// Other triples under the same prefixes. `dictionary` holds their terms, and `source` names them in messages.
     pub(crate) fn derived(&self, dictionary: Dictionary, triples: Vec<Triple>, source: &str) -> Self {
-        let batches = vec![Batch { source: 0, triples, graphs: Vec::new() }];
+        let batches = Batch { source: 0, triples, graphs: Vec::new() }.into();
         Self { dictionary, batches, sources: vec![source.into()], prefixes: self.prefixes.clone(), ..Self::default() }
-    }
-
-    /// The last batch, begun anew if it is of another source or has no room for `count` more statements.
-    pub(crate) fn open_batch(&mut self, source: usize, count: usize) -> &mut Batch {
-        let last = self.batches.last().filter(|batch| batch.source == source);
-        if last.is_none_or(|batch| batch.triples.len() + count > Batch::CAPACITY) {
-            // An input that has filled one batch is likely to fill the next.
-            let triples = Vec::with_capacity(if last.is_some() { Batch::CAPACITY } else { count });
-            self.batches.push(Batch { source, triples, graphs: Vec::new() });
-        }
-        let last = self.batches.len() - 1;
-        &mut self.batches[last]
     }
 }
 

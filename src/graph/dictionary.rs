@@ -11,11 +11,13 @@ use crate::Limit;
 #[derive(Clone)]
 pub(crate) struct Dictionary {
     terms: TermTable,
+    /// How many terms it may hold. Only a test lowers this.
+    pub(crate) room: u32,
 }
 
 impl Default for Dictionary {
     fn default() -> Self {
-        let mut new = Self { terms: TermTable::default() };
+        let mut new = Self { terms: TermTable::default(), room: TermId::COUNT };
         for spelling in vocab::SPELLINGS {
             new.intern_spelling(spelling).expect("the vocabulary is far smaller than the id space");
         }
@@ -79,7 +81,7 @@ impl Dictionary {
     pub fn intern_hashed(&mut self, hash: TermHash, spelling: &str) -> Result<TermId, Limit> {
         match self.terms.find(hash, spelling.as_bytes()) {
             Some(number) => Ok(TermId(number)),
-            None if self.len() >= TermId::COUNT as usize => Err(Limit::Terms),
+            None if self.len() >= self.room as usize => Err(Limit::Terms),
             None => Ok(TermId(self.terms.push(hash, spelling))),
         }
     }

@@ -1,6 +1,7 @@
 //! RDF as integers: the term dictionary, the vocabulary's fixed ids, and tables of triples.
 
 mod arena;
+mod batches;
 mod blanks;
 mod dataset;
 mod dictionary;
@@ -10,8 +11,8 @@ mod tables;
 mod term;
 pub(crate) mod vocab;
 
+pub(crate) use batches::Batch;
 pub(crate) use blanks::BlankScope;
-pub(crate) use dataset::Batch;
 pub use dataset::{Dataset, Import, ImportFate};
 pub(crate) use dictionary::Dictionary;
 pub(crate) use run::{Index, Pair, Run, Side, bitmap_of, skip_below};

@@ -40,7 +40,12 @@ impl Tables {
         let piles: Vec<Piles> = chunks.par_iter().fold(Piles::default, pile).collect();
         let (predicates, classes): (Vec<_>, Vec<_>) = piles.into_iter().map(|p| (p.predicates, p.classes)).unzip();
         let run = |mut pairs: Vec<Pair>| {
-            pairs.par_sort_unstable();
+            // The standard library's sort is the quicker one, where one thread is enough.
+            if pairs.len() < 1 << 15 {
+                pairs.sort_unstable()
+            } else {
+                pairs.par_sort_unstable()
+            }
             pairs.dedup();
             Arc::new(Run::new(pairs))
         };

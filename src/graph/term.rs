@@ -81,16 +81,11 @@ pub(super) fn decode(spelling: &str) -> Term {
 }
 
 fn unescape(text: &str) -> Cow<'_, str> {
-    if !text.contains('\\') {
-        return text.into();
-    }
-    let mut plain = String::with_capacity(text.len());
-    let mut chars = text.chars();
-    while let Some(c) = chars.next() {
-        if c != '\\' {
-            plain.push(c);
-            continue;
-        }
+    let (mut plain, mut rest) = (String::new(), text);
+    while let Some(at) = memchr::memchr(b'\\', rest.as_bytes()) {
+        plain.reserve(rest.len());
+        plain.push_str(&rest[..at]);
+        let mut chars = rest[at + 1..].chars();
         plain.extend(match chars.next() {
             Some('b') => Some('\u{8}'),
             Some('t') => Some('\t'),
@@ -103,6 +98,7 @@ fn unescape(text: &str) -> Cow<'_, str> {
             }
             other => other,
         });
+        rest = chars.as_str();
     }
-    plain.into()
+    if rest.len() == text.len() { text.into() } else { (plain + rest).into() }
 }

@@ -121,7 +121,7 @@ impl<'a> Builder<'a> {
         if roots.is_empty() {
             return Vec::new();
         }
-        for batch in &dataset.batches {
+        for batch in dataset.batches.iter() {
             for steps in batch.triples.iter().filter_map(|triple| self.inputs.remove(triple)) {
                 let source = &dataset.sources[batch.source];
                 steps.into_iter().for_each(|step| self.steps[step].reason = Reason::Input(source.clone()));

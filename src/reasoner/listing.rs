@@ -87,7 +87,7 @@ impl<'a> Listing<'a> {
 
     fn add_asserted(&mut self, dataset: &Dataset) {
         let batches = || dataset.batches.iter().filter(|batch| !dataset.is_schema(batch.source));
-        if self.selection.graphs && batches().any(|batch| !batch.graphs.is_empty()) {
+        if self.selection.graphs && dataset.has_named_graphs() && batches().any(|batch| !batch.graphs.is_empty()) {
             self.quads = batches().flat_map(Batch::statements).map(|(triple, graph)| (graph, triple)).collect();
             self.quads.par_sort_unstable();
             self.quads.dedup();

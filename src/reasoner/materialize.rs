@@ -81,6 +81,7 @@ impl Reasoner {
 
     fn compute(&mut self) -> Result<Materialized, Error> {
         let deadline = self.deadline();
+        self.dataset.batches.settle();
         let program = program(self.ruleset, &self.rules, self.same_as, &mut self.dataset.dictionary)?;
         let graph = self.graph.as_ref().map_or(Ok(TermId::NONE), |name| self.dataset.dictionary.intern(name.into()))?;
         let (dataset, dictionary) = (&self.dataset, &self.dataset.dictionary);

@@ -5,17 +5,21 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
+use crate::Limit;
+
 /// A mistake, before it is tied to its file.
 #[derive(Debug)]
 pub(super) struct Mistake {
     pub span: Range<usize>,
     pub message: String,
     pub hint: String,
+    /// Set if the fault is not the file's: the input has left no ids for its terms.
+    pub limit: Option<Limit>,
 }
 
 impl Mistake {
     pub fn new(span: Range<usize>, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { span, message: message.into(), hint: hint.into() }
+        Self { span, message: message.into(), hint: hint.into(), limit: None }
     }
 
     pub fn locate(self, file: &str, text: &str) -> RuleError {
@@ -30,6 +34,7 @@ impl Mistake {
             line: before.matches('\n').count() + 1,
             column: before.chars().rev().take_while(|&c| c != '\n').count() + 1,
             report: Renderer::plain().render(&[report]),
+            limit: self.limit,
         }
     }
 }
@@ -40,6 +45,7 @@ pub struct RuleError {
     line: usize,
     column: usize,
     report: String,
+    pub(crate) limit: Option<Limit>,
 }
 
 impl RuleError {

@@ -367,7 +367,10 @@ impl<'a> Parser<'a> {
             _ => return Err(self.unexpected("a term", "a term is `?variable`, `prefix:name`, `<iri>` or a literal")),
         };
         let id = self.dictionary.intern(term.as_ref());
-        id.map(Arg::Term).map_err(|limit| Mistake::new(token.span(), limit.to_string(), "split the input"))
+        id.map(Arg::Term).map_err(|limit| {
+            let mistake = Mistake::new(token.span(), limit.to_string(), "split the input");
+            Mistake { limit: Some(limit), ..mistake }
+        })
     }
 
     fn literal(&mut self) -> Parsed<Literal> {

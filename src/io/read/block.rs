@@ -161,7 +161,7 @@ impl<'a> Merger<'a> {
         let Batch { triples, graphs, .. } = &mut block.statements;
         if !triples.is_empty() {
             let ids = &self.ids;
-            let batch = self.dataset.open_batch(self.dataset.sources.len() - 1, triples.len());
+            let batch = self.dataset.batches.open(self.dataset.sources.len() - 1, triples.len());
             if !graphs.is_empty() || !batch.graphs.is_empty() {
                 batch.graphs.resize(batch.triples.len(), TermId::NONE);
                 graphs.resize(triples.len(), TermId::NONE);

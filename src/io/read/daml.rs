@@ -68,7 +68,7 @@ pub(super) fn translate(dataset: &mut Dataset, first: usize, known_old: bool) ->
     translation.type_restrictions()?;
     translation.split_restrictions()?;
     for (triple, graph) in translation.statements {
-        dataset.open_batch(source, 1).push(triple, graph);
+        dataset.batches.open(source, 1).push(triple, graph);
     }
     Ok(true)
 }

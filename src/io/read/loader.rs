@@ -286,3 +286,29 @@ impl Dataset {
         attempt("").or_else(|error| attempt("\n.").map_err(|_| error))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Error, Limit, Reasoner};
+
+    /// The real number of terms would take over 100 GB.
+    #[test]
+    fn the_number_of_terms_is_a_limit_in_loading_and_in_reasoning() {
+        let text: String = (0..20_000).map(|n| format!("<urn:s:{n}> <urn:p> _:o{n} .\n")).collect();
+        let needed = Dataset::parse(&text, Syntax::NTriples).unwrap().dictionary.len() as u32;
+        for syntax in [Syntax::NTriples, Syntax::Turtle] {
+            let load = |room| {
+                let mut loader = Loader::new().syntax(syntax);
+                loader.dataset.dictionary.room = room;
+                loader.read("text", text.as_bytes())?.finish()
+            };
+            for short in [1, 2, 30_000] {
+                assert!(matches!(Error::from(load(needed - short).unwrap_err()), Error::Limit(Limit::Terms)));
+            }
+            // The rules have constants of their own.
+            let mut reasoner = Reasoner::new(load(needed).unwrap());
+            assert!(matches!(reasoner.materialize(), Err(Error::Limit(Limit::Terms))));
+        }
+    }
+}

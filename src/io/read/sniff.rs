@@ -19,8 +19,7 @@ pub(super) enum Structural {
 impl Structural {
     pub fn of(source: &Source<'_>) -> Option<Self> {
         let text = significant(&source.head);
-        let keyword = text.strip_prefix(b"Prefix").or(text.strip_prefix(b"Ontology")).unwrap_or_default();
-        if significant(keyword).starts_with(b"(") {
+        if significant(after_owl_keyword(text)).starts_with(b"(") {
             return Some(Self::Functional);
         }
         let root = XmlReader::new(Some(text).filter(|text| is_xml(text))?).ok()?.next().ok()??;
@@ -112,13 +111,17 @@ fn starts_with_word(text: &[u8], word: &str) -> bool {
     text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))
 }
 
+/// What follows the word that opens both functional and Manchester syntax; nothing if it is not there.
+fn after_owl_keyword(text: &[u8]) -> &[u8] {
+    text.strip_prefix(b"Prefix").or(text.strip_prefix(b"Ontology")).unwrap_or_default()
+}
+
 /// Names what is recognisably something else. HTML behind a prologue is told by its root element.
 fn foreign(text: &[u8]) -> Option<InputError> {
     let after = |word: &str| text.strip_prefix(word.as_bytes());
-    let keyword = after("Prefix").or(after("Ontology")).unwrap_or_default();
     if ["<!doctype html", "<html>", "<html ", "<html\n", "<html\r"].iter().any(|word| starts_with_word(text, word)) {
         Some(InputError::new(HTML))
-    } else if matches!(keyword, [b':', next, ..] if next.is_ascii_whitespace()) {
+    } else if matches!(after_owl_keyword(text), [b':', next, ..] if next.is_ascii_whitespace()) {
         Some(not_rdf("OWL Manchester syntax"))
     } else if ["format-version:", "data-version:", "ontology: ", "[Term]", "[Typedef]"]
         .iter()

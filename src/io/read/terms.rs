@@ -80,17 +80,17 @@ fn is_canonical_text(text: &str) -> bool {
     if !text.bytes().fold(false, |found, byte| found | notable(byte)) {
         return true;
     }
-    let mut bytes = text.bytes();
-    while let Some(byte) = bytes.next() {
-        let allowed = match byte {
-            b'\\' => matches!(bytes.next(), Some(b'b' | b't' | b'n' | b'f' | b'r' | b'"' | b'\\')),
-            _ => byte == 0xEF || !notable(byte),
+    let is_control = |byte: u8| (byte < b' ') | (byte == 0x7F);
+    let mut rest = text.as_bytes();
+    while let Some(at) = memchr::memchr3(b'"', b'\\', 0xEF, rest) {
+        rest = match &rest[at..] {
+            [b'\\', b'b' | b't' | b'n' | b'f' | b'r' | b'"' | b'\\', rest @ ..] => rest,
+            [0xEF, 0xBF, 0xBE | 0xBF, ..] => return false,
+            [0xEF, rest @ ..] => rest,
+            _ => return false,
         };
-        if !allowed {
-            return false;
-        }
     }
-    !text.contains(['\u{FFFE}', '\u{FFFF}'])
+    !text.bytes().fold(false, |found, byte| found | is_control(byte))
 }
 
 /// Replaces `out` with the dictionary's spelling of a term.

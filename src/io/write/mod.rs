@@ -185,6 +185,10 @@ impl Pen<'_, '_> {
     #[inline]
     fn put(&mut self, render: impl FnOnce(&mut Vec<u8>) -> Result<(), String>) {
         let Some(chunk) = self.chunk.as_mut().filter(|chunk| chunk.inexpressible.is_none()) else { return };
+        // Left to double as it fills, it would take twice the memory.
+        if chunk.bytes.len() >= CHUNK / 16 && chunk.bytes.capacity() < CHUNK {
+            chunk.bytes.reserve_exact(CHUNK);
+        }
         chunk.count += 1;
         if let Err(what) = render(&mut chunk.bytes) {
             chunk.inexpressible = Some(what);

@@ -119,7 +119,7 @@ impl Checker {
             if has_no_head_block(&rule) { rule.with_constants(|term| constants[term.index()]) } else { rule }
         };
         new.program.rules = rules.into_iter().map(in_values).collect();
-        for batch in &premise.batches {
+        for batch in premise.batches.iter() {
             for terms in &batch.triples {
                 let [s, p, o] = terms.map(|term| new.id(&premise.dictionary.term(term)));
                 new.input.insert((triple(s, p, o), premise.sources[batch.source].clone()));

@@ -155,18 +155,28 @@ impl Compiler<'_> {
 
     pub(super) fn work_out_rules(&mut self) -> Result<(), Limit> {
         self.add_ranges()?;
-        let mut disjunctions = Vec::new();
+        // The states are counted before any is made, as it would take many gigabytes to reach their limit.
+        let (mut disjunctions, mut paths, mut states) = (Vec::new(), Vec::new(), 0);
         while let Some(concept) = self.reachable.pop() {
             if !std::mem::replace(&mut self.rule_mut(concept).is_worked_out, true) {
-                let action = self.action(concept)?;
+                let action = self.action(concept);
                 disjunctions.extend(matches!(action, Action::Or(_)).then_some(concept));
-                let letters = self.letters(&action);
-                let rule = self.rule_mut(concept);
-                let matters = !matches!(action, Action::Nothing) || !rule.implies.is_empty();
-                (rule.action, rule.letters) = (action, letters);
+                if let Action::All(role, filler) = action
+                    && self.base.roles.is_complex(role)
+                {
+                    states += self.automata.of(role, &self.base.roles, self.base.deadline)?.0.len();
+                    self.check_room(states)?;
+                    paths.push((concept, role, filler));
+                }
+                let matters = !matches!(action, Action::Nothing) || !self.rule_mut(concept).implies.is_empty();
+                self.set_action(concept, action);
                 let is_atomic = self.base.concepts.is_atomic(concept);
                 self.base.revision += u32::from(matters && !is_atomic && concept.index() < self.published);
             }
+        }
+        for (concept, role, filler) in paths {
+            let (automaton, first) = self.path(role, filler)?;
+            self.set_action(concept, Action::Path { automaton, state: 0, first });
         }
         self.base.rules.resize_with(self.base.concepts.len(), Rule::default);
         for disjunction in disjunctions {
@@ -220,9 +230,7 @@ impl Compiler<'_> {
     fn path(&mut self, role: Role, filler: Concept) -> Result<(Arc<Automaton>, Concept), Limit> {
         self.base.deadline.check()?;
         let automaton = self.automata.of(role, &self.base.roles, self.base.deadline)?;
-        if self.base.concepts.len() > MAX_CONCEPTS {
-            return Err(Limit::Size(format!("the axioms need more than {MAX_CONCEPTS} concepts")));
-        }
+        self.check_room(automaton.0.len())?;
         let states: Vec<Concept> = automaton.0.iter().map(|_| self.base.concepts.atom()).collect();
         let first = states[0];
         for ((number, state), concept) in (0..).zip(&automaton.0).zip(states) {
@@ -230,27 +238,35 @@ impl Compiler<'_> {
             rule.is_worked_out = true;
             rule.implies.extend(state.is_final.then_some(filler));
             if !state.moves.is_empty() {
-                let action = Action::Path { automaton: automaton.clone(), state: number, first };
-                let letters = self.letters(&action);
-                let rule = self.rule_mut(concept);
-                (rule.action, rule.letters) = (action, letters);
+                self.set_action(concept, Action::Path { automaton: automaton.clone(), state: number, first });
             }
         }
         Ok((automaton, first))
     }
 
-    fn letters(&self, action: &Action) -> u64 {
-        match action {
+    /// Each state takes a concept and its negation.
+    fn check_room(&self, states: usize) -> Result<(), Limit> {
+        if self.base.concepts.len() + 2 * states > MAX_CONCEPTS {
+            return Err(Limit::Size(format!("the axioms need more than {MAX_CONCEPTS} concepts")));
+        }
+        Ok(())
+    }
+
+    fn set_action(&mut self, concept: Concept, action: Action) {
+        let letters = match &action {
             Action::All(role, _) => self.base.roles.subs(*role).iter().fold(0, |all, sub| all | sub.letter()),
             Action::Path { automaton, state, .. } => {
                 automaton.0[*state as usize].moves.iter().fold(0, |all, (role, _)| all | role.letter())
             }
             _ => 0,
-        }
+        };
+        let rule = self.rule_mut(concept);
+        (rule.action, rule.letters) = (action, letters);
     }
 
-    fn action(&mut self, concept: Concept) -> Result<Action, Limit> {
-        Ok(match (self.base.concepts.shape(concept).clone(), concept.is_negated()) {
+    /// A universal restriction is `All` here whatever its role. On a complex role the caller makes it a `Path`.
+    fn action(&mut self, concept: Concept) -> Action {
+        match (self.base.concepts.shape(concept).clone(), concept.is_negated()) {
             (Shape::Values(_), _) => Action::Values,
             (Shape::Nominal(individual), false) => Action::Nominal(individual),
             (Shape::HasSelf(role), false) => Action::Loop(role),
@@ -272,12 +288,7 @@ impl Compiler<'_> {
             }
             (Shape::AtLeast(1, role, filler), true) => {
                 self.reachable.push(!filler);
-                if self.base.roles.is_complex(role) {
-                    let (automaton, first) = self.path(role, !filler)?;
-                    Action::Path { automaton, state: 0, first }
-                } else {
-                    Action::All(role, !filler)
-                }
+                Action::All(role, !filler)
             }
             (Shape::AtLeast(count, role, filler), true) => {
                 self.rule_mut(filler).is_counted = true;
@@ -290,7 +301,7 @@ impl Compiler<'_> {
                 Action::AtMost(Count { count: count - 1, role, filler })
             }
             _ => Action::Nothing,
-        })
+        }
     }
 
     fn disjunction(&mut self, concept: Concept, disjuncts: Vec<Concept>) -> Action {
