@@ -84,7 +84,12 @@ fn updates(criterion: &mut Criterion) {
         group.bench_function("reason", |bencher| {
             bencher.iter_batched(|| new(dataset.clone()), closed, BatchSize::PerIteration)
         });
-        let mut live = new(dataset.clone());
+        // It also builds the indexes that later removals use.
+        group.bench_function("first-remove-100", |bencher| {
+            let remove = |live: &mut Reasoner| live.remove(data.iter().step_by(data.len() / 100).take(100));
+            bencher.iter_batched_ref(|| closed(new(dataset.clone())), remove, BatchSize::PerIteration);
+        });
+        let mut live = closed(new(dataset.clone()));
         let mut cycle = || {
             let triples: Vec<&Triple> = (0..100).map(|_| &data[random.usize(..data.len())]).collect();
             let start = Instant::now();

@@ -5,6 +5,7 @@
 //! and ends with a commit that also handles equality and transitivity (`commit`, `rewrite`, `transitive`).
 
 mod agenda;
+mod asserted;
 mod bulk;
 mod commit;
 mod derivation;
@@ -17,7 +18,6 @@ mod input;
 mod join;
 mod lists;
 mod matcher;
-mod mentions;
 mod order;
 mod output;
 mod past;
@@ -42,6 +42,7 @@ use foldhash::fast::FixedState;
 use oxrdf::TermRef;
 use roaring::RoaringBitmap;
 
+pub(crate) use asserted::{Asserted, Uses};
 pub(crate) use derivation::{Explainer, Reason, Step};
 pub(crate) use equality::Equality;
 pub(crate) use facts::{Facts, Key};

@@ -49,7 +49,7 @@ impl Stale {
         let whole = self.everything || self.has(predicate);
         let is_stale = |pair: &Pair| whole || self.has(pair.first()) || self.has(pair.second());
         run.pairs().iter().any(is_stale).then(|| {
-            let (taken, kept) = run.pairs().iter().copied().partition(is_stale);
+            let (taken, kept) = run.distinct().partition(is_stale);
             *run = Arc::new(Run::new(kept));
             (layer, predicate, taken)
         })

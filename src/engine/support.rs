@@ -9,18 +9,16 @@ use std::ops::ControlFlow;
 use roaring::RoaringBitmap;
 use smallvec::SmallVec;
 
+use super::asserted::Asserted;
 use super::matcher::{Matcher, Source};
-use super::mentions::Mentions;
 use super::view::View;
 use super::{Closure, HashSet, Map};
+use crate::graph::TermId;
 use crate::graph::vocab::{self, rdf};
-use crate::graph::{TermId, Triple};
 use crate::rules::{Atom, Condition, Fact, Layer, Rule, TermClass};
 
 /// Looking for an asserted copy of a fact is given up when its terms have more combinations of names than this.
 const MOST_COPIES: u64 = 1 << 12;
-
-pub(crate) type IsAsserted<'a> = dyn Fn(Triple) -> bool + Sync + 'a;
 
 #[derive(Default)]
 struct Node {
@@ -50,10 +48,11 @@ struct Frame {
 
 pub(super) struct Support<'a> {
     view: View<'a>,
-    mentions: &'a Mentions<'a>,
-    is_asserted: &'a IsAsserted<'a>,
+    asserted: &'a Asserted<'a>,
     /// Each head atom, with representatives for its constants and [`TermId::NONE`] for its variables.
     heads: Vec<(Fact, &'a Atom, &'a Rule)>,
+    /// The heads that hold of every term that is used in some position of a triple, with that position.
+    by_use: Vec<(Fact, usize)>,
     /// The heads that may give a fact of each predicate or class. The one that last did comes first.
     candidates: Map<Fact, Vec<usize>>,
     /// The representatives that a rule merged. Facts about them may rest on that merge, which is not re-examined.
@@ -67,22 +66,18 @@ pub(super) struct Support<'a> {
 }
 
 impl<'a> Support<'a> {
-    pub fn new(
-        closure: &'a Closure,
-        view: View<'a>,
-        mentions: &'a Mentions<'a>,
-        is_asserted: &'a IsAsserted<'a>,
-    ) -> Self {
+    pub fn new(closure: &'a Closure, view: View<'a>, asserted: &'a Asserted<'a>) -> Self {
         let rules = closure.active.iter().map(|&number| &closure.program.rules[number]);
         let unbound = &vec![TermId::NONE; rules.clone().map(|rule| rule.variables.len()).max().unwrap_or(0)];
         let heads = rules
             .filter(|rule| may_match(rule, unbound, view))
             .flat_map(|rule| rule.head_atoms().map(move |atom| (view.canonical_fact(atom.under(unbound)), atom, rule)));
+        let heads: Vec<_> = heads.collect();
         Self {
             view,
-            mentions,
-            is_asserted,
-            heads: heads.collect(),
+            asserted,
+            by_use: heads.iter().filter_map(|&(pattern, atom, rule)| Some((pattern, any_use(rule, atom)?))).collect(),
+            heads,
             candidates: Map::default(),
             merged_by_rules: closure.merged_by_rules.iter().map(|id| view.canonical(TermId(id)).0).collect(),
             nodes: Map::default(),
@@ -125,18 +120,29 @@ impl<'a> Support<'a> {
         if copies > MOST_COPIES || fact.triple.iter().any(|term| self.merged_by_rules.contains(term.0)) {
             return None;
         }
+        if self.by_use.iter().any(|&(head, position)| self.gives(head, position, fact)) {
+            self.nodes.insert(fact, Node { is_supported: true, ..Node::default() });
+            return Some(true);
+        }
         let was_settled = self.settled.contains(&fact);
         let is_supported = if was_settled {
             true
         } else if fact.layer == Layer::GRAPH {
             let [mut subjects, predicates, objects] = fact.triple.map(|term| equality.spellings(term));
-            subjects.any(|s| predicates.clone().any(|p| objects.clone().any(|o| (self.is_asserted)([s, p, o]))))
+            subjects.any(|s| predicates.clone().any(|p| objects.clone().any(|o| self.asserted.has([s, p, o]))))
         } else {
             TermClass::ALL.iter().any(|class| class.layer() == fact.layer)
         };
         let is_settled = was_settled || is_supported && (fact.layer != Layer::GRAPH || is_axiom(fact));
         self.nodes.insert(fact, Node { is_supported, is_settled, ..Node::default() });
         Some(is_supported)
+    }
+
+    /// Whether the fact is this head of [`Support::by_use`] for a term that an asserted triple has in that position.
+    fn gives(&self, head: Fact, position: usize, fact: Fact) -> bool {
+        let mut terms = (0..3).filter(|&at| head.triple[at] == TermId::NONE).map(|at| fact.triple[at]);
+        overlap(head, fact)
+            && terms.next().is_some_and(|term| terms.all(|same| same == term) && self.asserted.uses.has(term, position))
     }
 
     /// Most rules are about a construct that this predicate or class has no part in, and are ruled out once for all.
@@ -166,7 +172,7 @@ impl<'a> Support<'a> {
             }
             let (view, mut count, mut outcome) = (self.view, 0, Some(false));
             let mut matcher =
-                Matcher::new(self.mentions, vec![TermId::NONE; rule.variables.len()], view.bounds.deadline).tracing();
+                Matcher::new(&view, vec![TermId::NONE; rule.variables.len()], view.bounds.deadline).tracing();
             let flow = matcher.with(&atom.args, &fact.triple, &mut |matcher| {
                 matcher.solve(&rule.body, &mut |matcher| {
                     count += 1;
@@ -193,7 +199,7 @@ impl<'a> Support<'a> {
         Some(())
     }
 
-    /// Whether the premises are all supported, and so the fact. If not, the match waits, and `open` gets those that are missing.
+    /// Whether the premises are all supported, and so the fact. If not, the match waits, and `open` gets the rest.
     fn wait_for(
         &mut self,
         fact: Fact,
@@ -249,6 +255,15 @@ impl<'a> Support<'a> {
 /// Whether a triple is said in the vocabulary of RDFS and OWL, and so is of the kind that is seldom removed.
 pub(super) fn is_axiom(Fact { triple: [_, p, o], .. }: Fact) -> bool {
     vocab::contains(if p == rdf::TYPE { o } else { p })
+}
+
+/// If the rule gives this head for any triple at all, and the head is about one term of that triple, its position.
+fn any_use(rule: &Rule, head: &Atom) -> Option<usize> {
+    let [Condition::Atom(Atom { layer: Layer::GRAPH, args })] = rule.body[..] else { return None };
+    let [s, p, o] = [args[0].var()?, args[1].var()?, args[2].var()?];
+    let term = head.variables().next()?;
+    let fits = s != p && p != o && o != s && head.variables().all(|var| var == term);
+    [s, p, o].iter().position(|&var| fits && var == term)
 }
 
 /// Whether each atom of the body has a fact that fits it.

@@ -9,12 +9,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::asserted::Asserted;
 use super::derived::Derived;
 use super::facts::{Age, Facts, Key};
 use super::matcher::{Matcher, Source};
-use super::mentions::Mentions;
 use super::output::MOST_CLASHES;
-use super::support::{IsAsserted, Support, is_axiom};
+use super::support::{Support, is_axiom};
 use super::view::View;
 use super::{Closure, HashSet, Map};
 use crate::Limit;
@@ -78,20 +78,17 @@ impl Closure {
         Ok(self.journal.take().unwrap_or_default())
     }
 
-    /// The facts that no longer follow without these triples, given what is still asserted. `None` if the closure must
+    /// The facts that no longer follow from what is still asserted. `None` if the closure must
     /// be computed anew: the schema, a list or an equality is affected, or too much is. The closure is not changed.
     pub fn lost_without(
         &mut self,
-        removed: &[Triple],
-        is_asserted: &IsAsserted<'_>,
+        asserted: &Asserted<'_>,
         dictionary: &Dictionary,
     ) -> Result<Option<Vec<Fact>>, Limit> {
-        let same_as = self.facts.same_as;
+        let (same_as, removed) = (self.facts.same_as, asserted.removed);
         let is_link = |&[s, p, o]: &Triple| s != o && self.equality.find(p) == same_as;
         let has_aliases = same_as != TermId::NONE && self.equality.size(same_as) > 1;
-        if removed.is_empty() {
-            return Ok(Some(Vec::new()));
-        } else if has_aliases || removed.iter().any(is_link) || self.clash_rows.len() > MOST_CLASHES {
+        if has_aliases || removed.iter().any(is_link) || self.clash_rows.len() > MOST_CLASHES {
             return Ok(None);
         }
         let Some(mut compiled) = self.compiled.take() else { return Ok(None) };
@@ -99,9 +96,8 @@ impl Closure {
             self.settled.clear();
         }
         let view = self.view(dictionary);
-        let mentions = Mentions::new(view);
         // What one search learns is not shared with another, so there are few, and each keeps to its own subjects.
-        let mut supports = [(); SEARCHES].map(|()| Support::new(self, view, &mentions, is_asserted));
+        let mut supports = [(); SEARCHES].map(|()| Support::new(self, view, asserted));
         let mut doubted: Vec<Fact> = removed.iter().map(|&triple| view.canonical_fact(Fact::graph(triple))).collect();
         let (nothing, mut seen, mut lost) = (Facts::new(same_as), HashSet::default(), Vec::new());
         let outcome = loop {

@@ -60,7 +60,7 @@ impl Dictionary {
     }
 
     pub fn find(&self, term: TermRef<'_>) -> Option<TermId> {
-        self.find_spelling(&term.to_string())
+        self.find_spelling(&spell(term))
     }
 
     pub fn find_spelling(&self, spelling: &str) -> Option<TermId> {
@@ -68,7 +68,7 @@ impl Dictionary {
     }
 
     pub fn intern(&mut self, term: TermRef<'_>) -> Result<TermId, Limit> {
-        self.intern_spelling(&term.to_string())
+        self.intern_spelling(&spell(term))
     }
 
     /// `spelling` must be in canonical N-Triples form.
@@ -98,5 +98,13 @@ impl Dictionary {
             spelling.push('x');
         }
         self.intern_spelling(&spelling)
+    }
+}
+
+/// As `to_string`, which is several times slower for an IRI.
+fn spell(term: TermRef<'_>) -> String {
+    match term {
+        TermRef::NamedNode(iri) => ["<", iri.as_str(), ">"].concat(),
+        _ => term.to_string(),
     }
 }

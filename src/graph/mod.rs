@@ -15,7 +15,7 @@ pub(crate) use batches::Batch;
 pub(crate) use blanks::BlankScope;
 pub use dataset::{Dataset, Import, ImportFate};
 pub(crate) use dictionary::Dictionary;
-pub(crate) use run::{Index, Pair, Run, Side, bitmap_of, skip_below};
+pub(crate) use run::{Index, Pair, Run, Side, bitmap_of, distinct, skip_below};
 pub(crate) use table::{TermHash, TermTable};
 pub(crate) use tables::Tables;
 pub(crate) use term::{TermId, TermKind, Triple};

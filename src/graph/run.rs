@@ -1,4 +1,7 @@
 //! A sorted run of pairs: the unit in which a predicate's triples are stored.
+//!
+//! A removal overwrites a pair with its neighbour, as closing the gap would move half the run. So the slices of a run
+//! that has had removals may repeat a pair. That is harmless in a join; whatever lists or counts uses [`distinct`].
 
 use std::sync::{Arc, OnceLock};
 
@@ -32,7 +35,7 @@ impl Pair {
     }
 }
 
-/// Sorted pairs without repeats, searchable by their first id.
+/// Sorted pairs, searchable by their first id.
 #[derive(Default)]
 pub(crate) struct Index {
     pairs: Vec<Pair>,
@@ -65,26 +68,22 @@ impl Directory {
 }
 
 impl Index {
+    fn new(pairs: Vec<Pair>) -> Self {
+        Self { pairs, directory: OnceLock::new() }
+    }
+
     #[inline]
     pub fn pairs(&self) -> &[Pair] {
         &self.pairs
     }
 
-    /// Closes the gaps of the sorted pairs that it has, in place.
-    fn remove(&mut self, gone: &[Pair]) {
-        let places: Vec<usize> = gone.iter().filter_map(|pair| self.pairs.binary_search(pair).ok()).collect();
-        if let Some(Directory { least, shift, starts }) = self.directory.get_mut() {
-            let after = |at: &usize| ((self.pairs[*at].first().0 - *least) >> *shift) as usize + 1;
-            let ends = places.iter().skip(1).map(after).chain([starts.len()]);
-            for ((from, to), count) in places.iter().map(after).zip(ends).zip(1..) {
-                starts[from..to].iter_mut().for_each(|start| *start -= count);
-            }
-        }
-        let ends = places.iter().skip(1).copied().chain([self.pairs.len()]);
-        for (count, (&at, end)) in places.iter().zip(ends).enumerate() {
-            self.pairs.copy_within(at + 1..end, at - count);
-        }
-        self.pairs.truncate(self.pairs.len() - places.len());
+    /// Writes a neighbour over each copy of the pair, which must not be the only one. The directory stays right, as no
+    /// pair leaves the place that it had first.
+    fn overwrite(&mut self, gone: Pair) {
+        let from = self.pairs.partition_point(|&pair| pair < gone);
+        let to = from + self.pairs[from..].iter().take_while(|&&pair| pair == gone).count();
+        let neighbour = self.pairs[from.checked_sub(1).unwrap_or(to)];
+        self.pairs[from..to].fill(neighbour);
     }
 
     /// A short stretch that holds every pair with this first id.
@@ -126,13 +125,15 @@ pub(crate) struct Run {
     reverse: OnceLock<Index>,
     terms: [OnceLock<RoaringBitmap>; 2],
     fan_out: [OnceLock<f32>; 2],
+    /// How many of its places hold a repeat.
+    repeats: usize,
 }
 
 impl Run {
     /// `pairs` must be sorted and without repeats.
     pub fn new(pairs: Vec<Pair>) -> Self {
         debug_assert!(pairs.is_sorted_by(|a, b| a < b));
-        Self { forward: Index { pairs, directory: OnceLock::new() }, ..Self::default() }
+        Self { forward: Index::new(pairs), ..Self::default() }
     }
 
     #[inline]
@@ -140,8 +141,22 @@ impl Run {
         &self.forward.pairs
     }
 
+    /// The number of distinct pairs.
     pub fn len(&self) -> usize {
-        self.pairs().len()
+        self.pairs().len() - self.repeats
+    }
+
+    pub fn distinct(&self) -> impl Iterator<Item = Pair> + '_ {
+        distinct(self.pairs())
+    }
+
+    /// The pairs in slices of about this size, no two of which share one.
+    pub fn chunks(&self, size: usize) -> impl Iterator<Item = &[Pair]> {
+        let mut rest = self.pairs();
+        std::iter::from_fn(move || {
+            let last = *rest.get(size - 1).or(rest.last())?;
+            rest.split_off(..rest.partition_point(|&pair| pair <= last))
+        })
     }
 
     /// The pairs with that side first.
@@ -149,7 +164,7 @@ impl Run {
     pub fn by(&self, side: Side) -> &Index {
         match side {
             Side::Subject => &self.forward,
-            Side::Object => self.reverse.get_or_init(|| Index { pairs: self.swapped(), directory: OnceLock::new() }),
+            Side::Object => self.reverse.get_or_init(|| Index::new(self.swapped())),
         }
     }
 
@@ -176,7 +191,7 @@ impl Run {
     pub fn fan_out(&self, side: Side) -> f32 {
         const SAMPLE: usize = 2048;
         *self.fan_out[side as usize].get_or_init(|| {
-            let (pairs, count) = (self.pairs(), self.len());
+            let (pairs, count) = (self.pairs(), self.pairs().len());
             let mut sample: Vec<usize> = if count <= SAMPLE {
                 (0..count).collect()
             } else {
@@ -195,10 +210,11 @@ impl Run {
 
     /// The union of two runs that share no pair. A reverse order that the first has is kept.
     pub fn merged(&self, other: &Self) -> Self {
-        let merged = Self::new(merge(self.pairs(), other.pairs()));
+        let forward = Index::new(merge(self.pairs(), other.pairs()));
+        let merged = Self { forward, repeats: self.repeats + other.repeats, ..Self::default() };
         if let Some(reverse) = self.reverse.get() {
             let pairs = merge(&reverse.pairs, other.by(Side::Object).pairs());
-            merged.reverse.get_or_init(|| Index { pairs, directory: OnceLock::new() });
+            merged.reverse.get_or_init(|| Index::new(pairs));
         }
         merged
     }
@@ -206,21 +222,31 @@ impl Run {
     /// The run, to change. It is copied only if it is shared.
     fn own(run: &mut Arc<Self>) -> &mut Self {
         if Arc::get_mut(run).is_none() {
-            *run = Arc::new(Self::new(run.pairs().to_vec()));
+            let forward = Index::new(run.pairs().to_vec());
+            *run = Arc::new(Self { forward, repeats: run.repeats, ..Self::default() });
         }
         Arc::get_mut(run).expect("it has just been made unique")
     }
 
     /// Takes out those of the sorted pairs that the run has.
     pub fn remove(run: &mut Arc<Self>, gone: &[Pair]) {
-        if gone.iter().any(|pair| run.pairs().binary_search(pair).is_ok()) {
-            let run = Self::own(run);
-            run.forward.remove(gone);
+        let gone: Vec<Pair> = gone.iter().copied().filter(|pair| run.pairs().binary_search(pair).is_ok()).collect();
+        if gone.is_empty() {
+            return;
+        }
+        if run.repeats + gone.len() > run.len() / 8 {
+            *run = Arc::new(Self::new(run.distinct().filter(|pair| gone.binary_search(pair).is_err()).collect()));
+            return;
+        }
+        let run = Self::own(run);
+        gone.iter().for_each(|&pair| run.forward.overwrite(pair));
+        if let Some(reverse) = run.reverse.get_mut() {
             let mut swapped: Vec<Pair> = gone.iter().map(|pair| pair.swapped()).collect();
             swapped.sort_unstable();
-            run.reverse.get_mut().into_iter().for_each(|reverse| reverse.remove(&swapped));
-            run.terms = Default::default();
+            swapped.into_iter().for_each(|pair| reverse.overwrite(pair));
         }
+        run.repeats += gone.len();
+        run.terms = Default::default();
     }
 
     /// Puts in sorted pairs that the run lacks.
@@ -234,17 +260,29 @@ impl Run {
             pairs.copy_within(at..end, at + before + 1);
             (pairs[at + before], end) = (pair, at);
         }
-        *run = Self::new(pairs);
+        *run = Self { forward: Index::new(pairs), repeats: run.repeats, ..Self::default() };
     }
 
     /// Removes from sorted `pairs` those that this run has.
     pub fn remove_from(&self, pairs: &mut Vec<Pair>) {
         let mut rest = self.pairs();
+        // A few pairs lie far apart, where the directory finds their places in fewer steps.
+        let (is_sparse, mut first) = (pairs.len() < rest.len() / 64, TermId::NONE);
         pairs.retain(|&pair| {
+            if is_sparse && std::mem::replace(&mut first, pair.first()) != first {
+                rest = self.forward.near(first);
+            }
             rest = skip_below(rest, pair);
             rest.first() != Some(&pair)
         });
     }
+}
+
+/// Sorted pairs, each once.
+#[inline]
+pub(crate) fn distinct(sorted: &[Pair]) -> impl Iterator<Item = Pair> + '_ {
+    let mut last = None;
+    sorted.iter().copied().filter(move |&pair| last.replace(pair) != Some(pair))
 }
 
 /// A fixed sequence of well-spread numbers, so that samples, and therefore plans, are the same on every run.
@@ -313,4 +351,51 @@ pub(crate) fn bitmap_of(ids: impl ExactSizeIterator<Item = u32> + Clone) -> Roar
     let mut bits = vec![0_u8; (greatest - offset) as usize / 8 + 1];
     ids.for_each(|id| bits[(id - offset) as usize / 8] |= 1 << (id % 8));
     RoaringBitmap::from_lsb0_bytes(offset, &bits)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn a_run_with_removals_reads_as_the_set_that_is_left() {
+        for seed in 0..40 {
+            let random = &mut fastrand::Rng::with_seed(seed);
+            let mut some = |count| -> BTreeSet<Pair> {
+                (0..count).map(|_| Pair::new(TermId(random.u32(..60)), TermId(random.u32(..8)))).collect()
+            };
+            let sorted = |pairs: &BTreeSet<Pair>| Vec::from_iter(pairs.iter().copied());
+            let mut left = some(400);
+            let mut run = Arc::new(Run::new(sorted(&left)));
+            for step in 0..30 {
+                let mut gone = some(4);
+                gone.extend(left.first().filter(|_| step % 3 == 0));
+                let _shared = (step % 7 == 0).then(|| run.clone());
+                Run::remove(&mut run, &sorted(&gone));
+                left = &left - &gone;
+                let new = &some(if step % 4 == 0 { 3 } else { 0 }) - &left;
+                match step % 8 {
+                    0 => Run::insert(&mut run, &sorted(&new)),
+                    4 => run = Arc::new(run.merged(&Run::new(sorted(&new)))),
+                    _ => {}
+                }
+                left.extend(new);
+
+                assert_eq!(run.len(), left.len());
+                assert_eq!(run.chunks(3).flat_map(distinct).collect::<Vec<_>>(), sorted(&left));
+                let swapped = left.iter().map(|pair| pair.swapped()).collect();
+                for (side, pairs) in [(Side::Subject, &left), (Side::Object, &swapped)] {
+                    let found = (0..60).flat_map(|id| distinct(run.by(side).with_first(TermId(id))));
+                    assert_eq!(found.collect::<Vec<_>>(), sorted(pairs));
+                }
+                for asked in [some(3), some(200)] {
+                    let mut unknown = sorted(&asked);
+                    run.remove_from(&mut unknown);
+                    assert_eq!(unknown, sorted(&(&asked - &left)));
+                }
+            }
+        }
+    }
 }

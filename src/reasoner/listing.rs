@@ -13,7 +13,7 @@ use super::visible::Visible;
 use crate::Dataset;
 use crate::engine::{Equality, Key};
 use crate::graph::vocab::{owl, rdf};
-use crate::graph::{Batch, Pair, TermId, Triple, skip_below};
+use crate::graph::{Batch, Pair, TermId, Triple, distinct, skip_below};
 use crate::rules::{Layer, TermClass};
 
 /// About how many statements a part has.
@@ -99,7 +99,7 @@ impl<'a> Listing<'a> {
             self.parts.extend(ranges(members).map(|range| Part::StatedClass(class, range)));
         }
         for (&predicate, run) in &stated.predicates {
-            self.parts.extend(run.pairs().chunks(PART).map(|pairs| Part::StatedPairs(predicate, pairs)));
+            self.parts.extend(run.chunks(PART).map(|pairs| Part::StatedPairs(predicate, pairs)));
         }
     }
 
@@ -114,8 +114,8 @@ impl<'a> Listing<'a> {
             for run in closure.facts.runs(key) {
                 let is_stated = stated.predicates.get(&predicate).is_some_and(|own| std::sync::Arc::ptr_eq(own, run));
                 if !is_stated || !self.merged.is_empty() {
-                    self.parts.extend(run.pairs().chunks(PART).map(|pairs| Part::Pairs(predicate, pairs)));
-                    self.add_wide(run.pairs().iter().map(|pair| [pair.first(), predicate, pair.second()]));
+                    self.parts.extend(run.chunks(PART).map(|pairs| Part::Pairs(predicate, pairs)));
+                    self.add_wide(run.distinct().map(|pair| [pair.first(), predicate, pair.second()]));
                 }
             }
         }
@@ -161,7 +161,9 @@ impl<'a> Listing<'a> {
             Part::Quads(ref range) => {
                 self.quads[range.clone()].iter().for_each(|&(graph, triple)| emit(triple, Origin::Asserted(graph)));
             }
-            Part::StatedPairs(p, pairs) => pairs.iter().for_each(|x| emit([x.first(), p, x.second()], DEFAULT_GRAPH)),
+            Part::StatedPairs(p, pairs) => {
+                distinct(pairs).for_each(|x| emit([x.first(), p, x.second()], DEFAULT_GRAPH))
+            }
             Part::StatedClass(class, ref range) => {
                 stated.classes[&class]
                     .range(range.clone())
@@ -169,7 +171,7 @@ impl<'a> Listing<'a> {
             }
             Part::Pairs(predicate, pairs) => {
                 let mut asserted = stated.predicates.get(&predicate).map_or(&[][..], |run| run.pairs());
-                for &pair in pairs {
+                for pair in distinct(pairs) {
                     asserted = skip_below(asserted, pair);
                     self.fact(
                         [pair.first(), predicate, pair.second()],

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::noise::{Axioms, Noise};
 use super::spellings::Spellings;
 use super::{Closure, Reasoner};
-use crate::engine::{self, Bounds, Settings};
+use crate::engine::{self, Bounds, Settings, Uses};
 use crate::graph::{Batch, Dictionary, Tables, TermId};
 use crate::rules::Program;
 use crate::{Error, Limit, Rules, Ruleset, UnknownName};
@@ -42,6 +42,8 @@ pub(super) struct Materialized {
     pub noise: Noise,
     /// Where derived triples are listed.
     pub graph: TermId,
+    /// Of `stated`; counted at the first removal.
+    pub uses: Option<Uses>,
 }
 
 /// The rules that these options put in force, with their constants added to the dictionary.
@@ -114,6 +116,6 @@ impl Reasoner {
         let (closure, schema, stated) = closed?;
         let spellings = Spellings::of(&stated, &closure);
         let noise = Noise::new(&axioms?, &closure, &stated, dictionary);
-        Ok(Materialized { stated, closure, schema, spellings, noise, graph })
+        Ok(Materialized { stated, closure, schema, spellings, noise, graph, uses: None })
     }
 }

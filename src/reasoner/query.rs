@@ -12,7 +12,7 @@ use spareval::{InternalQuad, QueryableDataset};
 use super::visible::Visible;
 use crate::engine::Key;
 use crate::graph::vocab::{self, rdf};
-use crate::graph::{Batch, Pair, Run, Side, TermId, Triple};
+use crate::graph::{Batch, Pair, Run, Side, TermId, Triple, distinct};
 use crate::limits::Deadline;
 use crate::rules::Layer;
 use crate::{Dataset, Error, Limit};
@@ -68,11 +68,11 @@ enum Known {
 }
 
 fn in_run(run: &Run, [s, p, o]: Triple) -> Triples<'_> {
-    let forward = move |pair: &Pair| [pair.first(), p, pair.second()];
+    let forward = move |pair: Pair| [pair.first(), p, pair.second()];
     match (s, o) {
-        (ANY, ANY) => Box::new(run.pairs().iter().map(forward)),
-        (_, ANY) => Box::new(run.by(Side::Subject).with_first(s).iter().map(forward)),
-        (ANY, _) => Box::new(run.by(Side::Object).with_first(o).iter().map(move |pair| forward(&pair.swapped()))),
+        (ANY, ANY) => Box::new(run.distinct().map(forward)),
+        (_, ANY) => Box::new(distinct(run.by(Side::Subject).with_first(s)).map(forward)),
+        (ANY, _) => Box::new(distinct(run.by(Side::Object).with_first(o)).map(Pair::swapped).map(forward)),
         _ => Box::new(run.by(Side::Subject).contains(Pair::new(s, o)).then_some([s, p, o]).into_iter()),
     }
 }

@@ -10,6 +10,7 @@ use super::visible::Visible;
 use super::{Closure, Reasoner, SameAs};
 use crate::Error;
 use crate::datatypes::Value;
+use crate::engine::{Asserted, Uses};
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::rules::{Fact, Layer};
 
@@ -88,6 +89,7 @@ impl Reasoner {
             inserted.into_iter().filter(|&triple| !materialized.stated.has(triple)).collect();
         removed.retain(|&triple| materialized.stated.has(triple) || materialized.schema.is_some());
         removed.sort_unstable();
+        removed.dedup();
         inserted.sort_unstable();
 
         // One hand-over to the pool is cheaper than one for each of the many small parallel steps.
@@ -110,7 +112,7 @@ impl Reasoner {
         Ok(Changes { added: decoded(&after, &before), removed: decoded(&before, &after) })
     }
 
-    /// `None`, with nothing changed, if the closure must be computed anew.
+    /// `None`, with what is listed unchanged, if the closure must be computed anew.
     fn update_in_place(
         &mut self,
         materialized: &mut Materialized,
@@ -127,14 +129,22 @@ impl Reasoner {
         {
             return Ok(None);
         }
-        let Materialized { stated, closure, .. } = materialized;
-        let is_asserted = |triple| stated.has(triple) && removed.binary_search(&triple).is_err();
-        let Some(lost) = closure.lost_without(removed, &is_asserted, dictionary)? else { return Ok(None) };
+        let Materialized { stated, closure, uses, .. } = materialized;
+        let mut lost = Vec::new();
+        if !removed.is_empty() {
+            let uses = uses.get_or_insert_with(|| Uses::of(stated, dictionary.len()));
+            removed.iter().for_each(|&triple| uses.count(triple, -1));
+            let asserted = Asserted { tables: stated, removed, uses };
+            let Some(found) = closure.lost_without(&asserted, dictionary)? else { return Ok(None) };
+            lost = found;
+        }
+        uses.iter_mut().for_each(|uses| inserted.iter().for_each(|&triple| uses.count(triple, 1)));
         let lost_triples = lost.iter().filter(|fact| fact.layer == Layer::GRAPH).map(|fact| fact.triple);
         let watched: Vec<Triple> = lost_triples.chain(touched().copied()).collect();
         let before = listed(materialized, dictionary, watched.iter().copied());
 
-        rayon::join(|| self.dataset.change(removed, inserted), || materialized.stated.change(removed, inserted));
+        self.dataset.change(removed, inserted);
+        materialized.stated.change(removed, inserted);
         let dictionary = &self.dataset.dictionary;
         materialized.closure.delete(&lost, dictionary);
         let journal = materialized.closure.insert(inserted, dictionary)?;

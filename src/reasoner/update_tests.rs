@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
+use oxigraph::sparql::QueryResults;
 use oxrdf::Triple;
 
 use crate::engine::tests::{dataset, random, seeds};
@@ -91,6 +92,40 @@ fn an_axiom_that_one_removal_relied_on_can_go_in_the_next() {
         :r rdfs:subPropertyOf :q . :x :r :y ; :p :y, :z ; a :B . :D owl:oneOf (:x) . :y a :D .";
     let options = |reasoner: Reasoner| reasoner.ruleset(Ruleset::Full);
     assert!(seeds(8).map(|seed| follows_a_fresh_run("", data, &options, &mut Rng::with_seed(seed))).sum::<usize>() > 0);
+}
+
+/// Only a table of some size keeps the places of the pairs that it loses.
+#[test]
+fn long_tables_list_count_and_answer_each_triple_once_after_removals() {
+    let schema = ":p rdfs:subPropertyOf :q ; owl:inverseOf :r ; rdfs:range :A . :t a owl:TransitiveProperty .";
+    let data: String = (0..400).map(|n| format!(":x{} :p :y{} . :z{n} :t :z{} . ", n / 4, n % 97, n / 3)).collect();
+    let pool: Vec<Triple> = dataset(&format!("{data} :y1 owl:sameAs :y2 .")).quads().map(Triple::from).collect();
+    let everything = |reasoner: &mut Reasoner| {
+        let closure = reasoner.materialize().unwrap().tautologies(true);
+        let mut lines: Vec<String> = closure.triples().map(|triple| triple.to_string()).collect();
+        for pattern in ["?s ?p ?o", "?s :p [] . ?s :q ?o", "[] :p ?o . ?s :q ?o"] {
+            let Ok(QueryResults::Solutions(rows)) = closure.query(&format!("SELECT * {{ {pattern} }}")) else {
+                panic!()
+            };
+            lines.push(format!("{pattern} {}", rows.count()));
+        }
+        lines.push(closure.report().asserted.to_string());
+        lines.sort();
+        lines
+    };
+    for (seed, ruleset) in [(0, Ruleset::Rl), (1, Ruleset::Full)] {
+        let random = &mut Rng::with_seed(seed);
+        let mut live = Reasoner::new(dataset(&format!("{schema} {data}"))).ruleset(ruleset);
+        for step in 0..12 {
+            let gone: Vec<&Triple> = (0..6).map(|_| &pool[random.usize(..pool.len() - 1)]).collect();
+            live.materialized.iter_mut().for_each(|materialized| materialized.closure.rounds = 1 << 20);
+            live.remove(gone.iter().copied()).unwrap();
+            assert!(step == 0 || rounds(&mut live) >= 1 << 20, "step {step} computed the closure anew");
+            live.insert(gone.into_iter().take(step % 3).chain(pool.last().filter(|_| step == 8))).unwrap();
+            let mut fresh = Reasoner::new(live.dataset().clone()).ruleset(ruleset);
+            assert!(everything(&mut live) == everything(&mut fresh), "step {step} under {ruleset}");
+        }
+    }
 }
 
 #[test]
