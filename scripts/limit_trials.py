@@ -26,8 +26,6 @@ class Trial:
     """What the output or the messages must hold."""
     rules: str = ""
     gibibytes: int = 4
-    seconds: int = 60
-    """Of processor time."""
 
 
 def each(template: str, count: int) -> str:

@@ -17,7 +17,7 @@ def passes(binary: str, trial: Trial, folder: Path) -> bool:
     source, log, rules = folder / f"input.{trial.extension}", folder / "log", folder / "own.rules"
     source.write_bytes(content.encode() if isinstance(content, str) else content)
     rules.write_text(trial.rules)
-    capped = ["prlimit", f"--data={trial.gibibytes << 30}", f"--cpu={trial.seconds}"]
+    capped = ["prlimit", f"--data={trial.gibibytes << 30}", "--cpu=60"]
     options = ["--threads", "2", *(["--rules", str(rules)] if trial.rules else [])]
     start = time.monotonic()
     with open(log, "wb") as output:

@@ -108,6 +108,26 @@ fn the_first_error_has_its_true_line_in_any_block() {
 }
 
 #[test]
+fn long_turtle_is_the_same_on_any_number_of_threads_and_places_its_error() {
+    let part = |n: usize| {
+        let statement = |m| format!(":s{m} :p [ :q '''{n} .\n''' ] ,\n  <o{m}> .\n");
+        format!(
+            "@prefix : <urn:{n}:> . BASE <http://example.org/{n}/>\n{}",
+            (0..5_000).map(statement).collect::<String>()
+        )
+    };
+    let text: String = (0..3).map(part).collect();
+    let outputs = [1, 2, 8].map(|threads| on_threads(threads, || spelled(&read("long.ttl", &text).unwrap())));
+    assert!(outputs[0] == outputs[1] && outputs[0] == outputs[2]);
+    assert_eq!(
+        (outputs[0].len(), &*outputs[0][44_999]),
+        (45_000, "<urn:2:s4999> <urn:2:p> <http://example.org/2/o4999>")
+    );
+    let error = on_threads(4, || read("long.ttl", format!("{text}:a :b oops .\n{text}"))).unwrap_err();
+    assert_eq!((error.line(), error.column()), (Some(45_004), Some(7)));
+}
+
+#[test]
 fn a_line_may_be_longer_than_a_block_and_the_last_need_not_end() {
     let long = format!("<urn:a> <urn:b> \"{}\"", "x".repeat(1_500_000));
     let dataset = Dataset::parse(&format!("{long} .\n{long} .\n<urn:a> <urn:b> <urn:c> ."), Syntax::NTriples).unwrap();

@@ -16,6 +16,7 @@ use crate::limits::Deadline;
 use crate::{Dataset, Limit};
 
 /// How one input is to be read.
+#[derive(Clone)]
 pub(super) struct Settings {
     pub syntax: Syntax,
     pub base: Option<Iri<String>>,

@@ -1,4 +1,4 @@
-//! The syntaxes that only one thread can parse. The other threads unpack the input ahead of it and intern behind it.
+//! The documents that only one thread can parse. The other threads unpack the input ahead of it and intern behind it.
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
@@ -28,6 +28,15 @@ pub(super) enum Event {
     Problem(Problem),
 }
 
+impl Event {
+    pub fn add_to(self, block: &mut Block, settings: &Settings) {
+        match self {
+            Self::Statement(quad, place) => block.add(&quad, place, None, settings),
+            Self::Problem(problem) => block.problems.push(problem),
+        }
+    }
+}
+
 pub(super) trait Parser: Send {
     /// Reads a little further. Returns whether there may be more.
     fn advance(&mut self, events: &mut Vec<Event>) -> Result<bool, InputError>;
@@ -39,13 +48,15 @@ pub(super) trait Parser: Send {
 #[derive(Clone, Default)]
 pub(super) struct Declared {
     pub prefixes: Vec<(String, String)>,
+    /// The base IRI that is in force, in Turtle.
+    pub base: Option<String>,
     /// Whether it has lists in the syntax of DAML+OIL.
     pub daml_collections: bool,
 }
 
 impl Declared {
     pub fn prefixes<'a>(prefixes: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
-        Self { prefixes: prefixes.map(|(name, iri)| (name.into(), iri.into())).collect(), daml_collections: false }
+        Self { prefixes: prefixes.map(|(name, iri)| (name.into(), iri.into())).collect(), ..Self::default() }
     }
 }
 
@@ -88,12 +99,7 @@ pub(super) fn read(
             *next = matches!(more, Ok(true)).then_some(number + 1);
             drop(guard);
             block.failure = more.err();
-            for event in events.drain(..) {
-                match event {
-                    Event::Statement(quad, place) => block.add(&quad, place, None, settings),
-                    Event::Problem(problem) => block.problems.push(problem),
-                }
-            }
+            events.drain(..).for_each(|event| event.add_to(&mut block, settings));
             spare = sequencer.submit(number, block, true);
         }
     })?;

@@ -11,7 +11,7 @@ use super::block::{Merger, Settings};
 use super::documents::Declared;
 use super::problems::{Account, OnError};
 use super::source::Source;
-use super::{daml, documents, imports, lines, location, sniff, terms};
+use super::{daml, documents, imports, lines, location, sniff, terms, turtle_blocks};
 use crate::Dataset;
 use crate::graph::vocab;
 use crate::io::{InputError, Syntax, printable};
@@ -211,6 +211,9 @@ impl Loader {
             }
             None if settings.syntax.is_line_based() => {
                 lines::read(source.into_reader(), &settings, &mut merger).map(|()| Declared::default())?
+            }
+            None if turtle_blocks::can_read(&settings) && !is_short => {
+                turtle_blocks::read(source.into_reader(), turtle_blocks::BLOCK, &settings, &mut merger)?
             }
             None => documents::read(source.into_reader(), &settings, &mut merger)?,
         };

@@ -1,8 +1,8 @@
 //! Bytes to statements.
 //!
-//! `source` turns an input into UTF-8 text and `sniff` tells its syntax. `lines` or `documents` then fills a `block` at a
-//! time, and the blocks are merged into the dataset in order. `daml` translates each input, and `imports` finds the
-//! further ones.
+//! `source` turns an input into UTF-8 text and `sniff` tells its syntax. `lines`, `turtle_blocks` or `documents` then
+//! fills a `block` at a time, and the blocks are merged into the dataset in order. `daml` translates each input, and
+//! `imports` finds the further ones.
 
 mod block;
 mod catalog;
@@ -22,6 +22,8 @@ mod source;
 mod structural;
 mod terms;
 mod turtle;
+mod turtle_blocks;
+mod turtle_cuts;
 
 pub use loader::Loader;
 pub(super) use problems::NOT_UTF8;

@@ -10,7 +10,7 @@ use oxttl::{TriGParser, TurtleParser, TurtleSyntaxError};
 use super::MAX_STATEMENT;
 use super::block::Settings;
 use super::documents::{Declared, Event, Parser};
-use super::problems::{Flaw, OnError, Outcome, Problem};
+use super::problems::{Flaw, FlawKind, OnError, Outcome, Problem};
 use super::source::count_lines;
 use crate::io::error::Place;
 use crate::io::{InputError, Syntax};
@@ -153,12 +153,15 @@ impl<R: BufRead + Send> Parser for Turtle<R> {
         }
         if self.barren > MAX_STATEMENT {
             let cause = format!("no statement ends within the limit of {} MiB", MAX_STATEMENT >> 20);
-            return Err(InputError::new(cause).at(Place::line(self.lines + 1)));
+            let (flaw, place) = (Flaw::new(FlawKind::Size, cause), Place::line(self.lines + 1));
+            events.push(Event::Problem(Problem { flaw, outcome: Outcome::Fatal, place, text: Vec::new() }));
+            return Ok(false);
         }
         Ok(more)
     }
 
     fn declared(&self) -> Declared {
-        either!(&self.grammar, parser => Declared::prefixes(parser.prefixes()))
+        let base = either!(&self.grammar, parser => parser.base_iri().map(str::to_owned));
+        Declared { base, ..either!(&self.grammar, parser => Declared::prefixes(parser.prefixes())) }
     }
 }

@@ -14,11 +14,12 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("there is no pool yet");
     match std::env::var("OWLFULL_FUZZ").as_deref() {
         Ok("lines") => |bytes| document(bytes, Syntax::NQuads),
+        Ok("turtle") => turtle_in_blocks,
         Ok("xml") => |bytes| document(bytes, Syntax::RdfXml),
         Ok("catalog") => catalog,
         Ok("rules") => rules,
         Ok("literals") => literals,
-        _ => panic!("set OWLFULL_FUZZ to lines, xml, catalog, rules or literals"),
+        _ => panic!("set OWLFULL_FUZZ to lines, turtle, xml, catalog, rules or literals"),
     }
 });
 
@@ -33,6 +34,19 @@ fn document(bytes: &[u8], syntax: Syntax) {
     let loader = Loader::new().syntax(Syntax::NQuads).follow_imports(false).translate_daml(false);
     let again = loader.read("output", &lines[..]).and_then(Loader::finish).expect("the output parses");
     assert_eq!(again.len() as u64, count);
+}
+
+/// A comment in front puts the end of the first block inside the text, which must then read as it does alone.
+fn turtle_in_blocks(bytes: &[u8]) {
+    const BLOCK: usize = 1 << 16;
+    let Some((&inside, text)) = bytes.split_first() else { return };
+    let read = |comment: usize| {
+        let document = [PREFIXES.as_bytes(), b"#", &vec![b' '; comment], b"\n", text].concat();
+        let loader = Loader::new().syntax(Syntax::TriG).base("urn:x:/").follow_imports(false);
+        let dataset = loader.read("input", &document[..]).and_then(Loader::finish);
+        dataset.map(|dataset| dataset.quads().collect::<Vec<_>>()).map_err(|error| error.to_string())
+    };
+    assert_eq!(read(BLOCK - PREFIXES.len() - 2 - usize::from(inside)), read(0));
 }
 
 fn catalog(bytes: &[u8]) {
