@@ -11,7 +11,7 @@ use roaring::RoaringBitmap;
 
 use super::{Flow, Map};
 use crate::graph::vocab::rdf;
-use crate::graph::{Pair, Run, Side, TermId, Triple};
+use crate::graph::{Pair, Run, Side, TermId, Triple, distinct};
 use crate::rules::{Fact, Layer};
 
 /// A relation that a rule can read.
@@ -175,9 +175,9 @@ impl Facts {
                 self.terms(Key::Classes(layer)).try_for_each(|c| members(Key::Class(layer, c), s, &|x| [x, p, c]))
             }
             key => self.runs(key).iter().try_for_each(|run| match (s, o) {
-                (ANY, ANY) => run.pairs().iter().try_for_each(|pair| visit([pair.first(), p, pair.second()])),
-                (_, ANY) => run.by(Side::Subject).with_first(s).iter().try_for_each(|x| visit([s, p, x.second()])),
-                (ANY, _) => run.by(Side::Object).with_first(o).iter().try_for_each(|x| visit([x.second(), p, o])),
+                (ANY, ANY) => run.distinct().try_for_each(|pair| visit([pair.first(), p, pair.second()])),
+                (_, ANY) => distinct(run.by(Side::Subject).with_first(s)).try_for_each(|x| visit([s, p, x.second()])),
+                (ANY, _) => distinct(run.by(Side::Object).with_first(o)).try_for_each(|x| visit([x.second(), p, o])),
                 _ if run.by(Side::Subject).contains(Pair::new(s, o)) => visit([s, p, o]),
                 _ => ControlFlow::Continue(()),
             }),

@@ -125,7 +125,8 @@ impl<'a> Sink<'a> {
             Goal::Specialise(_, args) => distinct = self.rows.push(args.iter().map(|arg| arg.under(binding)).collect()),
             Goal::Clash(_, args) => {
                 self.rows.push(args.iter().map(|arg| arg.under(binding)).collect());
-                self.closed |= self.rows.items.len() > MOST_CLASHES;
+                // One row can come many times, and only distinct ones count.
+                self.closed |= self.rows.items.len() > 2 * MOST_CLASHES && self.rows.tidy() > MOST_CLASHES;
             }
         }
         if let Some(count) = distinct {
@@ -159,5 +160,26 @@ impl<'a> Sink<'a> {
             }
         }
         Ok(output)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::{Closure, Settings};
+    use crate::graph::{Dictionary, Tables};
+    use crate::rules::{Program, Var};
+
+    #[test]
+    fn only_distinct_clashes_fill_a_sink() {
+        let dictionary = Dictionary::default();
+        let closure =
+            Closure::compute(Program::default(), &dictionary, &Tables::default(), Settings::default()).unwrap();
+        let (goal, view) = (Goal::Clash(0, vec![Arg::Var(Var(0))]), closure.view(&dictionary));
+        for (distinct, is_full) in [(2, false), (MOST_CLASHES, false), (MOST_CLASHES + 1, true)] {
+            let mut sink = Sink::new(&goal, &view);
+            (0..5 * MOST_CLASHES).for_each(|n| sink.accept(&[TermId((n % distinct) as u32)]));
+            assert_eq!(sink.is_closed(), is_full);
+        }
     }
 }

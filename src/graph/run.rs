@@ -77,13 +77,20 @@ impl Index {
         &self.pairs
     }
 
-    /// Writes a neighbour over each copy of the pair, which must not be the only one. The directory stays right, as no
-    /// pair leaves the place that it had first.
-    fn overwrite(&mut self, gone: Pair) {
-        let from = self.pairs.partition_point(|&pair| pair < gone);
-        let to = from + self.pairs[from..].iter().take_while(|&&pair| pair == gone).count();
-        let neighbour = self.pairs[from.checked_sub(1).unwrap_or(to)];
-        self.pairs[from..to].fill(neighbour);
+    /// Writes a neighbour over each copy of some of its pairs. The directory stays right, as no pair leaves the place
+    /// that it had first.
+    ///
+    /// Each step, and each later reader, pays for the copies in a row. So it stops, and returns `false`, when there are
+    /// as many as the square root of its length: rebuilding that often costs no more.
+    fn overwrite(&mut self, gone: impl IntoIterator<Item = Pair>) -> bool {
+        let most = self.pairs.len().isqrt();
+        gone.into_iter().all(|gone| {
+            let (from, to) = (self.pairs.partition_point(|&x| x < gone), self.pairs.partition_point(|&x| x <= gone));
+            let neighbour = self.pairs[from.checked_sub(1).unwrap_or(to)];
+            self.pairs[from..to].fill(neighbour);
+            let first = self.pairs[..from].partition_point(|&x| x < neighbour);
+            self.pairs.get(first + most) != Some(&neighbour)
+        })
     }
 
     /// A short stretch that holds every pair with this first id.
@@ -234,19 +241,17 @@ impl Run {
         if gone.is_empty() {
             return;
         }
-        if run.repeats + gone.len() > run.len() / 8 {
-            *run = Arc::new(Self::new(run.distinct().filter(|pair| gone.binary_search(pair).is_err()).collect()));
-            return;
+        if run.repeats + gone.len() <= run.len() / 8 {
+            let own = Self::own(run);
+            if own.forward.overwrite(gone.iter().copied())
+                && own.reverse.get_mut().is_none_or(|reverse| reverse.overwrite(gone.iter().map(|pair| pair.swapped())))
+            {
+                own.repeats += gone.len();
+                own.terms = Default::default();
+                return;
+            }
         }
-        let run = Self::own(run);
-        gone.iter().for_each(|&pair| run.forward.overwrite(pair));
-        if let Some(reverse) = run.reverse.get_mut() {
-            let mut swapped: Vec<Pair> = gone.iter().map(|pair| pair.swapped()).collect();
-            swapped.sort_unstable();
-            swapped.into_iter().for_each(|pair| reverse.overwrite(pair));
-        }
-        run.repeats += gone.len();
-        run.terms = Default::default();
+        *run = Arc::new(Self::new(run.distinct().filter(|pair| gone.binary_search(pair).is_err()).collect()));
     }
 
     /// Puts in sorted pairs that the run lacks.
@@ -358,6 +363,21 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+
+    #[test]
+    fn removing_neighbours_leaves_no_long_row_of_copies() {
+        let pairs: Vec<Pair> = (0..10_000).map(|n| Pair::new(TermId(n), TermId(n))).collect();
+        for (start, size) in [(0, 1), (0, 500), (4_000, 1), (4_000, 500), (9_000, 10)] {
+            let mut run = Arc::new(Run::new(pairs.clone()));
+            for gone in pairs[start..start + 1_000].chunks(size) {
+                Run::remove(&mut run, gone);
+                for side in [Side::Subject, Side::Object] {
+                    assert!(run.by(side).pairs().windows(101).all(|row| row[0] != row[100]));
+                }
+            }
+            assert!(run.distinct().eq([&pairs[..start], &pairs[start + 1_000..]].concat()));
+        }
+    }
 
     #[test]
     fn a_run_with_removals_reads_as_the_set_that_is_left() {
