@@ -46,7 +46,8 @@ fn turtle_in_blocks(bytes: &[u8]) {
         let dataset = loader.read("input", &document[..]).and_then(Loader::finish);
         dataset.map(|dataset| dataset.quads().collect::<Vec<_>>()).map_err(|error| error.to_string())
     };
-    assert_eq!(read(BLOCK - PREFIXES.len() - 2 - usize::from(inside)), read(0));
+    // The short comment keeps the text away from the place where a tar archive has its mark.
+    assert_eq!(read(BLOCK - PREFIXES.len() - 2 - usize::from(inside)), read(512));
 }
 
 fn catalog(bytes: &[u8]) {
