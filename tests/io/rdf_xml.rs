@@ -2,7 +2,7 @@
 
 use owlfull::{Dataset, InputError, Loader, OnError, Syntax};
 
-use crate::support::{canonical, read, turtle};
+use crate::support::{canonical, on_threads, read, spelled, turtle};
 
 /// The body begins on line 3.
 pub fn document(prologue: &str, body: &str) -> String {
@@ -91,6 +91,28 @@ fn a_bad_iri_costs_one_statement() {
     assert_eq!(load(OnError::Fail).unwrap_err().line(), Some(4));
     assert_eq!(canonical(&load(OnError::Skip).unwrap()), canonical(&turtle(":a a :C")));
     assert_eq!(canonical(&load(OnError::Keep).unwrap()), canonical(&turtle(":a a :C ; :p :b%20c, 'x'@en-gb")));
+}
+
+#[test]
+fn a_long_document_keeps_its_order_and_its_lines_on_any_number_of_threads() {
+    let lines: Vec<String> = (0..30_000).map(|n| format!("<C rdf:ID='n{n}'><p><D q='{n}'/></p></C>")).collect();
+    let load = |threads, changes: &[(usize, &str)]| {
+        let mut lines = lines.clone();
+        changes.iter().for_each(|&(line, text)| lines[line - 3] = text.into());
+        on_threads(threads, || read("a.rdf", document("", &lines.join("\n"))))
+    };
+    let (repeated, bad_iri, bad_rdf, bad_xml) = ("<C rdf:ID='n0'/>", "<C rdf:about='a b'/>", "<rdf:li/>", "<C></D>");
+    let alone = spelled(&load(1, &[(25_000, repeated)]).unwrap());
+    assert_eq!(alone.len(), 29_999 * 4 + 1);
+    for threads in [1, 2, 4] {
+        let dataset = load(threads, &[(25_000, repeated)]).unwrap();
+        assert_eq!(spelled(&dataset), alone);
+        assert!(dataset.warnings()[0].starts_with("a.rdf:25000: "), "{:?}", dataset.warnings());
+        // Three stages find these, and a later fault must not overtake an earlier one.
+        for [first, second] in [[bad_iri, bad_xml], [bad_rdf, bad_xml], [bad_xml, bad_iri]] {
+            assert_eq!(load(threads, &[(9_000, first), (9_005, second)]).unwrap_err().line(), Some(9_000));
+        }
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! fills a `block` at a time, and the blocks are merged into the dataset in order. `daml` translates each input, and
 //! `imports` finds the further ones.
 
+mod ahead;
 mod block;
 mod catalog;
 mod daml;

@@ -1,24 +1,20 @@
-//! RDF/XML. `oxrdfio` judges the grammar, but refuses or misreads much that is legal XML, so it is given a plain
-//! rendering of the document: no entities or comments, each text in one piece, and XML literals already canonical.
-//!
-//! The rendering is made one tag at a time, as the parser asks for it. That is how a statement's line is known.
+//! RDF/XML as plain XML: no entities or comments, each text in one piece, and XML literals already canonical.
 
-use std::io::{self, BufRead, Read};
-use std::sync::{Arc, Mutex};
+use std::collections::VecDeque;
+use std::io::BufRead;
+use std::sync::Arc;
 
 use hashbrown::HashSet;
 use oxiri::Iri;
 use oxrdf::vocab::rdf;
-use oxrdfio::{RdfFormat, RdfParseError, RdfParser, ReaderQuadParser};
 
-use super::block::Settings;
-use super::documents::{Declared, Event, Parser, with_base};
-use super::problems::{Flaw, FlawKind, Outcome, Problem};
-use super::{MAX_STATEMENT, MAX_TERM, sniff};
 use crate::io::InputError;
 use crate::io::error::Place;
 use crate::io::names::is_xml_name;
-use crate::io::sequencer::lock;
+use crate::io::read::ahead::{PIECE, Piece};
+use crate::io::read::block::Settings;
+use crate::io::read::problems::{Flaw, FlawKind, Outcome, Problem};
+use crate::io::read::{MAX_STATEMENT, MAX_TERM, sniff};
 use crate::io::xml::{Element, Name, Node, RDF, XML, XmlReader};
 use crate::io::xml::{canonical_content, push_attribute, push_declaration, push_text};
 
@@ -29,57 +25,18 @@ const RESTATE: usize = 32;
 /// The most bytes in a base IRI, of which every open element may hold its own.
 const MAX_BASE: usize = 4096;
 
-pub(super) fn parser<'a>(
-    text: impl BufRead + Send + 'a,
-    settings: &Settings,
-) -> Result<Box<dyn Parser + 'a>, InputError> {
-    let notes = Arc::new(Mutex::new(Notes::default()));
-    let base = settings.base.clone().map(Arc::new);
-    let rendering = Rendering {
-        reader: XmlReader::new(text)?,
-        notes: notes.clone(),
-        daml: settings.daml,
-        open: vec![Frame { name: String::new(), holds: Kind::Root, base, language: "".into() }],
-        ids: HashSet::new(),
-        anonymous: 0,
-        out: String::new(),
-        sent: 0,
-    };
-    // Terms are checked as they are interned, where a bad one costs only its own statements.
-    let quads = with_base(RdfParser::from_format(RdfFormat::RdfXml).lenient(), settings)?.for_reader(rendering);
-    Ok(Box::new(RdfXml { quads, notes }))
-}
-
-/// What the rendering has to tell, which the parser that owns it cannot pass on.
-#[derive(Default)]
-struct Notes {
-    place: Place,
-    problems: Vec<Problem>,
-    declared: Declared,
-}
-
-struct RdfXml<R: Read> {
-    quads: ReaderQuadParser<R>,
-    notes: Arc<Mutex<Notes>>,
-}
-
-impl<R: Read + Send> Parser for RdfXml<R> {
-    fn advance(&mut self, events: &mut Vec<Event>) -> Result<bool, InputError> {
-        let next = self.quads.next();
-        let mut notes = lock(&self.notes);
-        events.extend(notes.problems.drain(..).map(Event::Problem));
-        match next {
-            None => return Ok(false),
-            Some(Ok(quad)) => events.push(Event::Statement(quad, notes.place)),
-            Some(Err(RdfParseError::Io(error))) => return Err(InputError::from(error).at(notes.place)),
-            Some(Err(error)) => return Err(InputError::new(error.to_string()).at(notes.place)),
-        }
-        Ok(true)
-    }
-
-    fn declared(&self) -> Declared {
-        lock(&self.notes).declared.clone()
-    }
+/// What is known at a point of the rendering. The marks that a tag gives rise to come before its own.
+pub(in crate::io::read) enum Mark {
+    /// Where the next tag ends in the piece, and where it stands in the document.
+    Tag {
+        end: usize,
+        place: Place,
+    },
+    Problem(Box<Problem>),
+    Prefixes(Vec<(String, String)>),
+    DamlCollection,
+    /// Always the last.
+    Failure(InputError),
 }
 
 /// The part that an element plays in the grammar.
@@ -98,35 +55,57 @@ struct Frame {
     language: Arc<str>,
 }
 
-struct Rendering<R> {
+pub(in crate::io::read) struct Rendering<R> {
     reader: XmlReader<R>,
-    notes: Arc<Mutex<Notes>>,
     daml: bool,
     /// The first stands for the document.
     open: Vec<Frame>,
     /// The IRIs that `rdf:ID` has defined.
     ids: HashSet<String>,
     anonymous: u64,
+    /// The tag at hand.
     out: String,
-    sent: usize,
+    /// Those of the piece at hand.
+    marks: VecDeque<Mark>,
+    is_over: bool,
 }
 
-impl<R: BufRead> Read for Rendering<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.sent == self.out.len() {
+impl<R: BufRead> Iterator for Rendering<R> {
+    type Item = Piece<VecDeque<Mark>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut bytes = Vec::new();
+        while !self.is_over && bytes.len() < PIECE {
             self.out.clear();
-            self.sent = 0;
-            let rendered = self.next_tag();
-            lock(&self.notes).place = self.reader.place();
-            rendered.map_err(io::Error::other)?;
+            let (rendered, place) = (self.next_tag(), self.reader.place());
+            self.is_over = rendered.is_err() || self.out.is_empty();
+            self.marks.push_back(match rendered {
+                Ok(()) => {
+                    bytes.extend_from_slice(self.out.as_bytes());
+                    Mark::Tag { end: bytes.len(), place }
+                }
+                Err(error) => Mark::Failure(error.at(place)),
+            });
         }
-        let length = (&self.out.as_bytes()[self.sent..]).read(buffer)?;
-        self.sent += length;
-        Ok(length)
+        (!self.marks.is_empty()).then(|| Piece { bytes, notes: std::mem::take(&mut self.marks) })
     }
 }
 
 impl<R: BufRead> Rendering<R> {
+    pub fn new(text: R, settings: &Settings) -> Result<Self, InputError> {
+        let base = settings.base.clone().map(Arc::new);
+        Ok(Self {
+            reader: XmlReader::new(text)?,
+            daml: settings.daml,
+            open: vec![Frame { name: String::new(), holds: Kind::Root, base, language: "".into() }],
+            ids: HashSet::new(),
+            anonymous: 0,
+            out: String::new(),
+            marks: VecDeque::new(),
+            is_over: false,
+        })
+    }
+
     /// Renders the next tag with the text before it, or nothing at the end.
     fn next_tag(&mut self) -> Result<(), InputError> {
         while let Some(node) = self.reader.next()? {
@@ -201,7 +180,7 @@ impl<R: BufRead> Rendering<R> {
             Some("Collection") => self.push_own("parseType", "Collection"),
             Some("daml:collection" | "owl:collection") if self.daml => {
                 self.push_own("parseType", "Collection");
-                lock(&self.notes).declared.daml_collections = true;
+                self.marks.push_back(Mark::DamlCollection);
             }
             // The grammar reads any other parse type as `Literal`.
             Some(_) => {
@@ -227,7 +206,7 @@ impl<R: BufRead> Rendering<R> {
         }
         push_declaration(OURS, RDF, &mut self.out);
         let prefixes = element.declarations.iter().map(|(prefix, namespace)| (prefix.clone(), namespace.to_string()));
-        lock(&self.notes).declared.prefixes = prefixes.filter(|(_, namespace)| namespace != XML).collect();
+        self.marks.push_back(Mark::Prefixes(prefixes.filter(|(_, namespace)| namespace != XML).collect()));
         Ok(if element.name.is(RDF, "RDF") { Kind::Root } else { Kind::Node })
     }
 
@@ -272,7 +251,7 @@ impl<R: BufRead> Rendering<R> {
         };
         let flaw = Flaw::new(FlawKind::XmlId, format!("the rdf:ID `{id}` {irregularity}"));
         let problem = Problem { flaw, outcome: Outcome::Tolerated, place: self.reader.place(), text: Vec::new() };
-        lock(&self.notes).problems.push(problem);
+        self.marks.push_back(Mark::Problem(Box::new(problem)));
     }
 
     /// Renders an attribute in the RDF namespace.
