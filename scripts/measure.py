@@ -52,7 +52,8 @@ def growth(folder: Path) -> None:
             stats = json.loads((folder / f"{size}.json").read_text())
             given, written = stats["triples_in"], stats["triples_written"]
             print(
-                f"{kind} {size}: {given:,} in, {written:,} out, {spent.seconds:.2f} s, {spent.megabytes:.0f} MB;"
+                f"{kind} {size}: {given:,} in, {written:,} out, {spent.seconds:.2f} s,"
+                f" {spent.user_seconds:.2f} s outside the kernel, {spent.megabytes:.0f} MB;"
                 f" {spent.seconds / written * 1e9:.0f} ns and {spent.megabytes * 2**20 / written:.0f} bytes a triple out"
             )
             (folder / f"{size}.nt").unlink()

@@ -15,7 +15,7 @@ Command = Sequence[str | Path]
 @dataclass
 class Cost:
     seconds: float
-    processor_seconds: float
+    user_seconds: float
     megabytes: float
 
 
@@ -27,7 +27,7 @@ def cost(command: Command, statuses: Sequence[int] = (0,)) -> Cost:
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode not in statuses:
         sys.exit(f"status {child.returncode}: {' '.join(map(str, command))}")
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    return Cost(seconds, usage.ru_utime, usage.ru_maxrss / 1024)
 
 
 def in_turns(commands: Sequence[Command], runs: int, statuses: Sequence[int] = (0,)) -> list[Cost]:
@@ -36,7 +36,7 @@ def in_turns(commands: Sequence[Command], runs: int, statuses: Sequence[int] = (
     return [
         Cost(
             statistics.median(one.seconds for one in costs),
-            statistics.median(one.processor_seconds for one in costs),
+            statistics.median(one.user_seconds for one in costs),
             statistics.median(one.megabytes for one in costs),
         )
         for costs in zip(*turns)
