@@ -95,7 +95,7 @@ fn a_bad_iri_costs_one_statement() {
 
 #[test]
 fn a_long_document_keeps_its_order_and_its_lines_on_any_number_of_threads() {
-    let lines: Vec<String> = (0..30_000).map(|n| format!("<C rdf:ID='n{n}'><p><D q='{n}'/></p></C>")).collect();
+    let lines: Vec<String> = (0..30_000).map(|n| format!("<C rdf:ID='n{n}'><p><D><q>{n}</q></D></p></C>")).collect();
     let load = |threads, changes: &[(usize, &str)]| {
         let mut lines = lines.clone();
         changes.iter().for_each(|&(line, text)| lines[line - 3] = text.into());
