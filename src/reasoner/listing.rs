@@ -1,6 +1,6 @@
 //! From the engine's facts to the statements that a user sees, in parts that can be listed side by side.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use foldhash::HashMap;
 use rayon::prelude::*;
@@ -16,8 +16,8 @@ use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Batch, Pair, TermId, Triple, distinct, skip_below};
 use crate::rules::{Layer, TermClass};
 
-/// About how many statements a part has.
-const PART: usize = 1 << 13;
+/// About how many statements a part has. A thread that is ahead of the output holds the text of its part.
+const PART: usize = 1 << 10;
 /// A fact with more copies than this is listed by parts of its own.
 const WIDE: u64 = 1 << 12;
 
@@ -38,7 +38,8 @@ pub(super) enum Origin {
     Derived,
 }
 
-enum Part<'a> {
+/// Statements that are listed in one way. A part is one piece, or several small ones.
+enum Piece<'a> {
     Quads(RangeInclusive<usize>),
     StatedPairs(TermId, &'a [Pair]),
     StatedClass(TermId, RangeInclusive<u32>),
@@ -62,7 +63,9 @@ pub(super) struct Listing<'a> {
     /// For [`SameAs::Compact`], the one name of each of those.
     shown: HashMap<TermId, TermId>,
     has_wide: bool,
-    parts: Vec<Part<'a>>,
+    pieces: Vec<Piece<'a>>,
+    /// The pieces of each part.
+    parts: Vec<Range<usize>>,
 }
 
 impl<'a> Listing<'a> {
@@ -76,13 +79,40 @@ impl<'a> Listing<'a> {
         }
         let largest = merged.iter().map(|id| u64::from(equality.size(TermId(id)))).max().unwrap_or(1);
         let has_wide = shown.is_empty() && largest * largest > WIDE;
-        let (quads, parts) = (Vec::new(), Vec::new());
-        let mut listing = Self { visible, materialized, equality, selection, quads, merged, shown, has_wide, parts };
+        let (quads, pieces, parts) = Default::default();
+        let mut listing =
+            Self { visible, materialized, equality, selection, quads, merged, shown, has_wide, pieces, parts };
         if selection.asserted {
             listing.add_asserted(dataset);
         }
         listing.add_derived();
+        listing.parts = listing.gathered();
         listing
+    }
+
+    /// Puts small pieces together, as an ontology has thousands of classes with a few members each.
+    fn gathered(&self) -> Vec<Range<usize>> {
+        let (mut parts, mut start, mut size) = (Vec::new(), 0, 0);
+        for (end, piece) in (1..).zip(&self.pieces) {
+            size += self.size(piece);
+            if size >= PART / 2 || end == self.pieces.len() {
+                parts.push(start..end);
+                (start, size) = (end, 0);
+            }
+        }
+        parts
+    }
+
+    /// The number of facts in a piece, or a whole part's worth if each may have many copies.
+    fn size(&self, piece: &Piece<'_>) -> usize {
+        let Materialized { closure, stated, .. } = self.materialized;
+        let (members, range) = match piece {
+            Piece::Quads(_) | Piece::Loops(_) | Piece::Wide(..) => return PART,
+            Piece::StatedPairs(_, pairs) | Piece::Pairs(_, pairs) => return pairs.len(),
+            Piece::StatedClass(class, range) => (stated.classes.get(class), range),
+            Piece::Class(class, range) => (closure.facts.set(Key::Class(Layer::GRAPH, *class)), range),
+        };
+        members.map_or(0, |members| members.range_cardinality(range.clone()) as usize)
     }
 
     fn add_asserted(&mut self, dataset: &Dataset) {
@@ -92,14 +122,14 @@ impl<'a> Listing<'a> {
             self.quads.par_sort_unstable();
             self.quads.dedup();
             let count = self.quads.len();
-            return self.parts.extend((0..count).step_by(PART).map(|at| Part::Quads(at..=count.min(at + PART) - 1)));
+            return self.pieces.extend((0..count).step_by(PART).map(|at| Piece::Quads(at..=count.min(at + PART) - 1)));
         }
         let stated = &self.materialized.stated;
         for (&class, members) in &stated.classes {
-            self.parts.extend(ranges(members).map(|range| Part::StatedClass(class, range)));
+            self.pieces.extend(ranges(members).map(|range| Piece::StatedClass(class, range)));
         }
         for (&predicate, run) in &stated.predicates {
-            self.parts.extend(run.chunks(PART).map(|pairs| Part::StatedPairs(predicate, pairs)));
+            self.pieces.extend(run.chunks(PART).map(|pairs| Piece::StatedPairs(predicate, pairs)));
         }
     }
 
@@ -108,13 +138,13 @@ impl<'a> Listing<'a> {
         for predicate in closure.facts.terms(Key::Predicates(Layer::GRAPH)) {
             let key = closure.facts.key(Layer::GRAPH, predicate);
             if let Some(loops) = self.loops().filter(|_| key == Key::Reflexive).map(ranges) {
-                self.parts.extend(loops.map(Part::Loops));
+                self.pieces.extend(loops.map(Piece::Loops));
                 self.add_wide(self.merged.clone().into_iter().map(|id| [TermId(id), predicate, TermId(id)]));
             }
             for run in closure.facts.runs(key) {
                 let is_stated = stated.predicates.get(&predicate).is_some_and(|own| std::sync::Arc::ptr_eq(own, run));
                 if !is_stated || !self.merged.is_empty() {
-                    self.parts.extend(run.chunks(PART).map(|pairs| Part::Pairs(predicate, pairs)));
+                    self.pieces.extend(run.chunks(PART).map(|pairs| Piece::Pairs(predicate, pairs)));
                     self.add_wide(run.distinct().map(|pair| [pair.first(), predicate, pair.second()]));
                 }
             }
@@ -123,7 +153,7 @@ impl<'a> Listing<'a> {
             let is_alone = self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1;
             let is_noise = self.visible.noise.is_some() && is_alone && noise::is_bare_class(class);
             if let Some(members) = closure.facts.set(Key::Class(Layer::GRAPH, class)).filter(|_| !is_noise) {
-                self.parts.extend(ranges(members).map(|range| Part::Class(class, range)));
+                self.pieces.extend(ranges(members).map(|range| Piece::Class(class, range)));
                 self.add_wide(members.iter().map(|id| [TermId(id), rdf::TYPE, class]));
             }
         }
@@ -146,7 +176,7 @@ impl<'a> Listing<'a> {
         for fact in wide {
             let subjects: Vec<TermId> = self.equality.names(fact[0]).collect();
             let each = PART.div_ceil(self.equality.size(fact[2]) as usize);
-            self.parts.extend(subjects.chunks(each).map(|subjects| Part::Wide(subjects.to_vec(), fact)));
+            self.pieces.extend(subjects.chunks(each).map(|subjects| Piece::Wide(subjects.to_vec(), fact)));
         }
     }
 
@@ -155,21 +185,25 @@ impl<'a> Listing<'a> {
     }
 
     pub fn list(&self, part: usize, mut emit: impl FnMut(Triple, Origin)) {
+        self.pieces[self.parts[part].clone()].iter().for_each(|piece| self.list_piece(piece, &mut emit));
+    }
+
+    fn list_piece(&self, piece: &Piece<'_>, emit: &mut impl FnMut(Triple, Origin)) {
         const DEFAULT_GRAPH: Origin = Origin::Asserted(TermId::NONE);
         let Materialized { closure, stated, .. } = self.materialized;
-        match self.parts[part] {
-            Part::Quads(ref range) => {
+        match *piece {
+            Piece::Quads(ref range) => {
                 self.quads[range.clone()].iter().for_each(|&(graph, triple)| emit(triple, Origin::Asserted(graph)));
             }
-            Part::StatedPairs(p, pairs) => {
+            Piece::StatedPairs(p, pairs) => {
                 distinct(pairs).for_each(|x| emit([x.first(), p, x.second()], DEFAULT_GRAPH))
             }
-            Part::StatedClass(class, ref range) => {
+            Piece::StatedClass(class, ref range) => {
                 stated.classes[&class]
                     .range(range.clone())
                     .for_each(|id| emit([TermId(id), rdf::TYPE, class], DEFAULT_GRAPH));
             }
-            Part::Pairs(predicate, pairs) => {
+            Piece::Pairs(predicate, pairs) => {
                 let mut asserted = stated.predicates.get(&predicate).map_or(&[][..], |run| run.pairs());
                 for pair in distinct(pairs) {
                     asserted = skip_below(asserted, pair);
@@ -180,10 +214,9 @@ impl<'a> Listing<'a> {
                     );
                 }
             }
-            Part::Class(class, ref range) => {
-                let mut members = RoaringBitmap::new();
-                members.insert_range(range.clone());
-                closure.facts.set(Key::Class(Layer::GRAPH, class)).into_iter().for_each(|all| members &= all);
+            Piece::Class(class, ref range) => {
+                let all = closure.facts.set(Key::Class(Layer::GRAPH, class));
+                let mut members = all.map(|all| within(all, range)).unwrap_or_default();
                 let merged = &members & &self.merged;
                 members -= closure.view(self.visible.dictionary).values.class(TermClass::Literal);
                 if self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1 {
@@ -193,7 +226,7 @@ impl<'a> Listing<'a> {
                     self.fact([TermId(id), rdf::TYPE, class], false, &mut |triple| emit(triple, Origin::Derived))
                 });
             }
-            Part::Loops(ref range) => {
+            Piece::Loops(ref range) => {
                 let same_as = self.equality.find(owl::SAME_AS);
                 for term in self.loops().into_iter().flat_map(|loops| loops.range(range.clone())).map(TermId) {
                     let (fact, emit) = ([term, same_as, term], &mut |triple| emit(triple, Origin::Derived));
@@ -201,7 +234,7 @@ impl<'a> Listing<'a> {
                     self.shown.get(&term).into_iter().for_each(|&shown| self.visible.links(term, shown, emit));
                 }
             }
-            Part::Wide(ref subjects, fact) => {
+            Piece::Wide(ref subjects, fact) => {
                 self.visible.copies(subjects.iter().copied(), fact, &mut |triple| emit(triple, Origin::Derived))
             }
         }
@@ -219,6 +252,15 @@ impl<'a> Listing<'a> {
             self.visible.copies(self.equality.names(fact[0]), fact, emit);
         }
     }
+}
+
+fn within(set: &RoaringBitmap, range: &RangeInclusive<u32>) -> RoaringBitmap {
+    if (set.min(), set.max()) == (Some(*range.start()), Some(*range.end())) {
+        return set.clone();
+    }
+    let mut members = RoaringBitmap::new();
+    members.insert_range(range.clone());
+    members & set
 }
 
 /// Ranges that cover a set, each with about a part's worth of members.
