@@ -125,6 +125,16 @@ fn identity() {
 }
 
 #[test]
+fn the_length_of_a_string_does_not_change_its_datatypes() {
+    for middle in ["", " ", "  ", " é", " \t", " \n", " \0", " \u{1}", " \u{FFFD}", " \u{FFFE}", " :", ":", "!"] {
+        for has_language in [false, true] {
+            let of = |length| datatypes_of_string(&format!("{0}{middle}{0}", "_".repeat(length)), has_language);
+            assert!((2..70).all(|length| of(length) == of(1)), "{middle:?}");
+        }
+    }
+}
+
+#[test]
 fn counts_and_strings() {
     assert_eq!(value("2.0", "decimal").as_count(), Some(2));
     assert_eq!(value(&"9".repeat(60), "integer").as_count(), Some(u64::MAX));

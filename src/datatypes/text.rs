@@ -63,7 +63,19 @@ const BYTE_FLAGS: [u8; 256] = {
     flags
 };
 
+/// Whether a long text has a space, which makes it no name, and nothing else that matters. Unlike looking up each byte,
+/// this is compiled to vector instructions.
+fn is_prose(text: &str) -> bool {
+    let notable = |byte: u8| (byte < b' ') | (byte == 0xEF);
+    text.len() >= 32
+        && text.as_bytes().contains(&b' ')
+        && !text.bytes().fold(false, |found, byte| found | notable(byte))
+}
+
 fn flags_of(text: &str) -> u8 {
+    if is_prose(text) {
+        return SPACE | NOT_NAME;
+    }
     let flags = text.bytes().fold(0, |flags, byte| flags | BYTE_FLAGS[usize::from(byte)]);
     if flags & MAYBE_NOT_CHARACTER != 0 && text.contains(['\u{FFFE}', '\u{FFFF}']) {
         return flags | NOT_CHARACTER;

@@ -18,4 +18,4 @@ pub(crate) use dictionary::Dictionary;
 pub(crate) use run::{Index, Pair, Run, Side, bitmap_of, distinct, skip_below};
 pub(crate) use table::{TermHash, TermTable};
 pub(crate) use tables::Tables;
-pub(crate) use term::{TermId, TermKind, Triple};
+pub(crate) use term::{TermId, TermKind, Triple, split_literal};

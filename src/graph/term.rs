@@ -55,7 +55,7 @@ pub(crate) struct LiteralParts<'a> {
 
 impl<'a> LiteralParts<'a> {
     pub fn of(spelling: &'a str) -> Option<Self> {
-        let (text, suffix) = spelling.strip_prefix('"')?.rsplit_once('"')?;
+        let (text, suffix) = split_literal(spelling)?;
         let language = suffix.strip_prefix('@');
         let datatype = match suffix.strip_prefix("^^<") {
             Some(iri) => iri.strip_suffix('>')?,
@@ -64,6 +64,15 @@ impl<'a> LiteralParts<'a> {
         };
         Some(Self { lexical: unescape(text), datatype, language })
     }
+}
+
+/// What stands between the quotes of a literal, and what follows them.
+#[inline]
+pub(crate) fn split_literal(spelling: &str) -> Option<(&str, &str)> {
+    let rest = spelling.strip_prefix('"')?;
+    // The quote is mostly among the last few bytes, where this is quicker than `rsplit_once`.
+    let end = rest.bytes().rposition(|byte| byte == b'"')?;
+    Some((&rest[..end], &rest[end + 1..]))
 }
 
 /// The term that a dictionary spelling stands for.

@@ -98,9 +98,11 @@ fn grow(buffer: &mut Vec<u8>, size: usize) {
 fn parse(mut text: &[u8], settings: &Settings, block: &mut Block) {
     let most = if settings.syntax == Syntax::NQuads { 4 } else { 3 };
     let mut previous = [(&[][..], TermId::NONE); 4];
+    // One pass over the block is quicker than one over each new term.
+    let checked = str::from_utf8(text).ok();
     while !text.is_empty() {
         block.lines += 1;
-        if let Some(rest) = plain_line(text, most, &mut previous, block) {
+        if let Some(rest) = plain_line(text, checked, most, &mut previous, block) {
             text = rest;
             continue;
         }
@@ -114,10 +116,12 @@ fn parse(mut text: &[u8], settings: &Settings, block: &mut Block) {
 }
 
 /// Adds the first line of `text` if it is plain, and returns what follows it. `previous` has the terms of the last
-/// plain line, as dumps repeat the subject, the predicate or the graph from line to line.
+/// plain line, as dumps repeat the subject, the predicate or the graph from line to line. `checked` is the whole block,
+/// which ends where `text` does, if all of it is UTF-8.
 #[inline]
 fn plain_line<'a>(
     mut text: &'a [u8],
+    checked: Option<&'a str>,
     most: usize,
     previous: &mut [(&'a [u8], TermId); 4],
     block: &mut Block,
@@ -143,7 +147,13 @@ fn plain_line<'a>(
         line[at].0 = term;
         match block.terms.find(hash, term) {
             Some(number) => line[at].1 = TermId(number),
-            None => unseen[at] = Some((hash, str::from_utf8(term).ok().filter(|term| terms::is_canonical(term))?)),
+            None => {
+                let spelling = match checked {
+                    Some(all) => all.get(all.len() - text.len()..all.len() - rest.len()),
+                    None => str::from_utf8(term).ok(),
+                };
+                unseen[at] = Some((hash, spelling.filter(|spelling| terms::is_canonical(spelling))?));
+            }
         }
         text = match rest {
             [b' ' | b'\t', rest @ ..] => rest,

@@ -7,6 +7,7 @@ use oxrdf::{LiteralRef, TermRef};
 
 use super::MAX_TERM;
 use super::problems::{Flaw, FlawKind};
+use crate::graph::split_literal;
 use crate::io::names::is_label;
 
 const FRAGMENT: u8 = 1;
@@ -65,7 +66,7 @@ pub(super) fn is_canonical(spelling: &str) -> bool {
     if let Some(label) = spelling.strip_prefix("_:") {
         return is_label(label);
     }
-    let Some((text, suffix)) = spelling.strip_prefix('"').and_then(|rest| rest.rsplit_once('"')) else { return false };
+    let Some((text, suffix)) = split_literal(spelling) else { return false };
     is_canonical_text(text)
         && match (suffix.strip_prefix('@'), suffix.strip_prefix("^^<").and_then(|rest| rest.strip_suffix('>'))) {
             (Some(tag), _) => !tag.bytes().any(|byte| byte.is_ascii_uppercase()) && is_language_tag(tag),
