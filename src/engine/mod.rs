@@ -132,11 +132,9 @@ impl Closure {
     ) -> Result<Self, Limit> {
         let shapes: Vec<Option<Shape>> = program.rules.iter().map(Shape::of).collect();
         let rewrites = CONGRUENCE.iter().all(|&shape| shapes.contains(&Some(shape)));
-        let is_repeat = |number: usize| {
-            let rule = &program.rules[number];
-            program.rules[..number].iter().any(|earlier| earlier.head == rule.head && earlier.body == rule.body)
-        };
-        let active = (0..shapes.len()).filter(|&number| !(rewrites && shapes[number].is_some() || is_repeat(number)));
+        let mut earlier = HashSet::with_capacity_and_hasher(shapes.len(), FixedState::default());
+        let mut is_new = |number: usize| earlier.insert((&program.rules[number].head, &program.rules[number].body));
+        let active = (0..shapes.len()).filter(|&number| is_new(number) && !(rewrites && shapes[number].is_some()));
         let mut closure = Self {
             facts: Facts::new(if rewrites { owl::SAME_AS } else { TermId::NONE }),
             equality: Equality::default(),

@@ -73,7 +73,7 @@ impl Calculus {
     fn new(shared: &[File<'_>], is_wanted: fn(&str) -> bool, own: &[File<'_>]) -> Self {
         const TESTED: &str = "the built-in rules are tested";
         let mut dictionary = Dictionary::default();
-        let mut program = Program::of(shared, &[], &mut dictionary).expect(TESTED);
+        let mut program = Program::of(shared, &mut dictionary).expect(TESTED);
         // What the built-in helpers and tests say is in the closure, or settled with an atom.
         let is_built_in = |condition: &Condition| match condition {
             Condition::Atom(atom) => TermClass::ALL.iter().any(|class| class.layer() == atom.layer),

@@ -8,7 +8,7 @@ use super::{Closure, Reasoner};
 use crate::engine::{self, Bounds, Settings, Uses};
 use crate::graph::{Batch, Dictionary, Tables, TermId};
 use crate::rules::Program;
-use crate::{Error, Limit, Rules, Ruleset, UnknownName};
+use crate::{Dataset, Error, Limit, Rules, Ruleset, UnknownName};
 
 /// How a closure treats `owl:sameAs`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,11 +53,15 @@ pub(super) fn program(
     same_as: SameAs,
     dictionary: &mut Dictionary,
 ) -> Result<Program, Error> {
-    let mut program = Program::of(&ruleset.files(), rules, dictionary)?;
+    let mut program = ruleset.parsed().program(rules, dictionary)?;
     if same_as == SameAs::Off {
         program.rules.retain(|rule| !engine::is_about_equality(rule));
     }
     Ok(program)
+}
+
+fn tables(dataset: &Dataset, wanted: impl Fn(&Batch) -> bool) -> Tables {
+    Tables::of(dataset.batches.iter().filter(|batch| wanted(batch)).map(|batch| &batch.triples[..]))
 }
 
 impl Reasoner {
@@ -84,12 +88,12 @@ impl Reasoner {
     fn compute(&mut self) -> Result<Materialized, Error> {
         let deadline = self.deadline();
         self.dataset.batches.settle();
-        let program = program(self.ruleset, &self.rules, self.same_as, &mut self.dataset.dictionary)?;
+        let (dataset, ruleset) = (&self.dataset, self.ruleset);
+        let (stated, _) =
+            rayon::join(|| tables(dataset, |batch| !dataset.is_schema(batch.source)), || ruleset.parsed());
+        let program = program(ruleset, &self.rules, self.same_as, &mut self.dataset.dictionary)?;
         let graph = self.graph.as_ref().map_or(Ok(TermId::NONE), |name| self.dataset.dictionary.intern(name.into()))?;
         let (dataset, dictionary) = (&self.dataset, &self.dataset.dictionary);
-        let tables = |wanted: &dyn Fn(&Batch) -> bool| {
-            Tables::of(dataset.batches.iter().filter(|batch| wanted(batch)).map(|batch| &batch.triples[..]))
-        };
         // The engine's count includes hidden facts, a few for each term and triple, so it only guards the memory; the
         // triples that would be written are counted afterwards.
         let hidden = 100_000 + 32 * dictionary.len() as u64;
@@ -103,17 +107,16 @@ impl Reasoner {
             })
         };
         let close = || -> Result<_, Limit> {
-            let stated = tables(&|batch| !dataset.is_schema(batch.source));
             if dataset.schema_sources.is_empty() {
-                return Ok((run(program, &stated)?, None, stated));
+                return Ok((run(program, &stated)?, None));
             }
-            let schema = run(program.clone(), &tables(&|batch| dataset.is_schema(batch.source)))?;
-            Ok((run(program, &tables(&|_| true))?, Some(schema), stated))
+            let schema = run(program.clone(), &tables(dataset, |batch| dataset.is_schema(batch.source)))?;
+            Ok((run(program, &tables(dataset, |_| true))?, Some(schema)))
         };
 
         // On a small input the two take about as long.
-        let (closed, axioms) = rayon::join(close, || Axioms::of(self.ruleset));
-        let (closure, schema, stated) = closed?;
+        let (closed, axioms) = rayon::join(close, || Axioms::of(ruleset));
+        let (closure, schema) = closed?;
         let spellings = Spellings::of(&stated, &closure);
         let noise = Noise::new(&axioms?, &closure, &stated, dictionary);
         Ok(Materialized { stated, closure, schema, spellings, noise, graph, uses: None })

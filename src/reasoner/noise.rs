@@ -8,7 +8,7 @@ use roaring::{MultiOps, RoaringBitmap};
 use crate::engine::{Closure, Key, Settings};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{Dictionary, Tables, TermId, Triple};
-use crate::rules::{Fact, Layer, Program, TermClass};
+use crate::rules::{Fact, Layer, TermClass};
 use crate::{Error, Ruleset};
 
 /// Whether being in this class goes without saying. In OWL 2 Full every property is an `owl:ObjectProperty`, and
@@ -48,7 +48,7 @@ impl Axioms {
     pub fn of(ruleset: Ruleset) -> Result<Self, Error> {
         let mut dictionary = Dictionary::default();
         let member = dictionary.intern_spelling("<http://www.w3.org/1999/02/22-rdf-syntax-ns#_1>")?;
-        let program = Program::of(&ruleset.files(), &[], &mut dictionary)?;
+        let program = ruleset.parsed().program(&[], &mut dictionary)?;
         let empty = Closure::compute(program, &dictionary, &Tables::default(), Settings::default())?;
         let mut triples = Vec::new();
         let _ = empty.facts.each(Fact::graph([TermId::NONE; 3]), &mut |triple| {

@@ -56,7 +56,7 @@ impl Regime {
             Logic::Rdfs => [&Ruleset::Rdfs.files(), LITERAL_FILES].concat(),
             Logic::Owl => Ruleset::Full.files(),
         };
-        Ok(Program::of(&files, &[], dictionary)?)
+        Ok(Program::of(&files, dictionary)?)
     }
 
     /// Puts in the dictionary a term of each kind that every interpretation has, and returns triples that make the

@@ -45,7 +45,7 @@ fn follows(ruleset: Ruleset, turtle: &str, head: &str, only: Option<&str>) -> (b
     let is_general = turtle.starts_with('{');
     let prefixed = Dataset::parse(PREFIX, Syntax::Turtle).unwrap();
     let mut data = if is_general { prefixed } else { prefixed.parse_snippet("case", turtle).unwrap() };
-    let mut program = Program::of(&ruleset.files(), &[], &mut data.dictionary).unwrap();
+    let mut program = Program::of(&ruleset.files(), &mut data.dictionary).unwrap();
     let wanted = (head != "false").then(|| {
         let text = format!("{PREFIX} facts wanted {{ {head} }}");
         program.read(File { name: "case", text: &text }, Dialect::BuiltIn, &mut data.dictionary).unwrap();

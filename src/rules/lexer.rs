@@ -42,7 +42,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
     loop {
         rest = rest.trim_start();
         if rest.starts_with('#') {
-            rest = rest.trim_start_matches(|c| c != '\n' && c != '\r');
+            rest = &rest[memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())..];
             continue;
         }
         let start = text.len() - rest.len();
@@ -58,16 +58,15 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
 }
 
 fn token(rest: &str, first: char) -> Result<(Kind, usize), (&'static str, &'static str)> {
-    let run = |from: usize, more: fn(char) -> bool| rest[from..].find(|c| !more(c)).map_or(rest.len(), |n| from + n);
     if let Some(length) = number(rest) {
         return Ok((Kind::Number, length));
     }
     match first {
-        '?' => match run(1, |c| c.is_alphanumeric() || c == '_') {
+        '?' => match run(rest, 1, |c| c.is_alphanumeric() || c == '_') {
             1 => Err(("a variable has no name", "write `?` and the name with no space between, as in `?x`")),
             length => Ok((Kind::Variable, length)),
         },
-        '@' => Ok((Kind::At, run(1, |c| c.is_ascii_alphanumeric() || c == '-'))),
+        '@' => Ok((Kind::At, run(rest, 1, |c| c.is_ascii_alphanumeric() || c == '-'))),
         '"' | '\'' => string(rest, first)
             .map(|length| (Kind::String, length))
             .ok_or(("this string is not closed", "close it on the same line, and write a line break as `\\n`")),
@@ -75,21 +74,27 @@ fn token(rest: &str, first: char) -> Result<(Kind, usize), (&'static str, &'stat
             Err(("a rule cannot have a blank node", "use a variable in the body; a head cannot make new terms"))
         }
         _ if first.is_alphabetic() || first == ':' || first == '_' => {
-            let name = rest[..run(0, |c| c.is_alphanumeric() || "_-:.%".contains(c))].trim_end_matches('.');
+            let name = rest[..run(rest, 0, |c| c.is_alphanumeric() || matches!(c, '_' | '-' | ':' | '.' | '%'))]
+                .trim_end_matches('.');
             Ok((if name.contains(':') { Kind::PrefixedName } else { Kind::Word }, name.len()))
         }
         _ => {
-            let end = if first == '<' { run(1, |c| !c.is_whitespace() && !"<>\"{}".contains(c)) } else { 0 };
+            let end = if first == '<' { run(rest, 1, |c| !c.is_whitespace() && !"<>\"{}".contains(c)) } else { 0 };
             if end > 0 && rest[end..].starts_with('>') {
                 return Ok((Kind::Iri, end + 1));
             }
-            let sign = SIGNS.iter().find(|sign| rest.starts_with(**sign));
+            let sign = SIGNS.iter().find(|sign| sign.starts_with(first) && rest.starts_with(**sign));
             sign.map(|sign| (Kind::Sign, sign.len())).ok_or((
                 "this character cannot start anything in a rule file",
                 "a rule reads `rule name { ?x a ex:A } => { ?x a ex:B }`; put an unusual IRI in angle brackets",
             ))
         }
     }
+}
+
+/// Where the characters that `more` accepts end, counting from the byte `from`.
+fn run(text: &str, from: usize, more: impl Fn(char) -> bool) -> usize {
+    text[from..].find(|c| !more(c)).map_or(text.len(), |length| from + length)
 }
 
 /// The length of the Turtle number that `text` starts with.

@@ -162,7 +162,7 @@ pub(crate) struct Test {
     pub args: Vec<Arg>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Condition {
     Atom(Atom),
     Test(Test),
@@ -175,7 +175,7 @@ pub(crate) enum Condition {
 }
 
 /// `all ?item in ?list { ... }`: the list is not empty, and the block holds for each member.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct All {
     pub item: Var,
     pub list: Arg,
@@ -188,7 +188,7 @@ pub(crate) struct All {
 
 /// `from ?x to ?y as ?here ?next`: `here` is `from` at the first member, and the previous `next` after that; the
 /// last `next` is `to`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Thread {
     pub from: Arg,
     pub to: Arg,
@@ -197,7 +197,7 @@ pub(crate) struct Thread {
 }
 
 /// One alternative of a head.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Case {
     /// `some ?item in ?list`: stands for one alternative for each member.
     pub over: Option<(Var, Arg)>,
@@ -213,7 +213,7 @@ pub(crate) struct Case {
 }
 
 /// A bound on how many values of a property lie in a class: `atLeast`, `moreThan`, `fewerThan` or `atMost`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Count {
     /// The subject, the property, the class and the number.
     pub args: [Arg; 4],

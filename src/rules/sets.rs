@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::OnceLock;
 
 use super::{Dialect, Program, RuleError};
-use crate::UnknownName;
-use crate::graph::Dictionary;
+use crate::graph::{Dictionary, TermId};
+use crate::{Error, UnknownName};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct File<'a> {
@@ -59,6 +60,16 @@ impl Ruleset {
         }
     }
 
+    /// The set is parsed once in a process.
+    pub(crate) fn parsed(self) -> &'static Parsed {
+        static PARSED: [OnceLock<Parsed>; Ruleset::NAMES.len()] = [const { OnceLock::new() }; _];
+        PARSED[self as usize].get_or_init(|| {
+            let mut dictionary = Dictionary::default();
+            let program = Program::of(&self.files(), &mut dictionary).expect("the built-in rules are tested");
+            Parsed { program, dictionary }
+        })
+    }
+
     /// The whole set, in the rule language.
     pub fn text(self) -> String {
         self.files().iter().map(|file| file.text).collect::<Vec<_>>().join("\n")
@@ -94,6 +105,24 @@ impl FromStr for Ruleset {
     }
 }
 
+/// A built-in set as a program, over a dictionary of its own.
+pub(crate) struct Parsed {
+    program: Program,
+    dictionary: Dictionary,
+}
+
+impl Parsed {
+    /// These rules, then the user's, with their constants put in `dictionary`.
+    pub fn program(&self, users: &[Rules], dictionary: &mut Dictionary) -> Result<Program, Error> {
+        let spellings = (0..self.dictionary.len() as u32).map(|id| self.dictionary.spelling(TermId(id)));
+        let ids = spellings.map(|spelling| dictionary.intern_spelling(spelling)).collect::<Result<Vec<_>, _>>()?;
+        let rules = self.program.rules.iter().map(|rule| rule.with_constants(|term| ids[term.index()])).collect();
+        let mut program = Program { rules, helpers: self.program.helpers.clone() };
+        users.iter().try_for_each(|rules| program.read(rules.file(), Dialect::User, dictionary))?;
+        Ok(program)
+    }
+}
+
 /// A file of your own rules, checked and ready to use.
 ///
 /// ```
@@ -126,11 +155,9 @@ impl Rules {
 }
 
 impl Program {
-    /// The built-in files, then the user's.
-    pub fn of(built_in: &[File<'_>], users: &[Rules], dictionary: &mut Dictionary) -> Result<Self, RuleError> {
+    pub fn of(built_in: &[File<'_>], dictionary: &mut Dictionary) -> Result<Self, RuleError> {
         let mut program = Self::default();
         built_in.iter().try_for_each(|&file| program.read(file, Dialect::BuiltIn, dictionary))?;
-        users.iter().try_for_each(|rules| program.read(rules.file(), Dialect::User, dictionary))?;
         Ok(program)
     }
 }

@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::{Closure, Reason, Settings};
 use crate::graph::{Dictionary, Tables, TermId, Triple};
-use crate::rules::{Fact, Program};
+use crate::rules::Fact;
 use crate::{Dataset, Reasoner, Rules, Ruleset, Syntax};
 
 const HELPERS: &str = "@helper one(?a) . @helper two(?a, ?b) . @helper three(?a, ?b, ?c) .\n";
@@ -40,7 +40,7 @@ fn expanded(closure: &Closure, most: usize) -> Option<BTreeSet<Triple>> {
 /// Returns whether the two could be compared.
 fn agrees_with_naive(turtle: &str, ruleset: Ruleset, rules: &[Rules], most: usize) -> bool {
     let mut data = dataset(turtle);
-    let program = Program::of(&ruleset.files(), rules, &mut data.dictionary).unwrap();
+    let program = ruleset.parsed().program(rules, &mut data.dictionary).unwrap();
     let (input, dictionary): (Vec<Triple>, _) = (data.triples().collect(), &data.dictionary);
     let settings = Settings { history: true, ..Settings::default() };
     let closure = Closure::compute(program.clone(), dictionary, &Tables::of([&input[..]]), settings).unwrap();

@@ -104,7 +104,7 @@ impl Checker {
             Semantics::Rdfs => [&Ruleset::Rdfs.files(), LITERAL_FILES].concat(),
             _ => Ruleset::Full.files(),
         };
-        let mut program = Program::of(&files, &[], &mut dictionary).unwrap();
+        let mut program = Program::of(&files, &mut dictionary).unwrap();
         for &file in PROVER_FILES.iter().filter(|_| semantics == Semantics::RdfBased) {
             program.read(file, Dialect::Prover, &mut dictionary).unwrap();
         }

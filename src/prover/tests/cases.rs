@@ -30,7 +30,7 @@ fn paragraphs() -> Vec<String> {
 fn unaided(question: &Question<'_>) -> Option<Vec<Proof>> {
     let (mut dictionary, deadline) =
         (question.premise.dictionary.clone(), Deadline::after(Duration::from_secs(question.seconds)));
-    let mut program = Program::of(&Ruleset::Full.files(), &[], &mut dictionary).unwrap();
+    let mut program = Program::of(&Ruleset::Full.files(), &mut dictionary).unwrap();
     program.rules.retain(|rule| {
         ["rdf", "eq-re", "eq-sym", "eq-trans", "axiomatic", "dt-type1"].iter().any(|it| rule.name.starts_with(it))
     });
@@ -99,7 +99,7 @@ fn each_rule_and_step_has_a_case_and_each_rule_an_argument() {
     let named: BTreeSet<&str> = paragraphs.iter().flat_map(|it| it.lines().next().unwrap().split(' ')).collect();
     let mut missing: Vec<String> = STEPS.split(' ').filter(|step| !named.contains(step)).map(String::from).collect();
     let mut dictionary = Default::default();
-    let mut program = Program::of(&Ruleset::Full.files(), &[], &mut dictionary).unwrap();
+    let mut program = Program::of(&Ruleset::Full.files(), &mut dictionary).unwrap();
     for &file in PROVER_FILES {
         let before = program.rules.len();
         program.read(file, Dialect::Prover, &mut dictionary).unwrap();
