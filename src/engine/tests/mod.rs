@@ -104,16 +104,43 @@ fn built_in_rules_agree_with_the_naive_evaluator() {
     }
 }
 
+fn equality_rules() -> String {
+    let rules = Ruleset::Rl.rules();
+    rules.iter().filter(|rule| rule.0.starts_with("eq-")).map(|rule| rule.1).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn each_side_of_a_test_may_take_any_of_its_names() {
+    let graph = ":a owl:sameAs :b ; :p :o . :c :p :o . :n owl:sameAs 1 .";
+    let cases = [
+        ("?x :p :o . ?x != ?x", &["a", "b"][..]),
+        ("?x :p :o . :a != :a", &["a", "b", "c"]),
+        ("?x :p :o . :c != :c", &[]),
+        ("?x :p :o . :a = :b", &["a", "b", "c"]),
+        ("?x :p :o . ?x = :b", &["a", "b"]),
+        ("?x :p :o . :n < 2", &["a", "b", "c"]),
+    ];
+    for (body, expected) in cases {
+        let text = format!("{}rule r {{ {body} }} => {{ ?x a :Found }}\n{}", random::PREFIX, equality_rules());
+        let rules = Rules::parse("tests", text).unwrap();
+        assert!(agrees_with_naive(graph, Ruleset::None, std::slice::from_ref(&rules), usize::MAX));
+        let mut reasoner = Reasoner::new(dataset(graph)).ruleset(Ruleset::None).rules(rules);
+        let triples = reasoner.materialize().unwrap().triples().map(|triple| triple.to_string());
+        let found: BTreeSet<String> = triples.filter(|triple| triple.ends_with("/Found>")).collect();
+        let subjects: Vec<&str> = found.iter().map(|triple| &triple["<http://example.org/".len()..][..1]).collect();
+        assert_eq!(subjects, expected, "{body}");
+    }
+}
+
 #[test]
 fn random_rules_agree_with_the_naive_evaluator() {
-    let equality: Vec<&str> =
-        Ruleset::Rl.rules().iter().filter(|rule| rule.0.starts_with("eq-")).map(|rule| rule.1).collect();
+    let equality = equality_rules();
     assert_mostly_compared(seeds(800).map(|seed| {
         let random = &mut Rng::with_seed(seed);
         let graph = random::graph(random).replace(" 01 ", " 3 ");
         let parse = |text: &str| Rules::parse("random", format!("{}{HELPERS}{text}\n", random::PREFIX)).ok();
         let mut rules: Vec<Rules> = std::iter::repeat_with(|| parse(&random::rule(random))).flatten().take(6).collect();
-        rules.extend((seed % 2 == 0).then(|| parse(&equality.join("\n")).unwrap()));
+        rules.extend((seed % 2 == 0).then(|| parse(&equality).unwrap()));
         agrees_with_naive(&graph, Ruleset::None, &rules, 400)
     }));
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::engine::{Equality, Facts, View, matcher::Source, values::Values};
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Dictionary, TermId, Triple};
-use crate::rules::{All, Arg, Atom, Condition, Fact, Layer, Program, TermClass};
+use crate::rules::{All, Arg, Atom, Condition, Fact, Layer, Predicate, Program, TermClass};
 
 const ANY: TermId = TermId::NONE;
 type Binding = Vec<TermId>;
@@ -13,6 +13,8 @@ type Binding = Vec<TermId>;
 pub struct Naive<'a> {
     /// Only for the tests on values, which it makes of the terms as they are.
     view: View<'a>,
+    /// Whether the rules make the two sides of `owl:sameAs` names of one thing.
+    replaces: bool,
     /// Layer, then predicate, subject, object; and predicate, object, subject.
     orders: [BTreeSet<(Layer, Triple)>; 2],
 }
@@ -30,7 +32,8 @@ pub fn closure(program: &Program, dictionary: &Dictionary, input: &[Triple]) -> 
         dictionary,
         bounds: Default::default(),
     };
-    let mut naive = Naive { view, orders: Default::default() };
+    let replaces = program.rules.iter().any(|rule| rule.name == "eq-rep-s");
+    let mut naive = Naive { view, replaces, orders: Default::default() };
     let mut new: Vec<Fact> = input.iter().copied().map(Fact::graph).collect();
     for class in TermClass::ALL {
         new.extend(
@@ -40,7 +43,6 @@ pub fn closure(program: &Program, dictionary: &Dictionary, input: &[Triple]) -> 
                 .map(|id| Fact { layer: class.layer(), triple: [TermId(id), rdf::TYPE, rdf::NIL] }),
         );
     }
-    let replaces = program.rules.iter().any(|rule| rule.name == "eq-rep-s");
     let mut clashes = BTreeSet::new();
     while new.drain(..).filter(|&fact| naive.insert(fact)).count() > 0 {
         for (number, rule) in program.rules.iter().enumerate() {
@@ -120,7 +122,7 @@ impl Naive<'_> {
                 .collect(),
             Condition::Test(test) => {
                 let args: Vec<TermId> = test.args.iter().map(|arg| arg.under(binding)).collect();
-                self.view.test(test.predicate, &args).then(|| binding.clone()).into_iter().collect()
+                self.passes(test.predicate, &args, 0).then(|| binding.clone()).into_iter().collect()
             }
             Condition::Members { items, list } => {
                 let pick = |(done, binding): &(usize, Binding), item| {
@@ -132,6 +134,18 @@ impl Naive<'_> {
             }
             Condition::All(all) => self.all(all, binding),
         }
+    }
+
+    /// Whether a test holds under some name of each argument from `at` on. Each side chooses for itself, even if it is a
+    /// constant, or the same variable as the other.
+    fn passes(&self, predicate: Predicate, args: &[TermId], at: usize) -> bool {
+        let Some(&term) = args.get(at).filter(|_| self.replaces) else { return self.view.test(predicate, args) };
+        let others = self.objects(term, owl::SAME_AS).into_iter().filter(|&name| name != term);
+        std::iter::once(term).chain(others).any(|name| {
+            let mut args = args.to_vec();
+            args[at] = name;
+            self.passes(predicate, &args, at + 1)
+        })
     }
 
     fn all(&self, all: &All, binding: &Binding) -> Vec<Binding> {
