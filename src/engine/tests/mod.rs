@@ -8,10 +8,10 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 
-use super::{Closure, Reason, Settings};
+use super::{Bounds, Closure, Reason, Settings};
 use crate::graph::{Dictionary, Tables, TermId, Triple};
 use crate::rules::Fact;
-use crate::{Dataset, Reasoner, Rules, Ruleset, Syntax};
+use crate::{Dataset, Limit, Reasoner, Rules, Ruleset, Syntax};
 
 const HELPERS: &str = "@helper one(?a) . @helper two(?a, ?b) . @helper three(?a, ?b, ?c) .\n";
 
@@ -42,8 +42,13 @@ fn agrees_with_naive(turtle: &str, ruleset: Ruleset, rules: &[Rules], most: usiz
     let mut data = dataset(turtle);
     let program = ruleset.parsed().program(rules, &mut data.dictionary).unwrap();
     let (input, dictionary): (Vec<Triple>, _) = (data.triples().collect(), &data.dictionary);
-    let settings = Settings { history: true, ..Settings::default() };
-    let closure = Closure::compute(program.clone(), dictionary, &Tables::of([&input[..]]), settings).unwrap();
+    // A graph that redefines the vocabulary can entail nearly every triple over its terms.
+    let bounds = Bounds { facts: (most as u64).saturating_add(50_000), ..Bounds::default() };
+    let settings = Settings { history: true, bounds, ..Settings::default() };
+    let closure = match Closure::compute(program.clone(), dictionary, &Tables::of([&input[..]]), settings) {
+        Err(Limit::Triples { .. }) => return false,
+        other => other.unwrap(),
+    };
     let Some(ours) = expanded(&closure, most) else { return false };
     let context = format!("{turtle}\n{}", rules.iter().map(|rules| rules.file().text).collect::<String>());
     assert_proofs_are_well_founded(&closure, dictionary, &ours, &input, &context);
