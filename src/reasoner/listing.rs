@@ -103,7 +103,7 @@ impl<'a> Listing<'a> {
         parts
     }
 
-    /// The number of facts in a piece, or a whole part's worth if each may have many copies.
+    /// The facts in a piece, not counting their copies under other names. Quads, loops and wide rows fill a part.
     fn size(&self, piece: &Piece<'_>) -> usize {
         let Materialized { closure, stated, .. } = self.materialized;
         let (members, range) = match piece {

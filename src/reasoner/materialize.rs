@@ -89,6 +89,7 @@ impl Reasoner {
         let deadline = self.deadline();
         self.dataset.batches.settle();
         let (dataset, ruleset) = (&self.dataset, self.ruleset);
+        // The parsed rules are cached, so `program` finds them ready.
         let (stated, _) =
             rayon::join(|| tables(dataset, |batch| !dataset.is_schema(batch.source)), || ruleset.parsed());
         let program = program(ruleset, &self.rules, self.same_as, &mut self.dataset.dictionary)?;

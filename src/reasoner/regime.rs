@@ -54,7 +54,7 @@ impl Regime {
             Logic::Simple => LITERAL_FILES.to_vec(),
             Logic::Rdf => [RDF_FILES, LITERAL_FILES].concat(),
             Logic::Rdfs => [&Ruleset::Rdfs.files(), LITERAL_FILES].concat(),
-            Logic::Owl => Ruleset::Full.files(),
+            Logic::Owl => return Ruleset::Full.parsed().program(&[], dictionary),
         };
         Ok(Program::of(&files, dictionary)?)
     }

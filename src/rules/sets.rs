@@ -60,7 +60,7 @@ impl Ruleset {
         }
     }
 
-    /// The set is parsed once in a process.
+    /// The whole set, parsed at the first call and kept for the life of the process.
     pub(crate) fn parsed(self) -> &'static Parsed {
         static PARSED: [OnceLock<Parsed>; Ruleset::NAMES.len()] = [const { OnceLock::new() }; _];
         PARSED[self as usize].get_or_init(|| {

@@ -7,7 +7,7 @@ use super::vocabulary::{self, CARRIERS, CHARACTERISTICS, DECLARATIONS, meaning};
 use crate::datatypes::{self, Parsed};
 use crate::direct::model::EntityKind::{self, AnnotationProperty, Class, DataProperty, Datatype, ObjectProperty};
 use crate::graph::vocab::{NAMESPACES, owl, rdf, rdfs};
-use crate::graph::{Dictionary, TermId, TermKind};
+use crate::graph::{Dictionary, TermId, TermKind, split_literal};
 
 /// A set of entity kinds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -305,8 +305,8 @@ impl Typing {
 
 /// The datatype of a literal, if that IRI is also a term in its own right.
 pub(crate) fn datatype_of(literal: TermId, dictionary: &Dictionary) -> Option<TermId> {
-    let spelling = dictionary.spelling(literal).strip_prefix('"')?;
-    dictionary.find_spelling(spelling.rsplit_once('"')?.1.strip_prefix("^^")?)
+    let (_, suffix) = split_literal(dictionary.spelling(literal))?;
+    dictionary.find_spelling(suffix.strip_prefix("^^")?)
 }
 
 /// What a literal denotes. Any other term is opaque.
