@@ -39,6 +39,10 @@ COMMON |= {"uri_rdf_rest", "uri_owl_NegativePropertyAssertion"}
 # Axioms that follow from others or only assert that something exists, and that slow the search.
 IDLE = re.compile(r"rdfs_sub(class|property)of_(trans|reflex|main)|rdfs_(domain|range)_main|.*_fi(_\d+)?")
 
+# How many clauses a subformula may give before E names it: first E's default. The names can hide an easy proof that
+# takes one long equivalence to another, as from a disjoint union to a union.
+CLAUSES_BEFORE_NAMING = (24, 100)
+
 
 def disjoint_union(length: int) -> str:
     """Table 5.9. The published axioms make the class hold what is in exactly one part, and let the parts overlap."""
@@ -90,8 +94,10 @@ def is_proved(conjecture: Conjecture, axioms: dict[str, str], seconds: int) -> b
     marks = [CACHE / hashlib.sha256(problem.encode()).hexdigest() for problem in problems]
     if any(mark.exists() for mark in marks):
         return True
-    for limit, (problem, mark) in itertools.product(sorted({1, seconds}), zip(problems, marks)):
+    attempts = itertools.product(sorted({1, seconds}), CLAUSES_BEFORE_NAMING, zip(problems, marks))
+    for limit, clauses, (problem, mark) in attempts:
         command = ["nice", "-n", "19", "eprover", "--auto", "--silent", "--proof-object", f"--cpu-limit={limit}"]
+        command.append(f"--definitional-cnf={clauses}")
         result = subprocess.run(command, input=problem, capture_output=True, text=True, check=False)
         status = re.search(r"SZS status (\w+)", result.stdout)
         if status is None or status[1] == "ContradictoryAxioms":
