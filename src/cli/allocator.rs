@@ -1,7 +1,7 @@
 //! The command's allocator: mimalloc, with fewer sizes of block.
 //!
-//! Page faults are much of the cost of a short run, and mimalloc avoids most by asking for huge pages. But it sets half a
-//! megabyte aside for each size of middling block on each thread, and the kernel clears all of that, used or not.
+//! mimalloc sets half a megabyte aside for each size of middling block on each thread. On a system that gives every process
+//! huge pages, the kernel clears all of that, used or not, which is much of the cost of a short run.
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::ops::RangeInclusive;
