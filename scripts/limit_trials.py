@@ -12,9 +12,7 @@ PREFIXES = """@prefix : <urn:x:> . @prefix owl: <http://www.w3.org/2002/07/owl#>
 """
 RDF = '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="urn:x:">'
 MATERIALIZE = "materialize -o /dev/null"
-# On a slow host the default of 30 s can end a search before the limit on trial does. The cap on processor time still holds.
-DIRECT = "check --semantics direct --timeout 600"
-PROVER = "check --deep --no-tableau --timeout 600"
+DIRECT = "check --semantics direct"
 
 
 @dataclass
@@ -97,7 +95,8 @@ def stops() -> Iterator[Trial]:
     clashes = ":A owl:disjointWith :B ." + each(":x@ a :A, :B .\n", MANY)
     yield Trial("clashes", "ttl", clashes, MATERIALIZE, 0, "at least 10,0")
     witnesses = each(":hub a [ owl:onProperty :p@ ; owl:someValuesFrom :A ] . :A rdfs:subClassOf :B@ .", 2_000)
-    yield Trial("statements of the prover", "ttl", witnesses, PROVER, 3, "2000000 statements")
+    search = "check --deep --no-tableau --timeout 100"
+    yield Trial("statements of the prover", "ttl", witnesses, search, 3, "2000000 statements")
 
 
 def tableau() -> Iterator[Trial]:
@@ -132,7 +131,8 @@ def tableau() -> Iterator[Trial]:
     chains = each(":p@ owl:propertyChainAxiom (:p% :p%) .", 12)
     yield Trial("concepts", "ttl", fillers + chains, DIRECT, 3, "concepts")
     wide = each(":x@ a :C0 .\n", MANY) + each(":C@ rdfs:subClassOf :C% .\n", 10_000)
-    yield Trial("completion graph", "ttl", wide, DIRECT, 3, "grew past 4095 MiB", gibibytes=12)
+    # Filling 4 GiB can take longer than the default of 30 s. The cap on processor time still holds.
+    yield Trial("completion graph", "ttl", wide, f"{DIRECT} --timeout 100", 3, "grew past 4095 MiB", gibibytes=12)
 
 
 def shapes() -> Iterator[Trial]:
@@ -159,7 +159,7 @@ def shapes() -> Iterator[Trial]:
     ]:
         yield Trial(name, "ttl", text, f"{MATERIALIZE} --same-as compact", 0, f" {clashes} clash")
     yield Trial("AllDifferent, tableau", "ttl", different, DIRECT, 0, "consistent")
-    yield Trial("AllDifferent, prover", "ttl", different, PROVER, 0, "no-contradiction")
+    yield Trial("AllDifferent, prover", "ttl", different, "check --deep --no-tableau", 0, "no-contradiction")
     yield Trial(
         "Turtle nesting", "ttl", f":a :p {'[ :p ' * 10 * MANY} 1 {']' * 10 * MANY} .", MATERIALIZE, 0, "0 clash"
     )
