@@ -14,7 +14,7 @@ use super::query::{Filter, Query};
 use super::view::View;
 use super::{HashSet, Map};
 use crate::Limit;
-use crate::graph::{Pair, TermId};
+use crate::graph::{Pair, TermId, stretches};
 use crate::rules::{Arg, Var};
 
 /// The work in one task, in the planner's units. Tasks depend on the plan alone, not on the number of threads.
@@ -34,9 +34,7 @@ pub(super) fn run(query: &Query, plan: &Plan<'_>, view: &View<'_>) -> Result<Out
             slices.iter().flat_map(|slice| slice.chunks(rows)).map(Share::Pairs).collect()
         }
         Some(Step::Members(set, _)) if set.len() > rows as u64 => {
-            let starts: Vec<u32> = (0..set.len()).step_by(rows).filter_map(|rank| set.select(rank as u32)).collect();
-            let ends = starts.iter().skip(1).map(|start| start - 1).chain([u32::MAX]);
-            starts.iter().zip(ends).map(|(&start, end)| Share::Members(start..=end)).collect()
+            stretches(set, rows).into_iter().map(|(range, _)| Share::Members(range)).collect()
         }
         _ => return Join::task(query, plan, view, &Share::Whole),
     };

@@ -3,7 +3,7 @@
 use super::TermKind;
 
 /// A page grows as a string does until it has this size. Later ones are made whole, so that text is never moved.
-const SETTLED: usize = 1 << 20;
+const SETTLED: usize = 1 << 16;
 const LARGEST: usize = 32 << 20;
 
 /// Where a spelling ends. From the top: two bits for its kind, 22 for its page and 40 for the offset.
@@ -23,7 +23,7 @@ impl End {
 }
 
 #[derive(Clone)]
-pub(super) struct Arena {
+pub(crate) struct Arena {
     pages: Vec<String>,
     /// Spelling `i` stops at `ends[i + 1]`. It starts at `ends[i]`, or with its page.
     ends: Vec<End>,
@@ -69,13 +69,13 @@ impl Arena {
     }
 
     #[inline]
-    pub fn end(&self, number: u32) -> End {
+    pub(super) fn end(&self, number: u32) -> End {
         self.ends[number as usize + 1]
     }
 
     /// Reads two bytes near an end, which brings a spelling of the usual length into the cache.
     #[inline]
-    pub fn touch(&self, end: End) -> u8 {
+    pub(super) fn touch(&self, end: End) -> u8 {
         let byte = |back| self.pages[end.page()].as_bytes().get(end.offset().wrapping_sub(back)).copied();
         byte(1).unwrap_or(0) ^ byte(56).unwrap_or(0)
     }
@@ -86,10 +86,20 @@ impl Arena {
         if last.len() + spelling.len() > last.capacity() && last.capacity() >= SETTLED {
             self.pages.push(String::with_capacity((2 * last.capacity()).min(LARGEST).max(spelling.len())));
         }
+        if self.ends.len() == self.ends.capacity() {
+            // Capacity costs nothing until it is written to, and moving the ends does.
+            self.ends.reserve_exact(3 * self.ends.len());
+        }
         let page = self.pages.len() - 1;
         self.pages[page].push_str(spelling);
         let kind = TermKind::of(spelling) as u64;
         self.ends.push(End(kind << 62 | (page as u64) << 40 | self.pages[page].len() as u64));
+    }
+
+    /// Makes room for this many more spellings, and bytes of them.
+    pub fn reserve(&mut self, spellings: usize, bytes: usize) {
+        self.ends.reserve(spellings);
+        self.pages.last_mut().into_iter().for_each(|page| page.reserve(bytes));
     }
 
     /// Empties the arena and keeps its last page.

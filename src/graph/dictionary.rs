@@ -1,23 +1,32 @@
 //! Each term once, already in N-Triples form, under a dense 32-bit id.
 
+use std::hint::black_box;
+
 use oxrdf::{Term, TermRef};
 
+use super::arena::{Arena, End};
 use super::table::{TermHash, TermTable};
 use super::term::{self, LiteralParts, TermId, TermKind};
 use super::vocab;
 use crate::Limit;
 
+/// At this many terms the table is split into [`PARTS`]. All readers wait while a table grows, so none may be large.
+const SPLIT_AT: usize = 1 << 19;
+const PARTS: usize = 64;
+
 /// Ids count up from zero in order of first appearance, after the [`vocab`] terms, which every dictionary holds.
 #[derive(Clone)]
 pub(crate) struct Dictionary {
-    terms: TermTable,
+    terms: Arena,
+    /// One, or [`PARTS`].
+    tables: Vec<TermTable>,
     /// How many terms it may hold. Only a test lowers this.
     pub(crate) room: u32,
 }
 
 impl Default for Dictionary {
     fn default() -> Self {
-        let mut new = Self { terms: TermTable::default(), room: TermId::COUNT };
+        let mut new = Self { terms: Arena::default(), tables: vec![TermTable::default()], room: TermId::COUNT };
         for spelling in vocab::SPELLINGS {
             new.intern_spelling(spelling).expect("the vocabulary is far smaller than the id space");
         }
@@ -26,6 +35,8 @@ impl Default for Dictionary {
 }
 
 impl Dictionary {
+    pub const WARM: usize = 64;
+
     pub fn len(&self) -> usize {
         self.terms.len()
     }
@@ -64,7 +75,13 @@ impl Dictionary {
     }
 
     pub fn find_spelling(&self, spelling: &str) -> Option<TermId> {
-        self.terms.find(TermHash::of(spelling.as_bytes()), spelling.as_bytes()).map(TermId)
+        let hash = TermHash::of(spelling.as_bytes());
+        self.table(hash).find(hash, spelling.as_bytes(), &self.terms).map(TermId)
+    }
+
+    #[inline]
+    fn table(&self, hash: TermHash) -> &TermTable {
+        &self.tables[hash.part(self.tables.len())]
     }
 
     pub fn intern(&mut self, term: TermRef<'_>) -> Result<TermId, Limit> {
@@ -79,16 +96,31 @@ impl Dictionary {
     /// As [`intern_spelling`](Self::intern_spelling), with the hash already at hand.
     #[inline]
     pub fn intern_hashed(&mut self, hash: TermHash, spelling: &str) -> Result<TermId, Limit> {
-        match self.terms.find(hash, spelling.as_bytes()) {
-            Some(number) => Ok(TermId(number)),
-            None if self.len() >= self.room as usize => Err(Limit::Terms),
-            None => Ok(TermId(self.terms.push(hash, spelling))),
+        if let Some(number) = self.table(hash).find(hash, spelling.as_bytes(), &self.terms) {
+            return Ok(TermId(number));
+        } else if self.len() >= self.room as usize {
+            return Err(Limit::Terms);
+        } else if self.len() == SPLIT_AT {
+            self.tables = self.tables[0].split(PARTS);
         }
+        let part = hash.part(self.tables.len());
+        Ok(TermId(self.tables[part].push(hash, spelling, &mut self.terms)))
     }
 
-    /// Prepares the cache for interning terms with these hashes.
+    /// Brings into the cache what the look-ups of up to [`WARM`](Self::WARM) hashes will read. A look-up waits for a slot,
+    /// then for its bounds, then for the spelling; taken a step at a time for all of them, those waits overlap.
     pub fn warm(&self, hashes: &[TermHash]) {
-        self.terms.warm(hashes);
+        black_box(hashes.iter().fold(0, |sum, &hash| sum ^ self.table(hash).first_probe(hash)));
+        let mut found = [0; Self::WARM];
+        let mut count = 0;
+        for &hash in hashes.iter().take(Self::WARM) {
+            let (number, is_likely) = self.table(hash).guess(hash);
+            found[count] = number;
+            count += usize::from(is_likely);
+        }
+        let mut ends = [End::default(); Self::WARM];
+        ends.iter_mut().zip(&found[..count]).for_each(|(end, &number)| *end = self.terms.end(number));
+        black_box(ends[..count].iter().fold(0, |sum, &end| sum ^ self.terms.touch(end)));
     }
 
     /// A blank node that no term so far is equal to.
@@ -106,5 +138,22 @@ fn spell(term: TermRef<'_>) -> String {
     match term {
         TermRef::NamedNode(iri) => ["<", iri.as_str(), ">"].concat(),
         _ => term.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn terms_keep_their_ids_when_the_table_is_split_and_its_parts_grow() {
+        let mut dictionary = Dictionary::default();
+        let (first, count) = (dictionary.len() as u32, 3 * SPLIT_AT as u32);
+        for n in 0..count {
+            assert_eq!(dictionary.intern_spelling(&format!("_:b{n}")), Ok(TermId(first + n)));
+        }
+        assert_eq!(dictionary.tables.len(), PARTS);
+        assert!((0..first + count).map(TermId).all(|id| dictionary.find_spelling(dictionary.spelling(id)) == Some(id)));
+        assert_eq!(dictionary.find_spelling(&format!("_:b{count}")), None);
     }
 }

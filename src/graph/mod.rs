@@ -2,6 +2,7 @@
 
 mod arena;
 mod batches;
+mod bitmaps;
 mod blanks;
 mod dataset;
 mod dictionary;
@@ -11,11 +12,13 @@ mod tables;
 mod term;
 pub(crate) mod vocab;
 
+pub(crate) use arena::Arena;
 pub(crate) use batches::Batch;
+pub(crate) use bitmaps::{bitmap_of, stretches};
 pub(crate) use blanks::BlankScope;
 pub use dataset::{Dataset, Import, ImportFate};
 pub(crate) use dictionary::Dictionary;
-pub(crate) use run::{Index, Pair, Run, Side, bitmap_of, distinct, skip_below};
+pub(crate) use run::{Index, Pair, Run, Side, distinct, skip_below};
 pub(crate) use table::{TermHash, TermTable};
 pub(crate) use tables::Tables;
 pub(crate) use term::{TermId, TermKind, Triple, split_literal};

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use roaring::RoaringBitmap;
 
-use super::TermId;
+use super::{TermId, bitmap_of};
 
 /// Two ids in one word, so that pairs sort by their first id and then their second.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -342,20 +342,6 @@ fn sort_by_first(pairs: &mut Vec<Pair>) {
         }
         std::mem::swap(pairs, &mut spare);
     }
-}
-
-/// The set of some ids, in any order and with repeats.
-pub(crate) fn bitmap_of(ids: impl ExactSizeIterator<Item = u32> + Clone) -> RoaringBitmap {
-    let (least, greatest) = ids.clone().fold((u32::MAX, 0), |(least, greatest), id| (least.min(id), greatest.max(id)));
-    if ids.len() < 256 || ids.len() < (greatest - least) as usize / 512 {
-        let mut ids: Vec<u32> = ids.collect();
-        ids.sort_unstable();
-        return ids.into_iter().collect();
-    }
-    let offset = least & !63;
-    let mut bits = vec![0_u8; (greatest - offset) as usize / 8 + 1];
-    ids.for_each(|id| bits[(id - offset) as usize / 8] |= 1 << (id % 8));
-    RoaringBitmap::from_lsb0_bytes(offset, &bits)
 }
 
 #[cfg(test)]

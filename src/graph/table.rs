@@ -1,13 +1,11 @@
-//! A set of spellings, numbered in order of insertion: the store behind the dictionary and behind each block of input.
+//! The hash table that finds a spelling's number in an [`Arena`], for the dictionary and for each block of input.
 
 use std::hash::{BuildHasher, Hasher};
-use std::hint::black_box;
 use std::sync::LazyLock;
 
 use foldhash::fast::RandomState;
 
-use super::TermKind;
-use super::arena::{Arena, End};
+use super::arena::Arena;
 
 /// One seed for the process, so that a hash computed on one thread serves in every table.
 static SEED: LazyLock<RandomState> = LazyLock::new(RandomState::default);
@@ -24,6 +22,12 @@ impl TermHash {
         // The multiplication spreads every bit into the top ones, which choose the slot.
         Self((hasher.finish().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32)
     }
+
+    /// Which of `count` tables it belongs in, by its lowest bits. `count` must be a power of two.
+    #[inline]
+    pub(super) fn part(self, count: usize) -> usize {
+        self.0 as usize & (count - 1)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -34,107 +38,89 @@ struct Slot {
 
 const VACANT: Slot = Slot { hash: TermHash(u32::MAX), number: u32::MAX };
 
-/// An index with fewer slots than this is in the cache, where a second probe costs more than the memory that avoids it.
+const FEWEST: usize = 768;
+/// A table with fewer slots than this is in the cache, where a second probe costs more than the memory that avoids it.
 const SMALL: usize = 1 << 14;
 
-/// The index is probed linearly and holds each hash beside its number. Unlike a general hash table it thus costs one
-/// cache miss a look-up, which [`warm`](Self::warm) can take early, and grows in one pass that reads no spelling.
-#[derive(Clone)]
+/// It is probed linearly and holds each hash beside its number. Unlike a general hash table it thus costs one cache
+/// miss a look-up, which [`guess`](Self::guess) can take early, and grows in one pass that reads no spelling.
+#[derive(Clone, Default)]
 pub(crate) struct TermTable {
-    arena: Arena,
     /// Never more than two thirds full.
     slots: Vec<Slot>,
-}
-
-impl Default for TermTable {
-    fn default() -> Self {
-        Self { arena: Arena::default(), slots: vec![VACANT; 768] }
-    }
+    len: usize,
 }
 
 impl TermTable {
-    pub const WARM: usize = 64;
-
-    pub fn len(&self) -> usize {
-        self.arena.len()
-    }
-
     #[inline]
-    pub fn get(&self, number: u32) -> &str {
-        self.arena.get(number)
-    }
-
-    /// As [`get`](Self::get), without reading the arena to check for character boundaries.
-    #[inline]
-    pub fn bytes(&self, number: u32) -> &[u8] {
-        self.arena.bytes(number)
-    }
-
-    #[inline]
-    pub fn kind(&self, number: u32) -> TermKind {
-        self.arena.kind(number)
-    }
-
-    #[inline]
-    pub fn find(&self, hash: TermHash, spelling: &[u8]) -> Option<u32> {
+    pub fn find(&self, hash: TermHash, spelling: &[u8], arena: &Arena) -> Option<u32> {
         let mut at = self.home(hash);
         loop {
-            let slot = self.slots[at];
-            if slot.number == VACANT.number {
-                return None;
-            }
-            if slot.hash == hash && self.bytes(slot.number) == spelling {
+            let slot = self.slots.get(at).filter(|slot| slot.number != VACANT.number)?;
+            if slot.hash == hash && arena.bytes(slot.number) == spelling {
                 return Some(slot.number);
             }
             at = self.after(at);
         }
     }
 
-    /// Adds a spelling that is not in the table, which must hold fewer than `u32::MAX`.
+    /// Adds a spelling that is not in the table to it and to the arena, which must hold fewer than `u32::MAX`.
     #[inline]
-    pub fn push(&mut self, hash: TermHash, spelling: &str) -> u32 {
-        let room = if self.slots.len() < SMALL { self.slots.len() / 4 } else { self.slots.len() / 3 * 2 };
-        if self.len() >= room {
-            self.grow();
-        }
-        let number = self.len() as u32;
-        self.arena.push(spelling);
-        self.place(Slot { hash, number });
+    pub fn push(&mut self, hash: TermHash, spelling: &str, arena: &mut Arena) -> u32 {
+        let number = arena.len() as u32;
+        arena.push(spelling);
+        self.insert(Slot { hash, number });
         number
     }
 
-    /// Brings into the cache what the look-ups of up to [`WARM`](Self::WARM) hashes will read. A look-up waits for a slot,
-    /// then for its bounds, then for the spelling; taken a step at a time for all of them, those waits overlap.
-    pub fn warm(&self, hashes: &[TermHash]) {
-        black_box(hashes.iter().fold(0, |sum, &hash| sum ^ self.slots[self.home(hash)].number));
-        let mut found = [0; Self::WARM];
-        let mut count = 0;
-        for &hash in hashes.iter().take(Self::WARM) {
-            let home = self.home(hash);
-            let (first, second) = (self.slots[home], self.slots[self.after(home)]);
-            let slot = if first.hash == hash { first } else { second };
-            found[count] = slot.number;
-            count += usize::from(slot.hash == hash && slot.number != VACANT.number);
-        }
-        let mut ends = [End::default(); Self::WARM];
-        ends.iter_mut().zip(&found[..count]).for_each(|(end, &number)| *end = self.arena.end(number));
-        black_box(ends[..count].iter().fold(0, |sum, &end| sum ^ self.arena.touch(end)));
+    /// The number in the first slot that a look-up reads. The table must have had a spelling.
+    #[inline]
+    pub(super) fn first_probe(&self, hash: TermHash) -> u32 {
+        self.slots[self.home(hash)].number
+    }
+
+    /// The number that a look-up will most likely find, and whether there is one. It takes no branch that depends on
+    /// what it reads. The table must have had a spelling.
+    #[inline]
+    pub(super) fn guess(&self, hash: TermHash) -> (u32, bool) {
+        let home = self.home(hash);
+        let (first, second) = (self.slots[home], self.slots[self.after(home)]);
+        let slot = if first.hash == hash { first } else { second };
+        (slot.number, slot.hash == hash && slot.number != VACANT.number)
     }
 
     /// Empties the table and keeps its memory.
     pub fn clear(&mut self) {
-        self.arena.clear();
         self.slots.fill(VACANT);
+        self.len = 0;
+    }
+
+    /// Deals the spellings out by [`TermHash::part`]. The tables differ in size, so that they do not all grow at once.
+    pub(super) fn split(&self, count: usize) -> Vec<Self> {
+        let least = self.len * 2 / count;
+        let table = |part| Self { slots: vec![VACANT; least + least * part / count], len: 0 };
+        let mut parts: Vec<Self> = (0..count).map(table).collect();
+        self.taken().for_each(|slot| parts[slot.hash.part(count)].insert(slot));
+        parts
+    }
+
+    fn taken(&self) -> impl Iterator<Item = Slot> + '_ {
+        self.slots.iter().copied().filter(|slot| slot.number != VACANT.number)
+    }
+
+    #[inline]
+    fn insert(&mut self, slot: Slot) {
+        let room = if self.slots.len() < SMALL { self.slots.len() / 4 } else { self.slots.len() / 3 * 2 };
+        if self.len >= room {
+            self.grow();
+        }
+        self.place(slot);
     }
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![VACANT; self.slots.len() * 2];
-        for slot in std::mem::replace(&mut self.slots, larger) {
-            if slot.number != VACANT.number {
-                self.place(slot);
-            }
-        }
+        let larger = Self { slots: vec![VACANT; FEWEST.max(self.slots.len() * 2)], len: 0 };
+        std::mem::replace(self, larger).taken().for_each(|slot| self.place(slot));
     }
 
     #[inline]
@@ -144,6 +130,7 @@ impl TermTable {
             at = self.after(at);
         }
         self.slots[at] = slot;
+        self.len += 1;
     }
 
     #[inline]

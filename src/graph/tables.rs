@@ -7,9 +7,9 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::run::{Pair, Run, Side, bitmap_of};
+use super::run::{Pair, Run, Side};
 use super::vocab::rdf;
-use super::{TermId, Triple};
+use super::{TermId, Triple, bitmap_of};
 
 /// Distinct triples. `rdf:type` has no run; its triples are the classes.
 #[derive(Clone, Default)]

@@ -13,7 +13,7 @@ use super::visible::Visible;
 use crate::Dataset;
 use crate::engine::{Equality, Key};
 use crate::graph::vocab::{owl, rdf};
-use crate::graph::{Batch, Pair, TermId, Triple, distinct, skip_below};
+use crate::graph::{Batch, Pair, TermId, Triple, distinct, skip_below, stretches};
 use crate::rules::{Layer, TermClass};
 
 /// About how many statements a part has. A thread that is ahead of the output holds the text of its part.
@@ -42,13 +42,25 @@ pub(super) enum Origin {
 enum Piece<'a> {
     Quads(RangeInclusive<usize>),
     StatedPairs(TermId, &'a [Pair]),
-    StatedClass(TermId, RangeInclusive<u32>),
+    /// With the number of members in the range.
+    StatedClass(TermId, RangeInclusive<u32>, usize),
     Pairs(TermId, &'a [Pair]),
-    Class(TermId, RangeInclusive<u32>),
+    Class(TermId, RangeInclusive<u32>, usize),
     /// Of `owl:sameAs`.
     Loops(RangeInclusive<u32>),
     /// Some of the subject's names, for one wide fact.
     Wide(Vec<TermId>, Triple),
+}
+
+impl Piece<'_> {
+    /// Its facts, not counting their copies under other names. Quads, loops and wide rows fill a part.
+    fn size(&self) -> usize {
+        match *self {
+            Self::Quads(_) | Self::Loops(_) | Self::Wide(..) => PART,
+            Self::StatedPairs(_, pairs) | Self::Pairs(_, pairs) => pairs.len(),
+            Self::StatedClass(.., count) | Self::Class(.., count) => count,
+        }
+    }
 }
 
 pub(super) struct Listing<'a> {
@@ -94,25 +106,13 @@ impl<'a> Listing<'a> {
     fn gathered(&self) -> Vec<Range<usize>> {
         let (mut parts, mut start, mut size) = (Vec::new(), 0, 0);
         for (end, piece) in (1..).zip(&self.pieces) {
-            size += self.size(piece);
+            size += piece.size();
             if size >= PART / 2 || end == self.pieces.len() {
                 parts.push(start..end);
                 (start, size) = (end, 0);
             }
         }
         parts
-    }
-
-    /// The facts in a piece, not counting their copies under other names. Quads, loops and wide rows fill a part.
-    fn size(&self, piece: &Piece<'_>) -> usize {
-        let Materialized { closure, stated, .. } = self.materialized;
-        let (members, range) = match piece {
-            Piece::Quads(_) | Piece::Loops(_) | Piece::Wide(..) => return PART,
-            Piece::StatedPairs(_, pairs) | Piece::Pairs(_, pairs) => return pairs.len(),
-            Piece::StatedClass(class, range) => (stated.classes.get(class), range),
-            Piece::Class(class, range) => (closure.facts.set(Key::Class(Layer::GRAPH, *class)), range),
-        };
-        members.map_or(0, |members| members.range_cardinality(range.clone()) as usize)
     }
 
     fn add_asserted(&mut self, dataset: &Dataset) {
@@ -126,7 +126,8 @@ impl<'a> Listing<'a> {
         }
         let stated = &self.materialized.stated;
         for (&class, members) in &stated.classes {
-            self.pieces.extend(ranges(members).map(|range| Piece::StatedClass(class, range)));
+            let stretches = stretches(members, PART).into_iter();
+            self.pieces.extend(stretches.map(|(range, count)| Piece::StatedClass(class, range, count)));
         }
         for (&predicate, run) in &stated.predicates {
             self.pieces.extend(run.chunks(PART).map(|pairs| Piece::StatedPairs(predicate, pairs)));
@@ -137,8 +138,8 @@ impl<'a> Listing<'a> {
         let Materialized { closure, stated, .. } = self.materialized;
         for predicate in closure.facts.terms(Key::Predicates(Layer::GRAPH)) {
             let key = closure.facts.key(Layer::GRAPH, predicate);
-            if let Some(loops) = self.loops().filter(|_| key == Key::Reflexive).map(ranges) {
-                self.pieces.extend(loops.map(Piece::Loops));
+            if let Some(loops) = self.loops().filter(|_| key == Key::Reflexive) {
+                self.pieces.extend(stretches(loops, PART).into_iter().map(|(range, _)| Piece::Loops(range)));
                 self.add_wide(self.merged.clone().into_iter().map(|id| [TermId(id), predicate, TermId(id)]));
             }
             for run in closure.facts.runs(key) {
@@ -153,7 +154,8 @@ impl<'a> Listing<'a> {
             let is_alone = self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1;
             let is_noise = self.visible.noise.is_some() && is_alone && noise::is_bare_class(class);
             if let Some(members) = closure.facts.set(Key::Class(Layer::GRAPH, class)).filter(|_| !is_noise) {
-                self.pieces.extend(ranges(members).map(|range| Piece::Class(class, range)));
+                let stretches = stretches(members, PART).into_iter();
+                self.pieces.extend(stretches.map(|(range, count)| Piece::Class(class, range, count)));
                 self.add_wide(members.iter().map(|id| [TermId(id), rdf::TYPE, class]));
             }
         }
@@ -198,7 +200,7 @@ impl<'a> Listing<'a> {
             Piece::StatedPairs(p, pairs) => {
                 distinct(pairs).for_each(|x| emit([x.first(), p, x.second()], DEFAULT_GRAPH))
             }
-            Piece::StatedClass(class, ref range) => {
+            Piece::StatedClass(class, ref range, _) => {
                 stated.classes[&class]
                     .range(range.clone())
                     .for_each(|id| emit([TermId(id), rdf::TYPE, class], DEFAULT_GRAPH));
@@ -214,7 +216,7 @@ impl<'a> Listing<'a> {
                     );
                 }
             }
-            Piece::Class(class, ref range) => {
+            Piece::Class(class, ref range, _) => {
                 let all = closure.facts.set(Key::Class(Layer::GRAPH, class));
                 let mut members = all.map(|all| within(all, range)).unwrap_or_default();
                 let merged = &members & &self.merged;
@@ -261,11 +263,4 @@ fn within(set: &RoaringBitmap, range: &RangeInclusive<u32>) -> RoaringBitmap {
     let mut members = RoaringBitmap::new();
     members.insert_range(range.clone());
     members & set
-}
-
-/// Ranges that cover a set, each with about a part's worth of members.
-fn ranges(set: &RoaringBitmap) -> impl Iterator<Item = RangeInclusive<u32>> + use<> {
-    let member = |rank: u64| set.select(rank.min(set.len() - 1) as u32);
-    let ranges = (0..set.len()).step_by(PART).filter_map(|rank| Some(member(rank)?..=member(rank + PART as u64 - 1)?));
-    ranges.collect::<Vec<_>>().into_iter()
 }

@@ -8,12 +8,16 @@ use oxrdf::{GraphName, Quad, TermRef};
 
 use super::problems::{Account, Flaw, OnError, Outcome, Problem};
 use super::{MAX_TERM, terms};
-use crate::graph::{Batch, BlankScope, TermHash, TermId, TermKind, TermTable, vocab};
+use crate::graph::{Arena, Batch, BlankScope, Dictionary, TermHash, TermId, TermKind, TermTable, vocab};
 use crate::io::error::Place;
 use crate::io::names::is_label;
+use crate::io::sequencer::Sequencer;
 use crate::io::{InputError, Syntax};
 use crate::limits::Deadline;
 use crate::{Dataset, Limit};
+
+/// How many blocks each thread may parse ahead of the merge, which pauses whenever the dictionary grows.
+pub(super) const BACKLOG: usize = 16;
 
 /// How one input is to be read.
 #[derive(Clone)]
@@ -33,7 +37,9 @@ pub(super) struct Settings {
 #[derive(Default)]
 pub(super) struct Block {
     /// Holds only valid terms in canonical spelling, so finding a term here vouches for it.
-    pub terms: TermTable,
+    terms: Arena,
+    /// Of `terms`, until the block is handed in.
+    table: TermTable,
     hashes: Vec<TermHash>,
     /// The ids are numbers in `terms`.
     pub statements: Batch,
@@ -46,12 +52,33 @@ pub(super) struct Block {
 }
 
 impl Block {
+    /// Makes room for what this many bytes of N-Triples usually hold.
+    pub fn reserve(&mut self, bytes: usize) {
+        self.terms.reserve(bytes / 64, bytes);
+        self.hashes.reserve(bytes / 64);
+        self.statements.triples.reserve(bytes / 64);
+    }
+
+    /// Submits the block to be merged, and returns an empty one unless the reading must stop. The table stays with
+    /// this thread, whose cache holds it.
+    pub fn hand_in(mut self, number: usize, sequencer: &Sequencer<'_, Self, InputError>) -> Option<Self> {
+        let mut table = std::mem::take(&mut self.table);
+        let spare = sequencer.submit(number, self, true)?;
+        table.clear();
+        Some(Self { table, ..spare })
+    }
+
+    #[inline]
+    pub fn find(&self, hash: TermHash, spelling: &[u8]) -> Option<TermId> {
+        self.table.find(hash, spelling, &self.terms).map(TermId)
+    }
+
     #[inline]
     pub fn intern(&mut self, hash: TermHash, spelling: &str) -> TermId {
-        TermId(self.terms.find(hash, spelling.as_bytes()).unwrap_or_else(|| {
+        self.find(hash, spelling.as_bytes()).unwrap_or_else(|| {
             self.hashes.push(hash);
-            self.terms.push(hash, spelling)
-        }))
+            TermId(self.table.push(hash, spelling, &mut self.terms))
+        })
     }
 
     /// Adds a parsed statement, or notes why not. `text` is the statement as written, if that is known.
@@ -84,7 +111,7 @@ impl Block {
                 return Err(Flaw::too_long());
             }
             let mut hash = TermHash::of(spelling.as_bytes());
-            if let Some(number) = self.terms.find(hash, spelling.as_bytes()) {
+            if let Some(number) = self.table.find(hash, spelling.as_bytes(), &self.terms) {
                 ids[at] = TermId(number);
                 continue;
             }
@@ -178,7 +205,7 @@ impl<'a> Merger<'a> {
     fn intern(&mut self, block: &Block) -> Result<(), Limit> {
         let dictionary = &mut self.dataset.dictionary;
         self.ids.clear();
-        for hashes in block.hashes.chunks(TermTable::WARM) {
+        for hashes in block.hashes.chunks(Dictionary::WARM) {
             dictionary.warm(hashes);
             for &hash in hashes {
                 let spelling = block.terms.get(self.ids.len() as u32);

@@ -107,7 +107,7 @@ fn parse(
             drop(guard);
             block.failure = more.err();
             events.drain(..).for_each(|event| event.add_to(&mut block, settings));
-            spare = sequencer.submit(number, block, true);
+            spare = block.hand_in(number, sequencer);
         }
     })?;
     let mut declared = lock(&shared).0.declared();

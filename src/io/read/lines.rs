@@ -10,7 +10,7 @@ use memchr::{memchr2, memchr3, memrchr};
 use oxrdf::{GraphName, Quad};
 use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
 
-use super::block::{Block, Merger, Settings};
+use super::block::{BACKLOG, Block, Merger, Settings};
 use super::problems::{Flaw, FlawKind, OnError, Outcome, Problem};
 use super::source::{BYTE_ORDER_MARK, fill};
 use super::{MAX_STATEMENT, terms};
@@ -24,13 +24,13 @@ pub(super) const BLOCK: usize = 1 << 18;
 
 pub(super) fn read(input: impl Read + Send, settings: &Settings, merger: &mut Merger<'_>) -> Result<(), InputError> {
     let cutter = Mutex::new(Cutter { input, rest: Vec::new(), next: 0, ended: false });
-    Sequencer::run(settings.workers, 4, &mut |block| merger.merge(block), |sequencer| {
+    Sequencer::run(settings.workers, BACKLOG, &mut |block| merger.merge(block), |sequencer| {
         let mut buffer = Vec::new();
         let mut spare = Some(Block::default());
         while let Some(mut block) = spare {
             let Some((number, length)) = lock(&cutter).cut(&mut buffer, &mut block) else { return };
             parse(&buffer[..length], settings, &mut block);
-            spare = sequencer.submit(number, block, true);
+            spare = block.hand_in(number, sequencer);
         }
     })
 }
@@ -98,6 +98,7 @@ fn grow(buffer: &mut Vec<u8>, size: usize) {
 fn parse(mut text: &[u8], settings: &Settings, block: &mut Block) {
     let most = if settings.syntax == Syntax::NQuads { 4 } else { 3 };
     let mut previous = [(&[][..], TermId::NONE); 4];
+    block.reserve(text.len().min(BLOCK));
     // One pass over the block is quicker than one over each new term.
     let checked = str::from_utf8(text).ok();
     while !text.is_empty() {
@@ -145,8 +146,8 @@ fn plain_line<'a>(
         let (term, rest) = text.split_at(length);
         let hash = TermHash::of(term);
         line[at].0 = term;
-        match block.terms.find(hash, term) {
-            Some(number) => line[at].1 = TermId(number),
+        match block.find(hash, term) {
+            Some(id) => line[at].1 = id,
             None => {
                 let spelling = match checked {
                     Some(all) => all.get(all.len() - text.len()..all.len() - rest.len()),

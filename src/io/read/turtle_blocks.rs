@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use oxiri::Iri;
 
-use super::block::{Block, Merger, Settings};
+use super::block::{BACKLOG, Block, Merger, Settings};
 use super::documents::{self, Declared};
 use super::source::{count_lines, fill};
 use super::turtle;
@@ -36,7 +36,7 @@ pub(super) fn read(
 ) -> Result<Declared, InputError> {
     let scope = Arc::new(settings.clone());
     let cutter = Mutex::new(Cutter { input, block_size, rest: Vec::new(), scope, next: 0, state: State::Cutting });
-    Sequencer::run(settings.workers, 4, &mut |block| merger.merge(block), |sequencer| {
+    Sequencer::run(settings.workers, BACKLOG, &mut |block| merger.merge(block), |sequencer| {
         let mut spare = Some(Block::default());
         while let Some(mut block) = spare {
             let mut cutter = lock(&cutter);
@@ -48,7 +48,7 @@ pub(super) fn read(
                 cutter.declare(declared);
             }
             block.failure = parsed.err();
-            spare = sequencer.submit(number, block, true);
+            spare = block.hand_in(number, sequencer);
         }
     })?;
     let Cutter { input, rest, scope, state, .. } = &mut *lock(&cutter);
