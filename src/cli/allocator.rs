@@ -1,4 +1,4 @@
-//! The command's allocator: mimalloc, with fewer sizes of block.
+//! The command's allocator: mimalloc, with fewer sizes of block, and slower to give memory back.
 //!
 //! mimalloc sets half a megabyte aside for each size of middling block on each thread. On a system that gives every process
 //! huge pages, the kernel clears all of that, used or not, which is much of the cost of a short run.
@@ -6,10 +6,21 @@
 use std::alloc::{GlobalAlloc, Layout};
 use std::ops::RangeInclusive;
 
+use libmimalloc_sys::{mi_option_eager_commit_delay, mi_option_set_default, mi_option_t};
 use mimalloc::MiMalloc;
 
 /// The sizes that mimalloc serves from its pages of half a megabyte. It has twelve sizes of block for them.
 const MIDDLING: RangeInclusive<usize> = (8 << 10) + 1..=64 << 10;
+
+/// `mi_option_purge_delay`, for which the bindings have no name.
+const PURGE_DELAY: mi_option_t = mi_option_eager_commit_delay + 1;
+
+/// Keeps freed memory for 300 ms and not for 10, unless `MIMALLOC_PURGE_DELAY` says otherwise. The next phase mostly wants
+/// it again, and would fault each page back in. Call it before any thread is started.
+pub fn keep_freed_memory() {
+    // SAFETY: the option is one of mimalloc's, and no other thread reads it.
+    unsafe { mi_option_set_default(PURGE_DELAY, 300) }
+}
 
 #[global_allocator]
 static ALLOCATOR: Coarse = Coarse;
@@ -50,5 +61,17 @@ unsafe impl GlobalAlloc for Coarse {
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         unsafe { MiMalloc.realloc(block, rounded(layout), rounded_size(size)) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Its neighbours in mimalloc's list have other defaults, so this notices a version that renumbers them.
+    #[test]
+    fn the_option_is_the_one_whose_default_is_ten_milliseconds() {
+        // SAFETY: the option is one of mimalloc's, and no test sets it.
+        assert_eq!(unsafe { libmimalloc_sys::mi_option_get(PURGE_DELAY) }, 10);
     }
 }

@@ -48,7 +48,9 @@ const EXAMPLES: &str = "Examples:
 
 Exit codes: 0 done or yes, 1 no, 2 bad usage, input or output, 3 a limit was reached.";
 
+// Deferred, only the options of the command at hand are built.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Write the input and all that follows from it
     #[command(visible_alias = "materialise")]
@@ -96,6 +98,8 @@ impl Command {
 }
 
 pub fn main() -> ExitCode {
+    #[cfg(not(feature = "rocksdb"))]
+    allocator::keep_freed_memory();
     let Arguments { command, global } = Arguments::parse();
     let context = Context::new(global, command.gives_verdict());
     let status = context.run(|| command.run(&context)).unwrap_or_else(|failure| context.fail(&failure));
