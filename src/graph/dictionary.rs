@@ -13,6 +13,8 @@ use crate::Limit;
 /// At this many terms the table is split into [`PARTS`]. All readers wait while a table grows, so none may be large.
 const SPLIT_AT: usize = 1 << 19;
 const PARTS: usize = 64;
+/// Fewer terms than this are in the cache anyway.
+const CACHED: usize = 1 << 15;
 
 /// Ids count up from zero in order of first appearance, after the [`vocab`] terms, which every dictionary holds.
 #[derive(Clone)]
@@ -110,6 +112,9 @@ impl Dictionary {
     /// Brings into the cache what the look-ups of up to [`WARM`](Self::WARM) hashes will read. A look-up waits for a slot,
     /// then for its bounds, then for the spelling; taken a step at a time for all of them, those waits overlap.
     pub fn warm(&self, hashes: &[TermHash]) {
+        if self.is_cached() {
+            return;
+        }
         black_box(hashes.iter().fold(0, |sum, &hash| sum ^ self.table(hash).first_probe(hash)));
         let mut found = [0; Self::WARM];
         let mut count = 0;
@@ -118,9 +123,20 @@ impl Dictionary {
             found[count] = number;
             count += usize::from(is_likely);
         }
-        let mut ends = [End::default(); Self::WARM];
-        ends.iter_mut().zip(&found[..count]).for_each(|(end, &number)| *end = self.terms.end(number));
-        black_box(ends[..count].iter().fold(0, |sum, &end| sum ^ self.terms.touch(end)));
+        self.warm_spellings(found[..count].iter().copied().map(TermId));
+    }
+
+    /// Brings up to [`WARM`](Self::WARM) spellings into the cache.
+    #[inline]
+    pub fn warm_spellings(&self, ids: impl ExactSizeIterator<Item = TermId>) {
+        let (mut ends, count) = ([End::default(); Self::WARM], ids.len());
+        ends.iter_mut().zip(ids).for_each(|(end, id)| *end = self.terms.end(id.0));
+        black_box(ends.iter().take(count).fold(0, |sum, &end| sum ^ self.terms.touch(end)));
+    }
+
+    /// Whether it is too small for warming to pay.
+    pub fn is_cached(&self) -> bool {
+        self.len() < CACHED
     }
 
     /// A blank node that no term so far is equal to.

@@ -125,10 +125,7 @@ impl<'a> Listing<'a> {
             return self.pieces.extend((0..count).step_by(PART).map(|at| Piece::Quads(at..=count.min(at + PART) - 1)));
         }
         let stated = &self.materialized.stated;
-        for (&class, members) in &stated.classes {
-            let stretches = stretches(members, PART).into_iter();
-            self.pieces.extend(stretches.map(|(range, count)| Piece::StatedClass(class, range, count)));
-        }
+        self.add_classes(stated.classes.iter().map(|(&class, members)| (class, members)).collect(), Piece::StatedClass);
         for (&predicate, run) in &stated.predicates {
             self.pieces.extend(run.chunks(PART).map(|pairs| Piece::StatedPairs(predicate, pairs)));
         }
@@ -150,14 +147,36 @@ impl<'a> Listing<'a> {
                 }
             }
         }
+        let literals = closure.view(self.visible.dictionary).values.class(TermClass::Literal);
+        // A literal can be a subject only under another name.
+        let has_subjects = |members: &RoaringBitmap, merged: &RoaringBitmap| {
+            !members.is_subset(literals) || !members.is_disjoint(merged)
+        };
+        let mut classes = Vec::new();
         for class in closure.facts.terms(Key::Classes(Layer::GRAPH)) {
             let is_alone = self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1;
             let is_noise = self.visible.noise.is_some() && is_alone && noise::is_bare_class(class);
-            if let Some(members) = closure.facts.set(Key::Class(Layer::GRAPH, class)).filter(|_| !is_noise) {
-                let stretches = stretches(members, PART).into_iter();
-                self.pieces.extend(stretches.map(|(range, count)| Piece::Class(class, range, count)));
+            let members = closure.facts.set(Key::Class(Layer::GRAPH, class));
+            if let Some(members) = members.filter(|members| !is_noise && has_subjects(members, &self.merged)) {
+                classes.push((class, members));
                 self.add_wide(members.iter().map(|id| [TermId(id), rdf::TYPE, class]));
             }
+        }
+        self.add_classes(classes, Piece::Class);
+    }
+
+    fn add_classes(
+        &mut self,
+        classes: Vec<(TermId, &RoaringBitmap)>,
+        piece: fn(TermId, RangeInclusive<u32>, usize) -> Piece<'a>,
+    ) {
+        let pieces = |(class, members)| {
+            stretches(members, PART).into_iter().map(move |(range, count)| piece(class, range, count))
+        };
+        if classes.iter().any(|(_, members)| members.len() > 1 << 16) {
+            self.pieces.par_extend(classes.into_par_iter().with_max_len(1).flat_map_iter(pieces));
+        } else {
+            self.pieces.extend(classes.into_iter().flat_map(pieces));
         }
     }
 

@@ -21,6 +21,8 @@ use crate::io::{InputError, Syntax};
 
 /// The bytes in a block: with its table of terms, about what a core's cache holds.
 pub(super) const BLOCK: usize = 1 << 18;
+/// How many blocks at the start have a quarter of that. A short input then touches fewer pages, and is shared more evenly.
+const SMALL_BLOCKS: usize = 64;
 
 pub(super) fn read(input: impl Read + Send, settings: &Settings, merger: &mut Merger<'_>) -> Result<(), InputError> {
     let cutter = Mutex::new(Cutter { input, rest: Vec::new(), next: 0, ended: false });
@@ -50,7 +52,8 @@ impl<R: Read> Cutter<R> {
         if self.ended {
             return None;
         }
-        let (mut filled, mut size) = (self.rest.len(), BLOCK.max(self.rest.len() * 2));
+        let usual = if self.next < SMALL_BLOCKS { BLOCK / 4 } else { BLOCK };
+        let (mut filled, mut size) = (self.rest.len(), usual.max(self.rest.len() * 2));
         grow(buffer, size);
         buffer[..filled].copy_from_slice(&self.rest);
         self.rest.clear();

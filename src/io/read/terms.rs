@@ -10,25 +10,13 @@ use super::problems::{Flaw, FlawKind};
 use crate::graph::split_literal;
 use crate::io::names::is_label;
 
-const FRAGMENT: u8 = 1;
-const PERCENT: u8 = 2;
-const OTHER: u8 = 4;
-
-/// Zero for the bytes that may stand anywhere after the host of an IRI.
-static IRI_BYTES: [u8; 256] = {
-    let mut classes = [OTHER; 256];
-    let mut byte = 0u8;
-    while byte < 128 {
-        classes[byte as usize] = match byte {
-            b'!' | b'$' | b'&'..=b';' | b'=' | b'?'..=b'Z' | b'_' | b'a'..=b'z' | b'~' => 0,
-            b'#' => FRAGMENT,
-            b'%' => PERCENT,
-            _ => OTHER,
-        };
-        byte += 1;
-    }
-    classes
-};
+/// Whether a byte may stand anywhere after the host of an IRI. It has no branch, so that sixteen are tested at once.
+#[inline]
+fn is_free(byte: u8) -> bool {
+    let within = |first: u8, last: u8| byte.wrapping_sub(first) <= last - first;
+    let is_mark = (byte == b'!') | (byte == b'$') | (byte == b'=') | (byte == b'_') | (byte == b'~');
+    within(b'&', b';') | within(b'?', b'Z') | within(b'a', b'z') | is_mark
+}
 
 /// Whether this is an absolute IRI.
 pub(super) fn is_iri(iri: &str) -> bool {
@@ -39,12 +27,24 @@ pub(super) fn is_iri(iri: &str) -> bool {
 fn is_ordinary_url(iri: &[u8]) -> bool {
     let Some(rest) = iri.strip_prefix(b"http://").or_else(|| iri.strip_prefix(b"https://")) else { return false };
     // Only in the host are `:` and `@` not free.
-    let host_end = rest.iter().find(|&&byte| matches!(byte, b'/' | b':' | b'@'));
-    let classes = rest.iter().fold(0, |classes, &byte| classes | IRI_BYTES[usize::from(byte)]);
-    host_end.is_none_or(|&byte| byte == b'/')
-        && classes & OTHER == 0
-        && (classes & FRAGMENT == 0 || memchr::memchr(b'#', rest) == memchr::memrchr(b'#', rest))
-        && (classes & PERCENT == 0 || memchr::memchr_iter(b'%', rest).all(|at| is_percent_escape(&rest[at..])))
+    let host_end = || rest.iter().find(|&&byte| matches!(byte, b'/' | b':' | b'@'));
+    let is_plain = |byte: u8| is_free(byte) & (byte != b':') & (byte != b'@') | (byte == b'#');
+    let is_allowed = |byte: u8| is_free(byte) | (byte == b'#') | (byte == b'%');
+    let has_good_bytes = all_bytes(rest, is_plain)
+        || all_bytes(rest, is_allowed)
+            && host_end().is_none_or(|&byte| byte == b'/')
+            && memchr::memchr_iter(b'%', rest).all(|at| is_percent_escape(&rest[at..]));
+    has_good_bytes && memchr::memchr_iter(b'#', rest).nth(1).is_none()
+}
+
+/// As `all`, in vector instructions. Terms are short, so the last sixteen bytes overlap the others to leave no remainder.
+#[inline]
+fn all_bytes(bytes: &[u8], test: impl Fn(u8) -> bool) -> bool {
+    let passes = |chunk: &[u8; 16]| chunk.iter().fold(0, |failed, &byte| failed | u8::from(!test(byte))) == 0;
+    match bytes.last_chunk() {
+        Some(last) => bytes.as_chunks().0.iter().all(passes) && passes(last),
+        None => bytes.iter().all(|&byte| test(byte)),
+    }
 }
 
 fn is_percent_escape(bytes: &[u8]) -> bool {
@@ -76,9 +76,9 @@ pub(super) fn is_canonical(spelling: &str) -> bool {
 }
 
 fn is_canonical_text(text: &str) -> bool {
-    // 0xEF begins U+FFFE and U+FFFF, which are escaped. A fold, unlike `any`, is compiled to vector instructions.
+    // 0xEF begins U+FFFE and U+FFFF, which are escaped.
     let notable = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7F) | (byte == 0xEF);
-    if !text.bytes().fold(false, |found, byte| found | notable(byte)) {
+    if all_bytes(text.as_bytes(), |byte| !notable(byte)) {
         return true;
     }
     let is_control = |byte: u8| (byte < b' ') | (byte == 0x7F);
@@ -91,7 +91,7 @@ fn is_canonical_text(text: &str) -> bool {
             _ => return false,
         };
     }
-    !text.bytes().fold(false, |found, byte| found | is_control(byte))
+    all_bytes(text.as_bytes(), |byte| !is_control(byte))
 }
 
 /// Replaces `out` with the dictionary's spelling of a term.
@@ -164,7 +164,7 @@ fn repair_iri(iri: &str, base: Option<&Iri<String>>) -> Option<oxrdf::NamedNode>
         let allowed = match c {
             '#' => Some(at) == fragment,
             '%' => is_percent_escape(&iri.as_bytes()[at..]),
-            _ if c.is_ascii() => IRI_BYTES[c as usize] == 0,
+            _ if c.is_ascii() => is_free(c as u8),
             _ => Iri::parse(format!("a:{c}")).is_ok(),
         };
         if allowed {
@@ -190,4 +190,25 @@ fn repair_tag(tag: &str) -> String {
     }
     let pieces = parts.iter().flat_map(|part| (0..part.len()).step_by(8).map(|at| &part[at..part.len().min(at + 8)]));
     pieces.fold("x".into(), |tag, piece| tag + "-" + piece)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_test_takes_only_valid_iris_wherever_the_odd_bytes_are() {
+        let mut taken = 0;
+        for length in [1, 15, 16, 17, 31, 32, 40] {
+            for (at, odd) in (0..length).flat_map(|at| (0..128).map(move |odd| (at, char::from(odd)))) {
+                for start in ["", "h/", "h#", "h/%41:"] {
+                    let iri = format!("http://{start}{}{odd}{}", "a".repeat(at), "z".repeat(length - at - 1));
+                    let (quick, valid) = (is_ordinary_url(iri.as_bytes()), Iri::parse(iri.as_str()).is_ok());
+                    assert!(quick == valid || valid && !start.contains('/') && matches!(odd, ':' | '@'), "{iri}");
+                    taken += usize::from(quick);
+                }
+            }
+        }
+        assert!(taken > 40_000, "{taken}");
+    }
 }

@@ -253,8 +253,26 @@ impl Job<'_> {
         part: &(impl Fn(usize, &mut dyn FnMut(Triple, TermId)) + Sync),
     ) -> Result<u64, OutputError> {
         self.in_parts(sink, parts, |number, pen| {
-            part(number, &mut |triple, graph| pen.put(|out| self.line(triple, graph, out)));
+            if self.dictionary.is_cached() {
+                return part(number, &mut |triple, graph| pen.put(|out| self.line(triple, graph, out)));
+            }
+            let mut waiting = Vec::with_capacity(Dictionary::WARM);
+            part(number, &mut |triple, graph| {
+                waiting.push((triple, graph));
+                if waiting.len() == Dictionary::WARM {
+                    self.flush(&mut waiting, pen);
+                }
+            });
+            self.flush(&mut waiting, pen);
         })
+    }
+
+    /// Renders some statements together, so that the waits for their spellings overlap.
+    fn flush(&self, waiting: &mut Vec<(Triple, TermId)>, pen: &mut Pen<'_, '_>) {
+        for side in [0, 2] {
+            self.dictionary.warm_spellings(waiting.iter().map(|(triple, _)| triple[side]));
+        }
+        waiting.drain(..).for_each(|(triple, graph)| pen.put(|out| self.line(triple, graph, out)));
     }
 
     #[inline]
