@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from folders import ROOT, SHARED
-from timing import Command, cost, in_turns
+from timing import Command, cost, in_turns, seconds_to_touch
 
 BINARY = ROOT / "target" / "release" / "owlfull"
 GENERATOR = BINARY.parent / "examples" / "generate"
@@ -29,10 +29,13 @@ def workload(name: str, folder: Path) -> Path:
 
 def threads(folder: Path) -> None:
     source = workload("lubm50", folder)
-    one, two = in_turns([materialize(source, "--ruleset=rl", f"--threads={count}") for count in (1, 2)], 7)
+    alone, threaded = (materialize(source, "--ruleset=rl", f"--threads={count}") for count in (1, 2))
+    twice: Command = ["sh", "-c", '"$@" & "$@" && wait $!', "sh", *alone]
+    one, two, both = in_turns([alone, threaded, twice], 15)
     gain = one.seconds / two.seconds
     print(f"lubm50: {one.seconds:.2f} s on one thread, {two.seconds:.2f} s and {two.megabytes:.0f} MB on two")
     print(f"{gain:.2f} times as fast; by Amdahl's law the serial share is {2 / gain - 1:.0%}")
+    print(f"two one-thread processes at once, which share nothing, gain {2 * one.seconds / both.seconds:.2f}")
 
 
 def rulesets(folder: Path) -> None:
@@ -53,9 +56,13 @@ def growth(folder: Path) -> None:
             given, written = stats["triples_in"], stats["triples_written"]
             print(
                 f"{kind} {size}: {given:,} in, {written:,} out, {spent.seconds:.2f} s,"
-                f" {spent.user_seconds:.2f} s outside the kernel, {spent.megabytes:.0f} MB;"
+                f" {spent.user_seconds:.2f} s outside the kernel, {spent.megabytes:.0f} MB,"
+                f" {spent.page_faults:,.0f} page faults;"
                 f" {spent.seconds / written * 1e9:.0f} ns and {spent.megabytes * 2**20 / written:.0f} bytes a triple out"
             )
+            if kind == "university":
+                print(f"  touching that much memory and no more: {seconds_to_touch(spent.megabytes):.2f} s")
+        for size in sizes:
             (folder / f"{size}.nt").unlink()
 
 

@@ -1,12 +1,13 @@
 """Times whole processes."""
 
+import mmap
 import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 Command = Sequence[str | Path]
@@ -17,6 +18,7 @@ class Cost:
     seconds: float
     user_seconds: float
     megabytes: float
+    page_faults: float
 
 
 def cost(command: Command, statuses: Sequence[int] = (0,)) -> Cost:
@@ -27,17 +29,20 @@ def cost(command: Command, statuses: Sequence[int] = (0,)) -> Cost:
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode not in statuses:
         sys.exit(f"status {child.returncode}: {' '.join(map(str, command))}")
-    return Cost(seconds, usage.ru_utime, usage.ru_maxrss / 1024)
+    return Cost(seconds, usage.ru_utime, usage.ru_maxrss / 1024, usage.ru_minflt)
 
 
 def in_turns(commands: Sequence[Command], runs: int, statuses: Sequence[int] = (0,)) -> list[Cost]:
     """The median cost of each command. They take turns, so that a noisy machine slows them alike."""
     turns = [[cost(command, statuses) for command in commands] for _ in range(runs)]
-    return [
-        Cost(
-            statistics.median(one.seconds for one in costs),
-            statistics.median(one.user_seconds for one in costs),
-            statistics.median(one.megabytes for one in costs),
-        )
-        for costs in zip(*turns)
-    ]
+    return [Cost(*map(statistics.median, zip(*map(astuple, costs)))) for costs in zip(*turns)]
+
+
+def seconds_to_touch(megabytes: float) -> float:
+    """What the machine takes to supply this much memory, after a pause in which a host can take back what is free."""
+    time.sleep(5)
+    pages = int(megabytes * 2**20) // mmap.PAGESIZE
+    with mmap.mmap(-1, pages * mmap.PAGESIZE, mmap.MAP_PRIVATE) as memory:
+        start = time.perf_counter()
+        memory[:: mmap.PAGESIZE] = b"x" * pages
+        return time.perf_counter() - start
