@@ -63,18 +63,23 @@ const BYTE_FLAGS: [u8; 256] = {
     flags
 };
 
-/// Whether a long text has a space, which makes it no name, and nothing else that matters. Unlike looking up each byte,
-/// this is compiled to vector instructions.
-fn is_prose(text: &str) -> bool {
-    let notable = |byte: u8| (byte < b' ') | (byte == 0xEF);
-    text.len() >= 32
-        && text.as_bytes().contains(&b' ')
-        && !text.bytes().fold(false, |found, byte| found | notable(byte))
+/// The flags that matter of a long text with a space, which makes it no name. Unlike looking up each byte, this is
+/// compiled to vector instructions.
+fn flags_of_prose(text: &str) -> Option<u8> {
+    if text.len() < 32 || !text.as_bytes().contains(&b' ') {
+        return None;
+    }
+    let of = |byte: u8| {
+        let breaks = (byte == b'\t') | (byte == b'\n') | (byte == b'\r');
+        (u8::from(breaks) * LINE_OR_TAB) | (u8::from((byte == 0) | (byte == 0xEF)) * MAYBE_NOT_CHARACTER)
+    };
+    let flags = text.bytes().fold(SPACE | NOT_NAME, |flags, byte| flags | of(byte));
+    (flags & MAYBE_NOT_CHARACTER == 0).then_some(flags)
 }
 
 fn flags_of(text: &str) -> u8 {
-    if is_prose(text) {
-        return SPACE | NOT_NAME;
+    if let Some(flags) = flags_of_prose(text) {
+        return flags;
     }
     let flags = text.bytes().fold(0, |flags, byte| flags | BYTE_FLAGS[usize::from(byte)]);
     if flags & MAYBE_NOT_CHARACTER != 0 && text.contains(['\u{FFFE}', '\u{FFFF}']) {
@@ -153,4 +158,19 @@ pub(super) fn is_iri_reference(text: &str) -> bool {
     let scheme = text[..end].trim_start_matches([' ', '\t', '\n', '\r']);
     scheme.starts_with(|c: char| c.is_ascii_alphabetic())
         && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+.-".contains(&byte))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_text_is_in_the_same_datatypes_as_a_short_one_of_its_kind() {
+        for odd in ('\0'..='\u{80}').chain(['é', '\u{FEFF}', '\u{FFFE}', '\u{FFFF}']) {
+            for (padding, has_language) in [(40, false), (40, true), (100, false)] {
+                let of = |start: &str| datatypes_of_string(&format!("{start} b{odd}c"), has_language);
+                assert_eq!(of(&"a".repeat(padding)), of("a"), "{odd:?}");
+            }
+        }
+    }
 }
