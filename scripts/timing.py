@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
@@ -41,6 +42,12 @@ def in_turns(commands: Sequence[Command], runs: int, statuses: Sequence[int] = (
 def seconds_to_touch(megabytes: float) -> float:
     """What the machine takes to supply this much memory, after a pause in which a host can take back what is free."""
     time.sleep(5)
+    # In a process of its own, as a child is charged with its parent's peak memory.
+    with ProcessPoolExecutor(1) as other:
+        return other.submit(touch, megabytes).result()
+
+
+def touch(megabytes: float) -> float:
     pages = int(megabytes * 2**20) // mmap.PAGESIZE
     with mmap.mmap(-1, pages * mmap.PAGESIZE, mmap.MAP_PRIVATE) as memory:
         start = time.perf_counter()
