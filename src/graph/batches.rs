@@ -114,8 +114,10 @@ impl Batches {
 fn open(batches: &mut Vec<Batch>, source: usize, count: usize) -> &mut Batch {
     let last = batches.last().filter(|batch| batch.source == source);
     if last.is_none_or(|batch| batch.triples.len() + count > Batch::CAPACITY) {
-        // An input that has filled one batch, or that comes in large blocks, is likely to go on.
-        let triples = Vec::with_capacity(if last.is_some() || count >= 256 { Batch::CAPACITY } else { count });
+        // An input that has filled one batch is likely to fill the next. Only the first input is trusted sooner, as there
+        // may be thousands of small ones.
+        let goes_on = last.is_some() || batches.is_empty() && count >= 256;
+        let triples = Vec::with_capacity(if goes_on { Batch::CAPACITY } else { count });
         batches.push(Batch { source, triples, graphs: Vec::new() });
     }
     let last = batches.len() - 1;
