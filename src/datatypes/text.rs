@@ -1,5 +1,7 @@
 //! Which of the string datatypes hold a string, and the character classes of XML behind that.
 
+use memchr::{memchr, memchr2, memchr3};
+
 use super::Datatype;
 
 /// XML's `NameStartChar`.
@@ -63,18 +65,14 @@ const BYTE_FLAGS: [u8; 256] = {
     flags
 };
 
-/// The flags that matter of a long text with a space, which makes it no name. Unlike looking up each byte, this is
-/// compiled to vector instructions.
+/// The flags that matter of a long text with a space, which makes it no name. Searching for the few bytes that have
+/// them is quicker than looking up each byte.
 fn flags_of_prose(text: &str) -> Option<u8> {
-    if text.len() < 32 || !text.as_bytes().contains(&b' ') {
+    let bytes = text.as_bytes();
+    if bytes.len() < 32 || memchr(b' ', bytes).is_none() || memchr2(0, 0xEF, bytes).is_some() {
         return None;
     }
-    let of = |byte: u8| {
-        let breaks = (byte == b'\t') | (byte == b'\n') | (byte == b'\r');
-        (u8::from(breaks) * LINE_OR_TAB) | (u8::from((byte == 0) | (byte == 0xEF)) * MAYBE_NOT_CHARACTER)
-    };
-    let flags = text.bytes().fold(SPACE | NOT_NAME, |flags, byte| flags | of(byte));
-    (flags & MAYBE_NOT_CHARACTER == 0).then_some(flags)
+    Some(SPACE | NOT_NAME | memchr3(b'\t', b'\n', b'\r', bytes).map_or(0, |_| LINE_OR_TAB))
 }
 
 fn flags_of(text: &str) -> u8 {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use foldhash::fast::FixedState;
 use rayon::prelude::*;
-use roaring::{MultiOps, RoaringBitmap};
+use roaring::RoaringBitmap;
 
 use super::Map;
 use crate::datatypes::{self, Datatype, Parsed, Value};
@@ -66,9 +66,9 @@ impl Values {
         &self.classes[class as usize]
     }
 
-    /// The literals whose mask of datatypes is wanted.
-    pub(super) fn literals_in(&self, wanted: impl Fn(u64) -> bool) -> RoaringBitmap {
-        self.groups.iter().filter(|group| wanted(*group.0)).map(|group| group.1).union()
+    /// The literals whose mask of datatypes is wanted, in groups.
+    pub(super) fn literals_in(&self, wanted: impl Fn(u64) -> bool) -> impl Iterator<Item = &RoaringBitmap> {
+        self.groups.iter().filter(move |group| wanted(*group.0)).map(|group| group.1)
     }
 
     /// A literal of the dictionary that has this value.

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use roaring::RoaringBitmap;
+use roaring::{MultiOps, RoaringBitmap};
 
 use super::Flow;
 use super::equality::Equality;
@@ -76,23 +76,22 @@ impl View<'_> {
 
     /// The members that pass a test whose only variable stands for them.
     pub(super) fn passing(&self, test: &Test, members: &RoaringBitmap) -> RoaringBitmap {
-        let with_representatives = |mut literals: RoaringBitmap| {
-            for (representative, literal) in self.equality.hidden_literals() {
-                if literals.contains(literal.0) {
-                    literals.insert(representative.0);
-                }
-            }
-            literals
+        let members_among = |groups: Vec<&RoaringBitmap>| {
+            let hidden = self.equality.hidden_literals().filter(|(representative, literal)| {
+                members.contains(representative.0) && groups.iter().any(|group| group.contains(literal.0))
+            });
+            let representatives: RoaringBitmap = hidden.map(|(representative, _)| representative.0).collect();
+            groups.iter().map(|&group| group & members).chain([representatives]).union()
         };
         let mut passing = match (test.predicate, &test.args[..]) {
             (Predicate::ValueIn, &[Arg::Var(_), Arg::Term(datatype)]) => {
                 let wanted = self.datatypes(datatype);
-                return with_representatives(self.values.literals_in(|mask| mask & wanted != 0)) & members;
+                return members_among(self.values.literals_in(|mask| mask & wanted != 0).collect());
             }
             (Predicate::ValueNotIn, &[Arg::Var(_), Arg::Term(datatype)]) => {
                 let wanted = self.datatypes(datatype);
                 let outside = self.values.literals_in(|mask| mask & wanted != wanted);
-                with_representatives(outside | self.values.class(TermClass::IllTyped)) & members
+                members_among(outside.chain([self.values.class(TermClass::IllTyped)]).collect())
             }
             _ => members.clone(),
         };
