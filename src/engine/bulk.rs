@@ -1,9 +1,12 @@
-//! The queries that need no join, run a set at a time: intersections of classes, and copies and columns of one table.
+//! The queries that need no join, run a set at a time: intersections of classes, copies and columns of one table, and
+//! the subjects of one table that have an object in a class.
 //!
-//! On instance data these are most of the work: subclasses, domains, ranges, subproperties and inverses.
+//! On instance data these are most of the work: subclasses, domains, ranges, subproperties, inverses and
+//! existential restrictions.
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::derived::Derived;
@@ -11,8 +14,11 @@ use super::facts::{Age, Facts, Key};
 use super::output::{MOST_CLASHES, Output};
 use super::query::{Filter, Goal, Pattern, Query};
 use super::view::View;
-use crate::graph::{Pair, Side, TermId};
+use crate::graph::{Bits, Pair, Side, TermId, bitmap_of};
 use crate::rules::{Arg, Atom};
+
+/// The fewest pairs for which a scan is set up. The tests' graphs are small, and must take that way too.
+const SCAN: u64 = if cfg!(test) { 2 } else { 1 << 10 };
 
 /// The matches that use a fact of that age, or `None` if the query has no such shape.
 pub(super) fn run(query: &Query, age: Age, view: &View<'_>) -> Option<Output> {
@@ -60,6 +66,16 @@ pub(super) fn run(query: &Query, age: Age, view: &View<'_>) -> Option<Output> {
                 add_each(&mut derived, facts, atom, &terms);
             }
         }
+        [Pattern::Pairs(key, _, o), Pattern::Set(class, member)]
+        | [Pattern::Set(class, member), Pattern::Pairs(key, _, o)]
+            if query.variables == 2 && query.filters.is_empty() && member == o =>
+        {
+            if head.iter().any(|atom| atom.args.contains(&o)) {
+                return None;
+            }
+            let subjects = subjects_with_object_in(key, class, age, view.facts)?;
+            head.iter().for_each(|atom| add_each(&mut derived, facts, atom, &subjects));
+        }
         _ if is_over_sets(query) => {
             let members = intersection(query, age, view).unwrap_or_default();
             head.iter().for_each(|atom| add_each(&mut derived, facts, atom, &members));
@@ -91,6 +107,33 @@ fn intersection<'a>(query: &Query, age: Age, view: &View<'a>) -> Option<Cow<'a, 
         }
     }
     Some(members)
+}
+
+/// One pass over the table gives them in order, where a join would sort the table by object and then its matches by
+/// subject. `None` unless the table is long, and the class is neither much smaller nor larger.
+fn subjects_with_object_in(table: Key, class: Key, age: Age, facts: &Facts) -> Option<RoaringBitmap> {
+    let ages = if age == Age::Any { &[(age, age)][..] } else { &[(age, Age::Any), (Age::Old, age)] };
+    let mut scans = Vec::new();
+    for &(of_pairs, of_members) in ages {
+        let runs = facts.runs_of_age(table, of_pairs);
+        let Some(members) = facts.set_of_age(class, of_members).filter(|_| !runs.is_empty()) else { continue };
+        let pairs: u64 = runs.iter().map(|run| run.len() as u64).sum();
+        let making_bits = members.len() + u64::from(members.max()?) / 512;
+        if !(SCAN.max(making_bits / 4)..=64 * members.len()).contains(&pairs) {
+            return None;
+        }
+        scans.push((runs, members));
+    }
+    let mut found = Vec::new();
+    for (runs, members) in scans {
+        let members = Bits::of(members);
+        let slices: Vec<&[Pair]> = runs.iter().flat_map(|run| run.pairs().chunks(1 << 16)).collect();
+        found.par_extend(slices.par_iter().map(|pairs| {
+            let subjects = pairs.iter().filter(|pair| members.has(pair.second())).map(|pair| pair.first().0);
+            bitmap_of(subjects.collect::<Vec<_>>().iter().copied())
+        }));
+    }
+    Some(found.union())
 }
 
 /// Adds the atom, which has at most one variable, for each of the terms.

@@ -6,7 +6,7 @@ use roaring::RoaringBitmap;
 
 use super::facts::{Facts, Key};
 use crate::graph::vocab::rdf;
-use crate::graph::{Pair, Run, TermId};
+use crate::graph::{Pair, Run, TermId, bitmap_of};
 use crate::rules::Fact;
 
 /// Facts that the store lacks. A relation may have several entries, which may overlap.
@@ -67,7 +67,7 @@ impl Derived {
         match key {
             Key::Types(layer) => {
                 for class in pairs.chunk_by(|a, b| a.first() == b.first()) {
-                    let members = class.iter().map(|pair| pair.second().0).collect();
+                    let members = bitmap_of(class.iter().map(|pair| pair.second().0));
                     self.add_members(facts, Key::Class(layer, class[0].first()), &members);
                 }
             }

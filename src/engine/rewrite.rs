@@ -12,7 +12,7 @@ use super::history::Stage;
 use super::update::Journal;
 use crate::Limit;
 use crate::graph::vocab::{owl, rdf};
-use crate::graph::{Pair, Run, TermId, bitmap_of};
+use crate::graph::{Bits, Pair, Run, TermId, bitmap_of};
 use crate::rules::{Fact, Layer, TermClass};
 
 /// Triples of one predicate, taken out to be restated.
@@ -27,21 +27,18 @@ fn each_fact(taken: &[Taken]) -> impl Iterator<Item = Fact> + '_ {
 /// The terms whose facts must be restated.
 struct Stale {
     terms: RoaringBitmap,
-    /// The same as bits, for a scan to test quickly.
-    bits: Vec<u64>,
+    bits: Bits,
     /// Whether every fact must be, because `owl:sameAs` has become `rdf:type` and relations are keyed differently.
     everything: bool,
 }
 
 impl Stale {
     fn new(terms: RoaringBitmap, everything: bool) -> Self {
-        let mut bits = vec![0; terms.max().map_or(0, |id| id as usize / 64 + 1)];
-        terms.iter().for_each(|id| bits[id as usize / 64] |= 1 << (id % 64));
-        Self { terms, bits, everything }
+        Self { bits: Bits::of(&terms), terms, everything }
     }
 
     fn has(&self, term: TermId) -> bool {
-        self.bits.get(term.index() / 64).is_some_and(|word| word >> (term.0 % 64) & 1 == 1)
+        self.bits.has(term)
     }
 
     fn take_pairs(&self, key: Key, run: &mut Arc<Run>) -> Option<Taken> {

@@ -1,21 +1,41 @@
-//! Sets of ids as bitmaps: making one, and cutting one up for several threads.
+//! Sets of ids as bitmaps: making one, testing one quickly, and cutting one up for several threads.
 
 use std::ops::RangeInclusive;
 
 use roaring::RoaringBitmap;
 
+use super::TermId;
+
 /// The set of some ids, in any order and with repeats.
 pub(crate) fn bitmap_of(ids: impl ExactSizeIterator<Item = u32> + Clone) -> RoaringBitmap {
     let (least, greatest) = ids.clone().fold((u32::MAX, 0), |(least, greatest), id| (least.min(id), greatest.max(id)));
     if ids.len() < 256 || ids.len() < (greatest - least) as usize / 512 {
-        let mut ids: Vec<u32> = ids.collect();
-        ids.sort_unstable();
-        return ids.into_iter().collect();
+        return RoaringBitmap::from_sorted_iter(ids.clone()).unwrap_or_else(|_| {
+            let mut ids: Vec<u32> = ids.collect();
+            ids.sort_unstable();
+            ids.into_iter().collect()
+        });
     }
     let offset = least & !63;
     let mut bits = vec![0_u8; (greatest - offset) as usize / 8 + 1];
     ids.for_each(|id| bits[(id - offset) as usize / 8] |= 1 << (id % 8));
     RoaringBitmap::from_lsb0_bytes(offset, &bits)
+}
+
+/// A set as plain bits, for a scan to test quickly.
+pub(crate) struct Bits(Vec<u64>);
+
+impl Bits {
+    pub fn of(set: &RoaringBitmap) -> Self {
+        let mut words = vec![0; set.max().map_or(0, |id| id as usize / 64 + 1)];
+        set.iter().for_each(|id| words[id as usize / 64] |= 1 << (id % 64));
+        Self(words)
+    }
+
+    #[inline]
+    pub fn has(&self, term: TermId) -> bool {
+        self.0.get(term.index() / 64).is_some_and(|word| word >> (term.0 % 64) & 1 == 1)
+    }
 }
 
 /// Ranges that cover a set, in order, each with how many members it has: `size`, but for the last.

@@ -6,7 +6,9 @@ mod bitmaps;
 mod blanks;
 mod dataset;
 mod dictionary;
+mod piles;
 mod run;
+mod sorting;
 mod table;
 mod tables;
 mod term;
@@ -14,7 +16,7 @@ pub(crate) mod vocab;
 
 pub(crate) use arena::Arena;
 pub(crate) use batches::Batch;
-pub(crate) use bitmaps::{bitmap_of, stretches};
+pub(crate) use bitmaps::{Bits, bitmap_of, stretches};
 pub(crate) use blanks::BlankScope;
 pub use dataset::{Dataset, Import, ImportFate};
 pub(crate) use dictionary::Dictionary;

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use roaring::RoaringBitmap;
 
-use super::{TermId, bitmap_of};
+use super::{TermId, bitmap_of, sorting};
 
 /// Two ids in one word, so that pairs sort by their first id and then their second.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,6 +32,11 @@ impl Pair {
     #[inline]
     pub fn swapped(self) -> Self {
         Self(self.0.rotate_left(32))
+    }
+
+    /// Pairs to write over. Made as integers, they take pages that are zero already without touching them.
+    pub fn zeros(count: usize) -> Vec<Self> {
+        vec![0; count].into_iter().map(Self).collect()
     }
 }
 
@@ -124,7 +129,7 @@ pub(crate) enum Side {
     Object,
 }
 
-/// Subject and object pairs. All but their order by subject is built when first asked for, and on one thread: a rayon
+/// Subject and object pairs. All but their order by subject is built when first asked for, and without rayon: a
 /// worker that waited inside a `OnceLock` could steal a task that needs the same lock.
 #[derive(Default)]
 pub(crate) struct Run {
@@ -161,8 +166,9 @@ impl Run {
     pub fn chunks(&self, size: usize) -> impl Iterator<Item = &[Pair]> {
         let mut rest = self.pairs();
         std::iter::from_fn(move || {
-            let last = *rest.get(size - 1).or(rest.last())?;
-            rest.split_off(..rest.partition_point(|&pair| pair <= last))
+            let (some, after) = rest.split_at(size.min(rest.len()));
+            let last = some.last()?;
+            rest.split_off(..some.len() + after.iter().take_while(|&pair| pair == last).count())
         })
     }
 
@@ -177,12 +183,7 @@ impl Run {
 
     /// Object and subject pairs, sorted.
     pub fn swapped(&self) -> Vec<Pair> {
-        if let Some(reverse) = self.reverse.get() {
-            return reverse.pairs.clone();
-        }
-        let mut pairs: Vec<Pair> = self.pairs().iter().map(|pair| pair.swapped()).collect();
-        sort_by_first(&mut pairs);
-        pairs
+        self.reverse.get().map_or_else(|| sorting::swapped(self.pairs()), |reverse| reverse.pairs.clone())
     }
 
     /// The distinct terms on one side.
@@ -321,27 +322,6 @@ fn merge<'a>(mut large: &'a [Pair], mut small: &'a [Pair]) -> Vec<Pair> {
     }
     merged.extend_from_slice(large);
     merged
-}
-
-/// Sorts pairs whose second ids are already in order. Counting passes are stable, so only the first id needs any.
-fn sort_by_first(pairs: &mut Vec<Pair>) {
-    const BITS: u32 = 11;
-    if pairs.len() < 1 << BITS {
-        return pairs.sort_unstable();
-    }
-    let greatest = pairs.iter().map(|pair| pair.first().0).max().unwrap_or(0);
-    let mut spare = vec![Pair::default(); pairs.len()];
-    for shift in (0..32 - greatest.leading_zeros()).step_by(BITS as usize) {
-        let digit = |pair: &Pair| (pair.first().0 >> shift) as usize & ((1 << BITS) - 1);
-        let mut places = [0; 1 << BITS];
-        pairs.iter().for_each(|pair| places[digit(pair)] += 1);
-        places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
-        for pair in pairs.iter() {
-            spare[places[digit(pair)]] = *pair;
-            places[digit(pair)] += 1;
-        }
-        std::mem::swap(pairs, &mut spare);
-    }
 }
 
 #[cfg(test)]

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
+use super::piles::Piles;
 use super::run::{Pair, Run, Side};
 use super::vocab::rdf;
 use super::{TermId, Triple, bitmap_of};
@@ -18,28 +18,10 @@ pub(crate) struct Tables {
     pub classes: BTreeMap<TermId, RoaringBitmap>,
 }
 
-/// Some triples, sorted into their predicates and classes but no further.
-#[derive(Default)]
-struct Piles {
-    predicates: HashMap<TermId, Vec<Pair>>,
-    classes: HashMap<TermId, Vec<u32>>,
-}
-
 impl Tables {
     pub fn of<'a>(slices: impl IntoIterator<Item = &'a [Triple]>) -> Self {
-        let chunks: Vec<&[Triple]> = slices.into_iter().flat_map(|slice| slice.chunks(1 << 16)).collect();
-        let pile = |mut piles: Piles, chunk: &&[Triple]| {
-            for &[s, p, o] in *chunk {
-                match p {
-                    rdf::TYPE => piles.classes.entry(o).or_default().push(s.0),
-                    _ => piles.predicates.entry(p).or_default().push(Pair::new(s, o)),
-                }
-            }
-            piles
-        };
-        let piles: Vec<Piles> = chunks.par_iter().fold(Piles::default, pile).collect();
-        let (predicates, classes): (Vec<_>, Vec<_>) = piles.into_iter().map(|p| (p.predicates, p.classes)).unzip();
-        let run = |mut pairs: Vec<Pair>| {
+        let Piles { predicates, classes } = Piles::of(slices);
+        let run = |(predicate, mut pairs): (TermId, Vec<Pair>)| {
             // The standard library's sort is the quicker one, where one thread is enough.
             if pairs.len() < 1 << 15 {
                 pairs.sort_unstable()
@@ -47,9 +29,14 @@ impl Tables {
                 pairs.par_sort_unstable()
             }
             pairs.dedup();
-            Arc::new(Run::new(pairs))
+            (predicate, Arc::new(Run::new(pairs)))
         };
-        Self { predicates: gather(predicates, run), classes: gather(classes, |ids| bitmap_of(ids.iter().copied())) }
+        let class = |(class, ids): (TermId, Vec<u32>)| (class, bitmap_of(ids.iter().copied()));
+        let (predicates, classes) = rayon::join(
+            || predicates.into_par_iter().with_max_len(1).map(run).collect(),
+            || classes.into_par_iter().map(class).collect(),
+        );
+        Self { predicates, classes }
     }
 
     pub fn len(&self) -> u64 {
@@ -85,21 +72,4 @@ impl Tables {
             _ => self.predicates.get(&p).is_some_and(|run| run.by(Side::Subject).contains(Pair::new(s, o))),
         }
     }
-}
-
-/// Joins the piles of each term and finishes them, all terms at once.
-fn gather<T: Copy + Send, Done: Send>(
-    piles: Vec<HashMap<TermId, Vec<T>>>,
-    finish: impl Fn(Vec<T>) -> Done + Sync,
-) -> BTreeMap<TermId, Done> {
-    let mut by_term: HashMap<TermId, Vec<Vec<T>>> = HashMap::default();
-    for (term, pile) in piles.into_iter().flatten() {
-        by_term.entry(term).or_default().push(pile);
-    }
-    let joined = by_term.into_par_iter().map(|(term, piles)| {
-        let all = piles.concat();
-        drop(piles);
-        (term, finish(all))
-    });
-    joined.collect()
 }
