@@ -2,9 +2,11 @@
 
 use super::TermKind;
 
-/// A page grows as a string does until it has this size. Later ones are made whole, so that text is never moved.
-const SETTLED: usize = 1 << 16;
+/// Each page has twice the size of the last, within these bounds, and is made whole so that text is never moved.
+const SMALLEST: usize = 1 << 14;
 const LARGEST: usize = 32 << 20;
+/// Few spellings have more bytes than this.
+const USUAL: usize = 80;
 
 /// Where a spelling ends. From the top: two bits for its kind, 22 for its page and 40 for the offset.
 #[derive(Clone, Copy, Default)]
@@ -23,7 +25,7 @@ impl End {
 }
 
 #[derive(Clone)]
-pub(crate) struct Arena {
+pub(super) struct Arena {
     pages: Vec<String>,
     /// Spelling `i` stops at `ends[i + 1]`. It starts at `ends[i]`, or with its page.
     ends: Vec<End>,
@@ -59,6 +61,22 @@ impl Arena {
         &page.as_bytes()[range]
     }
 
+    /// Copies a fixed number of bytes if it can, and drops those too many: that needs no call, and no branch that the
+    /// length of a usual spelling could mislead.
+    #[inline(always)]
+    pub fn append_to(&self, number: u32, out: &mut Vec<u8>) {
+        let (page, range) = self.place(number);
+        let rest = &page.as_bytes()[range.start..];
+        match rest.first_chunk::<USUAL>() {
+            Some(more) if range.len() <= USUAL => {
+                let end = out.len() + range.len();
+                out.extend_from_slice(more);
+                out.truncate(end);
+            }
+            _ => out.extend_from_slice(&rest[..range.len()]),
+        }
+    }
+
     #[inline]
     pub fn kind(&self, number: u32) -> TermKind {
         match self.end(number).0 >> 62 {
@@ -83,12 +101,8 @@ impl Arena {
     #[inline]
     pub fn push(&mut self, spelling: &str) {
         let last = &self.pages[self.pages.len() - 1];
-        if last.len() + spelling.len() > last.capacity() && last.capacity() >= SETTLED {
-            self.pages.push(String::with_capacity((2 * last.capacity()).min(LARGEST).max(spelling.len())));
-        }
-        if self.ends.len() == self.ends.capacity() {
-            // Capacity costs nothing until it is written to, and moving the ends does.
-            self.ends.reserve_exact(3 * self.ends.len());
+        if last.len() + spelling.len() > last.capacity() || self.ends.len() == self.ends.capacity() {
+            self.make_room(spelling.len());
         }
         let page = self.pages.len() - 1;
         self.pages[page].push_str(spelling);
@@ -96,17 +110,16 @@ impl Arena {
         self.ends.push(End(kind << 62 | (page as u64) << 40 | self.pages[page].len() as u64));
     }
 
-    /// Makes room for this many more spellings, and bytes of them.
-    pub fn reserve(&mut self, spellings: usize, bytes: usize) {
-        self.ends.reserve(spellings);
-        self.pages.last_mut().into_iter().for_each(|page| page.reserve(bytes));
-    }
-
-    /// Empties the arena and keeps its last page.
-    pub fn clear(&mut self) {
-        self.pages.drain(..self.pages.len() - 1);
-        self.pages[0].clear();
-        self.ends.truncate(1);
+    #[cold]
+    fn make_room(&mut self, bytes: usize) {
+        let last = &self.pages[self.pages.len() - 1];
+        if last.len() + bytes > last.capacity() {
+            self.pages.push(String::with_capacity((2 * last.capacity()).clamp(SMALLEST, LARGEST).max(bytes)));
+        }
+        if self.ends.len() == self.ends.capacity() {
+            // Capacity costs nothing until it is written to, and moving the ends does.
+            self.ends.reserve_exact(7 * self.ends.len());
+        }
     }
 }
 
@@ -123,8 +136,14 @@ mod tests {
         (500..1_000).for_each(|n| arena.push(&spelling(n)));
         assert!(arena.pages.len() > 2);
         assert!((0..1_000).all(|n| arena.get(n) == spelling(n) && arena.kind(n) == TermKind::of(&spelling(n))));
-        arena.clear();
-        arena.push("<a>");
-        assert_eq!((arena.len(), arena.bytes(0)), (1, &b"<a>"[..]));
+    }
+
+    #[test]
+    fn a_spelling_of_any_length_is_appended_without_its_neighbours() {
+        let spellings: Vec<String> = (0..600).rev().map(|n| format!("<{n:x>width$}>", width = n % 150)).collect();
+        let (mut arena, mut out) = (Arena::default(), Vec::new());
+        spellings.iter().for_each(|spelling| arena.push(spelling));
+        (0..600).for_each(|n| arena.append_to(n, &mut out));
+        assert!(out == spellings.concat().as_bytes());
     }
 }

@@ -5,16 +5,14 @@ use std::hint::black_box;
 use oxrdf::{Term, TermRef};
 
 use super::arena::{Arena, End};
-use super::table::{TermHash, TermTable};
+use super::table::{TermHash, TermTable, Vacancy};
 use super::term::{self, LiteralParts, TermId, TermKind};
 use super::vocab;
 use crate::Limit;
 
 /// At this many terms the table is split into [`PARTS`]. All readers wait while a table grows, so none may be large.
-const SPLIT_AT: usize = 1 << 19;
+const SPLIT_AT: usize = 1 << 15;
 const PARTS: usize = 64;
-/// Fewer terms than this are in the cache anyway.
-const CACHED: usize = 1 << 15;
 
 /// Ids count up from zero in order of first appearance, after the [`vocab`] terms, which every dictionary holds.
 #[derive(Clone)]
@@ -54,6 +52,12 @@ impl Dictionary {
         self.terms.bytes(id.0)
     }
 
+    /// Appends the term's [`spelling`](Self::spelling).
+    #[inline(always)]
+    pub fn append_to(&self, id: TermId, out: &mut Vec<u8>) {
+        self.terms.append_to(id.0, out);
+    }
+
     #[inline]
     pub fn kind(&self, id: TermId) -> TermKind {
         self.terms.kind(id.0)
@@ -78,7 +82,12 @@ impl Dictionary {
 
     pub fn find_spelling(&self, spelling: &str) -> Option<TermId> {
         let hash = TermHash::of(spelling.as_bytes());
-        self.table(hash).find(hash, spelling.as_bytes(), &self.terms).map(TermId)
+        self.look_up(hash, spelling).ok()
+    }
+
+    #[inline]
+    fn look_up(&self, hash: TermHash, spelling: &str) -> Result<TermId, Vacancy> {
+        self.table(hash).find(hash, |number| self.terms.bytes(number) == spelling.as_bytes()).map(TermId)
     }
 
     #[inline]
@@ -98,23 +107,23 @@ impl Dictionary {
     /// As [`intern_spelling`](Self::intern_spelling), with the hash already at hand.
     #[inline]
     pub fn intern_hashed(&mut self, hash: TermHash, spelling: &str) -> Result<TermId, Limit> {
-        if let Some(number) = self.table(hash).find(hash, spelling.as_bytes(), &self.terms) {
-            return Ok(TermId(number));
-        } else if self.len() >= self.room as usize {
-            return Err(Limit::Terms);
-        } else if self.len() == SPLIT_AT {
+        let vacancy = match self.look_up(hash, spelling) {
+            Ok(id) => return Ok(id),
+            Err(_) if self.len() >= self.room as usize => return Err(Limit::Terms),
+            Err(vacancy) => vacancy,
+        };
+        let (number, part) = (self.len(), hash.part(self.tables.len()));
+        self.terms.push(spelling);
+        self.tables[part].fill(vacancy, number as u32);
+        if number == SPLIT_AT {
             self.tables = self.tables[0].split(PARTS);
         }
-        let part = hash.part(self.tables.len());
-        Ok(TermId(self.tables[part].push(hash, spelling, &mut self.terms)))
+        Ok(TermId(number as u32))
     }
 
     /// Brings into the cache what the look-ups of up to [`WARM`](Self::WARM) hashes will read. A look-up waits for a slot,
     /// then for its bounds, then for the spelling; taken a step at a time for all of them, those waits overlap.
     pub fn warm(&self, hashes: &[TermHash]) {
-        if self.is_cached() {
-            return;
-        }
         black_box(hashes.iter().fold(0, |sum, &hash| sum ^ self.table(hash).first_probe(hash)));
         let mut found = [0; Self::WARM];
         let mut count = 0;
@@ -132,11 +141,6 @@ impl Dictionary {
         let (mut ends, count) = ([End::default(); Self::WARM], ids.len());
         ends.iter_mut().zip(ids).for_each(|(end, id)| *end = self.terms.end(id.0));
         black_box(ends.iter().take(count).fold(0, |sum, &end| sum ^ self.terms.touch(end)));
-    }
-
-    /// Whether it is too small for warming to pay.
-    pub fn is_cached(&self) -> bool {
-        self.len() < CACHED
     }
 
     /// A blank node that no term so far is equal to.
@@ -164,7 +168,7 @@ mod tests {
     #[test]
     fn terms_keep_their_ids_when_the_table_is_split_and_its_parts_grow() {
         let mut dictionary = Dictionary::default();
-        let (first, count) = (dictionary.len() as u32, 3 * SPLIT_AT as u32);
+        let (first, count) = (dictionary.len() as u32, 20 * SPLIT_AT as u32);
         for n in 0..count {
             assert_eq!(dictionary.intern_spelling(&format!("_:b{n}")), Ok(TermId(first + n)));
         }

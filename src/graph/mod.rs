@@ -14,13 +14,12 @@ mod tables;
 mod term;
 pub(crate) mod vocab;
 
-pub(crate) use arena::Arena;
 pub(crate) use batches::Batch;
 pub(crate) use bitmaps::{Bits, bitmap_of, stretches};
 pub(crate) use blanks::BlankScope;
 pub use dataset::{Dataset, Import, ImportFate};
 pub(crate) use dictionary::Dictionary;
 pub(crate) use run::{Index, Pair, Run, Side, distinct, skip_below};
-pub(crate) use table::{TermHash, TermTable};
+pub(crate) use table::{TermHash, TermTable, Vacancy};
 pub(crate) use tables::Tables;
 pub(crate) use term::{TermId, TermKind, Triple, split_literal};

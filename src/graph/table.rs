@@ -1,11 +1,9 @@
-//! The hash table that finds a spelling's number in an [`Arena`], for the dictionary and for each block of input.
+//! The hash table that finds a spelling's number, for the dictionary and for each block of input.
 
 use std::hash::{BuildHasher, Hasher};
 use std::sync::LazyLock;
 
 use foldhash::fast::RandomState;
-
-use super::arena::Arena;
 
 /// One seed for the process, so that a hash computed on one thread serves in every table.
 static SEED: LazyLock<RandomState> = LazyLock::new(RandomState::default);
@@ -38,6 +36,20 @@ struct Slot {
 
 const VACANT: Slot = Slot { hash: TermHash(u32::MAX), number: u32::MAX };
 
+/// Where a look-up that failed would have found its spelling. It is good until the table next changes.
+#[derive(Clone, Copy)]
+pub(crate) struct Vacancy {
+    hash: TermHash,
+    at: usize,
+}
+
+impl Vacancy {
+    #[inline]
+    pub fn hash(self) -> TermHash {
+        self.hash
+    }
+}
+
 const FEWEST: usize = 768;
 /// A table with fewer slots than this is in the cache, where a second probe costs more than the memory that avoids it.
 const SMALL: usize = 1 << 14;
@@ -46,31 +58,58 @@ const SMALL: usize = 1 << 14;
 /// miss a look-up, which [`guess`](Self::guess) can take early, and grows in one pass that reads no spelling.
 #[derive(Clone, Default)]
 pub(crate) struct TermTable {
-    /// Never more than two thirds full.
     slots: Vec<Slot>,
-    len: usize,
+    /// How many more it takes before it grows. It is never more than two thirds full.
+    room: usize,
+    /// Whether it is one of many, which together are too large for the cache.
+    is_part: bool,
 }
 
 impl TermTable {
-    #[inline]
-    pub fn find(&self, hash: TermHash, spelling: &[u8], arena: &Arena) -> Option<u32> {
+    fn with_slots(count: usize, is_part: bool) -> Self {
+        let mut table = Self { slots: vec![VACANT; count], room: 0, is_part };
+        table.room = table.capacity();
+        table
+    }
+
+    fn capacity(&self) -> usize {
+        if self.slots.len() < SMALL && !self.is_part { self.slots.len() / 4 } else { self.slots.len() / 3 * 2 }
+    }
+
+    /// The number under this hash that `has_spelling` accepts.
+    #[inline(always)]
+    pub fn find(&self, hash: TermHash, has_spelling: impl Fn(u32) -> bool) -> Result<u32, Vacancy> {
         let mut at = self.home(hash);
-        loop {
-            let slot = self.slots.get(at).filter(|slot| slot.number != VACANT.number)?;
-            if slot.hash == hash && arena.bytes(slot.number) == spelling {
-                return Some(slot.number);
+        while let Some(slot) = self.slots.get(at).filter(|slot| slot.number != VACANT.number) {
+            if slot.hash == hash && has_spelling(slot.number) {
+                return Ok(slot.number);
             }
             at = self.after(at);
         }
+        Err(Vacancy { hash, at })
     }
 
-    /// Adds a spelling that is not in the table to it and to the arena, which must hold fewer than `u32::MAX`.
+    /// `number` must be less than `u32::MAX`.
     #[inline]
-    pub fn push(&mut self, hash: TermHash, spelling: &str, arena: &mut Arena) -> u32 {
-        let number = arena.len() as u32;
-        arena.push(spelling);
-        self.insert(Slot { hash, number });
-        number
+    pub fn fill(&mut self, Vacancy { hash, at }: Vacancy, number: u32) {
+        if self.room == 0 {
+            return self.insert(Slot { hash, number });
+        }
+        self.slots[at] = Slot { hash, number };
+        self.room -= 1;
+    }
+
+    /// Takes out a number, and places anew those that may have been pushed past it.
+    pub fn remove(&mut self, hash: TermHash, number: u32) {
+        let mut at = self.home(hash);
+        while self.slots[at].number != VACANT.number {
+            let slot = std::mem::replace(&mut self.slots[at], VACANT);
+            self.room += 1;
+            if slot.number != number {
+                self.place(slot);
+            }
+            at = self.after(at);
+        }
     }
 
     /// The number in the first slot that a look-up reads. The table must have had a spelling.
@@ -92,13 +131,13 @@ impl TermTable {
     /// Empties the table and keeps its memory.
     pub fn clear(&mut self) {
         self.slots.fill(VACANT);
-        self.len = 0;
+        self.room = self.capacity();
     }
 
     /// Deals the spellings out by [`TermHash::part`]. The tables differ in size, so that they do not all grow at once.
     pub(super) fn split(&self, count: usize) -> Vec<Self> {
-        let least = self.len * 2 / count;
-        let table = |part| Self { slots: vec![VACANT; least + least * part / count], len: 0 };
+        let least = (self.capacity() - self.room) * 2 / count;
+        let table = |part| Self::with_slots(least + least * part / count, true);
         let mut parts: Vec<Self> = (0..count).map(table).collect();
         self.taken().for_each(|slot| parts[slot.hash.part(count)].insert(slot));
         parts
@@ -108,19 +147,13 @@ impl TermTable {
         self.slots.iter().copied().filter(|slot| slot.number != VACANT.number)
     }
 
-    #[inline]
+    #[inline(never)]
     fn insert(&mut self, slot: Slot) {
-        let room = if self.slots.len() < SMALL { self.slots.len() / 4 } else { self.slots.len() / 3 * 2 };
-        if self.len >= room {
-            self.grow();
+        if self.room == 0 {
+            let larger = Self::with_slots(FEWEST.max(self.slots.len() * 2), self.is_part);
+            std::mem::replace(self, larger).taken().for_each(|slot| self.place(slot));
         }
         self.place(slot);
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        let larger = Self { slots: vec![VACANT; FEWEST.max(self.slots.len() * 2)], len: 0 };
-        std::mem::replace(self, larger).taken().for_each(|slot| self.place(slot));
     }
 
     #[inline]
@@ -130,7 +163,7 @@ impl TermTable {
             at = self.after(at);
         }
         self.slots[at] = slot;
-        self.len += 1;
+        self.room -= 1;
     }
 
     #[inline]

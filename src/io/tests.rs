@@ -76,11 +76,10 @@ fn what_a_schema_imports_is_a_schema() {
 }
 
 #[test]
-fn a_dictionary_that_is_too_large_for_the_cache_is_written_whole_and_in_order() {
+fn more_statements_than_one_batch_are_written_whole_and_in_order() {
     let line = |n: usize| format!("<urn:s:{n}> <urn:p> \"{n}\"{} .\n", if n % 5 == 1 { " <urn:g>" } else { "" });
     let text: String = (0..20_001).map(line).collect();
     let dataset = Dataset::parse(&text, Syntax::NQuads).unwrap();
-    assert!(!dataset.dictionary.is_cached());
     let mut bytes = Vec::new();
     assert_eq!(dataset.write(Output::writer(&mut bytes).syntax(Syntax::NQuads)).unwrap(), 20_001);
     assert!(bytes == text.as_bytes());

@@ -6,9 +6,10 @@
 use oxiri::Iri;
 use oxrdf::{GraphName, Quad, TermRef};
 
+use super::block_terms::BlockTerms;
 use super::problems::{Account, Flaw, OnError, Outcome, Problem};
 use super::{MAX_TERM, terms};
-use crate::graph::{Arena, Batch, BlankScope, Dictionary, TermHash, TermId, TermKind, TermTable, vocab};
+use crate::graph::{Batch, BlankScope, Dictionary, TermHash, TermId, TermKind, vocab};
 use crate::io::error::Place;
 use crate::io::names::is_label;
 use crate::io::sequencer::Sequencer;
@@ -36,11 +37,7 @@ pub(super) struct Settings {
 
 #[derive(Default)]
 pub(super) struct Block {
-    /// Holds only valid terms in canonical spelling, so finding a term here vouches for it.
-    terms: Arena,
-    /// Of `terms`, until the block is handed in.
-    table: TermTable,
-    hashes: Vec<TermHash>,
+    pub terms: BlockTerms,
     /// The ids are numbers in `terms`.
     pub statements: Batch,
     /// The number of lines, where problems are placed from the start of the block.
@@ -48,51 +45,42 @@ pub(super) struct Block {
     pub problems: Vec<Problem>,
     /// Why the input ends with this block.
     pub failure: Option<InputError>,
-    spellings: [String; 4],
+    spelling: String,
 }
 
 impl Block {
     /// Makes room for what this many bytes of N-Triples usually hold.
     pub fn reserve(&mut self, bytes: usize) {
         self.terms.reserve(bytes / 64, bytes);
-        self.hashes.reserve(bytes / 64);
         self.statements.triples.reserve(bytes / 64);
     }
 
     /// Submits the block to be merged, and returns an empty one unless the reading must stop. The table stays with
     /// this thread, whose cache holds it.
     pub fn hand_in(mut self, number: usize, sequencer: &Sequencer<'_, Self, InputError>) -> Option<Self> {
-        let mut table = std::mem::take(&mut self.table);
-        let spare = sequencer.submit(number, self, true)?;
+        let mut table = std::mem::take(&mut self.terms.table);
+        let mut spare = sequencer.submit(number, self, true)?;
         table.clear();
-        Some(Self { table, ..spare })
-    }
-
-    #[inline]
-    pub fn find(&self, hash: TermHash, spelling: &[u8]) -> Option<TermId> {
-        self.table.find(hash, spelling, &self.terms).map(TermId)
-    }
-
-    #[inline]
-    pub fn intern(&mut self, hash: TermHash, spelling: &str) -> TermId {
-        self.find(hash, spelling.as_bytes()).unwrap_or_else(|| {
-            self.hashes.push(hash);
-            TermId(self.table.push(hash, spelling, &mut self.terms))
-        })
+        spare.terms.table = table;
+        Some(spare)
     }
 
     /// Adds a parsed statement, or notes why not. `text` is the statement as written, if that is known.
     pub fn add(&mut self, quad: &Quad, place: Place, text: Option<&[u8]>, settings: &Settings) {
+        let known = self.terms.len();
         let (flaw, outcome) = match self.try_add(quad, settings) {
             Ok(None) => return,
             Ok(Some(flaw)) => (flaw, Outcome::Repaired),
-            Err(flaw) => (flaw, Outcome::Dropped),
+            Err(flaw) => {
+                self.terms.truncate(known);
+                (flaw, Outcome::Dropped)
+            }
         };
         let text = text.map_or_else(|| format!("{quad} .").replace('\n', "\\u000A").into_bytes(), <[u8]>::to_vec);
         self.problems.push(Problem { flaw, outcome, place, text });
     }
 
-    /// Returns the first flaw that was repaired. No term of a statement that is refused enters the table.
+    /// Returns the first flaw that was repaired.
     fn try_add(&mut self, quad: &Quad, settings: &Settings) -> Result<Option<Flaw>, Flaw> {
         let graph = match &quad.graph_name {
             GraphName::NamedNode(name) => Some(name.into()),
@@ -101,37 +89,26 @@ impl Block {
         };
         let quad: [Option<TermRef<'_>>; 4] =
             [Some(quad.subject.as_ref().into()), Some((&quad.predicate).into()), Some(quad.object.as_ref()), graph];
-        let mut ids = [TermId::NONE; 4];
-        let mut unseen = [None; 4];
-        let mut repaired = None;
-        for (at, term) in quad.into_iter().flatten().enumerate() {
-            let spelling = &mut self.spellings[at];
+        let (mut ids, mut repaired, spelling) = ([TermId::NONE; 4], None, &mut self.spelling);
+        for (id, term) in ids.iter_mut().zip(quad.into_iter().flatten()) {
             terms::spell(term, spelling);
             if spelling.len() > MAX_TERM {
                 return Err(Flaw::too_long());
             }
-            let mut hash = TermHash::of(spelling.as_bytes());
-            if let Some(number) = self.table.find(hash, spelling.as_bytes(), &self.terms) {
-                ids[at] = TermId(number);
-                continue;
-            }
-            if let Some(flaw) = terms::flaw(term) {
-                let keep = settings.policy == OnError::Keep;
-                let Some(valid) = keep.then(|| terms::repair(term, settings.base.as_ref())).flatten() else {
-                    return Err(flaw);
-                };
-                terms::spell(valid.as_ref(), spelling);
-                hash = TermHash::of(spelling.as_bytes());
-                repaired.get_or_insert(flaw);
-            }
-            unseen[at] = Some(hash);
-        }
-        for (at, hash) in unseen.into_iter().enumerate() {
-            if let Some(hash) = hash {
-                let spelling = std::mem::take(&mut self.spellings[at]);
-                ids[at] = self.intern(hash, &spelling);
-                self.spellings[at] = spelling;
-            }
+            let found = self.terms.find(TermHash::of(spelling.as_bytes()), spelling.as_bytes());
+            *id = match found.map_err(|vacancy| (vacancy, terms::flaw(term))) {
+                Ok(number) => number,
+                Err((vacancy, None)) => self.terms.push(vacancy, spelling),
+                Err((_, Some(flaw))) => {
+                    let keep = settings.policy == OnError::Keep;
+                    let Some(valid) = keep.then(|| terms::repair(term, settings.base.as_ref())).flatten() else {
+                        return Err(flaw);
+                    };
+                    repaired.get_or_insert(flaw);
+                    terms::spell(valid.as_ref(), spelling);
+                    self.terms.intern(spelling)
+                }
+            };
         }
         self.statements.push([ids[0], ids[1], ids[2]], ids[3]);
         Ok(repaired)
@@ -198,17 +175,16 @@ impl<'a> Merger<'a> {
             batch.triples.extend(triples.drain(..).map(|triple| triple.map(|term| ids[term.index()])));
         }
         block.terms.clear();
-        block.hashes.clear();
         Ok(())
     }
 
     fn intern(&mut self, block: &Block) -> Result<(), Limit> {
         let dictionary = &mut self.dataset.dictionary;
         self.ids.clear();
-        for hashes in block.hashes.chunks(Dictionary::WARM) {
+        for hashes in block.terms.hashes().chunks(Dictionary::WARM) {
             dictionary.warm(hashes);
             for &hash in hashes {
-                let spelling = block.terms.get(self.ids.len() as u32);
+                let spelling = block.terms.spelling(self.ids.len());
                 self.ids.push(match TermKind::of(spelling) {
                     TermKind::Blank if self.vets_labels && !is_keepable(&spelling[2..]) => {
                         self.blanks.relabelled(dictionary, spelling)?

@@ -1,20 +1,19 @@
 //! N-Triples and N-Quads, read in blocks on all threads.
 //!
-//! A plain line is one whose terms are already spelled as the dictionary spells them. Its bytes are looked up as they
-//! stand, and checked only if the block has not seen them. Every other line goes to `oxttl`, the judge of the syntax.
+//! `plain` takes the usual lines. Every other line goes to `oxttl`, the judge of the syntax.
 
 use std::io::Read;
 use std::sync::Mutex;
 
-use memchr::{memchr2, memchr3, memrchr};
+use memchr::{memchr2, memrchr};
 use oxrdf::{GraphName, Quad};
 use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
+use simdutf8::compat::{Utf8Error, from_utf8};
 
 use super::block::{BACKLOG, Block, Merger, Settings};
 use super::problems::{Flaw, FlawKind, OnError, Outcome, Problem};
 use super::source::{BYTE_ORDER_MARK, fill};
-use super::{MAX_STATEMENT, terms};
-use crate::graph::{TermHash, TermId};
+use super::{MAX_STATEMENT, plain};
 use crate::io::error::Place;
 use crate::io::sequencer::{Sequencer, lock};
 use crate::io::{InputError, Syntax};
@@ -100,100 +99,28 @@ fn grow(buffer: &mut Vec<u8>, size: usize) {
 
 fn parse(mut text: &[u8], settings: &Settings, block: &mut Block) {
     let most = if settings.syntax == Syntax::NQuads { 4 } else { 3 };
-    let mut previous = [(&[][..], TermId::NONE); 4];
     block.reserve(text.len().min(BLOCK));
-    // One pass over the block is quicker than one over each new term.
-    let checked = str::from_utf8(text).ok();
+    // As much of `text` as is UTF-8. One pass over the block is quicker than one over each new term.
+    let mut valid = "";
     while !text.is_empty() {
-        block.lines += 1;
-        if let Some(rest) = plain_line(text, checked, most, &mut previous, block) {
-            text = rest;
-            continue;
+        if valid.is_empty() {
+            let up_to = |error: Utf8Error| from_utf8(&text[..error.valid_up_to()]);
+            valid = from_utf8(text).or_else(up_to).unwrap_or_default();
+        }
+        let before = text.len();
+        text = &text[plain::read(valid, most, block)..];
+        if text.is_empty() {
+            return;
         }
         let (line, rest) = text.split_at(memchr2(b'\n', b'\r', text).unwrap_or(text.len()));
         text = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
+        valid = valid.get(before - text.len()..).unwrap_or_default();
+        block.lines += 1;
         other_line(line, settings, block);
         if block.is_doomed(settings.policy) {
             return;
         }
     }
-}
-
-/// Adds the first line of `text` if it is plain, and returns what follows it. `previous` has the terms of the last
-/// plain line, as dumps repeat the subject, the predicate or the graph from line to line. `checked` is the whole block,
-/// which ends where `text` does, if all of it is UTF-8.
-#[inline]
-fn plain_line<'a>(
-    mut text: &'a [u8],
-    checked: Option<&'a str>,
-    most: usize,
-    previous: &mut [(&'a [u8], TermId); 4],
-    block: &mut Block,
-) -> Option<&'a [u8]> {
-    let mut line = [(&[][..], TermId::NONE); 4];
-    let mut unseen = [None; 4];
-    for at in 0..most {
-        let (before, id) = previous[at];
-        if at != 2 && text.get(before.len()) == Some(&b' ') && !before.is_empty() && text.starts_with(before) {
-            line[at] = (before, id);
-            text = &text[before.len() + 1..];
-            continue;
-        }
-        let length = match text.first()? {
-            b'<' => memchr2(b'>', b'\n', text)? + 1,
-            b'_' if at != 1 => memchr3(b' ', b'\t', b'\n', text)?,
-            b'"' if at == 2 => literal_length(text)?,
-            b'.' if at == 3 => break,
-            _ => return None,
-        };
-        let (term, rest) = text.split_at(length);
-        let hash = TermHash::of(term);
-        line[at].0 = term;
-        match block.find(hash, term) {
-            Some(id) => line[at].1 = id,
-            None => {
-                let spelling = match checked {
-                    Some(all) => all.get(all.len() - text.len()..all.len() - rest.len()),
-                    None => str::from_utf8(term).ok(),
-                };
-                unseen[at] = Some((hash, spelling.filter(|spelling| terms::is_canonical(spelling))?));
-            }
-        }
-        text = match rest {
-            [b' ' | b'\t', rest @ ..] => rest,
-            _ => rest,
-        };
-    }
-    let ([b'.', b'\n', rest @ ..] | [b'.', b'\r', b'\n', rest @ ..]) = text else { return None };
-    for (term, unseen) in line.iter_mut().zip(unseen) {
-        if let Some((hash, spelling)) = unseen {
-            term.1 = block.intern(hash, spelling);
-        }
-    }
-    block.statements.push([line[0].1, line[1].1, line[2].1], line[3].1);
-    *previous = line;
-    Some(rest)
-}
-
-/// The length of the literal that `text` begins with, if it ends on this line.
-#[inline]
-fn literal_length(text: &[u8]) -> Option<usize> {
-    let mut at = 1;
-    loop {
-        at += memchr3(b'"', b'\\', b'\n', text.get(at..)?)?;
-        match text[at] {
-            b'"' => break,
-            b'\\' if text.get(at + 1) != Some(&b'\n') => at += 2,
-            _ => return None,
-        }
-    }
-    let suffix = &text[at + 1..];
-    let suffix_length = match suffix.first()? {
-        b'^' => memchr2(b'>', b'\n', suffix)? + 1,
-        b'@' => 1 + suffix[1..].iter().position(|&byte| !byte.is_ascii_alphanumeric() && byte != b'-')?,
-        _ => 0,
-    };
-    Some(at + 1 + suffix_length)
 }
 
 #[cold]

@@ -6,6 +6,7 @@
 
 mod ahead;
 mod block;
+mod block_terms;
 mod catalog;
 mod daml;
 mod documents;
@@ -15,6 +16,7 @@ mod json_ld;
 mod lines;
 mod loader;
 mod location;
+mod plain;
 mod problems;
 mod rdf_xml;
 mod sniff;

@@ -5,9 +5,7 @@ use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{LiteralRef, TermRef};
 
-use super::MAX_TERM;
 use super::problems::{Flaw, FlawKind};
-use crate::graph::split_literal;
 use crate::io::names::is_label;
 
 /// Whether a byte may stand anywhere after the host of an IRI. It has no branch, so that sixteen are tested at once.
@@ -55,43 +53,28 @@ fn is_language_tag(tag: &str) -> bool {
     tag.len() == 2 && tag.bytes().all(|byte| byte.is_ascii_alphabetic()) || LanguageTag::parse(tag).is_ok()
 }
 
-/// Whether this is one valid term, spelled as the dictionary spells it. May say no to a rare one that is.
-pub(super) fn is_canonical(spelling: &str) -> bool {
-    if spelling.len() > MAX_TERM {
-        return false;
+/// Whether this is one valid IRI or blank node, spelled as the dictionary spells it.
+pub(super) fn is_canonical_node(spelling: &str) -> bool {
+    match spelling.strip_prefix('<') {
+        Some(iri) => iri.strip_suffix('>').is_some_and(is_iri),
+        None => spelling.strip_prefix("_:").is_some_and(is_label),
     }
-    if let Some(iri) = spelling.strip_prefix('<') {
-        return iri.strip_suffix('>').is_some_and(is_iri);
-    }
-    if let Some(label) = spelling.strip_prefix("_:") {
-        return is_label(label);
-    }
-    let Some((text, suffix)) = split_literal(spelling) else { return false };
-    is_canonical_text(text)
-        && match (suffix.strip_prefix('@'), suffix.strip_prefix("^^<").and_then(|rest| rest.strip_suffix('>'))) {
-            (Some(tag), _) => !tag.bytes().any(|byte| byte.is_ascii_uppercase()) && is_language_tag(tag),
-            (_, Some(iri)) => iri != xsd::STRING.as_str() && iri != rdf::LANG_STRING.as_str() && is_iri(iri),
-            _ => suffix.is_empty(),
-        }
 }
 
-fn is_canonical_text(text: &str) -> bool {
-    // 0xEF begins U+FFFE and U+FFFF, which are escaped.
-    let notable = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7F) | (byte == 0xEF);
-    if all_bytes(text.as_bytes(), |byte| !notable(byte)) {
-        return true;
+/// The same for the language tag or the datatype of a literal.
+pub(super) fn is_canonical_suffix(suffix: &str) -> bool {
+    match (suffix.strip_prefix('@'), suffix.strip_prefix("^^<").and_then(|rest| rest.strip_suffix('>'))) {
+        (Some(tag), _) => !tag.bytes().any(|byte| byte.is_ascii_uppercase()) && is_language_tag(tag),
+        (_, Some(iri)) => iri != xsd::STRING.as_str() && iri != rdf::LANG_STRING.as_str() && is_iri(iri),
+        _ => false,
     }
-    let is_control = |byte: u8| (byte < b' ') | (byte == 0x7F);
-    let mut rest = text.as_bytes();
-    while let Some(at) = memchr::memchr3(b'"', b'\\', 0xEF, rest) {
-        rest = match &rest[at..] {
-            [b'\\', b'b' | b't' | b'n' | b'f' | b'r' | b'"' | b'\\', rest @ ..] => rest,
-            [0xEF, 0xBF, 0xBE | 0xBF, ..] => return false,
-            [0xEF, rest @ ..] => rest,
-            _ => return false,
-        };
-    }
-    all_bytes(text.as_bytes(), |byte| !is_control(byte))
+}
+
+fn needs_no_escape(text: &str) -> bool {
+    let is_plain = |byte: u8| (byte >= b' ') & (byte != b'"') & (byte != b'\\') & (byte != 0x7F);
+    // 0xEF begins U+FFFE and U+FFFF, among others.
+    all_bytes(text.as_bytes(), |byte| is_plain(byte) & (byte != 0xEF))
+        || all_bytes(text.as_bytes(), is_plain) && !text.contains(['\u{FFFE}', '\u{FFFF}'])
 }
 
 /// Replaces `out` with the dictionary's spelling of a term.
@@ -102,7 +85,7 @@ pub(super) fn spell(term: TermRef<'_>, out: &mut String) {
         TermRef::BlankNode(node) => out.extend(["_:", node.as_str()]),
         TermRef::Literal(literal) => {
             let text = literal.value();
-            if !text.contains('\\') && is_canonical_text(text) {
+            if needs_no_escape(text) {
                 out.extend(["\"", text, "\""]);
             } else {
                 out.push_str(&LiteralRef::new_simple_literal(text).to_string());

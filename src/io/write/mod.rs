@@ -253,9 +253,6 @@ impl Job<'_> {
         part: &(impl Fn(usize, &mut dyn FnMut(Triple, TermId)) + Sync),
     ) -> Result<u64, OutputError> {
         self.in_parts(sink, parts, |number, pen| {
-            if self.dictionary.is_cached() {
-                return part(number, &mut |triple, graph| pen.put(|out| self.line(triple, graph, out)));
-            }
             let mut waiting = Vec::with_capacity(Dictionary::WARM);
             part(number, &mut |triple, graph| {
                 waiting.push((triple, graph));
@@ -278,12 +275,12 @@ impl Job<'_> {
     #[inline]
     fn line(&self, triple: Triple, graph: TermId, out: &mut Vec<u8>) -> Result<(), String> {
         for term in triple {
-            out.extend_from_slice(self.dictionary.bytes(term));
+            self.dictionary.append_to(term, out);
             out.push(b' ');
         }
         if graph != TermId::NONE {
             self.admit(graph)?;
-            out.extend_from_slice(self.dictionary.bytes(graph));
+            self.dictionary.append_to(graph, out);
             out.push(b' ');
         }
         out.extend_from_slice(b".\n");

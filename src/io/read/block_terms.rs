@@ -1,0 +1,102 @@
+//! The distinct terms of one block, numbered in order of first appearance.
+
+use crate::graph::{TermHash, TermId, TermTable, Vacancy};
+
+/// Holds only valid terms in canonical spelling, so finding a term here vouches for it.
+#[derive(Default)]
+pub(super) struct BlockTerms {
+    text: String,
+    /// Where each spelling lies in `text`.
+    bounds: Vec<(usize, usize)>,
+    hashes: Vec<TermHash>,
+    /// Not needed once the block is full.
+    pub table: TermTable,
+}
+
+impl BlockTerms {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.hashes.len()
+    }
+
+    pub fn hashes(&self) -> &[TermHash] {
+        &self.hashes
+    }
+
+    #[inline]
+    pub fn spelling(&self, number: usize) -> &str {
+        let (start, end) = self.bounds[number];
+        &self.text[start..end]
+    }
+
+    #[inline(always)]
+    pub fn find(&self, hash: TermHash, spelling: &[u8]) -> Result<TermId, Vacancy> {
+        let has_it = |number: u32| {
+            let (start, end) = self.bounds[number as usize];
+            self.text.as_bytes()[start..end] == *spelling
+        };
+        self.table.find(hash, has_it).map(TermId)
+    }
+
+    /// Adds the spelling that [`find`](Self::find) has just missed.
+    #[inline]
+    pub fn push(&mut self, vacancy: Vacancy, spelling: &str) -> TermId {
+        let number = self.len() as u32;
+        self.bounds.push((self.text.len(), self.text.len() + spelling.len()));
+        self.text.push_str(spelling);
+        self.hashes.push(vacancy.hash());
+        self.table.fill(vacancy, number);
+        TermId(number)
+    }
+
+    pub fn intern(&mut self, spelling: &str) -> TermId {
+        let found = self.find(TermHash::of(spelling.as_bytes()), spelling.as_bytes());
+        found.unwrap_or_else(|vacancy| self.push(vacancy, spelling))
+    }
+
+    /// Makes room for this many more spellings, and bytes of them.
+    pub fn reserve(&mut self, spellings: usize, bytes: usize) {
+        self.text.reserve(bytes);
+        self.bounds.reserve(spellings);
+        self.hashes.reserve(spellings);
+    }
+
+    /// Forgets all but the first `len` terms.
+    pub fn truncate(&mut self, len: usize) {
+        for number in (len..self.len()).rev() {
+            self.table.remove(self.hashes[number], number as u32);
+        }
+        self.text.truncate(self.bounds.get(len).map_or(self.text.len(), |bounds| bounds.0));
+        self.bounds.truncate(len);
+        self.hashes.truncate(len);
+    }
+
+    /// Forgets all terms, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.table.clear();
+        self.text.clear();
+        self.bounds.clear();
+        self.hashes.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn forgetting_terms_leaves_the_others_to_be_found_though_the_table_grew_meanwhile() {
+        let (mut terms, random) = (BlockTerms::default(), &mut fastrand::Rng::with_seed(1));
+        let mut expected: Vec<String> = Vec::new();
+        for step in 0..60 {
+            let new: Vec<String> = (0..random.usize(..2_000)).map(|n| format!("_:{step}-{n}")).collect();
+            new.iter().for_each(|spelling| _ = terms.intern(spelling));
+            let kept = random.usize(..=new.len());
+            expected.extend_from_slice(&new[..kept]);
+            terms.truncate(expected.len());
+            let find = |text: &String| terms.find(TermHash::of(text.as_bytes()), text.as_bytes()).ok();
+            assert!(expected.iter().map(find).eq((0..expected.len() as u32).map(TermId).map(Some)));
+            assert!(new[kept..].iter().all(|spelling| find(spelling).is_none()));
+        }
+    }
+}
