@@ -5,8 +5,6 @@ use super::TermKind;
 /// Each page has twice the size of the last, within these bounds, and is made whole so that text is never moved.
 const SMALLEST: usize = 1 << 14;
 const LARGEST: usize = 32 << 20;
-/// Few spellings have more bytes than this.
-const USUAL: usize = 80;
 
 /// Where a spelling ends. From the top: two bits for its kind, 22 for its page and 40 for the offset.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +20,61 @@ impl End {
     fn offset(self) -> usize {
         (self.0 << 24 >> 24) as usize
     }
+}
+
+/// A spelling to be copied, with the text that follows it.
+#[derive(Clone, Copy)]
+pub(crate) struct Spelled<'a> {
+    onwards: &'a [u8],
+    len: usize,
+}
+
+impl Spelled<'_> {
+    /// How many bytes a copy may write however short the spelling is. Few spellings have more.
+    pub const SLACK: usize = 80;
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.len
+    }
+
+    /// Copies it to the start of `out`, perhaps with what follows it. A fixed number of bytes needs no call, and no
+    /// branch that the length of a usual spelling could mislead.
+    #[inline(always)]
+    pub fn copy_to(self, out: &mut [u8]) {
+        match self.onwards.get(..Self::SLACK) {
+            Some(more) if self.len <= Self::SLACK => out[..Self::SLACK].copy_from_slice(more),
+            _ => self.copy_exactly_to(out),
+        }
+    }
+
+    /// Inline, the two copies would be merged into one call.
+    #[inline(never)]
+    fn copy_exactly_to(self, out: &mut [u8]) {
+        out[..self.len].copy_from_slice(&self.onwards[..self.len]);
+    }
+
+    /// Starts to fetch each cache line that a usual copy reads.
+    #[inline(always)]
+    pub fn prefetch(self) {
+        if let Some(more) = self.onwards.get(..Self::SLACK) {
+            [0, Self::SLACK / 2, Self::SLACK - 1].into_iter().for_each(|at| prefetch(&more[at]));
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn prefetch(byte: &u8) {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    // SAFETY: it needs only SSE, which every x86-64 processor has.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast()) }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn prefetch(byte: &u8) {
+    std::hint::black_box(*byte);
 }
 
 #[derive(Clone)]
@@ -61,20 +114,10 @@ impl Arena {
         &page.as_bytes()[range]
     }
 
-    /// Copies a fixed number of bytes if it can, and drops those too many: that needs no call, and no branch that the
-    /// length of a usual spelling could mislead.
     #[inline(always)]
-    pub fn append_to(&self, number: u32, out: &mut Vec<u8>) {
+    pub fn spelled(&self, number: u32) -> Spelled<'_> {
         let (page, range) = self.place(number);
-        let rest = &page.as_bytes()[range.start..];
-        match rest.first_chunk::<USUAL>() {
-            Some(more) if range.len() <= USUAL => {
-                let end = out.len() + range.len();
-                out.extend_from_slice(more);
-                out.truncate(end);
-            }
-            _ => out.extend_from_slice(&rest[..range.len()]),
-        }
+        Spelled { onwards: &page.as_bytes()[range.start..], len: range.end - range.start }
     }
 
     #[inline]
@@ -139,11 +182,13 @@ mod tests {
     }
 
     #[test]
-    fn a_spelling_of_any_length_is_appended_without_its_neighbours() {
+    fn a_spelling_of_any_length_is_copied_from_any_place_in_its_page() {
         let spellings: Vec<String> = (0..600).rev().map(|n| format!("<{n:x>width$}>", width = n % 150)).collect();
-        let (mut arena, mut out) = (Arena::default(), Vec::new());
+        let (mut arena, mut out) = (Arena::default(), [0; 200]);
         spellings.iter().for_each(|spelling| arena.push(spelling));
-        (0..600).for_each(|n| arena.append_to(n, &mut out));
-        assert!(out == spellings.concat().as_bytes());
+        for (spelling, spelled) in spellings.iter().zip((0..).map(|n| arena.spelled(n))) {
+            spelled.copy_to(&mut out);
+            assert_eq!(&out[..spelled.len()], spelling.as_bytes());
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use oxrdf::{Term, TermRef};
 
-use super::arena::{Arena, End};
+use super::arena::{Arena, End, Spelled};
 use super::table::{TermHash, TermTable, Vacancy};
 use super::term::{self, LiteralParts, TermId, TermKind};
 use super::vocab;
@@ -52,10 +52,10 @@ impl Dictionary {
         self.terms.bytes(id.0)
     }
 
-    /// Appends the term's [`spelling`](Self::spelling).
+    /// The same, for copying many.
     #[inline(always)]
-    pub fn append_to(&self, id: TermId, out: &mut Vec<u8>) {
-        self.terms.append_to(id.0, out);
+    pub fn spelled(&self, id: TermId) -> Spelled<'_> {
+        self.terms.spelled(id.0)
     }
 
     #[inline]
@@ -122,8 +122,12 @@ impl Dictionary {
     }
 
     /// Brings into the cache what the look-ups of up to [`WARM`](Self::WARM) hashes will read. A look-up waits for a slot,
-    /// then for its bounds, then for the spelling; taken a step at a time for all of them, those waits overlap.
+    /// then for its bounds, then for the spelling; taken a step at a time for all of them, those waits overlap. A small
+    /// dictionary is in the cache already.
     pub fn warm(&self, hashes: &[TermHash]) {
+        if self.len() <= SPLIT_AT {
+            return;
+        }
         black_box(hashes.iter().fold(0, |sum, &hash| sum ^ self.table(hash).first_probe(hash)));
         let mut found = [0; Self::WARM];
         let mut count = 0;
@@ -132,14 +136,8 @@ impl Dictionary {
             found[count] = number;
             count += usize::from(is_likely);
         }
-        self.warm_spellings(found[..count].iter().copied().map(TermId));
-    }
-
-    /// Brings up to [`WARM`](Self::WARM) spellings into the cache.
-    #[inline]
-    pub fn warm_spellings(&self, ids: impl ExactSizeIterator<Item = TermId>) {
-        let (mut ends, count) = ([End::default(); Self::WARM], ids.len());
-        ends.iter_mut().zip(ids).for_each(|(end, id)| *end = self.terms.end(id.0));
+        let mut ends = [End::default(); Self::WARM];
+        ends.iter_mut().zip(&found[..count]).for_each(|(end, &number)| *end = self.terms.end(number));
         black_box(ends.iter().take(count).fold(0, |sum, &end| sum ^ self.terms.touch(end)));
     }
 

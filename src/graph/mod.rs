@@ -14,6 +14,7 @@ mod tables;
 mod term;
 pub(crate) mod vocab;
 
+pub(crate) use arena::Spelled;
 pub(crate) use batches::Batch;
 pub(crate) use bitmaps::{Bits, bitmap_of, stretches};
 pub(crate) use blanks::BlankScope;

@@ -84,3 +84,23 @@ fn more_statements_than_one_batch_are_written_whole_and_in_order() {
     assert_eq!(dataset.write(Output::writer(&mut bytes).syntax(Syntax::NQuads)).unwrap(), 20_001);
     assert!(bytes == text.as_bytes());
 }
+
+#[test]
+fn long_literals_that_repeat_are_written_in_pieces_of_about_their_size() {
+    struct Pieces(Vec<Vec<u8>>);
+    impl std::io::Write for Pieces {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            self.0.push(bytes.to_vec());
+            Ok(bytes.len())
+        }
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let long = "x".repeat(300_000);
+    let text: String = (0..70).map(|n| format!("<urn:s:{n}> <urn:p> \"{long}\" .\n")).collect();
+    let mut pieces = Pieces(Vec::new());
+    assert_eq!(Dataset::parse(&text, Syntax::NTriples).unwrap().write(Output::writer(&mut pieces)).unwrap(), 70);
+    assert!(pieces.0.concat() == text.as_bytes());
+    assert!(pieces.0.iter().all(|piece| piece.len() < 2 * long.len()));
+}

@@ -3,6 +3,7 @@
 mod destination;
 mod grouped;
 mod json_ld;
+mod lines;
 mod rdf_xml;
 mod turtle;
 
@@ -181,15 +182,15 @@ struct Pen<'s, 'a> {
 }
 
 impl Pen<'_, '_> {
-    /// Adds the one statement that `render` appends, or what it finds inexpressible.
+    /// Adds the `count` statements that `render` appends, or what it finds inexpressible.
     #[inline]
-    fn put(&mut self, render: impl FnOnce(&mut Vec<u8>) -> Result<(), String>) {
+    fn put(&mut self, count: usize, render: impl FnOnce(&mut Vec<u8>) -> Result<(), String>) {
         let Some(chunk) = self.chunk.as_mut().filter(|chunk| chunk.inexpressible.is_none()) else { return };
         // Left to double as it fills, it would take twice the memory.
         if chunk.bytes.len() >= CHUNK / 16 && chunk.bytes.capacity() < CHUNK {
-            chunk.bytes.reserve_exact(CHUNK);
+            chunk.bytes.reserve_exact(CHUNK + CHUNK / 4);
         }
-        chunk.count += 1;
+        chunk.count += count as u64;
         if let Err(what) = render(&mut chunk.bytes) {
             chunk.inexpressible = Some(what);
         } else if chunk.bytes.len() >= CHUNK {
@@ -252,39 +253,7 @@ impl Job<'_> {
         parts: usize,
         part: &(impl Fn(usize, &mut dyn FnMut(Triple, TermId)) + Sync),
     ) -> Result<u64, OutputError> {
-        self.in_parts(sink, parts, |number, pen| {
-            let mut waiting = Vec::with_capacity(Dictionary::WARM);
-            part(number, &mut |triple, graph| {
-                waiting.push((triple, graph));
-                if waiting.len() == Dictionary::WARM {
-                    self.flush(&mut waiting, pen);
-                }
-            });
-            self.flush(&mut waiting, pen);
-        })
-    }
-
-    /// Renders some statements together, so that the waits for their spellings overlap.
-    fn flush(&self, waiting: &mut Vec<(Triple, TermId)>, pen: &mut Pen<'_, '_>) {
-        for side in [0, 2] {
-            self.dictionary.warm_spellings(waiting.iter().map(|(triple, _)| triple[side]));
-        }
-        waiting.drain(..).for_each(|(triple, graph)| pen.put(|out| self.line(triple, graph, out)));
-    }
-
-    #[inline]
-    fn line(&self, triple: Triple, graph: TermId, out: &mut Vec<u8>) -> Result<(), String> {
-        for term in triple {
-            self.dictionary.append_to(term, out);
-            out.push(b' ');
-        }
-        if graph != TermId::NONE {
-            self.admit(graph)?;
-            self.dictionary.append_to(graph, out);
-            out.push(b' ');
-        }
-        out.extend_from_slice(b".\n");
-        Ok(())
+        self.in_parts(sink, parts, |number, pen| lines::render(self, pen, |emit| part(number, emit)))
     }
 
     fn admit(&self, graph: TermId) -> Result<(), String> {
@@ -314,7 +283,7 @@ impl Job<'_> {
         let count = self.in_parts(sink, parts, |part, pen| {
             let mut text = String::new();
             for at in range(part) {
-                pen.put(|out| {
+                pen.put(1, |out| {
                     self.admit(statements[at].graph)?;
                     text.clear();
                     layout.statement(grouped::Placed::new(statements, at), &mut text)?;
