@@ -26,6 +26,8 @@ struct State<T, E> {
     /// The results of each job, and whether each is its last.
     waiting: BTreeMap<usize, VecDeque<(T, bool)>>,
     held: usize,
+    /// How many workers are pausing. Waking none would still cost a system call.
+    paused: usize,
     spare: Vec<T>,
     consuming: bool,
     stopped: bool,
@@ -45,7 +47,8 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
     ) -> Result<(), E> {
         let workers = if most > 1 { most.min(rayon::current_num_threads()) } else { 1 };
         let (waiting, spare) = (BTreeMap::new(), Vec::new());
-        let state = State { turn: 0, waiting, held: 0, spare, consuming: false, stopped: false, error: None };
+        let state =
+            State { turn: 0, waiting, held: 0, paused: 0, spare, consuming: false, stopped: false, error: None };
         let sequencer = Self {
             state: Mutex::new(state),
             changed: Condvar::new(),
@@ -91,7 +94,9 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
                 if let Err(error) = outcome {
                     (state.stopped, state.error) = (true, Some(error));
                 }
-                self.changed.notify_all();
+                if state.paused > 0 {
+                    self.changed.notify_all();
+                }
                 continue;
             }
             // The job whose turn it is must go on however full the backlog is, as only it can empty that.
@@ -99,7 +104,9 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
             if awaited || state.held < self.backlog {
                 return Some(state.spare.pop().unwrap_or_default());
             }
+            state.paused += 1;
             state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state.paused -= 1;
         }
         None
     }
