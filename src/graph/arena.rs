@@ -96,6 +96,11 @@ impl Arena {
     }
 
     #[inline]
+    pub fn last_page(&self) -> &String {
+        &self.pages[self.pages.len() - 1]
+    }
+
+    #[inline]
     fn place(&self, number: u32) -> (&str, std::ops::Range<usize>) {
         let (end, before) = (self.end(number), self.ends[number as usize]);
         (&self.pages[end.page()], if before.page() == end.page() { before.offset() } else { 0 }..end.offset())
@@ -143,7 +148,7 @@ impl Arena {
 
     #[inline]
     pub fn push(&mut self, spelling: &str) {
-        let last = &self.pages[self.pages.len() - 1];
+        let last = self.last_page();
         if last.len() + spelling.len() > last.capacity() || self.ends.len() == self.ends.capacity() {
             self.make_room(spelling.len());
         }
@@ -155,7 +160,7 @@ impl Arena {
 
     #[cold]
     fn make_room(&mut self, bytes: usize) {
-        let last = &self.pages[self.pages.len() - 1];
+        let last = self.last_page();
         if last.len() + bytes > last.capacity() {
             self.pages.push(String::with_capacity((2 * last.capacity()).clamp(SMALLEST, LARGEST).max(bytes)));
         }

@@ -95,6 +95,11 @@ impl Dictionary {
         &self.tables[hash.part(self.tables.len())]
     }
 
+    /// Where the text of the next terms will go.
+    pub fn last_page(&self) -> &String {
+        self.terms.last_page()
+    }
+
     pub fn intern(&mut self, term: TermRef<'_>) -> Result<TermId, Limit> {
         self.intern_spelling(&spell(term))
     }

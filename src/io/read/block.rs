@@ -3,10 +3,13 @@
 //! Blocks are filled on all threads and merged one at a time, in the order of the input. The merge sees each distinct
 //! term of a block once, with its hash ready, and that order makes the ids the same at any thread count.
 
+use std::ops::Range;
+
 use oxiri::Iri;
 use oxrdf::{GraphName, Quad, TermRef};
 
 use super::block_terms::BlockTerms;
+use super::paging::{self, Frontier};
 use super::problems::{Account, Flaw, OnError, Outcome, Problem};
 use super::{MAX_TERM, terms};
 use crate::graph::{Batch, BlankScope, Dictionary, TermHash, TermId, TermKind, vocab};
@@ -19,6 +22,8 @@ use crate::{Dataset, Limit};
 
 /// How many blocks each thread may parse ahead of the merge, which pauses whenever the dictionary grows.
 pub(super) const BACKLOG: usize = 16;
+/// How many statements an input has before it is worth paging memory in ahead of the merge.
+const LONG: usize = 1 << 17;
 
 /// How one input is to be read.
 #[derive(Clone)]
@@ -46,6 +51,8 @@ pub(super) struct Block {
     /// Why the input ends with this block.
     pub failure: Option<InputError>,
     spelling: String,
+    /// What the merge leaves for the block's next owner to page in.
+    wanted: [Range<usize>; 2],
 }
 
 impl Block {
@@ -62,6 +69,7 @@ impl Block {
         let mut spare = sequencer.submit(number, self, true)?;
         table.clear();
         spare.terms.table = table;
+        std::mem::take(&mut spare.wanted).into_iter().for_each(paging::page_in);
         Some(spare)
     }
 
@@ -132,6 +140,9 @@ pub(super) struct Merger<'a> {
     lines: u64,
     /// The dataset's id for each term of the block at hand.
     ids: Vec<TermId>,
+    statements: usize,
+    /// Of the dictionary's text, and of the triples.
+    frontiers: [Frontier; 2],
 }
 
 impl<'a> Merger<'a> {
@@ -148,6 +159,8 @@ impl<'a> Merger<'a> {
             has_imports: false,
             lines: 0,
             ids: Vec::new(),
+            statements: 0,
+            frontiers: Default::default(),
         }
     }
 
@@ -172,7 +185,15 @@ impl<'a> Merger<'a> {
                 graphs.resize(triples.len(), TermId::NONE);
                 batch.graphs.extend(graphs.drain(..).map(|graph| ids.get(graph.index()).copied().unwrap_or(graph)));
             }
+            self.statements += triples.len();
             batch.triples.extend(triples.drain(..).map(|triple| triple.map(|term| ids[term.index()])));
+            if self.statements >= LONG {
+                let text = self.dataset.dictionary.last_page();
+                block.wanted = [
+                    self.frontiers[0].advance(paging::free_after(text.as_bytes(), text.capacity())),
+                    self.frontiers[1].advance(paging::free_after(&batch.triples, batch.triples.capacity())),
+                ];
+            }
         }
         block.terms.clear();
         Ok(())

@@ -16,6 +16,7 @@ mod json_ld;
 mod lines;
 mod loader;
 mod location;
+mod paging;
 mod plain;
 mod problems;
 mod rdf_xml;
