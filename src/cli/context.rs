@@ -136,8 +136,10 @@ impl Context {
 
     /// A line on standard error, even with `--quiet`.
     pub fn alert(&self, text: impl Display) {
+        // Standard error has no buffer, and would take each piece of the line by itself.
+        let line = format!("{text}\n");
         // With standard error gone there is nobody left to tell.
-        self.progress.suspend(|| drop(writeln!(io::stderr(), "{text}")));
+        self.progress.suspend(|| drop(io::stderr().write_all(line.as_bytes())));
     }
 
     /// A result, on standard output. The progress display ends here.

@@ -4,7 +4,7 @@ use super::{CHUNK, Job, Pen};
 use crate::graph::{Dictionary, Spelled, TermId, Triple};
 
 /// How many statements are rendered together, so that the waits for their spellings overlap.
-const BATCH: usize = 128;
+pub(super) const BATCH: usize = 128;
 /// How many statements before its turn the text of one is fetched.
 const AHEAD: usize = 12;
 

@@ -187,7 +187,7 @@ impl Pen<'_, '_> {
     fn put(&mut self, count: usize, render: impl FnOnce(&mut Vec<u8>) -> Result<(), String>) {
         let Some(chunk) = self.chunk.as_mut().filter(|chunk| chunk.inexpressible.is_none()) else { return };
         // Left to double as it fills, it would take twice the memory.
-        if chunk.bytes.len() >= CHUNK / 16 && chunk.bytes.capacity() < CHUNK {
+        if (chunk.bytes.len() >= CHUNK / 16 || count >= lines::BATCH) && chunk.bytes.capacity() < CHUNK {
             chunk.bytes.reserve_exact(CHUNK + CHUNK / 4);
         }
         chunk.count += count as u64;
