@@ -1,81 +1,153 @@
-//! [XML catalogs](https://www.oasis-open.org/committees/entity/spec-2001-08-06.html), in which Protégé and ROBOT note
-//! the file that each imported IRI stands for.
+//! Finding the local file for an IRI in [XML catalogs](https://xmlcatalogs.org/catalogs-1.1.html), as Protégé and ROBOT
+//! keep them.
 
-use std::fs::File;
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::location::{path_of, url_of};
-use super::source::Source;
-use crate::io::InputError;
-use crate::io::xml::{Node, XML, XmlReader};
+use hashbrown::{HashMap, HashSet};
+use percent_encoding::percent_decode_str;
+use url::Url;
 
-/// The entries of a catalog and of those that it names as next, in order. Their targets are URLs.
+use super::catalog_file::{Action, CatalogFile, Identifier};
+use super::folders::FolderRepository;
+use super::location::path_of;
+use crate::io::{InputError, printable};
+
+/// The name of the catalog that applies to the files beside it.
+pub(super) const BESIDE: &str = "catalog-v001.xml";
+
+/// The catalogs that were given, and those that they and the inputs lead to. Each is read once, when first needed.
 #[derive(Default)]
-pub(super) struct Catalog {
-    exact: Vec<(String, String)>,
-    /// The beginning of an IRI, and what to put in its place.
-    rewrites: Vec<(String, String)>,
+pub(super) struct Catalogs {
+    given: Vec<PathBuf>,
+    files: HashMap<PathBuf, Arc<CatalogFile>>,
+    /// What was passed over, for the caller to take and show.
+    pub warnings: Vec<String>,
 }
 
-impl Catalog {
-    pub fn read(path: &Path) -> Result<Self, InputError> {
-        let mut catalog = Self::default();
-        let mut queue = vec![path.to_owned()];
-        let mut seen = Vec::new();
-        while let Some(path) = queue.pop() {
-            let identity = path.canonicalize().ok();
-            if !seen.contains(&identity) {
-                seen.push(identity);
-                let next = catalog.add(&path).map_err(|error| error.within(path.display()))?;
-                queue.extend(next.into_iter().rev().filter(|path| path.is_file()));
-            }
+impl Catalogs {
+    /// A catalog that was given must be readable. Any other that is not is ignored with a warning (section 8).
+    pub fn new(given: &[PathBuf]) -> Result<Self, InputError> {
+        let mut files = HashMap::new();
+        for path in given {
+            files.insert(path.clone(), Arc::new(CatalogFile::read(path)?));
         }
-        Ok(catalog)
+        Ok(Self { given: given.to_vec(), files, warnings: Vec::new() })
     }
 
-    /// Returns the catalogs that are next.
-    fn add(&mut self, path: &Path) -> Result<Vec<PathBuf>, InputError> {
-        let mut reader = XmlReader::new(BufReader::new(Source::open(File::open(path)?)?.into_reader()))?;
-        let url = url_of(path).ok_or_else(|| InputError::new("the path has no URL"))?;
-        let (mut bases, mut next) = (Vec::new(), Vec::new());
-        while let Some(node) = reader.next()? {
-            let element = match node {
-                Node::Start(element) => element,
-                Node::End => {
-                    bases.pop();
-                    continue;
+    /// The file that the given catalogs have for an IRI, or else the `catalog-v001.xml` beside one of these files.
+    pub fn find<'a>(&mut self, iri: &str, beside: impl IntoIterator<Item = &'a Path>) -> Option<PathBuf> {
+        let iri = iri.trim_end_matches('#');
+        let mut names = vec![(Identifier::Uri, iri.to_owned()), (Identifier::System, iri.to_owned())];
+        names.extend(unwrapped(iri).map(|name| (Identifier::Public, name)));
+        self.roots(beside).iter().find_map(|root| {
+            names.iter().find_map(|(identifier, name)| self.resolve(root, *identifier, &identifier.normalise(name)))
+        })
+    }
+
+    /// The folder repositories of the same catalogs, and of those that they name as next.
+    pub fn folders<'a>(&mut self, beside: impl IntoIterator<Item = &'a Path>) -> Vec<FolderRepository> {
+        let mut list = CatalogList::of(self.roots(beside));
+        let mut folders = Vec::new();
+        while let Some(path) = list.next() {
+            let catalog = self.file(&path);
+            folders.extend(catalog.folders.iter().cloned());
+            list.insert(self.paths(&path, &catalog.next));
+        }
+        folders
+    }
+
+    fn roots<'a>(&self, beside: impl IntoIterator<Item = &'a Path>) -> Vec<PathBuf> {
+        let mut seen = HashSet::new();
+        let beside = beside.into_iter().map(|file| file.with_file_name(BESIDE));
+        self.given.iter().cloned().chain(beside.filter(|path| seen.insert(path.clone()) && path.is_file())).collect()
+    }
+
+    /// The steps of sections 7.1.2 and 7.2.2, except that a match which is no file does not end them.
+    fn resolve(&mut self, root: &Path, identifier: Identifier, name: &str) -> Option<PathBuf> {
+        let mut list = CatalogList::of(vec![root.to_owned()]);
+        while let Some(path) = list.next() {
+            let catalog = self.file(&path);
+            for action in [Action::Exact, Action::Rewrite, Action::Suffix] {
+                for entry in catalog.matches(identifier, action, name) {
+                    let rest = if action == Action::Rewrite { &name[entry.key.len()..] } else { "" };
+                    let url = format!("{}{rest}", entry.target);
+                    let target = match path_of(&url) {
+                        Some(file) if file.is_file() => return Some(file),
+                        Some(file) => file.display().to_string(),
+                        None => url,
+                    };
+                    self.warn(format!("{}: <{name}> is said to be {target}, which is no file", path.display()));
                 }
-                Node::Text(_) | Node::Aside(_) => continue,
-            };
-            if bases.is_empty() != (element.name.local() == "catalog") || bases.len() > 32 {
-                return Err(InputError::new("this is not an XML catalog").at(reader.place()));
             }
-            // Catalogs are often written by hand, with spaces and backslashes in their paths.
-            let base = bases.last().unwrap_or(&url).resolve_unchecked(element.attribute(XML, "base").unwrap_or(""));
-            let target =
-                |name| Some(base.resolve_unchecked(&element.attribute("", name)?.replace('\\', "/")).into_inner());
-            let entry = |key, value| element.attribute("", key).map(str::to_owned).zip(target(value));
-            match element.name.local() {
-                "uri" => self.exact.extend(entry("name", "uri")),
-                "system" => self.exact.extend(entry("systemId", "uri")),
-                "rewriteURI" => self.rewrites.extend(entry("uriStartString", "rewritePrefix")),
-                "rewriteSystem" => self.rewrites.extend(entry("systemIdStartString", "rewritePrefix")),
-                "nextCatalog" => next.extend(target("catalog").and_then(|url| path_of(&url))),
-                _ => {}
+            let delegates = catalog.matches(identifier, Action::Delegate, name);
+            if delegates.is_empty() {
+                list.insert(self.paths(&path, &catalog.next));
+            } else {
+                // Delegation never comes back to the rest of the list.
+                list.pending.clear();
+                list.insert(self.paths(&path, delegates.iter().map(|entry| &entry.target)));
             }
-            bases.push(base);
         }
-        Ok(next)
+        None
     }
 
-    /// The local file for an IRI that has no trailing `#`.
-    pub fn find(&self, iri: &str) -> Option<PathBuf> {
-        if let Some((_, url)) = self.exact.iter().find(|(name, _)| name.trim_end_matches('#') == iri) {
-            return path_of(url);
+    fn file(&mut self, path: &Path) -> Arc<CatalogFile> {
+        if !self.files.contains_key(path) {
+            let catalog = CatalogFile::read(path).unwrap_or_else(|error| {
+                self.warn(format!("{error}; this catalog is ignored"));
+                CatalogFile::default()
+            });
+            self.files.insert(path.to_owned(), Arc::new(catalog));
         }
-        let rewritten = self.rewrites.iter().filter_map(|(start, url)| Some((iri.strip_prefix(start.as_str())?, url)));
-        let (rest, url) = rewritten.min_by_key(|(rest, _)| rest.len())?;
-        path_of(&format!("{url}{rest}"))
+        self.files[path].clone()
     }
+
+    /// Those of the catalogs that `referrer` names which are local files.
+    fn paths<'a>(&mut self, referrer: &Path, urls: impl IntoIterator<Item = &'a Url>) -> Vec<PathBuf> {
+        let mut paths = Vec::new();
+        for url in urls {
+            match path_of(url.as_str()).filter(|path| path.is_file()) {
+                Some(path) => paths.push(path),
+                None => self.warn(format!("{}: the catalog {url} is no file, and is ignored", referrer.display())),
+            }
+        }
+        paths
+    }
+
+    fn warn(&mut self, warning: String) {
+        let warning = printable(&warning).into_owned();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}
+
+/// The specification's "catalog entry file list". It gives each file once, so a cycle ends.
+struct CatalogList {
+    /// The next is last.
+    pending: Vec<PathBuf>,
+    seen: HashSet<PathBuf>,
+}
+
+impl CatalogList {
+    fn of(paths: Vec<PathBuf>) -> Self {
+        Self { pending: paths.into_iter().rev().collect(), seen: HashSet::new() }
+    }
+
+    /// Puts these before the rest.
+    fn insert(&mut self, paths: Vec<PathBuf>) {
+        self.pending.extend(paths.into_iter().rev());
+    }
+
+    fn next(&mut self) -> Option<PathBuf> {
+        std::iter::from_fn(|| self.pending.pop())
+            .find(|path| self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())))
+    }
+}
+
+/// The public identifier that a `urn:publicid:` stands for (section 6.4).
+fn unwrapped(iri: &str) -> Option<String> {
+    let transcribed = iri.strip_prefix("urn:publicid:")?.replace('+', " ").replace(':', "//").replace(';', "::");
+    Some(percent_decode_str(&transcribed).decode_utf8().ok()?.into_owned())
 }

@@ -3,38 +3,49 @@
 use std::path::{Path, PathBuf};
 
 use oxiri::Iri;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use url::Url;
 
-use super::terms::push_percent_escape;
+/// What a URL may have in its path and an IRI may not.
+const NOT_IN_IRIS: &AsciiSet = &CONTROLS.add(b'[').add(b']').add(b'|').add(b'^');
 
 pub(super) fn url_of(path: &Path) -> Option<Iri<String>> {
-    let path = std::path::absolute(path).ok()?;
-    let bytes = path.as_os_str().as_encoded_bytes();
-    let mut url = String::from(if bytes.starts_with(b"/") { "" } else { "/" });
-    for &byte in bytes {
-        match byte {
-            b'\\' if cfg!(windows) => url.push('/'),
-            _ if byte.is_ascii_alphanumeric() || b"/-._~!$&'()*+,;=:@".contains(&byte) => url.push(byte.into()),
-            _ => push_percent_escape(byte, &mut url),
-        }
-    }
-    // Resolving removes the `..` segments, so that a file has one URL from whichever folder it is named.
-    Iri::parse("file:///").ok()?.resolve(&url).ok()
+    let url = Url::from_file_path(std::path::absolute(path).ok()?).ok()?;
+    let escaped = utf8_percent_encode(url.as_str(), NOT_IN_IRIS).to_string();
+    // Parsing removes the `..` segments, so that a file has one URL from whichever folder it is named.
+    Iri::parse(Url::parse(&escaped).ok()?.into()).ok()
 }
 
-/// The path that a `file:` URL with no host names.
+/// The path that a `file:` URL names. A file has no query, so a `?` is part of its name.
 pub(super) fn path_of(url: &str) -> Option<PathBuf> {
-    let rest = url.split('#').next()?.strip_prefix("file:")?;
-    let path = rest.strip_prefix("//localhost").or(rest.strip_prefix("//")).unwrap_or(rest);
-    if !path.starts_with('/') || path.starts_with("//") {
-        return None;
+    let url = Url::parse(&url.replace('?', "%3F")).ok()?;
+    if url.scheme() == "file" { url.to_file_path().ok() } else { None }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_has_one_url_which_leads_back_to_it() {
+        for (path, url) in [
+            ("/a b/café.ttl", "file:///a%20b/caf%C3%A9.ttl"),
+            ("/-._~!$&'()*+,;=:@", "file:///-._~!$&'()*+,;=:@"),
+            ("/[1]|^#?%41\\\"<>`{}", "file:///%5B1%5D%7C%5E%23%3F%2541%5C%22%3C%3E%60%7B%7D"),
+        ] {
+            assert_eq!(url_of(Path::new(path)).unwrap().as_str(), url);
+            assert_eq!(path_of(url), Some(path.into()));
+        }
+        assert_eq!(url_of(Path::new("/a/./b/../c")).unwrap().as_str(), "file:///a/c");
     }
-    let mut pieces = if cfg!(windows) { &path[1..] } else { path }.split('%');
-    let mut bytes = pieces.next()?.as_bytes().to_vec();
-    for piece in pieces {
-        match piece.split_at_checked(2).and_then(|(digits, rest)| Some((u8::from_str_radix(digits, 16).ok()?, rest))) {
-            Some((byte, rest)) => bytes.extend([byte].iter().chain(rest.as_bytes())),
-            None => bytes.extend(b"%".iter().chain(piece.as_bytes())),
+
+    #[test]
+    fn only_a_file_url_of_this_machine_is_a_path() {
+        for url in ["file:/a/b", "file://localhost/a/b", "FILE:///a/b#c"] {
+            assert_eq!(path_of(url), Some("/a/b".into()), "{url}");
+        }
+        for url in ["file://example.org/a/b", "http://localhost/a/b", "other:/a/b", "/a/b"] {
+            assert_eq!(path_of(url), None, "{url}");
         }
     }
-    Some(String::from_utf8(bytes).ok()?.into())
 }
