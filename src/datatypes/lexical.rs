@@ -64,7 +64,8 @@ fn read(lexical: &str, datatype: Datatype) -> Result<Value, Unparsed> {
         }
         HexBinary => hex(lexical).map(Value::HexBinary),
         Base64Binary => base64(lexical).map(Value::Base64Binary),
-        AnyUri => (text::is_characters(lexical) && text::is_iri_reference(lexical)).then(|| Value::Iri(lexical.into())),
+        // XSD 1.1, section 3.3.17: any string is one, whether or not it is an IRI reference.
+        AnyUri => text::is_characters(lexical).then(|| Value::Iri(lexical.into())),
         DateTime | DateTimeStamp => Some(Value::Instant(Instant::parse(lexical)?)),
         XmlLiteral => xml::canonical(lexical).map(|form| Value::Xml(form.into())),
     };

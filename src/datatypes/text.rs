@@ -146,18 +146,6 @@ pub(super) fn tag_matches(tag: &str, range: &str) -> bool {
     range.is_empty() || tag.strip_prefix(range).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
 }
 
-/// The same strings as [`is_iri_reference`], as an XSD pattern.
-pub(super) const IRI_REFERENCE: &str = r"[^:/?#]*([/?#][\s\S]*)?|\s*[a-zA-Z][a-zA-Z0-9+.\-]*:[\s\S]*";
-
-/// Whether escaping could make an IRI reference of the text. It cannot when a colon in the first segment follows
-/// something that is no scheme.
-pub(super) fn is_iri_reference(text: &str) -> bool {
-    let Some(end) = text.find([':', '/', '?', '#']).filter(|&end| text.as_bytes()[end] == b':') else { return true };
-    let scheme = text[..end].trim_start_matches([' ', '\t', '\n', '\r']);
-    scheme.starts_with(|c: char| c.is_ascii_alphabetic())
-        && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+.-".contains(&byte))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

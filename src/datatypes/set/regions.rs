@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::LazyLock;
 
 use super::intervals::Intervals;
 use super::lines::Line;
@@ -11,13 +10,9 @@ use super::{Count, Operation, SetError, pattern};
 use crate::datatypes::datatype::INTEGER_RANGES;
 use crate::datatypes::facet::language_range;
 use crate::datatypes::number::Number;
-use crate::datatypes::text::IRI_REFERENCE;
 use crate::datatypes::{Datatype, Facet, Value};
 
 const REAL_LINES: [Line; 4] = [Line::Integer, Line::Decimal, Line::Rational, Line::Irrational];
-
-/// The texts that are values of `xsd:anyURI`.
-static IRIS: LazyLock<Strings> = LazyLock::new(|| built_in(IRI_REFERENCE));
 
 fn built_in(source: &str) -> Strings {
     pattern::compile(source).expect("the built-in patterns are valid and small")
@@ -32,7 +27,7 @@ pub(super) struct Regions {
     tagged: Strings,
     /// A tag takes the texts of the longest range that matches it. Each range is the longest for infinitely many tags.
     by_range: BTreeMap<String, Strings>,
-    /// Only what is also in [`IRIS`] counts.
+    /// The texts of the values of `xsd:anyURI`.
     iris: Strings,
 }
 
@@ -193,14 +188,6 @@ impl Regions {
         })
     }
 
-    fn proper_iris(&self) -> Result<Strings, SetError> {
-        if self.iris.as_uniform() == Some(false) {
-            Ok(Strings::default())
-        } else {
-            self.iris.combine(&IRIS, |a, b| a && b)
-        }
-    }
-
     fn count_on_lines(&self) -> Count {
         Line::ALL.iter().zip(&self.lines).map(|(line, intervals)| line.count(intervals)).sum()
     }
@@ -218,7 +205,7 @@ impl Regions {
         Ok(self.count_on_lines() == Count::Finite(0)
             && self.plain.is_empty()?
             && !self.has_tagged()?
-            && self.proper_iris()?.is_empty()?)
+            && self.iris.is_empty()?)
     }
 
     pub fn count(&self) -> Result<Count, SetError> {
@@ -226,7 +213,7 @@ impl Regions {
         if on_lines == Count::Infinite || self.has_tagged()? {
             return Ok(Count::Infinite);
         }
-        Ok([on_lines, self.plain.count()?, self.proper_iris()?.count()?].into_iter().sum())
+        Ok([on_lines, self.plain.count()?, self.iris.count()?].into_iter().sum())
     }
 
     pub fn members(&self, limit: usize) -> Result<Vec<Value>, SetError> {
@@ -235,7 +222,7 @@ impl Regions {
             members.extend(line.members(intervals, limit - members.len()).ok_or(SetError::TooLarge)?);
         }
         members.extend(self.plain.members(limit - members.len())?.into_iter().map(|text| Value::String(text, None)));
-        members.extend(self.proper_iris()?.members(limit - members.len())?.into_iter().map(Value::Iri));
+        members.extend(self.iris.members(limit - members.len())?.into_iter().map(Value::Iri));
         for (range, texts) in
             self.by_range.iter().map(|(range, texts)| (Some(range), texts)).chain([(None, &self.tagged)])
         {

@@ -45,7 +45,7 @@ fn sizes() {
         ("string", "string", &[("pattern", "a*b*"), ("maxLength", "100")], Size::Finite(101 * 102 / 2)),
         ("string", "string", &[("pattern", "(aa)*"), ("pattern", "a(aa)*")], Size::Finite(0)),
         ("string", "string", &[("pattern", "(aaa)*"), ("minLength", "10")], Size::Infinite),
-        ("anyURI", "string", &[("pattern", "[a1]:")], Size::Finite(1)),
+        ("anyURI", "string", &[("pattern", "[a1]:")], Size::Finite(2)),
         ("PlainLiteral", "", &[("length", "0")], Size::Infinite),
     ];
     for &(datatype, of, facets, expected) in cases {
@@ -131,7 +131,7 @@ fn arithmetic_agrees_with_membership() {
         ("rational", &["-1/1", "0/1", "1/3", "1/2", "1/1", "2/1", "127/1", "128/1"]),
         ("float", &["-INF", "-1", "-1.4e-45", "-0", "0", "1.4e-45", "INF", "NaN"]),
         ("PlainLiteral", &["@", "a@", "b@", "aa@", "ba@", "a b@", " a@", "a@en", "ab@en-gb", "a@de"]),
-        ("anyURI", &["", "a", "a:", "ba", "/b:"]),
+        ("anyURI", &["", "a", "a:", "ba", "/b:", ":"]),
         ("hexBinary", &["", "00", "01", "0000", "000000"]),
         (
             "dateTime",
