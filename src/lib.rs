@@ -25,7 +25,9 @@ mod rules;
 pub mod store;
 
 pub use graph::{Dataset, Import, ImportFate};
-pub use io::{Compression, InputError, Loader, OnError, Output, OutputError, Syntax, UnknownName, printable};
+pub use io::{
+    Compression, InputError, Loader, OnError, Output, OutputError, OwlSyntax, Syntax, UnknownName, printable,
+};
 
 pub use correspondence::{Edit, Imbalance};
 pub use reasoner::{Change, Comparison, Correspondence};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use owlfull::{Dataset, ImportFate, Loader, OnError, Syntax};
+use owlfull::{Dataset, ImportFate, InputError, Loader, OnError, OwlSyntax, Syntax};
 
 use super::context::Context;
 use super::failure::Failure;
@@ -17,9 +17,10 @@ pub struct InputOptions {
     /// Resolve relative IRIs against this [default: the file's URL]
     #[arg(long, value_name = "IRI")]
     base: Option<String>,
-    /// Read this syntax: ntriples, nquads, turtle, trig, rdfxml or jsonld [default: by content and extension]
-    #[arg(long, value_name = "SYNTAX")]
-    from: Option<Syntax>,
+    /// Read this syntax: ntriples, nquads, turtle, trig, rdfxml, jsonld, owlxml, functional, manchester or obo
+    /// [default: by extension, else by content]
+    #[arg(long, value_name = "SYNTAX", value_parser = syntax)]
+    from: Option<AnySyntax>,
     /// What to do with a malformed statement: fail, skip or keep
     #[arg(long, value_name = "POLICY", default_value = "fail")]
     on_error: OnError,
@@ -29,11 +30,14 @@ pub struct InputOptions {
     /// Read FILE where IRI is imported; may be repeated
     #[arg(long, value_name = "IRI=FILE", value_parser = mapping)]
     import: Vec<(String, PathBuf)>,
-    /// Look for imports in this XML catalog, before any catalog-v001.xml beside an input; may be repeated
+    /// Read FILE where JSON-LD names IRI as a context; may be repeated
+    #[arg(long, value_name = "IRI=FILE", value_parser = mapping)]
+    context: Vec<(String, PathBuf)>,
+    /// Look for imports and contexts in this XML catalog, before any catalog-v001.xml beside an input; may be repeated
     #[arg(long, value_name = "FILE")]
     catalog: Vec<PathBuf>,
     /// Do not follow owl:imports; answers are then about the files alone
-    #[arg(long, conflicts_with_all = ["import", "catalog"])]
+    #[arg(long, conflicts_with = "import")]
     no_imports: bool,
     /// Do not translate DAML+OIL and the 2002 drafts of OWL to OWL 2
     #[arg(long)]
@@ -43,6 +47,18 @@ pub struct InputOptions {
     rejects_file: OnceLock<File>,
     #[arg(skip)]
     stdin_is_read: AtomicBool,
+}
+
+#[derive(Clone, Copy)]
+enum AnySyntax {
+    Rdf(Syntax),
+    Owl(OwlSyntax),
+}
+
+fn syntax(name: &str) -> Result<AnySyntax, String> {
+    let not_rdf =
+        |error| name.parse().map(AnySyntax::Owl).map_err(|_| format!("{error}, owlxml, functional, manchester, obo"));
+    name.parse().map(AnySyntax::Rdf).or_else(not_rdf)
 }
 
 /// Splits at the last `=`, as an IRI may hold one in its query.
@@ -58,13 +74,23 @@ fn mapping(text: &str) -> Result<(String, PathBuf), String> {
 /// A file of rules or a query: UTF-8, or UTF-16 with a byte order mark.
 pub fn read_text(path: &Path) -> Result<String, Failure> {
     let bytes = std::fs::read(path).map_err(|error| Failure::io(path.display(), &error))?;
-    let (encoding, mark) = encoding_rs::Encoding::for_bom(&bytes).unwrap_or((encoding_rs::UTF_8, 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    text.map(String::from).ok_or_else(|| {
-        let valid = &bytes[..encoding_rs::Encoding::utf8_valid_up_to(&bytes)];
-        let place = format!("{}:{}", path.display(), 1 + valid.iter().filter(|&&byte| byte == b'\n').count());
-        Failure::Refused(format!("{}: not valid {}; save it as UTF-8", owlfull::printable(&place), encoding.name()))
-    })
+    let (text, encoding, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
+    if is_malformed {
+        let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
+        let place = owlfull::printable(&format!("{}:{}", path.display(), before.split('\n').count())).into_owned();
+        return Err(Failure::Refused(format!("{place}: not valid {}; save it as UTF-8", encoding.name())));
+    }
+    Ok(text.into_owned())
+}
+
+/// Says so if `--on-error` could pass the fault.
+fn with_remedy(error: InputError) -> Failure {
+    let hint = match error.remedy() {
+        Some(OnError::Keep) => "--on-error keep repairs such a term if it can",
+        Some(_) => "--on-error skip leaves such a statement out and reads on",
+        None => return error.into(),
+    };
+    Failure::Refused(format!("{error}\nhint: {hint}"))
 }
 
 impl InputOptions {
@@ -88,14 +114,14 @@ impl InputOptions {
             context.phase(name, "reading {prefix} [{wide_bar}] {bytes} at {bytes_per_sec}");
             loader = loader.schema(is_schema);
             loader = if path != Path::new("-") {
-                loader.read_path(path)?
+                loader.read_path(path).map_err(with_remedy)?
             } else if !self.stdin_is_read.swap(true, Ordering::Relaxed) {
-                loader.read("standard input", std::io::stdin())?
+                loader.read("standard input", std::io::stdin()).map_err(with_remedy)?
             } else {
                 return Err(Failure::Refused("standard input can be read only once, but - is given twice".into()));
             };
         }
-        let dataset = loader.finish()?;
+        let dataset = loader.finish().map_err(with_remedy)?;
         dataset.warnings().iter().for_each(|warning| context.warn(warning));
         for import in dataset.imports() {
             let line = import.to_string();
@@ -131,6 +157,7 @@ impl InputOptions {
         let mut loader =
             Loader::new().on_error(self.on_error).follow_imports(!self.no_imports).translate_daml(!self.no_daml);
         loader = self.import.iter().fold(loader, |loader, (iri, path)| loader.import(iri, path));
+        loader = self.context.iter().fold(loader, |loader, (iri, path)| loader.context(iri, path));
         loader = self.catalog.iter().fold(loader, Loader::catalog);
         if !progress.is_hidden() {
             loader = loader.progress(move |read, size| {
@@ -139,7 +166,11 @@ impl InputOptions {
             });
         }
         loader = self.base.iter().fold(loader, Loader::base);
-        loader = self.from.into_iter().fold(loader, Loader::syntax);
+        loader = match self.from {
+            Some(AnySyntax::Rdf(syntax)) => loader.syntax(syntax),
+            Some(AnySyntax::Owl(syntax)) => loader.owl_syntax(syntax),
+            None => loader,
+        };
         context.time_left().into_iter().fold(loader, Loader::timeout)
     }
 }

@@ -130,7 +130,8 @@ impl Arena {
         match self.end(number).0 >> 62 {
             0 => TermKind::Iri,
             1 => TermKind::Blank,
-            _ => TermKind::Literal,
+            2 => TermKind::Literal,
+            _ => TermKind::TripleTerm,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Dictionary, TermHash, TermId};
+use super::{Dictionary, TermHash, TermId, triple_term};
 use crate::Limit;
 
 /// A label stays as it is unless another document has taken it. Nothing else may add blank nodes to the dictionary
@@ -23,14 +23,44 @@ impl BlankScope {
     /// The node that the document spells so.
     pub fn labelled(&mut self, dictionary: &mut Dictionary, hash: TermHash, spelling: &str) -> Result<TermId, Limit> {
         let id = dictionary.intern_hashed(hash, spelling)?;
-        if id.index() >= self.first && !self.invented.contains(&id) {
+        if self.is_own(id) {
             return Ok(id);
         }
         self.relabelled(dictionary, spelling)
     }
 
-    /// The node that the document spells so, under a label of our own.
-    pub fn relabelled(&mut self, dictionary: &mut Dictionary, spelling: &str) -> Result<TermId, Limit> {
+    /// The node that the document spells so, under a label of our own unless it has been given that one already.
+    pub fn anonymous(&mut self, dictionary: &mut Dictionary, spelling: &str) -> Result<TermId, Limit> {
+        match dictionary.find_spelling(spelling) {
+            Some(id) if self.is_own(id) => Ok(id),
+            _ => self.relabelled(dictionary, spelling),
+        }
+    }
+
+    /// The triple term that the document spells so. Its blank nodes keep the labels that `is_keepable` allows.
+    #[cold]
+    pub fn triple_term(
+        &mut self,
+        dictionary: &mut Dictionary,
+        spelling: &str,
+        is_keepable: impl Fn(&str) -> bool,
+    ) -> Result<TermId, Limit> {
+        let scoped = triple_term::relabelled(spelling, |blank| {
+            let id = if is_keepable(blank) {
+                self.labelled(dictionary, TermHash::of(blank.as_bytes()), blank)
+            } else {
+                self.anonymous(dictionary, blank)
+            };
+            id.map(|id| dictionary.spelling(id).to_owned())
+        })?;
+        dictionary.intern_spelling(&scoped)
+    }
+
+    fn is_own(&self, id: TermId) -> bool {
+        id.index() >= self.first && !self.invented.contains(&id)
+    }
+
+    fn relabelled(&mut self, dictionary: &mut Dictionary, spelling: &str) -> Result<TermId, Limit> {
         if let Some(&id) = self.renamed.get(spelling) {
             return Ok(id);
         }

@@ -193,6 +193,7 @@ impl Dataset {
                 let spelling = self.dictionary.spelling(*term);
                 *id = match TermKind::of(spelling) {
                     TermKind::Blank => blanks.labelled(other, TermHash::of(spelling.as_bytes()), spelling)?,
+                    TermKind::TripleTerm => blanks.triple_term(other, spelling, |_| true)?,
                     _ => other.intern_spelling(spelling)?,
                 };
             }

@@ -7,7 +7,7 @@ use oxrdf::{Term, TermRef};
 use super::arena::{Arena, End, Spelled};
 use super::table::{TermHash, TermTable, Vacancy};
 use super::term::{self, LiteralParts, TermId, TermKind};
-use super::vocab;
+use super::{triple_term, vocab};
 use crate::Limit;
 
 /// At this many terms the table is split into [`PARTS`]. All readers wait while a table grows, so none may be large.
@@ -65,7 +65,16 @@ impl Dictionary {
 
     /// The IRI without its angle brackets, if the term is one.
     pub fn iri(&self, id: TermId) -> Option<&str> {
-        self.spelling(id).strip_prefix('<')?.strip_suffix('>')
+        (self.kind(id) == TermKind::Iri).then(|| self.spelling(id))?.strip_prefix('<')?.strip_suffix('>')
+    }
+
+    /// Whether the term is a blank node, or a triple term with one inside.
+    #[inline]
+    pub fn has_blank(&self, id: TermId) -> bool {
+        match self.kind(id) {
+            TermKind::TripleTerm => triple_term::has_blank(self.spelling(id)),
+            kind => kind == TermKind::Blank,
+        }
     }
 
     pub fn literal(&self, id: TermId) -> Option<LiteralParts<'_>> {
@@ -101,7 +110,14 @@ impl Dictionary {
     }
 
     pub fn intern(&mut self, term: TermRef<'_>) -> Result<TermId, Limit> {
-        self.intern_spelling(&spell(term))
+        let spelling = spell(term);
+        if TermKind::of(&spelling) == TermKind::TripleTerm {
+            for blank in triple_term::leaves(&spelling).into_iter().filter(|leaf| TermKind::of(leaf) == TermKind::Blank)
+            {
+                self.intern_spelling(blank)?;
+            }
+        }
+        self.intern_spelling(&spelling)
     }
 
     /// `spelling` must be in canonical N-Triples form.

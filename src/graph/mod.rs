@@ -12,6 +12,7 @@ mod sorting;
 mod table;
 mod tables;
 mod term;
+pub(crate) mod triple_term;
 pub(crate) mod vocab;
 
 pub(crate) use arena::Spelled;
@@ -23,4 +24,4 @@ pub(crate) use dictionary::Dictionary;
 pub(crate) use run::{Index, Pair, Run, Side, distinct, skip_below};
 pub(crate) use table::{TermHash, TermTable, Vacancy};
 pub(crate) use tables::Tables;
-pub(crate) use term::{TermId, TermKind, Triple, split_literal};
+pub(crate) use term::{DIR_LANG_STRING, LiteralParts, TermId, TermKind, Triple, split_literal};

@@ -1,12 +1,16 @@
 //! Term ids, and the one spelling of a term that the dictionary keeps.
 //!
 //! That spelling is canonical N-Triples, as `oxrdf` prints it: `<iri>`, `_:label`, `"text"`, `"text"@tag` with the tag
-//! in lower case, or `"text"^^<iri>` for any datatype but `xsd:string`. Two terms are the same exactly when their
-//! spellings are.
+//! in lower case, or `"text"^^<iri>` for any datatype but `xsd:string`. RDF 1.2 adds `"text"@tag--ltr` and
+//! [triple terms](super::triple_term). Two terms are the same exactly when their spellings are.
 
 use std::borrow::Cow;
 
 use oxrdf::{BlankNode, Literal, NamedNode, Term};
+
+use super::triple_term;
+
+pub(crate) const DIR_LANG_STRING: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#dirLangString";
 
 /// A term's position in its [`Dictionary`](super::Dictionary).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,13 +36,16 @@ pub(crate) enum TermKind {
     Iri,
     Blank,
     Literal,
+    /// A triple as a value. It is not asserted, and to reasoning it is one name.
+    TripleTerm,
 }
 
 impl TermKind {
     pub fn of(spelling: &str) -> Self {
-        match spelling.as_bytes().first() {
-            Some(b'<') => Self::Iri,
-            Some(b'"') => Self::Literal,
+        match spelling.as_bytes() {
+            [b'<', b'<', ..] if spelling.starts_with(triple_term::OPEN) => Self::TripleTerm,
+            [b'<', ..] => Self::Iri,
+            [b'"', ..] => Self::Literal,
             _ => Self::Blank,
         }
     }
@@ -48,21 +55,28 @@ impl TermKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct LiteralParts<'a> {
     pub lexical: Cow<'a, str>,
-    /// The datatype IRI; `xsd:string` or `rdf:langString` where the spelling has none.
+    /// The datatype IRI; `xsd:string`, `rdf:langString` or `rdf:dirLangString` where the spelling has none.
     pub datatype: &'a str,
+    /// The tag of an `rdf:langString`.
     pub language: Option<&'a str>,
+    /// The tag and the base direction of an `rdf:dirLangString`, which is outside the datatype map.
+    pub directed: Option<(&'a str, &'a str)>,
 }
 
 impl<'a> LiteralParts<'a> {
     pub fn of(spelling: &'a str) -> Option<Self> {
         let (text, suffix) = split_literal(spelling)?;
-        let language = suffix.strip_prefix('@');
+        let tag = suffix.strip_prefix('@');
+        let directed =
+            tag.filter(|tag| tag.ends_with("--ltr") || tag.ends_with("--rtl")).and_then(|tag| tag.rsplit_once("--"));
+        let language = tag.filter(|_| directed.is_none());
         let datatype = match suffix.strip_prefix("^^<") {
             Some(iri) => iri.strip_suffix('>')?,
+            None if directed.is_some() => DIR_LANG_STRING,
             None if language.is_some() => oxrdf::vocab::rdf::LANG_STRING.as_str(),
             None => oxrdf::vocab::xsd::STRING.as_str(),
         };
-        Some(Self { lexical: unescape(text), datatype, language })
+        Some(Self { lexical: unescape(text), datatype, language, directed })
     }
 }
 
@@ -77,11 +91,22 @@ pub(crate) fn split_literal(spelling: &str) -> Option<(&str, &str)> {
 
 /// The term that a dictionary spelling stands for.
 pub(super) fn decode(spelling: &str) -> Term {
-    if let Some(LiteralParts { lexical, datatype, language }) = LiteralParts::of(spelling) {
-        return match language {
-            Some(tag) => Literal::new_language_tagged_literal_unchecked(lexical, tag).into(),
-            None => Literal::new_typed_literal(lexical, NamedNode::new_unchecked(datatype)).into(),
+    if let Some(LiteralParts { lexical, datatype, language, directed }) = LiteralParts::of(spelling) {
+        return match (language, directed) {
+            (Some(tag), _) => Literal::new_language_tagged_literal_unchecked(lexical, tag).into(),
+            #[cfg(feature = "rdf-12")]
+            (_, Some((tag, direction))) => {
+                let direction = if direction == "rtl" { oxrdf::BaseDirection::Rtl } else { oxrdf::BaseDirection::Ltr };
+                Literal::new_directional_language_tagged_literal_unchecked(lexical, tag, direction).into()
+            }
+            _ => Literal::new_typed_literal(lexical, NamedNode::new_unchecked(datatype)).into(),
         };
+    }
+    #[cfg(feature = "rdf-12")]
+    if let Some([subject, predicate, object]) = triple_term::parts(spelling).map(|parts| parts.map(decode))
+        && let Ok(triple) = oxrdf::Triple::from_terms(subject, predicate, object)
+    {
+        return triple.into();
     }
     match spelling.strip_prefix("_:") {
         Some(label) => BlankNode::new_unchecked(label).into(),

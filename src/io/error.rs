@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::{Syntax, printable};
+use super::{OnError, Syntax, printable};
 use crate::Limit;
 
 /// An input that could not be read: which, where and why.
@@ -14,6 +14,7 @@ struct Details {
     input: String,
     place: Place,
     cause: Cause,
+    remedy: Option<OnError>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -45,7 +46,7 @@ impl Place {
 
 impl InputError {
     fn of(cause: Cause) -> Self {
-        Self(Box::new(Details { input: String::new(), place: Place::default(), cause }))
+        Self(Box::new(Details { input: String::new(), place: Place::default(), cause, remedy: None }))
     }
 
     pub(super) fn new(cause: impl Into<String>) -> Self {
@@ -66,6 +67,17 @@ impl InputError {
             self.0.input = input.to_string();
         }
         self
+    }
+
+    pub(super) fn passed_by(mut self, policy: OnError) -> Self {
+        self.0.remedy = Some(policy);
+        self
+    }
+
+    /// The policy under which reading would have gone on, if there is one: [`Keep`](OnError::Keep) where it may repair
+    /// the fault, else [`Skip`](OnError::Skip).
+    pub fn remedy(&self) -> Option<OnError> {
+        self.0.remedy
     }
 
     /// The path of the file, or the name given to the stream.

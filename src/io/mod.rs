@@ -16,5 +16,6 @@ pub use error::{InputError, OutputError, UnknownName};
 pub(crate) use names::Prefixes;
 pub use names::printable;
 pub use read::{Loader, OnError};
-pub use syntax::Syntax;
+pub use syntax::{OwlSyntax, Syntax};
 pub use write::Output;
+pub(crate) use xml::canonical_xml;

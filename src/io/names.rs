@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use crate::graph::{Dictionary, TermId, Triple, vocab};
+use crate::graph::{Dictionary, TermId, Triple, triple_term, vocab};
 
 /// The prefixes by which terms are written and shown: those given, and `rdf`, `rdfs`, `owl` and `xsd` where the name
 /// is free.
@@ -69,6 +69,14 @@ impl Prefixes {
 
     /// Appends the Turtle for a dictionary spelling.
     pub(super) fn push_term(&self, spelling: &str, out: &mut String) {
+        if let Some(parts) = triple_term::parts(spelling) {
+            let [subject, predicate, object] = parts.map(|part| {
+                let mut short = String::new();
+                self.push_term(part, &mut short);
+                short
+            });
+            return out.push_str(&triple_term::from_leaves(&[subject, predicate, object]));
+        }
         // An IRI holds no `<`, so the last one opens the term itself or a literal's datatype.
         let short = spelling.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')).and_then(|(before, iri)| {
             let (name, local) = self.split(iri, |local| local.is_empty() || is_label(local))?;

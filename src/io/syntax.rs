@@ -1,4 +1,4 @@
-//! The RDF syntaxes, and their names.
+//! The syntaxes of RDF and of OWL, and their names.
 
 use std::fmt;
 use std::path::Path;
@@ -27,16 +27,14 @@ pub enum Syntax {
     TriG,
     /// [RDF/XML](https://www.w3.org/TR/rdf-syntax-grammar/)
     RdfXml,
-    /// [JSON-LD](https://www.w3.org/TR/json-ld11/), without remote contexts
+    /// [JSON-LD](https://www.w3.org/TR/json-ld11/), with local copies of any remote contexts
     JsonLd,
 }
 
 impl Syntax {
     /// The syntax that a file's extension names, in either case and behind any extension for compression.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        let path = path.as_ref();
-        let plain = if Compression::from_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
-        plain.extension()?.to_str()?.parse().ok()
+        extension(path.as_ref())?.parse().ok()
     }
 
     /// Whether the syntax can hold named graphs.
@@ -80,4 +78,54 @@ impl fmt::Display for Syntax {
             Self::JsonLd => "JSON-LD",
         })
     }
+}
+
+/// A way to write an ontology's axioms down, other than as RDF. These are read, and never written.
+///
+/// ```
+/// assert_eq!("omn".parse(), Ok(owlfull::OwlSyntax::Manchester));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum OwlSyntax {
+    /// [OWL/XML](https://www.w3.org/TR/owl2-xml-serialization/)
+    OwlXml,
+    /// The [functional-style syntax](https://www.w3.org/TR/owl2-syntax/)
+    Functional,
+    /// The [Manchester syntax](https://www.w3.org/TR/owl2-manchester-syntax/)
+    Manchester,
+    /// The [OBO flat file format](https://owlcollab.github.io/oboformat/doc/obo-syntax.html)
+    Obo,
+}
+
+impl FromStr for OwlSyntax {
+    type Err = UnknownName;
+
+    /// Takes a name or an extension.
+    fn from_str(name: &str) -> Result<Self, UnknownName> {
+        match name.to_ascii_lowercase().replace(['-', '/', '+', '_'], "").as_str() {
+            "owx" | "owlxml" => Ok(Self::OwlXml),
+            "ofn" | "functional" => Ok(Self::Functional),
+            "omn" | "manchester" => Ok(Self::Manchester),
+            "obo" => Ok(Self::Obo),
+            _ => Err(UnknownName::new(name, "owlxml, functional, manchester, obo")),
+        }
+    }
+}
+
+impl fmt::Display for OwlSyntax {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::OwlXml => "OWL/XML",
+            Self::Functional => "OWL functional syntax",
+            Self::Manchester => "OWL Manchester syntax",
+            Self::Obo => "the OBO flat file format",
+        })
+    }
+}
+
+/// A file's extension, behind any for compression.
+pub(super) fn extension(path: &Path) -> Option<&str> {
+    let plain = if Compression::from_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
+    plain.extension()?.to_str()
 }

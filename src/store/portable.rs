@@ -1,10 +1,10 @@
 //! Statements from files, with blank nodes that are safe to put among a store's own.
 
-use oxrdf::{BlankNode, Quad};
+use oxrdf::{BlankNode, NamedOrBlankNode, Quad, Term};
 use sha2::{Digest, Sha256};
 
 use crate::Dataset;
-use crate::graph::{Batch, TermId, TermKind};
+use crate::graph::{Batch, TermId};
 
 /// The statements of a dataset's schema, or of the rest of it.
 ///
@@ -22,7 +22,7 @@ pub(crate) fn portable(dataset: &Dataset, schema: bool) -> impl Iterator<Item = 
     let mut digest = Sha256::new();
     for (triple, graph) in statements() {
         let terms = triple.into_iter().chain((graph != TermId::NONE).then_some(graph));
-        if terms.clone().any(|term| dictionary.kind(term) == TermKind::Blank) {
+        if terms.clone().any(|term| dictionary.has_blank(term)) {
             terms.for_each(|term| digest.update(dictionary.spelling(term)));
             digest.update("\n");
         }
@@ -30,15 +30,22 @@ pub(crate) fn portable(dataset: &Dataset, schema: bool) -> impl Iterator<Item = 
     let scope: String = digest.finalize().iter().take(10).map(|byte| format!("{byte:02x}")).collect();
     let scoped = move |node: &mut BlankNode| *node = BlankNode::new_unchecked(format!("f{scope}_{}", node.as_str()));
     statements().filter_map(|(triple, graph)| dictionary.quad(triple, graph)).map(move |mut quad| {
-        if let oxrdf::NamedOrBlankNode::BlankNode(node) = &mut quad.subject {
-            scoped(node);
-        }
-        if let oxrdf::Term::BlankNode(node) = &mut quad.object {
-            scoped(node);
-        }
+        visit_blanks(&mut quad.subject, &mut quad.object, &scoped);
         if let oxrdf::GraphName::BlankNode(node) = &mut quad.graph_name {
             scoped(node);
         }
         quad
     })
+}
+
+fn visit_blanks(subject: &mut NamedOrBlankNode, object: &mut Term, visit: &impl Fn(&mut BlankNode)) {
+    if let NamedOrBlankNode::BlankNode(node) = subject {
+        visit(node);
+    }
+    match object {
+        Term::BlankNode(node) => visit(node),
+        #[cfg(feature = "rdf-12")]
+        Term::Triple(triple) => visit_blanks(&mut triple.subject, &mut triple.object, visit),
+        _ => {}
+    }
 }

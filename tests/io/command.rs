@@ -40,3 +40,21 @@ fn each_import_is_listed_and_the_output_may_be_an_input() {
     assert!(error.contains("loaded from b.nt"), "{error}");
     assert_eq!(fs::read_to_string(folder.path().join("a.nt")).unwrap().lines().count(), 2);
 }
+
+#[test]
+fn an_error_that_can_be_passed_says_how() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("in.nt"), "<urn:a> <urn:b> <urn:c d> .\n").unwrap();
+    let (code, _, error) = materialize(folder.path(), "in.nt");
+    assert!(code == 2 && error.contains("--on-error keep"), "{error}");
+}
+
+#[test]
+fn a_directory_of_json_ld_is_read_with_a_local_context() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("data")).unwrap();
+    fs::write(folder.path().join("data/a.jsonld"), r#"{"@context": "urn:context", "@id": "urn:a", "p": "x"}"#).unwrap();
+    fs::write(folder.path().join("copy.json"), r#"{"@context": {"p": "urn:p"}}"#).unwrap();
+    let (code, out, _) = materialize(folder.path(), "data --context urn:context=copy.json");
+    assert_eq!((code, out.as_str()), (0, "<urn:a> <urn:p> \"x\" .\n"));
+}

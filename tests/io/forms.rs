@@ -77,8 +77,6 @@ fn what_is_not_rdf_is_named() {
     for (text, words) in [
         ("\n<!DOCTYPE HTML><title>404</title>", "HTML page"),
         ("<?xml version='1.0'?><!-- gone --><html xmlns='http://www.w3.org/1999/xhtml'><body/></html>", "HTML page"),
-        ("Prefix: : <urn:x:>\nOntology: <urn:x>", "Manchester"),
-        ("format-version: 1.4\n[Term]\nid: X:1", "OBO"),
         ("PK\u{3}\u{4}", "ZIP"),
         (r#"{"@context": "https://example.org/context", "name": "x"}"#, "nothing is fetched"),
     ] {

@@ -57,7 +57,21 @@ fn turtle_goes_on_after_a_bad_statement() {
         let places: Vec<_> = dataset.warnings().iter().filter_map(|warning| warning.split(' ').next()).collect();
         assert_eq!(places, ["x.ttl:2:9:", "x.ttl:3:12:", "x.ttl:4:9:", "x.ttl:"]);
         let dataset = load("x.ttl", text, policy);
-        assert!(canonical(&dataset).is_subset(&canonical(&turtle(":a :p 1, 2, 3"))), "{:?}", spelled(&dataset));
+        assert_eq!(canonical(&dataset), canonical(&turtle(":a :p 1, 2, 3, 'quote'")));
+    }
+}
+
+#[test]
+fn an_error_says_which_policy_passes_it() {
+    for (name, text, remedy) in [
+        ("x.nt", "<urn:a> <urn:b> <urn:c d> .".into(), Some(OnError::Keep)),
+        ("x.ttl", "<urn:a> <urn:b> .".into(), Some(OnError::Skip)),
+        ("x.rdf", document("", "<C rdf:about='a b'/>"), Some(OnError::Keep)),
+        ("x.rdf", document("", "<C>"), None),
+    ] {
+        let load = |policy| Loader::new().on_error(policy).read(name, text.as_bytes()).err();
+        assert_eq!(load(OnError::Fail).unwrap().remedy(), remedy, "{text}");
+        assert_eq!(load(remedy.unwrap_or(OnError::Keep)).is_none(), remedy.is_some());
     }
 }
 

@@ -1,8 +1,10 @@
 //! XML as people write it.
 
+use std::collections::BTreeSet;
+
 use owlfull::{Dataset, InputError, Loader, OnError, Syntax};
 
-use crate::support::{canonical, on_threads, read, spelled, turtle};
+use crate::support::{canonical, on_threads, read, spelled, turtle, written};
 
 /// The body begins on line 3.
 pub fn document(prologue: &str, body: &str) -> String {
@@ -85,12 +87,54 @@ fn irregular_ids_are_read_with_a_warning() {
 }
 
 #[test]
+fn an_irregular_language_tag_is_repaired_with_a_warning() {
+    for (written, literal) in [
+        ("en_GB", "'x'@en-gb"),
+        ("see the notes", "'x'@see-the-notes"),
+        ("2 b", "'x'@x-2-b"),
+        ("日本語", "'x'@und"),
+        (" ", "'x'"),
+    ] {
+        let dataset = about_a("", &format!("<p xml:lang='{written}'>x</p>")).unwrap();
+        assert_eq!(canonical(&dataset), canonical(&turtle(&format!(":a :p {literal}"))));
+        assert!(dataset.warnings()[0].starts_with("a.rdf:3: ") && dataset.gaps().is_empty());
+    }
+    let lang_string = "rdf:datatype='http://www.w3.org/1999/02/22-rdf-syntax-ns#langString'";
+    assert_means("", &format!("<p {lang_string} xml:lang='en'>x</p>"), ":p 'x'@en");
+    assert_refused("", &format!("<p {lang_string}>x</p>"), 3, "needs a language tag");
+}
+
+#[test]
+fn each_node_id_is_a_node_of_its_own_however_it_is_spelled() {
+    let labels = ["_:genid1", "genid1", "1", "a b", "", "x31.", "anonymous1.", "f0000000000000000000000000000001"];
+    let twice = labels.map(|label| format!("<p rdf:nodeID='{label}'/><q rdf:nodeID='{label}'/>")).concat();
+    let dataset = about_a("", &format!("<p rdf:type='C'/>{twice}")).unwrap();
+    let objects = |predicate: &str| -> BTreeSet<String> {
+        let quads = dataset.quads().filter(|quad| quad.predicate.as_str().ends_with(predicate));
+        quads.map(|quad| quad.object.to_string()).collect()
+    };
+    assert_eq!((objects("/p").len(), objects("/q").len()), (labels.len() + 1, labels.len()));
+    assert!(objects("/q").is_subset(&objects("/p")) && dataset.warnings()[0].contains("`_:genid1`"));
+}
+
+#[test]
+fn an_element_is_named_with_letters_that_older_parsers_know() {
+    for (local, element) in [("naștere", "<_:tere "), ("șимя", "<_:имя "), ("名前", "<名前>"), ("oraș", "<_:oraș ")]
+    {
+        let dataset = turtle(&format!(":a :{local} 'x'"));
+        let text = String::from_utf8(written(&dataset, Syntax::RdfXml)).unwrap();
+        assert!(text.contains(element), "{text}");
+        assert_eq!(canonical(&read("-", text).unwrap()), canonical(&dataset));
+    }
+}
+
+#[test]
 fn a_bad_iri_costs_one_statement() {
-    let text = document("", "<C rdf:about='a'>\n<p rdf:resource='b c'/>\n<p xml:lang='en_GB'>x</p></C>");
+    let text = document("", "<C rdf:about='a'>\n<p rdf:resource='b c'/></C>");
     let load = |policy| Loader::new().on_error(policy).read("a.rdf", text.as_bytes())?.finish();
     assert_eq!(load(OnError::Fail).unwrap_err().line(), Some(4));
     assert_eq!(canonical(&load(OnError::Skip).unwrap()), canonical(&turtle(":a a :C")));
-    assert_eq!(canonical(&load(OnError::Keep).unwrap()), canonical(&turtle(":a a :C ; :p :b%20c, 'x'@en-gb")));
+    assert_eq!(canonical(&load(OnError::Keep).unwrap()), canonical(&turtle(":a a :C ; :p :b%20c")));
 }
 
 #[test]

@@ -4,18 +4,22 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use owlfull::oxrdf::{Graph, NamedNodeRef, TermRef, Triple, vocab::rdf};
-use owlfull::{Dataset, Loader, Syntax};
+use owlfull::{Dataset, InputError, Loader, OnError, Syntax};
 
 use crate::support::{SYNTAXES, canonical, written};
 
-const NOT_A_NAME: &str = "an rdf:ID that is not an XML name is read with a warning, as real ontologies have them";
+const NOT_A_NAME: &str =
+    "an rdf:ID or rdf:nodeID that is not an XML name is read with a warning, as real ontologies have them";
 
-/// Cases that are meant to fail and do not. The test fails when one starts to.
-const EXCEPTIONS: [(&str, &str); 5] = [
+/// Cases of RDF 1.1 that are meant to fail and do not. The test fails when one starts to.
+const EXCEPTIONS: [(&str, &str); 8] = [
     ("rdf-xml/rdfms-rdf-id/error001.rdf", NOT_A_NAME),
     ("rdf-xml/rdfms-rdf-id/error002.rdf", NOT_A_NAME),
     ("rdf-xml/rdfms-rdf-id/error004.rdf", NOT_A_NAME),
     ("rdf-xml/rdfms-rdf-id/error005.rdf", NOT_A_NAME),
+    ("rdf-xml/rdfms-syntax-incomplete/error001.rdf", NOT_A_NAME),
+    ("rdf-xml/rdfms-syntax-incomplete/error002.rdf", NOT_A_NAME),
+    ("rdf-xml/rdfms-syntax-incomplete/error003.rdf", NOT_A_NAME),
     ("rdf-xml/rdfms-difference-between-ID-and-about/error1.rdf", "a repeated rdf:ID is read with a warning"),
 ];
 
@@ -23,47 +27,102 @@ fn shared() -> PathBuf {
     std::env::var_os("OWLFULL_SHARED").map_or(Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared"), PathBuf::from)
 }
 
+/// A copy of the W3C's tests for one version of RDF.
+struct Suites {
+    folder: &'static str,
+    web: &'static str,
+}
+
+impl Suites {
+    fn path(&self, name: &str) -> PathBuf {
+        let path = shared().join(self.folder).join(name);
+        assert!(path.is_file(), "{} is missing", path.display());
+        path
+    }
+
+    fn load(&self, name: &str, syntax: Syntax, policy: OnError) -> Result<Dataset, InputError> {
+        let loader = Loader::new().base(format!("{}{name}", self.web)).syntax(syntax).on_error(policy);
+        loader.read_path(self.path(name))?.finish()
+    }
+
+    fn passes(&self, kind: &str, action: &str, result: Option<&str>, syntax: Syntax) -> bool {
+        let outcome = self.load(action, syntax, OnError::Fail);
+        // Going on after errors takes other paths, which must judge alike.
+        let skipping = self.load(action, syntax, OnError::Skip).ok().filter(|dataset| dataset.gaps().is_empty());
+        assert_eq!(skipping.as_ref().map(canonical), outcome.as_ref().ok().map(canonical), "{action}");
+        match (outcome, result) {
+            (outcome, _) if kind.contains("Negative") => outcome.is_err(),
+            (Ok(dataset), Some(result)) if kind.contains("C14N") => {
+                written(&dataset, syntax) == std::fs::read(self.path(result)).unwrap()
+            }
+            (Ok(dataset), Some(result)) => {
+                canonical(&dataset) == canonical(&self.load(result, Syntax::NQuads, OnError::Fail).unwrap())
+            }
+            (outcome, _) => outcome.is_ok(),
+        }
+    }
+
+    /// The cases that fail in these suites, each of which has the number of cases beside it.
+    fn failures(&self, suites: &[(&str, Syntax, usize)]) -> BTreeSet<String> {
+        let mut failed = BTreeSet::new();
+        for &(suite, syntax, cases) in suites {
+            let manifest = self.load(&format!("{suite}/manifest.ttl"), Syntax::Turtle, OnError::Fail).unwrap();
+            let manifest: Graph = manifest.quads().map(Triple::from).collect();
+            let mut count = 0;
+            for typing in manifest.triples_for_predicate(rdf::TYPE) {
+                let file = |property: &str| {
+                    let property = format!("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#{property}");
+                    match manifest
+                        .object_for_subject_predicate(typing.subject, NamedNodeRef::new_unchecked(&property))?
+                    {
+                        TermRef::NamedNode(iri) => iri.as_str().strip_prefix(self.web),
+                        _ => None,
+                    }
+                };
+                let Some(action) = file("action") else { continue };
+                if !self.passes(&typing.object.to_string(), action, file("result"), syntax) {
+                    failed.insert(action.to_owned());
+                }
+                count += 1;
+            }
+            println!("{suite}: {count} cases");
+            assert!(count >= cases, "{suite} has only {count} cases");
+        }
+        failed
+    }
+}
+
 #[test]
 #[ignore = "needs the shared data"]
 fn w3c_syntax_suites() {
-    const WEB: &str = "https://w3c.github.io/rdf-tests/rdf/rdf11/";
-    let load = |name: &str, syntax| {
-        let path = shared().join("conformance/syntax").join(name);
-        assert!(path.is_file(), "{} is missing", path.display());
-        Loader::new().base(format!("{WEB}{name}")).syntax(syntax).read_path(path)?.finish()
-    };
-    let mut failed = BTreeSet::new();
-    for (suite, syntax) in [
-        ("rdf-n-triples", Syntax::NTriples),
-        ("rdf-n-quads", Syntax::NQuads),
-        ("rdf-turtle", Syntax::Turtle),
-        ("rdf-trig", Syntax::TriG),
-        ("rdf-xml", Syntax::RdfXml),
-    ] {
-        let manifest: Graph =
-            load(&format!("{suite}/manifest.ttl"), Syntax::Turtle).unwrap().quads().map(Triple::from).collect();
-        let mut count = 0;
-        for typing in manifest.triples_for_predicate(rdf::TYPE) {
-            let file = |property: &str| {
-                let property = format!("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#{property}");
-                match manifest.object_for_subject_predicate(typing.subject, NamedNodeRef::new_unchecked(&property))? {
-                    TermRef::NamedNode(iri) => iri.as_str().strip_prefix(WEB),
-                    _ => None,
-                }
-            };
-            let Some(action) = file("action") else { continue };
-            let passed = match (load(action, syntax), file("result")) {
-                (outcome, _) if typing.object.to_string().contains("Negative") => outcome.is_err(),
-                (Ok(dataset), Some(result)) => canonical(&dataset) == canonical(&load(result, Syntax::NQuads).unwrap()),
-                (outcome, _) => outcome.is_ok(),
-            };
-            failed.extend((!passed).then(|| action.to_owned()));
-            count += 1;
-        }
-        println!("{suite}: {count} cases");
-        assert!(count >= 60, "{suite} has only {count} cases");
-    }
+    let suites = Suites { folder: "conformance/syntax", web: "https://w3c.github.io/rdf-tests/rdf/rdf11/" };
+    let failed = suites.failures(&[
+        ("rdf-n-triples", Syntax::NTriples, 60),
+        ("rdf-n-quads", Syntax::NQuads, 60),
+        ("rdf-turtle", Syntax::Turtle, 60),
+        ("rdf-trig", Syntax::TriG, 60),
+        ("rdf-xml", Syntax::RdfXml, 60),
+    ]);
     assert_eq!(failed, EXCEPTIONS.iter().map(|(case, _)| (*case).to_owned()).collect());
+}
+
+#[test]
+#[cfg(feature = "rdf-12")]
+#[ignore = "needs the shared data"]
+fn w3c_syntax_suites_of_rdf_12() {
+    let suites = Suites { folder: "conformance/rdf-1.2", web: "https://w3c.github.io/rdf-tests/rdf/rdf12/" };
+    let failed = suites.failures(&[
+        ("rdf-n-triples/syntax", Syntax::NTriples, 29),
+        ("rdf-n-triples/c14n", Syntax::NTriples, 41),
+        ("rdf-n-quads/syntax", Syntax::NQuads, 27),
+        ("rdf-n-quads/c14n", Syntax::NQuads, 41),
+        ("rdf-turtle/syntax", Syntax::Turtle, 74),
+        ("rdf-turtle/eval", Syntax::Turtle, 29),
+        ("rdf-trig/syntax", Syntax::TriG, 35),
+        ("rdf-trig/eval", Syntax::TriG, 25),
+        ("rdf-xml/eval", Syntax::RdfXml, 31),
+    ]);
+    assert_eq!(failed, BTreeSet::new());
 }
 
 #[test]

@@ -40,6 +40,13 @@ pub(super) struct Settings {
     pub deadline: Deadline,
 }
 
+impl Settings {
+    pub fn new(syntax: Syntax) -> Self {
+        let (policy, deadline) = (OnError::Fail, Deadline::default());
+        Self { syntax, base: None, policy, daml: false, prefixes: Vec::new(), workers: 1, deadline }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Block {
     pub terms: BlockTerms,
@@ -50,6 +57,10 @@ pub(super) struct Block {
     pub problems: Vec<Problem>,
     /// Why the input ends with this block.
     pub failure: Option<InputError>,
+    /// The block's text, while the input may yet turn out to be Turtle.
+    pub text: Vec<u8>,
+    /// Where in that text it does.
+    pub turtle_from: Option<usize>,
     spelling: String,
     /// What the merge leaves for the block's next owner to page in.
     wanted: [Range<usize>; 2],
@@ -122,6 +133,15 @@ impl Block {
         Ok(repaired)
     }
 
+    /// Forgets what was parsed, but not why the input ends here.
+    pub fn discard(&mut self) {
+        self.terms.clear();
+        self.statements.triples.clear();
+        self.statements.graphs.clear();
+        self.problems.retain(|problem| problem.outcome == Outcome::Fatal);
+        self.lines = 0;
+    }
+
     /// Whether the merge will stop at this block, so that filling it further is in vain.
     pub fn is_doomed(&self, policy: OnError) -> bool {
         policy == OnError::Fail && self.problems.last().is_some_and(|problem| problem.outcome == Outcome::Dropped)
@@ -164,6 +184,11 @@ impl<'a> Merger<'a> {
         }
     }
 
+    /// The rest of the input is in a syntax that has anonymous nodes.
+    pub fn vet_labels(&mut self) {
+        self.vets_labels = true;
+    }
+
     /// Empties the block.
     pub fn merge(&mut self, block: &mut Block) -> Result<(), InputError> {
         self.deadline.check()?;
@@ -201,16 +226,16 @@ impl<'a> Merger<'a> {
 
     fn intern(&mut self, block: &Block) -> Result<(), Limit> {
         let dictionary = &mut self.dataset.dictionary;
+        let is_keepable = |blank: &str| !self.vets_labels || is_keepable(&blank[2..]);
         self.ids.clear();
         for hashes in block.terms.hashes().chunks(Dictionary::WARM) {
             dictionary.warm(hashes);
             for &hash in hashes {
                 let spelling = block.terms.spelling(self.ids.len());
                 self.ids.push(match TermKind::of(spelling) {
-                    TermKind::Blank if self.vets_labels && !is_keepable(&spelling[2..]) => {
-                        self.blanks.relabelled(dictionary, spelling)?
-                    }
+                    TermKind::Blank if !is_keepable(spelling) => self.blanks.anonymous(dictionary, spelling)?,
                     TermKind::Blank => self.blanks.labelled(dictionary, hash, spelling)?,
+                    TermKind::TripleTerm => self.blanks.triple_term(dictionary, spelling, is_keepable)?,
                     _ => dictionary.intern_hashed(hash, spelling)?,
                 });
             }

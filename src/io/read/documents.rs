@@ -9,10 +9,10 @@ use oxrdfio::RdfParser;
 use super::ahead::{Ahead, Text};
 use super::block::{Block, Merger, Settings};
 use super::problems::Problem;
-use super::{json_ld, rdf_xml, turtle};
+use super::{rdf_xml, turtle};
+use crate::io::InputError;
 use crate::io::error::Place;
 use crate::io::sequencer::{Sequencer, lock};
-use crate::io::{InputError, Syntax};
 
 /// The statements in a block.
 const BLOCK: usize = 1 << 11;
@@ -63,19 +63,47 @@ pub(super) fn with_base(parser: RdfParser, settings: &Settings) -> Result<RdfPar
     }
 }
 
-pub(super) fn read(
+pub(super) fn read_turtle(
     input: impl Read + Send,
     settings: &Settings,
     merger: &mut Merger<'_>,
 ) -> Result<Declared, InputError> {
     let text = Text::of(input);
-    match settings.syntax {
-        Syntax::RdfXml => {
-            let rendered = Ahead::new(rdf_xml::Rendering::new(text.reader(), settings)?);
-            parse(rdf_xml::parser(&rendered, settings)?, || text.advance() || rendered.advance(), settings, merger)
-        }
-        Syntax::JsonLd => parse(json_ld::parser(text.reader(), settings)?, || text.advance(), settings, merger),
-        _ => parse(turtle::parser(text.reader(), settings)?, || text.advance(), settings, merger),
+    parse(turtle::parser(text.reader(), settings)?, || text.advance(), settings, merger)
+}
+
+pub(super) fn read_rdf_xml(
+    input: impl Read + Send,
+    settings: &Settings,
+    merger: &mut Merger<'_>,
+) -> Result<Declared, InputError> {
+    let text = Text::of(input);
+    let rendered = Ahead::new(rdf_xml::Rendering::new(text.reader(), settings)?);
+    parse(rdf_xml::parser(&rendered, settings)?, || text.advance() || rendered.advance(), settings, merger)
+}
+
+/// For a document that has been parsed whole.
+pub(super) fn read_events(
+    events: impl Iterator<Item = Event> + Send,
+    declared: Declared,
+    settings: &Settings,
+    merger: &mut Merger<'_>,
+) -> Result<Declared, InputError> {
+    parse(Box::new(Parsed { events, declared }), || false, settings, merger)
+}
+
+struct Parsed<I> {
+    events: I,
+    declared: Declared,
+}
+
+impl<I: Iterator<Item = Event> + Send> Parser for Parsed<I> {
+    fn advance(&mut self, events: &mut Vec<Event>) -> Result<bool, InputError> {
+        Ok(self.events.next().map(|event| events.push(event)).is_some())
+    }
+
+    fn declared(&self) -> Declared {
+        self.declared.clone()
     }
 }
 

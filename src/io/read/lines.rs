@@ -2,8 +2,9 @@
 //!
 //! `plain` takes the usual lines. Every other line goes to `oxttl`, the judge of the syntax.
 
-use std::io::Read;
+use std::io::{Cursor, Read};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use memchr::{memchr2, memrchr};
 use oxrdf::{GraphName, Quad};
@@ -11,9 +12,10 @@ use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
 use simdutf8::compat::{Utf8Error, from_utf8};
 
 use super::block::{BACKLOG, Block, Merger, Settings};
+use super::nesting::{self, Closers};
 use super::problems::{Flaw, FlawKind, OnError, Outcome, Problem};
 use super::source::{BYTE_ORDER_MARK, fill};
-use super::{MAX_STATEMENT, plain};
+use super::{MAX_STATEMENT, plain, turtle};
 use crate::io::error::Place;
 use crate::io::sequencer::{Sequencer, lock};
 use crate::io::{InputError, Syntax};
@@ -24,16 +26,53 @@ pub(super) const BLOCK: usize = 1 << 18;
 const SMALL_BLOCKS: usize = 64;
 
 pub(super) fn read(input: impl Read + Send, settings: &Settings, merger: &mut Merger<'_>) -> Result<(), InputError> {
+    read_lines(input, false, settings, merger).map(drop)
+}
+
+/// Reads up to the first statement that is Turtle or TriG and not N-Quads, and returns the text from there on. The lines
+/// before it mean the same in either syntax.
+pub(super) fn read_until_turtle<R: Read + Send>(
+    input: R,
+    settings: &Settings,
+    merger: &mut Merger<'_>,
+) -> Result<Option<impl Read + Send + use<R>>, InputError> {
+    read_lines(input, true, settings, merger)
+}
+
+fn read_lines<R: Read + Send>(
+    input: R,
+    may_be_turtle: bool,
+    settings: &Settings,
+    merger: &mut Merger<'_>,
+) -> Result<Option<impl Read + Send + use<R>>, InputError> {
     let cutter = Mutex::new(Cutter { input, rest: Vec::new(), next: 0, ended: false });
-    Sequencer::run(settings.workers, BACKLOG, &mut |block| merger.merge(block), |sequencer| {
+    // The blocks that other threads have taken by the time that Turtle is found give their text back.
+    let (mut turtle, is_turtle) = (None::<Vec<u8>>, AtomicBool::new(false));
+    let mut merge = |block: &mut Block| {
+        if let Some(text) = &mut turtle {
+            text.extend_from_slice(&block.text);
+            block.discard();
+        } else if let Some(from) = block.turtle_from {
+            turtle = Some(block.text[from..].to_vec());
+            is_turtle.store(true, Ordering::Relaxed);
+        }
+        merger.merge(block)
+    };
+    Sequencer::run(settings.workers, BACKLOG, &mut merge, |sequencer| {
         let mut buffer = Vec::new();
         let mut spare = Some(Block::default());
-        while let Some(mut block) = spare {
+        while let Some(mut block) = spare.filter(|_| !is_turtle.load(Ordering::Relaxed)) {
             let Some((number, length)) = lock(&cutter).cut(&mut buffer, &mut block) else { return };
-            parse(&buffer[..length], settings, &mut block);
+            if may_be_turtle {
+                buffer[..length].clone_into(&mut block.text);
+            }
+            block.turtle_from = parse(&buffer[..length], may_be_turtle, settings, &mut block);
             spare = block.hand_in(number, sequencer);
         }
-    })
+    })?;
+    let Cutter { input, rest, ended, .. } = cutter.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
+    let unread = Cursor::new(rest).chain(input.take(if ended { 0 } else { u64::MAX }));
+    Ok(turtle.map(|text| Cursor::new(text).chain(unread)))
 }
 
 /// Cuts the input into runs of whole lines.
@@ -76,8 +115,7 @@ impl<R: Read> Cutter<R> {
             }
             if size >= MAX_STATEMENT {
                 let cause = format!("the line is longer than the limit of {} MiB", MAX_STATEMENT >> 20);
-                let flaw = Flaw::new(FlawKind::Size, cause);
-                block.problems.push(Problem { flaw, outcome: Outcome::Fatal, place: Place::line(1), text: Vec::new() });
+                block.problems.push(Problem::new(Flaw::new(FlawKind::Size, cause), Outcome::Fatal, Place::line(1)));
                 break 0;
             }
             size *= 2;
@@ -97,7 +135,9 @@ fn grow(buffer: &mut Vec<u8>, size: usize) {
     }
 }
 
-fn parse(mut text: &[u8], settings: &Settings, block: &mut Block) {
+/// Returns where Turtle begins, if it may and does.
+fn parse(mut text: &[u8], may_be_turtle: bool, settings: &Settings, block: &mut Block) -> Option<usize> {
+    let length = text.len();
     let most = if settings.syntax == Syntax::NQuads { 4 } else { 3 };
     block.reserve(text.len().min(BLOCK));
     // As much of `text` as is UTF-8. One pass over the block is quicker than one over each new term.
@@ -110,48 +150,70 @@ fn parse(mut text: &[u8], settings: &Settings, block: &mut Block) {
         let before = text.len();
         text = &text[plain::read(valid, most, block)..];
         if text.is_empty() {
-            return;
+            break;
         }
+        let from_line = text;
         let (line, rest) = text.split_at(memchr2(b'\n', b'\r', text).unwrap_or(text.len()));
         text = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
         valid = valid.get(before - text.len()..).unwrap_or_default();
+        let is_turtle = || {
+            let has_quads = !block.statements.graphs.is_empty();
+            may_be_turtle && !has_quads && turtle::begins_under(from_line, settings.base.clone())
+        };
+        // Files that were joined with `cat` have their marks in the middle.
+        let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+        let judged = other_line(line, settings.syntax);
+        if judged.is_err() && is_turtle() {
+            return Some(length - from_line.len());
+        }
         block.lines += 1;
-        other_line(line, settings, block);
+        add(line, judged, settings, block);
         if block.is_doomed(settings.policy) {
-            return;
+            break;
         }
     }
+    None
+}
+
+/// The statement on a line, if it has one; or its flaw, and how many characters stand before that.
+type Judged = Result<Option<Quad>, (Flaw, u64)>;
+
+#[cold]
+fn other_line(line: &[u8], syntax: Syntax) -> Judged {
+    if matches!(line.trim_ascii_start().first(), None | Some(b'#')) {
+        return Ok(None);
+    }
+    let characters = |length: usize| String::from_utf8_lossy(&line[..length]).chars().count() as u64;
+    if let Some(at) = Closers::default().too_many_at(line) {
+        return Err((nesting::too_deep(), characters(at)));
+    }
+    judge(line, syntax, false).map_err(|error| match str::from_utf8(line) {
+        Ok(_) => {
+            let start = error.location().start;
+            (Flaw::of_turtle(&error, line.get(start.offset as usize..).unwrap_or_default()), start.column)
+        }
+        Err(invalid) => (Flaw::not_utf8(), characters(invalid.valid_up_to())),
+    })
 }
 
 #[cold]
-fn other_line(line: &[u8], settings: &Settings, block: &mut Block) {
-    // Files that were joined with `cat` have their marks in the middle.
-    let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
-    if matches!(line.trim_ascii_start().first(), None | Some(b'#')) {
-        return;
-    }
-    let here = Place::line(block.lines);
-    let (flaw, column) = match (str::from_utf8(line), judge(line, settings.syntax, false)) {
-        (_, Ok(None)) => return,
-        (_, Ok(Some(quad))) => return block.add(&quad, here, Some(line), settings),
-        (Err(error), _) => {
-            (Flaw::not_utf8(), String::from_utf8_lossy(&line[..error.valid_up_to()]).chars().count() as u64)
-        }
-        (Ok(text), Err(error)) => {
-            if settings.policy == OnError::Keep
-                && let Some(quad) = salvage(text, settings.syntax)
-            {
-                return block.add(&quad, here, Some(line), settings);
-            }
-            (Flaw::of_turtle(&error), error.location().start.column)
-        }
+fn add(line: &[u8], judged: Judged, settings: &Settings, block: &mut Block) {
+    let salvaged = |flaw: &Flaw| {
+        let may_repair = settings.policy == OnError::Keep && flaw.kind != FlawKind::Size;
+        salvage(str::from_utf8(line).ok().filter(|_| may_repair)?, settings.syntax)
     };
-    let place = Place::at(block.lines, column + 1);
-    block.problems.push(Problem { flaw, outcome: Outcome::Dropped, place, text: line.to_vec() });
+    match judged.or_else(|fault| salvaged(&fault.0).map(Some).ok_or(fault)) {
+        Ok(None) => {}
+        Ok(Some(quad)) => block.add(&quad, Place::line(block.lines), Some(line), settings),
+        Err((flaw, column)) => {
+            let place = Place::at(block.lines, column + 1);
+            block.problems.push(Problem { flaw, outcome: Outcome::Dropped, place, text: line.to_vec() });
+        }
+    }
 }
 
 /// The statement on one line, according to `oxttl`.
-pub(super) fn judge(line: &[u8], syntax: Syntax, lenient: bool) -> Result<Option<Quad>, TurtleSyntaxError> {
+fn judge(line: &[u8], syntax: Syntax, lenient: bool) -> Result<Option<Quad>, TurtleSyntaxError> {
     fn only<T>(
         mut results: impl Iterator<Item = Result<T, TurtleSyntaxError>>,
     ) -> Result<Option<T>, TurtleSyntaxError> {
@@ -166,6 +228,11 @@ pub(super) fn judge(line: &[u8], syntax: Syntax, lenient: bool) -> Result<Option
             only(if lenient { NTriplesParser::new().lenient() } else { NTriplesParser::new() }.for_slice(line))?;
         Ok(triple.map(|triple| triple.in_graph(GraphName::DefaultGraph)))
     }
+}
+
+/// The statement on a line of N-Quads, if that is what the line is.
+pub(super) fn statement_on(line: &[u8]) -> Option<Quad> {
+    other_line(line, Syntax::NQuads).ok()?
 }
 
 /// The statement on a line whose only faults are in its IRIs or its language tag, with those faults still in it.

@@ -8,20 +8,23 @@ use std::time::Duration;
 use oxiri::Iri;
 
 use super::block::{Merger, Settings};
+use super::contexts::Contexts;
 use super::documents::Declared;
+use super::format::Format;
 use super::problems::{Account, OnError};
 use super::source::Source;
-use super::{daml, documents, imports, lines, location, sniff, terms, turtle_blocks};
+use super::{daml, directory, documents, imports, json_ld, lines, location, mistaken, structural, terms, turtle};
 use crate::Dataset;
 use crate::graph::vocab;
-use crate::io::{InputError, Syntax, printable};
+use crate::io::{InputError, OwlSyntax, Syntax, printable};
 use crate::limits::Deadline;
 
 type Progress = dyn Fn(u64, Option<u64>) + Send + Sync;
 
 /// Reads files and streams into one [`Dataset`], on the current rayon pool. Each input has its own blank nodes.
 ///
-/// Compression, encoding and syntax are told from the content. The options apply to the inputs read after them.
+/// The syntax is told from the extension, and where that leaves it open from the content, as compression and encoding
+/// are. The options apply to the inputs read after them.
 ///
 /// ```
 /// use owlfull::{Loader, OnError};
@@ -41,7 +44,7 @@ pub struct Loader {
     /// Whether any source may import another.
     pub(super) has_imports: bool,
     base: Option<String>,
-    syntax: Option<Syntax>,
+    format: Option<Format>,
     policy: OnError,
     rejects: Option<Box<dyn Write + Send>>,
     progress: Option<Box<Progress>>,
@@ -51,6 +54,7 @@ pub struct Loader {
     ignores_imports: bool,
     pub(super) catalogs: Vec<PathBuf>,
     pub(super) mappings: Vec<(String, PathBuf)>,
+    contexts: Vec<(String, PathBuf)>,
     /// The prefixes in scope before the first line of Turtle.
     prefixes: Vec<(String, String)>,
 }
@@ -60,7 +64,7 @@ pub struct Loader {
 pub(super) struct Origin {
     pub path: Option<PathBuf>,
     pub base: Option<String>,
-    pub syntax: Option<Syntax>,
+    pub format: Option<Format>,
     pub is_schema: bool,
 }
 
@@ -75,9 +79,14 @@ impl Loader {
         Self { base: Some(iri.into()), ..self }
     }
 
-    /// Reads this syntax, whatever the content and the extension suggest. Imports are still told by their content.
+    /// Reads this syntax, whatever the extension says. It does not apply to imports.
     pub fn syntax(self, syntax: Syntax) -> Self {
-        Self { syntax: Some(syntax), ..self }
+        Self { format: Some(Format::Rdf(syntax)), ..self }
+    }
+
+    /// As [`syntax`](Self::syntax), for a syntax of OWL that is not RDF.
+    pub fn owl_syntax(self, syntax: OwlSyntax) -> Self {
+        Self { format: Some(Format::Owl(syntax)), ..self }
     }
 
     /// What to do with a malformed statement.
@@ -115,7 +124,7 @@ impl Loader {
         Self { ignores_imports: !follow, ..self }
     }
 
-    /// Looks for imports in this XML catalog, before any `catalog-v001.xml` beside an input.
+    /// Looks for imports and JSON-LD contexts in this XML catalog, before any `catalog-v001.xml` beside an input.
     pub fn catalog(mut self, path: impl Into<PathBuf>) -> Self {
         self.catalogs.push(path.into());
         self
@@ -127,9 +136,19 @@ impl Loader {
         self
     }
 
-    /// Reads a file.
+    /// Reads this file where JSON-LD names `iri` as a context, whatever a catalog says.
+    pub fn context(mut self, iri: impl Into<String>, path: impl Into<PathBuf>) -> Self {
+        self.contexts.push((iri.into(), path.into()));
+        self
+    }
+
+    /// Reads a file. A directory stands for its files, at any depth, that have an RDF or OWL extension, in sorted order.
     pub fn read_path(mut self, path: impl AsRef<Path>) -> Result<Self, InputError> {
-        self.take_file(path.as_ref(), self.origin())?;
+        let path = path.as_ref();
+        let files = if path.is_dir() { directory::files_in(path)? } else { vec![path.into()] };
+        for file in files {
+            self.take_file(&file, self.origin())?;
+        }
         Ok(self)
     }
 
@@ -150,7 +169,7 @@ impl Loader {
     }
 
     fn origin(&self) -> Origin {
-        Origin { path: None, base: self.base.clone(), syntax: self.syntax, is_schema: self.schema }
+        Origin { path: None, base: self.base.clone(), format: self.format, is_schema: self.schema }
     }
 
     pub(super) fn take_file(&mut self, path: &Path, mut origin: Origin) -> Result<(), InputError> {
@@ -178,11 +197,13 @@ impl Loader {
         let source = Source::open(input)?;
         let is_short =
             source.is_all_in_head() || !source.is_compressed && size.is_some_and(|size| size <= lines::BLOCK as u64);
-        let structural = sniff::Structural::of(&source);
+        let format = Format::choose(origin.format, Path::new(name), &source.head);
         let settings = Settings {
-            syntax: match structural {
-                Some(_) => Syntax::NTriples,
-                None => sniff::syntax_of(&source, origin.syntax, Syntax::from_path(name))?,
+            syntax: match format {
+                Format::Rdf(syntax) => syntax,
+                Format::LinesOrTurtle => Syntax::NQuads,
+                // It has anonymous nodes, as they do.
+                Format::Owl(_) => Syntax::Turtle,
             },
             base: base.transpose()?,
             policy: self.policy,
@@ -191,33 +212,26 @@ impl Loader {
             workers: if is_short { 1 } else { usize::MAX },
             deadline: self.deadline,
         };
+        let contexts = Contexts::new(&self.contexts, &self.catalogs, origin.path.as_deref());
         let dataset = &mut self.dataset;
-        let first_batch = dataset.batches.len();
+        let (first_batch, first_gap) = (dataset.batches.len(), dataset.gaps.len());
         dataset.sources.push(name.into());
         dataset.base = dataset.base.take().or_else(|| origin.base.clone());
         self.origins.push(origin);
 
-        let rejects = self.rejects.as_deref_mut();
-        let account = Account { input: name, policy: self.policy, rejects, counts: <_>::default(), shown: Vec::new() };
-        let mut merger = Merger::new(dataset, account, &settings);
-        let declared = match structural {
-            #[cfg(not(feature = "owl-syntaxes"))]
-            Some(syntax) => return Err(syntax.refusal()),
-            #[cfg(feature = "owl-syntaxes")]
-            Some(syntax) => {
-                let (triples, declared) = super::structural::translate(syntax, source.into_reader(), &settings)?;
-                let read = lines::read(&triples[..], &settings, &mut merger);
-                read.map(|()| declared).map_err(|error| error.within(format_args!("{name} as N-Triples")))?
-            }
-            None if settings.syntax.is_line_based() => {
-                lines::read(source.into_reader(), &settings, &mut merger).map(|()| Declared::default())?
-            }
-            None if turtle_blocks::can_read(&settings) && !is_short => {
-                turtle_blocks::read(source.into_reader(), turtle_blocks::BLOCK, &settings, &mut merger)?
-            }
-            None => documents::read(source.into_reader(), &settings, &mut merger)?,
+        let head = source.head.clone();
+        let mut merger = Merger::new(dataset, Account::new(name, self.policy, self.rejects.as_deref_mut()), &settings);
+        let read = parse(source.into_reader(), format, contexts, &settings, &mut merger);
+        let read = read.and_then(|declared| Ok((declared, merger.finish()?)));
+        let is_malformed = match &read {
+            Ok(_) => dataset.gaps.len() > first_gap,
+            Err(error) => error.io_error().is_none() && error.limit().is_none(),
         };
-        self.has_imports |= merger.finish()?;
+        if is_malformed && let Some(cause) = mistaken::explain(&head) {
+            return Err(InputError::new(cause));
+        }
+        let (declared, has_imports) = read?;
+        self.has_imports |= has_imports;
 
         if settings.daml && daml::translate(dataset, first_batch, declared.daml_collections)? {
             self.has_imports = true;
@@ -231,6 +245,30 @@ impl Loader {
             dataset.warnings.push(format!("{}: there are no statements in it", printable(name)));
         }
         Ok(())
+    }
+}
+
+/// Gives the text to the reader for its format.
+fn parse(
+    text: impl Read + Send,
+    format: Format,
+    contexts: Contexts,
+    settings: &Settings,
+    merger: &mut Merger<'_>,
+) -> Result<Declared, InputError> {
+    match format {
+        Format::Rdf(Syntax::NTriples | Syntax::NQuads) => {
+            lines::read(text, settings, merger).map(|()| Declared::default())
+        }
+        Format::Rdf(Syntax::Turtle | Syntax::TriG) => turtle::read(text, settings, merger),
+        Format::Rdf(Syntax::RdfXml) => documents::read_rdf_xml(text, settings, merger),
+        Format::Rdf(Syntax::JsonLd) => json_ld::read(text, contexts, settings, merger),
+        Format::LinesOrTurtle => {
+            let Some(rest) = lines::read_until_turtle(text, settings, merger)? else { return Ok(Declared::default()) };
+            merger.vet_labels();
+            turtle::read(rest, &Settings { syntax: Syntax::TriG, ..settings.clone() }, merger)
+        }
+        Format::Owl(syntax) => structural::read(text, syntax, settings, merger),
     }
 }
 

@@ -1,17 +1,20 @@
 //! Bytes to statements.
 //!
-//! `source` turns an input into UTF-8 text and `sniff` tells its syntax. `lines`, `turtle_blocks` or `documents` then
-//! fills a `block` at a time, and the blocks are merged into the dataset in order. `daml` translates each input, and
-//! `imports` finds the further ones.
+//! `source` turns an input into UTF-8 text and `format` chooses its reader. `lines`, `turtle` or `documents` then fills a
+//! `block` at a time, and the blocks are merged into the dataset in order. `structural` maps the syntaxes of OWL to RDF
+//! first. `daml` translates each input, and `imports` finds the further ones.
 
 mod ahead;
 mod block;
 mod block_terms;
 mod catalog;
 mod catalog_file;
+mod contexts;
 mod daml;
+mod directory;
 mod documents;
 mod folders;
+mod format;
 mod header;
 mod imports;
 mod json_guard;
@@ -19,18 +22,16 @@ mod json_ld;
 mod lines;
 mod loader;
 mod location;
+mod mistaken;
+mod nesting;
 mod paging;
 mod plain;
 mod problems;
 mod rdf_xml;
-mod sniff;
 mod source;
-#[cfg(feature = "owl-syntaxes")]
 mod structural;
 mod terms;
 mod turtle;
-mod turtle_blocks;
-mod turtle_cuts;
 
 pub use loader::Loader;
 pub(super) use problems::NOT_UTF8;

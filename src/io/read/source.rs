@@ -1,8 +1,9 @@
 //! From the bytes of an input to UTF-8 text: decompression, byte order marks and declared encodings.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_rw::{DecodingReader, MalformedError};
 
 use crate::io::error::Place;
 use crate::io::{Compression, InputError};
@@ -31,14 +32,13 @@ impl<'a> Source<'a> {
             let Some(compression) = Compression::from_magic(&source.head) else { break };
             source = Self::peek(Box::new(compression.decoder(source.into_reader())?), true)?;
         }
-        if let Some(what) = binary_format(&source.head) {
-            return Err(InputError::new(format!("this is {what}")));
-        }
         let (encoding, mark) = encoding_of(&source.head)?;
         source.head.drain(..mark);
         if encoding != UTF_8 {
             let is_compressed = source.is_compressed;
-            source = Self::peek(Box::new(Transcoder::new(source.into_reader(), encoding)), is_compressed)?;
+            let decoder = encoding.new_decoder_without_bom_handling();
+            let text = DecodingReader::new(BufReader::new(source.into_reader()), decoder);
+            source = Self::peek(Box::new(Located { text, encoding, line: 1 }), is_compressed)?;
         }
         // An editor that does not know the mark keeps it as text, and adds its own.
         while source.head.starts_with(BYTE_ORDER_MARK) {
@@ -84,23 +84,6 @@ pub(in crate::io) fn count_lines(text: &[u8]) -> u64 {
     memchr::memchr_iter(b'\n', text).count() as u64
 }
 
-fn binary_format(head: &[u8]) -> Option<&'static str> {
-    Some(match head {
-        [b'P', b'K', 3, 4, ..] => "a ZIP archive; unpack it first",
-        [b'7', b'z', 0xBC, 0xAF, ..] => "a 7-Zip archive; unpack it first",
-        _ if head.get(257..).is_some_and(|rest| rest.starts_with(b"ustar\0") || rest.starts_with(b"ustar  \0")) => {
-            "a tar archive; unpack it first"
-        }
-        [b'%', b'P', b'D', b'F', ..] => "a PDF document, not RDF",
-        [b'$', b'H', b'D', b'T', ..] => "an HDT file; convert it to N-Triples first",
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [1..=255, 0, 0, 0, ..] | [0, 0, 0, 1..=255, ..] => {
-            "UTF-32 or binary data; convert it to UTF-8"
-        }
-        _ if Compression::from_magic(head).is_some() => "compressed too many times over; unpack it first",
-        _ => return None,
-    })
-}
-
 /// The encoding, and the length of its mark.
 fn encoding_of(head: &[u8]) -> Result<(&'static Encoding, usize), InputError> {
     if let Some(marked) = Encoding::for_bom(head) {
@@ -128,46 +111,21 @@ fn declared_encoding(head: &[u8]) -> Option<&[u8]> {
     value.split(|byte| matches!(byte, b'"' | b'\'')).nth(1)
 }
 
-/// Converts to UTF-8, and fails where a replacement character would be needed.
-struct Transcoder<R> {
-    input: R,
-    decoder: Decoder,
-    raw: Vec<u8>,
-    text: Cursor<Vec<u8>>,
-    lines: u64,
-    ended: bool,
+/// Gives a decoding error its line.
+struct Located<R> {
+    text: R,
+    encoding: &'static Encoding,
+    line: u64,
 }
 
-impl<R: Read> Transcoder<R> {
-    fn new(input: R, encoding: &'static Encoding) -> Self {
-        let decoder = encoding.new_decoder_without_bom_handling();
-        Self { input, decoder, raw: vec![0; HEAD], text: Cursor::default(), lines: 0, ended: false }
-    }
-
-    fn decode_more(&mut self) -> io::Result<()> {
-        let length = fill(&mut self.input, &mut self.raw)?;
-        self.ended = length < self.raw.len();
-        self.text.set_position(0);
-        let text = self.text.get_mut();
-        // No encoding takes more than three bytes of UTF-8 for one of its own.
-        text.resize(length * 3 + 16, 0);
-        let (result, _, written) =
-            self.decoder.decode_to_utf8_without_replacement(&self.raw[..length], text, self.ended);
-        text.truncate(written);
-        self.lines += count_lines(text);
-        if result != DecoderResult::InputEmpty {
-            let cause = format!("the text is not valid {}", self.decoder.encoding().name());
-            return Err(io::Error::other(InputError::new(cause).at(Place::line(self.lines + 1))));
-        }
-        Ok(())
-    }
-}
-
-impl<R: Read> Read for Transcoder<R> {
+impl<R: Read> Read for Located<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.text.position() == self.text.get_ref().len() as u64 && !self.ended {
-            self.decode_more()?;
+        match self.text.read(buffer) {
+            Err(error) if MalformedError::wrapped_in(&error).is_some() => {
+                let cause = format!("the text is not valid {}", self.encoding.name());
+                Err(io::Error::other(InputError::new(cause).at(Place::line(self.line))))
+            }
+            read => read.inspect(|&length| self.line += count_lines(&buffer[..length])),
         }
-        self.text.read(buffer)
     }
 }

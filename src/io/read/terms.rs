@@ -1,11 +1,14 @@
 //! Whether a term is valid, and the nearest valid term where it is not.
 
+use std::borrow::Cow;
+
 use oxilangtag::LanguageTag;
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
-use oxrdf::{LiteralRef, TermRef};
+use oxrdf::{LiteralRef, NamedNode, NamedNodeRef, TermRef};
 
 use super::problems::{Flaw, FlawKind};
+use crate::graph::DIR_LANG_STRING;
 use crate::io::names::is_label;
 
 /// Whether a byte may stand anywhere after the host of an IRI. It has no branch, so that sixteen are tested at once.
@@ -49,7 +52,7 @@ fn is_percent_escape(bytes: &[u8]) -> bool {
     matches!(bytes, [b'%', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit())
 }
 
-fn is_language_tag(tag: &str) -> bool {
+pub(super) fn is_language_tag(tag: &str) -> bool {
     tag.len() == 2 && tag.bytes().all(|byte| byte.is_ascii_alphabetic()) || LanguageTag::parse(tag).is_ok()
 }
 
@@ -65,9 +68,14 @@ pub(super) fn is_canonical_node(spelling: &str) -> bool {
 pub(super) fn is_canonical_suffix(suffix: &str) -> bool {
     match (suffix.strip_prefix('@'), suffix.strip_prefix("^^<").and_then(|rest| rest.strip_suffix('>'))) {
         (Some(tag), _) => !tag.bytes().any(|byte| byte.is_ascii_uppercase()) && is_language_tag(tag),
-        (_, Some(iri)) => iri != xsd::STRING.as_str() && iri != rdf::LANG_STRING.as_str() && is_iri(iri),
+        (_, Some(iri)) => iri != xsd::STRING.as_str() && !needs_tag(iri) && is_iri(iri),
         _ => false,
     }
+}
+
+/// Whether a literal has this datatype only by having a language tag.
+fn needs_tag(datatype: &str) -> bool {
+    datatype == rdf::LANG_STRING.as_str() || cfg!(feature = "rdf-12") && datatype == DIR_LANG_STRING
 }
 
 fn needs_no_escape(text: &str) -> bool {
@@ -93,10 +101,23 @@ pub(super) fn spell(term: TermRef<'_>, out: &mut String) {
             match literal.language() {
                 // RDF/XML says `xml:lang=""` for no language.
                 Some("") => {}
-                Some(tag) => out.extend(std::iter::once('@').chain(tag.chars().map(|c| c.to_ascii_lowercase()))),
+                Some(tag) => {
+                    out.extend(std::iter::once('@').chain(tag.chars().map(|c| c.to_ascii_lowercase())));
+                    #[cfg(feature = "rdf-12")]
+                    out.extend(literal.direction().map(|direction| format!("--{direction}")));
+                }
                 None if literal.datatype() == xsd::STRING => {}
                 None => out.extend(["^^<", literal.datatype().as_str(), ">"]),
             }
+        }
+        #[cfg(feature = "rdf-12")]
+        TermRef::Triple(triple) => {
+            let parts = [triple.subject.as_ref().into(), (&triple.predicate).into(), triple.object.as_ref()];
+            *out = crate::graph::triple_term::from_leaves(&parts.map(|part| {
+                let mut spelling = String::new();
+                spell(part, &mut spelling);
+                spelling
+            }));
         }
     }
 }
@@ -113,30 +134,46 @@ pub(super) fn flaw(term: TermRef<'_>) -> Option<Flaw> {
         TermRef::Literal(literal) => match literal.language() {
             Some(tag) if tag.is_empty() || is_language_tag(tag) => None,
             Some(tag) => Some(Flaw::new(FlawKind::LanguageTag, format!("`{tag}` is not a valid language tag"))),
-            None if literal.datatype() == rdf::LANG_STRING => {
-                Some(Flaw::new(FlawKind::Syntax, "a literal of type rdf:langString needs a language tag"))
-            }
+            None if needs_tag(literal.datatype().as_str()) => Some(Flaw::new(
+                FlawKind::Syntax,
+                format!("a literal of type {} needs a language tag", literal.datatype()),
+            )),
             None => iri_flaw(literal.datatype().as_str()),
         },
+        #[cfg(feature = "rdf-12")]
+        TermRef::Triple(triple) => flaw(triple.subject.as_ref().into())
+            .or_else(|| iri_flaw(triple.predicate.as_str()))
+            .or_else(|| flaw(triple.object.as_ref())),
     }
 }
 
 /// The valid term that stands in for one with a [`flaw`].
 pub(super) fn repair(term: TermRef<'_>, base: Option<&Iri<String>>) -> Option<oxrdf::Term> {
+    let node = |iri: NamedNodeRef<'_>| repair_iri(iri.as_str(), base).map(NamedNode::new_unchecked);
     let repaired: oxrdf::Term = match term {
-        TermRef::NamedNode(iri) => repair_iri(iri.as_str(), base)?.into(),
+        TermRef::NamedNode(iri) => node(iri)?.into(),
         TermRef::BlankNode(_) => return None,
         TermRef::Literal(literal) => match literal.language() {
+            #[cfg(feature = "rdf-12")]
+            Some(tag) if let Some(direction) = literal.direction() => {
+                let (text, tag) = (literal.value(), repair_tag(tag));
+                oxrdf::Literal::new_directional_language_tagged_literal_unchecked(text, tag, direction).into()
+            }
             Some(tag) => oxrdf::Literal::new_language_tagged_literal_unchecked(literal.value(), repair_tag(tag)).into(),
-            None => oxrdf::Literal::new_typed_literal(literal.value(), repair_iri(literal.datatype().as_str(), base)?)
-                .into(),
+            None => oxrdf::Literal::new_typed_literal(literal.value(), node(literal.datatype())?).into(),
         },
+        #[cfg(feature = "rdf-12")]
+        TermRef::Triple(triple) => {
+            let valid = |part| if flaw(part).is_some() { repair(part, base) } else { Some(part.into_owned()) };
+            let subject = oxrdf::NamedOrBlankNode::try_from(valid(triple.subject.as_ref().into())?).ok()?;
+            oxrdf::Triple::new(subject, node(triple.predicate.as_ref())?, valid(triple.object.as_ref())?).into()
+        }
     };
     flaw(repaired.as_ref()).is_none().then_some(repaired)
 }
 
 /// Percent-encodes what may not stand in an IRI, and resolves a relative one.
-fn repair_iri(iri: &str, base: Option<&Iri<String>>) -> Option<oxrdf::NamedNode> {
+pub(super) fn repair_iri(iri: &str, base: Option<&Iri<String>>) -> Option<String> {
     // A lost `>` makes a parser run on into the next term. That is no IRI that anyone meant.
     if iri.contains('\n') || iri.contains(" <") {
         return None;
@@ -157,17 +194,29 @@ fn repair_iri(iri: &str, base: Option<&Iri<String>>) -> Option<oxrdf::NamedNode>
         }
     }
     let absolute = Iri::parse(encoded.clone()).ok().or_else(|| base?.resolve(&encoded).ok())?;
-    Some(oxrdf::NamedNode::new_unchecked(absolute.into_inner()))
+    Some(absolute.into_inner())
 }
 
 pub(super) fn push_percent_escape(byte: u8, out: &mut String) {
     out.push_str(&format!("%{byte:02X}"));
 }
 
+/// The valid tag for an `xml:lang`, which is empty for no language, and its flaw if it is not that tag. Editors take any
+/// text there.
+pub(super) fn xml_language(written: &str) -> (Cow<'_, str>, Option<Flaw>) {
+    if written.is_empty() || is_language_tag(written) {
+        return (written.into(), None);
+    }
+    let tag = if written.trim().is_empty() { String::new() } else { repair_tag(written).to_ascii_lowercase() };
+    let cause = format!("`{written}` is not a valid language tag, and is read as `{tag}`");
+    (tag.into(), Some(Flaw::new(FlawKind::LanguageTag, cause)))
+}
+
 /// Puts hyphens for other separators, and makes a private-use tag of what is still not valid.
 fn repair_tag(tag: &str) -> String {
     let parts: Vec<&str> = tag.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty()).collect();
-    let hyphenated = parts.join("-");
+    // The tag for an undetermined language stands in where no letter is left.
+    let hyphenated = if parts.is_empty() { "und".into() } else { parts.join("-") };
     if is_language_tag(&hyphenated) {
         return hyphenated;
     }

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::grouped::{Group, Layout, Placed, Statement};
-use crate::graph::{Dictionary, TermId, vocab};
+use crate::graph::{Dictionary, TermId, TermKind, vocab};
 use crate::io::Prefixes;
 
 pub(super) struct JsonLd<'a> {
@@ -60,6 +60,8 @@ impl<'a> JsonLd<'a> {
         out.extend(["{\"@value\": ", quoted]);
         if let Some(tag) = literal.language {
             out.extend([", \"@language\": \"", tag, "\""]);
+        } else if let Some((tag, direction)) = literal.directed {
+            out.extend([", \"@language\": \"", tag, "\", \"@direction\": \"", direction, "\""]);
         } else {
             out.push_str(", \"@type\": ");
             self.iri(literal.datatype, out);
@@ -77,6 +79,9 @@ impl Layout for JsonLd<'_> {
 
     fn statement(&self, statement: Placed, out: &mut String) -> Result<(), String> {
         let Placed { triple: [subject, predicate, object], graph, begins, ends } = statement;
+        if self.dictionary.kind(object) == TermKind::TripleTerm {
+            return Err(format!("the triple term {}", self.prefixes.show(self.dictionary, object)));
+        }
         let is_type = predicate == vocab::rdf::TYPE && self.types_are_nodes;
         let indent = if graph.is_some() { "      " } else { "    " };
         if let Some(graph) = graph.filter(|_| begins >= Group::Graph) {

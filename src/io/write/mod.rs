@@ -6,6 +6,7 @@ mod json_ld;
 mod lines;
 mod rdf_xml;
 mod turtle;
+mod xml_names;
 
 use std::io::{self, Write};
 use std::path::PathBuf;

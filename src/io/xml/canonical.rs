@@ -1,10 +1,26 @@
-//! [Exclusive XML canonicalisation](https://www.w3.org/TR/xml-exc-c14n/), which gives an XML literal its lexical form.
+//! [Exclusive XML canonicalisation](https://www.w3.org/TR/xml-exc-c14n/), which gives an XML literal its lexical form and
+//! its value.
 
 use std::io::BufRead;
 use std::sync::Arc;
 
-use super::{Element, Node, XmlReader, push_attribute, push_text};
+use super::{Element, Node, XmlReader, is_xml_char, push_attribute, push_text};
+use crate::Limit;
 use crate::io::InputError;
+
+/// The canonical form of XML content, or `None` if that is not well-formed. It fails if the content is past a limit.
+pub(crate) fn canonical_xml(content: &str) -> Result<Option<String>, Limit> {
+    let document = format!("<w>{content}</w>");
+    let read = || {
+        let mut reader = XmlReader::strict(document.as_bytes())?;
+        reader.next()?;
+        let form = canonical_content(&mut reader, usize::MAX)?;
+        // A character reference may bring in a character that cannot be written either.
+        let is_legal = content.chars().chain(form.chars()).all(is_xml_char);
+        Ok((is_legal && reader.next()?.is_none()).then_some(form))
+    };
+    read().or_else(|error: InputError| error.limit().cloned().map_or(Ok(None), Err))
+}
 
 /// The content of the element that was just opened, read up to and including its end tag. `limit` bounds its length.
 pub(in crate::io) fn canonical_content(

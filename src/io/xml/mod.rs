@@ -1,14 +1,17 @@
-//! XML beneath RDF/XML and catalogs: its characters, their escapes as Canonical XML has them, and a reader.
+//! XML beneath RDF/XML, catalogs and XML literals: its characters, their escapes as Canonical XML has them, and a reader.
 
 mod canonical;
 mod entities;
 mod prologue;
 mod reader;
+mod well_formed;
 
 pub(super) use canonical::canonical_content;
+pub(crate) use canonical::canonical_xml;
 pub(super) use reader::{Element, Name, Node, XmlReader};
 
 pub(super) const XML: &str = "http://www.w3.org/XML/1998/namespace";
+pub(super) const ITS: &str = "http://www.w3.org/2005/11/its";
 pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
 /// Whether an XML 1.0 document can hold this character at all.

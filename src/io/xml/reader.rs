@@ -8,7 +8,9 @@ use std::sync::Arc;
 use quick_xml::events::{BytesStart, Event};
 
 use super::entities::{Context, Entities};
+use super::well_formed::{has_distinct_attributes, is_well_formed};
 use super::{XML, prologue};
+use crate::Limit;
 use crate::io::InputError;
 use crate::io::error::Place;
 use crate::io::names::is_xml_name;
@@ -24,7 +26,7 @@ pub(in crate::io) enum Node {
     End,
     /// Character data, which may be continued by the next node.
     Text(String),
-    /// A comment or a processing instruction, as written.
+    /// A comment or a processing instruction, in canonical form.
     Aside(String),
 }
 
@@ -86,6 +88,7 @@ struct Scope {
     bindings: Vec<(String, Arc<str>)>,
     /// For each open element, how many bindings there were before it.
     open: Vec<usize>,
+    is_strict: bool,
 }
 
 impl<R: BufRead> XmlReader<R> {
@@ -97,8 +100,15 @@ impl<R: BufRead> XmlReader<R> {
         let mut markup = quick_xml::Reader::from_reader(b"<".chain(input));
         markup.config_mut().expand_empty_elements = true;
         let bindings = vec![(String::new(), "".into()), ("xml".into(), XML.into())];
-        let scope = Scope { entities, bindings, open: Vec::new() };
+        let scope = Scope { entities, bindings, open: Vec::new(), is_strict: false };
         Ok(Self { markup, buffer: Vec::new(), scope, line, root_is_over: false })
+    }
+
+    /// A reader that refuses all that is not [well-formed](super::well_formed), and whose errors tell a limit from that.
+    pub fn strict(input: R) -> Result<Self, InputError> {
+        let mut reader = Self::new(input)?;
+        reader.scope.is_strict = true;
+        Ok(reader)
     }
 
     /// Where the last node began.
@@ -137,6 +147,9 @@ impl<R: BufRead> XmlReader<R> {
             }
             _ => InputError::new(error.to_string()),
         })?;
+        if self.scope.is_strict && !is_well_formed(&event) {
+            return Err(ill_formed());
+        }
         Ok(Some(match event {
             Event::Start(tag) | Event::Empty(tag) => Node::Start(self.scope.open(&tag)?),
             Event::End(_) => {
@@ -153,7 +166,10 @@ impl<R: BufRead> XmlReader<R> {
             }
             Event::CData(raw) => Node::Text(decoded(&raw)?.into()),
             Event::Comment(raw) => Node::Aside(format!("<!--{}-->", decoded(&raw)?)),
-            Event::PI(raw) => Node::Aside(format!("<?{}?>", decoded(&raw)?)),
+            Event::PI(raw) => {
+                let (target, content) = (decoded(raw.target())?, decoded(raw.content().trim_ascii_start())?);
+                Node::Aside(format!("<?{target}{}{content}?>", if content.is_empty() { "" } else { " " }))
+            }
             Event::Decl(_) | Event::DocType(_) => {
                 return Err(InputError::new("a second XML document begins here; give each as a file of its own"));
             }
@@ -165,7 +181,7 @@ impl<R: BufRead> XmlReader<R> {
 impl Scope {
     fn open(&mut self, tag: &BytesStart<'_>) -> Result<Element, InputError> {
         if self.open.len() == MAX_DEPTH {
-            return Err(InputError::new(format!("the elements nest deeper than the limit of {MAX_DEPTH} levels")));
+            return Err(self.past_limit(format!("the elements nest deeper than the limit of {MAX_DEPTH} levels")));
         }
         let outer = self.bindings.len();
         self.open.push(outer);
@@ -181,15 +197,20 @@ impl Scope {
             }
             if count.max(self.bindings.len()) >= MAX_ATTRIBUTES {
                 let cause = format!("an element has more attributes or namespaces than the limit of {MAX_ATTRIBUTES}");
-                return Err(InputError::new(cause));
+                return Err(self.past_limit(cause));
             }
         }
         let attributes = written.into_iter().map(|(name, value)| Ok((self.name(name, true)?, value)));
-        Ok(Element {
+        let element = Element {
             attributes: attributes.collect::<Result<_, InputError>>()?,
             name: self.name(decoded(tag.name().into_inner())?, false)?,
             declarations: self.bindings[outer..].to_vec(),
-        })
+        };
+        if self.is_strict && !has_distinct_attributes(&element) { Err(ill_formed()) } else { Ok(element) }
+    }
+
+    fn past_limit(&self, cause: String) -> InputError {
+        if self.is_strict { Limit::Size(cause).into() } else { InputError::new(cause) }
     }
 
     fn bind(&mut self, prefix: &str, namespace: String) {
@@ -216,6 +237,10 @@ impl Scope {
         };
         Ok(Name { namespace: namespace.clone(), qualified: qualified.into_owned() })
     }
+}
+
+fn ill_formed() -> InputError {
+    InputError::new("the XML is not well-formed")
 }
 
 /// The bytes as text, with each line end a line feed.

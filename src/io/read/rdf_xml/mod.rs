@@ -4,6 +4,7 @@
 //! The parser is fed one tag at a time. That is how a statement's line is known.
 
 mod rendering;
+mod scope;
 
 use std::collections::VecDeque;
 use std::io::{self, Read};

@@ -5,25 +5,26 @@ use std::io::BufRead;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
-use oxiri::Iri;
 use oxrdf::vocab::rdf;
 
+use super::scope::{Scope, Version};
 use crate::io::InputError;
 use crate::io::error::Place;
 use crate::io::names::is_xml_name;
 use crate::io::read::ahead::{PIECE, Piece};
 use crate::io::read::block::Settings;
 use crate::io::read::problems::{Flaw, FlawKind, Outcome, Problem};
-use crate::io::read::{MAX_STATEMENT, MAX_TERM, sniff};
+use crate::io::read::{MAX_STATEMENT, MAX_TERM, mistaken, nesting};
 use crate::io::xml::{Element, Name, Node, RDF, XML, XmlReader};
 use crate::io::xml::{canonical_content, push_attribute, push_declaration, push_text};
 
 /// A prefix for the RDF namespace that no document can have taken, as it is not an XML name.
-const OURS: &str = "0";
-/// The parser searches all open elements for the base and the language, so they are restated at this interval.
+pub(super) const OURS: &str = "0";
+/// The parser searches all open elements for what is in scope, so that is restated at this interval.
 const RESTATE: usize = 32;
-/// The most bytes in a base IRI, of which every open element may hold its own.
-const MAX_BASE: usize = 4096;
+/// Ends the labels that the rendering makes up. N-Triples allows no label to end so, so each is replaced when it is merged.
+const OWN_LABEL: char = '.';
+const XHTML: &str = "http://www.w3.org/1999/xhtml";
 
 /// What is known at a point of the rendering. The marks that a tag gives rise to come before its own.
 pub(in crate::io::read) enum Mark {
@@ -51,8 +52,9 @@ enum Kind {
 struct Frame {
     name: String,
     holds: Kind,
-    base: Option<Arc<Iri<String>>>,
-    language: Arc<str>,
+    scope: Scope,
+    /// How many triple terms it is or stands in.
+    nesting: usize,
 }
 
 pub(in crate::io::read) struct Rendering<R> {
@@ -93,11 +95,12 @@ impl<R: BufRead> Iterator for Rendering<R> {
 
 impl<R: BufRead> Rendering<R> {
     pub fn new(text: R, settings: &Settings) -> Result<Self, InputError> {
-        let base = settings.base.clone().map(Arc::new);
+        let mut scope = Scope::default();
+        scope.base = settings.base.clone().map(Arc::new);
         Ok(Self {
             reader: XmlReader::new(text)?,
             daml: settings.daml,
-            open: vec![Frame { name: String::new(), holds: Kind::Root, base, language: "".into() }],
+            open: vec![Frame { name: String::new(), holds: Kind::Root, scope, nesting: 0 }],
             ids: HashSet::new(),
             anonymous: 0,
             out: String::new(),
@@ -148,28 +151,15 @@ impl<R: BufRead> Rendering<R> {
         let mut frame = self.inherit(element, kind)?;
         let parse_type = rdf_attribute(element, "parseType").filter(|_| kind == Kind::Property);
         for (name, value) in &element.attributes {
-            match syntax_name(name) {
-                _ if name.qualified.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("xml")) => {}
-                Some("parseType") if parse_type.is_some() => {}
-                Some("ID") => self.id(element, kind, value, &frame),
-                local if parse_type.is_some() || is_misplaced(local, kind) => {
-                    let (name, element) = (&name.qualified, &element.name.qualified);
-                    let with = if parse_type.is_some() { ", beside rdf:parseType" } else { "" };
-                    return Err(InputError::new(format!("{name} may not stand on <{element}> here{with}")));
-                }
-                Some(local) if name.namespace.is_empty() => self.push_own(local, value),
-                None if name.namespace.is_empty() => {
-                    let cause = format!("the attribute {} has no namespace, which RDF/XML needs", name.qualified);
-                    return Err(InputError::new(cause));
-                }
-                _ => push_attribute(&name.qualified, value, &mut self.out),
+            if !frame.scope.takes(name, value) {
+                self.attribute(element, kind, name, value, &frame.scope)?;
             }
         }
         let has = |local| rdf_attribute(element, local).is_some();
         // The parser overlooks that `rdf:type` alone makes a property's object a node.
         if kind == Kind::Property && has("type") && !has("resource") && !has("nodeID") {
             self.anonymous += 1;
-            self.push_own("nodeID", &format!("f{:031x}", self.anonymous));
+            self.push_own("nodeID", &format!("anonymous{}{OWN_LABEL}", self.anonymous));
         }
         match parse_type {
             None => {}
@@ -182,6 +172,7 @@ impl<R: BufRead> Rendering<R> {
                 self.push_own("parseType", "Collection");
                 self.marks.push_back(Mark::DamlCollection);
             }
+            Some("Triple") if self.opens_triple_term(&mut frame)? => self.push_own("parseType", "Triple"),
             // The grammar reads any other parse type as `Literal`.
             Some(_) => {
                 self.push_own("datatype", rdf::XML_LITERAL.as_str());
@@ -196,13 +187,68 @@ impl<R: BufRead> Rendering<R> {
         Ok(())
     }
 
-    /// A document may be a single node element, so other XML could pass for RDF unless it is recognised here.
-    fn root(&mut self, element: &Element) -> Result<Kind, InputError> {
-        if element.name.local().eq_ignore_ascii_case("html") {
-            return Err(InputError::new(sniff::HTML));
+    /// Renders an attribute that is not part of the scope.
+    fn attribute(
+        &mut self,
+        element: &Element,
+        kind: Kind,
+        name: &Name,
+        value: &str,
+        scope: &Scope,
+    ) -> Result<(), InputError> {
+        let has_parse_type = kind == Kind::Property && rdf_attribute(element, "parseType").is_some();
+        match syntax_name(name) {
+            Some("parseType") if has_parse_type => {}
+            Some("version") if kind == Kind::Root => {}
+            Some("ID") => self.id(element, kind, value, scope),
+            Some(local @ ("annotation" | "annotationNodeID")) if kind == Kind::Property => {
+                Flaw::require_rdf_12(&name.qualified)?;
+                if local == "annotation" { self.push_own(local, value) } else { self.label(local, value) }
+            }
+            local if has_parse_type || is_misplaced(local, kind) => {
+                let (name, element) = (&name.qualified, &element.name.qualified);
+                let with = if has_parse_type { ", beside rdf:parseType" } else { "" };
+                return Err(InputError::new(format!("{name} may not stand on <{element}> here{with}")));
+            }
+            Some("nodeID") => self.label("nodeID", value),
+            Some("datatype") if value == rdf::LANG_STRING.as_str() && !scope.language.is_empty() => {
+                let cause = "rdf:langString is given as a datatype, where xml:lang says it all";
+                self.report(Flaw::new(FlawKind::Syntax, cause), Outcome::Tolerated);
+            }
+            Some(local) if name.namespace.is_empty() => self.push_own(local, value),
+            None if name.namespace.is_empty() => {
+                let cause = format!("the attribute {} has no namespace, which RDF/XML needs", name.qualified);
+                return Err(InputError::new(cause));
+            }
+            _ => push_attribute(&name.qualified, value, &mut self.out),
         }
-        if sniff::is_owl_xml(element) {
-            return Err(sniff::Structural::OwlXml.refusal());
+        Ok(())
+    }
+
+    /// Whether the parse type `Triple` is left to the parser. If not, it is an XML literal, as in RDF 1.1.
+    fn opens_triple_term(&mut self, frame: &mut Frame) -> Result<bool, InputError> {
+        if frame.scope.version == Version::Rdf12 {
+            Flaw::require_rdf_12("a triple term")?;
+        } else {
+            let (fate, outcome) = if cfg!(feature = "rdf-12") {
+                ("no triple term", Outcome::Ignored)
+            } else {
+                ("an XML literal", Outcome::Tolerated)
+            };
+            let cause = format!(r#"without rdf:version="1.2", a property of the parse type Triple is {fate}"#);
+            self.report(Flaw::new(FlawKind::Rdf12, cause), outcome);
+        }
+        frame.nesting += 1;
+        if frame.nesting > nesting::MAX_NESTING {
+            return Err(InputError::new(nesting::too_deep().cause));
+        }
+        Ok(cfg!(feature = "rdf-12"))
+    }
+
+    /// A document may be a single node element, so a web page could pass for RDF unless it is recognised here.
+    fn root(&mut self, element: &Element) -> Result<Kind, InputError> {
+        if element.name.is(XHTML, "html") || element.name.is("", "html") {
+            return Err(InputError::new(mistaken::HTML));
         }
         push_declaration(OURS, RDF, &mut self.out);
         let prefixes = element.declarations.iter().map(|(prefix, namespace)| (prefix.clone(), namespace.to_string()));
@@ -210,33 +256,36 @@ impl<R: BufRead> Rendering<R> {
         Ok(if element.name.is(RDF, "RDF") { Kind::Root } else { Kind::Node })
     }
 
-    /// The frame for an element. Renders its base, which the parser takes only if it is absolute, and its language.
+    /// The frame for an element, whose scope is rendered.
     fn inherit(&mut self, element: &Element, kind: Kind) -> Result<Frame, InputError> {
         let outer = &self.open[self.open.len() - 1];
-        let (own_base, own_language) = (element.attribute(XML, "base"), element.attribute(XML, "lang"));
-        let base = match (own_base, &outer.base) {
-            (None, outer) => outer.clone(),
-            (Some(own), Some(outer)) => Some(Arc::new(outer.resolve_unchecked(own))),
-            (Some(own), None) if own.contains(':') => Some(Arc::new(Iri::parse_unchecked(own.to_owned()))),
-            (Some(_), None) => None,
-        };
-        if base.as_ref().is_some_and(|base| base.len() > MAX_BASE) {
-            return Err(InputError::new(format!("xml:base is longer than the limit of {MAX_BASE} bytes")));
-        }
-        let language = own_language.map_or_else(|| outer.language.clone(), Arc::from);
+        let (scope, flaw) = outer.scope.within(element)?;
         let restate = self.open.len().is_multiple_of(RESTATE);
-        if let Some(base) = base.as_ref().filter(|_| restate || own_base.is_some()) {
-            push_attribute("xml:base", base.as_str(), &mut self.out);
-        }
-        if restate || own_language.is_some() {
-            push_attribute("xml:lang", &language, &mut self.out);
-        }
+        scope.render((!restate).then_some(&outer.scope), &mut self.out);
         let holds = if kind == Kind::Node { Kind::Property } else { Kind::Node };
-        Ok(Frame { name: element.name.qualified.clone(), holds, base, language })
+        let frame = Frame { name: element.name.qualified.clone(), holds, scope, nesting: outer.nesting };
+        if let Some(flaw) = flaw {
+            self.report(flaw, Outcome::Repaired);
+        }
+        Ok(frame)
+    }
+
+    /// Renders the label of a blank node. Some editors write labels that are not XML names, such as `_:genid1`.
+    fn label(&mut self, attribute: &str, label: &str) {
+        let is_regular = is_xml_name(label);
+        if is_regular && !label.ends_with(OWN_LABEL) {
+            return self.push_own(attribute, label);
+        }
+        let digits: String = label.bytes().map(|byte| format!("{byte:02x}")).collect();
+        self.push_own(attribute, &format!("x{digits}{OWN_LABEL}"));
+        if !is_regular {
+            let cause = format!("the rdf:{attribute} `{label}` is not an XML name");
+            self.report(Flaw::new(FlawKind::XmlId, cause), Outcome::Tolerated);
+        }
     }
 
     /// Real ontologies repeat an `rdf:ID`, and use ones that are not XML names. It is still plain what they mean.
-    fn id(&mut self, element: &Element, kind: Kind, id: &str, frame: &Frame) {
+    fn id(&mut self, element: &Element, kind: Kind, id: &str, scope: &Scope) {
         let names_node =
             kind == Kind::Node && ["about", "nodeID"].iter().all(|of| rdf_attribute(element, of).is_none());
         let irregularity = if !is_xml_name(id) && names_node {
@@ -244,13 +293,16 @@ impl<R: BufRead> Rendering<R> {
             "is not an XML name"
         } else {
             self.push_own("ID", id);
-            if self.ids.insert(format!("{}#{id}", frame.base.as_ref().map_or("", |base| base.as_str()))) {
+            if self.ids.insert(format!("{}#{id}", scope.base.as_ref().map_or("", |base| base.as_str()))) {
                 return;
             }
             "is used twice"
         };
-        let flaw = Flaw::new(FlawKind::XmlId, format!("the rdf:ID `{id}` {irregularity}"));
-        let problem = Problem { flaw, outcome: Outcome::Tolerated, place: self.reader.place(), text: Vec::new() };
+        self.report(Flaw::new(FlawKind::XmlId, format!("the rdf:ID `{id}` {irregularity}")), Outcome::Tolerated);
+    }
+
+    fn report(&mut self, flaw: Flaw, outcome: Outcome) {
+        let problem = Problem::new(flaw, outcome, self.reader.place());
         self.marks.push_back(Mark::Problem(Box::new(problem)));
     }
 

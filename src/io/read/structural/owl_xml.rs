@@ -1,149 +1,177 @@
-//! A plain rendering of OWL/XML: no entities, no abbreviations, and every IRI absolute.
-//!
-//! `horned-owl` knows no entities, and resolves relative IRIs against the ontology's name instead of `xml:base`.
-
-use std::collections::BTreeMap;
-use std::sync::Arc;
+//! [OWL/XML](https://www.w3.org/TR/owl2-xml-serialization/), whose elements are forms but for the terms at their leaves.
 
 use oxiri::Iri;
+use oxrdf::{Literal, NamedNode};
 
+use super::form::{Form, Item, Names, standard};
+use super::sink::Sink;
 use super::{MAX_DEPTH, too_deep};
+use crate::io::InputError;
 use crate::io::error::Place;
-use crate::io::read::block::Settings;
-use crate::io::xml::{Element, Node, XML, XmlReader, push_attribute, push_text};
-use crate::io::{InputError, OnError};
+use crate::io::read::problems::{Outcome, Problem};
+use crate::io::read::terms;
+use crate::io::xml::{Element, Node, XML, XmlReader};
 
 const OWL: &str = "http://www.w3.org/2002/07/owl#";
+const ENTITIES: [&str; 6] =
+    ["Class", "Datatype", "ObjectProperty", "DataProperty", "AnnotationProperty", "NamedIndividual"];
 
-#[derive(Default)]
-pub(super) struct Plain {
-    pub text: String,
-    pub prefixes: BTreeMap<String, String>,
-    /// Where each tag starts in the text, with its place in the document.
-    places: Vec<(usize, Place)>,
-    open: Vec<Open>,
-    keeps_bad_iris: bool,
+pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputError> {
+    let mut reader = Reader { xml: XmlReader::new(text.as_bytes())?, names: Names::new(sink.base()), sink };
+    reader.ontology().map_err(|error| error.at(reader.xml.place()))?;
+    Ok(reader.names)
 }
 
-struct Open {
-    name: String,
-    base: Option<Arc<Iri<String>>>,
-    content: String,
-    /// Whether a property and whether a value are among its children, as an annotation needs.
-    has: [bool; 2],
+struct Reader<'a, 's, 'm> {
+    xml: XmlReader<&'a [u8]>,
+    names: Names,
+    sink: &'a mut Sink<'s, 'm>,
 }
 
-impl Plain {
-    pub fn of(bytes: &[u8], settings: &Settings) -> Result<Self, InputError> {
-        let mut reader = XmlReader::new(bytes)?;
-        let mut plain = Self { keeps_bad_iris: settings.policy == OnError::Keep, ..Self::default() };
-        while let Some(node) = reader.next()? {
-            plain.places.push((plain.text.len(), reader.place()));
-            let rendered = match node {
-                Node::Start(element) => plain.start(&element, settings),
-                Node::End => plain.end(),
-                Node::Text(text) => {
-                    plain.open.last_mut().into_iter().for_each(|open| open.content.push_str(&text));
-                    Ok(())
-                }
-                Node::Aside(_) => Ok(()),
-            };
-            rendered.map_err(|error| error.at(reader.place()))?;
+impl Reader<'_, '_, '_> {
+    fn line(&self) -> u64 {
+        self.xml.place().line.unwrap_or(1)
+    }
+
+    fn ontology(&mut self) -> Result<(), InputError> {
+        let root = self.child(&mut String::new())?.filter(|root| root.name.local() == "Ontology");
+        let root = root.ok_or_else(|| InputError::new("the root element of OWL/XML is `Ontology`"))?;
+        self.rebase(&root);
+        let iri = |name| root.attribute("", name).map(|iri| self.names.resolve(iri));
+        if let (Some(ontology), version, line) = (iri("ontologyIRI"), iri("versionIRI"), self.line()) {
+            self.sink.name(ontology, version, line);
         }
-        Ok(plain)
+        let mut text = String::new();
+        while let Some(element) = self.child(&mut text)? {
+            let (line, mut items) = (self.line(), Vec::new());
+            self.element(&element, "Ontology", 1, &mut items)?;
+            for item in items {
+                let Item::Form(form) = item else { return Err(InputError::new("expected an axiom")) };
+                self.sink.add(&form, line)?;
+            }
+        }
+        refuse_text(&text, "Ontology")?;
+        self.xml.next().map(drop)
     }
 
-    /// The place of the tag that ends at or before this position in the text.
-    pub fn place(&self, offset: usize) -> Place {
-        let before = self.places.partition_point(|&(start, _)| start < offset);
-        self.places[..before].last().map(|&(_, place)| place).unwrap_or_default()
+    /// The next child of the open element, or `None` at its end. The text before it is appended to `text`.
+    fn child(&mut self, text: &mut String) -> Result<Option<Element>, InputError> {
+        loop {
+            match self.xml.next()? {
+                Some(Node::Start(element)) if *element.name.namespace == *OWL => return Ok(Some(element)),
+                Some(Node::Start(element)) => {
+                    let name = element.name.local();
+                    return Err(InputError::new(format!(
+                        "the element `{name}` is not in the namespace of OWL/XML, {OWL}"
+                    )));
+                }
+                Some(Node::Text(more)) => text.push_str(&more),
+                Some(Node::Aside(_)) => {}
+                Some(Node::End) | None => return Ok(None),
+            }
+        }
     }
 
-    fn start(&mut self, element: &Element, settings: &Settings) -> Result<(), InputError> {
-        let name = element.name.local();
-        if *element.name.namespace != *OWL {
-            return Err(InputError::new(format!("the element `{name}` is not in the namespace of OWL/XML, {OWL}")));
-        } else if self.open.len() >= MAX_DEPTH {
+    /// Puts the element's `xml:base` in force, if it has one, and returns the base to go back to.
+    fn rebase(&mut self, element: &Element) -> Option<Option<Iri<String>>> {
+        let base = self.names.resolve(element.attribute(XML, "base")?);
+        Some(self.names.base.replace(Iri::parse_unchecked(base.into_string())))
+    }
+
+    /// Reads an element to its end, and appends what it stands for to the arguments of its parent.
+    fn element(
+        &mut self,
+        element: &Element,
+        parent: &str,
+        depth: usize,
+        out: &mut Vec<Item>,
+    ) -> Result<(), InputError> {
+        if depth >= MAX_DEPTH {
             return Err(too_deep());
         }
-        let mut base = self.open.last().map_or_else(|| settings.base.clone().map(Arc::new), |open| open.base.clone());
-        if let Some(relative) = element.attribute(XML, "base") {
-            base = Some(Arc::new(Iri::parse_unchecked(self.absolute(relative, base.as_deref())?)));
+        let outer_base = self.rebase(element);
+        let (mut text, mut items) = (String::new(), Vec::new());
+        while let Some(child) = self.child(&mut text)? {
+            self.element(&child, element.name.local(), depth + 1, &mut items)?;
         }
-        if let Some(parent) = self.open.last_mut().filter(|_| name != "Annotation") {
-            parent.has[usize::from(name != "AnnotationProperty")] = true;
+        out.extend(self.meaning(element, parent, text, items)?);
+        if let Some(base) = outer_base {
+            self.names.base = base;
         }
-        if name == "Prefix" {
-            let (Some(prefix), Some(iri)) = (element.attribute("", "name"), element.attribute("", "IRI")) else {
-                return Err(InputError::new("a Prefix needs a name and an IRI"));
-            };
-            self.prefixes.insert(prefix.trim_end_matches(':').into(), self.absolute(iri, base.as_deref())?);
-        } else {
-            self.start_tag(element, base.as_deref())?;
-        }
-        self.open.push(Open { name: name.into(), base, content: String::new(), has: [false; 2] });
         Ok(())
     }
 
-    fn start_tag(&mut self, element: &Element, base: Option<&Iri<String>>) -> Result<(), InputError> {
-        let mut tag = format!("<{}", unabbreviated(element.name.local()));
-        if self.open.is_empty() {
-            push_attribute("xmlns", OWL, &mut tag);
-        }
-        for (name, value) in &element.attributes {
-            match name.qualified.as_str() {
-                "abbreviatedIRI" => push_attribute("IRI", &self.expanded(value)?, &mut tag),
-                name @ ("IRI" | "ontologyIRI" | "versionIRI" | "datatypeIRI" | "facet") => {
-                    push_attribute(name, &self.absolute(value, base)?, &mut tag);
-                }
-                "xml:lang" if value.is_empty() => {}
-                "xml:lang" if !self.keeps_bad_iris && oxilangtag::LanguageTag::parse(value.as_str()).is_err() => {
-                    return Err(InputError::new(format!("`{value}` is not a valid language tag")));
-                }
-                name @ ("xml:lang" | "nodeID" | "cardinality") => push_attribute(name, value, &mut tag),
-                _ => {}
-            }
-        }
-        self.text.extend([tag.as_str(), ">"]);
-        Ok(())
-    }
-
-    fn end(&mut self) -> Result<(), InputError> {
-        let Some(Open { name, base, content, has }) = self.open.pop().filter(|open| open.name != "Prefix") else {
-            return Ok(());
+    fn meaning(
+        &mut self,
+        element: &Element,
+        parent: &str,
+        text: String,
+        mut items: Vec<Item>,
+    ) -> Result<Vec<Item>, InputError> {
+        let name = element.name.local();
+        let attribute = |wanted| {
+            element
+                .attribute("", wanted)
+                .ok_or_else(|| InputError::new(format!("`{name}` needs the attribute {wanted}")))
         };
-        let content = match name.as_str() {
-            "Literal" => content,
-            "IRI" | "Import" => self.absolute(content.trim(), base.as_deref())?,
-            "AbbreviatedIRI" => self.expanded(content.trim())?,
-            "Annotation" if has != [true; 2] => {
-                return Err(InputError::new("an Annotation needs a property and a value"));
+        match name {
+            "Literal" if items.is_empty() => return Ok(vec![self.literal(element, text)]),
+            "IRI" if items.is_empty() => return Ok(vec![Item::Iri(self.names.resolve(text.trim()))]),
+            "AbbreviatedIRI" if items.is_empty() => return Ok(vec![Item::Iri(self.names.expand(text.trim())?)]),
+            "Import" => items.push(Item::Iri(self.names.resolve(text.trim()))),
+            _ => refuse_text(&text, name)?,
+        }
+        if let Some(iri) = self.named(element)? {
+            items.insert(0, Item::Iri(iri));
+        }
+        match name {
+            "Prefix" => {
+                self.names.declare(attribute("name")?, attribute("IRI")?);
+                return Ok(Vec::new());
             }
-            _ if content.trim().is_empty() => String::new(),
-            _ => return Err(InputError::new(format!("the element `{name}` cannot hold text"))),
-        };
-        push_text(&content, &mut self.text);
-        self.text.extend(["</", unabbreviated(&name), ">"]);
-        Ok(())
+            "AnonymousIndividual" => {
+                return Ok(vec![Item::Anonymous(attribute("nodeID")?.trim_start_matches("_:").into())]);
+            }
+            "FacetRestriction" => {
+                items.insert(0, Item::Iri(self.names.resolve(attribute("facet")?)));
+                return Ok(items);
+            }
+            _ if ENTITIES.contains(&name) && parent != "Declaration" && items.len() == 1 => return Ok(items),
+            _ if name.ends_with("Cardinality") => {
+                items.insert(0, Item::Number(attribute("cardinality")?.trim().into()))
+            }
+            _ => {}
+        }
+        Ok(vec![Item::Form(Form::new(name.to_owned(), items))])
     }
 
-    fn absolute(&self, iri: &str, base: Option<&Iri<String>>) -> Result<String, InputError> {
-        match (base.map_or_else(|| Iri::parse(iri.to_owned()), |base| base.resolve(iri)), base) {
-            (Ok(iri), _) => Ok(iri.into_inner()),
-            (Err(_), Some(base)) if self.keeps_bad_iris => Ok(base.resolve_unchecked(iri).into_inner()),
-            (Err(error), _) => Err(InputError::new(format!("<{iri}> is not a valid IRI: {error}"))),
+    fn named(&self, element: &Element) -> Result<Option<NamedNode>, InputError> {
+        match element.attribute("", "IRI") {
+            Some(iri) => Ok(Some(self.names.resolve(iri))),
+            None => element.attribute("", "abbreviatedIRI").map(|name| self.names.expand(name)).transpose(),
         }
     }
 
-    fn expanded(&self, name: &str) -> Result<String, InputError> {
-        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
-        let usual = || crate::graph::vocab::NAMESPACES.iter().find(|known| known.0 == prefix).map(|known| known.1);
-        let namespace = self.prefixes.get(prefix).map(String::as_str).or_else(usual);
-        let namespace = namespace.ok_or_else(|| InputError::new(format!("the prefix `{prefix}:` is not declared")))?;
-        self.absolute(&format!("{namespace}{local}"), Some(&Iri::parse_unchecked(namespace.to_owned())))
+    /// Here the text of an `rdf:PlainLiteral` has no `@`, and its tag is the element's.
+    fn literal(&mut self, element: &Element, text: String) -> Item {
+        let (tag, flaw) = terms::xml_language(element.attribute(XML, "lang").unwrap_or_default());
+        if let Some(flaw) = flaw {
+            self.sink.report(Problem::new(flaw, Outcome::Repaired, Place::line(self.line())));
+        }
+        Item::Literal(match element.attribute("", "datatypeIRI").map(|iri| self.names.resolve(iri)) {
+            Some(datatype) if tag.is_empty() && datatype != standard("rdf:PlainLiteral") => {
+                Literal::new_typed_literal(text, datatype)
+            }
+            _ if tag.is_empty() => Literal::new_simple_literal(text),
+            _ => Literal::new_language_tagged_literal_unchecked(text, tag),
+        })
     }
 }
 
-fn unabbreviated(element: &str) -> &str {
-    if element == "AbbreviatedIRI" { "IRI" } else { element }
+fn refuse_text(text: &str, element: &str) -> Result<(), InputError> {
+    if text.trim().is_empty() {
+        Ok(())
+    } else {
+        Err(InputError::new(format!("the element `{element}` cannot hold text")))
+    }
 }

@@ -1,4 +1,4 @@
-//! Long Turtle and TriG documents, [cut](super::turtle_cuts) into blocks that all threads parse.
+//! Long Turtle and TriG documents, [cut](super::cuts) into blocks that all threads parse.
 //!
 //! A block that may declare something is parsed before the next is cut. What cannot be cut, and the end of the input,
 //! are left to the one parsing thread of [`documents`].
@@ -8,13 +8,12 @@ use std::sync::{Arc, Mutex};
 
 use oxiri::Iri;
 
-use super::block::{BACKLOG, Block, Merger, Settings};
-use super::documents::{self, Declared};
-use super::source::{count_lines, fill};
-use super::turtle;
-use super::turtle_cuts::last_cut;
+use super::cuts::last_cut;
+use crate::io::InputError;
+use crate::io::read::block::{BACKLOG, Block, Merger, Settings};
+use crate::io::read::documents::{self, Declared};
+use crate::io::read::source::{count_lines, fill};
 use crate::io::sequencer::{Sequencer, lock};
-use crate::io::{InputError, OnError, Syntax};
 
 /// The bytes in a block.
 pub(super) const BLOCK: usize = 1 << 16;
@@ -22,11 +21,6 @@ pub(super) const BLOCK: usize = 1 << 16;
 const MOST_GROWTH: usize = 64;
 /// Each block's parser is given every prefix, which with more than this would cost more than it gains.
 const MOST_PREFIXES: usize = 1_000;
-
-/// Reading must stop at the first error, since the cuts after one cannot be trusted.
-pub(super) fn can_read(settings: &Settings) -> bool {
-    matches!(settings.syntax, Syntax::Turtle | Syntax::TriG) && settings.policy == OnError::Fail
-}
 
 pub(super) fn read(
     input: impl Read + Send,
@@ -53,7 +47,7 @@ pub(super) fn read(
     })?;
     let Cutter { input, rest, scope, state, .. } = &mut *lock(&cutter);
     let unread = input.take(if *state == State::Ended { 0 } else { u64::MAX });
-    documents::read(rest.as_slice().chain(unread), scope, merger)
+    documents::read_turtle(rest.as_slice().chain(unread), scope, merger)
 }
 
 #[derive(PartialEq, Eq)]
@@ -106,7 +100,7 @@ impl<R: Read> Cutter<R> {
 fn parse(text: &[u8], scope: &Settings, block: &mut Block) -> Result<Declared, InputError> {
     let lone_returns = memchr::memchr_iter(b'\r', text).filter(|at| text.get(at + 1) != Some(&b'\n'));
     block.lines = count_lines(text) + lone_returns.count() as u64;
-    let (mut parser, mut events) = (turtle::parser(text, scope)?, Vec::new());
+    let (mut parser, mut events) = (super::parser(text, scope)?, Vec::new());
     while parser.advance(&mut events)? {}
     events.into_iter().for_each(|event| event.add_to(block, scope));
     Ok(parser.declared())
@@ -117,9 +111,8 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::Dataset;
     use crate::io::read::problems::Account;
-    use crate::limits::Deadline;
+    use crate::{Dataset, OnError, Syntax};
 
     const STATEMENTS: &[&str] = &[
         ":a :p :b , 1. :c :p 1.5 , .5e1 .",
@@ -143,21 +136,17 @@ mod tests {
     /// The statements and prefixes, or the error with its place. Without a block size, one parser reads it all.
     fn outcome(text: &[u8], block_size: Option<usize>) -> Result<String, String> {
         let settings = Settings {
-            syntax: Syntax::TriG,
             base: Iri::parse("http://example.org/".into()).ok(),
-            policy: OnError::Fail,
-            daml: false,
             prefixes: vec![(String::new(), "urn:x:".into())],
             workers: 2,
-            deadline: Deadline::default(),
+            ..Settings::new(Syntax::TriG)
         };
         let mut dataset = Dataset { sources: vec!["text".into()], ..Dataset::default() };
-        let account =
-            Account { input: "text", policy: OnError::Fail, rejects: None, counts: <_>::default(), shown: Vec::new() };
+        let account = Account::new("text", OnError::Fail, None);
         let mut merger = Merger::new(&mut dataset, account, &settings);
         let declared = match block_size {
             Some(size) => read(text, size, &settings, &mut merger),
-            None => documents::read(text, &settings, &mut merger),
+            None => documents::read_turtle(text, &settings, &mut merger),
         };
         let prefixes = declared.map_err(|error| error.to_string())?.prefixes;
         Ok(format!("{prefixes:?} {:?}", dataset.quads().collect::<Vec<_>>()))

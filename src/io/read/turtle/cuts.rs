@@ -57,7 +57,7 @@ fn is_directive(text: &[u8], length: usize) -> bool {
 }
 
 /// The length of the string that the text begins with, if it ends.
-fn string_length(text: &[u8]) -> Option<usize> {
+pub(super) fn string_length(text: &[u8]) -> Option<usize> {
     let quotes = &text[..if text.starts_with(&[text[0]; 3]) { 3 } else { 1 }];
     let mut at = quotes.len();
     loop {

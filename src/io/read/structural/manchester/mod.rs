@@ -1,0 +1,127 @@
+//! The [Manchester syntax](https://www.w3.org/TR/owl2-manchester-syntax/), with the rules and the frames of class
+//! expressions that Protégé adds.
+//!
+//! `frames` reads the axioms, `expressions` their parts, and `rules` SWRL.
+
+mod expressions;
+mod frames;
+mod rules;
+
+use foldhash::HashSet;
+use oxrdf::NamedNode;
+
+use super::form::{Form, Item, Names};
+use super::sink::Sink;
+use super::tokens::{Dialect, Token, Tokens};
+use crate::io::InputError;
+
+const DIALECT: Dialect = Dialect {
+    marks: &["(", ")", "[", "]", "{", "}", ",", "^^", "<=", ">=", "<", ">", "->", "?"],
+    is_keyword: |word| word.strip_suffix(':').is_some_and(|word| KEYWORDS.contains(&word)),
+};
+
+#[rustfmt::skip]
+const KEYWORDS: [&str; 35] = [
+    "Prefix", "Ontology", "Import", "Annotations", "Rule",
+    "Class", "Datatype", "ObjectProperty", "DataProperty", "AnnotationProperty", "Individual",
+    "SubClassOf", "SuperClassOf", "EquivalentTo", "DisjointWith", "DisjointUnionOf", "HasKey",
+    "Domain", "Range", "Characteristics", "SubPropertyOf", "SuperPropertyOf", "InverseOf", "SubPropertyChain",
+    "Types", "Facts", "SameAs", "DifferentFrom", "Individuals",
+    "EquivalentClasses", "DisjointClasses", "EquivalentProperties", "DisjointProperties",
+    "SameIndividual", "DifferentIndividuals",
+];
+
+type Parsed<T = ()> = Result<T, InputError>;
+
+pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Parsed<Names> {
+    let mut reader = Reader {
+        tokens: Tokens::new(text, &DIALECT),
+        names: Names::new(sink.base()),
+        data_properties: HashSet::default(),
+        datatypes: HashSet::default(),
+        axioms: Vec::new(),
+    };
+    while reader.keyword("Prefix:") {
+        reader.tokens.prefix(None, &mut reader.names)?;
+    }
+    reader.note_declarations();
+    let line = reader.tokens.line;
+    if reader.keyword("Ontology:") && reader.is_at_name() {
+        let ontology = reader.iri()?;
+        sink.name(ontology, reader.is_at_name().then(|| reader.iri()).transpose()?, line);
+    }
+    while reader.tokens.next != Token::End {
+        reader.section()?;
+        for (axiom, line) in reader.axioms.drain(..) {
+            sink.add(&axiom, line)?;
+        }
+    }
+    Ok(reader.names)
+}
+
+struct Reader<'a> {
+    tokens: Tokens<'a>,
+    names: Names,
+    /// What the document declares anywhere. An expression is spelled alike whether it is about individuals or data.
+    data_properties: HashSet<NamedNode>,
+    datatypes: HashSet<NamedNode>,
+    /// Those of the section at hand, with their lines.
+    axioms: Vec<(Form, u64)>,
+}
+
+impl Reader<'_> {
+    /// Looks through the rest of the document. A fault is left for the reading proper to report.
+    fn note_declarations(&mut self) {
+        let start = self.tokens.clone();
+        while self.tokens.next != Token::End {
+            let Token::Word(keyword @ ("DataProperty:" | "Datatype:")) = self.tokens.take() else { continue };
+            let Ok(name) = self.annotations().and_then(|_| self.iri()) else { break };
+            if keyword == "Datatype:" { &mut self.datatypes } else { &mut self.data_properties }.insert(name);
+        }
+        self.tokens = start;
+    }
+
+    fn keyword(&mut self, keyword: &str) -> bool {
+        self.tokens.accept(Token::Word(keyword))
+    }
+
+    fn is_at_name(&self) -> bool {
+        match self.tokens.next {
+            Token::Word(word) => !(DIALECT.is_keyword)(word),
+            token => matches!(token, Token::Iri(_)),
+        }
+    }
+
+    fn iri(&mut self) -> Parsed<NamedNode> {
+        self.tokens.iri(&self.names)
+    }
+
+    fn name(&mut self) -> Parsed<Item> {
+        self.iri().map(Item::Iri)
+    }
+
+    /// One or more, with commas between them.
+    fn list<T>(&mut self, mut member: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut members = vec![member(self)?];
+        while self.tokens.accept(Token::Mark(",")) {
+            members.push(member(self)?);
+        }
+        Ok(members)
+    }
+
+    /// The annotations that stand here, if any do.
+    fn annotations(&mut self) -> Parsed<Vec<Item>> {
+        let mut annotations = Vec::new();
+        while self.keyword("Annotations:") {
+            annotations.extend(self.list(|reader| reader.annotation().map(Item::Form))?);
+        }
+        Ok(annotations)
+    }
+
+    fn annotation(&mut self) -> Parsed<Form> {
+        self.tokens.enter()?;
+        let own = self.annotations()?;
+        self.tokens.leave();
+        Ok(Form::new("Annotation", [self.name()?, self.value()?]).annotated(own))
+    }
+}
