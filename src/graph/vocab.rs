@@ -90,6 +90,11 @@ pub fn is_reserved(iri: &str) -> bool {
     iri.starts_with("http://www.w3.org/") && NAMESPACES.iter().any(|(_, namespace)| iri.starts_with(namespace))
 }
 
+/// Each of the terms above.
+pub fn terms() -> impl Iterator<Item = TermId> {
+    (0..SPELLINGS.len() as u32).map(TermId)
+}
+
 /// Whether the id is one of those above.
 pub fn contains(term: TermId) -> bool {
     term.index() < SPELLINGS.len()

@@ -8,7 +8,6 @@ use roaring::RoaringBitmap;
 
 use super::SameAs;
 use super::materialize::Materialized;
-use super::noise;
 use super::visible::Visible;
 use crate::Dataset;
 use crate::engine::{Equality, Key};
@@ -155,7 +154,7 @@ impl<'a> Listing<'a> {
         let mut classes = Vec::new();
         for class in closure.facts.terms(Key::Classes(Layer::GRAPH)) {
             let is_alone = self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1;
-            let is_noise = self.visible.noise.is_some() && is_alone && noise::is_bare_class(class);
+            let is_noise = is_alone && self.visible.noise.is_some_and(|noise| noise.has_all_of(class));
             let members = closure.facts.set(Key::Class(Layer::GRAPH, class));
             if let Some(members) = members.filter(|members| !is_noise && has_subjects(members, &self.merged)) {
                 classes.push((class, members));

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::noise::{Axioms, Noise};
+use super::sorts::Sorts;
 use super::spellings::Spellings;
 use super::{Closure, Reasoner};
 use crate::engine::{self, Bounds, Settings, Uses};
@@ -107,19 +108,19 @@ impl Reasoner {
                 other => other,
             })
         };
+        let with_schema = (!dataset.schema_sources.is_empty()).then(|| tables(dataset, |_| true));
         let close = || -> Result<_, Limit> {
-            if dataset.schema_sources.is_empty() {
-                return Ok((run(program, &stated)?, None));
-            }
+            let Some(input) = &with_schema else { return Ok((run(program, &stated)?, None)) };
             let schema = run(program.clone(), &tables(dataset, |batch| dataset.is_schema(batch.source)))?;
-            Ok((run(program, &tables(dataset, |_| true))?, Some(schema)))
+            Ok((run(program, input)?, Some(schema)))
         };
 
         // On a small input the two take about as long.
         let (closed, axioms) = rayon::join(close, || Axioms::of(ruleset));
         let (closure, schema) = closed?;
         let spellings = Spellings::of(&stated, &closure);
-        let noise = Noise::new(&axioms?, &closure, &stated, dictionary);
+        let sorts = Sorts::of(with_schema.as_ref().unwrap_or(&stated), &closure, dictionary, !self.rules.is_empty());
+        let noise = Noise::new(&axioms?, sorts, &closure, &stated, dictionary);
         Ok(Materialized { stated, closure, schema, spellings, noise, graph, uses: None })
     }
 }

@@ -10,6 +10,7 @@ mod noise;
 mod query;
 mod regime;
 mod report;
+mod sorts;
 mod spellings;
 mod stores;
 mod theorem;

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use foldhash::HashSet;
 use roaring::{MultiOps, RoaringBitmap};
 
+use super::sorts::{Declarations, Sorts};
 use crate::engine::{Closure, Key, Settings};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{Dictionary, Tables, TermId, Triple};
@@ -28,6 +29,7 @@ fn is_trivial([s, p, o]: Triple) -> bool {
         rdfs::DOMAIN | rdfs::RANGE => is_everything || is_empty_property(s),
         rdfs::SUB_PROPERTY_OF => s == o || o == owl::TOP_OBJECT_PROPERTY || is_empty_property(s),
         owl::SAME_AS | owl::EQUIVALENT_CLASS | owl::EQUIVALENT_PROPERTY | owl::INVERSE_OF => s == o,
+        owl::TOP_OBJECT_PROPERTY | owl::TOP_DATA_PROPERTY => true,
         _ => false,
     }
 }
@@ -70,10 +72,12 @@ pub(super) struct Noise {
     last_subject: TermId,
     membership: RoaringBitmap,
     universals: Universals,
+    pub sorts: Sorts,
+    pub declarations: Declarations,
 }
 
 impl Noise {
-    pub fn new(axioms: &Axioms, closure: &Closure, stated: &Tables, dictionary: &Dictionary) -> Self {
+    pub fn new(axioms: &Axioms, sorts: Sorts, closure: &Closure, stated: &Tables, dictionary: &Dictionary) -> Self {
         let ours = |id| match id == axioms.member {
             true => Some(TermId::NONE),
             false => dictionary.find_spelling(axioms.dictionary.spelling(id)),
@@ -83,7 +87,7 @@ impl Noise {
         let axiomatic: HashSet<Triple> = axioms.triples.iter().filter_map(translated).collect();
         let subjects = axiomatic.iter().map(|triple| triple[0]).filter(|&s| s != TermId::NONE);
         let last_subject = subjects.max().unwrap_or_default();
-        let mut noise = Self { axiomatic, last_subject, ..Self::default() };
+        let mut noise = Self { axiomatic, last_subject, sorts, ..Self::default() };
         noise.catch_up(closure, stated, dictionary);
         noise
     }
@@ -92,6 +96,12 @@ impl Noise {
     pub fn catch_up(&mut self, closure: &Closure, stated: &Tables, dictionary: &Dictionary) {
         self.membership |= closure.view(dictionary).values.class(TermClass::MembershipProperty);
         self.universals = Universals::of(closure, stated, dictionary);
+        self.declarations = self.sorts.missing_declarations(closure, dictionary);
+    }
+
+    /// Whether no membership of the class is shown.
+    pub fn has_all_of(&self, class: TermId) -> bool {
+        is_bare_class(class) && self.declarations.of(class).is_none()
     }
 
     /// Whether one fact can decide if another is noise.
@@ -100,23 +110,31 @@ impl Noise {
     }
 
     #[inline]
-    pub fn has(&self, triple: Triple) -> bool {
+    pub fn has(&self, triple: Triple, stated: &Tables) -> bool {
+        if triple[1] == rdf::TYPE
+            && let Some(names) = self.declarations.of(triple[2])
+        {
+            return !names.contains(triple[0].0);
+        }
         let general = |term: TermId| if self.membership.contains(term.0) { TermId::NONE } else { term };
         is_trivial(triple)
             || self.universals.has(triple)
+            || self.sorts.has(triple, stated)
             || (triple[0] <= self.last_subject || general(triple[0]) == TermId::NONE)
                 && self.axiomatic.contains(&triple.map(general))
     }
 }
 
-/// What an ontology says of everything. In OWL 2 Full that takes in its classes, its list cells and the vocabulary of
-/// OWL itself, but it is news only about its individuals.
+/// What an ontology says of everything. In OWL 2 Full that takes in its classes, its list cells, its data values and
+/// the vocabulary of OWL itself, but it is news only about its individuals.
 #[derive(Default)]
 struct Universals {
     classes: RoaringBitmap,
     reflexive: RoaringBitmap,
     /// The members of `owl:NamedIndividual` and of the ontology's other classes, and the stated members of any.
     individuals: RoaringBitmap,
+    /// The datatypes, and the properties whose values are data.
+    of_data: RoaringBitmap,
 }
 
 impl Universals {
@@ -145,7 +163,15 @@ impl Universals {
         let is_universal = |class: &TermId| *class == owl::THING || classes.contains(class.0);
         let said = stated.classes.iter().filter(|(class, _)| is_universal(class)).map(|(_, members)| members);
         let individuals = names(&others.union()) | said.union();
-        Self { classes, reflexive, individuals }
+        let mut of_data = RoaringBitmap::new();
+        for predicate in [rdfs::SUB_CLASS_OF, rdfs::RANGE] {
+            let pattern = [TermId::NONE, equality.find(predicate), equality.find(rdfs::LITERAL)];
+            let _ = facts.each(Fact::graph(pattern), &mut |[subject, ..]| {
+                of_data.insert(subject.0);
+                ControlFlow::Continue(())
+            });
+        }
+        Self { classes, reflexive, individuals, of_data: names(&of_data) }
     }
 
     #[inline]
@@ -153,7 +179,8 @@ impl Universals {
         match p {
             rdf::TYPE => self.classes.contains(o.0) && !self.individuals.contains(s.0),
             rdfs::SUB_CLASS_OF | rdfs::DOMAIN | rdfs::RANGE => {
-                s != owl::THING && self.classes.contains(o.0) && vocab::has(s)
+                let is_of_data = || p != rdfs::DOMAIN && self.of_data.contains(s.0);
+                s != owl::THING && self.classes.contains(o.0) && (vocab::has(s) || is_of_data())
             }
             owl::EQUIVALENT_CLASS => s == rdfs::RESOURCE || o == rdfs::RESOURCE,
             _ => s == o && self.reflexive.contains(p.0) && !self.individuals.contains(s.0),

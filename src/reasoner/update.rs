@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 use oxrdf::{TermRef, TripleRef};
 
 use super::materialize::Materialized;
+use super::sorts::Sorts;
 use super::visible::Visible;
 use super::{Closure, Reasoner, SameAs};
 use crate::Error;
@@ -50,9 +51,10 @@ impl Reasoner {
 
     /// Removes some asserted triples, then inserts others, and brings the closure up to date.
     ///
-    /// The reasoning costs in proportion to what changes, unless a removal reaches the schema, a list or an equality;
-    /// then the closure is computed anew. A triple to remove must be spelled as it was asserted, and is otherwise
-    /// ignored. At a limit the dataset may have changed, and the next call computes its closure anew.
+    /// The reasoning costs in proportion to what changes, unless a removal reaches the schema, a list or an equality,
+    /// or the declaration of a name that is in use changes; then the closure is computed anew. A triple to remove must
+    /// be spelled as it was asserted, and is otherwise ignored. At a limit the dataset may have changed, and the next
+    /// call computes its closure anew.
     ///
     /// ```
     /// use owlfull::oxrdf::{NamedNodeRef, TripleRef, vocab::rdf};
@@ -75,6 +77,7 @@ impl Reasoner {
         let mut materialized = self.take_materialized()?;
         materialized.closure.set_deadline(self.deadline());
         let dictionary = &mut self.dataset.dictionary;
+        let old_terms = dictionary.len();
         let mut inserted: HashSet<Triple> = HashSet::default();
         for triple in insert {
             let [s, p, o] = terms(triple.into()).map(|term| dictionary.intern(term));
@@ -93,7 +96,8 @@ impl Reasoner {
         inserted.sort_unstable();
 
         // One hand-over to the pool is cheaper than one for each of the many small parallel steps.
-        let (before, after) = match rayon::scope(|_| self.update_in_place(&mut materialized, &removed, &inserted))? {
+        let in_place = rayon::scope(|_| self.update_in_place(&mut materialized, &removed, &inserted, old_terms))?;
+        let (before, after) = match in_place {
             Some(listings) => listings,
             None => {
                 let before = Closure::new(self, &materialized).derived_ids()?;
@@ -112,12 +116,14 @@ impl Reasoner {
         Ok(Changes { added: decoded(&after, &before), removed: decoded(&before, &after) })
     }
 
-    /// `None`, with what is listed unchanged, if the closure must be computed anew.
+    /// `None`, with what is listed unchanged, if the closure must be computed anew. The dictionary had `old_terms`
+    /// terms before this update.
     fn update_in_place(
         &mut self,
         materialized: &mut Materialized,
         removed: &[Triple],
         inserted: &[Triple],
+        old_terms: usize,
     ) -> Result<Option<Listings>, Error> {
         let touched = || removed.iter().chain(inserted);
         let dictionary = &self.dataset.dictionary;
@@ -125,6 +131,7 @@ impl Reasoner {
         if self.same_as == SameAs::Compact
             || materialized.schema.is_some()
             || materialized.noise.depends_on_facts()
+            || touched().any(|&triple| materialized.noise.sorts.is_typing_annotation(triple, dictionary))
             || respells(materialized, dictionary, touched())
         {
             return Ok(None);
@@ -148,8 +155,16 @@ impl Reasoner {
         let dictionary = &self.dataset.dictionary;
         materialized.closure.delete(&lost, dictionary);
         let journal = materialized.closure.insert(inserted, dictionary)?;
-        materialized.noise.catch_up(&materialized.closure, &materialized.stated, dictionary);
-        if materialized.noise.depends_on_facts() {
+        let Materialized { stated, closure, noise, .. } = materialized;
+        let mut keeps_sorts = true;
+        if touched().copied().any(Sorts::may_rest_on) {
+            let sorts = Sorts::of(stated, closure, dictionary, !self.rules.is_empty());
+            keeps_sorts = sorts.agrees_with(&noise.sorts, old_terms);
+            noise.sorts = sorts;
+        }
+        let declarations = std::mem::take(&mut noise.declarations);
+        noise.catch_up(closure, stated, dictionary);
+        if noise.depends_on_facts() || !keeps_sorts || noise.declarations != declarations {
             self.dataset.change(inserted, removed);
             *materialized = self.take_materialized()?;
             return Ok(None);

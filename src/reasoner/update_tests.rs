@@ -94,6 +94,28 @@ fn an_axiom_that_one_removal_relied_on_can_go_in_the_next() {
     assert!(seeds(8).map(|seed| follows_a_fresh_run("", data, &options, &mut Rng::with_seed(seed))).sum::<usize>() > 0);
 }
 
+#[test]
+fn changes_to_declarations_equal_a_fresh_run() {
+    let pool = ":D a rdfs:Datatype ; owl:equivalentClass xsd:int . :E a rdfs:Datatype ; rdfs:subClassOf xsd:int .
+        :A a owl:Class ; owl:oneOf (:x) ; owl:sameAs :B . :x a owl:NamedIndividual . :C rdfs:subClassOf :A, owl:Class .
+        :n a owl:AnnotationProperty ; rdfs:range xsd:anyURI ; rdfs:domain :F . :x :n :y . :q rdfs:range xsd:anyURI .
+        :x :q :y . :p a owl:ObjectProperty, owl:TransitiveProperty ; rdfs:range :A . :d a owl:DatatypeProperty ; rdfs:domain :A .";
+    let options = |reasoner: Reasoner| reasoner.ruleset(Ruleset::Full);
+    let in_place = seeds(12).map(|seed| follows_a_fresh_run("", pool, &options, &mut Rng::with_seed(seed)));
+    assert!(in_place.sum::<usize>() > 0);
+}
+
+#[test]
+fn a_new_name_is_declared_in_place() {
+    let mut live = Reasoner::new(dataset(":A a owl:Class ."));
+    live.materialize().unwrap();
+    live.materialized.iter_mut().for_each(|materialized| materialized.closure.rounds = 1 << 20);
+    let new = dataset(":D a rdfs:Datatype ; owl:equivalentClass xsd:int . :B a owl:Class ; rdfs:subClassOf :A .");
+    let new: Vec<Triple> = new.quads().map(Triple::from).collect();
+    assert_eq!(live.insert(&new).unwrap().added, []);
+    assert!(rounds(&mut live) >= 1 << 20);
+}
+
 /// Only a table of some size keeps the places of the pairs that it loses.
 #[test]
 fn long_tables_list_count_and_answer_each_triple_once_after_removals() {

@@ -53,12 +53,12 @@ impl<'a> Visible<'a> {
     /// The same, for a triple that is known not to be asserted as it stands.
     #[inline]
     pub fn derived(&self, triple: Triple) -> Option<Triple> {
-        let Materialized { closure, schema, spellings, .. } = self.materialized;
+        let Materialized { stated, closure, schema, spellings, .. } = self.materialized;
         let kind = |at: usize| self.dictionary.kind(triple[at]);
-        let is_hidden = self.noise.is_some_and(|noise| noise.has(triple))
-            || kind(0) == TermKind::Literal
+        let is_hidden = kind(0) == TermKind::Literal
             || kind(1) != TermKind::Iri
             || !self.blanks && (kind(0) == TermKind::Blank || kind(2) == TermKind::Blank)
+            || self.noise.is_some_and(|noise| noise.has(triple, stated))
             || schema.as_ref().is_some_and(|schema| schema.contains(Fact::graph(triple)));
         if is_hidden { None } else { spellings.of_derived(triple, closure) }
     }

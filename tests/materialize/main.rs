@@ -1,5 +1,6 @@
 //! `owlfull materialize`, `query` and `rules`, run as a user would, and the same through the library.
 
+mod dl_closures;
 mod failures;
 mod library;
 mod options;

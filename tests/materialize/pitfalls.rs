@@ -19,6 +19,14 @@ fn false_is_not_zero() {
 }
 
 #[test]
+fn any_string_is_an_iri_value() {
+    let data =
+        ":p a owl:DatatypeProperty ; rdfs:range xsd:anyURI . :a :p 'git@example.org:a'^^xsd:anyURI, '1:'^^xsd:anyURI .";
+    assert_eq!(verdict(data, &["check", "--deep"]), "no-contradiction");
+    assert_eq!(verdict(data, &["check", "--semantics", "direct"]), "consistent");
+}
+
+#[test]
 fn a_date_does_not_stop_the_tableau() {
     let data = ":born rdfs:range xsd:date ; rdfs:domain :Person . :ann :born '1990-01-01'^^xsd:date .";
     assert_eq!(verdict(data, &["entails", "--that", ":ann a :Person", "--semantics", "direct"]), "entailed");
