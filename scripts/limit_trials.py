@@ -60,6 +60,8 @@ def refusals() -> Iterator[Trial]:
     yield refused("attributes", "rdf", f"{RDF}<A {each('rdf:_%=' + repr('') + ' ', MANY)}/></rdf:RDF>", "4096")
     yield refused("namespaces", "rdf", RDF + each('<A xmlns:n@="urn:@:"><p>', MANY), "4096")
     yield refused("xml:base", "rdf", f'{RDF}<A xml:base="urn:{"x" * MANY}"/></rdf:RDF>', "4096")
+    groups = "<catalog>" + "<group>" * MANY
+    yield Trial("catalog nesting", "xml", groups, "materialize /dev/null --catalog", 2, "32 levels")
     packed = b"<urn:a> <urn:p> <urn:b> ."
     for _ in range(4):
         packed = gzip.compress(packed)
@@ -92,6 +94,11 @@ def stops() -> Iterator[Trial]:
     yield Trial("digits", "ttl", number, MATERIALIZE, 0, "kept apart")
     year = f":p a owl:FunctionalProperty . :a :p '{'9' * MANY}-01-01T00:00:00Z'^^xsd:dateTime, 1 ."
     yield Trial("digits of a year", "ttl", year, MATERIALIZE, 0, "kept apart")
+    yield Trial("digits, named", "ttl", number, "check", 0, "limit of 10000 digits")
+    yield Trial("digits of a year, named", "ttl", year, MATERIALIZE, 0, "limit of 28 digits")
+    large = each(":x@ :p :x% .\n", 260_000) + ":a a :A ."
+    question = "entails --that <urn:x:a>a<urn:x:B>"
+    yield Trial("triples for the tableau", "ttl", large, question, 1, "limit of 250000 triples")
     clashes = ":A owl:disjointWith :B ." + each(":x@ a :A, :B .\n", MANY)
     yield Trial("clashes", "ttl", clashes, MATERIALIZE, 0, "at least 10,0")
     witnesses = each(":hub a [ owl:onProperty :p@ ; owl:someValuesFrom :A ] . :A rdfs:subClassOf :B@ .", 2_000)
@@ -108,6 +115,7 @@ def tableau() -> Iterator[Trial]:
     ]:
         text = f":p rdfs:range {facet.format(pattern)} . :a a [ owl:onProperty :p ; owl:minCardinality 2 ] ."
         yield Trial(name, "ttl", text, DIRECT, 0, "no-contradiction")
+        yield Trial(f"{name}, rules", "ttl", text, MATERIALIZE, 0, "past the size limit")
     nested = f":a a {'[ owl:complementOf ' * MANY} :A {']' * MANY} ."
     yield Trial("expression nesting", "ttl", nested, DIRECT, 0, "nested more than 200")
     shared = ":a a _:c0 ." + each("_:c@ owl:intersectionOf (_:c% _:c%) .", 60)

@@ -1,12 +1,19 @@
-//! What `materialize` tells of a run, in words and in JSON.
+//! What `materialize` tells of a run, in words and in JSON, and the warnings that other commands share with it.
 
 use std::time::Duration;
 
-use owlfull::Report;
 use owlfull::store::Outcome;
+use owlfull::{Dataset, Report};
 use serde_json::{Value, json};
 
 use super::context::{Context, grouped};
+
+/// For the commands that reason by rules. Under the Direct Semantics such a name is among the departures already.
+pub fn warn_of_misspellings(dataset: &Dataset, context: &Context) {
+    for misspelling in dataset.misspellings() {
+        context.warn(misspelling);
+    }
+}
 
 pub struct Summary {
     pub report: Report,
@@ -38,6 +45,9 @@ impl Summary {
             context.warn(format_args!(
                 "{pairs} pair(s) of literals must be equal, but have no known values and were kept apart"
             ));
+        }
+        for doubt in &report.doubts {
+            context.warn(doubt);
         }
         report.equality_classes.iter().for_each(|class| context.note(format_args!("equal: {class}")));
         if let Some(Outcome { graph, added, removed, unsent, .. }) = &self.stored {
@@ -77,6 +87,7 @@ impl Summary {
             "more_clashes": report.more_clashes,
             "clashes": clashes.collect::<Value>(),
             "unmerged_literals": report.unmerged_literals,
+            "doubts": report.doubts,
             "equality_classes": classes.collect::<Value>(),
             "rounds": report.rounds,
             "seconds": seconds.collect::<serde_json::Map<String, Value>>(),

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::mem::discriminant;
 
 use super::text::{is_language_tag, tag_matches};
-use super::{Value, XSD, set};
+use super::{Datatype, SetError, Value, ValueSet, XSD, set};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Facet {
@@ -35,6 +35,17 @@ impl Facet {
             "pattern" => Self::Pattern,
             _ => return None,
         })
+    }
+
+    /// Why no string can be tested against this pattern or language range, if none can.
+    pub fn defect(self, bound: &Value) -> Option<SetError> {
+        match self {
+            Self::Pattern => set::matches_pattern("", bound).err(),
+            Self::LangRange if language_range(bound).is_none() => {
+                ValueSet::facet(Datatype::PlainLiteral, self, bound).err()
+            }
+            _ => None,
+        }
     }
 
     /// Whether a bound or a length facet admits something that stands in this order to its value.

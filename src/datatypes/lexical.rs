@@ -39,7 +39,7 @@ pub(crate) fn parse(lexical: &str, datatype_iri: &str, language: Option<&str>) -
 }
 
 /// Reads the form as the datatype's primitive would; the value may still lie outside the datatype.
-fn read(lexical: &str, datatype: Datatype) -> Result<Value, Unparsed> {
+pub(super) fn read(lexical: &str, datatype: Datatype) -> Result<Value, Unparsed> {
     use Datatype::*;
     let value = match datatype {
         Real | LangString => None,

@@ -6,6 +6,7 @@
 mod datatype;
 mod facet;
 mod lexical;
+mod limits;
 mod number;
 mod order;
 mod set;
@@ -20,6 +21,7 @@ mod xml;
 pub(crate) use datatype::Datatype;
 pub(crate) use facet::Facet;
 pub(crate) use lexical::{Parsed, parse};
+pub(crate) use limits::{TooLong, too_long};
 pub(crate) use order::compare_literals;
 pub(crate) use set::{SetError, Size, ValueSet};
 pub(crate) use text::datatypes_of_string;

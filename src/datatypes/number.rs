@@ -12,7 +12,7 @@ use super::datatype::INTEGER_RANGES;
 use super::lexical::Unparsed;
 
 /// Reducing a fraction takes time quadratic in its digits, so longer numerals are left opaque.
-const MAX_DIGITS: usize = 10_000;
+pub(super) const MAX_DIGITS: usize = 10_000;
 
 /// In lowest terms with a positive denominator, and `Small` whenever it fits, so that equal numbers are equal here.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
+use super::lexical::Unparsed;
 use super::number::{Number, all_digits};
 use super::time::{Instant, first_day};
 use super::{Parsed, Value, XSD, parse};
@@ -43,14 +44,18 @@ pub(crate) fn compare_literals(left: (&str, &str), right: (&str, &str)) -> Optio
     if name.ends_with("uration") {
         return Duration::parse(left.0, name)?.compare(&Duration::parse(right.0, name)?);
     }
-    let instant = |lexical| match name {
-        "date" => Instant::start_of(lexical, "").ok(),
-        "gYearMonth" => Instant::start_of(lexical, "-01").ok(),
-        "gYear" => Instant::start_of(lexical, "-01-01").ok(),
-        "time" => Instant::time_of_day(lexical).ok(),
-        _ => None,
-    };
-    instant(left.0)?.compare(&instant(right.0)?)
+    instant(left.0, name)?.ok()?.compare(&instant(right.0, name)?.ok()?)
+}
+
+/// The first instant of a date, a month, a year or a time of day; `None` for any other XSD datatype.
+pub(super) fn instant(lexical: &str, datatype: &str) -> Option<Result<Instant, Unparsed>> {
+    Some(match datatype {
+        "date" => Instant::start_of(lexical, ""),
+        "gYearMonth" => Instant::start_of(lexical, "-01"),
+        "gYear" => Instant::start_of(lexical, "-01-01"),
+        "time" => Instant::time_of_day(lexical),
+        _ => return None,
+    })
 }
 
 struct Duration {

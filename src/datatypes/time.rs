@@ -9,7 +9,7 @@ use super::number::{Number, all_digits};
 pub(super) const MAX_OFFSET: i16 = 14 * 60;
 
 /// A year of more digits is left opaque; with these, the seconds still fit `i128`.
-const MAX_YEAR_DIGITS: usize = 28;
+pub(super) const MAX_YEAR_DIGITS: usize = 28;
 
 const SECONDS_A_DAY: i128 = 86_400;
 

@@ -31,6 +31,7 @@ mod support;
 #[cfg(test)]
 pub(crate) mod tests;
 mod transitive;
+mod unread;
 mod update;
 mod values;
 mod view;

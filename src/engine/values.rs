@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::Map;
+use super::unread::{Cause, Unread};
 use crate::datatypes::{self, Datatype, Parsed, Value};
 use crate::graph::{Dictionary, TermId, TermKind, bitmap_of, vocab};
 use crate::rules::TermClass;
@@ -25,6 +26,7 @@ pub(crate) struct Values {
     first_spellings: hashbrown::HashTable<(u64, TermId)>,
     /// How many of the dictionary's terms have been looked at.
     seen: u32,
+    pub(super) unread: Unread,
 }
 
 /// What some terms add.
@@ -48,7 +50,7 @@ impl Values {
         let known = Datatype::ALL.into_iter().filter(|datatype| recognised & datatype.bit() != 0);
         let datatypes = known.filter_map(|d| Some((dictionary.find_spelling(&format!("<{}>", d.iri()))?, d))).collect();
         let (classes, groups, first_spellings) = Default::default();
-        Self { recognised, datatypes, classes, groups, first_spellings, seen: 0 }
+        Self { recognised, datatypes, classes, groups, first_spellings, seen: 0, unread: Unread::default() }
     }
 
     /// What a term denotes; `None` if it is not a literal.
@@ -145,10 +147,23 @@ impl Values {
                     }
                 }
                 Some(Parsed::IllTyped) => survey.classes[TermClass::IllTyped as usize].push(term.0),
-                _ => {}
+                _ => {
+                    let datatype = dictionary.literal(term).and_then(|literal| Datatype::from_iri(literal.datatype));
+                    if datatype.is_some_and(|datatype| self.recognised & datatype.bit() != 0) {
+                        self.note_if_too_long(term, dictionary);
+                    }
+                }
             }
         }
         survey
+    }
+
+    pub(super) fn note_if_too_long(&self, term: TermId, dictionary: &Dictionary) {
+        let limit =
+            dictionary.literal(term).and_then(|literal| datatypes::too_long(&literal.lexical, literal.datatype));
+        if let Some(limit) = limit {
+            self.unread.note(term, Cause::Value(limit));
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use super::Flow;
 use super::equality::Equality;
 use super::facts::Facts;
 use super::matcher::Source;
+use super::unread::Cause;
 use super::values::Values;
 use crate::datatypes::{self, Facet, Parsed, Value};
 use crate::graph::{Dictionary, TermId, Triple};
@@ -61,17 +62,32 @@ impl View<'_> {
     }
 
     fn order(&self, a: TermId, b: TermId) -> Option<Ordering> {
-        let [a, b] = [a, b].map(|term| self.dictionary.literal(self.equality.literal_or_self(term)));
-        let (a, b) = (a?, b?);
+        let terms = [a, b].map(|term| self.equality.literal_or_self(term));
+        let (a, b) = (self.dictionary.literal(terms[0])?, self.dictionary.literal(terms[1])?);
         if a.language.is_some() || b.language.is_some() {
             return (a.language == b.language).then(|| a.lexical.cmp(&b.lexical));
         }
-        datatypes::compare_literals((&a.lexical, a.datatype), (&b.lexical, b.datatype))
+        let order = datatypes::compare_literals((&a.lexical, a.datatype), (&b.lexical, b.datatype));
+        if order.is_none() && a.datatype == b.datatype {
+            for term in terms {
+                self.values.note_if_too_long(term, self.dictionary);
+            }
+        }
+        order
     }
 
     fn meets_facet(&self, term: TermId, facet: TermId, bound: TermId) -> Option<bool> {
         let facet = self.equality.names(facet).find_map(|name| Facet::from_iri(self.dictionary.iri(name)?))?;
-        self.value(term)?.satisfies(facet, &self.value(bound)?)
+        let (value, limit) = (self.value(term)?, self.value(bound)?);
+        let is_met = value.satisfies(facet, &limit);
+        if is_met.is_none()
+            && matches!(value, Value::String(..) | Value::Iri(_))
+            && let Some(defect) = facet.defect(&limit)
+        {
+            let cause = if facet == Facet::Pattern { Cause::Pattern(defect) } else { Cause::LanguageRange(defect) };
+            self.values.unread.note(self.equality.literal_or_self(bound), cause);
+        }
+        is_met
     }
 
     /// The members that pass a test whose only variable stands for them.

@@ -6,6 +6,7 @@ pub mod direct;
 mod inquiry;
 mod listing;
 mod materialize;
+mod misspellings;
 mod noise;
 mod query;
 mod regime;

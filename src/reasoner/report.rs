@@ -37,6 +37,9 @@ pub struct Report {
     /// The number of pairs of literals that were derived to be equal but were not merged, because one has no known
     /// value. What would follow from merging them is not in the closure.
     pub unmerged_literals: u64,
+    /// Why the closure may lack triples that the rules would give: a number, a year or a pattern is past its limit, or
+    /// a pattern is not understood. They are in words that are safe to print.
+    pub doubts: Vec<String>,
     /// The three largest classes of equal terms.
     pub equality_classes: Vec<EqualityClass>,
     /// How many facts each rule found, most first. Hidden facts count, and one that is found twice in a round may too.
@@ -117,6 +120,7 @@ impl Report {
             more_clashes: found.more,
             clashes: clashes.collect(),
             unmerged_literals: closure.unmerged_literals(dictionary).len() as u64,
+            doubts: closure.unread_literals(dictionary),
             equality_classes: classes.collect(),
             rules: closure.rule_counts().into_iter().map(|(name, count)| (name.to_owned(), count)).collect(),
             rounds: closure.rounds,

@@ -9,3 +9,4 @@ mod query;
 mod results;
 mod stores;
 mod support;
+mod warnings;

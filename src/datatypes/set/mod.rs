@@ -26,7 +26,7 @@ pub(crate) enum SetError {
     Pattern,
     #[error("only basic language ranges are supported")]
     ExtendedRange,
-    #[error("the automaton for a set of strings is past the size limit")]
+    #[error("a pattern, or the automaton for a set of strings, is past the size limit")]
     TooLarge,
 }
 

@@ -1,0 +1,144 @@
+//! Names that look like those of RDF, RDFS, OWL or XML Schema, and are not. No rule knows them, so an axiom that has one
+//! says nothing.
+
+use rayon::prelude::*;
+
+use crate::Dataset;
+use crate::graph::TermId;
+use crate::graph::vocab::{self, NAMESPACES};
+use crate::io::printable;
+
+/// How many are named.
+const SHOWN: usize = 20;
+/// How much of a name is shown and compared.
+const LONGEST: usize = 100;
+/// How many terms a thread takes at a time.
+const STRETCH: u32 = 1 << 14;
+/// Millions of literals share a few datatypes, so an IRI is not looked up again while it is among this many.
+const RECENT: usize = 8;
+
+/// What the namespaces define besides [`vocab`], in the order of [`NAMESPACES`]. These have no meaning for a reasoner.
+const OTHER_NAMES: [&str; 4] = [
+    "JSON CompoundLiteral language direction dirLangString reifies PropositionForm propositionFormSubject \
+     propositionFormPredicate propositionFormObject",
+    "Proposition",
+    "",
+    "date time duration dayTimeDuration yearMonthDuration gYear gYearMonth gMonth gMonthDay gDay QName NOTATION ID IDREF \
+     IDREFS ENTITY ENTITIES NMTOKENS anyType anySimpleType anyAtomicType precisionDecimal totalDigits fractionDigits \
+     whiteSpace enumeration explicitTimezone assertions",
+];
+
+/// A name in one of the [`NAMESPACES`], by its position there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Name<'a> {
+    namespace: usize,
+    local: &'a str,
+}
+
+impl<'a> Name<'a> {
+    fn of(iri: &'a str) -> Option<Self> {
+        (0..NAMESPACES.len())
+            .find_map(|namespace| Some(Self { namespace, local: iri.strip_prefix(NAMESPACES[namespace].1)? }))
+    }
+
+    /// The name that is meant by an IRI with `https`, or with a `/` or nothing for the `#`.
+    fn in_misspelt_namespace(iri: &'a str) -> Option<Self> {
+        let (_, address) = iri.split_once(':')?;
+        (0..NAMESPACES.len()).find_map(|namespace| {
+            let stem = NAMESPACES[namespace].1.trim_start_matches("http:").trim_end_matches('#');
+            Some(Self { namespace, local: address.strip_prefix(stem)?.trim_start_matches(['#', '/']) })
+        })
+    }
+
+    /// Whether it is `rdf:_n`, or the namespace itself, which names a document.
+    fn is_unlisted(self) -> bool {
+        let is_number = |n: &str| n.starts_with(|c| c != '0') && n.bytes().all(|byte| byte.is_ascii_digit());
+        self.local.is_empty() || self.namespace == 0 && self.local.strip_prefix('_').is_some_and(is_number)
+    }
+
+    fn prefixed(self) -> String {
+        format!("{}:{}", NAMESPACES[self.namespace].0, shortened(self.local))
+    }
+}
+
+impl Dataset {
+    /// A warning for each name that lies in the RDF, RDFS, OWL or XSD namespace and is not defined there, such as
+    /// `rdfs:subclassOf`, or whose namespace is misspelt. Each gives the nearest real name, and is safe to print.
+    ///
+    /// ```
+    /// let schema = owlfull::Dataset::new().parse_snippet("schema", "<urn:Cat> rdfs:subclassOf <urn:Pet>")?;
+    /// assert!(schema.misspellings()[0].ends_with("did you mean rdfs:subClassOf?"));
+    /// # Ok::<(), owlfull::InputError>(())
+    /// ```
+    pub fn misspellings(&self) -> Vec<String> {
+        let mut real: Vec<Name<'_>> = vocab::terms().filter_map(|term| Name::of(self.dictionary.iri(term)?)).collect();
+        let first_own = real.len() as u32;
+        for (namespace, names) in OTHER_NAMES.iter().enumerate() {
+            real.extend(names.split_whitespace().map(|local| Name { namespace, local }));
+        }
+        let is_misspelt = |iri: &&str| match Name::of(iri) {
+            Some(name) => !name.is_unlisted() && !real.contains(&name),
+            None => Name::in_misspelt_namespace(iri).is_some_and(|name| real.contains(&name)),
+        };
+        let end = self.dictionary.len() as u32;
+        let in_stretch = |start: u32| {
+            let ids = start..end.min(start.saturating_add(STRETCH));
+            let mut iris: Vec<&str> = Vec::new();
+            for iri in ids.filter_map(|id| iri_at_w3c(self.dictionary.spelling(TermId(id)))) {
+                if !iris.iter().rev().take(RECENT).any(|&seen| seen == iri) {
+                    iris.push(iri);
+                }
+            }
+            iris.retain(is_misspelt);
+            iris
+        };
+        let starts = (first_own..end).into_par_iter().step_by(STRETCH as usize);
+        let mut found: Vec<&str> = starts.flat_map_iter(in_stretch).collect();
+        found.sort_unstable();
+        found.dedup();
+
+        let mut warnings: Vec<String> = found.iter().take(SHOWN).map(|iri| warning(iri, &real)).collect();
+        if found.len() > SHOWN {
+            warnings.push(format!("{} more names are not in the vocabulary that they seem to be", found.len() - SHOWN));
+        }
+        warnings
+    }
+}
+
+/// The IRI that the term is, or has as its datatype, if that is on the W3C's site.
+fn iri_at_w3c(spelling: &str) -> Option<&str> {
+    let open = spelling.strip_suffix('>')?;
+    let iri = match open.strip_prefix('<') {
+        Some(iri) => iri,
+        None => &open[memchr::memrchr(b'<', open.as_bytes())? + 1..],
+    };
+    (iri.starts_with("http://www.w3.org/") || iri.starts_with("https://www.w3.org/")).then_some(iri)
+}
+
+fn warning(iri: &str, real: &[Name<'_>]) -> String {
+    let text = match (Name::of(iri), Name::in_misspelt_namespace(iri)) {
+        (Some(name), _) => {
+            let vocabulary = NAMESPACES[name.namespace].0.to_uppercase();
+            let hint = nearest(name, real).map(|meant| format!("; did you mean {}?", meant.prefixed()));
+            format!("{} is not a name of {vocabulary}, and has no meaning{}", name.prefixed(), hint.unwrap_or_default())
+        }
+        (None, meant) => {
+            let hint = meant.map(|name| format!("; did you mean <{}{}>?", NAMESPACES[name.namespace].1, name.local));
+            format!("<{}> has a misspelt namespace, and no meaning{}", shortened(iri), hint.unwrap_or_default())
+        }
+    };
+    printable(&text).into_owned()
+}
+
+/// The real name with the fewest edits, whatever the case, and of those one in the same namespace. A name that differs
+/// in half of its letters or more is no guess.
+fn nearest<'a>(name: Name<'_>, real: &[Name<'a>]) -> Option<Name<'a>> {
+    let written = shortened(name.local).to_lowercase();
+    let edits = |other: &Name<'_>| strsim::osa_distance(&written, &other.local.to_lowercase());
+    let best = real.iter().min_by_key(|other| (edits(other), other.namespace != name.namespace))?;
+    (2 * edits(best) < written.len().max(best.local.len())).then_some(*best)
+}
+
+fn shortened(text: &str) -> &str {
+    text.char_indices().nth(LONGEST).map_or(text, |(end, _)| &text[..end])
+}
