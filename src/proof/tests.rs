@@ -54,6 +54,19 @@ fn a_deep_proof_prints_on_a_small_stack_in_short_lines() {
 }
 
 #[test]
+fn the_checker_takes_only_a_stated_pair_for_a_facet() {
+    let restriction = ":D owl:onDatatype xsd:int ; owl:withRestrictions :list . :list rdf:first :m ; rdf:rest () .";
+    let stated = format!("{restriction} :m :f :v .");
+    let proof = proof(&stated, ":v a rdfs:Literal", Ruleset::Full);
+    let check = |premise: &str| Checker::new(&turtle(premise), Semantics::RdfBased).check(proof.steps());
+    assert_eq!(check(&stated), Ok(()));
+    for other_pair in [":m xsd:minInclusive 0", ":m :g :w"] {
+        let fault = check(&format!("{stated} {other_pair}")).unwrap_err();
+        assert!(fault.contains("facet-pair"), "{fault}");
+    }
+}
+
+#[test]
 fn the_checker_refuses_each_corruption_of_each_step() {
     let premise = ":x a [ owl:onProperty :p ; owl:someValuesFrom [ owl:unionOf (:A :B) ] ], [ owl:onProperty :p ;
                    owl:allValuesFrom [ owl:oneOf (:a :b) ] ] . :a :q :c . :b :q :c .

@@ -7,6 +7,7 @@ use std::cell::OnceCell;
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::{ANY, Map, Set};
+use crate::Dataset;
 use crate::datatypes::{self, Datatype, Parsed, Value};
 use crate::engine::{Closure, Key};
 use crate::graph::vocab::{self, rdf};
@@ -24,6 +25,8 @@ pub(crate) enum Logic {
 }
 
 pub(super) struct Base<'a> {
+    /// The input, which the closure was made from.
+    pub dataset: &'a Dataset,
     closure: &'a Closure,
     pub dictionary: &'a Dictionary,
     pub logic: Logic,
@@ -38,7 +41,13 @@ pub(super) struct Base<'a> {
 }
 
 impl<'a> Base<'a> {
-    pub fn new(closure: &'a Closure, dictionary: &'a Dictionary, logic: Logic, mask: u64) -> Self {
+    pub fn new(
+        dataset: &'a Dataset,
+        closure: &'a Closure,
+        dictionary: &'a Dictionary,
+        logic: Logic,
+        mask: u64,
+    ) -> Self {
         let equality = &closure.equality;
         let name = |term| {
             let reserved = equality.names(term).filter(|&name| vocab::contains(name)).min();
@@ -47,6 +56,7 @@ impl<'a> Base<'a> {
         let recognised = Datatype::ALL.into_iter().filter(|datatype| mask & datatype.bit() != 0);
         let id = |datatype: Datatype| Some((dictionary.find_spelling(&format!("<{}>", datatype.iri()))?, datatype));
         Self {
+            dataset,
             closure,
             dictionary,
             logic,

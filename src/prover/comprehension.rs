@@ -142,8 +142,11 @@ impl Search<'_> {
     /// Table 8.5.
     fn read_restriction(&mut self, node: Slot, it: &mut Expression<'_>) -> Option<()> {
         let datatype = self.base.datatype(it.take(node, owl::ON_DATATYPE)?.term()?)?;
-        let (list, mut seen) = (it.take(node, owl::WITH_RESTRICTIONS)?, Set::default());
-        for member in it.list(list)? {
+        let list = it.take(node, owl::WITH_RESTRICTIONS)?;
+        let members = it.list(list)?;
+        // The condition gives each member a node of its own, which need not be the restriction or a cell.
+        let mut seen: Set<Slot> = it.patterns.iter().map(|pattern| pattern.slots[0]).collect();
+        for member in members {
             let facet = it.has(member, |predicate| FACETS.contains(&predicate)).filter(|_| seen.insert(member))?;
             self.facet_set(datatype, facet, it.take(member, facet)?.term()?)??;
         }

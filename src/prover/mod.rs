@@ -14,6 +14,7 @@ mod comprehension;
 mod counting;
 mod cuts;
 mod equality;
+mod facets;
 mod fire;
 mod focus;
 mod goal;
@@ -68,7 +69,6 @@ pub(crate) enum Outcome {
 /// Answers questions about one closure.
 pub(crate) struct Prover<'a> {
     base: Base<'a>,
-    dataset: &'a Dataset,
     outline: OnceCell<Outline>,
     deadline: Deadline,
     stayed_near: Cell<bool>,
@@ -86,8 +86,8 @@ impl<'a> Prover<'a> {
         datatypes: u64,
         deadline: Deadline,
     ) -> Self {
-        let base = Base::new(closure, dictionary, logic, datatypes);
-        Self { base, dataset, outline: OnceCell::new(), deadline, stayed_near: Cell::new(false), comprehension: false }
+        let base = Base::new(dataset, closure, dictionary, logic, datatypes);
+        Self { base, outline: OnceCell::new(), deadline, stayed_near: Cell::new(false), comprehension: false }
     }
 
     /// What the last search that stayed open has left out.
@@ -108,7 +108,7 @@ impl<'a> Prover<'a> {
             return Ok(Outcome::Open);
         }
         self.deadline.check()?;
-        let outline = self.outline.get_or_init(|| Outline::new(&self.base, self.dataset));
+        let outline = self.outline.get_or_init(|| Outline::new(&self.base));
         let calculus = Calculus::of(self.base.logic);
         let mut search = Search::new(&self.base, calculus, outline, self.deadline, proofs.is_some());
         let named = goal.map(|goal| goal.renamed(&self.base));

@@ -4,7 +4,6 @@ use super::ANY;
 use super::base::{Base, Logic};
 use super::cuts::{self, Cuts};
 use super::schema::{Schema, is_schema};
-use crate::Dataset;
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
 
@@ -30,7 +29,8 @@ pub(super) struct Outline {
 }
 
 impl Outline {
-    pub fn new(base: &Base<'_>, dataset: &Dataset) -> Self {
+    pub fn new(base: &Base<'_>) -> Self {
+        let dataset = base.dataset;
         let mut outline = Self { is_large: base.logic == Logic::Owl && dataset.len() > LARGE, ..Self::default() };
         let (mut axioms, mut terms) = (Vec::new(), Vec::new());
         let mut is_listed = vec![false; base.dictionary.len()];

@@ -19,7 +19,7 @@ pub(crate) enum Step {
     Values,
     /// A datatype restriction has a facet that its datatype does not.
     FacetSpace,
-    /// Whatever a member of a datatype restriction's list has is a facet, with a data value.
+    /// The only pair that is stated of a member of a datatype restriction's list is a facet, with a data value.
     FacetPair,
     /// Everything has at least no values.
     AtLeastNone,

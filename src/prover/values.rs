@@ -9,18 +9,18 @@ use super::base::Logic;
 use super::schema::FACETS;
 use super::search::{Progress, Search, Stop};
 use super::steps::Step;
-use super::trail::{Inference, Literal, Origin};
+use super::trail::{Literal, Origin};
 use super::{ANY, Map};
 use crate::Limit;
 use crate::datatypes::{self, Datatype, Facet, Parsed, SetError, Size, ValueSet};
-use crate::graph::vocab::{self, owl, rdf, rdfs};
+use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
 use crate::rules::{Fact, Layer};
 
 /// The members of a datatype.
 pub(super) struct Definition {
     /// `None` if a facet is outside the facet space, which cannot be.
-    set: Option<ValueSet>,
+    pub set: Option<ValueSet>,
     /// The triples of a datatype restriction.
     pub premises: Vec<Literal>,
 }
@@ -99,43 +99,6 @@ impl Search<'_> {
             self.cut_short = Some(Limit::Size(error.to_string()));
         }
         result.ok()
-    }
-
-    /// What Table 5.7 asks of the facets of each datatype restriction in the closure.
-    pub fn check_facets(&mut self) -> Result<(), Stop> {
-        let mut restrictions = Vec::new();
-        self.base.find([ANY, owl::ON_DATATYPE, ANY], usize::MAX, &mut restrictions);
-        for restriction @ [class, ..] in restrictions {
-            self.deadline.check()?;
-            if let Some(definition) = self.definition(class).filter(|definition| definition.set.is_none())
-                && definition.premises.iter().all(|&premise| self.trail.holds(premise))
-            {
-                let premises = definition.premises.clone();
-                return Err(Inference { origin: Origin::Step(Step::FacetSpace), premises }.into());
-            }
-            for list in self.schema.objects(class, owl::WITH_RESTRICTIONS) {
-                for sequence in self.schema.sequences(list).iter().filter(|sequence| sequence.assumed.is_empty()) {
-                    let shape = [&[restriction, [class, owl::WITH_RESTRICTIONS, list]], &sequence.triples[..]].concat();
-                    sequence.items.iter().try_for_each(|&member| self.type_facets(member, &shape))?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// The condition speaks of any property of the member. Those of the vocabulary are left out: every term has some,
-    /// so that reading would leave no datatype restriction a model.
-    fn type_facets(&mut self, member: TermId, shape: &[Triple]) -> Result<(), Stop> {
-        let mut pairs = Vec::new();
-        self.base.find([member, ANY, ANY], usize::MAX, &mut pairs);
-        for pair @ [_, facet, bound] in pairs.into_iter().filter(|pair| !vocab::contains(pair[1])) {
-            let premises: Vec<_> = shape.iter().chain([&pair]).map(|&it| self.literal(Fact::graph(it))).collect();
-            for (term, class) in [(facet, owl::DATATYPE_PROPERTY), (bound, rdfs::LITERAL)] {
-                let typing = self.triple(term, rdf::TYPE, class);
-                self.derive(typing, Origin::Step(Step::FacetPair), &premises)?;
-            }
-        }
-        Ok(())
     }
 
     /// Lists what is known of a literal as soon as it is met.

@@ -1,6 +1,6 @@
 //! The steps that are not rules, but for those that count.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::{Form, Given, triple};
 use crate::Semantics;
@@ -155,10 +155,19 @@ impl Given<'_> {
         let lists =
             triples().filter(|&[z, p, _]| p == owl::WITH_RESTRICTIONS && !self.objects(z, owl::ON_DATATYPE).is_empty());
         let members: Vec<TermId> = lists.flat_map(|[.., list]| self.paths(list)).flatten().collect();
-        triples().filter(|triple| members.contains(&triple[0])).any(|[_, facet, bound]| {
+        let mut pairs = triples().filter(|&pair| members.contains(&pair[0]) && self.is_only_stated_pair(pair));
+        pairs.any(|[_, facet, bound]| {
             self.denies(&triple(facet, rdf::TYPE, owl::DATATYPE_PROPERTY))
                 || self.denies(&triple(bound, rdf::TYPE, rdfs::LITERAL))
         })
+    }
+
+    /// Whether the input states the triple, and no other of its subject that could be a facet and its value.
+    fn is_only_stated_pair(&self, pair: [TermId; 3]) -> bool {
+        let is_facet = |property| self.checker.dictionary.iri(property).and_then(Facet::from_iri).is_some();
+        let stated = self.checker.input.iter().filter_map(|(form, _)| form.as_triple());
+        let candidates = stated.filter(|&[s, p, _]| s == pair[0] && (is_facet(p) || !vocab::contains(p)));
+        candidates.collect::<BTreeSet<_>>() == BTreeSet::from([pair])
     }
 
     /// Whether Tables 8.1 to 8.6 give the nodes, and with no other triple.
