@@ -96,12 +96,15 @@ fn text(comparison: &Comparison) -> String {
         return text;
     };
     let answers = [
-        ("direct", &direct.verdict),
-        ("rdf-based, as given", &as_given.verdict),
-        ("rdf-based, balanced", &balanced.verdict),
+        ("direct", &direct.verdict, direct.inconsistent_premise),
+        ("rdf-based, as given", &as_given.verdict, as_given.clashes > 0),
+        ("rdf-based, balanced", &balanced.verdict, balanced.clashes > 0),
     ];
-    for (name, verdict) in answers {
+    for (name, verdict, is_inconsistent) in answers {
         _ = write!(text, "\n{:21}{verdict}", format!("{name}:"));
+        if is_inconsistent {
+            text.push_str(" (the premise is inconsistent)");
+        }
         if let Entailment::Unknown(limit) = verdict {
             _ = write!(
                 text,

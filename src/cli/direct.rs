@@ -92,6 +92,7 @@ pub fn answer_json(answer: &Answer<impl Display>) -> Value {
     json!({
         "verdict": answer.verdict.to_string(),
         "semantics": "direct",
+        "clashes": u8::from(answer.inconsistent_premise),
         "doubts": answer.doubts,
         "failed": axioms_json(&answer.failed),
         "justifications": justifications_json(&answer.justifications),
@@ -130,6 +131,11 @@ pub fn entails(
         Entailment::Entailed => Status::Yes,
         _ => Status::No,
     };
+    if answer.inconsistent_premise {
+        context.warn(
+            "the premise is inconsistent, and so entails everything; `owlfull check --semantics direct --explain` shows why",
+        );
+    }
     print(&answer, ontology, context).map(|()| status)
 }
 

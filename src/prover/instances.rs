@@ -60,7 +60,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn notice_terms(&mut self, goal: &Goal) {
+    /// Puts the goal's terms first in the focus. This assumes nothing of them.
+    pub fn notice_terms(&mut self, goal: &Goal) {
         for triple @ [s, p, o] in goal.patterns.iter().map(|pattern| pattern.under(&[]).triple) {
             tops_in(triple).for_each(|top| self.want("wanted", &[top]));
             if p == owl::DIFFERENT_FROM {

@@ -57,11 +57,17 @@ type Set<T> = std::collections::HashSet<T, FixedState>;
 /// In a pattern, this matches anything.
 const ANY: TermId = TermId::NONE;
 
+/// The steps that [`Prover::finds_contradiction_near`] may take, besides twice those of the proofs. They are enough for
+/// a small ontology, and take some milliseconds.
+const SECOND_LOOK: u64 = 4096;
+
 /// How a search ended, short of a limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
     /// With the step that concludes the goal, if a proof was asked for.
     Proved(Option<usize>),
+    /// The premise has no model, whatever the goal. With the step that concludes `false`, if a proof was asked for.
+    Inconsistent(Option<usize>),
     /// There is no proof, and nothing left to try.
     Open,
 }
@@ -72,6 +78,8 @@ pub(crate) struct Prover<'a> {
     outline: OnceCell<Outline>,
     deadline: Deadline,
     stayed_near: Cell<bool>,
+    /// The steps that the searches have taken.
+    ticks: Cell<u64>,
     /// Whether the lists and expressions of a goal may be taken to exist.
     pub comprehension: bool,
 }
@@ -87,7 +95,14 @@ impl<'a> Prover<'a> {
         deadline: Deadline,
     ) -> Self {
         let base = Base::new(dataset, closure, dictionary, logic, datatypes);
-        Self { base, outline: OnceCell::new(), deadline, stayed_near: Cell::new(false), comprehension: false }
+        Self {
+            base,
+            outline: OnceCell::new(),
+            deadline,
+            stayed_near: Cell::new(false),
+            ticks: Cell::new(0),
+            comprehension: false,
+        }
     }
 
     /// What the last search that stayed open has left out.
@@ -108,16 +123,38 @@ impl<'a> Prover<'a> {
             return Ok(Outcome::Open);
         }
         self.deadline.check()?;
-        let outline = self.outline.get_or_init(|| Outline::new(&self.base));
-        let calculus = Calculus::of(self.base.logic);
-        let mut search = Search::new(&self.base, calculus, outline, self.deadline, proofs.is_some());
+        let mut search = self.start(proofs.is_some());
         let named = goal.map(|goal| goal.renamed(&self.base));
         let Some(conflict) = search.run(named.as_ref(), self.comprehension)? else {
             self.stayed_near.set(search.stayed_near);
             return Ok(Outcome::Open);
         };
+        self.ticks.set(self.ticks.get() + search.ticks);
+        let Some(goal) = goal.filter(|_| search.trail.rests_on_supposition(&conflict)) else {
+            let step = proofs.map(|builder| search.record(conflict, None, builder));
+            return step.transpose().map(Outcome::Inconsistent);
+        };
         let Some(builder) = proofs else { return Ok(Outcome::Proved(None)) };
-        let step = search.record(conflict, builder)?;
-        goal.map_or(Ok(step), |goal| goal.restated(step, &self.base, builder)).map(|step| Outcome::Proved(Some(step)))
+        let step = search.record(conflict, search.goal, builder)?;
+        Ok(Outcome::Proved(Some(goal.restated(step, &self.base, builder)?)))
+    }
+
+    /// Whether the premise is found inconsistent around goals that were proved, with about the work that they took.
+    ///
+    /// A search uses the denial of its goal wherever that comes first, even if the premise has the same to offer. So a
+    /// proof may pass through a contradiction without showing it.
+    pub fn finds_contradiction_near(&self, goals: &[&Goal]) -> bool {
+        let mut search = self.start(false);
+        search.most_ticks = 2 * self.ticks.get() + SECOND_LOOK;
+        for goal in goals {
+            search.notice_terms(&goal.renamed(&self.base));
+        }
+        // The goals are proved either way, so a limit here takes nothing from the answer.
+        matches!(search.run(None, false), Ok(Some(_)))
+    }
+
+    fn start(&self, records: bool) -> Search<'_> {
+        let outline = self.outline.get_or_init(|| Outline::new(&self.base));
+        Search::new(&self.base, Calculus::of(self.base.logic), outline, self.deadline, records)
     }
 }

@@ -33,11 +33,16 @@ struct Recorder<'r, 'a, 'b> {
 
 impl Search<'_> {
     /// Returns the step that concludes the goal, or with no goal, the contradiction.
-    pub fn record(&self, conflict: Inference, builder: &mut Builder<'_>) -> Result<usize, Limit> {
+    pub fn record(
+        &self,
+        conflict: Inference,
+        goal: Option<Literal>,
+        builder: &mut Builder<'_>,
+    ) -> Result<usize, Limit> {
         let lemmas = self.trail.lemmas.as_deref().unwrap_or_default();
         let (witnesses, steps, lemma_steps, local, open) = Default::default();
         let mut recorder = Recorder { search: self, builder, lemmas, witnesses, steps, lemma_steps, local, open };
-        let root = match self.goal {
+        let root = match goal {
             Some(goal) if conflict.origin == Origin::Assumed => recorder.step(goal, None)?,
             Some(goal) => {
                 let (statement, contradiction) =

@@ -112,7 +112,9 @@ pub(super) struct Search<'a> {
     processed: usize,
     /// Whether anything has happened since all tasks were last looked over.
     moved: bool,
-    ticks: u32,
+    /// The work done so far, and how much is allowed. Unlike time, it is the same on every run.
+    pub ticks: u64,
+    pub most_ticks: u64,
 }
 
 impl<'a> Search<'a> {
@@ -149,6 +151,7 @@ impl<'a> Search<'a> {
             processed: 0,
             moved: false,
             ticks: 0,
+            most_ticks: u64::MAX,
         }
     }
 
@@ -228,11 +231,13 @@ impl<'a> Search<'a> {
 
     /// Reads the clock and the size now and then.
     pub fn tick(&mut self) -> Result<(), Limit> {
-        self.ticks = self.ticks.wrapping_add(1);
+        self.ticks += 1;
         if !self.ticks.is_multiple_of(1024) {
             return Ok(());
         } else if self.atoms.len() > MOST_ATOMS {
             return Err(Limit::Size(format!("the search grew past {MOST_ATOMS} statements")));
+        } else if self.ticks > self.most_ticks {
+            return Err(Limit::Size(format!("the search took more than {} steps", self.most_ticks)));
         }
         self.deadline.check()
     }

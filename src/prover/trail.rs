@@ -88,6 +88,8 @@ struct State {
     listed: bool,
     settled: bool,
     seen: bool,
+    /// Whether it rests on no decision, but on a [supposition](Trail::rests_on_supposition).
+    supposed: bool,
 }
 
 struct Clause {
@@ -117,6 +119,10 @@ pub(super) struct Trail {
     bump: f32,
     /// Kept only if a proof is wanted.
     pub lemmas: Option<Vec<Lemma>>,
+    /// For each lemma, whether it rests on a supposition.
+    supposed_lemmas: Vec<bool>,
+    /// How many of the first `literals` have had `supposed` worked out. No backtracking reaches them.
+    traced: usize,
 }
 
 impl Trail {
@@ -128,7 +134,17 @@ impl Trail {
     pub fn add_atom(&mut self, settled: Option<bool>) -> Literal {
         let reason = Reason::Direct(Origin::Settled, 0, 0);
         let (value, settled) = (settled, settled.is_some());
-        let state = State { value, phase: None, level: 0, reason, activity: 0.0, listed: false, settled, seen: false };
+        let state = State {
+            value,
+            phase: None,
+            level: 0,
+            reason,
+            activity: 0.0,
+            listed: false,
+            settled,
+            seen: false,
+            supposed: false,
+        };
         self.states.push(state);
         self.watches.extend([Vec::new(), Vec::new()]);
         Literal::of(self.states.len() - 1)
@@ -328,6 +344,28 @@ impl Trail {
         self.propagated = self.propagated.min(literals);
     }
 
+    /// Whether an inference needs, decisions apart, the denial of the goal or an expression that comprehension
+    /// supplied. A last conflict that needs neither is a contradiction in the premise.
+    pub fn rests_on_supposition(&mut self, inference: &Inference) -> bool {
+        let undecided = self.levels.first().map_or(self.literals.len(), |level| level.0);
+        // A literal's premises come before it on the trail.
+        for position in self.traced..undecided {
+            let literal = self.literals[position];
+            self.states[literal.atom()].supposed = self.uses_supposition(&self.reason(literal));
+        }
+        self.traced = undecided;
+        self.uses_supposition(inference)
+    }
+
+    fn uses_supposition(&self, Inference { origin, premises }: &Inference) -> bool {
+        let by_origin = match *origin {
+            Origin::Assumed | Origin::Step(Step::Comprehension) => true,
+            Origin::Lemma(number) => self.supposed_lemmas[number as usize],
+            Origin::Settled | Origin::Scheme(_) | Origin::Step(_) | Origin::Witness(_) => false,
+        };
+        by_origin || premises.iter().any(|premise| self.states[premise.atom()].supposed)
+    }
+
     /// Learns the clause of the first unique implication point, jumps back to where it implies something, and returns
     /// that level. Gives the conflict back if it rests on no decision.
     pub fn learn(&mut self, conflict: Inference) -> Result<usize, Inference> {
@@ -359,7 +397,11 @@ impl Trail {
         marked.iter().for_each(|literal| self.states[literal.atom()].seen = false);
         let level = clause.iter().map(|&literal| level_of(self, literal)).max().unwrap_or(0) as usize;
         clause.insert(0, pivot);
-        let origin = Origin::Lemma(self.lemmas.as_ref().map_or(0, Vec::len) as u32);
+        let origin = Origin::Lemma(self.supposed_lemmas.len() as u32);
+        // The lemma drops the literals that rest on no decision, and so inherits what they rest on.
+        let is_supposed =
+            self.rests_on_supposition(&conflict) || derived.iter().any(|step| self.uses_supposition(&step.1));
+        self.supposed_lemmas.push(is_supposed);
         if let Some(lemmas) = &mut self.lemmas {
             lemmas.push(Lemma { clause: clause.clone(), conflict, derived });
         }

@@ -8,7 +8,7 @@ use super::regime::Regime;
 use super::theorem::{Detour, Theorem};
 use super::{Consistency, Entailment, Reasoner, Semantics};
 use crate::datatypes::Datatype;
-use crate::dl::Justification;
+use crate::dl::{self, Justification};
 use crate::engine::{self, Bounds, Settings};
 use crate::graph::{Dictionary, Tables};
 use crate::io::Prefixes;
@@ -58,6 +58,9 @@ pub struct Answer<V> {
     /// If asked for: a proof of each part of the conclusion, or of each of the first few clashes.
     pub proofs: Vec<Proof>,
     /// How many clashes were found in the premise; there may be more. With any, everything follows from it.
+    ///
+    /// An entailment that rests on an inconsistent premise has at least one, whichever procedure found it. None does not
+    /// mean that the premise is consistent: a conclusion may follow from a part that is.
     pub clashes: u64,
     /// The triples of the first part of the conclusion that was not proved, with prefixed names.
     pub failed: Vec<String>,
@@ -87,10 +90,16 @@ impl<V> Answer<V> {
     }
 }
 
+impl Answer<Entailment> {
+    fn of_direct(answer: dl::Answer<Entailment>) -> Self {
+        Self { clashes: answer.inconsistent_premise.into(), doubts: answer.doubts, ..Self::new(answer.verdict) }
+    }
+}
+
 impl Reasoner {
     /// For questions of entailment and consistency. The reasoner's rules play no part in them.
     ///
-    /// Under [`Semantics::Direct`] they give only the verdict and the doubts; [`Reasoner::direct`] has more.
+    /// Under [`Semantics::Direct`] they give only the verdict, the doubts and the clashes; [`Reasoner::direct`] has more.
     pub fn under(&self, semantics: Semantics) -> Inquiry<'_> {
         Inquiry {
             reasoner: self,
@@ -148,8 +157,7 @@ impl Inquiry<'_> {
     /// Whether the dataset entails the conclusion, whose blank nodes stand for anything.
     pub fn entails(self, conclusion: &Dataset) -> Result<Answer<Entailment>, Error> {
         if self.semantics == Semantics::Direct {
-            let answer = self.reasoner.direct()?.entails(conclusion)?;
-            return Ok(Answer { doubts: answer.doubts, ..Answer::new(answer.verdict) });
+            return self.reasoner.direct()?.entails(conclusion).map(Answer::of_direct);
         }
         self.follows(self.regime(), &self.reasoner.dataset, conclusion)
     }
@@ -157,8 +165,7 @@ impl Inquiry<'_> {
     /// Whether the dataset and the other entail each other. The answer is that of the first direction that fails.
     pub fn is_equivalent_to(self, other: &Dataset) -> Result<Answer<Entailment>, Error> {
         if self.semantics == Semantics::Direct {
-            let answer = self.reasoner.direct()?.is_equivalent_to(other)?;
-            return Ok(Answer { doubts: answer.doubts, ..Answer::new(answer.verdict) });
+            return self.reasoner.direct()?.is_equivalent_to(other).map(Answer::of_direct);
         }
         let forth = self.entails(other)?;
         if forth.verdict != Entailment::Entailed {
@@ -167,6 +174,10 @@ impl Inquiry<'_> {
         let mut back = self.follows(self.regime(), other, &self.reasoner.dataset)?;
         if back.verdict == Entailment::Entailed {
             back.proofs.splice(..0, forth.proofs);
+            back.justifications.splice(..0, forth.justifications);
+            back.by_tableau |= forth.by_tableau;
+            // They have the same models, so if either is inconsistent, both are.
+            back.clashes = back.clashes.max(forth.clashes);
         }
         Ok(back)
     }
@@ -224,7 +235,7 @@ impl Inquiry<'_> {
             }
             if count == 0 && searches {
                 let prover = Prover::new(dataset, dictionary, closure, regime.logic, regime.datatypes, turn);
-                if let Outcome::Proved(root) = prover.search(None, builder.as_mut())? {
+                if let Outcome::Inconsistent(root) = prover.search(None, builder.as_mut())? {
                     (count, roots) = (1, root.into_iter().collect());
                 }
             }
@@ -273,8 +284,7 @@ impl Inquiry<'_> {
             Question { regime, premise, conclusion, goals: &goals, dictionary: &dictionary, closure: &closure };
         let by_tableau = |theorem: &Theorem<'_>| {
             theorem.prove(conclusion, self.comprehension, |rest, deadline| {
-                Ok(self.tableau(false).explain(false).prove(regime, premise, rest, deadline)?.verdict
-                    == Entailment::Entailed)
+                self.tableau(false).explain(false).prove(regime, premise, rest, deadline)
             })
         };
         let attempt = |turn| self.prove_each(question, deadline, turn);
@@ -294,19 +304,35 @@ impl Inquiry<'_> {
         let mut prover = Prover::new(premise, dictionary, closure, regime.logic, regime.datatypes, turn);
         prover.comprehension = self.comprehension && regime.logic == Logic::Owl;
         let mut answer = Answer { clashes: clashes.count as u64, ..Answer::new(Entailment::Entailed) };
-        let mut roots = Vec::new();
+        // The reasoner's own rules derive no more from a clash than they would without it.
+        let mut entails_everything = clashes.count > 0 && !regime.is_custom;
+        // The step that concludes `false`, once a goal has needed it.
+        let mut contradiction = None;
+        let (mut roots, mut searched) = (Vec::new(), Vec::new());
         for goal in goals {
-            let outcome = match (clashes.first.first(), &mut builder) {
-                (_, None) if clashes.count > 0 && !regime.is_custom => continue,
-                (clash, builder) => match (prover.find(goal, builder.as_mut())?, clash, builder) {
-                    (Outcome::Open, None, builder) => prover.search(Some(goal), builder.as_mut())?,
-                    (Outcome::Open, Some(clash), Some(builder)) if !regime.is_custom => {
-                        let (statement, contradiction) = (goal.statement(builder), builder.clash(clash)?);
-                        Outcome::Proved(Some(builder.add(statement, Reason::Contradiction, vec![contradiction])))
-                    }
-                    (outcome, ..) => outcome,
-                },
+            if entails_everything && builder.is_none() {
+                break;
+            }
+            let outcome = match (prover.find(goal, builder.as_mut())?, clashes.first.first(), &mut builder) {
+                (Outcome::Open, ..) if contradiction.is_some() => Outcome::Inconsistent(contradiction),
+                (Outcome::Open, None, builder) => {
+                    searched.push(goal);
+                    prover.search(Some(goal), builder.as_mut())?
+                }
+                (Outcome::Open, Some(clash), Some(builder)) if entails_everything => {
+                    Outcome::Inconsistent(Some(builder.clash(clash)?))
+                }
+                (outcome, ..) => outcome,
             };
+            if let Outcome::Inconsistent(step) = outcome {
+                answer.clashes = answer.clashes.max(1);
+                (entails_everything, contradiction) = (true, step);
+                if let Some((builder, step)) = builder.as_mut().zip(step) {
+                    let statement = goal.statement(builder);
+                    roots.push(builder.add(statement, Reason::Contradiction, vec![step]));
+                }
+                continue;
+            }
             let Outcome::Proved(root) = outcome else {
                 answer.doubts = doubts(regime, premise, dictionary);
                 answer.doubts.extend(prover.doubt());
@@ -319,6 +345,9 @@ impl Inquiry<'_> {
                 return Ok(answer);
             };
             roots.extend(root);
+        }
+        if answer.clashes == 0 && !searched.is_empty() && prover.finds_contradiction_near(&searched) {
+            answer.clashes = 1;
         }
         if !conclusion.gaps.is_empty() && answer.clashes == 0 {
             let doubts = conclusion.gaps.iter().map(|gap| format!("in the conclusion, {gap}")).collect();

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::direct::{Justification, Ontology};
+use super::direct::Ontology;
 use super::{Answer, Consistency, Entailment, Reasoner};
 use crate::correspondence::{is_faithful, remainder};
 use crate::limits::Deadline;
@@ -24,14 +24,14 @@ pub(super) struct Detour<'a> {
 }
 
 impl<'a> Detour<'a> {
-    /// Shares the time between the prover and the tableau, which may take half of what is left. `tableau` gives
-    /// `Some` if it shows `proved`.
+    /// Shares the time between the prover and the tableau, which may take half of what is left. `tableau` has an
+    /// answer only if it shows `proved`.
     pub fn take_turns<V: PartialEq>(
         self,
         deadline: Deadline,
         proved: V,
         mut prover: impl FnMut(Deadline) -> Result<Answer<V>, Error>,
-        tableau: impl FnOnce(&Theorem<'a>) -> Result<Option<Vec<Justification>>, Error>,
+        tableau: impl FnOnce(&Theorem<'a>) -> Result<Option<Answer<V>>, Error>,
     ) -> Result<Answer<V>, Error> {
         if !self.is_allowed || self.premise.len() > MAX_TRIPLES {
             return prover(deadline);
@@ -42,8 +42,8 @@ impl<'a> Detour<'a> {
         }
         let theorem = Theorem::of(self, Deadline::after(deadline.left() / 2));
         let found = theorem.and_then(|theorem| theorem.as_ref().map_or(Ok(None), tableau));
-        if let Ok(Some(justifications)) = found {
-            return Ok(Answer { by_tableau: true, justifications, ..Answer::new(proved) });
+        if let Ok(Some(answer)) = found {
+            return Ok(Answer { by_tableau: true, ..answer });
         }
         let mut answer = if matches!(first, Err(Error::Limit(Limit::Time(_)))) { prover(deadline) } else { first }?;
         if answer.verdict != proved {
@@ -68,11 +68,14 @@ impl<'a> Theorem<'a> {
     }
 
     /// `Some` if the premise is inconsistent.
-    pub fn refute(&self) -> Result<Option<Vec<Justification>>, Error> {
+    pub fn refute(&self) -> Result<Option<Answer<Consistency>>, Error> {
         let answer = self.ontology.check_by(self.deadline)?;
         match answer.verdict {
             Consistency::Unknown(limit) => Err(limit.into()),
-            verdict => Ok((verdict == Consistency::Inconsistent).then_some(answer.justifications)),
+            Consistency::Inconsistent => {
+                Ok(Some(Answer { justifications: answer.justifications, ..Answer::new(answer.verdict) }))
+            }
+            _ => Ok(None),
         }
     }
 
@@ -81,10 +84,12 @@ impl<'a> Theorem<'a> {
         &self,
         conclusion: &Dataset,
         comprehension: bool,
-        follows: impl FnOnce(&Dataset, Deadline) -> Result<bool, Error>,
-    ) -> Result<Option<Vec<Justification>>, Error> {
+        follows: impl FnOnce(&Dataset, Deadline) -> Result<Answer<Entailment>, Error>,
+    ) -> Result<Option<Answer<Entailment>>, Error> {
+        let entailed =
+            |justifications, clashes| Answer { justifications, clashes, ..Answer::new(Entailment::Entailed) };
         if let Some(contradiction) = self.refute()? {
-            return Ok(Some(contradiction));
+            return Ok(Some(entailed(contradiction.justifications, 1)));
         }
         let mut dictionary = self.premise.dictionary.clone();
         let triples = conclusion.triples_in(&mut dictionary)?;
@@ -93,13 +98,14 @@ impl<'a> Theorem<'a> {
             return Ok(None);
         };
         let answer = self.ontology.decide(&read, &conclusion.gaps, &dictionary, self.deadline)?;
-        let is_proved = match answer.verdict {
-            Entailment::Unknown(limit) => return Err(limit.into()),
+        match answer.verdict {
+            Entailment::Unknown(limit) => Err(limit.into()),
+            Entailment::Entailed if rest.is_empty() => Ok(Some(entailed(answer.justifications, 0))),
             Entailment::Entailed => {
-                rest.is_empty() || follows(&conclusion.derived(dictionary, rest, "the conclusion"), self.deadline)?
+                let rest = follows(&conclusion.derived(dictionary, rest, "the conclusion"), self.deadline)?;
+                Ok((rest.verdict == Entailment::Entailed).then(|| entailed(answer.justifications, rest.clashes)))
             }
-            _ => false,
-        };
-        Ok(is_proved.then_some(answer.justifications))
+            _ => Ok(None),
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! `entails`, `check` and `explain`, as a user runs them.
 
+mod inconsistent_premise;
+
 use std::process::Command;
 
 const PREFIXES: &str = "@prefix : <http://example.org/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .

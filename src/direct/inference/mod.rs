@@ -6,6 +6,7 @@ mod keys;
 mod query;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 use foldhash::HashSet;
 
@@ -19,6 +20,19 @@ use super::tableau::{Options, Tableau};
 use crate::Limit;
 use crate::graph::{Dictionary, TermId, TermKind};
 use crate::limits::Deadline;
+
+/// The time for a consistency test that no question has asked for, besides twice what the questions took.
+const SECOND_LOOK: Duration = Duration::from_millis(250);
+
+/// What the tests so far have shown of the axioms themselves. Each test begins by building a model of its axioms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Models {
+    Untested,
+    Exist,
+    None,
+    /// There are none with the axioms that some test added, and no test has been without.
+    NoneWithMore,
+}
 
 /// Whether something follows from the axioms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,6 +125,8 @@ pub(crate) struct Inference<'a> {
     deadline: Deadline,
     /// Built when first needed, and shared by all tests that add no axioms.
     tableau: Option<Tableau<'a>>,
+    models: Models,
+    started: Instant,
     /// Why some answers were [`Follows::Open`].
     pub doubts: BTreeSet<String>,
 }
@@ -119,7 +135,17 @@ impl<'a> Inference<'a> {
     pub fn new(axioms: impl IntoIterator<Item = &'a Axiom>, dictionary: &'a Dictionary, deadline: Deadline) -> Self {
         let axioms: Vec<&Axiom> = axioms.into_iter().collect();
         let (stated, hierarchy) = (axioms.iter().copied().collect(), Hierarchy::new(axioms.iter().copied()));
-        Self { axioms, stated, hierarchy, dictionary, deadline, tableau: None, doubts: BTreeSet::new() }
+        Self {
+            axioms,
+            stated,
+            hierarchy,
+            dictionary,
+            deadline,
+            tableau: None,
+            models: Models::Untested,
+            started: Instant::now(),
+            doubts: BTreeSet::new(),
+        }
     }
 
     pub fn follows(&mut self, goal: &Goal) -> Result<Follows, Limit> {
@@ -128,6 +154,22 @@ impl<'a> Inference<'a> {
             all(axioms, |axiom| self.entails(axiom))
         } else {
             self.answers(axioms.cloned().collect(), &goal.variables)
+        }
+    }
+
+    /// Whether what was found to follow did so because the axioms have no model.
+    pub fn rests_on_inconsistency(&self) -> bool {
+        match self.models {
+            Models::Untested | Models::Exist => false,
+            Models::None => true,
+            Models::NoneWithMore => {
+                // A refutation that did not need the added axioms is found again in about the same time. A model may
+                // take far longer, and the goals follow either way.
+                let allowed = (2 * self.started.elapsed() + SECOND_LOOK).min(self.deadline.left());
+                let axioms = self.axioms.iter().copied();
+                let tableau = Tableau::new(axioms, self.dictionary, Options::default(), Deadline::after(allowed));
+                tableau.and_then(|mut tableau| tableau.is_consistent()) == Ok(false)
+            }
         }
     }
 
@@ -157,7 +199,9 @@ impl<'a> Inference<'a> {
                 self.deadline,
             )?),
         };
-        refutes(tableau, class, &mut self.doubts)
+        let follows = refutes(tableau, class, &mut self.doubts)?;
+        self.models = if tableau.was_found_inconsistent() { Models::None } else { Models::Exist };
+        Ok(follows)
     }
 
     /// Whether the class is empty in every model that also satisfies `more`.
@@ -172,7 +216,14 @@ impl<'a> Inference<'a> {
         }
         self.deadline.check()?;
         let axioms = self.axioms.iter().copied().chain(more);
-        refutes(&mut Tableau::new(axioms, dictionary, Options::default(), self.deadline)?, class, &mut self.doubts)
+        let mut tableau = Tableau::new(axioms, dictionary, Options::default(), self.deadline)?;
+        let follows = refutes(&mut tableau, class, &mut self.doubts)?;
+        if !tableau.was_found_inconsistent() {
+            self.models = Models::Exist;
+        } else if self.models == Models::Untested {
+            self.models = Models::NoneWithMore;
+        }
+        Ok(follows)
     }
 }
 

@@ -129,6 +129,11 @@ impl<'a> Tableau<'a> {
         Ok(self.with_model(|_, _| Ok(()))?.is_some())
     }
 
+    /// Whether a question so far has found that the axioms have no model.
+    pub fn was_found_inconsistent(&self) -> bool {
+        self.is_inconsistent
+    }
+
     /// Whether some model has a member of `class`, which may use entities that the axioms do not. The work on the
     /// axioms is shared between calls, so many calls on one tableau are cheaper than many tableaux.
     pub fn is_satisfiable(&mut self, class: &ClassExpression) -> Result<bool, Limit> {

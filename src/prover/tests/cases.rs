@@ -42,8 +42,10 @@ fn unaided(question: &Question<'_>) -> Option<Vec<Proof>> {
     let mut prover = Prover::new(question.premise, &dictionary, &closure, Logic::Owl, u64::MAX, deadline);
     prover.comprehension = question.comprehension;
     let goals: Vec<Option<&Goal>> = goals.as_ref().map_or(vec![None], |goals| goals.iter().map(Some).collect());
-    let root =
-        |goal| if let Outcome::Proved(root) = prover.search(goal, Some(&mut builder)).unwrap() { root } else { None };
+    let root = |goal| match prover.search(goal, Some(&mut builder)).unwrap() {
+        Outcome::Proved(root) | Outcome::Inconsistent(root) => root,
+        Outcome::Open => None,
+    };
     let roots: Vec<usize> = goals.into_iter().map(root).collect::<Option<_>>()?;
     Some(builder.finish(&roots, question.premise))
 }

@@ -78,6 +78,29 @@ fn a_search_that_is_cut_off_names_the_limit() {
 }
 
 #[test]
+fn one_contradiction_proves_each_part_of_a_conclusion() {
+    let premise = turtle(":x a [ owl:onProperty :p ; owl:minCardinality 300 ] . :p rdfs:range xsd:byte .");
+    let conclusion = turtle(":teapot a :Planet . :p rdfs:range xsd:byte . [] :orbits :teapot .");
+    let question = Question {
+        premise: &premise,
+        conclusion: Some(&conclusion),
+        semantics: Semantics::RdfBased,
+        comprehension: false,
+        seconds: 30,
+    };
+    assert_eq!(question.ask(|inquiry| inquiry), Ok(Entailment::Entailed));
+}
+
+#[test]
+fn a_premise_is_not_blamed_for_what_comprehension_contradicts() {
+    // No restriction exists here, though comprehension says that one does.
+    let reasoner = Reasoner::new(turtle("owl:hasSelf rdfs:domain owl:Nothing . :p a rdf:Property ."));
+    let conclusion = turtle(":x a [ owl:onProperty :p ; owl:hasSelf true ]");
+    let answer = reasoner.under(Semantics::RdfBased).tableau(false).comprehension(true).entails(&conclusion).unwrap();
+    assert_eq!((answer.verdict, answer.clashes), (Entailment::Entailed, 0));
+}
+
+#[test]
 fn nothing_is_disproved_while_the_input_has_gaps() {
     let mut premise = turtle(":x a :A");
     premise.gaps.push("a line was skipped".into());

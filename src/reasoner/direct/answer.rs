@@ -26,17 +26,28 @@ pub struct Answer<Verdict> {
     pub departures: Vec<Departure>,
     /// How many triples of the conclusion are annotations, which follow from anything.
     pub annotations: usize,
+    /// Whether the ontology was found inconsistent, so that everything follows from it. An axiom that it states is
+    /// entailed without a test, and so without this.
+    pub inconsistent_premise: bool,
 }
 
 impl<Verdict> Answer<Verdict> {
     pub(super) fn new(verdict: Verdict) -> Self {
         let (doubts, failed, justifications, departures) = Default::default();
-        Self { verdict, doubts, failed, justifications, departures, annotations: 0 }
+        Self { verdict, doubts, failed, justifications, departures, annotations: 0, inconsistent_premise: false }
     }
 
     pub(super) fn map<Other>(self, change: impl FnOnce(Verdict) -> Other) -> Answer<Other> {
-        let Self { verdict, doubts, failed, justifications, departures, annotations } = self;
-        Answer { verdict: change(verdict), doubts, failed, justifications, departures, annotations }
+        let Self { verdict, doubts, failed, justifications, departures, annotations, inconsistent_premise } = self;
+        Answer {
+            verdict: change(verdict),
+            doubts,
+            failed,
+            justifications,
+            departures,
+            annotations,
+            inconsistent_premise,
+        }
     }
 }
 

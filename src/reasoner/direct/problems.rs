@@ -81,6 +81,8 @@ impl<'a> Ontology<'a> {
         let backward = self.beside(other).and_then(|other| other.entails_by(self.dataset, deadline));
         let mut backward = or_unknown(backward, Entailment::Unknown)?;
         if backward.verdict == Entailment::Entailed {
+            // If they have the same models and one has none, neither has.
+            forward.inconsistent_premise |= backward.inconsistent_premise && forward.verdict == Entailment::Entailed;
             forward
                 .justifications
                 .extend(backward.justifications.drain(..).filter(|_| forward.verdict == Entailment::Entailed));

@@ -77,8 +77,11 @@ impl Ontology<'_> {
         if answer.verdict == Entailment::NotDerived {
             answer.doubts = self.doubts();
             answer.doubts.extend(inference.doubts.iter().map(|doubt| crate::printable(doubt).into_owned()));
-        } else if answer.verdict == Entailment::Entailed && self.explains {
-            answer.justifications = goals.iter().map(|goal| self.justification(goal, wording, deadline)).collect();
+        } else if answer.verdict == Entailment::Entailed {
+            answer.inconsistent_premise = inference.rests_on_inconsistency();
+            if self.explains {
+                answer.justifications = goals.iter().map(|goal| self.justification(goal, wording, deadline)).collect();
+            }
         }
         Ok(answer)
     }
