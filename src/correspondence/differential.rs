@@ -14,14 +14,18 @@ use crate::direct::inference::{Follows, Goal, Inference};
 use crate::direct::model::{Axiom, ClassExpression};
 use crate::direct::ontology::Ontology;
 use crate::direct::parts::{Part, PartMut};
-use crate::graph::vocab::owl;
+use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::limits::Deadline;
-use crate::{Dataset, Entailment, Reasoner, Semantics};
+use crate::{Consistency, Dataset, Entailment, Reasoner, Semantics};
 
 /// The prover's time for a Direct entailment, and for a pair that should have no proof.
 const TO_CONFIRM: Duration = Duration::from_secs(5);
 const TO_CONTRADICT: Duration = Duration::from_millis(50);
+/// The time to find that an individual must be a data value.
+const TO_CONFUSE: Duration = Duration::from_millis(250);
+/// One premise in this many has a datatype restriction, and axioms about everything, which reach its nodes too.
+const UNIVERSAL_EVERY: u64 = 3;
 /// How many conclusions are drawn in the hope of one that follows from the premise and is not trivial.
 const DRAWS: usize = 40;
 
@@ -84,7 +88,11 @@ fn draw(seed: u64) -> Pair {
     let mut generator = Generator::new(seed);
     loop {
         let count = generator.rng.usize(2..9);
-        let premise = generator.axioms(count);
+        let mut premise = generator.axioms(count);
+        if seed.is_multiple_of(UNIVERSAL_EVERY) {
+            premise.truncate(count / 2);
+            premise.extend([generator.facet_axiom(), generator.universal_axiom(), generator.universal_axiom()]);
+        }
         let is_dl = |pair: &Pair, generator: &mut Generator| {
             !matches!(pair.conclusion, Axiom::HasKey(..)) && read(pair, generator).is_some()
         };
@@ -114,6 +122,17 @@ fn may_differ(pair: &Pair, dictionary: &Dictionary) -> bool {
         || follows(&crowded, &Goal::ground(pair.conclusion.clone()), dictionary) == Follows::Yes
 }
 
+/// Whether the prover denies that the individuals can be anything but data values. No conclusion in OWL 2 DL can ask
+/// that, since the Direct Semantics keeps the two apart.
+fn makes_individuals_values(premise: &[Triple], generator: &Generator) -> bool {
+    let mut dictionary = generator.dictionary.clone();
+    let non_values = dictionary.fresh_blank().unwrap();
+    let mut triples = [premise, &[[non_values, owl::COMPLEMENT_OF, rdfs::LITERAL]]].concat();
+    triples.extend(generator.individuals.iter().map(|&individual| [individual, rdf::TYPE, non_values]));
+    let reasoner = Reasoner::new(Dataset::new().derived(dictionary, triples, "generated")).timeout(TO_CONFUSE);
+    reasoner.under(Semantics::RdfBased).tableau(false).deep(true).check().unwrap().verdict == Consistency::Inconsistent
+}
+
 fn judge(pair: &Pair) -> Outcome {
     let mut generator = Generator::new(0);
     let Some([premise, conclusion]) = read(pair, &mut generator) else { return Outcome::NotDl };
@@ -137,12 +156,20 @@ fn judge(pair: &Pair) -> Outcome {
         }
     }
 
+    let contradiction = Axiom::SubClassOf(ClassExpression::THING, ClassExpression::NOTHING);
+    let has_rdf_based_model = !may_differ(&Pair { conclusion: contradiction, ..pair.clone() }, dictionary);
+    if has_rdf_based_model && makes_individuals_values(&graphs[0], &generator) {
+        return Outcome::Disagreement("the prover makes an individual a data value");
+    }
+
     let ground = ground(pair, dictionary);
     let [premise, conclusion] = graphs.map(|graph| Dataset::new().derived(dictionary.clone(), graph, "generated"));
     let reasoner = Reasoner::new(premise).timeout(if ground.is_some() { TO_CONFIRM } else { TO_CONTRADICT });
-    let is_proved = reasoner.under(Semantics::RdfBased).tableau(false).entails(&conclusion).unwrap().verdict
-        == Entailment::Entailed;
-    match (ground, is_proved) {
+    let answer = reasoner.under(Semantics::RdfBased).tableau(false).entails(&conclusion).unwrap();
+    if has_rdf_based_model && answer.clashes > 0 {
+        return Outcome::Disagreement("the prover calls a consistent premise inconsistent");
+    }
+    match (ground, answer.verdict == Entailment::Entailed) {
         (Some(ground), true) => Outcome::Confirmed(ground),
         (Some(ground), false) => Outcome::Unconfirmed(ground),
         (None, false) => Outcome::NeitherEntails,

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::functional::Printer;
-use super::model::{Axiom, Bound, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression};
+use super::model::{Axiom, Bound, Characteristic, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression};
 use super::ontology::{Ontology, Reading};
 use super::read::vocabulary::CHARACTERISTICS;
 use super::write::write;
@@ -116,6 +116,11 @@ impl Generator {
         ([Bound::Min, Bound::Max, Bound::Exact][self.rng.usize(..3)], self.rng.u32(..3))
     }
 
+    fn datatype_restriction(&mut self) -> DataRange {
+        let facet = self.pick(|_| &[xsd::MIN_INCLUSIVE, xsd::MAX_INCLUSIVE, xsd::MIN_EXCLUSIVE]);
+        DataRange::Restriction(xsd::INTEGER, vec![(facet, self.pick(|this| &this.literals[..3]))])
+    }
+
     fn range(&mut self, depth: u32) -> DataRange {
         match self.rng.u8(..if depth == 0 { 6 } else { 9 }) {
             0 => DataRange::LITERAL,
@@ -123,10 +128,7 @@ impl Generator {
                 DataRange::Datatype(self.pick(|_| &[xsd::INTEGER, xsd::STRING, xsd::BOOLEAN, xsd::DECIMAL, xsd::BYTE]))
             }
             4 => DataRange::OneOf((0..self.rng.usize(1..3)).map(|_| self.literal()).collect()),
-            5 => {
-                let facet = self.pick(|_| &[xsd::MIN_INCLUSIVE, xsd::MAX_INCLUSIVE, xsd::MIN_EXCLUSIVE]);
-                DataRange::Restriction(xsd::INTEGER, vec![(facet, self.pick(|this| &this.literals[..3]))])
-            }
+            5 => self.datatype_restriction(),
             6 => DataRange::ComplementOf(Box::new(self.range(depth - 1))),
             7 => DataRange::UnionOf(self.several(|this| this.range(depth - 1))),
             _ => DataRange::IntersectionOf(self.several(|this| this.range(depth - 1))),
@@ -202,6 +204,30 @@ impl Generator {
             35 => NegativeObjectPropertyAssertion(self.property(), self.individual(), self.individual()),
             36 => DataPropertyAssertion(self.data_property(), self.individual(), self.literal()),
             _ => NegativeDataPropertyAssertion(self.data_property(), self.individual(), self.literal()),
+        }
+    }
+
+    /// An axiom that gives everything a value. Under the RDF-Based Semantics that includes the nodes of the graph's own
+    /// lists and expressions.
+    pub fn universal_axiom(&mut self) -> Axiom {
+        use ClassExpression::*;
+        let class = match self.rng.u8(..6) {
+            0 | 1 => return Axiom::ObjectPropertyCharacteristic(Characteristic::Reflexive, self.property()),
+            2 => ObjectHasSelf(self.property()),
+            3 => ObjectHasValue(self.property(), self.individual()),
+            4 => ObjectSomeValuesFrom(self.property(), Box::new(self.class(0))),
+            _ => DataHasValue(self.data_property(), self.literal()),
+        };
+        Axiom::SubClassOf(ClassExpression::THING, class)
+    }
+
+    /// An axiom that has a datatype restriction.
+    pub fn facet_axiom(&mut self) -> Axiom {
+        let (property, range) = (self.data_property(), self.datatype_restriction());
+        match self.rng.u8(..3) {
+            0 => Axiom::DataPropertyRange(property, range),
+            1 => Axiom::SubClassOf(self.class(0), ClassExpression::DataSomeValuesFrom(property, range)),
+            _ => Axiom::SubClassOf(ClassExpression::DataSomeValuesFrom(property, range), self.class(0)),
         }
     }
 
