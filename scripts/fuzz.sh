@@ -14,12 +14,13 @@ cp Cargo.lock tests/fuzz/
 RUSTFLAGS='-Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-level=3
     -Cllvm-args=-sanitizer-coverage-inline-8bit-counters -Cllvm-args=-sanitizer-coverage-pc-table
     -Cllvm-args=-sanitizer-coverage-trace-compares'
-RUSTFLAGS=${RUSTFLAGS//$'\n'/} cargo build --manifest-path tests/fuzz/Cargo.toml --target "$host" --target-dir "$out"
+RUSTFLAGS=${RUSTFLAGS//$'\n'/} cargo build --manifest-path tests/fuzz/Cargo.toml --examples \
+    --target "$host" --target-dir "$out"
 
 for target in "${targets[@]}"; do
     mkdir -p "$out/$target"
     # The seeds stand in one file for each target, with a line of four dashes between them.
     awk -v to="$out/$target/seed" '/^----$/ { n++; next } { print > (to n) }' "tests/fuzz/seeds/$target.txt"
-    OWLFULL_FUZZ=$target "$out/$host/debug/owlfull-fuzz" "$out/$target" -artifact_prefix="$out/$target-" \
+    OWLFULL_FUZZ=$target "$out/$host/debug/examples/owlfull-fuzz" "$out/$target" -artifact_prefix="$out/$target-" \
         -max_total_time="$seconds" -timeout=20 -max_len=2048 -verbosity=0 -print_final_stats=1
 done
