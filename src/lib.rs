@@ -22,6 +22,8 @@ mod reasoner;
 
 mod rules;
 
+mod sparql;
+
 pub mod store;
 
 pub use graph::{Dataset, Import, ImportFate};
@@ -44,6 +46,8 @@ pub use reasoner::{
 pub use reasoner::direct as dl;
 
 pub use rules::{RuleError, Rules, Ruleset};
+
+pub use sparql::ResultsWriter;
 
 /// The RDF data model that this crate's API speaks.
 pub use oxrdf;

@@ -1,11 +1,12 @@
 //! `owlfull query`: SPARQL over the closure.
 
-use std::io::{self, BufWriter, Write};
+use std::io;
 use std::path::PathBuf;
 
-use owlfull::Limit;
-use owlfull::oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
-use owlfull::oxigraph::sparql::{QueryEvaluationError, QueryResults};
+use clap::ValueEnum;
+use owlfull::oxigraph::sparql::QueryResults;
+use owlfull::oxigraph::sparql::results::QueryResultsFormat;
+use owlfull::{ResultsWriter, Syntax};
 
 use super::context::Context;
 use super::failure::{Failure, Status};
@@ -14,7 +15,8 @@ use super::rule_options::RuleOptions;
 
 const EXAMPLES: &str = "Examples:
   owlfull query examples/family.ttl --query 'SELECT * { ?child :hasUncle ?uncle }'
-  owlfull query dump.nt.zst --ruleset rl --query-file report.rq --results csv";
+  owlfull query dump.nt.zst --ruleset rl --query-file report.rq --results csv
+  owlfull query examples/family.ttl --query 'DESCRIBE :ada' --to turtle";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group(clap::ArgGroup::new("text").required(true).args(["query", "query_file"])))]
@@ -28,9 +30,13 @@ pub struct Arguments {
     /// Read the query from this file
     #[arg(long, value_name = "FILE")]
     query_file: Option<PathBuf>,
-    /// The format of the results of SELECT and ASK; CONSTRUCT and DESCRIBE give N-Triples [default: tsv]
-    #[arg(long, value_name = "FORMAT", visible_aliases = ["to", "format"])]
+    /// The format of the results of SELECT and ASK [default: tsv]
+    #[arg(long, value_name = "FORMAT", visible_alias = "format")]
     results: Option<Format>,
+    /// The syntax for CONSTRUCT and DESCRIBE: ntriples, nquads, turtle, trig, rdfxml or jsonld. With tsv, csv, json or
+    /// xml it is --results [default: ntriples]
+    #[arg(long, value_name = "SYNTAX", value_parser = target)]
+    to: Option<Target>,
     /// Let the query see the derived triples that say nothing, such as x a owl:Thing
     #[arg(long)]
     tautologies: bool,
@@ -40,7 +46,7 @@ pub struct Arguments {
     input: InputOptions,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 enum Format {
     Tsv,
     Csv,
@@ -48,49 +54,56 @@ enum Format {
     Xml,
 }
 
+/// What `--to` names.
+#[derive(Clone, Copy)]
+enum Target {
+    Table(Format),
+    Graph(Syntax),
+}
+
+fn target(name: &str) -> Result<Target, String> {
+    match Format::from_str(name, false) {
+        Ok(format) => Ok(Target::Table(format)),
+        Err(_) => name.parse().map(Target::Graph).map_err(|error| format!("{error}; or tsv, csv, json or xml")),
+    }
+}
+
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
+    let (format, syntax) = match (arguments.results, arguments.to) {
+        (Some(_), Some(Target::Table(_))) => {
+            return Err(Failure::Refused("--results and --to both name a format for the results; give one".into()));
+        }
+        (None, Some(Target::Table(format))) => (Some(format), None),
+        (format, Some(Target::Graph(syntax))) => (format, Some(syntax)),
+        (format, None) => (format, None),
+    };
     let sparql = arguments.query_file.as_deref().map_or_else(|| Ok(arguments.query.unwrap_or_default()), read_text)?;
     let with_rules = arguments.rules.read()?;
     let dataset = arguments.input.load(&arguments.files, context)?;
+    let writer = ResultsWriter::new(match format.unwrap_or(if context.json() { Format::Json } else { Format::Tsv }) {
+        Format::Tsv => QueryResultsFormat::Tsv,
+        Format::Csv => QueryResultsFormat::Csv,
+        Format::Json => QueryResultsFormat::Json,
+        Format::Xml => QueryResultsFormat::Xml,
+    });
+    let writer = writer.syntax(syntax.unwrap_or(Syntax::NTriples)).prefixes_of(&dataset);
+
     let mut reasoner = std::mem::ManuallyDrop::new(with_rules(context.reasoner(dataset)));
     let closure = reasoner.materialize()?.tautologies(arguments.tautologies);
     if let Some(clash) = closure.report().clashes.first() {
         context.warn(format_args!("the input is inconsistent: {clash}"));
     }
     let results = closure.query(&sparql)?;
-    context.progress.finish_and_clear();
-    let format = match arguments.results.unwrap_or(if context.json() { Format::Json } else { Format::Tsv }) {
-        Format::Tsv => QueryResultsFormat::Tsv,
-        Format::Csv => QueryResultsFormat::Csv,
-        Format::Json => QueryResultsFormat::Json,
-        Format::Xml => QueryResultsFormat::Xml,
-    };
-    write(results, format).map(|()| Status::Yes)
-}
-
-fn write(results: QueryResults<'_>, format: QueryResultsFormat) -> Result<(), Failure> {
-    let unwritten = |error: io::Error| Failure::io("standard output", &error);
-    let failed = |error: QueryEvaluationError| match &error {
-        QueryEvaluationError::Dataset(cause) if let Some(limit) = cause.downcast_ref::<Limit>() => limit.clone().into(),
-        _ => Failure::Refused(format!("the query failed: {}", owlfull::printable(&error.to_string()))),
-    };
-    let (serializer, mut out) = (QueryResultsSerializer::from_format(format), BufWriter::new(io::stdout().lock()));
-    let mut ends_line = matches!(format, QueryResultsFormat::Tsv | QueryResultsFormat::Csv);
-    match results {
-        QueryResults::Boolean(answer) => {
-            serializer.serialize_boolean_to_writer(&mut out, answer).map_err(unwritten)?;
-            ends_line = false;
+    match (matches!(results, QueryResults::Graph(_)), format, syntax) {
+        (true, Some(_), None) => {
+            context.warn("the result is a graph, and is written as N-Triples; --to takes turtle, rdfxml or jsonld");
         }
-        QueryResults::Solutions(rows) => {
-            let mut table =
-                serializer.serialize_solutions_to_writer(&mut out, rows.variables().to_vec()).map_err(unwritten)?;
-            rows.into_iter().try_for_each(|row| table.serialize(&row.map_err(failed)?).map_err(unwritten))?;
-            table.finish().map_err(unwritten)?;
+        (false, None, Some(syntax)) => {
+            context.warn(format_args!("the result is no graph, so it is not written as {syntax}; see --results"));
         }
-        QueryResults::Graph(mut triples) => {
-            triples.try_for_each(|triple| writeln!(out, "{} .", triple.map_err(failed)?).map_err(unwritten))?;
-            ends_line = true;
-        }
+        _ => {}
     }
-    out.write_all(if ends_line { b"" } else { b"\n" }).and_then(|()| out.flush()).map_err(unwritten)
+    context.progress.finish_and_clear();
+    writer.write(results, io::stdout())?;
+    Ok(Status::Yes)
 }

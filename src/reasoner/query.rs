@@ -1,70 +1,36 @@
-//! SPARQL over a closure: Oxigraph's evaluator reads the engine's tables, and nothing is copied.
+//! The closure as the default graph of a query: patterns are matched in the engine's tables, and nothing is copied.
 
 use std::iter;
-use std::rc::Rc;
 use std::sync::Arc;
 
-use oxigraph::sparql::{QueryResults, SparqlEvaluator};
-use oxrdf::Term;
 use roaring::RoaringBitmap;
-use spareval::{InternalQuad, QueryableDataset};
+use spareval::QueryResults;
 
 use super::visible::Visible;
 use crate::engine::Key;
-use crate::graph::vocab::{self, rdf};
-use crate::graph::{Batch, Pair, Run, Side, TermId, Triple, distinct};
+use crate::graph::vocab::rdf;
+use crate::graph::{Pair, Run, Side, TermId, Triple, distinct};
 use crate::limits::Deadline;
 use crate::rules::Layer;
-use crate::{Dataset, Error, Limit};
-
-/// The parser and the evaluator recurse once for each open bracket.
-const MOST_NESTED: i32 = 100;
+use crate::sparql::{self, Triples};
+use crate::{Dataset, Error};
 
 const ANY: TermId = TermId::NONE;
 
-type Triples<'a> = Box<dyn Iterator<Item = Triple> + 'a>;
-
 pub(super) fn evaluate<'a>(
-    sparql: &str,
+    text: &str,
     dataset: &'a Dataset,
     visible: Visible<'a>,
     deadline: Deadline,
 ) -> Result<QueryResults<'a>, Error> {
-    let failed = |cause: &dyn std::fmt::Display| Error::Query(crate::printable(&cause.to_string()).into_owned());
-    let depths = sparql.bytes().scan(0, |depth, byte| {
-        *depth = (*depth + i32::from(b"({[".contains(&byte)) - i32::from(b")}]".contains(&byte))).max(0);
-        Some(*depth)
-    });
-    if depths.max().is_some_and(|depth| depth > MOST_NESTED) {
-        return Err(failed(&format_args!("its brackets are nested more than {MOST_NESTED} deep")));
-    }
-    let mut evaluator = SparqlEvaluator::new();
-    for (name, iri) in vocab::NAMESPACES.into_iter().chain(dataset.prefixes()) {
-        evaluator = evaluator.clone().with_prefix(name, iri).unwrap_or(evaluator);
-    }
-    evaluator = dataset.base.iter().fold(evaluator, |plain, base| plain.clone().with_base_iri(base).unwrap_or(plain));
-    let query = evaluator.parse_query(sparql).map_err(|error| failed(&error))?;
-    let tables = Queryable { dataset, visible, deadline, named: Rc::default() };
-    query.on_queryable_dataset(tables).execute().map_err(|error| match deadline.check() {
-        Ok(()) => failed(&error),
-        Err(limit) => limit.into(),
-    })
+    let graph = DefaultGraph { visible };
+    let matches = move |pattern| -> Triples<'a> { Box::new(graph.asserted(pattern).chain(graph.derived(pattern))) };
+    sparql::evaluate(text, dataset, matches, deadline)
 }
 
-/// The default graph is the whole closure. The named graphs are those that were asserted.
-struct Queryable<'a> {
-    dataset: &'a Dataset,
+/// The asserted triples of all graphs, and the derived ones that are listed.
+struct DefaultGraph<'a> {
     visible: Visible<'a>,
-    deadline: Deadline,
-    /// The statements of the named graphs, sorted, once a query asks for them.
-    named: Rc<std::cell::OnceCell<Vec<(Triple, TermId)>>>,
-}
-
-/// A term of the dictionary, or one that only the query has.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Known {
-    Id(TermId),
-    Other(Rc<Term>),
 }
 
 fn in_run(run: &Run, [s, p, o]: Triple) -> Triples<'_> {
@@ -82,7 +48,7 @@ fn in_set(set: Option<&RoaringBitmap>, member: TermId) -> impl Iterator<Item = T
     set.into_iter().flat_map(move |set| set.range(range.clone())).map(TermId)
 }
 
-impl<'a> Queryable<'a> {
+impl<'a> DefaultGraph<'a> {
     fn asserted(&self, [s, p, o]: Triple) -> impl Iterator<Item = Triple> + use<'a> {
         let stated = &self.visible.materialized.stated;
         let range = |term| if term == ANY { TermId(0)..=ANY } else { term..=term };
@@ -127,72 +93,5 @@ impl<'a> Queryable<'a> {
         copies
             .filter_map(move |triple| visible.unless_stated(triple))
             .filter(move |t| pattern[2] == ANY || t[2] == pattern[2])
-    }
-
-    fn in_named_graphs(&self, pattern: Triple, graph: TermId) -> impl Iterator<Item = (Triple, TermId)> + use<'a> {
-        let quads = self.named.get_or_init(|| {
-            let batches = self.dataset.batches.iter().filter(|batch| !self.dataset.is_schema(batch.source));
-            let mut quads: Vec<_> = batches.flat_map(Batch::statements).filter(|quad| quad.1 != TermId::NONE).collect();
-            quads.sort_unstable();
-            quads.dedup();
-            quads
-        });
-        let known = pattern.iter().take_while(|&&term| term != ANY).count();
-        let start = quads.partition_point(|quad| quad.0[..known] < pattern[..known]);
-        let end = quads.partition_point(|quad| quad.0[..known] <= pattern[..known]);
-        let named = self.named.clone();
-        (start..end).filter_map(move |at| named.get().map(|quads| quads[at])).filter(move |(triple, name)| {
-            triple
-                .iter()
-                .chain([name])
-                .zip(pattern.into_iter().chain([graph]))
-                .all(|(&has, want)| want == ANY || has == want)
-        })
-    }
-}
-
-impl<'a> QueryableDataset<'a> for Queryable<'a> {
-    type InternalTerm = Known;
-    type Error = Limit;
-
-    fn internal_quads_for_pattern(
-        &self,
-        subject: Option<&Known>,
-        predicate: Option<&Known>,
-        object: Option<&Known>,
-        graph_name: Option<Option<&Known>>,
-    ) -> impl Iterator<Item = Result<InternalQuad<Known>, Limit>> + use<'a> {
-        let id = |term: Option<&Known>| match term {
-            None => Some(ANY),
-            Some(Known::Id(id)) => Some(*id),
-            Some(Known::Other(_)) => None,
-        };
-        let quads: Box<dyn Iterator<Item = (Triple, TermId)> + 'a> =
-            match ([subject, predicate, object, graph_name.flatten()].map(id), graph_name) {
-                ([Some(s), Some(p), Some(o), _], Some(None)) => Box::new(
-                    self.asserted([s, p, o]).chain(self.derived([s, p, o])).map(|triple| (triple, TermId::NONE)),
-                ),
-                ([Some(s), Some(p), Some(o), Some(graph)], _) => Box::new(self.in_named_graphs([s, p, o], graph)),
-                _ => Box::new(iter::empty()),
-            };
-        let deadline = self.deadline;
-        quads.zip(0_u64..).map(move |(([s, p, o], graph), count)| {
-            if count.is_multiple_of(1024) {
-                deadline.check()?;
-            }
-            let graph_name = (graph != TermId::NONE).then_some(Known::Id(graph));
-            Ok(InternalQuad { subject: Known::Id(s), predicate: Known::Id(p), object: Known::Id(o), graph_name })
-        })
-    }
-
-    fn internalize_term(&self, term: Term) -> Result<Known, Limit> {
-        Ok(self.dataset.dictionary.find(term.as_ref()).map_or_else(|| Known::Other(Rc::new(term)), Known::Id))
-    }
-
-    fn externalize_term(&self, term: Known) -> Result<Term, Limit> {
-        Ok(match term {
-            Known::Id(id) => self.dataset.dictionary.term(id),
-            Known::Other(term) => Rc::unwrap_or_clone(term),
-        })
     }
 }

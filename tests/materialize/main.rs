@@ -6,5 +6,6 @@ mod options;
 mod pitfalls;
 mod query;
 mod results;
+mod sparql;
 mod stores;
 mod support;

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use owlfull::oxigraph::sparql::QueryResults;
-use owlfull::oxrdf::{Term, Triple};
+use owlfull::oxigraph::sparql::results::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput};
+use owlfull::oxrdf::{Literal, Term, Triple};
 use owlfull::{Dataset, Reasoner, Ruleset, Syntax};
 
 use crate::support::{Folder, Run, assert_lubm_counts, lubm, with_prefixes};
@@ -41,12 +42,78 @@ fn results_come_in_four_formats() {
     }
 }
 
+/// The first column of the results, read back by the library's parser.
+fn read_back(sparql: &str, name: &str) -> Vec<Term> {
+    let (run, format) = (query(sparql, &format!("--to {name}")), QueryResultsFormat::from_extension(name).unwrap());
+    let SliceQueryResultsParserOutput::Solutions(rows) =
+        QueryResultsParser::from_format(format).for_slice(&run.stdout).unwrap()
+    else {
+        panic!("{}", run.stderr)
+    };
+    rows.map(|row| row.unwrap()[0].clone()).collect()
+}
+
+#[test]
+fn text_stays_text_in_every_format() {
+    let text = Literal::from(" a\r\nb\t<&>\"', ");
+    let sparql = format!("SELECT ?x {{ BIND({text} AS ?x) }}");
+    for format in ["tsv", "json", "xml"] {
+        assert_eq!(read_back(&sparql, format), [text.clone().into()], "{format}");
+    }
+    assert!(!query(&sparql, "--results xml").stdout.contains('\r'));
+    let row = r#"SELECT ?a ?b ?c ?d { BIND(<urn:Paris,_Texas> AS ?a) BIND('say "a"\n' AS ?c) BIND(01 AS ?d) }"#;
+    assert_eq!(query(row, "--to csv").stdout, "a,b,c,d\r\n\"urn:Paris,_Texas\",,\"say \"\"a\"\"\n\",01\r\n");
+}
+
+#[test]
+fn a_character_that_xml_cannot_hold_is_an_error() {
+    for code in ["0000", "000B", "FFFF"] {
+        let run = query(&format!(r"SELECT ?x {{ VALUES ?x {{ 'a' 'b\u{code}' }} }}"), "--results xml");
+        assert!(run.code == 2 && run.stderr.contains("row 2") && run.stderr.contains(code), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn a_graph_is_written_in_every_syntax_with_the_prefixes_of_the_input() {
+    for sparql in ["CONSTRUCT WHERE { :x ?p ?o }", "DESCRIBE :x"] {
+        let triples = |text: &str, syntax| -> BTreeSet<_> {
+            Dataset::parse(text, syntax).unwrap().quads().map(|quad| quad.to_string()).collect()
+        };
+        let expected = triples(&query(sparql, "").stdout, Syntax::NTriples);
+        assert_eq!(expected.len(), 5);
+        for name in ["ntriples", "nquads", "turtle", "trig", "rdfxml", "jsonld"] {
+            let text = query(sparql, &format!("--to {name}")).stdout;
+            assert_eq!(triples(&text, name.parse().unwrap()), expected, "{name}");
+            assert!(name.starts_with('n') || text.contains("owl:sameAs"), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_format_that_does_not_fit_the_result_is_warned_of() {
+    let run = query("ASK {}", "--to turtle");
+    assert!(run.stdout == "true\n" && run.stderr.contains("not written as Turtle"), "{}", run.stderr);
+    let run = query("CONSTRUCT { :a :b :c } {}", "--to xml");
+    assert!(run.lines() == [":a :b :c"] && run.stderr.contains("rdfxml"), "{}", run.stderr);
+    assert_eq!(query("ASK {}", "--to turtle --results csv").stderr, "");
+    assert_eq!(query("ASK {}", "--to json --results csv").code, 2);
+}
+
+#[test]
+fn a_clash_is_warned_of() {
+    let run = Folder::with(&[("in.ttl", ":x a owl:Nothing .")]).run("query in.ttl --query ASK{}");
+    assert!(run.code == 0 && run.stderr.contains("the input is inconsistent"), "{}", run.stderr);
+}
+
 #[test]
 fn a_bad_query_is_refused() {
     let deep = format!("ASK {}", "{".repeat(50_000));
-    for (sparql, cause) in
-        [("SELECT * {\n ?s ?p }", "2:"), (&deep, "nested"), ("ASK { SERVICE <urn:elsewhere> {} }", "urn:elsewhere")]
-    {
+    for (sparql, cause) in [
+        ("SELECT * {\n ?s ?p }", "2:"),
+        (&deep, "nested"),
+        ("ASK { SERVICE <urn:elsewhere> {} }", "urn:elsewhere"),
+        ("ASK { FILTER EXISTS { SERVICE <urn:elsewhere> {} } }", "urn:elsewhere"),
+    ] {
         let run = query(sparql, "");
         assert!(run.code == 2 && run.stderr.contains(cause), "{}", run.stderr);
     }
