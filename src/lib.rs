@@ -27,7 +27,7 @@ mod sparql;
 pub mod store;
 
 pub use graph::{Dataset, Import, ImportFate};
-pub use io::{Compression, InputError, Loader, OnError, Output, OutputError, Syntax, UnknownName, printable};
+pub use io::{Compression, Draft, InputError, Loader, OnError, Output, OutputError, Syntax, UnknownName, printable};
 
 pub use correspondence::{Edit, Imbalance};
 pub use reasoner::{Change, Comparison, Correspondence};

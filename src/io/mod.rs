@@ -17,4 +17,4 @@ pub(crate) use names::Prefixes;
 pub use names::printable;
 pub use read::{Loader, OnError};
 pub use syntax::Syntax;
-pub use write::Output;
+pub use write::{Draft, Output};

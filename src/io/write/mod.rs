@@ -1,6 +1,7 @@
 //! Statements to bytes: rendered on all threads, written in order.
 
 mod destination;
+mod draft;
 mod grouped;
 mod json_ld;
 mod lines;
@@ -14,6 +15,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::slice::ParallelSliceMut;
 
 use self::destination::Destination;
+pub use self::draft::Draft;
 use self::grouped::{Layout, Statement};
 use super::sequencer::Sequencer;
 use super::{Compression, OutputError, Prefixes, Syntax};
