@@ -83,7 +83,7 @@ impl ProofOptions {
         let graphs = || answer.proofs.iter().map(Proof::to_dot).collect::<Vec<_>>().join("\n");
         match self.dot.as_deref().filter(|_| !answer.proofs.is_empty()) {
             Some(path) if path == Path::new("-") => return context.print(graphs()),
-            Some(path) => std::fs::write(path, graphs() + "\n").map_err(|error| Failure::io(path.display(), &error))?,
+            Some(path) => context.drafts.write(path, &(graphs() + "\n"))?,
             None => {}
         }
         if context.json() {

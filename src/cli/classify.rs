@@ -42,7 +42,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
-    let output = arguments.output.open()?;
+    arguments.output.check()?;
     let reasoner = context.reasoner(arguments.input.load(&arguments.files, context)?);
     let ontology = direct::ontology(&reasoner, arguments.strict, arguments.explain, context)?;
     // Standard output holds RDF or a report, never both.
@@ -63,7 +63,8 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     let reasons = if arguments.explain { explain(&ontology, &taxonomy)? } else { Vec::new() };
     context.progress.finish_and_clear();
     if !is_report || arguments.output.path().is_some() {
-        if arguments.all { taxonomy.all_links() } else { taxonomy.direct_links() }?.write(output)?;
+        let links = if arguments.all { taxonomy.all_links() } else { taxonomy.direct_links() }?;
+        arguments.output.write(context, |output| Ok(links.write(output)?))?;
     }
     if context.json() {
         context.print(report(&ontology, &taxonomy, &reasons, arguments.all))?;

@@ -1,4 +1,4 @@
-//! What every command runs in: its threads, its clock, and its way to the terminal.
+//! What every command runs in: its threads, its clock, its files, and its way to the terminal.
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
@@ -9,15 +9,19 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use owlfull::{Dataset, Limit, Reasoner};
 
-use super::failure::{Failure, Status};
+use super::drafts::Drafts;
+use super::failure::{Failure, Status, unless_pipe_closed};
+use super::files::Files;
 use super::memory;
 
 /// How long after the time limit a command that has not noticed it, because it waits for input, is ended from outside.
 const GRACE: Duration = Duration::from_secs(1);
 /// How often the clock and the memory are looked at, if either is limited.
 const WATCH: Duration = Duration::from_millis(5);
-/// The readers and the tableau recurse as deep as their stated limits on nesting.
-const STACK: usize = 64 << 20;
+/// The command's own stack. The readers and the tableau recurse on it as deep as their stated limits on nesting.
+const COMMAND_STACK: usize = 64 << 20;
+/// That of each thread in the pool. All of it counts against a cap on memory, used or not.
+const WORKER_STACK: usize = 8 << 20;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "General")]
@@ -50,13 +54,15 @@ pub struct Context {
     pub start: Instant,
     /// Hidden unless standard error is a terminal.
     pub progress: ProgressBar,
+    pub files: Files,
+    pub drafts: Drafts,
 }
 
 impl Context {
-    pub fn new(options: GlobalOptions, gives_verdict: bool) -> Self {
+    pub fn new(options: GlobalOptions, gives_verdict: bool, files: Files) -> Self {
         let is_shown = !options.quiet && io::stderr().is_terminal();
         let progress = if is_shown { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
-        Self { options, gives_verdict, start: Instant::now(), progress }
+        Self { options, gives_verdict, start: Instant::now(), progress, files, drafts: Drafts::default() }
     }
 
     pub fn json(&self) -> bool {
@@ -71,13 +77,13 @@ impl Context {
     /// Runs the command on its thread pool, and ends the process if it overruns its time or its memory.
     pub fn run(&self, command: impl FnOnce() -> Result<Status, Failure> + Send) -> Result<Status, Failure> {
         let threads = self.options.threads.map_or(0, NonZeroUsize::get);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(WORKER_STACK).build();
         let pool = pool.map_err(|error| Failure::Refused(format!("cannot start the threads: {error}")))?;
         // The process ends with the command, and need not wait for the threads to wind down.
         let pool = std::mem::ManuallyDrop::new(pool);
         let (done, waiting) = mpsc::channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(done.send(command())));
+            scope.spawn(move |_| drop(done.send(stacker::grow(COMMAND_STACK, command))));
             let is_limited = self.options.timeout.is_some() || self.options.max_memory.is_some();
             loop {
                 match waiting.recv_timeout(if is_limited { WATCH } else { Duration::MAX }) {
@@ -145,7 +151,7 @@ impl Context {
     /// A result, on standard output. The progress display ends here.
     pub fn print(&self, text: impl Display) -> Result<(), Failure> {
         self.progress.finish_and_clear();
-        writeln!(io::stdout(), "{text}").map_err(|error| Failure::io("standard output", &error))
+        unless_pipe_closed(writeln!(io::stdout(), "{text}")).map_err(|error| Failure::io("standard output", &error))
     }
 
     /// Reports a failure, and gives the exit code for it.

@@ -18,7 +18,8 @@ pub enum Failure {
     /// Bad usage, input or output, in words.
     Refused(String),
     Limit(Limit),
-    /// The reader of the output has gone, which is its right.
+    /// The reader of a graph or a table has gone, which is its right. The exit code is 0, so a command that has another
+    /// to give must not end with this.
     ClosedPipe,
 }
 
@@ -35,9 +36,14 @@ impl<E: Into<Error>> From<E> for Failure {
 impl Failure {
     /// A failure to read or write the thing named.
     pub fn io(name: impl std::fmt::Display, error: &io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ => Self::Refused(format!("{}: {error}", owlfull::printable(&name.to_string()))),
-        }
+        Self::Refused(format!("{}: {error}", owlfull::printable(&name.to_string())))
+    }
+}
+
+/// Takes a write to a closed pipe as done, so that the command goes on to its own exit code.
+pub fn unless_pipe_closed(written: io::Result<()>) -> io::Result<()> {
+    match written {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other,
     }
 }

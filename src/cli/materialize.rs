@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use owlfull::oxrdf::NamedNode;
-use owlfull::{Output, Reasoner, SameAs, Syntax};
+use owlfull::{Reasoner, Report, SameAs, Syntax};
 
 use super::context::Context;
 use super::failure::{Failure, Status};
@@ -66,8 +66,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     let with_rules = arguments.rules.read()?;
-    arguments.stats.iter().try_for_each(|path| Output::path(path).check())?;
-    let (store, output) = (arguments.store.open(!arguments.files.is_empty())?, arguments.output.open()?);
+    let store = arguments.store.open(!arguments.files.is_empty())?;
+    arguments.output.check()?;
     let flat_syntax = arguments.output.named_syntax().filter(|syntax| !syntax.supports_graphs());
     if let Some(syntax) = flat_syntax.filter(|_| arguments.graph.is_some()) {
         return Err(Failure::Refused(format!(
@@ -98,23 +98,34 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
                 stored: Some(outcome),
             }
         }
-        None => write(reasoner, output, load, &arguments, context)?,
+        None => match write(reasoner, load, &arguments, context)? {
+            Writing::Done(summary) => summary,
+            Writing::PipeClosed(report) => return Ok(arguments.status(&report)),
+        },
     };
     context.progress.finish_and_clear();
     summary.show(context);
     if let Some(path) = &arguments.stats {
-        std::fs::write(path, format!("{:#}\n", summary.json())).map_err(|error| Failure::io(path.display(), &error))?;
+        context.drafts.write(path, &format!("{:#}\n", summary.json()))?;
     }
-    Ok(if arguments.fail_on_clash && summary.report.clash_count > 0 { Status::No } else { Status::Yes })
+    Ok(arguments.status(&summary.report))
 }
 
-fn write(
-    reasoner: Reasoner,
-    mut output: Output<'_>,
-    load: Duration,
-    arguments: &Arguments,
-    context: &Context,
-) -> Result<Summary, Failure> {
+impl Arguments {
+    fn status(&self, report: &Report) -> Status {
+        if self.fail_on_clash && report.clash_count > 0 { Status::No } else { Status::Yes }
+    }
+}
+
+/// How the writing of a closure ended.
+#[allow(clippy::large_enum_variant, reason = "a run makes one")]
+enum Writing {
+    Done(Summary),
+    /// There are no counts to sum up, but the clashes are known.
+    PipeClosed(Report),
+}
+
+fn write(reasoner: Reasoner, load: Duration, arguments: &Arguments, context: &Context) -> Result<Writing, Failure> {
     // The process ends with the command, and freeing a large closure piece by piece would only delay that.
     let mut reasoner = std::mem::ManuallyDrop::new(reasoner);
     let closure = reasoner.materialize()?.inferred_only(arguments.inferred_only);
@@ -122,15 +133,17 @@ fn write(
     let report = closure.report();
     let reason = context.start.elapsed() - load;
 
-    if arguments.output.named_syntax().is_none() {
-        // N-Quads is N-Triples, byte for byte, until a statement has a graph to keep.
-        output = output.syntax(Syntax::NQuads);
-    }
+    // N-Quads is N-Triples, byte for byte, until a statement has a graph to keep.
+    let syntax = arguments.output.named_syntax().unwrap_or(Syntax::NQuads);
     match arguments.output.path() {
         Some(_) => context.phase("writing", "{spinner} {prefix}"),
         None => context.progress.finish_and_clear(),
     }
-    let written = closure.write(output)?;
+    let written = match arguments.output.write(context, |output| Ok(closure.write(output.syntax(syntax))?)) {
+        Err(Failure::ClosedPipe) => return Ok(Writing::PipeClosed(report)),
+        written => written?,
+    };
     let phases = vec![("load", load), ("reason", reason), ("write", context.start.elapsed() - load - reason)];
-    Ok(Summary { report, derived: written.derived, written: written.asserted + written.derived, phases, stored: None })
+    let (derived, written) = (written.derived, written.asserted + written.derived);
+    Ok(Writing::Done(Summary { report, derived, written, phases, stored: None }))
 }

@@ -10,9 +10,11 @@ mod completions;
 mod context;
 mod correspond;
 mod direct;
+mod drafts;
 mod entails;
 mod explain;
 mod failure;
+mod files;
 mod input;
 mod materialize;
 mod memory;
@@ -26,10 +28,11 @@ mod summary;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::context::{Context, GlobalOptions};
 use self::failure::{Failure, Status};
+use self::files::Files;
 
 /// A parallel materialiser and reasoner for OWL 2 Full.
 #[derive(Parser)]
@@ -100,8 +103,16 @@ impl Command {
 pub fn main() -> ExitCode {
     #[cfg(not(feature = "rocksdb"))]
     allocator::keep_freed_memory();
-    let Arguments { command, global } = Arguments::parse();
-    let context = Context::new(global, command.gives_verdict());
-    let status = context.run(|| command.run(&context)).unwrap_or_else(|failure| context.fail(&failure));
+    let matches = Arguments::command().get_matches();
+    let Arguments { command, global } = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let context = Context::new(global, command.gives_verdict(), Files::named_in(&matches));
+    let outcome = context.run(|| context.files.check().and_then(|()| command.run(&context)));
+    let mut status = outcome.unwrap_or_else(|failure| context.fail(&failure));
+    // No limit is watched any more, so none can be reached with only some of the files in place.
+    if matches!(status, Status::Yes | Status::No)
+        && let Err(failure) = context.drafts.commit()
+    {
+        status = context.fail(&failure);
+    }
     ExitCode::from(status as u8)
 }

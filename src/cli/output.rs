@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use owlfull::{Compression, Output, Syntax};
+use owlfull::{Compression, Draft, Output, Syntax};
 
+use super::context::Context;
 use super::failure::Failure;
 
 #[derive(clap::Args)]
@@ -35,11 +36,24 @@ impl OutputOptions {
     }
 
     /// Fails at once if the file cannot be made, so that no long job is wasted.
-    pub fn open(&self) -> Result<Output<'static>, Failure> {
-        let mut output = self.path().map_or_else(Output::stdout, Output::path).sorted(self.sorted);
+    pub fn check(&self) -> Result<(), Failure> {
+        Ok(self.path().map_or_else(Output::stdout, Output::path).check()?)
+    }
+
+    /// Gives `write` the output. A file is put in place when the command has ended well.
+    pub fn write<T>(
+        &self,
+        context: &Context,
+        write: impl FnOnce(Output<'_>) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let draft = self.path().map(Draft::new).transpose()?;
+        let mut output = draft.as_ref().map_or_else(Output::stdout, Output::draft).sorted(self.sorted);
         output = self.to.into_iter().fold(output, Output::syntax);
         output = self.compress.into_iter().fold(output, Output::compression);
-        output.check()?;
-        Ok(output)
+        let written = write(output)?;
+        if let Some(draft) = draft {
+            context.drafts.keep(draft);
+        }
+        Ok(written)
     }
 }

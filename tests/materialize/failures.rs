@@ -1,8 +1,9 @@
 //! Bad input and limits: a clear message, the right exit code, and nothing lost.
 
 use std::io::Read;
+use std::process::Command;
 
-use crate::support::{Folder, materialize};
+use crate::support::{Folder, Run, materialize};
 
 /// Runs a command that must fail, and leave the old output and no other file.
 fn assert_fails(files: &[(&str, &str)], arguments: &str, code: i32, message: &[&str]) {
@@ -68,6 +69,44 @@ fn a_closed_pipe_ends_quietly() {
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+}
+
+#[test]
+fn a_closed_pipe_does_not_change_the_exit_code() {
+    let clash = ":A a owl:Class ; owl:disjointWith :B . :B a owl:Class . :x a :A, :B .";
+    let folder = Folder::with(&[("clash.ttl", clash), ("a.ttl", ":x a :A ."), ("full.ttl", "rdf:type a :A .")]);
+    for (arguments, code) in [
+        ("check a.ttl", 0),
+        ("check clash.ttl", 1),
+        ("check clash.ttl --json", 1),
+        ("check clash.ttl --dot -", 1),
+        ("check clash.ttl --semantics direct", 1),
+        ("check clash.ttl --timeout 0", 3),
+        ("entails a.ttl clash.ttl --semantics rdfs", 1),
+        ("explain a.ttl --ruleset rl --that []a[]", 0),
+        ("explain a.ttl --ruleset rl --that []a<urn:B>", 1),
+        ("classify clash.ttl --tree", 1),
+        ("profile full.ttl", 1),
+        ("materialize clash.ttl", 0),
+        ("materialize clash.ttl --fail-on-clash", 1),
+        ("query a.ttl --query ASK{}", 0),
+        ("query a.ttl --query DESCRIBE*{?s?p?o}", 0),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = folder.command(arguments).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), folder.run(arguments).code), (Some(code), code), "{arguments}");
+    }
+}
+
+#[test]
+#[ignore = "needs prlimit"]
+fn many_threads_start_under_a_cap_on_memory() {
+    let folder = Folder::with(&[("in.ttl", &chain(10))]);
+    let mut capped = Command::new("prlimit");
+    capped.args(["--data=4294967296", env!("CARGO_BIN_EXE_owlfull"), "materialize", "--threads", "64"]);
+    let run = Run::from(capped.args(["--ruleset", "rl"]).arg(folder.path("in.ttl")).output().unwrap());
+    assert_eq!(run.lines().len(), 56);
 }
 
 #[test]

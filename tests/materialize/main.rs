@@ -6,6 +6,7 @@ mod options;
 mod pitfalls;
 mod query;
 mod results;
+mod side_outputs;
 mod sparql;
 mod stores;
 mod support;
