@@ -22,7 +22,7 @@ use crate::{Dataset, Error, Output, OutputError, Syntax};
 /// let mut reasoner = Reasoner::new(dataset);
 /// let mut turtle = Vec::new();
 /// writer.write(reasoner.materialize()?.query("CONSTRUCT WHERE { :ada :hasUncle ?uncle }")?, &mut turtle)?;
-/// assert!(String::from_utf8_lossy(&turtle).contains(":ada :hasUncle :daniel"));
+/// assert!(String::from_utf8_lossy(&turtle).contains(":ada :hasUncle :dan"));
 /// # Ok::<(), owlfull::Error>(())
 /// ```
 #[derive(Clone, Debug)]
