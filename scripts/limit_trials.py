@@ -87,6 +87,10 @@ def stops() -> Iterator[Trial]:
     yield Trial("--timeout", "ttl", equal, f"{MATERIALIZE} --timeout 1", 3, "time limit")
     query = "query --query ASK" + "{" * 1_000 + "}" * 1_000
     yield Trial("query nesting", "ttl", ":a :p :b .", query, 2, "100")
+    long_sum = "query --query ASK{FILTER(" + "1+" * 20_000 + "1)}"
+    yield Trial("query operators", "ttl", ":a :p :b .", long_sum, 2, "10000 operators")
+    negations = "query --query ASK{FILTER(" + "!" * 110_000 + "true)}"
+    yield Trial("query tokens", "ttl", ":a :p :b .", negations, 2, "100000 tokens")
 
     number = f":p a owl:FunctionalProperty . :a :p 1, {'9' * 5_000_000} ."
     yield Trial("digits", "ttl", number, MATERIALIZE, 0, "kept apart")

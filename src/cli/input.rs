@@ -81,7 +81,7 @@ impl InputOptions {
     ) -> Result<Dataset, Failure> {
         let mut loader = self.loader(context);
         if let Some(path) = &self.rejects {
-            loader = loader.rejects(BufWriter::new(self.open_rejects(path)?));
+            loader = loader.rejects(BufWriter::new(self.open_rejects(path, context)?));
         }
         for (path, is_schema) in files.iter().map(|path| (path, false)).chain(schemas.iter().map(|path| (path, true))) {
             let name = owlfull::printable(&path.to_string_lossy()).into_owned();
@@ -96,6 +96,7 @@ impl InputOptions {
             };
         }
         let dataset = loader.finish()?;
+        context.files.check_imports(&dataset)?;
         dataset.warnings().iter().for_each(|warning| context.warn(warning));
         for import in dataset.imports() {
             let line = import.to_string();
@@ -108,7 +109,7 @@ impl InputOptions {
         Ok(dataset)
     }
 
-    fn open_rejects(&self, path: &Path) -> Result<File, Failure> {
+    fn open_rejects(&self, path: &Path, context: &Context) -> Result<File, Failure> {
         if self.on_error == OnError::Fail {
             return Err(Failure::Refused("--rejects needs --on-error skip or keep".into()));
         }
@@ -116,13 +117,13 @@ impl InputOptions {
         if let Some(file) = self.rejects_file.get() {
             return file.try_clone().map_err(failed);
         }
-        // The file is written while the inputs are read, so emptying one that is there could destroy an input.
+        // The rejects of an earlier run may be the only copy of those statements.
         if path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0) {
             return Err(failed(std::io::Error::other(
                 "--rejects does not overwrite a file; remove it or name another",
             )));
         }
-        let file = File::create(path).map_err(failed)?;
+        let file = context.drafts.open(path)?;
         self.rejects_file.get_or_init(|| file).try_clone().map_err(failed)
     }
 
