@@ -22,11 +22,13 @@ mod reasoner;
 
 mod rules;
 
+mod sparql;
+
 pub mod store;
 
 pub use graph::{Dataset, Import, ImportFate};
 pub use io::{
-    Compression, InputError, Loader, OnError, Output, OutputError, OwlSyntax, Syntax, UnknownName, printable,
+    Compression, Draft, InputError, Loader, OnError, Output, OutputError, OwlSyntax, Syntax, UnknownName, printable,
 };
 
 pub use correspondence::{Edit, Imbalance};
@@ -46,6 +48,8 @@ pub use reasoner::{
 pub use reasoner::direct as dl;
 
 pub use rules::{RuleError, Rules, Ruleset};
+
+pub use sparql::ResultsWriter;
 
 /// The RDF data model that this crate's API speaks.
 pub use oxrdf;

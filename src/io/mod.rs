@@ -17,5 +17,5 @@ pub(crate) use names::Prefixes;
 pub use names::printable;
 pub use read::{Loader, OnError};
 pub use syntax::{OwlSyntax, Syntax};
-pub use write::Output;
+pub use write::{Draft, Output};
 pub(crate) use xml::canonical_xml;
