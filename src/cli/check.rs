@@ -10,6 +10,7 @@ use super::context::{Context, grouped};
 use super::direct;
 use super::failure::{Failure, Status};
 use super::input::InputOptions;
+use super::summary::warn_of_misspellings;
 
 const EXAMPLES: &str = "Examples:
   owlfull check data.nt ontology.ttl
@@ -45,6 +46,7 @@ pub fn run(
     if under.semantics == Semantics::Direct {
         return direct::check(&direct::ontology(&reasoner, under.strict, explain, context)?, context);
     }
+    warn_of_misspellings(reasoner.dataset(), context);
     let answer = inquiry.deep(deep).explain(true).check()?;
     let (count, shown) = (answer.clashes, answer.proofs.len() as u64);
     let (status, remark) = match answer.verdict {

@@ -10,6 +10,7 @@ use super::context::Context;
 use super::direct;
 use super::failure::{Failure, Status};
 use super::input::InputOptions;
+use super::summary::warn_of_misspellings;
 
 const EXAMPLES: &str = "Examples:
   owlfull entails pets.ttl --that ':tom a :Cat' --explain
@@ -61,6 +62,8 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
         let ontology = direct::ontology(&reasoner, under.strict, explain, context)?;
         return direct::entails(&ontology, &conclusion, both_ways, context);
     }
+    warn_of_misspellings(reasoner.dataset(), context);
+    warn_of_misspellings(&conclusion, context);
     let inquiry = inquiry.comprehension(comprehension).explain(explain || proofs.dot.is_some());
     let answer = if both_ways { inquiry.is_equivalent_to(&conclusion) } else { inquiry.entails(&conclusion) }?;
     proofs.print_entailment(&answer, true, context)

@@ -8,6 +8,7 @@ use super::context::Context;
 use super::failure::{Failure, Status};
 use super::input::InputOptions;
 use super::rule_options::RuleOptions;
+use super::summary::warn_of_misspellings;
 
 const EXAMPLES: &str = "Examples:
   owlfull explain pets.ttl --that ':tom a :Pet'
@@ -34,5 +35,7 @@ pub fn run(Arguments { files, that, proofs, rules, input }: Arguments, context: 
     let with_rules = rules.read()?;
     let reasoner = ManuallyDrop::new(with_rules(context.reasoner(input.load(&files, context)?)));
     let triples = reasoner.dataset().parse_snippet("--that", &that)?;
+    warn_of_misspellings(reasoner.dataset(), context);
+    warn_of_misspellings(&triples, context);
     proofs.print_entailment(&reasoner.explain(&triples)?, false, context)
 }

@@ -12,7 +12,7 @@ use super::input::InputOptions;
 use super::output::OutputOptions;
 use super::rule_options::RuleOptions;
 use super::stores::StoreOptions;
-use super::summary::Summary;
+use super::summary::{Summary, warn_of_misspellings};
 
 const EXAMPLES: &str = "Examples:
   owlfull materialize data.nt -o closure.nt
@@ -80,6 +80,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
         context
             .warn(format_args!("{syntax} has no named graphs, so their union is written; nquads or trig keeps them"));
     }
+    warn_of_misspellings(&dataset, context);
     let load = context.start.elapsed();
 
     let mut reasoner = with_rules(context.reasoner(dataset)).same_as(arguments.same_as);

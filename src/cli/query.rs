@@ -12,6 +12,7 @@ use super::context::Context;
 use super::failure::{Failure, Status};
 use super::input::{InputOptions, read_text};
 use super::rule_options::RuleOptions;
+use super::summary::warn_of_misspellings;
 
 const EXAMPLES: &str = "Examples:
   owlfull query examples/family.ttl --query 'SELECT * { ?child :hasUncle ?uncle }'
@@ -88,10 +89,15 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     });
     let writer = writer.syntax(syntax.unwrap_or(Syntax::NTriples)).prefixes_of(&dataset);
 
+    warn_of_misspellings(&dataset, context);
     let mut reasoner = std::mem::ManuallyDrop::new(with_rules(context.reasoner(dataset)));
     let closure = reasoner.materialize()?.tautologies(arguments.tautologies);
-    if let Some(clash) = closure.report().clashes.first() {
+    let report = closure.report();
+    if let Some(clash) = report.clashes.first() {
         context.warn(format_args!("the input is inconsistent: {clash}"));
+    }
+    for doubt in &report.doubts {
+        context.warn(doubt);
     }
     let results = closure.query(&sparql)?;
     match (matches!(results, QueryResults::Graph(_)), format, syntax) {

@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use super::ANY;
 use super::atoms::Bound;
 use super::join::{Pattern, Slot};
+use super::passed::Passed;
 use super::search::{Progress, Search, Stop};
 use super::steps::Step;
 use super::trail::{Literal, Origin};
@@ -17,9 +18,9 @@ use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::rules::{Fact, Layer};
 
 /// How many of a term's lower bounds, and of its upper bounds, are added up in all ways.
-const MOST_BOUNDS: usize = 8;
+pub(super) const MOST_BOUNDS: usize = 8;
 /// How many sums are drawn for one term.
-const MOST_SUMS: usize = 32;
+pub(super) const MOST_SUMS: usize = 32;
 /// Below this total, merging the witnesses is quicker.
 const LEAST_SUM: u128 = 4;
 
@@ -148,6 +149,10 @@ impl Search<'_> {
                     chosen.push((needs, limits.clone()));
                 }
             }
+        }
+        let related = lower.iter().filter(|low| upper.iter().any(|high| is_below(low, high))).count();
+        if upper.len().max(related) > MOST_BOUNDS || chosen.len() > MOST_SUMS {
+            self.passed.insert(Passed::Sums);
         }
         chosen.into_iter().take(MOST_SUMS).map(|(needs, limits)| self.sum(&needs, &limits)).collect()
     }

@@ -10,6 +10,7 @@ use super::fire::{Alternative, Scheme};
 use super::goal::{Goal, builds_expression, each_match};
 use super::join::{Pattern, Slot};
 use super::outline::tops_in;
+use super::passed::Passed;
 use super::schema::{is_connective, is_schema};
 use super::search::{Search, Stop};
 use super::trail::{Literal, Origin};
@@ -19,9 +20,9 @@ use crate::graph::{TermId, Triple};
 use crate::rules::Fact;
 
 /// How many matches of the expressions are tried in the first round, and in the second.
-const MOST_MATCHES: [usize; 2] = [4, 256];
+pub(super) const MOST_MATCHES: [usize; 2] = [4, 256];
 /// How many variables may each stand for any term of the branch.
-const MOST_FREE: usize = 2;
+pub(super) const MOST_FREE: usize = 2;
 /// How many members of a class are looked at to tell it from another.
 const TELLING_MEMBERS: usize = 32;
 
@@ -52,6 +53,7 @@ impl Search<'_> {
                 bindings.push(binding.to_vec());
                 if bindings.len() < most { Continue(()) } else { Break(()) }
             })?;
+            self.passed.extend((!is_first && bindings.len() == most).then_some(Passed::Matches));
             bindings.iter().try_for_each(|binding| self.add_instances(goal, literal, binding, &looked_up))?;
             if !bindings.is_empty() {
                 break;
@@ -96,7 +98,9 @@ impl Search<'_> {
         let mut choices = vec![all];
         if self.base.logic == Logic::Owl {
             self.want_axioms(&rest);
-            choices.extend(fewest_anchors(&choices[0]).filter(|anchors| *anchors != choices[0]));
+            let fewest = fewest_anchors(&choices[0]);
+            self.passed.extend(fewest.is_none().then_some(Passed::FreeVariables));
+            choices.extend(fewest.filter(|anchors| *anchors != choices[0]));
         }
         for body in choices {
             let anchors: Set<&Pattern> = body.iter().collect();

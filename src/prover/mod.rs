@@ -21,6 +21,7 @@ mod goal;
 mod instances;
 mod join;
 mod outline;
+mod passed;
 mod record;
 mod schema;
 mod search;
@@ -77,7 +78,7 @@ pub(crate) struct Prover<'a> {
     base: Base<'a>,
     outline: OnceCell<Outline>,
     deadline: Deadline,
-    stayed_near: Cell<bool>,
+    doubts: Cell<Vec<String>>,
     /// The steps that the searches have taken.
     ticks: Cell<u64>,
     /// Whether the lists and expressions of a goal may be taken to exist.
@@ -99,15 +100,15 @@ impl<'a> Prover<'a> {
             base,
             outline: OnceCell::new(),
             deadline,
-            stayed_near: Cell::new(false),
+            doubts: Cell::default(),
             ticks: Cell::new(0),
             comprehension: false,
         }
     }
 
     /// What the last search that stayed open has left out.
-    pub fn doubt(&self) -> Option<String> {
-        self.stayed_near.get().then(|| "the graph is large, and only the part near the goal was searched".into())
+    pub fn take_doubts(&self) -> Vec<String> {
+        self.doubts.take()
     }
 
     /// Looks for the goal in the closure.
@@ -126,7 +127,7 @@ impl<'a> Prover<'a> {
         let mut search = self.start(proofs.is_some());
         let named = goal.map(|goal| goal.renamed(&self.base));
         let Some(conflict) = search.run(named.as_ref(), self.comprehension)? else {
-            self.stayed_near.set(search.stayed_near);
+            self.doubts.set(search.doubts());
             return Ok(Outcome::Open);
         };
         self.ticks.set(self.ticks.get() + search.ticks);

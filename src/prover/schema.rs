@@ -11,7 +11,7 @@ use crate::graph::vocab::{self, owl, rdf, rdfs, xsd};
 use crate::graph::{TermId, Triple};
 
 /// A list that branches or loops stands for many sequences; this many are used.
-const MOST_SEQUENCES: usize = 16;
+pub(super) const MOST_SEQUENCES: usize = 16;
 
 pub(super) const FACETS: [TermId; 9] = [
     xsd::MIN_INCLUSIVE,
@@ -120,11 +120,13 @@ pub(super) struct Schema<'a> {
     /// The facts that the closure lacks, under each pattern that fits them and has their predicate.
     extra: Map<Triple, Vec<Triple>>,
     sequences: Map<TermId, Rc<[Rc<Sequence>]>>,
+    /// Whether some list had more paths than are used.
+    pub has_more_paths: bool,
 }
 
 impl<'a> Schema<'a> {
     pub fn new(base: &'a Base<'a>) -> Self {
-        Self { base, extra: Map::default(), sequences: Map::default() }
+        Self { base, extra: Map::default(), sequences: Map::default(), has_more_paths: false }
     }
 
     /// Whether the triple, which the closure must lack, is new.
@@ -187,6 +189,7 @@ impl<'a> Schema<'a> {
                 for member in self.objects(cell, rdf::FIRST) {
                     let count = counts.entry(rest).or_default();
                     *count += 1;
+                    self.has_more_paths |= *count > MOST_SEQUENCES;
                     visits.extend((*count <= MOST_SEQUENCES).then_some((rest, Some((next, member)))));
                 }
             }

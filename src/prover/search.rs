@@ -11,6 +11,7 @@ use super::fire::Schemes;
 use super::focus::Focus;
 use super::goal::Goal;
 use super::outline::Outline;
+use super::passed::Passed;
 use super::schema::{Schema, is_schema};
 use super::steps::Step;
 use super::terms::Terms;
@@ -25,9 +26,9 @@ use crate::limits::Deadline;
 use crate::rules::{Fact, Layer};
 
 /// Bounds the memory, at under a gigabyte.
-const MOST_ATOMS: usize = 2_000_000;
+pub(super) const MOST_ATOMS: usize = 2_000_000;
 /// Under OWL, a term is tried as each value of a set of at most this size.
-const MOST_VALUES: u64 = 256;
+pub(super) const MOST_VALUES: u64 = 256;
 /// How many open clauses are compared before one is chosen.
 const WINDOW: usize = 48;
 /// After this many, new axioms wait until the branch has nothing else to do.
@@ -105,6 +106,7 @@ pub(super) struct Search<'a> {
     pub stayed_near: bool,
     /// A size limit that made the search pass over an inference.
     pub cut_short: Option<Limit>,
+    pub passed: std::collections::BTreeSet<Passed>,
     /// Whether the schema has grown since the rules were specialised.
     pub stale: bool,
     respecialisations: u32,
@@ -146,6 +148,7 @@ impl<'a> Search<'a> {
             withheld: false,
             stayed_near: false,
             cut_short: None,
+            passed: Default::default(),
             stale: false,
             respecialisations: 0,
             processed: 0,
@@ -162,6 +165,13 @@ impl<'a> Search<'a> {
             Err(Stop::Conflict(conflict)) => Ok(Some(conflict)),
             Err(Stop::Limit(limit)) => Err(limit),
         }
+    }
+
+    /// What a search that stayed open has left out. The other logics are decided without what the bounds keep back.
+    pub fn doubts(&self) -> Vec<String> {
+        let far = self.stayed_near.then(|| "the graph is large, and only the part near the goal was searched".into());
+        let passed = self.passed.iter().copied().chain(self.schema.has_more_paths.then_some(Passed::Paths));
+        far.into_iter().chain(passed.filter(|_| self.base.logic == Logic::Owl).map(|bound| bound.to_string())).collect()
     }
 
     fn rounds(&mut self, goal: Option<&Goal>, comprehension: bool) -> Result<(), Stop> {

@@ -8,6 +8,7 @@ use super::base::Logic;
 use super::calculus::{Trigger, items_of, list_of, schema_pattern};
 use super::fire::{Alternative, Entry, Scheme};
 use super::join::{self, Pattern, Slot};
+use super::passed::Passed;
 use super::schema::Sequence;
 use super::search::Search;
 use crate::Limit;
@@ -145,7 +146,11 @@ impl Search<'_> {
     ) -> Option<()> {
         if let Some(Count { args, beyond, reached }) = case.count {
             let [subject, property, class, number] = args.map(|arg| Slot::from(arg).filled(binding));
-            let number = self.terms.value(number.term()?)?.as_count().filter(|&number| number < u64::MAX)?;
+            let number = self.terms.value(number.term()?)?.as_count()?;
+            if number == u64::MAX {
+                self.passed.insert(Passed::Cardinality);
+                return None;
+            }
             let (property, class, count) = (property.term()?, class.term()?, number + u64::from(beyond));
             cases.push(Alternative::Count { subject, property, class, count, reached });
             return Some(());

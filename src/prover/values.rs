@@ -6,8 +6,9 @@
 use std::rc::Rc;
 
 use super::base::Logic;
+use super::passed::Passed;
 use super::schema::FACETS;
-use super::search::{Progress, Search, Stop};
+use super::search::{MOST_ATOMS, Progress, Search, Stop};
 use super::steps::Step;
 use super::trail::{Literal, Origin};
 use super::{ANY, Map};
@@ -191,6 +192,10 @@ impl Search<'_> {
             };
             if count > self.round.values {
                 self.withheld |= count <= self.most_values;
+                // No search has room for each value of a still larger set, such as `xsd:int`, whatever the bound.
+                if self.most_values < count && count <= MOST_ATOMS as u64 {
+                    self.passed.insert(Passed::Values);
+                }
                 return Ok(Progress::Done);
             }
             let values = self.attempt(set.members(count as usize)).into_iter().flatten();

@@ -8,6 +8,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use super::ANY;
 use super::atoms::{Bound, Claim};
 use super::join::{self, Pattern};
+use super::passed::Passed;
 use super::search::{Progress, Search, Stop};
 use super::terms::{Added, Place};
 use super::trail::{Literal, Origin};
@@ -87,6 +88,7 @@ impl Search<'_> {
         }
         if let Some(Bound { count, .. }) = self.atoms.bound(literal) {
             self.withheld |= self.round.enumerated < count && count <= MOST_ENUMERATED;
+            self.passed.extend((count > MOST_ENUMERATED).then_some(Passed::Witnesses));
         }
         let is_born = |&witness: &TermId| self.branch.node(witness).is_some_and(|node| node.born);
         if let Some(known) = self.witnesses.get(&literal) {

@@ -229,7 +229,7 @@ impl Inquiry<'_> {
         let refute = |closure: &engine::Closure, dictionary: &Dictionary, turn| -> Result<_, Limit> {
             let mut builder = Builder::new(closure, dictionary, deadline);
             let clashes = provable_clashes(closure, dictionary);
-            let (mut count, mut roots) = (clashes.count as u64, Vec::new());
+            let (mut count, mut roots, mut left_out) = (clashes.count as u64, Vec::new(), Vec::new());
             if let Some(builder) = &mut builder {
                 roots = clashes.first.iter().map(|clash| builder.clash(clash)).collect::<Result<_, _>>()?;
             }
@@ -238,15 +238,16 @@ impl Inquiry<'_> {
                 if let Outcome::Inconsistent(root) = prover.search(None, builder.as_mut())? {
                     (count, roots) = (1, root.into_iter().collect());
                 }
+                left_out = prover.take_doubts();
             }
-            Ok((count, builder.map(|builder| builder.finish(&roots, dataset)).unwrap_or_default()))
+            Ok((count, builder.map(|builder| builder.finish(&roots, dataset)).unwrap_or_default(), left_out))
         };
         let attempt = |turn| {
-            let (clashes, proofs) = refute(&closure, &dictionary, turn)?;
+            let (clashes, proofs, left_out) = refute(&closure, &dictionary, turn)?;
             if clashes > 0 {
                 return Ok(Answer { proofs, clashes, ..Answer::new(Consistency::Inconsistent) });
             }
-            let doubts = doubts(regime, dataset, &dictionary);
+            let doubts = [doubts(dataset, &closure, &dictionary), left_out].concat();
             let is_complete = regime.logic != Logic::Owl && doubts.is_empty();
             let verdict = if is_complete { Consistency::Consistent } else { Consistency::NoContradiction };
             Ok(Answer { doubts, ..Answer::new(verdict) })
@@ -259,7 +260,7 @@ impl Inquiry<'_> {
             closure = self.close(regime, dataset, &[], &mut dictionary, true, deadline)?;
             // The verdict stands even if its proof is past a limit.
             match refute(&closure, &dictionary, bounded(deadline)) {
-                Ok((_, proofs)) => answer.proofs = proofs,
+                Ok((_, proofs, _)) => answer.proofs = proofs,
                 Err(limit) => answer.doubts.push(format!("there is no proof to show, since {limit}")),
             }
         }
@@ -334,8 +335,8 @@ impl Inquiry<'_> {
                 continue;
             }
             let Outcome::Proved(root) = outcome else {
-                answer.doubts = doubts(regime, premise, dictionary);
-                answer.doubts.extend(prover.doubt());
+                answer.doubts = doubts(premise, closure, dictionary);
+                answer.doubts.extend(prover.take_doubts());
                 let is_complete = regime.logic != Logic::Owl && !regime.is_custom && answer.doubts.is_empty();
                 answer.verdict = if is_complete { Entailment::NotEntailed } else { Entailment::NotDerived };
                 answer.failed =
@@ -389,12 +390,6 @@ fn or_unknown<V>(result: Result<Answer<V>, Error>, unknown: fn(Limit) -> V) -> R
 }
 
 /// Why the closure may say less than the input means.
-fn doubts(regime: Regime, dataset: &Dataset, dictionary: &Dictionary) -> Vec<String> {
-    let is_unread = regime.logic != Logic::Owl && regime.has_unread_literal(dictionary);
-    dataset
-        .gaps
-        .iter()
-        .cloned()
-        .chain(is_unread.then(|| "a literal is too large for its value to be read".into()))
-        .collect()
+fn doubts(dataset: &Dataset, closure: &engine::Closure, dictionary: &Dictionary) -> Vec<String> {
+    [dataset.gaps.clone(), closure.unread_literals(dictionary)].concat()
 }

@@ -104,11 +104,4 @@ impl Regime {
         Datatype::from_iri(literal.datatype).filter(|datatype| self.datatypes & datatype.bit() != 0)?;
         Some(datatypes::parse(&literal.lexical, literal.datatype, literal.language))
     }
-
-    /// Whether some literal of a recognised datatype is past the size that can be read.
-    pub fn has_unread_literal(self, dictionary: &Dictionary) -> bool {
-        let terms = (0..dictionary.len() as u32).map(TermId);
-        let mut typed = terms.filter(|&term| self.datatypes != 0 && dictionary.spelling(term).ends_with('>'));
-        typed.any(|term| matches!(self.parse(term, dictionary), Some(Parsed::Opaque)))
-    }
 }

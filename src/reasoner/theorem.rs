@@ -33,8 +33,17 @@ impl<'a> Detour<'a> {
         mut prover: impl FnMut(Deadline) -> Result<Answer<V>, Error>,
         tableau: impl FnOnce(&Theorem<'a>) -> Result<Option<Answer<V>>, Error>,
     ) -> Result<Answer<V>, Error> {
-        if !self.is_allowed || self.premise.len() > MAX_TRIPLES {
+        if !self.is_allowed {
             return prover(deadline);
+        }
+        if self.premise.len() > MAX_TRIPLES {
+            let mut answer = prover(deadline)?;
+            if answer.verdict != proved {
+                answer.doubts.push(format!(
+                    "the tableau was not asked, as the input is past its limit of {MAX_TRIPLES} triples"
+                ));
+            }
+            return Ok(answer);
         }
         let first = prover(Deadline::after(FIRST_TURN.min(deadline.left() / 10)));
         if first.as_ref().is_ok_and(|answer| answer.verdict == proved) {

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::concepts::{Concept, Shape};
 use super::{Caveat, Compiler, KnowledgeBase, Values};
 use crate::Limit;
-use crate::datatypes::{Datatype, Facet, Parsed, Size, Value, ValueSet, parse};
+use crate::datatypes::{Datatype, Facet, Parsed, Size, Value, ValueSet, parse, too_long};
 use crate::direct::model::{DataRange, MAX_DEPTH};
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdfs};
@@ -135,7 +135,10 @@ impl Compiler<'_> {
     fn facet(&self, datatype: TermId, facet: TermId, bound: TermId) -> Result<ValueSet, String> {
         let datatype = self.datatype(datatype).ok_or("a facet restricts a datatype outside the map")?;
         let facet = self.iri(facet).and_then(Facet::from_iri).ok_or("a facet is not one of OWL 2's")?;
-        let bound = self.value(bound).map_err(|_| "the value of a facet is not known")?;
+        let bound = self.value(bound).map_err(|caveat| match caveat {
+            Caveat::OpaqueRange(reason) => format!("in a facet, {reason}"),
+            _ => "the value of a facet is not known".into(),
+        })?;
         ValueSet::facet(datatype, facet, &bound).map_err(|error| error.to_string())
     }
 
@@ -201,7 +204,10 @@ impl Compiler<'_> {
             Parsed::Opaque if literal.language.is_none() && Datatype::from_iri(datatype).is_none() => {
                 Err(Caveat::UnknownDatatype(datatype.into()))
             }
-            Parsed::Opaque => Err(Caveat::OpaqueRange(format!("the value of a literal of <{datatype}> is not known"))),
+            Parsed::Opaque => {
+                let limit = too_long(&literal.lexical, datatype).map(|limit| format!(": {limit}")).unwrap_or_default();
+                Err(Caveat::OpaqueRange(format!("the value of a literal of <{datatype}> is not known{limit}")))
+            }
         }
     }
 }
