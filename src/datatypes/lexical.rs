@@ -4,7 +4,8 @@ use std::str::FromStr;
 
 use super::number::{Number, all_digits};
 use super::time::Instant;
-use super::{Datatype, Value, text, xml};
+use super::{Datatype, Value, text};
+use crate::io::canonical_xml;
 
 /// What a literal denotes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,7 +68,7 @@ pub(super) fn read(lexical: &str, datatype: Datatype) -> Result<Value, Unparsed>
         // XSD 1.1, section 3.3.17: any string is one, whether or not it is an IRI reference.
         AnyUri => text::is_characters(lexical).then(|| Value::Iri(lexical.into())),
         DateTime | DateTimeStamp => Some(Value::Instant(Instant::parse(lexical)?)),
-        XmlLiteral => xml::canonical(lexical).map(|form| Value::Xml(form.into())),
+        XmlLiteral => canonical_xml(lexical).map_err(|_| Unparsed::TooLong)?.map(|form| Value::Xml(form.into())),
     };
     value.ok_or(Unparsed::IllTyped)
 }

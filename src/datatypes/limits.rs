@@ -14,6 +14,8 @@ pub(crate) enum TooLong {
     Year,
     #[error("a count in it is past the limit of {}", u64::MAX)]
     Duration,
+    #[error("its XML is past the limit on nesting or on attributes")]
+    Xml,
 }
 
 /// The limit that keeps a literal from having a value, or a date or a duration from being compared.
@@ -21,6 +23,7 @@ pub(crate) fn too_long(lexical: &str, datatype_iri: &str) -> Option<TooLong> {
     let name = datatype_iri.strip_prefix(XSD).unwrap_or_default();
     let numerals = || lexical.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
     let unparsed = match Datatype::from_iri(datatype_iri) {
+        Some(Datatype::XmlLiteral) => return crate::io::canonical_xml(lexical).is_err().then_some(TooLong::Xml),
         Some(datatype) => read(lexical, datatype).err(),
         None if name.ends_with("uration") => {
             return numerals().any(|digits| digits.parse::<u64>().is_err()).then_some(TooLong::Duration);

@@ -16,7 +16,6 @@ mod tests;
 mod text;
 mod time;
 mod value;
-mod xml;
 
 pub(crate) use datatype::Datatype;
 pub(crate) use facet::Facet;

@@ -263,7 +263,9 @@ fn xml_content_must_be_well_formed_with_its_namespaces() {
         "\u{1}",
         "&#1;",
     ] {
-        assert!(super::xml::canonical(content).is_none(), "{content}");
+        assert!(crate::io::canonical_xml(content) == Ok(None), "{content}");
     }
-    assert!(super::xml::canonical("<a xmlns='' xmlns:p='u:x' p:b=\"'\" b='\"'/><?xml-x a?>").is_some());
+    assert!(crate::io::canonical_xml("<a xmlns='' xmlns:p='u:x' p:b=\"'\" b='\"'/><?xml-x a?>").unwrap().is_some());
+    let crowded = format!("<a{}/>", (0..5_000).map(|n| format!(" b{n}=''")).collect::<String>());
+    assert!(matches!(parse(&crowded, Datatype::XmlLiteral.iri(), None), Parsed::Opaque));
 }

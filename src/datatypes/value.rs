@@ -20,7 +20,7 @@ pub(crate) enum Value {
     Base64Binary(Box<[u8]>),
     Iri(Box<str>),
     Instant(Instant),
-    /// In the form that `xml::canonical` gives.
+    /// In exclusive canonical form.
     Xml(Box<str>),
 }
 
