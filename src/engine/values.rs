@@ -125,13 +125,13 @@ impl Values {
                 let number = spelling.strip_prefix(MEMBERSHIP).and_then(|rest| rest.strip_suffix('>'));
                 if number.is_some_and(|n| n.starts_with(|c| c != '0') && n.bytes().all(|byte| byte.is_ascii_digit())) {
                     survey.classes[TermClass::MembershipProperty as usize].push(term.0);
-                } else if spelling.strip_prefix('<').is_some_and(|iri| !vocab::is_reserved(iri)) {
+                } else if dictionary.iri(term).is_some_and(|iri| !vocab::is_reserved(iri)) {
                     survey.classes[TermClass::Named as usize].push(term.0);
                 }
                 continue;
             }
             survey.classes[TermClass::Literal as usize].push(term.0);
-            let plain = dictionary.literal(term).filter(|_| !spelling.ends_with('>'));
+            let plain = dictionary.literal(term).filter(|parts| !spelling.ends_with('>') && parts.directed.is_none());
             let mask = plain.map(|plain| datatypes::datatypes_of_string(&plain.lexical, plain.language.is_some()));
             let own = if spelling.ends_with('"') { Datatype::String } else { Datatype::LangString };
             if let Some(mask) = mask.filter(|mask| mask & own.bit() & self.recognised != 0) {

@@ -8,7 +8,7 @@ use super::join::{self, Pattern, Slot};
 use super::schema::is_structure;
 use super::steps::Step;
 use super::{ANY, Map, Set};
-use crate::graph::{Dictionary, TermId, TermKind, Triple};
+use crate::graph::{Dictionary, TermId, TermKind, Triple, triple_term};
 use crate::io::Prefixes;
 use crate::limits::Deadline;
 use crate::proof::{Builder, Statement};
@@ -29,6 +29,7 @@ impl Goal {
         for triple in conclusion.triples().filter(|&triple| seen.insert(triple)) {
             let [s, p, o] = triple.map(|term| match conclusion.dictionary.kind(term) {
                 TermKind::Blank => Ok(Slot::Variable(term.0)),
+                TermKind::TripleTerm => apart(conclusion.dictionary.spelling(term), dictionary).map(Slot::Term),
                 _ => dictionary.intern_spelling(conclusion.dictionary.spelling(term)).map(Slot::Term),
             });
             let pattern = Pattern::triple(s?, p?, o?);
@@ -135,4 +136,12 @@ pub(super) fn each_match(
     let ordered = join::order(patterns, std::iter::empty(), |pattern| base.estimate(pattern.under(&[]).triple));
     let candidates = |fact: Fact, triples: &mut Vec<Triple>| base.find(fact.triple, usize::MAX, triples);
     join::matches(&ordered, &mut vec![ANY; variables], deadline, candidates, found)
+}
+
+/// A triple term of a conclusion. A blank node inside it is no variable here, and must not be taken for the premise's
+/// node of the same label, so it becomes a new one, of which nothing is known.
+fn apart(spelling: &str, dictionary: &mut Dictionary) -> Result<TermId, Limit> {
+    let renamed =
+        triple_term::relabelled(spelling, |_| dictionary.fresh_blank().map(|id| dictionary.spelling(id).into()))?;
+    dictionary.intern_spelling(&renamed)
 }

@@ -247,7 +247,7 @@ impl Inquiry<'_> {
             if clashes > 0 {
                 return Ok(Answer { proofs, clashes, ..Answer::new(Consistency::Inconsistent) });
             }
-            let doubts = [doubts(dataset, &closure, &dictionary), left_out].concat();
+            let doubts = [doubts(regime, dataset, &closure, &dictionary), left_out].concat();
             let is_complete = regime.logic != Logic::Owl && doubts.is_empty();
             let verdict = if is_complete { Consistency::Consistent } else { Consistency::NoContradiction };
             Ok(Answer { doubts, ..Answer::new(verdict) })
@@ -335,7 +335,11 @@ impl Inquiry<'_> {
                 continue;
             }
             let Outcome::Proved(root) = outcome else {
-                answer.doubts = doubts(premise, closure, dictionary);
+                answer.doubts = doubts(regime, premise, closure, dictionary);
+                let has_inner_blank = goal.constants().any(|term| dictionary.has_blank(term));
+                answer
+                    .doubts
+                    .extend(has_inner_blank.then(|| "a blank node inside a triple term is not matched".into()));
                 answer.doubts.extend(prover.take_doubts());
                 let is_complete = regime.logic != Logic::Owl && !regime.is_custom && answer.doubts.is_empty();
                 answer.verdict = if is_complete { Entailment::NotEntailed } else { Entailment::NotDerived };
@@ -390,6 +394,6 @@ fn or_unknown<V>(result: Result<Answer<V>, Error>, unknown: fn(Limit) -> V) -> R
 }
 
 /// Why the closure may say less than the input means.
-fn doubts(dataset: &Dataset, closure: &engine::Closure, dictionary: &Dictionary) -> Vec<String> {
-    [dataset.gaps.clone(), closure.unread_literals(dictionary)].concat()
+fn doubts(regime: Regime, dataset: &Dataset, closure: &engine::Closure, dictionary: &Dictionary) -> Vec<String> {
+    [dataset.gaps.clone(), closure.unread_literals(dictionary), regime.opaque_terms(dictionary)].concat()
 }

@@ -9,7 +9,7 @@ use super::materialize::program;
 use super::{Reasoner, SameAs, Semantics};
 use crate::datatypes::{self, Datatype, Parsed};
 use crate::graph::vocab::{owl, rdf, rdfs};
-use crate::graph::{Dictionary, TermId, Triple};
+use crate::graph::{Dictionary, TermId, TermKind, Triple};
 use crate::prover::{Goal, Logic};
 use crate::rules::{LITERAL_FILES, Program, RDF_FILES};
 use crate::{Error, Limit, Ruleset};
@@ -40,6 +40,23 @@ impl Regime {
             Semantics::RdfBased | Semantics::Direct => (Logic::Owl, u64::MAX),
         };
         Self { logic, datatypes, is_custom: false }
+    }
+
+    /// Says which kinds of term in the dictionary have a meaning in RDF 1.2 that these rules do not give them. Simple
+    /// entailment without datatypes asks for none.
+    pub fn opaque_terms(self, dictionary: &Dictionary) -> Vec<String> {
+        let has = |test: &dyn Fn(TermId) -> bool| {
+            cfg!(feature = "rdf-12")
+                && (self.logic != Logic::Simple || self.datatypes != 0)
+                && (0..dictionary.len() as u32).map(TermId).any(test)
+        };
+        let is_directed = |term| dictionary.literal(term).is_some_and(|literal| literal.directed.is_some());
+        let triple_terms = has(&|term| dictionary.kind(term) == TermKind::TripleTerm);
+        let doubts = [
+            triple_terms.then_some("reasoning does not look inside a triple term"),
+            has(&is_directed).then_some("a string with a base direction is opaque"),
+        ];
+        doubts.into_iter().flatten().map(String::from).collect()
     }
 
     /// The rules with which the reasoner materialises.

@@ -4,7 +4,7 @@ use oxigraph::store::Store;
 use oxrdf::{GraphName, NamedNode};
 
 use super::Reasoner;
-use crate::graph::{TermId, TermKind, Triple};
+use crate::graph::{TermId, Triple};
 use crate::store::served::Client;
 use crate::store::{Endpoint, INFERRED, Outcome, Scope, Survey, embedded, portable, served};
 use crate::{Dataset, Error};
@@ -59,7 +59,7 @@ impl Reasoner {
         served::load(&client, portable(&self.dataset, false))?;
         let (mut triples, outcome) = self.infer(served::read(&client, &sources)?, scope)?;
         let dictionary = &self.dataset.dictionary;
-        triples.retain(|triple| triple.iter().all(|&term| dictionary.kind(term) != TermKind::Blank));
+        triples.retain(|triple| triple.iter().all(|&term| !dictionary.has_blank(term)));
         served::replace(&client, &outcome.graph, &triples, dictionary)?;
         let sent = triples.len() as u64;
         Ok(Outcome { inferred: sent, added: sent, unsent: outcome.inferred - sent, ..outcome })

@@ -37,7 +37,7 @@ impl<'a> Visible<'a> {
     /// The links from a class's other names to the one that is shown.
     pub fn links(&self, representative: TermId, shown: TermId, emit: &mut impl FnMut(Triple)) {
         let link = |name| match self.dictionary.kind(name) {
-            TermKind::Literal => [shown, owl::SAME_AS, name],
+            TermKind::Literal | TermKind::TripleTerm => [shown, owl::SAME_AS, name],
             _ => [name, owl::SAME_AS, shown],
         };
         let others = self.equality().names(representative).filter(|&name| name != shown);
@@ -55,9 +55,9 @@ impl<'a> Visible<'a> {
     pub fn derived(&self, triple: Triple) -> Option<Triple> {
         let Materialized { stated, closure, schema, spellings, .. } = self.materialized;
         let kind = |at: usize| self.dictionary.kind(triple[at]);
-        let is_hidden = kind(0) == TermKind::Literal
+        let is_hidden = matches!(kind(0), TermKind::Literal | TermKind::TripleTerm)
             || kind(1) != TermKind::Iri
-            || !self.blanks && (kind(0) == TermKind::Blank || kind(2) == TermKind::Blank)
+            || !self.blanks && (kind(0) == TermKind::Blank || self.dictionary.has_blank(triple[2]))
             || self.noise.is_some_and(|noise| noise.has(triple, stated))
             || schema.as_ref().is_some_and(|schema| schema.contains(Fact::graph(triple)));
         if is_hidden { None } else { spellings.of_derived(triple, closure) }

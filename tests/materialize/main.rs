@@ -6,6 +6,8 @@ mod library;
 mod options;
 mod pitfalls;
 mod query;
+#[cfg(feature = "rdf-12")]
+mod rdf_12;
 mod results;
 mod side_outputs;
 mod sparql;

@@ -22,6 +22,7 @@ use crate::graph::{TermId, TermKind, Triple};
 use crate::limits::Deadline;
 
 const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
+const TRIPLE_TERM: &str = "a triple term is not part of OWL 2";
 
 /// A blank node that is used twice is read twice. One axiom may take this many steps more than there are triples,
 const STEPS_PER_AXIOM: usize = 10_000;
@@ -87,6 +88,7 @@ pub(super) fn read(
         findings: Vec::new(),
         shapes: HashMap::default(),
     };
+    reader.triple_terms();
     reader.headers(reading);
     reader.rules();
     let mut pass = |step: &mut dyn FnMut(&mut Reader<'_>, usize)| {
@@ -135,6 +137,8 @@ impl Reader<'_> {
         if is_spent || self.attempt.trail.len() > STEPS_PER_AXIOM + self.graph.triples.len() {
             let reason = "blank nodes are shared so often that the expression is too large to write out";
             return Err(Malformed(Restriction::Capacity, reason.into()));
+        } else if self.has_triple_term(position) {
+            return malformed(TRIPLE_TERM);
         }
         self.steps_left = self.steps_left.saturating_sub(1);
         self.attempt.trail.push((position, purpose));
@@ -271,6 +275,19 @@ impl Reader<'_> {
         if headers.len() > documents.max(1 + imported) {
             report(Treatment::Repaired, "a document has several ontology headers; they are read as one", &headers);
         }
+    }
+
+    /// Sets aside each triple that has a triple term.
+    fn triple_terms(&mut self) {
+        for position in 0..self.graph.triples.len() {
+            if self.has_triple_term(position) {
+                self.set_aside([position], Restriction::Structure, TRIPLE_TERM.into());
+            }
+        }
+    }
+
+    fn has_triple_term(&self, position: usize) -> bool {
+        self.printer.dictionary.kind(self.graph.triples[position][2]) == TermKind::TripleTerm
     }
 
     /// Sets aside each SWRL rule, and whatever else is said in that vocabulary.
