@@ -127,7 +127,7 @@ impl ProofOptions {
             );
         }
         if answer.clashes > 0 {
-            context.warn("the premise is inconsistent, and so entails everything; `owlfull check` shows why");
+            context.warn("the premise is inconsistent, and so entails everything; `owlfull check --deep` shows why");
         }
         self.print(answer, remarks, context).map(|()| status)
     }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use owlfull::{Dataset, ImportFate, Output, Syntax};
+use owlfull::{Dataset, ImportFate, Output, OwlSyntax, Syntax};
 use same_file::Handle;
 use walkdir::WalkDir;
 
@@ -138,9 +138,7 @@ impl Place {
 }
 
 fn has_input_extension(path: &Path) -> bool {
-    let is_owl = |extension| ["owx", "ofn", "omn", "obo"].iter().any(|known| known.eq_ignore_ascii_case(extension));
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    Syntax::from_path(path).is_some() || name.split('.').skip(1).any(is_owl)
+    Syntax::from_path(path).is_some() || OwlSyntax::from_path(path).is_some()
 }
 
 /// The absolute path without links, also of a file that does not exist yet or of a link to one.

@@ -98,6 +98,13 @@ pub enum OwlSyntax {
     Obo,
 }
 
+impl OwlSyntax {
+    /// The syntax that a file's extension names, in either case and behind any extension for compression.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        extension(path.as_ref())?.parse().ok()
+    }
+}
+
 impl FromStr for OwlSyntax {
     type Err = UnknownName;
 

@@ -11,6 +11,7 @@ mod lines;
 mod manchester_obo;
 mod on_error;
 mod output;
+mod owl_mapping;
 mod rdf_12;
 mod rdf_xml;
 mod recovery;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use owlfull::oxrdf::{Graph, NamedNodeRef, TermRef, Triple, vocab::rdf};
-use owlfull::{Dataset, InputError, Loader, OnError, Syntax};
+use owlfull::{Dataset, Entailment, InputError, Loader, OnError, Reasoner, Semantics, Syntax};
 
 use crate::support::{SYNTAXES, canonical, written};
 
@@ -123,6 +123,30 @@ fn w3c_syntax_suites_of_rdf_12() {
         ("rdf-xml/eval", Syntax::RdfXml, 31),
     ]);
     assert_eq!(failed, BTreeSet::new());
+}
+
+/// The W3C publishes these cases in both syntaxes, or they were converted by the OWL API.
+#[test]
+#[ignore = "needs the shared data"]
+fn functional_syntax_says_what_its_rdf_says() {
+    let cases = std::fs::read_dir(shared().join("conformance/w3c-owl2")).unwrap().map(|entry| entry.unwrap().path());
+    let documents = cases.flat_map(|case| ["premise.ofn", "conclusion.ofn"].map(|name| case.join(name)));
+    let (mut count, mut different) = (0, Vec::new());
+    for path in documents.filter(|path| path.is_file()) {
+        let load = |path: &Path| Loader::new().follow_imports(false).read_path(path).and_then(Loader::finish).unwrap();
+        let as_rdf = ["from-ofn.rdf", "rdf"]
+            .map(|extension| path.with_extension(extension))
+            .into_iter()
+            .find(|rdf| rdf.is_file());
+        let reasoner = Reasoner::new(load(&path));
+        let answer = reasoner.under(Semantics::Direct).is_equivalent_to(&load(&as_rdf.unwrap())).unwrap();
+        if answer.verdict == Entailment::NotEntailed {
+            different.push(path);
+        }
+        count += usize::from(answer.verdict == Entailment::Entailed);
+    }
+    println!("{count} documents are equivalent");
+    assert!(count >= 80 && different.is_empty(), "{count} are equivalent, and these differ: {different:?}");
 }
 
 #[test]

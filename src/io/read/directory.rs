@@ -16,15 +16,24 @@ const SHARED_EXTENSIONS: [(&str, &[&str]); 2] = [
     ("json", &["\"@context\"", "\"@graph\"", "\"@id\"", "\"@type\""]),
 ];
 
-/// The files at any depth that have an RDF or OWL extension, in sorted order. Hidden files and folders are left out.
-pub(super) fn files_in(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
+/// The files down to a depth that have an RDF or OWL extension, in sorted order. Hidden files and folders are left out.
+pub(super) fn walk(folder: &Path, depth: usize) -> impl Iterator<Item = walkdir::Result<DirEntry>> {
     let is_shown = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-    let mut files = Vec::new();
-    for entry in WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_shown) {
-        let entry = entry.map_err(|error| InputError::from(std::io::Error::from(error)).within(folder.display()))?;
+    let is_wanted = |entry: &DirEntry| {
         let path = entry.path();
-        if entry.file_type().is_file() && holds_rdf(path).map_err(|error| error.within(path.display()))? {
-            files.push(entry.into_path());
+        entry.file_type().is_file() && (Syntax::from_path(path).is_some() || OwlSyntax::from_path(path).is_some())
+    };
+    let entries = WalkDir::new(folder).max_depth(depth).follow_links(true).sort_by_file_name();
+    entries.into_iter().filter_entry(is_shown).filter(move |entry| entry.as_ref().map_or(true, is_wanted))
+}
+
+/// The files to read for a directory that is given as an input.
+pub(super) fn files_in(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
+    let mut files = Vec::new();
+    for entry in walk(folder, usize::MAX) {
+        let path = entry.map_err(|error| InputError::new(error.to_string()).within(folder.display()))?.into_path();
+        if may_hold_rdf(&path).map_err(|error| error.within(path.display()))? {
+            files.push(path);
         }
     }
     if files.is_empty() {
@@ -33,15 +42,13 @@ pub(super) fn files_in(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
     Ok(files)
 }
 
-fn holds_rdf(path: &Path) -> Result<bool, InputError> {
-    let Some(extension) = extension(path) else { return Ok(false) };
-    match SHARED_EXTENSIONS.iter().find(|(shared, _)| extension.eq_ignore_ascii_case(shared)) {
-        Some((_, marks)) => {
-            let head = Source::open(File::open(path)?)?.head;
-            let has = |mark: &str| memmem::find(&head, mark.as_bytes()).is_some();
-            // A catalog may name the vocabularies among its entries.
-            Ok(marks.iter().any(|mark| has(mark)) && !has("<catalog"))
-        }
-        None => Ok(extension.parse::<Syntax>().is_ok() || extension.parse::<OwlSyntax>().is_ok()),
-    }
+fn may_hold_rdf(path: &Path) -> Result<bool, InputError> {
+    let extension = extension(path).unwrap_or_default();
+    let Some((_, marks)) = SHARED_EXTENSIONS.iter().find(|(shared, _)| extension.eq_ignore_ascii_case(shared)) else {
+        return Ok(true);
+    };
+    let head = Source::open(File::open(path)?)?.head;
+    let has = |mark: &str| memmem::find(&head, mark.as_bytes()).is_some();
+    // A catalog may name the vocabularies among its entries.
+    Ok(marks.iter().any(|mark| has(mark)) && !has("<catalog"))
 }

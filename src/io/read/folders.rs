@@ -3,18 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use hashbrown::HashMap;
-use walkdir::{DirEntry, WalkDir};
+use walkdir::DirEntry;
 
 use super::catalog::BESIDE;
+use super::directory;
 use super::header::Header;
 use super::loader::{Loader, Origin};
 use super::problems::OnError;
-use crate::io::{InputError, Syntax, printable};
+use crate::io::{InputError, printable};
 
 /// A file is read whole to find its header, and one missing import must not have every dump in the folder read.
 const MAX_BYTES: u64 = 64 << 20;
-/// The extensions of ontologies that are not those of an RDF syntax.
-const OWL_EXTENSIONS: [&str; 5] = ["owx", "ofn", "omn", "obo", "turtle"];
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct FolderRepository {
@@ -82,18 +81,11 @@ impl Contents {
 
 /// The files that may be ontologies, the least deep first and then by name. Hidden files and folders are left alone.
 fn candidates(folder: &FolderRepository) -> Vec<PathBuf> {
-    let is_visible = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
     let depth = if folder.is_recursive { usize::MAX } else { 1 };
-    let walk = WalkDir::new(&folder.directory).max_depth(depth).follow_links(true).sort_by_file_name();
-    let mut files: Vec<DirEntry> = walk.into_iter().filter_entry(is_visible).flatten().collect();
-    files.retain(|entry| entry.file_type().is_file() && entry.file_name() != BESIDE && has_extension(entry.path()));
+    let mut files: Vec<DirEntry> = directory::walk(&folder.directory, depth).flatten().collect();
+    files.retain(|entry| entry.file_name() != BESIDE);
     files.sort_by_key(DirEntry::depth);
     files.into_iter().map(DirEntry::into_path).collect()
-}
-
-fn has_extension(path: &Path) -> bool {
-    let is_of_owl = |extension: &std::ffi::OsStr| OWL_EXTENSIONS.iter().any(|owl| extension.eq_ignore_ascii_case(owl));
-    Syntax::from_path(path).is_some() || path.extension().is_some_and(is_of_owl)
 }
 
 /// The IRI and version IRIs of the ontology that a file holds.

@@ -213,7 +213,7 @@ fn add(line: &[u8], judged: Judged, settings: &Settings, block: &mut Block) {
 }
 
 /// The statement on one line, according to `oxttl`.
-fn judge(line: &[u8], syntax: Syntax, lenient: bool) -> Result<Option<Quad>, TurtleSyntaxError> {
+pub(super) fn judge(line: &[u8], syntax: Syntax, lenient: bool) -> Result<Option<Quad>, TurtleSyntaxError> {
     fn only<T>(
         mut results: impl Iterator<Item = Result<T, TurtleSyntaxError>>,
     ) -> Result<Option<T>, TurtleSyntaxError> {

@@ -126,6 +126,9 @@ impl Reader<'_> {
             _ if number.is_some() && !self.is_at_primary() => None,
             _ => Some(self.primary(sort)?),
         };
+        // Protégé writes the top class or datatype where a cardinality has no qualification.
+        let is_top = |filler: &Item| matches!(filler, Item::Iri(iri) if ["owl:Thing", "rdfs:Literal"].map(standard).contains(iri));
+        let filler = filler.filter(|filler| number.is_none() || !is_top(filler));
         Ok(sort.form(name, number.into_iter().chain([property]).chain(filler).collect()))
     }
 
