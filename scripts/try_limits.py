@@ -36,9 +36,8 @@ def main() -> None:
     cli = argparse.ArgumentParser(description=__doc__)
     cli.add_argument("binary")
     cli.add_argument("--match", default="", help="only the trials whose name contains this text")
-    cli.add_argument("--owl-syntaxes", action="store_true", help="only the trials of that feature, which BINARY has")
     args = cli.parse_args()
-    groups = [structural] if args.owl_syntaxes else [refusals, stops, tableau, shapes]
+    groups = [refusals, structural, stops, tableau, shapes]
     with tempfile.TemporaryDirectory() as folder:
         trials = (trial for group in groups for trial in group() if args.match in trial.name)
         results = [passes(os.path.abspath(args.binary), trial, Path(folder)) for trial in trials]
