@@ -1,11 +1,13 @@
 //! Names that look like those of RDF, RDFS, OWL or XML Schema, and are not. No rule knows them, so an axiom that has one
 //! says nothing.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::Dataset;
-use crate::graph::TermId;
 use crate::graph::vocab::{self, NAMESPACES};
+use crate::graph::{Dictionary, TermId};
 use crate::io::printable;
 
 /// How many are named.
@@ -14,7 +16,7 @@ const SHOWN: usize = 20;
 const LONGEST: usize = 100;
 /// How many terms a thread takes at a time.
 const STRETCH: u32 = 1 << 14;
-/// Millions of literals share a few datatypes, so an IRI is not looked up again while it is among this many.
+/// Millions of literals share a few datatypes, so one is not looked up again while it is among the last this many.
 const RECENT: usize = 8;
 
 /// What the namespaces define besides [`vocab`], in the order of [`NAMESPACES`]. These have no meaning for a reasoner.
@@ -82,13 +84,7 @@ impl Dataset {
         };
         let end = self.dictionary.len() as u32;
         let in_stretch = |start: u32| {
-            let ids = start..end.min(start.saturating_add(STRETCH));
-            let mut iris: Vec<&str> = Vec::new();
-            for iri in ids.filter_map(|id| iri_at_w3c(self.dictionary.spelling(TermId(id)))) {
-                if !iris.iter().rev().take(RECENT).any(|&seen| seen == iri) {
-                    iris.push(iri);
-                }
-            }
+            let mut iris = iris_at_w3c(&self.dictionary, start..end.min(start.saturating_add(STRETCH)));
             iris.retain(is_misspelt);
             iris
         };
@@ -105,14 +101,27 @@ impl Dataset {
     }
 }
 
-/// The IRI that the term is, or has as its datatype, if that is on the W3C's site.
-fn iri_at_w3c(spelling: &str) -> Option<&str> {
-    let open = spelling.strip_suffix('>')?;
-    let iri = match open.strip_prefix('<') {
-        Some(iri) => iri,
-        None => &open[memchr::memrchr(b'<', open.as_bytes())? + 1..],
-    };
-    (iri.starts_with("http://www.w3.org/") || iri.starts_with("https://www.w3.org/")).then_some(iri)
+/// The IRIs on the W3C's site that these terms are, or have as their datatypes. Most terms cost a few bytes' comparison.
+fn iris_at_w3c(dictionary: &Dictionary, ids: Range<u32>) -> Vec<&str> {
+    let mut iris = Vec::new();
+    // With their brackets.
+    let mut datatypes: Vec<&[u8]> = Vec::new();
+    for term in ids.map(TermId) {
+        let bytes = dictionary.bytes(term);
+        let bracketed = match bytes {
+            [b'<', ..] => bytes,
+            [.., b'>'] if !datatypes.iter().rev().take(RECENT).any(|seen| bytes.ends_with(seen)) => {
+                let datatype = &bytes[memchr::memrchr(b'<', bytes).unwrap_or_default()..];
+                datatypes.push(datatype);
+                datatype
+            }
+            _ => continue,
+        };
+        if bracketed.starts_with(b"<http://www.w3.org/") || bracketed.starts_with(b"<https://www.w3.org/") {
+            iris.extend(str::from_utf8(&bracketed[1..bracketed.len() - 1]).ok());
+        }
+    }
+    iris
 }
 
 fn warning(iri: &str, real: &[Name<'_>]) -> String {
