@@ -9,7 +9,9 @@ const USAGE: &str = "usage: generate university|deep|tree|chain|equality|restric
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [kind, size] = &arguments[..] else { return Err(USAGE.into()) };
+    let [kind, size] = &arguments[..] else {
+        return Err(USAGE.into());
+    };
     let size: u32 = size.parse()?;
     let graph = match kind.as_str() {
         "university" => generators::university(size),

@@ -7,6 +7,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut reasoner = Reasoner::new(Dataset::load(path)?);
     let closure = reasoner.materialize()?.inferred_only(true).named_only(true);
     closure.triples().for_each(|triple| println!("{triple} ."));
-    closure.report().clashes.iter().for_each(|clash| eprintln!("clash: {clash}"));
+    closure
+        .report()
+        .clashes
+        .iter()
+        .for_each(|clash| eprintln!("clash: {clash}"));
     Ok(())
 }

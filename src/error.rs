@@ -33,16 +33,27 @@ pub enum Error {
 
 fn list_departures(departures: &[Departure]) -> String {
     const SHOWN: usize = 10;
-    let lines = departures.iter().take(SHOWN).map(|departure| match departure.turtle.first() {
-        Some(triple) => format!("\n  {departure}\n    {triple}"),
-        None => format!("\n  {departure}"),
-    });
-    lines.chain((departures.len() > SHOWN).then(|| format!("\n  and {} more", departures.len() - SHOWN))).collect()
+    let lines = departures
+        .iter()
+        .take(SHOWN)
+        .map(|departure| match departure.turtle.first() {
+            Some(triple) => format!("\n  {departure}\n    {triple}"),
+            None => format!("\n  {departure}"),
+        });
+    lines
+        .chain(
+            (departures.len() > SHOWN)
+                .then(|| format!("\n  and {} more", departures.len() - SHOWN)),
+        )
+        .collect()
 }
 
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
-        error.limit().cloned().map_or(Self::Input(error), Self::Limit)
+        error
+            .limit()
+            .cloned()
+            .map_or(Self::Input(error), Self::Limit)
     }
 }
 

@@ -28,7 +28,8 @@ pub mod store;
 
 pub use graph::{Dataset, Import, ImportFate};
 pub use io::{
-    Compression, Draft, InputError, Loader, OnError, Output, OutputError, OwlSyntax, Syntax, UnknownName, printable,
+    Compression, Draft, InputError, Loader, OnError, Output, OutputError, OwlSyntax, Syntax,
+    UnknownName, printable,
 };
 
 pub use correspondence::{Edit, Imbalance};
@@ -42,7 +43,8 @@ pub use proof::{Proof, Reason, Statement, Step};
 pub use reasoner::{Answer, Inquiry};
 
 pub use reasoner::{
-    Changes, Clash, Closure, Consistency, Entailment, EqualityClass, Reasoner, Report, SameAs, Semantics, Written,
+    Changes, Clash, Closure, Consistency, Entailment, EqualityClass, Reasoner, Report, SameAs,
+    Semantics, Written,
 };
 
 pub use reasoner::direct as dl;

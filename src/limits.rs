@@ -10,7 +10,10 @@ pub enum Limit {
     #[error("the time limit of {} s was reached", .0.as_secs_f64())]
     Time(Duration),
     /// There are more distinct terms than 32-bit ids can name.
-    #[error("the input has more than {} distinct terms", crate::graph::TermId::COUNT)]
+    #[error(
+        "the input has more than {} distinct terms",
+        crate::graph::TermId::COUNT
+    )]
     Terms,
     /// The closure grew past the number of triples allowed.
     #[error("the closure grew past {limit} triples; {growth}")]
@@ -45,7 +48,9 @@ impl Deadline {
 
     /// The time that remains.
     pub fn left(self) -> Duration {
-        self.0.map_or(Duration::MAX, |(start, allowed)| allowed.saturating_sub(start.elapsed()))
+        self.0.map_or(Duration::MAX, |(start, allowed)| {
+            allowed.saturating_sub(start.elapsed())
+        })
     }
 
     /// Reads the clock, so an inner loop should call it only every thousand steps or so.

@@ -12,8 +12,13 @@ impl Graph {
     fn add(&mut self, triple: [&str; 3]) {
         for term in triple {
             let _ = match term.split_once(':') {
-                Some(("rdf", name)) => write!(self.0, "<http://www.w3.org/1999/02/22-rdf-syntax-ns#{name}> "),
-                Some(("rdfs", name)) => write!(self.0, "<http://www.w3.org/2000/01/rdf-schema#{name}> "),
+                Some(("rdf", name)) => write!(
+                    self.0,
+                    "<http://www.w3.org/1999/02/22-rdf-syntax-ns#{name}> "
+                ),
+                Some(("rdfs", name)) => {
+                    write!(self.0, "<http://www.w3.org/2000/01/rdf-schema#{name}> ")
+                }
                 Some(("owl", name)) => write!(self.0, "<http://www.w3.org/2002/07/owl#{name}> "),
                 _ if term.starts_with(['"', '_']) => write!(self.0, "{term} "),
                 _ => write!(self.0, "<http://example.org/generated/{term}> "),
@@ -57,15 +62,29 @@ pub fn university(schools: u32) -> String {
         for number in 0..500 {
             let person = format!("{unit}/person{number}");
             graph.add([&person, "name", &format!("\"Person {number}\"")]);
-            graph.add([&person, "mail", &format!("\"person{number}@{unit}.example.org\"")]);
+            graph.add([
+                &person,
+                "mail",
+                &format!("\"person{number}@{unit}.example.org\""),
+            ]);
             if number < 40 {
                 graph.add([&person, "rdf:type", "Lecturer"]);
                 graph.add([&person, "worksAt", &unit]);
                 graph.add([&person, "teaches", &format!("{unit}/course{number}")]);
             } else {
                 graph.add([&person, "belongsTo", &unit]);
-                graph.add([&person, "mentor", &format!("{unit}/person{}", random.u32(..40))]);
-                (0..2).for_each(|_| graph.add([&person, "attends", &format!("{unit}/course{}", random.u32(..50))]));
+                graph.add([
+                    &person,
+                    "mentor",
+                    &format!("{unit}/person{}", random.u32(..40)),
+                ]);
+                (0..2).for_each(|_| {
+                    graph.add([
+                        &person,
+                        "attends",
+                        &format!("{unit}/course{}", random.u32(..50)),
+                    ])
+                });
             }
         }
     }
@@ -75,14 +94,22 @@ pub fn university(schools: u32) -> String {
 /// A tree of classes in which each has `width` subclasses; a width of 1 gives a chain.
 pub fn taxonomy(classes: u32, width: u32) -> String {
     let mut graph = Graph::default();
-    (1..classes).for_each(|n| graph.add([&format!("C{n}"), "rdfs:subClassOf", &format!("C{}", (n - 1) / width)]));
+    (1..classes).for_each(|n| {
+        graph.add([
+            &format!("C{n}"),
+            "rdfs:subClassOf",
+            &format!("C{}", (n - 1) / width),
+        ])
+    });
     graph.0
 }
 
 /// A path along which membership of a class moves one step in each round.
 pub fn chain(length: u32) -> String {
     let mut graph = Graph::default();
-    graph.add_all("Reached owl:onProperty next, Reached owl:allValuesFrom Reached, x0 rdf:type Reached");
+    graph.add_all(
+        "Reached owl:onProperty next, Reached owl:allValuesFrom Reached, x0 rdf:type Reached",
+    );
     (0..length).for_each(|n| graph.add([&format!("x{n}"), "next", &format!("x{}", n + 1)]));
     graph.0
 }
@@ -92,8 +119,16 @@ pub fn equality(individuals: u32, classes: u32) -> String {
     let (mut graph, mut random) = (Graph::default(), Rng::with_seed(2));
     graph.add(["homepage", "rdf:type", "owl:InverseFunctionalProperty"]);
     for n in 0..individuals {
-        graph.add([&format!("x{n}"), "homepage", &format!("page{}", random.u32(..classes))]);
-        graph.add([&format!("x{n}"), "knows", &format!("x{}", random.u32(..individuals))]);
+        graph.add([
+            &format!("x{n}"),
+            "homepage",
+            &format!("page{}", random.u32(..classes)),
+        ]);
+        graph.add([
+            &format!("x{n}"),
+            "knows",
+            &format!("x{}", random.u32(..individuals)),
+        ]);
     }
     graph.0
 }
@@ -105,7 +140,12 @@ pub fn restrictions(classes: u32) -> String {
     for n in 0..classes {
         graph.add_all(&format!("C{n} rdf:type owl:Class, D{n} rdf:type owl:Class"));
         let [base, filler] = [(); 2].map(|()| format!("C{}", random.u32(..=n)));
-        graph.define(&format!("D{n}"), &base, &format!("p{}", random.u32(..8)), &filler);
+        graph.define(
+            &format!("D{n}"),
+            &base,
+            &format!("p{}", random.u32(..8)),
+            &filler,
+        );
     }
     graph.0
 }

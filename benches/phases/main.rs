@@ -15,7 +15,8 @@ use owlfull::{Dataset, Output, Reasoner, Ruleset, SameAs, Syntax};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn workload() -> String {
-    let read = |path| std::fs::read_to_string(path).expect("OWLFULL_WORKLOAD must name an N-Triples file");
+    let read =
+        |path| std::fs::read_to_string(path).expect("OWLFULL_WORKLOAD must name an N-Triples file");
     std::env::var_os("OWLFULL_WORKLOAD").map_or_else(|| generators::university(200), read)
 }
 
@@ -36,7 +37,11 @@ fn load_and_write(criterion: &mut Criterion) {
         .bench_function("load", |bencher| bencher.iter(|| parse(&text)));
     let mut reasoner = Reasoner::new(parse(&text));
     let closure = reasoner.materialize().expect("there is no limit");
-    let write = || closure.write(Output::writer(std::io::sink())).expect("a sink takes everything");
+    let write = || {
+        closure
+            .write(Output::writer(std::io::sink()))
+            .expect("a sink takes everything")
+    };
     group.throughput(Throughput::Elements(write().asserted + write().derived));
     group.bench_function("write", |bencher| bencher.iter(write));
 }
@@ -53,7 +58,11 @@ fn closures(criterion: &mut Criterion) {
     for (name, generate) in graphs {
         let dataset = std::cell::LazyCell::new(|| parse(&generate()));
         for ruleset in [Ruleset::Rl, Ruleset::Full] {
-            let reasoner = || Reasoner::new(dataset.clone()).ruleset(ruleset).same_as(SameAs::Compact);
+            let reasoner = || {
+                Reasoner::new(dataset.clone())
+                    .ruleset(ruleset)
+                    .same_as(SameAs::Compact)
+            };
             criterion.bench_function(&format!("{name}/{ruleset}"), |bencher| {
                 bencher.iter_batched(reasoner, closed, BatchSize::PerIteration);
             });
@@ -65,11 +74,17 @@ fn closures(criterion: &mut Criterion) {
 fn updates(criterion: &mut Criterion) {
     let text = workload();
     let is_data = |triple: &Triple| {
-        !triple.predicate.as_str().contains("w3.org") || !triple.object.to_string().contains("w3.org")
+        !triple.predicate.as_str().contains("w3.org")
+            || !triple.object.to_string().contains("w3.org")
     };
     let dataset = parse(&text);
-    let data: Vec<Triple> =
-        dataset.quads().skip(dataset.len() / 100).step_by(7).map(Triple::from).filter(is_data).collect();
+    let data: Vec<Triple> = dataset
+        .quads()
+        .skip(dataset.len() / 100)
+        .step_by(7)
+        .map(Triple::from)
+        .filter(is_data)
+        .collect();
     let mut random = fastrand::Rng::with_seed(4);
     for ruleset in [Ruleset::Rl, Ruleset::Full] {
         let mut group = criterion.benchmark_group(format!("update/{ruleset}"));
@@ -77,37 +92,56 @@ fn updates(criterion: &mut Criterion) {
         let whole_run = || {
             let mut reasoner = new(parse(&text));
             let closure = reasoner.materialize().expect("there is no limit");
-            closure.write(Output::writer(std::io::sink())).expect("a sink takes everything");
+            closure
+                .write(Output::writer(std::io::sink()))
+                .expect("a sink takes everything");
             reasoner
         };
-        group.bench_function("load-reason-write", |bencher| bencher.iter_with_large_drop(whole_run));
+        group.bench_function("load-reason-write", |bencher| {
+            bencher.iter_with_large_drop(whole_run)
+        });
         group.bench_function("reason", |bencher| {
             bencher.iter_batched(|| new(dataset.clone()), closed, BatchSize::PerIteration)
         });
         // It also builds the indexes that later removals use.
         group.bench_function("first-remove-100", |bencher| {
-            let remove = |live: &mut Reasoner| live.remove(data.iter().step_by(data.len() / 100).take(100));
-            bencher.iter_batched_ref(|| closed(new(dataset.clone())), remove, BatchSize::PerIteration);
+            let remove =
+                |live: &mut Reasoner| live.remove(data.iter().step_by(data.len() / 100).take(100));
+            bencher.iter_batched_ref(
+                || closed(new(dataset.clone())),
+                remove,
+                BatchSize::PerIteration,
+            );
         });
         let mut live = closed(new(dataset.clone()));
         let mut cycle = || {
-            let triples: Vec<&Triple> = (0..100).map(|_| &data[random.usize(..data.len())]).collect();
+            let triples: Vec<&Triple> = (0..100)
+                .map(|_| &data[random.usize(..data.len())])
+                .collect();
             let start = Instant::now();
-            live.remove(triples.iter().copied()).expect("there is no limit");
+            live.remove(triples.iter().copied())
+                .expect("there is no limit");
             let removal = start.elapsed();
             live.insert(triples).expect("there is no limit");
             [removal, start.elapsed() - removal]
         };
         for (at, name) in ["remove-100", "insert-100"].into_iter().enumerate() {
-            group.bench_function(name, |bencher| bencher.iter_custom(|count| (0..count).map(|_| cycle()[at]).sum()));
+            group.bench_function(name, |bencher| {
+                bencher.iter_custom(|count| (0..count).map(|_| cycle()[at]).sum())
+            });
         }
     }
 }
 
 fn classification(criterion: &mut Criterion) {
-    let reasoner = std::cell::LazyCell::new(|| Reasoner::new(parse(&generators::restrictions(3_000))));
+    let reasoner =
+        std::cell::LazyCell::new(|| Reasoner::new(parse(&generators::restrictions(3_000))));
     criterion.bench_function("classify", |bencher| {
-        bencher.iter(|| reasoner.direct().and_then(|ontology| ontology.classify().map(drop)))
+        bencher.iter(|| {
+            reasoner
+                .direct()
+                .and_then(|ontology| ontology.classify().map(drop))
+        })
     });
 }
 

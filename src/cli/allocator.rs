@@ -30,7 +30,11 @@ struct Coarse;
 
 #[inline]
 fn rounded_size(size: usize) -> usize {
-    if MIDDLING.contains(&size) { size.next_power_of_two() } else { size }
+    if MIDDLING.contains(&size) {
+        size.next_power_of_two()
+    } else {
+        size
+    }
 }
 
 #[inline]

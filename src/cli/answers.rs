@@ -38,21 +38,39 @@ pub struct SemanticsOptions {
 }
 
 impl SemanticsOptions {
-    pub fn inquiry<'a>(&self, reasoner: &'a Reasoner, context: &Context) -> Result<Inquiry<'a>, Failure> {
+    pub fn inquiry<'a>(
+        &self,
+        reasoner: &'a Reasoner,
+        context: &Context,
+    ) -> Result<Inquiry<'a>, Failure> {
         let inquiry = reasoner.under(self.semantics).tableau(!self.no_tableau);
-        let Some(names) = &self.datatypes else { return Ok(inquiry) };
+        let Some(names) = &self.datatypes else {
+            return Ok(inquiry);
+        };
         if matches!(self.semantics, Semantics::RdfBased | Semantics::Direct) {
             context.warn("--datatypes is ignored: OWL 2 always has its whole datatype map");
         }
         let iri = |name: &str| {
-            let expanded =
-                NAMESPACES.iter().find_map(|(prefix, iri)| Some(format!("{iri}{}", name.strip_prefix(prefix)?)));
-            NamedNode::new_unchecked(expanded.unwrap_or_else(|| name.trim_matches(['<', '>']).to_owned()))
+            let expanded = NAMESPACES
+                .iter()
+                .find_map(|(prefix, iri)| Some(format!("{iri}{}", name.strip_prefix(prefix)?)));
+            NamedNode::new_unchecked(
+                expanded.unwrap_or_else(|| name.trim_matches(['<', '>']).to_owned()),
+            )
         };
-        let iris: Vec<NamedNode> =
-            names.iter().map(|name| name.trim()).filter(|&name| name != "none").map(iri).collect();
+        let iris: Vec<NamedNode> = names
+            .iter()
+            .map(|name| name.trim())
+            .filter(|&name| name != "none")
+            .map(iri)
+            .collect();
         let chosen = inquiry.datatypes(iris.iter().map(NamedNode::as_ref));
-        chosen.map_err(|error| Failure::Refused(format!("--datatypes: {}", owlfull::printable(&error.to_string()))))
+        chosen.map_err(|error| {
+            Failure::Refused(format!(
+                "--datatypes: {}",
+                owlfull::printable(&error.to_string())
+            ))
+        })
     }
 }
 
@@ -64,7 +82,10 @@ pub struct ProofOptions {
 }
 
 pub fn answer_json(answer: &Answer<impl Display>) -> Value {
-    let proofs = answer.proofs.iter().map(|proof| serde_json::from_str(&proof.to_json()).unwrap_or(Value::Null));
+    let proofs = answer
+        .proofs
+        .iter()
+        .map(|proof| serde_json::from_str(&proof.to_json()).unwrap_or(Value::Null));
     json!({
         "verdict": answer.verdict.to_string(),
         "clashes": answer.clashes,
@@ -79,8 +100,20 @@ pub fn answer_json(answer: &Answer<impl Display>) -> Value {
 
 impl ProofOptions {
     /// Prints the verdict, then `remarks`, then the proofs.
-    pub fn print(&self, answer: &Answer<impl Display>, remarks: Vec<String>, context: &Context) -> Result<(), Failure> {
-        let graphs = || answer.proofs.iter().map(Proof::to_dot).collect::<Vec<_>>().join("\n");
+    pub fn print(
+        &self,
+        answer: &Answer<impl Display>,
+        remarks: Vec<String>,
+        context: &Context,
+    ) -> Result<(), Failure> {
+        let graphs = || {
+            answer
+                .proofs
+                .iter()
+                .map(Proof::to_dot)
+                .collect::<Vec<_>>()
+                .join("\n")
+        };
         match self.dot.as_deref().filter(|_| !answer.proofs.is_empty()) {
             Some(path) if path == Path::new("-") => return context.print(graphs()),
             Some(path) => context.drafts.write(path, &(graphs() + "\n"))?,
@@ -90,15 +123,23 @@ impl ProofOptions {
             return context.print(answer_json(answer));
         }
         let mut text = answer.verdict.to_string();
-        remarks.iter().for_each(|remark| _ = write!(text, "\n{remark}"));
+        remarks
+            .iter()
+            .for_each(|remark| _ = write!(text, "\n{remark}"));
         if answer.by_tableau {
             text.push_str(
                 "\nshown by the tableau under the Direct Semantics, and carried over by the correspondence theorem",
             );
             text.push_str(&direct::justifications_text(&answer.justifications));
         }
-        answer.doubts.iter().for_each(|doubt| _ = write!(text, "\nincomplete: {}", owlfull::printable(doubt)));
-        answer.proofs.iter().for_each(|proof| _ = write!(text, "\n\n{proof}"));
+        answer
+            .doubts
+            .iter()
+            .for_each(|doubt| _ = write!(text, "\nincomplete: {}", owlfull::printable(doubt)));
+        answer
+            .proofs
+            .iter()
+            .for_each(|proof| _ = write!(text, "\n\n{proof}"));
         context.print(text)
     }
 
@@ -118,7 +159,13 @@ impl ProofOptions {
         if !answer.failed.is_empty() {
             let more = answer.failed.len().saturating_sub(SHOWN);
             let more = (more > 0).then(|| format!("and {} more", grouped(more as u64)));
-            let lines: Vec<String> = answer.failed.iter().take(SHOWN).cloned().chain(more).collect();
+            let lines: Vec<String> = answer
+                .failed
+                .iter()
+                .take(SHOWN)
+                .cloned()
+                .chain(more)
+                .collect();
             remarks.push(format!("{failure}: {}", lines.join(" .\n    ")));
         }
         if answer.wants_comprehension && hints {

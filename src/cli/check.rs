@@ -38,24 +38,37 @@ pub struct Arguments {
 }
 
 pub fn run(
-    Arguments { files, deep, explain, proofs, under, input }: Arguments,
+    Arguments {
+        files,
+        deep,
+        explain,
+        proofs,
+        under,
+        input,
+    }: Arguments,
     context: &Context,
 ) -> Result<Status, Failure> {
     let reasoner = ManuallyDrop::new(context.reasoner(input.load(&files, context)?));
     let inquiry = under.inquiry(&reasoner, context)?;
     if under.semantics == Semantics::Direct {
-        return direct::check(&direct::ontology(&reasoner, under.strict, explain, context)?, context);
+        return direct::check(
+            &direct::ontology(&reasoner, under.strict, explain, context)?,
+            context,
+        );
     }
     warn_of_misspellings(reasoner.dataset(), context);
     let answer = inquiry.deep(deep).explain(true).check()?;
     let (count, shown) = (answer.clashes, answer.proofs.len() as u64);
     let (status, remark) = match answer.verdict {
         Consistency::Unknown(limit) => return Err(limit.into()),
-        Consistency::Inconsistent if count > shown => {
-            (Status::No, Some(format!("{shown} of the {} clashes found:", grouped(count))))
-        }
+        Consistency::Inconsistent if count > shown => (
+            Status::No,
+            Some(format!("{shown} of the {} clashes found:", grouped(count))),
+        ),
         Consistency::Inconsistent => (Status::No, None),
         _ => (Status::Yes, None),
     };
-    proofs.print(&answer, remark.into_iter().collect(), context).map(|()| status)
+    proofs
+        .print(&answer, remark.into_iter().collect(), context)
+        .map(|()| status)
 }

@@ -48,23 +48,46 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     // Standard output holds RDF or a report, never both.
     let is_report = arguments.tree || context.json();
     let has_stdout = is_report || arguments.output.path().is_some();
-    let tell = |text: &str| if has_stdout { context.print(text) } else { Ok(()).inspect(|()| context.alert(text)) };
+    let tell = |text: &str| {
+        if has_stdout {
+            context.print(text)
+        } else {
+            Ok(()).inspect(|()| context.alert(text))
+        }
+    };
 
     let Some(taxonomy) = ontology.classify()? else {
-        let reasons = if arguments.explain { ontology.check()?.justifications } else { Vec::new() };
+        let reasons = if arguments.explain {
+            ontology.check()?.justifications
+        } else {
+            Vec::new()
+        };
         if context.json() {
             context
                 .print(json!({"verdict": "inconsistent", "justifications": direct::justifications_json(&reasons)}))?;
         } else {
-            tell(&format!("inconsistent{}", direct::justifications_text(&reasons)))?;
+            tell(&format!(
+                "inconsistent{}",
+                direct::justifications_text(&reasons)
+            ))?;
         }
         return Ok(Status::No);
     };
-    let reasons = if arguments.explain { explain(&ontology, &taxonomy)? } else { Vec::new() };
+    let reasons = if arguments.explain {
+        explain(&ontology, &taxonomy)?
+    } else {
+        Vec::new()
+    };
     context.progress.finish_and_clear();
     if !is_report || arguments.output.path().is_some() {
-        let links = if arguments.all { taxonomy.all_links() } else { taxonomy.direct_links() }?;
-        arguments.output.write(context, |output| Ok(links.write(output)?))?;
+        let links = if arguments.all {
+            taxonomy.all_links()
+        } else {
+            taxonomy.direct_links()
+        }?;
+        arguments
+            .output
+            .write(context, |output| Ok(links.write(output)?))?;
     }
     if context.json() {
         context.print(report(&ontology, &taxonomy, &reasons, arguments.all))?;
@@ -76,9 +99,16 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
             tell(&direct::justifications_text(&reasons))?;
         }
     }
-    taxonomy.doubts().iter().for_each(|doubt| context.warn(format_args!("links may be missing: {doubt}")));
-    let [satisfiable, unsatisfiable, individuals] =
-        [taxonomy.classes(), taxonomy.unsatisfiable(), taxonomy.individuals()].map(|names| grouped(names.len() as u64));
+    taxonomy
+        .doubts()
+        .iter()
+        .for_each(|doubt| context.warn(format_args!("links may be missing: {doubt}")));
+    let [satisfiable, unsatisfiable, individuals] = [
+        taxonomy.classes(),
+        taxonomy.unsatisfiable(),
+        taxonomy.individuals(),
+    ]
+    .map(|names| grouped(names.len() as u64));
     let seconds = context.start.elapsed().as_secs_f64();
     context.note(format_args!(
         "classes: {satisfiable} satisfiable, {unsatisfiable} unsatisfiable; individuals: {individuals}; {seconds:.2} s"
@@ -86,7 +116,10 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     Ok(Status::Yes)
 }
 
-fn explain(ontology: &Ontology<'_>, taxonomy: &Taxonomy<'_>) -> Result<Vec<Justification>, Failure> {
+fn explain(
+    ontology: &Ontology<'_>,
+    taxonomy: &Taxonomy<'_>,
+) -> Result<Vec<Justification>, Failure> {
     let mut reasons = Vec::new();
     for class in taxonomy.unsatisfiable() {
         let answer = ontology.is_satisfiable(class)?;
@@ -98,15 +131,31 @@ fn explain(ontology: &Ontology<'_>, taxonomy: &Taxonomy<'_>) -> Result<Vec<Justi
     Ok(reasons)
 }
 
-fn report(ontology: &Ontology<'_>, taxonomy: &Taxonomy<'_>, reasons: &[Justification], all: bool) -> Value {
-    let iris = |names: Vec<NamedNode>| -> Vec<String> { names.into_iter().map(NamedNode::into_string).collect() };
+fn report(
+    ontology: &Ontology<'_>,
+    taxonomy: &Taxonomy<'_>,
+    reasons: &[Justification],
+    all: bool,
+) -> Value {
+    let iris = |names: Vec<NamedNode>| -> Vec<String> {
+        names.into_iter().map(NamedNode::into_string).collect()
+    };
     let class = |class: NamedNode| {
-        let above = if all { taxonomy.superclasses(&class) } else { taxonomy.direct_superclasses(&class) };
-        let links = json!({"superclasses": iris(above), "equivalents": iris(taxonomy.equivalents(&class))});
+        let above = if all {
+            taxonomy.superclasses(&class)
+        } else {
+            taxonomy.direct_superclasses(&class)
+        };
+        let links =
+            json!({"superclasses": iris(above), "equivalents": iris(taxonomy.equivalents(&class))});
         (class.into_string(), links)
     };
     let individual = |individual: NamedNode| {
-        let types = if all { taxonomy.types(&individual) } else { taxonomy.direct_types(&individual) };
+        let types = if all {
+            taxonomy.types(&individual)
+        } else {
+            taxonomy.direct_types(&individual)
+        };
         (individual.into_string(), json!(iris(types)))
     };
     json!({

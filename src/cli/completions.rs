@@ -21,7 +21,12 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     // The generator panics if it cannot write, so it is not given standard output.
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut super::Arguments::command(), "owlfull", &mut script);
+    clap_complete::generate(
+        arguments.shell,
+        &mut super::Arguments::command(),
+        "owlfull",
+        &mut script,
+    );
     context.print(String::from_utf8_lossy(&script).trim_end())?;
     Ok(Status::Yes)
 }

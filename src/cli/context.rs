@@ -44,7 +44,10 @@ pub struct GlobalOptions {
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or_else(|| "give a number of seconds, such as 30 or 0.5".to_owned())
 }
 
@@ -61,8 +64,19 @@ pub struct Context {
 impl Context {
     pub fn new(options: GlobalOptions, gives_verdict: bool, files: Files) -> Self {
         let is_shown = !options.quiet && io::stderr().is_terminal();
-        let progress = if is_shown { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
-        Self { options, gives_verdict, start: Instant::now(), progress, files, drafts: Drafts::default() }
+        let progress = if is_shown {
+            ProgressBar::new_spinner()
+        } else {
+            ProgressBar::hidden()
+        };
+        Self {
+            options,
+            gives_verdict,
+            start: Instant::now(),
+            progress,
+            files,
+            drafts: Drafts::default(),
+        }
     }
 
     pub fn json(&self) -> bool {
@@ -71,14 +85,23 @@ impl Context {
 
     /// What is left of `--timeout`.
     pub fn time_left(&self) -> Option<Duration> {
-        self.options.timeout.map(|allowed| allowed.saturating_sub(self.start.elapsed()))
+        self.options
+            .timeout
+            .map(|allowed| allowed.saturating_sub(self.start.elapsed()))
     }
 
     /// Runs the command on its thread pool, and ends the process if it overruns its time or its memory.
-    pub fn run(&self, command: impl FnOnce() -> Result<Status, Failure> + Send) -> Result<Status, Failure> {
+    pub fn run(
+        &self,
+        command: impl FnOnce() -> Result<Status, Failure> + Send,
+    ) -> Result<Status, Failure> {
         let threads = self.options.threads.map_or(0, NonZeroUsize::get);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(WORKER_STACK).build();
-        let pool = pool.map_err(|error| Failure::Refused(format!("cannot start the threads: {error}")))?;
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .stack_size(WORKER_STACK)
+            .build();
+        let pool =
+            pool.map_err(|error| Failure::Refused(format!("cannot start the threads: {error}")))?;
         // The process ends with the command, and need not wait for the threads to wind down.
         let pool = std::mem::ManuallyDrop::new(pool);
         let (done, waiting) = mpsc::channel();
@@ -100,10 +123,19 @@ impl Context {
     }
 
     fn overrun(&self) -> Option<Limit> {
-        let GlobalOptions { timeout, max_memory, .. } = self.options;
+        let GlobalOptions {
+            timeout,
+            max_memory,
+            ..
+        } = self.options;
         let time = timeout.filter(|allowed| self.start.elapsed() > allowed.saturating_add(GRACE));
         let memory = max_memory.filter(|&allowed| memory::peak() > Some(allowed));
-        let memory = memory.map(|bytes| format!("the memory limit of {} was reached", indicatif::HumanBytes(bytes)));
+        let memory = memory.map(|bytes| {
+            format!(
+                "the memory limit of {} was reached",
+                indicatif::HumanBytes(bytes)
+            )
+        });
         time.map(Limit::Time).or(memory.map(Limit::Size))
     }
 
@@ -113,14 +145,22 @@ impl Context {
         let progress = self.progress.clone();
         let mut reasoner = Reasoner::new(dataset);
         if !progress.is_hidden() {
-            reasoner = reasoner.progress(move |facts| progress.set_message(format!("{} facts", grouped(facts))));
+            reasoner = reasoner
+                .progress(move |facts| progress.set_message(format!("{} facts", grouped(facts))));
         }
-        self.options.timeout.into_iter().fold(reasoner, |reasoner, allowed| reasoner.timeout_since(self.start, allowed))
+        self.options
+            .timeout
+            .into_iter()
+            .fold(reasoner, |reasoner, allowed| {
+                reasoner.timeout_since(self.start, allowed)
+            })
     }
 
     /// Shows what the command is doing, in an `indicatif` template.
     pub fn phase(&self, name: impl Display, template: &str) {
-        if let Some(style) = (!self.progress.is_hidden()).then(|| ProgressStyle::with_template(template).ok()).flatten()
+        if let Some(style) = (!self.progress.is_hidden())
+            .then(|| ProgressStyle::with_template(template).ok())
+            .flatten()
         {
             self.progress.set_style(style.progress_chars("=> "));
             self.progress.set_prefix(name.to_string());
@@ -145,13 +185,15 @@ impl Context {
         // Standard error has no buffer, and would take each piece of the line by itself.
         let line = format!("{text}\n");
         // With standard error gone there is nobody left to tell.
-        self.progress.suspend(|| drop(io::stderr().write_all(line.as_bytes())));
+        self.progress
+            .suspend(|| drop(io::stderr().write_all(line.as_bytes())));
     }
 
     /// A result, on standard output. The progress display ends here.
     pub fn print(&self, text: impl Display) -> Result<(), Failure> {
         self.progress.finish_and_clear();
-        unless_pipe_closed(writeln!(io::stdout(), "{text}")).map_err(|error| Failure::io("standard output", &error))
+        unless_pipe_closed(writeln!(io::stdout(), "{text}"))
+            .map_err(|error| Failure::io("standard output", &error))
     }
 
     /// Reports a failure, and gives the exit code for it.
@@ -160,7 +202,10 @@ impl Context {
         match failure {
             Failure::ClosedPipe => Status::Yes,
             Failure::Refused(text) => {
-                self.alert(format_args!("error: {}", text.strip_prefix("error: ").unwrap_or(text)));
+                self.alert(format_args!(
+                    "error: {}",
+                    text.strip_prefix("error: ").unwrap_or(text)
+                ));
                 Status::Refused
             }
             Failure::Limit(limit) => {
@@ -169,9 +214,9 @@ impl Context {
                     _ => limit,
                 };
                 match (self.gives_verdict, self.json()) {
-                    (true, true) => {
-                        drop(self.print(serde_json::json!({"verdict": "unknown", "limit": limit.to_string()})))
-                    }
+                    (true, true) => drop(self.print(
+                        serde_json::json!({"verdict": "unknown", "limit": limit.to_string()}),
+                    )),
                     (true, false) => drop(self.print(format_args!("unknown\n{limit}"))),
                     (false, _) => self.alert(format_args!("stopped: {limit}")),
                 }

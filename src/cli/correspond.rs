@@ -3,7 +3,9 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use owlfull::{Answer, Change, Comparison, Correspondence, Entailment, Imbalance, Output, Semantics};
+use owlfull::{
+    Answer, Change, Comparison, Correspondence, Entailment, Imbalance, Output, Semantics,
+};
 use serde_json::{Value, json};
 
 use super::context::{Context, grouped};
@@ -36,28 +38,53 @@ pub struct Arguments {
 }
 
 pub fn run(
-    Arguments { premise, conclusion, emit, explain, input }: Arguments,
+    Arguments {
+        premise,
+        conclusion,
+        emit,
+        explain,
+        input,
+    }: Arguments,
     context: &Context,
 ) -> Result<Status, Failure> {
     if premise == Path::new("-") && conclusion == premise {
-        return Err(Failure::Refused("standard input can be the premise or the conclusion, not both".into()));
+        return Err(Failure::Refused(
+            "standard input can be the premise or the conclusion, not both".into(),
+        ));
     }
-    let targets = emit.iter().flat_map(|folder| ["premise.ttl", "conclusion.ttl"].map(|name| folder.join(name)));
+    let targets = emit
+        .iter()
+        .flat_map(|folder| ["premise.ttl", "conclusion.ttl"].map(|name| folder.join(name)));
     let targets: Vec<PathBuf> = targets.collect();
-    let inputs: Vec<PathBuf> = [&premise, &conclusion].iter().filter_map(|path| path.canonicalize().ok()).collect();
-    if let Some(target) = targets.iter().find(|target| target.canonicalize().is_ok_and(|path| inputs.contains(&path))) {
+    let inputs: Vec<PathBuf> = [&premise, &conclusion]
+        .iter()
+        .filter_map(|path| path.canonicalize().ok())
+        .collect();
+    if let Some(target) = targets.iter().find(|target| {
+        target
+            .canonicalize()
+            .is_ok_and(|path| inputs.contains(&path))
+    }) {
         let name = owlfull::printable(&target.to_string_lossy()).into_owned();
-        return Err(Failure::Refused(format!("--emit would replace the input {name}; choose another folder")));
+        return Err(Failure::Refused(format!(
+            "--emit would replace the input {name}; choose another folder"
+        )));
     }
     let conclusion = input.load(&[conclusion], context)?;
-    let comparison = context.reasoner(input.load(&[premise], context)?).correspond(&conclusion, explain)?;
+    let comparison = context
+        .reasoner(input.load(&[premise], context)?)
+        .correspond(&conclusion, explain)?;
     if let Some((folder, (premise, conclusion))) = emit.zip(comparison.pair.as_ref()) {
         std::fs::create_dir_all(&folder).map_err(|error| Failure::io(folder.display(), &error))?;
         for (dataset, target) in [premise, conclusion].into_iter().zip(targets) {
             dataset.write(Output::path(target))?;
         }
     }
-    context.print(if context.json() { report(&comparison).to_string() } else { text(&comparison) })?;
+    context.print(if context.json() {
+        report(&comparison).to_string()
+    } else {
+        text(&comparison)
+    })?;
     Ok(match comparison.verdict {
         Correspondence::Holds | Correspondence::Vacuous => Status::Yes,
         Correspondence::Unknown(..) => Status::Limit,
@@ -66,13 +93,19 @@ pub fn run(
 }
 
 fn shortfall(verdict: &Correspondence) -> Option<String> {
-    let Correspondence::Unknown(semantics, limit) = verdict else { return None };
+    let Correspondence::Unknown(semantics, limit) = verdict else {
+        return None;
+    };
     let side = if *semantics == Semantics::Direct {
         "the tableau did not decide the Direct entailment"
     } else {
         "the prover did not prove the balanced pair"
     };
-    Some(if limit.is_some() { format!("{side} within its limits") } else { side.to_owned() })
+    Some(if limit.is_some() {
+        format!("{side} within its limits")
+    } else {
+        side.to_owned()
+    })
 }
 
 fn why(change: &Change) -> &'static str {
@@ -83,22 +116,43 @@ fn why(change: &Change) -> &'static str {
 }
 
 fn push_lines(text: &mut String, lines: &[String]) {
-    lines.iter().take(SHOWN).for_each(|line| _ = write!(text, "\n  {line}"));
+    lines
+        .iter()
+        .take(SHOWN)
+        .for_each(|line| _ = write!(text, "\n  {line}"));
     if lines.len() > SHOWN {
-        _ = write!(text, "\n  and {} more", grouped((lines.len() - SHOWN) as u64));
+        _ = write!(
+            text,
+            "\n  and {} more",
+            grouped((lines.len() - SHOWN) as u64)
+        );
     }
 }
 
 fn text(comparison: &Comparison) -> String {
     let mut text = comparison.verdict.to_string();
     push_lines(&mut text, &comparison.reasons);
-    let Comparison { direct: Some(direct), as_given: Some(as_given), balanced: Some(balanced), .. } = comparison else {
+    let Comparison {
+        direct: Some(direct),
+        as_given: Some(as_given),
+        balanced: Some(balanced),
+        ..
+    } = comparison
+    else {
         return text;
     };
     let answers = [
         ("direct", &direct.verdict, direct.inconsistent_premise),
-        ("rdf-based, as given", &as_given.verdict, as_given.clashes > 0),
-        ("rdf-based, balanced", &balanced.verdict, balanced.clashes > 0),
+        (
+            "rdf-based, as given",
+            &as_given.verdict,
+            as_given.clashes > 0,
+        ),
+        (
+            "rdf-based, balanced",
+            &balanced.verdict,
+            balanced.clashes > 0,
+        ),
     ];
     for (name, verdict, is_inconsistent) in answers {
         _ = write!(text, "\n{:21}{verdict}", format!("{name}:"));
@@ -117,25 +171,48 @@ fn text(comparison: &Comparison) -> String {
             );
         }
     }
-    shortfall(&comparison.verdict).iter().chain(&direct.doubts).for_each(|line| _ = write!(text, "\n{line}"));
+    shortfall(&comparison.verdict)
+        .iter()
+        .chain(&direct.doubts)
+        .for_each(|line| _ = write!(text, "\n{line}"));
     if comparison.is_rdf_based_only() {
         text.push_str("\nthe conclusion follows only under the RDF-Based Semantics");
     }
-    text.push_str(if comparison.changes.is_empty() { "\n\nthe pair is balanced as given" } else { "\n" });
+    text.push_str(if comparison.changes.is_empty() {
+        "\n\nthe pair is balanced as given"
+    } else {
+        "\n"
+    });
     for change in &comparison.changes {
-        _ = write!(text, "\n{}, {} ({}):", change.reason, change.edit, why(change));
+        _ = write!(
+            text,
+            "\n{}, {} ({}):",
+            change.reason,
+            change.edit,
+            why(change)
+        );
         push_lines(&mut text, &change.turtle);
     }
     if !direct.justifications.is_empty() {
-        _ = write!(text, "\n\ndirect:{}", direct::justifications_text(&direct.justifications));
+        _ = write!(
+            text,
+            "\n\ndirect:{}",
+            direct::justifications_text(&direct.justifications)
+        );
     }
-    if let Some(answer) = [balanced, as_given].into_iter().find(|answer| !answer.proofs.is_empty()) {
+    if let Some(answer) = [balanced, as_given]
+        .into_iter()
+        .find(|answer| !answer.proofs.is_empty())
+    {
         text.push_str(if std::ptr::eq(answer, balanced) {
             "\n\nrdf-based, balanced:"
         } else {
             "\n\nrdf-based, as given:"
         });
-        answer.proofs.iter().for_each(|proof| _ = write!(text, "\n{proof}"));
+        answer
+            .proofs
+            .iter()
+            .for_each(|proof| _ = write!(text, "\n{proof}"));
     }
     text
 }

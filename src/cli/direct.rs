@@ -28,10 +28,16 @@ pub fn ontology<'a>(
 
 fn warn(mut departures: Vec<Departure>, place: &str, context: &Context) {
     departures.sort_by_key(|departure| (departure.treatment, departure.restriction));
-    for alike in departures.chunk_by(|a, b| (a.treatment, a.restriction) == (b.treatment, b.restriction)) {
+    for alike in
+        departures.chunk_by(|a, b| (a.treatment, a.restriction) == (b.treatment, b.restriction))
+    {
         let (treatment, restriction) = (alike[0].treatment, alike[0].restriction);
         for departure in alike.iter().take(SHOWN) {
-            let triples = if treatment.loses_meaning() { triples(departure, false) } else { String::new() };
+            let triples = if treatment.loses_meaning() {
+                triples(departure, false)
+            } else {
+                String::new()
+            };
             context.warn(format_args!("{treatment}{place}: {departure}{triples}"));
         }
         if let Some(more) = alike.len().checked_sub(SHOWN).filter(|&more| more > 0) {
@@ -47,7 +53,12 @@ fn warn(mut departures: Vec<Departure>, place: &str, context: &Context) {
 pub fn triples(departure: &Departure, all: bool) -> String {
     let shown = if all { usize::MAX } else { SHOWN };
     let more = departure.turtle.len().saturating_sub(shown);
-    let lines = departure.turtle.iter().take(shown).cloned().chain((more > 0).then(|| format!("and {more} more")));
+    let lines = departure
+        .turtle
+        .iter()
+        .take(shown)
+        .cloned()
+        .chain((more > 0).then(|| format!("and {more} more")));
     lines.map(|line| format!("\n    {line}")).collect()
 }
 
@@ -68,7 +79,10 @@ pub fn strings(items: &[impl Display]) -> Vec<String> {
 }
 
 fn axioms_json(axioms: &[Axiom]) -> Value {
-    axioms.iter().map(|axiom| json!({"axiom": axiom.to_string(), "triples": strings(axiom.triples())})).collect()
+    axioms
+        .iter()
+        .map(|axiom| json!({"axiom": axiom.to_string(), "triples": strings(axiom.triples())}))
+        .collect()
 }
 
 pub fn justifications_json(justifications: &[Justification]) -> Value {
@@ -79,11 +93,25 @@ pub fn justifications_json(justifications: &[Justification]) -> Value {
 /// Each justification, beginning on a new line.
 pub fn justifications_text(justifications: &[Justification]) -> String {
     let mut text = String::new();
-    for Justification { goal, axioms, cut_short, .. } in justifications {
-        let link = if axioms.is_empty() { "holds in every ontology" } else { "follows from" };
+    for Justification {
+        goal,
+        axioms,
+        cut_short,
+        ..
+    } in justifications
+    {
+        let link = if axioms.is_empty() {
+            "holds in every ontology"
+        } else {
+            "follows from"
+        };
         _ = write!(text, "\n{} {link}", strings(goal).join(" and "));
-        axioms.iter().for_each(|axiom| _ = write!(text, "\n  {axiom}"));
-        cut_short.iter().for_each(|limit| _ = write!(text, "\n  (some of these may not be needed: {limit})"));
+        axioms
+            .iter()
+            .for_each(|axiom| _ = write!(text, "\n  {axiom}"));
+        cut_short
+            .iter()
+            .for_each(|limit| _ = write!(text, "\n  (some of these may not be needed: {limit})"));
     }
     text
 }
@@ -100,7 +128,11 @@ pub fn answer_json(answer: &Answer<impl Display>) -> Value {
     })
 }
 
-fn print(answer: &Answer<impl Display>, ontology: &Ontology<'_>, context: &Context) -> Result<(), Failure> {
+fn print(
+    answer: &Answer<impl Display>,
+    ontology: &Ontology<'_>,
+    context: &Context,
+) -> Result<(), Failure> {
     warn(answer.departures.clone(), " in the conclusion", context);
     if answer.annotations > 0 {
         context
@@ -112,9 +144,19 @@ fn print(answer: &Answer<impl Display>, ontology: &Ontology<'_>, context: &Conte
         return context.print(report);
     }
     let mut text = answer.verdict.to_string();
-    let failure = if answer.doubts.is_empty() { "does not follow" } else { "no proof of" };
-    answer.failed.iter().for_each(|axiom| _ = write!(text, "\n{failure}: {axiom}"));
-    answer.doubts.iter().for_each(|doubt| _ = write!(text, "\nincomplete: {doubt}"));
+    let failure = if answer.doubts.is_empty() {
+        "does not follow"
+    } else {
+        "no proof of"
+    };
+    answer
+        .failed
+        .iter()
+        .for_each(|axiom| _ = write!(text, "\n{failure}: {axiom}"));
+    answer
+        .doubts
+        .iter()
+        .for_each(|doubt| _ = write!(text, "\nincomplete: {doubt}"));
     context.print(text + &justifications_text(&answer.justifications))
 }
 
@@ -125,7 +167,11 @@ pub fn entails(
     both_ways: bool,
     context: &Context,
 ) -> Result<Status, Failure> {
-    let answer = if both_ways { ontology.is_equivalent_to(conclusion) } else { ontology.entails(conclusion) }?;
+    let answer = if both_ways {
+        ontology.is_equivalent_to(conclusion)
+    } else {
+        ontology.entails(conclusion)
+    }?;
     let status = match answer.verdict {
         Entailment::Unknown(limit) => return Err(limit.into()),
         Entailment::Entailed => Status::Yes,

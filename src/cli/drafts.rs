@@ -20,7 +20,10 @@ impl Drafts {
     /// A file to write to, which becomes the one at `path`.
     pub fn open(&self, path: &Path) -> Result<File, Failure> {
         let draft = Draft::new(path)?;
-        let file = draft.file().try_clone().map_err(|error| Failure::io(path.display(), &error))?;
+        let file = draft
+            .file()
+            .try_clone()
+            .map_err(|error| Failure::io(path.display(), &error))?;
         self.keep(draft);
         Ok(file)
     }

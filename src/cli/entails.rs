@@ -46,16 +46,32 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
-    let Arguments { premise, conclusion, that, both_ways, comprehension, explain, proofs, under, input } = arguments;
+    let Arguments {
+        premise,
+        conclusion,
+        that,
+        both_ways,
+        comprehension,
+        explain,
+        proofs,
+        under,
+        input,
+    } = arguments;
     if premise == Path::new("-") && conclusion.as_ref() == Some(&premise) {
-        return Err(Failure::Refused("standard input can be the premise or the conclusion, not both".into()));
+        return Err(Failure::Refused(
+            "standard input can be the premise or the conclusion, not both".into(),
+        ));
     }
     // The conclusion is the smaller, so a mistake in it shows before a long load.
-    let conclusion = conclusion.map(|path| input.load(&[path], context)).transpose()?;
+    let conclusion = conclusion
+        .map(|path| input.load(&[path], context))
+        .transpose()?;
     let reasoner = ManuallyDrop::new(context.reasoner(input.load(&[premise], context)?));
     let conclusion = match conclusion {
         Some(conclusion) => conclusion,
-        None => reasoner.dataset().parse_snippet("--that", &that.unwrap_or_default())?,
+        None => reasoner
+            .dataset()
+            .parse_snippet("--that", &that.unwrap_or_default())?,
     };
     let inquiry = under.inquiry(&reasoner, context)?;
     if under.semantics == Semantics::Direct {
@@ -64,7 +80,13 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     }
     warn_of_misspellings(reasoner.dataset(), context);
     warn_of_misspellings(&conclusion, context);
-    let inquiry = inquiry.comprehension(comprehension).explain(explain || proofs.dot.is_some());
-    let answer = if both_ways { inquiry.is_equivalent_to(&conclusion) } else { inquiry.entails(&conclusion) }?;
+    let inquiry = inquiry
+        .comprehension(comprehension)
+        .explain(explain || proofs.dot.is_some());
+    let answer = if both_ways {
+        inquiry.is_equivalent_to(&conclusion)
+    } else {
+        inquiry.entails(&conclusion)
+    }?;
     proofs.print_entailment(&answer, true, context)
 }

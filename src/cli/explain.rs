@@ -31,7 +31,16 @@ pub struct Arguments {
     input: InputOptions,
 }
 
-pub fn run(Arguments { files, that, proofs, rules, input }: Arguments, context: &Context) -> Result<Status, Failure> {
+pub fn run(
+    Arguments {
+        files,
+        that,
+        proofs,
+        rules,
+        input,
+    }: Arguments,
+    context: &Context,
+) -> Result<Status, Failure> {
     let with_rules = rules.read()?;
     let reasoner = ManuallyDrop::new(with_rules(context.reasoner(input.load(&files, context)?)));
     let triples = reasoner.dataset().parse_snippet("--that", &that)?;

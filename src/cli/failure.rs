@@ -36,7 +36,10 @@ impl<E: Into<Error>> From<E> for Failure {
 impl Failure {
     /// A failure to read or write the thing named.
     pub fn io(name: impl std::fmt::Display, error: &io::Error) -> Self {
-        Self::Refused(format!("{}: {error}", owlfull::printable(&name.to_string())))
+        Self::Refused(format!(
+            "{}: {error}",
+            owlfull::printable(&name.to_string())
+        ))
     }
 }
 

@@ -30,15 +30,27 @@ impl Files {
     /// Any path that is not known to be an output is taken for an input, so a new option is protected from the start.
     pub fn named_in(matches: &ArgMatches) -> Self {
         let mut files = Self::default();
-        let Some((command, matches)) = matches.subcommand() else { return files };
+        let Some((command, matches)) = matches.subcommand() else {
+            return files;
+        };
         for id in matches.ids().map(clap::Id::as_str) {
-            let paths = matches.try_get_many::<PathBuf>(id).into_iter().flatten().flatten();
-            let mappings = matches.try_get_many::<(String, PathBuf)>(id).into_iter().flatten().flatten();
+            let paths = matches
+                .try_get_many::<PathBuf>(id)
+                .into_iter()
+                .flatten()
+                .flatten();
+            let mappings = matches
+                .try_get_many::<(String, PathBuf)>(id)
+                .into_iter()
+                .flatten()
+                .flatten();
             for path in paths.chain(mappings.map(|(_, path)| path)).cloned() {
                 match id {
                     "output" | "dot" if path == Path::new("-") => {}
                     "output" => files.outputs.push(path),
-                    "emit" => files.outputs.extend(["premise.ttl", "conclusion.ttl"].map(|name| path.join(name))),
+                    "emit" => files
+                        .outputs
+                        .extend(["premise.ttl", "conclusion.ttl"].map(|name| path.join(name))),
                     "stats" | "dot" | "rejects" => files.side_outputs.push((id.into(), path)),
                     _ => files.inputs.push(path),
                 }
@@ -52,7 +64,9 @@ impl Files {
     /// Refuses a side output that is another of the command's files, or that cannot be made.
     pub fn check(&self) -> Result<(), Failure> {
         for (index, (option, path)) in self.side_outputs.iter().enumerate() {
-            if let Some(other) = Place::of(path).and_then(|place| self.other_use(&place, &self.side_outputs[..index])) {
+            if let Some(other) = Place::of(path)
+                .and_then(|place| self.other_use(&place, &self.side_outputs[..index]))
+            {
                 return Err(overwrites(option, path, &other));
             }
             Output::path(path).check()?;
@@ -63,7 +77,9 @@ impl Files {
     /// The same for the files that were imported, which are known only now. No output is in place yet.
     pub fn check_imports(&self, dataset: &Dataset) -> Result<(), Failure> {
         for (option, path) in &self.side_outputs {
-            let Some(place) = Place::of(path) else { continue };
+            let Some(place) = Place::of(path) else {
+                continue;
+            };
             for import in dataset.imports() {
                 if let ImportFate::Loaded(file) = &import.fate
                     && let Some(other) = place.as_input(file)
@@ -84,13 +100,17 @@ impl Files {
         } else if let Some((option, _)) = side_outputs.iter().find(|(_, path)| place.is_at(path)) {
             Some(format!("the file of --{option}"))
         } else {
-            (self.writes_stdout && place.is_open_as(Handle::stdout().ok())).then(|| "standard output".into())
+            (self.writes_stdout && place.is_open_as(Handle::stdout().ok()))
+                .then(|| "standard output".into())
         }
     }
 }
 
 fn overwrites(option: &str, path: &Path, other: &str) -> Failure {
-    let message = format!("--{option} {} would overwrite {other}; name another file", path.display());
+    let message = format!(
+        "--{option} {} would overwrite {other}; name another file",
+        path.display()
+    );
     Failure::Refused(owlfull::printable(&message).into_owned())
 }
 
@@ -105,11 +125,15 @@ impl Place {
     /// `None` for a device, a terminal or a pipe, which holds nothing that could be lost.
     fn of(path: &Path) -> Option<Self> {
         let is_regular = fs::metadata(path).map_or(true, |found| found.is_file());
-        is_regular.then(|| Self { resolved: resolve(path), handle: Handle::from_path(path).ok() })
+        is_regular.then(|| Self {
+            resolved: resolve(path),
+            handle: Handle::from_path(path).ok(),
+        })
     }
 
     fn is_at(&self, path: &Path) -> bool {
-        Self::of(path).is_some_and(|other| self.resolved == other.resolved || self.is_open_as(other.handle))
+        Self::of(path)
+            .is_some_and(|other| self.resolved == other.resolved || self.is_open_as(other.handle))
     }
 
     fn is_open_as(&self, handle: Option<Handle>) -> bool {
@@ -119,21 +143,30 @@ impl Place {
     /// If reading this input reads the place, what to call it.
     fn as_input(&self, input: &Path) -> Option<String> {
         if input == Path::new("-") {
-            self.is_open_as(Handle::stdin().ok()).then(|| "standard input".into())
+            self.is_open_as(Handle::stdin().ok())
+                .then(|| "standard input".into())
         } else if input.is_dir() {
-            self.is_read_from(input).then(|| format!("a file that is read from the folder {}", input.display()))
+            self.is_read_from(input)
+                .then(|| format!("a file that is read from the folder {}", input.display()))
         } else {
             let catalog = Some(input.with_file_name(CATALOG)).filter(|catalog| catalog.is_file());
-            let file = [input.to_owned()].into_iter().chain(catalog).find(|file| self.is_at(file))?;
+            let file = [input.to_owned()]
+                .into_iter()
+                .chain(catalog)
+                .find(|file| self.is_at(file))?;
             Some(format!("the input {}", file.display()))
         }
     }
 
     /// Whether the place is among the inputs of a folder, or would be on the next run.
     fn is_read_from(&self, folder: &Path) -> bool {
-        let mut entries = WalkDir::new(folder).follow_links(true).into_iter().flatten();
+        let mut entries = WalkDir::new(folder)
+            .follow_links(true)
+            .into_iter()
+            .flatten();
         self.resolved.starts_with(resolve(folder)) && has_input_extension(&self.resolved)
-            || self.handle.is_some() && entries.any(|file| has_input_extension(file.path()) && self.is_at(file.path()))
+            || self.handle.is_some()
+                && entries.any(|file| has_input_extension(file.path()) && self.is_at(file.path()))
     }
 }
 
@@ -145,10 +178,15 @@ fn has_input_extension(path: &Path) -> bool {
 fn resolve(path: &Path) -> PathBuf {
     let mut path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     for _ in 0..MOST_LINKS {
-        let Ok(target) = fs::read_link(&path) else { break };
+        let Ok(target) = fs::read_link(&path) else {
+            break;
+        };
         path.pop();
         path.push(target);
     }
     let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or(path)
+    path.canonicalize()
+        .ok()
+        .or_else(in_real_folder)
+        .unwrap_or(path)
 }

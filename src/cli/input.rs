@@ -56,17 +56,21 @@ enum AnySyntax {
 }
 
 fn syntax(name: &str) -> Result<AnySyntax, String> {
-    let not_rdf =
-        |error| name.parse().map(AnySyntax::Owl).map_err(|_| format!("{error}, owlxml, functional, manchester, obo"));
+    let not_rdf = |error| {
+        name.parse()
+            .map(AnySyntax::Owl)
+            .map_err(|_| format!("{error}, owlxml, functional, manchester, obo"))
+    };
     name.parse().map(AnySyntax::Rdf).or_else(not_rdf)
 }
 
 /// Splits at the last `=`, as an IRI may hold one in its query.
 fn mapping(text: &str) -> Result<(String, PathBuf), String> {
     match text.rsplit_once('=') {
-        Some((iri, path)) if iri.contains(':') && !path.is_empty() => {
-            Ok((iri.trim_start_matches('<').trim_end_matches('>').into(), path.into()))
-        }
+        Some((iri, path)) if iri.contains(':') && !path.is_empty() => Ok((
+            iri.trim_start_matches('<').trim_end_matches('>').into(),
+            path.into(),
+        )),
         _ => Err("give an IRI and a file, such as http://example.org/pets=pets.ttl".into()),
     }
 }
@@ -76,9 +80,20 @@ pub fn read_text(path: &Path) -> Result<String, Failure> {
     let bytes = std::fs::read(path).map_err(|error| Failure::io(path.display(), &error))?;
     let (text, encoding, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
     if is_malformed {
-        let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
-        let place = owlfull::printable(&format!("{}:{}", path.display(), before.split('\n').count())).into_owned();
-        return Err(Failure::Refused(format!("{place}: not valid {}; save it as UTF-8", encoding.name())));
+        let before = text
+            .split(char::REPLACEMENT_CHARACTER)
+            .next()
+            .unwrap_or_default();
+        let place = owlfull::printable(&format!(
+            "{}:{}",
+            path.display(),
+            before.split('\n').count()
+        ))
+        .into_owned();
+        return Err(Failure::Refused(format!(
+            "{place}: not valid {}; save it as UTF-8",
+            encoding.name()
+        )));
     }
     Ok(text.into_owned())
 }
@@ -109,26 +124,42 @@ impl InputOptions {
         if let Some(path) = &self.rejects {
             loader = loader.rejects(BufWriter::new(self.open_rejects(path, context)?));
         }
-        for (path, is_schema) in files.iter().map(|path| (path, false)).chain(schemas.iter().map(|path| (path, true))) {
+        for (path, is_schema) in files
+            .iter()
+            .map(|path| (path, false))
+            .chain(schemas.iter().map(|path| (path, true)))
+        {
             let name = owlfull::printable(&path.to_string_lossy()).into_owned();
-            context.phase(name, "reading {prefix} [{wide_bar}] {bytes} at {bytes_per_sec}");
+            context.phase(
+                name,
+                "reading {prefix} [{wide_bar}] {bytes} at {bytes_per_sec}",
+            );
             loader = loader.schema(is_schema);
             loader = if path != Path::new("-") {
                 loader.read_path(path).map_err(with_remedy)?
             } else if !self.stdin_is_read.swap(true, Ordering::Relaxed) {
-                loader.read("standard input", std::io::stdin()).map_err(with_remedy)?
+                loader
+                    .read("standard input", std::io::stdin())
+                    .map_err(with_remedy)?
             } else {
-                return Err(Failure::Refused("standard input can be read only once, but - is given twice".into()));
+                return Err(Failure::Refused(
+                    "standard input can be read only once, but - is given twice".into(),
+                ));
             };
         }
         let dataset = loader.finish().map_err(with_remedy)?;
         context.files.check_imports(&dataset)?;
-        dataset.warnings().iter().for_each(|warning| context.warn(warning));
+        dataset
+            .warnings()
+            .iter()
+            .for_each(|warning| context.warn(warning));
         for import in dataset.imports() {
             let line = import.to_string();
             let line = owlfull::printable(&line);
             match import.fate {
-                ImportFate::Missing => context.warn(format_args!("{line}; supply it with --import IRI=FILE")),
+                ImportFate::Missing => {
+                    context.warn(format_args!("{line}; supply it with --import IRI=FILE"))
+                }
                 _ => context.note(line),
             }
         }
@@ -137,28 +168,44 @@ impl InputOptions {
 
     fn open_rejects(&self, path: &Path, context: &Context) -> Result<File, Failure> {
         if self.on_error == OnError::Fail {
-            return Err(Failure::Refused("--rejects needs --on-error skip or keep".into()));
+            return Err(Failure::Refused(
+                "--rejects needs --on-error skip or keep".into(),
+            ));
         }
         let failed = |error| Failure::io(path.display(), &error);
         if let Some(file) = self.rejects_file.get() {
             return file.try_clone().map_err(failed);
         }
         // The rejects of an earlier run may be the only copy of those statements.
-        if path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0) {
+        if path
+            .metadata()
+            .is_ok_and(|found| found.is_file() && found.len() > 0)
+        {
             return Err(failed(std::io::Error::other(
                 "--rejects does not overwrite a file; remove it or name another",
             )));
         }
         let file = context.drafts.open(path)?;
-        self.rejects_file.get_or_init(|| file).try_clone().map_err(failed)
+        self.rejects_file
+            .get_or_init(|| file)
+            .try_clone()
+            .map_err(failed)
     }
 
     fn loader(&self, context: &Context) -> Loader {
         let progress = context.progress.clone();
-        let mut loader =
-            Loader::new().on_error(self.on_error).follow_imports(!self.no_imports).translate_daml(!self.no_daml);
-        loader = self.import.iter().fold(loader, |loader, (iri, path)| loader.import(iri, path));
-        loader = self.context.iter().fold(loader, |loader, (iri, path)| loader.context(iri, path));
+        let mut loader = Loader::new()
+            .on_error(self.on_error)
+            .follow_imports(!self.no_imports)
+            .translate_daml(!self.no_daml);
+        loader = self
+            .import
+            .iter()
+            .fold(loader, |loader, (iri, path)| loader.import(iri, path));
+        loader = self
+            .context
+            .iter()
+            .fold(loader, |loader, (iri, path)| loader.context(iri, path));
         loader = self.catalog.iter().fold(loader, Loader::catalog);
         if !progress.is_hidden() {
             loader = loader.progress(move |read, size| {
@@ -172,6 +219,9 @@ impl InputOptions {
             Some(AnySyntax::Owl(syntax)) => loader.owl_syntax(syntax),
             None => loader,
         };
-        context.time_left().into_iter().fold(loader, Loader::timeout)
+        context
+            .time_left()
+            .into_iter()
+            .fold(loader, Loader::timeout)
     }
 }

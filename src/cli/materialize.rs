@@ -68,27 +68,47 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     let with_rules = arguments.rules.read()?;
     let store = arguments.store.open(!arguments.files.is_empty())?;
     arguments.output.check()?;
-    let flat_syntax = arguments.output.named_syntax().filter(|syntax| !syntax.supports_graphs());
+    let flat_syntax = arguments
+        .output
+        .named_syntax()
+        .filter(|syntax| !syntax.supports_graphs());
     if let Some(syntax) = flat_syntax.filter(|_| arguments.graph.is_some()) {
         return Err(Failure::Refused(format!(
             "{syntax} has no named graphs; with --graph, write nquads, trig or jsonld"
         )));
     }
 
-    let dataset = arguments.input.load_with_schemas(&arguments.files, &arguments.schema, context)?;
-    if let Some(syntax) = flat_syntax.filter(|_| dataset.has_named_graphs() && !arguments.inferred_only) {
-        context
-            .warn(format_args!("{syntax} has no named graphs, so their union is written; nquads or trig keeps them"));
+    let dataset =
+        arguments
+            .input
+            .load_with_schemas(&arguments.files, &arguments.schema, context)?;
+    if let Some(syntax) =
+        flat_syntax.filter(|_| dataset.has_named_graphs() && !arguments.inferred_only)
+    {
+        context.warn(format_args!(
+            "{syntax} has no named graphs, so their union is written; nquads or trig keeps them"
+        ));
     }
     warn_of_misspellings(&dataset, context);
     let load = context.start.elapsed();
 
     let mut reasoner = with_rules(context.reasoner(dataset)).same_as(arguments.same_as);
-    reasoner = arguments.graph.iter().cloned().fold(reasoner, Reasoner::graph);
-    reasoner = arguments.max_triples.into_iter().fold(reasoner, Reasoner::max_triples);
+    reasoner = arguments
+        .graph
+        .iter()
+        .cloned()
+        .fold(reasoner, Reasoner::graph);
+    reasoner = arguments
+        .max_triples
+        .into_iter()
+        .fold(reasoner, Reasoner::max_triples);
     let summary = match store {
         Some(store) => {
-            let scope = arguments.store.scope().named_only(arguments.named_only).tautologies(arguments.tautologies);
+            let scope = arguments
+                .store
+                .scope()
+                .named_only(arguments.named_only)
+                .tautologies(arguments.tautologies);
             let outcome = store.materialize(reasoner, &scope)?;
             let phases = vec![("load", load), ("store", context.start.elapsed() - load)];
             Summary {
@@ -107,14 +127,20 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     context.progress.finish_and_clear();
     summary.show(context);
     if let Some(path) = &arguments.stats {
-        context.drafts.write(path, &format!("{:#}\n", summary.json()))?;
+        context
+            .drafts
+            .write(path, &format!("{:#}\n", summary.json()))?;
     }
     Ok(arguments.status(&summary.report))
 }
 
 impl Arguments {
     fn status(&self, report: &Report) -> Status {
-        if self.fail_on_clash && report.clash_count > 0 { Status::No } else { Status::Yes }
+        if self.fail_on_clash && report.clash_count > 0 {
+            Status::No
+        } else {
+            Status::Yes
+        }
     }
 }
 
@@ -126,11 +152,20 @@ enum Writing {
     PipeClosed(Report),
 }
 
-fn write(reasoner: Reasoner, load: Duration, arguments: &Arguments, context: &Context) -> Result<Writing, Failure> {
+fn write(
+    reasoner: Reasoner,
+    load: Duration,
+    arguments: &Arguments,
+    context: &Context,
+) -> Result<Writing, Failure> {
     // The process ends with the command, and freeing a large closure piece by piece would only delay that.
     let mut reasoner = std::mem::ManuallyDrop::new(reasoner);
-    let closure = reasoner.materialize()?.inferred_only(arguments.inferred_only);
-    let closure = closure.named_only(arguments.named_only).tautologies(arguments.tautologies);
+    let closure = reasoner
+        .materialize()?
+        .inferred_only(arguments.inferred_only);
+    let closure = closure
+        .named_only(arguments.named_only)
+        .tautologies(arguments.tautologies);
     let report = closure.report();
     let reason = context.start.elapsed() - load;
 
@@ -140,11 +175,24 @@ fn write(reasoner: Reasoner, load: Duration, arguments: &Arguments, context: &Co
         Some(_) => context.phase("writing", "{spinner} {prefix}"),
         None => context.progress.finish_and_clear(),
     }
-    let written = match arguments.output.write(context, |output| Ok(closure.write(output.syntax(syntax))?)) {
+    let written = match arguments
+        .output
+        .write(context, |output| Ok(closure.write(output.syntax(syntax))?))
+    {
         Err(Failure::ClosedPipe) => return Ok(Writing::PipeClosed(report)),
         written => written?,
     };
-    let phases = vec![("load", load), ("reason", reason), ("write", context.start.elapsed() - load - reason)];
+    let phases = vec![
+        ("load", load),
+        ("reason", reason),
+        ("write", context.start.elapsed() - load - reason),
+    ];
     let (derived, written) = (written.derived, written.asserted + written.derived);
-    Ok(Writing::Done(Summary { report, derived, written, phases, stored: None }))
+    Ok(Writing::Done(Summary {
+        report,
+        derived,
+        written,
+        phases,
+        stored: None,
+    }))
 }

@@ -3,8 +3,14 @@
 /// The most resident memory so far, in bytes, where the system tells it as Linux does.
 pub fn peak() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
-    kibibytes.trim().parse::<u64>().ok().map(|count| count * 1024)
+    let kibibytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
+    kibibytes
+        .trim()
+        .parse::<u64>()
+        .ok()
+        .map(|count| count * 1024)
 }
 
 /// Reads a size such as `500M` or `1.5 GiB`. Every unit is a power of 1,024.
@@ -20,7 +26,13 @@ pub fn size(text: &str) -> Result<u64, String> {
         "T" | "TB" | "TIB" => Some(4),
         _ => None,
     };
-    let number = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0);
-    let bytes = number.zip(power).map(|(number, power)| (number * 1024_f64.powi(power)) as u64);
+    let number = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .filter(|&number| number > 0.0);
+    let bytes = number
+        .zip(power)
+        .map(|(number, power)| (number * 1024_f64.powi(power)) as u64);
     bytes.ok_or_else(|| "give a size with its unit, such as 500M or 1.5G".into())
 }

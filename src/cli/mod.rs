@@ -81,7 +81,14 @@ enum Command {
 impl Command {
     /// Whether the first word on standard output is a verdict, which at a limit is `unknown`.
     fn gives_verdict(&self) -> bool {
-        matches!(self, Self::Entails(_) | Self::Check(_) | Self::Explain(_) | Self::Profile(_) | Self::Correspond(_))
+        matches!(
+            self,
+            Self::Entails(_)
+                | Self::Check(_)
+                | Self::Explain(_)
+                | Self::Profile(_)
+                | Self::Correspond(_)
+        )
     }
 
     fn run(self, context: &Context) -> Result<Status, Failure> {
@@ -104,7 +111,8 @@ pub fn main() -> ExitCode {
     #[cfg(not(feature = "rocksdb"))]
     allocator::keep_freed_memory();
     let matches = Arguments::command().get_matches();
-    let Arguments { command, global } = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let Arguments { command, global } =
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let context = Context::new(global, command.gives_verdict(), Files::named_in(&matches));
     let outcome = context.run(|| context.files.check().and_then(|()| command.run(&context)));
     let mut status = outcome.unwrap_or_else(|failure| context.fail(&failure));

@@ -27,7 +27,9 @@ pub struct OutputOptions {
 impl OutputOptions {
     /// The file to write, or `None` for standard output.
     pub fn path(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|&path| path != Path::new("-"))
+        self.output
+            .as_deref()
+            .filter(|&path| path != Path::new("-"))
     }
 
     /// The syntax, if the user named one by option or by extension.
@@ -37,7 +39,10 @@ impl OutputOptions {
 
     /// Fails at once if the file cannot be made, so that no long job is wasted.
     pub fn check(&self) -> Result<(), Failure> {
-        Ok(self.path().map_or_else(Output::stdout, Output::path).check()?)
+        Ok(self
+            .path()
+            .map_or_else(Output::stdout, Output::path)
+            .check()?)
     }
 
     /// Gives `write` the output. A file is put in place when the command has ended well.
@@ -47,7 +52,10 @@ impl OutputOptions {
         write: impl FnOnce(Output<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let draft = self.path().map(Draft::new).transpose()?;
-        let mut output = draft.as_ref().map_or_else(Output::stdout, Output::draft).sorted(self.sorted);
+        let mut output = draft
+            .as_ref()
+            .map_or_else(Output::stdout, Output::draft)
+            .sorted(self.sorted);
         output = self.to.into_iter().fold(output, Output::syntax);
         output = self.compress.into_iter().fold(output, Output::compression);
         let written = write(output)?;

@@ -47,17 +47,38 @@ fn profile(name: &str) -> Result<Profile, &'static str> {
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     let reasoner = context.reasoner(arguments.input.load(&arguments.files, context)?);
     if arguments.axioms {
-        let axioms: Vec<String> =
-            direct::ontology(&reasoner, false, false, context)?.axioms().map(|axiom| axiom.to_string()).collect();
-        context.print(if context.json() { json!({"axioms": axioms}).to_string() } else { axioms.join("\n") })?;
+        let axioms: Vec<String> = direct::ontology(&reasoner, false, false, context)?
+            .axioms()
+            .map(|axiom| axiom.to_string())
+            .collect();
+        context.print(if context.json() {
+            json!({"axioms": axioms}).to_string()
+        } else {
+            axioms.join("\n")
+        })?;
         return Ok(Status::Yes);
     }
     let ontology = reasoner.direct()?;
-    let profiles = arguments.only.map_or(Profile::ALL.to_vec(), |profile| vec![profile]);
-    let results: Vec<_> =
-        profiles.iter().map(|&profile| (profile, ontology.is_in(profile), ontology.violations(profile))).collect();
+    let profiles = arguments
+        .only
+        .map_or(Profile::ALL.to_vec(), |profile| vec![profile]);
+    let results: Vec<_> = profiles
+        .iter()
+        .map(|&profile| {
+            (
+                profile,
+                ontology.is_in(profile),
+                ontology.violations(profile),
+            )
+        })
+        .collect();
     let mut notes = ontology.departures();
-    notes.retain(|departure| matches!(departure.restriction, Restriction::OldForm | Restriction::Capacity));
+    notes.retain(|departure| {
+        matches!(
+            departure.restriction,
+            Restriction::OldForm | Restriction::Capacity
+        )
+    });
 
     if context.json() {
         let entry = |(profile, verdict, violations): &(Profile, Decision, Vec<Departure>)| {
@@ -76,19 +97,43 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
             _ = match violations.len() {
                 0 => writeln!(text, "{profile} {verdict}"),
                 1 => writeln!(text, "{profile} {verdict} (1 violation)"),
-                count => writeln!(text, "{profile} {verdict} ({} violations)", grouped(count as u64)),
+                count => writeln!(
+                    text,
+                    "{profile} {verdict} ({} violations)",
+                    grouped(count as u64)
+                ),
             };
         }
         for (index, (profile, _, violations)) in results.iter().enumerate() {
             // Those of DL hold of each profile, and are listed once.
-            let own = violations.iter().filter(|violation| index == 0 || violation.restriction == Restriction::Grammar);
-            list(&mut text, &format!("Outside OWL 2 {profile}:"), own.collect(), arguments.all);
+            let own = violations
+                .iter()
+                .filter(|violation| index == 0 || violation.restriction == Restriction::Grammar);
+            list(
+                &mut text,
+                &format!("Outside OWL 2 {profile}:"),
+                own.collect(),
+                arguments.all,
+            );
         }
-        list(&mut text, "No violations, but of note:", notes.iter().collect(), arguments.all);
-        reasoner.dataset().gaps().iter().for_each(|gap| _ = write!(text, "\nincomplete: {}", owlfull::printable(gap)));
+        list(
+            &mut text,
+            "No violations, but of note:",
+            notes.iter().collect(),
+            arguments.all,
+        );
+        reasoner
+            .dataset()
+            .gaps()
+            .iter()
+            .for_each(|gap| _ = write!(text, "\nincomplete: {}", owlfull::printable(gap)));
         context.print(text.trim_end())?;
     }
-    Ok(if results[0].1 == Decision::Yes { Status::Yes } else { Status::No })
+    Ok(if results[0].1 == Decision::Yes {
+        Status::Yes
+    } else {
+        Status::No
+    })
 }
 
 fn list(text: &mut String, title: &str, mut departures: Vec<&Departure>, all: bool) {
@@ -97,14 +142,31 @@ fn list(text: &mut String, title: &str, mut departures: Vec<&Departure>, all: bo
     }
     departures.sort_by_key(|departure| departure.restriction);
     for alike in departures.chunk_by(|a, b| a.restriction == b.restriction) {
-        let (shown, rest) = alike.split_at(if all { alike.len() } else { alike.len().min(SHOWN) });
+        let (shown, rest) = alike.split_at(if all {
+            alike.len()
+        } else {
+            alike.len().min(SHOWN)
+        });
         for departure in shown {
             let is_grammar = departure.restriction == Restriction::Grammar;
-            let treatment = if is_grammar { String::new() } else { format!(" [{}]", departure.treatment) };
-            _ = writeln!(text, "  {departure}{treatment}{}", direct::triples(departure, all));
+            let treatment = if is_grammar {
+                String::new()
+            } else {
+                format!(" [{}]", departure.treatment)
+            };
+            _ = writeln!(
+                text,
+                "  {departure}{treatment}{}",
+                direct::triples(departure, all)
+            );
         }
         if let Some(first) = rest.first() {
-            _ = writeln!(text, "  {}: {} more; --all lists them", first.restriction, grouped(rest.len() as u64));
+            _ = writeln!(
+                text,
+                "  {}: {} more; --all lists them",
+                first.restriction,
+                grouped(rest.len() as u64)
+            );
         }
     }
 }

@@ -65,29 +65,45 @@ enum Target {
 fn target(name: &str) -> Result<Target, String> {
     match Format::from_str(name, false) {
         Ok(format) => Ok(Target::Table(format)),
-        Err(_) => name.parse().map(Target::Graph).map_err(|error| format!("{error}; or tsv, csv, json or xml")),
+        Err(_) => name
+            .parse()
+            .map(Target::Graph)
+            .map_err(|error| format!("{error}; or tsv, csv, json or xml")),
     }
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     let (format, syntax) = match (arguments.results, arguments.to) {
         (Some(_), Some(Target::Table(_))) => {
-            return Err(Failure::Refused("--results and --to both name a format for the results; give one".into()));
+            return Err(Failure::Refused(
+                "--results and --to both name a format for the results; give one".into(),
+            ));
         }
         (None, Some(Target::Table(format))) => (Some(format), None),
         (format, Some(Target::Graph(syntax))) => (format, Some(syntax)),
         (format, None) => (format, None),
     };
-    let sparql = arguments.query_file.as_deref().map_or_else(|| Ok(arguments.query.unwrap_or_default()), read_text)?;
+    let sparql = arguments
+        .query_file
+        .as_deref()
+        .map_or_else(|| Ok(arguments.query.unwrap_or_default()), read_text)?;
     let with_rules = arguments.rules.read()?;
     let dataset = arguments.input.load(&arguments.files, context)?;
-    let writer = ResultsWriter::new(match format.unwrap_or(if context.json() { Format::Json } else { Format::Tsv }) {
-        Format::Tsv => QueryResultsFormat::Tsv,
-        Format::Csv => QueryResultsFormat::Csv,
-        Format::Json => QueryResultsFormat::Json,
-        Format::Xml => QueryResultsFormat::Xml,
-    });
-    let writer = writer.syntax(syntax.unwrap_or(Syntax::NTriples)).prefixes_of(&dataset);
+    let writer = ResultsWriter::new(
+        match format.unwrap_or(if context.json() {
+            Format::Json
+        } else {
+            Format::Tsv
+        }) {
+            Format::Tsv => QueryResultsFormat::Tsv,
+            Format::Csv => QueryResultsFormat::Csv,
+            Format::Json => QueryResultsFormat::Json,
+            Format::Xml => QueryResultsFormat::Xml,
+        },
+    );
+    let writer = writer
+        .syntax(syntax.unwrap_or(Syntax::NTriples))
+        .prefixes_of(&dataset);
 
     warn_of_misspellings(&dataset, context);
     let mut reasoner = std::mem::ManuallyDrop::new(with_rules(context.reasoner(dataset)));
@@ -105,7 +121,9 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
             context.warn("the result is a graph, and is written as N-Triples; --to takes turtle, rdfxml or jsonld");
         }
         (false, None, Some(syntax)) => {
-            context.warn(format_args!("the result is no graph, so it is not written as {syntax}; see --results"));
+            context.warn(format_args!(
+                "the result is no graph, so it is not written as {syntax}; see --results"
+            ));
         }
         _ => {}
     }

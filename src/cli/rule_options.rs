@@ -21,8 +21,23 @@ pub struct RuleOptions {
 impl RuleOptions {
     /// Reads and checks the rule files now, before any long load, and gives the way to set them on a reasoner.
     pub fn read(&self) -> Result<impl FnOnce(Reasoner) -> Reasoner + use<>, Failure> {
-        let read = |path: &PathBuf| Ok(Rules::parse(owlfull::printable(&path.to_string_lossy()), read_text(path)?)?);
-        let (ruleset, rules) = (self.ruleset, self.rules.iter().map(read).collect::<Result<Vec<Rules>, Failure>>()?);
-        Ok(move |reasoner: Reasoner| rules.into_iter().fold(reasoner.ruleset(ruleset), Reasoner::rules))
+        let read = |path: &PathBuf| {
+            Ok(Rules::parse(
+                owlfull::printable(&path.to_string_lossy()),
+                read_text(path)?,
+            )?)
+        };
+        let (ruleset, rules) = (
+            self.ruleset,
+            self.rules
+                .iter()
+                .map(read)
+                .collect::<Result<Vec<Rules>, Failure>>()?,
+        );
+        Ok(move |reasoner: Reasoner| {
+            rules
+                .into_iter()
+                .fold(reasoner.ruleset(ruleset), Reasoner::rules)
+        })
     }
 }

@@ -18,7 +18,11 @@ pub fn run(Arguments { name }: Arguments, context: &Context) -> Result<Status, F
     let mut rules = ruleset.unwrap_or(Ruleset::Full).rules();
     if ruleset.is_none() {
         let group = name.split('-').next().unwrap_or_default();
-        let alike: Vec<&str> = rules.iter().map(|rule| &*rule.0).filter(|known| known.starts_with(group)).collect();
+        let alike: Vec<&str> = rules
+            .iter()
+            .map(|rule| &*rule.0)
+            .filter(|known| known.starts_with(group))
+            .collect();
         let hint = if alike.is_empty() {
             "the rule sets are rdfs, rl and full".to_owned()
         } else {
@@ -33,10 +37,19 @@ pub fn run(Arguments { name }: Arguments, context: &Context) -> Result<Status, F
         }
     }
     if context.json() {
-        let rules: Vec<_> = rules.iter().map(|(name, text)| serde_json::json!({"name": name, "text": text})).collect();
+        let rules: Vec<_> = rules
+            .iter()
+            .map(|(name, text)| serde_json::json!({"name": name, "text": text}))
+            .collect();
         context.print(serde_json::json!({ "rules": rules }))?;
     } else {
-        let texts = || rules.iter().map(|rule| rule.1).collect::<Vec<_>>().join("\n\n");
+        let texts = || {
+            rules
+                .iter()
+                .map(|rule| rule.1)
+                .collect::<Vec<_>>()
+                .join("\n\n")
+        };
         context.print(ruleset.map_or_else(texts, Ruleset::text).trim_end())?;
     }
     Ok(Status::Yes)

@@ -39,7 +39,11 @@ pub struct StoreOptions {
 }
 
 fn graph_name(text: &str) -> Result<GraphName, IriParseError> {
-    if text == "default" { Ok(GraphName::DefaultGraph) } else { NamedNode::new(text).map(GraphName::from) }
+    if text == "default" {
+        Ok(GraphName::DefaultGraph)
+    } else {
+        NamedNode::new(text).map(GraphName::from)
+    }
 }
 
 pub enum GraphStore {
@@ -58,21 +62,37 @@ impl StoreOptions {
                 .transpose();
         };
         let mut endpoint = Endpoint::new(url)?;
-        endpoint = self.store_url.iter().try_fold(endpoint, |endpoint, url| endpoint.store_url(url))?;
-        endpoint = self.query_url.iter().try_fold(endpoint, |endpoint, url| endpoint.query_url(url))?;
-        endpoint = self.update_url.iter().try_fold(endpoint, |endpoint, url| endpoint.update_url(url))?;
-        endpoint = self.request_timeout.into_iter().fold(endpoint, Endpoint::patience);
+        endpoint = self
+            .store_url
+            .iter()
+            .try_fold(endpoint, |endpoint, url| endpoint.store_url(url))?;
+        endpoint = self
+            .query_url
+            .iter()
+            .try_fold(endpoint, |endpoint, url| endpoint.query_url(url))?;
+        endpoint = self
+            .update_url
+            .iter()
+            .try_fold(endpoint, |endpoint, url| endpoint.update_url(url))?;
+        endpoint = self
+            .request_timeout
+            .into_iter()
+            .fold(endpoint, Endpoint::patience);
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         if let Some(token) = variable("OWLFULL_TOKEN") {
             endpoint = endpoint.bearer_token(&token);
         } else if let Some(user) = variable("OWLFULL_USER") {
-            endpoint = endpoint.basic_auth(&user, &variable("OWLFULL_PASSWORD").unwrap_or_default());
+            endpoint =
+                endpoint.basic_auth(&user, &variable("OWLFULL_PASSWORD").unwrap_or_default());
         }
         Ok(Some(GraphStore::Served(endpoint)))
     }
 
     pub fn scope(&self) -> Scope {
-        self.source_graph.iter().cloned().fold(Scope::default(), Scope::source)
+        self.source_graph
+            .iter()
+            .cloned()
+            .fold(Scope::default(), Scope::source)
     }
 }
 
@@ -87,13 +107,25 @@ impl GraphStore {
 
 #[cfg(feature = "rocksdb")]
 fn open_folder(folder: &Path, has_files: bool) -> Result<Store, Failure> {
-    let refuse = |why: &str| Failure::Refused(owlfull::printable(&format!("{}: {why}", folder.display())).into_owned());
+    let refuse = |why: &str| {
+        Failure::Refused(owlfull::printable(&format!("{}: {why}", folder.display())).into_owned())
+    };
     // RocksDB would make a store in any folder, among whatever is there. Its own first files are LOG and LOCK.
-    let is_begun = ["CURRENT", "LOCK", "LOG"].iter().any(|name| folder.join(name).exists());
-    if !is_begun && folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
-        return Err(refuse("this folder has other files and is not an Oxigraph store"));
+    let is_begun = ["CURRENT", "LOCK", "LOG"]
+        .iter()
+        .any(|name| folder.join(name).exists());
+    if !is_begun
+        && folder
+            .read_dir()
+            .is_ok_and(|mut entries| entries.next().is_some())
+    {
+        return Err(refuse(
+            "this folder has other files and is not an Oxigraph store",
+        ));
     } else if !is_begun && !has_files {
-        return Err(refuse("there is no store here, and no file was given to make one from"));
+        return Err(refuse(
+            "there is no store here, and no file was given to make one from",
+        ));
     }
     Store::open(folder).map_err(|error| match error.to_string() {
         cause if cause.contains("LOCK") => {

@@ -37,8 +37,13 @@ impl Summary {
             if report.clash_count == 1 { "" } else { "es" }
         );
         if report.clash_count > 0 {
-            context.warn(format_args!("the input is inconsistent: {clashes}; `owlfull check` gives proofs"));
-            report.clashes.iter().for_each(|clash| context.note(format_args!("  {clash}")));
+            context.warn(format_args!(
+                "the input is inconsistent: {clashes}; `owlfull check` gives proofs"
+            ));
+            report
+                .clashes
+                .iter()
+                .for_each(|clash| context.note(format_args!("  {clash}")));
         }
         if report.unmerged_literals > 0 {
             let pairs = grouped(report.unmerged_literals);
@@ -49,33 +54,62 @@ impl Summary {
         for doubt in &report.doubts {
             context.warn(doubt);
         }
-        report.equality_classes.iter().for_each(|class| context.note(format_args!("equal: {class}")));
-        if let Some(Outcome { graph, added, removed, unsent, .. }) = &self.stored {
+        report
+            .equality_classes
+            .iter()
+            .for_each(|class| context.note(format_args!("equal: {class}")));
+        if let Some(Outcome {
+            graph,
+            added,
+            removed,
+            unsent,
+            ..
+        }) = &self.stored
+        {
             if *unsent > 0 {
                 let unsent = grouped(*unsent);
                 context.warn(format_args!(
                     "{unsent} inference(s) mention a blank node, which cannot be named over HTTP, and were not sent"
                 ));
             }
-            context.note(format_args!("graph {graph}: {} written, {} removed", grouped(*added), grouped(*removed)));
+            context.note(format_args!(
+                "graph {graph}: {} written, {} removed",
+                grouped(*added),
+                grouped(*removed)
+            ));
         }
-        let phases: Vec<String> =
-            self.phases.iter().map(|(name, time)| format!("{name} {:.2} s", time.as_secs_f64())).collect();
+        let phases: Vec<String> = self
+            .phases
+            .iter()
+            .map(|(name, time)| format!("{name} {:.2} s", time.as_secs_f64()))
+            .collect();
         let (asserted, derived) = (grouped(report.asserted), grouped(self.derived));
-        context.note(format_args!("{asserted} triples in, {derived} derived, {clashes} ({})", phases.join(", ")));
+        context.note(format_args!(
+            "{asserted} triples in, {derived} derived, {clashes} ({})",
+            phases.join(", ")
+        ));
     }
 
     pub fn json(&self) -> Value {
         let report = &self.report;
         let clashes = report.clashes.iter().map(|clash| {
-            let triples: Vec<_> =
-                clash.triples.iter().map(|triple| triple.each_ref().map(ToString::to_string)).collect();
+            let triples: Vec<_> = clash
+                .triples
+                .iter()
+                .map(|triple| triple.each_ref().map(ToString::to_string))
+                .collect();
             json!({"rule": clash.rule, "triples": triples})
         });
         let classes = (report.equality_classes.iter())
             .map(|class| json!({"example": class.example.to_string(), "size": class.size, "causes": class.causes}));
-        let rules = report.rules.iter().map(|(name, count)| (name.clone(), json!(count)));
-        let seconds = self.phases.iter().map(|(name, time)| ((*name).to_owned(), json!(time.as_secs_f64())));
+        let rules = report
+            .rules
+            .iter()
+            .map(|(name, count)| (name.clone(), json!(count)));
+        let seconds = self
+            .phases
+            .iter()
+            .map(|(name, time)| ((*name).to_owned(), json!(time.as_secs_f64())));
         let stored = self.stored.as_ref().map(|Outcome { graph, added, removed, unsent, .. }| {
             json!({"graph": graph.as_str(), "added": added, "removed": removed, "unsent": unsent})
         });

@@ -73,7 +73,12 @@ pub(crate) struct Balanced {
 }
 
 impl Balanced {
-    fn edit(&mut self, imbalance: Imbalance, edit: Edit, triples: impl IntoIterator<Item = Triple>) {
+    fn edit(
+        &mut self,
+        imbalance: Imbalance,
+        edit: Edit,
+        triples: impl IntoIterator<Item = Triple>,
+    ) {
         for triple in triples {
             let is_change = match edit {
                 Edit::RemovedFromConclusion => self.conclusion.remove(&triple),
@@ -81,7 +86,10 @@ impl Balanced {
                 Edit::AddedToPremise => self.premise.insert(triple),
             };
             if is_change {
-                self.changes.entry((imbalance, edit)).or_default().push(triple);
+                self.changes
+                    .entry((imbalance, edit))
+                    .or_default()
+                    .push(triple);
             }
         }
     }
@@ -104,7 +112,11 @@ pub(super) fn declarations<'a>(
 
 /// Whether the finding leaves an ontology in OWL 2 DL, or is mended by balancing.
 pub(crate) fn is_balanceable(finding: &Finding) -> bool {
-    finding.undeclared.is_some() || matches!(finding.restriction, Restriction::Header | Restriction::OldForm)
+    finding.undeclared.is_some()
+        || matches!(
+            finding.restriction,
+            Restriction::Header | Restriction::OldForm
+        )
 }
 
 /// All findings of the two ontologies must be [balanceable](is_balanceable), and they must share no blank node.
@@ -115,26 +127,56 @@ pub(crate) fn balance(
     deadline: Deadline,
 ) -> Result<Balanced, Limit> {
     let triples = |ontology: &Ontology| ontology.triples.iter().map(|row| row.0).collect();
-    let mut pair = Balanced { premise: triples(premise), conclusion: triples(conclusion), changes: BTreeMap::new() };
-    pair.edit(Imbalance::Annotation, Edit::RemovedFromConclusion, conclusion.triples_for(Purpose::Annotation));
+    let mut pair = Balanced {
+        premise: triples(premise),
+        conclusion: triples(conclusion),
+        changes: BTreeMap::new(),
+    };
+    pair.edit(
+        Imbalance::Annotation,
+        Edit::RemovedFromConclusion,
+        conclusion.triples_for(Purpose::Annotation),
+    );
 
     let is_header = |triple: &Triple| triple[1..] == [rdf::TYPE, owl::ONTOLOGY];
     if !pair.premise.iter().any(is_header) {
-        pair.edit(Imbalance::Header, Edit::AddedToPremise, [[dictionary.fresh_blank()?, rdf::TYPE, owl::ONTOLOGY]]);
+        pair.edit(
+            Imbalance::Header,
+            Edit::AddedToPremise,
+            [[dictionary.fresh_blank()?, rdf::TYPE, owl::ONTOLOGY]],
+        );
     }
     let header = conclusion
         .triples_for(Purpose::Header)
         .find(|triple| is_header(triple) && dictionary.kind(triple[0]) == TermKind::Blank);
-    let others = conclusion.triples_for(Purpose::Header).filter(|&triple| Some(triple) != header);
+    let others = conclusion
+        .triples_for(Purpose::Header)
+        .filter(|&triple| Some(triple) != header);
     pair.edit(Imbalance::Header, Edit::RemovedFromConclusion, others);
     if header.is_none() {
-        pair.edit(Imbalance::Header, Edit::AddedToConclusion, [[dictionary.fresh_blank()?, rdf::TYPE, owl::ONTOLOGY]]);
+        pair.edit(
+            Imbalance::Header,
+            Edit::AddedToConclusion,
+            [[dictionary.fresh_blank()?, rdf::TYPE, owl::ONTOLOGY]],
+        );
     }
 
-    let needed = declarations(conclusion.logical_statements().map(|statement| &statement.axiom), dictionary)?;
-    pair.edit(Imbalance::Declaration, Edit::AddedToConclusion, needed.iter().copied());
+    let needed = declarations(
+        conclusion
+            .logical_statements()
+            .map(|statement| &statement.axiom),
+        dictionary,
+    )?;
+    pair.edit(
+        Imbalance::Declaration,
+        Edit::AddedToConclusion,
+        needed.iter().copied(),
+    );
     let own = declarations(premise.axioms(), dictionary)?;
-    let all = own.into_iter().chain(needed).chain(conclusion.triples_for(Purpose::Declaration));
+    let all = own
+        .into_iter()
+        .chain(needed)
+        .chain(conclusion.triples_for(Purpose::Declaration));
     pair.edit(Imbalance::Declaration, Edit::AddedToPremise, all);
 
     let (structure, unused) = expressions(conclusion);
@@ -145,7 +187,13 @@ pub(crate) fn balance(
         if !index.has_instance(&piece, deadline)? {
             let copy = embed(
                 &piece,
-                |node| conclusion.shapes.get(&node).copied().filter(|_| roots.contains(&node)),
+                |node| {
+                    conclusion
+                        .shapes
+                        .get(&node)
+                        .copied()
+                        .filter(|_| roots.contains(&node))
+                },
                 dictionary,
             )?;
             pair.edit(Imbalance::Expression, Edit::AddedToPremise, copy);
@@ -156,8 +204,13 @@ pub(crate) fn balance(
 
 /// The triples of the expressions and lists that logical axioms use, and of the others.
 pub(super) fn expressions(ontology: &Ontology) -> (Vec<Triple>, Vec<Triple>) {
-    let used: HashSet<&Triple> = ontology.logical_statements().flat_map(|statement| &statement.triples).collect();
-    ontology.triples_for(Purpose::Expression).partition(|triple| used.contains(triple))
+    let used: HashSet<&Triple> = ontology
+        .logical_statements()
+        .flat_map(|statement| &statement.triples)
+        .collect();
+    ontology
+        .triples_for(Purpose::Expression)
+        .partition(|triple| used.contains(triple))
 }
 
 /// The triples of expressions and lists, in groups that share no node.
@@ -169,7 +222,12 @@ pub(super) fn pieces(structure: &[Triple]) -> impl Iterator<Item = Vec<Triple>> 
         .filter(|triple| nodes.contains(&triple[2]))
         .for_each(|triple| _ = groups.join(triple[0], triple[2]));
     let mut pieces: BTreeMap<TermId, Vec<Triple>> = BTreeMap::new();
-    structure.iter().for_each(|&triple| pieces.entry(groups.find(triple[0])).or_default().push(triple));
+    structure.iter().for_each(|&triple| {
+        pieces
+            .entry(groups.find(triple[0]))
+            .or_default()
+            .push(triple)
+    });
     pieces.into_values()
 }
 
@@ -192,7 +250,11 @@ fn embed(
             Some(Shape::PropertyList) => triples.push([owl::NOTHING, owl::HAS_KEY, copy]),
             Some(list @ (Shape::ClassList | Shape::IndividualList)) => {
                 let class = dictionary.fresh_blank()?;
-                let connective = if list == Shape::ClassList { owl::UNION_OF } else { owl::ONE_OF };
+                let connective = if list == Shape::ClassList {
+                    owl::UNION_OF
+                } else {
+                    owl::ONE_OF
+                };
                 triples.extend([
                     [class, owl::EQUIVALENT_CLASS, class],
                     [class, rdf::TYPE, owl::CLASS],
@@ -201,6 +263,10 @@ fn embed(
             }
         }
     }
-    triples.extend(piece.iter().map(|triple| triple.map(|term| copies.get(&term).copied().unwrap_or(term))));
+    triples.extend(
+        piece
+            .iter()
+            .map(|triple| triple.map(|term| copies.get(&term).copied().unwrap_or(term))),
+    );
     Ok(triples)
 }

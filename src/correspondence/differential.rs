@@ -55,32 +55,51 @@ enum Outcome {
 }
 
 fn follows(axioms: &[Axiom], goal: &Goal, dictionary: &Dictionary) -> Follows {
-    Inference::new(axioms, dictionary, Deadline::default()).follows(goal).unwrap()
+    Inference::new(axioms, dictionary, Deadline::default())
+        .follows(goal)
+        .unwrap()
 }
 
 fn ground(pair: &Pair, dictionary: &Dictionary) -> Option<Ground> {
     let goal = Goal::ground(pair.conclusion.clone());
-    Some(if follows(&pair.premise, &goal, dictionary) != Follows::Yes {
-        return None;
-    } else if follows(&pair.premise, &Goal::emptiness(ClassExpression::THING), dictionary) == Follows::Yes {
-        Ground::InconsistentPremise
-    } else if pair.premise.contains(&pair.conclusion) || follows(&[], &goal, dictionary) == Follows::Yes {
-        Ground::TautologyOrStated
-    } else {
-        Ground::NotTrivial
-    })
+    Some(
+        if follows(&pair.premise, &goal, dictionary) != Follows::Yes {
+            return None;
+        } else if follows(
+            &pair.premise,
+            &Goal::emptiness(ClassExpression::THING),
+            dictionary,
+        ) == Follows::Yes
+        {
+            Ground::InconsistentPremise
+        } else if pair.premise.contains(&pair.conclusion)
+            || follows(&[], &goal, dictionary) == Follows::Yes
+        {
+            Ground::TautologyOrStated
+        } else {
+            Ground::NotTrivial
+        },
+    )
 }
 
 /// The premise and the conclusion as read from RDF, if together they are OWL 2 DL.
 fn read(pair: &Pair, generator: &mut Generator) -> Option<[Ontology; 2]> {
-    let graphs = [generator.graph(&pair.premise), generator.graph(std::slice::from_ref(&pair.conclusion))];
+    let graphs = [
+        generator.graph(&pair.premise),
+        generator.graph(std::slice::from_ref(&pair.conclusion)),
+    ];
     read_graphs(&graphs, generator)
 }
 
 fn read_graphs(graphs: &[Vec<Triple>; 2], generator: &Generator) -> Option<[Ontology; 2]> {
     let premise = generator.read(&graphs[0], None);
     let conclusion = generator.read(&graphs[1], Some(&premise));
-    premise.findings.iter().chain(&conclusion.findings).all(is_balanceable).then_some([premise, conclusion])
+    premise
+        .findings
+        .iter()
+        .chain(&conclusion.findings)
+        .all(is_balanceable)
+        .then_some([premise, conclusion])
 }
 
 /// Half of the pairs get the first conclusion that is in DL. The others look for an entailment that is not trivial.
@@ -91,20 +110,33 @@ fn draw(seed: u64) -> Pair {
         let mut premise = generator.axioms(count);
         if seed.is_multiple_of(UNIVERSAL_EVERY) {
             premise.truncate(count / 2);
-            premise.extend([generator.facet_axiom(), generator.universal_axiom(), generator.universal_axiom()]);
+            premise.extend([
+                generator.facet_axiom(),
+                generator.universal_axiom(),
+                generator.universal_axiom(),
+            ]);
         }
         let is_dl = |pair: &Pair, generator: &mut Generator| {
             !matches!(pair.conclusion, Axiom::HasKey(..)) && read(pair, generator).is_some()
         };
-        let mut pair = Pair { premise, conclusion: generator.axiom() };
+        let mut pair = Pair {
+            premise,
+            conclusion: generator.axiom(),
+        };
         if !is_dl(&pair, &mut generator) {
             continue;
         }
         for _ in 0..if seed.is_multiple_of(2) { 0 } else { DRAWS } {
-            if matches!(ground(&pair, &generator.dictionary), Some(Ground::NotTrivial | Ground::InconsistentPremise)) {
+            if matches!(
+                ground(&pair, &generator.dictionary),
+                Some(Ground::NotTrivial | Ground::InconsistentPremise)
+            ) {
                 break;
             }
-            let other = Pair { conclusion: generator.axiom(), ..pair.clone() };
+            let other = Pair {
+                conclusion: generator.axiom(),
+                ..pair.clone()
+            };
             if is_dl(&other, &mut generator) {
                 pair = other;
             }
@@ -115,10 +147,15 @@ fn draw(seed: u64) -> Pair {
 
 /// Whether the RDF-Based Semantics may rightly prove more: its keys bind every individual, and its universe is infinite.
 fn may_differ(pair: &Pair, dictionary: &Dictionary) -> bool {
-    let crowd =
-        Axiom::DifferentIndividuals((100..124).map(|offset| TermId(dictionary.len() as u32 + offset)).collect());
+    let crowd = Axiom::DifferentIndividuals(
+        (100..124)
+            .map(|offset| TermId(dictionary.len() as u32 + offset))
+            .collect(),
+    );
     let crowded = [&pair.premise[..], &[crowd]].concat();
-    pair.premise.iter().any(|axiom| matches!(axiom, Axiom::HasKey(..)))
+    pair.premise
+        .iter()
+        .any(|axiom| matches!(axiom, Axiom::HasKey(..)))
         || follows(&crowded, &Goal::ground(pair.conclusion.clone()), dictionary) == Follows::Yes
 }
 
@@ -128,44 +165,96 @@ fn makes_individuals_values(premise: &[Triple], generator: &Generator) -> bool {
     let mut dictionary = generator.dictionary.clone();
     let non_values = dictionary.fresh_blank().unwrap();
     let mut triples = [premise, &[[non_values, owl::COMPLEMENT_OF, rdfs::LITERAL]]].concat();
-    triples.extend(generator.individuals.iter().map(|&individual| [individual, rdf::TYPE, non_values]));
-    let reasoner = Reasoner::new(Dataset::new().derived(dictionary, triples, "generated")).timeout(TO_CONFUSE);
-    reasoner.under(Semantics::RdfBased).tableau(false).deep(true).check().unwrap().verdict == Consistency::Inconsistent
+    triples.extend(
+        generator
+            .individuals
+            .iter()
+            .map(|&individual| [individual, rdf::TYPE, non_values]),
+    );
+    let reasoner =
+        Reasoner::new(Dataset::new().derived(dictionary, triples, "generated")).timeout(TO_CONFUSE);
+    reasoner
+        .under(Semantics::RdfBased)
+        .tableau(false)
+        .deep(true)
+        .check()
+        .unwrap()
+        .verdict
+        == Consistency::Inconsistent
 }
 
 fn judge(pair: &Pair) -> Outcome {
     let mut generator = Generator::new(0);
-    let Some([premise, conclusion]) = read(pair, &mut generator) else { return Outcome::NotDl };
-    let balanced = balance(&premise, &conclusion, &mut generator.dictionary, Deadline::default()).unwrap();
-    let graphs = [Vec::from_iter(balanced.premise), Vec::from_iter(balanced.conclusion)];
-    let Some(again) = read_graphs(&graphs, &generator).filter(|pair| pair.iter().all(|side| side.findings.is_empty()))
+    let Some([premise, conclusion]) = read(pair, &mut generator) else {
+        return Outcome::NotDl;
+    };
+    let balanced = balance(
+        &premise,
+        &conclusion,
+        &mut generator.dictionary,
+        Deadline::default(),
+    )
+    .unwrap();
+    let graphs = [
+        Vec::from_iter(balanced.premise),
+        Vec::from_iter(balanced.conclusion),
+    ];
+    let Some(again) = read_graphs(&graphs, &generator)
+        .filter(|pair| pair.iter().all(|side| side.findings.is_empty()))
     else {
         return Outcome::Disagreement("the balanced pair is not DL");
     };
-    if !balance(&again[0], &again[1], &mut generator.dictionary, Deadline::default()).unwrap().changes.is_empty() {
+    if !balance(
+        &again[0],
+        &again[1],
+        &mut generator.dictionary,
+        Deadline::default(),
+    )
+    .unwrap()
+    .changes
+    .is_empty()
+    {
         return Outcome::Disagreement("balancing again changes the pair");
     }
     let dictionary = &generator.dictionary;
     for (before, after) in [&premise, &conclusion].into_iter().zip(&again) {
-        let [before, after] =
-            [before, after].map(|side| Vec::from_iter(side.logical_statements().map(|statement| &statement.axiom)));
+        let [before, after] = [before, after].map(|side| {
+            Vec::from_iter(side.logical_statements().map(|statement| &statement.axiom))
+        });
         let mut changed = (after.iter().filter(|axiom| !before.contains(axiom)))
             .chain(before.iter().filter(|axiom| !after.contains(axiom)));
-        if changed.any(|&axiom| follows(&[], &Goal::ground(axiom.clone()), dictionary) != Follows::Yes) {
+        if changed
+            .any(|&axiom| follows(&[], &Goal::ground(axiom.clone()), dictionary) != Follows::Yes)
+        {
             return Outcome::Disagreement("balancing changes the Direct meaning");
         }
     }
 
     let contradiction = Axiom::SubClassOf(ClassExpression::THING, ClassExpression::NOTHING);
-    let has_rdf_based_model = !may_differ(&Pair { conclusion: contradiction, ..pair.clone() }, dictionary);
+    let has_rdf_based_model = !may_differ(
+        &Pair {
+            conclusion: contradiction,
+            ..pair.clone()
+        },
+        dictionary,
+    );
     if has_rdf_based_model && makes_individuals_values(&graphs[0], &generator) {
         return Outcome::Disagreement("the prover makes an individual a data value");
     }
 
     let ground = ground(pair, dictionary);
-    let [premise, conclusion] = graphs.map(|graph| Dataset::new().derived(dictionary.clone(), graph, "generated"));
-    let reasoner = Reasoner::new(premise).timeout(if ground.is_some() { TO_CONFIRM } else { TO_CONTRADICT });
-    let answer = reasoner.under(Semantics::RdfBased).tableau(false).entails(&conclusion).unwrap();
+    let [premise, conclusion] =
+        graphs.map(|graph| Dataset::new().derived(dictionary.clone(), graph, "generated"));
+    let reasoner = Reasoner::new(premise).timeout(if ground.is_some() {
+        TO_CONFIRM
+    } else {
+        TO_CONTRADICT
+    });
+    let answer = reasoner
+        .under(Semantics::RdfBased)
+        .tableau(false)
+        .entails(&conclusion)
+        .unwrap();
     if has_rdf_based_model && answer.clashes > 0 {
         return Outcome::Disagreement("the prover calls a consistent premise inconsistent");
     }
@@ -187,26 +276,33 @@ fn smaller(pair: &Pair) -> Vec<Pair> {
     }
     for index in 0..=pair.premise.len() {
         let mut replacements = Vec::new();
-        pair.premise.get(index).unwrap_or(&pair.conclusion).walk(&mut |part| match part {
-            Part::Class(ClassExpression::Class(_)) => {}
-            Part::Class(class) => {
-                replacements.push((class.clone(), ClassExpression::Class(owl::THING)));
-                class.parts(&mut |inner| {
-                    replacements.extend(if let Part::Class(inner) = inner {
-                        Some((class.clone(), inner.clone()))
-                    } else {
-                        None
-                    })
-                });
-            }
-            _ => {}
-        });
-        for (old, new) in replacements {
-            let mut other = pair.clone();
-            other.premise.get_mut(index).unwrap_or(&mut other.conclusion).walk_mut(&mut |part| match part {
-                PartMut::Class(class) if *class == old => *class = new.clone(),
+        pair.premise
+            .get(index)
+            .unwrap_or(&pair.conclusion)
+            .walk(&mut |part| match part {
+                Part::Class(ClassExpression::Class(_)) => {}
+                Part::Class(class) => {
+                    replacements.push((class.clone(), ClassExpression::Class(owl::THING)));
+                    class.parts(&mut |inner| {
+                        replacements.extend(if let Part::Class(inner) = inner {
+                            Some((class.clone(), inner.clone()))
+                        } else {
+                            None
+                        })
+                    });
+                }
                 _ => {}
             });
+        for (old, new) in replacements {
+            let mut other = pair.clone();
+            other
+                .premise
+                .get_mut(index)
+                .unwrap_or(&mut other.conclusion)
+                .walk_mut(&mut |part| match part {
+                    PartMut::Class(class) if *class == old => *class = new.clone(),
+                    _ => {}
+                });
             all.push(other);
         }
     }
@@ -223,29 +319,54 @@ fn shrunk(mut pair: Pair, outcome: Outcome) -> String {
         pair = next;
     }
     let generator = Generator::new(0);
-    let lines: Vec<String> = pair.premise.iter().map(|axiom| generator.printer().axiom(axiom)).collect();
-    format!("    {}\n  therefore {}", lines.join("\n    "), generator.printer().axiom(&pair.conclusion))
+    let lines: Vec<String> = pair
+        .premise
+        .iter()
+        .map(|axiom| generator.printer().axiom(axiom))
+        .collect();
+    format!(
+        "    {}\n  therefore {}",
+        lines.join("\n    "),
+        generator.printer().axiom(&pair.conclusion)
+    )
 }
 
 #[test]
 fn the_two_semantics_agree() {
-    let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse::<u64>().unwrap());
-    let (first, count) = (setting("OWLFULL_FIRST_SEED", 0), setting("OWLFULL_PAIRS", 300));
-    let outcomes: Vec<(u64, Outcome)> =
-        (first..first + count).into_par_iter().map(|seed| (seed, judge(&draw(seed)))).collect();
+    let setting =
+        |name, default| std::env::var(name).map_or(default, |value| value.parse::<u64>().unwrap());
+    let (first, count) = (
+        setting("OWLFULL_FIRST_SEED", 0),
+        setting("OWLFULL_PAIRS", 300),
+    );
+    let outcomes: Vec<(u64, Outcome)> = (first..first + count)
+        .into_par_iter()
+        .map(|seed| (seed, judge(&draw(seed))))
+        .collect();
     let mut tally: BTreeMap<Outcome, usize> = BTreeMap::new();
-    outcomes.iter().for_each(|&(_, outcome)| *tally.entry(outcome).or_default() += 1);
+    outcomes
+        .iter()
+        .for_each(|&(_, outcome)| *tally.entry(outcome).or_default() += 1);
     println!("{tally:#?}");
-    let of_kind = |kind: fn(&Outcome) -> bool| Vec::from_iter(outcomes.iter().filter(|row| kind(&row.1)));
+    let of_kind =
+        |kind: fn(&Outcome) -> bool| Vec::from_iter(outcomes.iter().filter(|row| kind(&row.1)));
     let confirmed = of_kind(|outcome| matches!(outcome, Outcome::Confirmed(_))).len();
     let unconfirmed = of_kind(|outcome| matches!(outcome, Outcome::Unconfirmed(_)));
-    let disagreements = of_kind(|outcome| matches!(outcome, Outcome::Disagreement(_) | Outcome::NotDl));
+    let disagreements =
+        of_kind(|outcome| matches!(outcome, Outcome::Disagreement(_) | Outcome::NotDl));
     let shown = setting("OWLFULL_SHRINK", 5) as usize;
-    for &&(seed, outcome) in disagreements.iter().take(shown).chain(unconfirmed.iter().take(shown)) {
+    for &&(seed, outcome) in disagreements
+        .iter()
+        .take(shown)
+        .chain(unconfirmed.iter().take(shown))
+    {
         println!("seed {seed}: {outcome:?}\n{}", shrunk(draw(seed), outcome));
     }
     assert_eq!(disagreements, Vec::<&(u64, Outcome)>::new());
-    assert!(100 * unconfirmed.len() <= confirmed + unconfirmed.len(), "the prover confirms less than 99%");
+    assert!(
+        100 * unconfirmed.len() <= confirmed + unconfirmed.len(),
+        "the prover confirms less than 99%"
+    );
     assert!(
         tally.get(&Outcome::Confirmed(Ground::NotTrivial)) >= Some(&(count as usize / 10)),
         "too few pairs test anything"

@@ -23,16 +23,28 @@ use crate::limits::Deadline;
 /// data values, and other repairs read more into triples than their semantic conditions say.
 pub(crate) fn is_faithful(premise: &Ontology) -> bool {
     premise.findings.iter().all(|finding| match finding {
-        Finding { undeclared: Some(EntityKind::DataProperty | EntityKind::Datatype), .. } => false,
-        Finding { treatment: Treatment::SetAside, .. } => true,
-        Finding { restriction: Restriction::AnonymousIndividuals | Restriction::SimpleRoles, .. } => true,
+        Finding {
+            undeclared: Some(EntityKind::DataProperty | EntityKind::Datatype),
+            ..
+        } => false,
+        Finding {
+            treatment: Treatment::SetAside,
+            ..
+        } => true,
+        Finding {
+            restriction: Restriction::AnonymousIndividuals | Restriction::SimpleRoles,
+            ..
+        } => true,
         _ => is_balanceable(finding),
     })
 }
 
 /// A Direct key binds only named individuals and an RDF-Based one binds all, so the theorem fails for these.
 pub(crate) fn keys(conclusion: &Ontology) -> impl Iterator<Item = &Statement> {
-    conclusion.statements.iter().filter(|statement| matches!(statement.axiom, Axiom::HasKey(..)))
+    conclusion
+        .statements
+        .iter()
+        .filter(|statement| matches!(statement.axiom, Axiom::HasKey(..)))
 }
 
 /// The triples that must still be proved for a Direct entailment of the conclusion to be an RDF-Based one, or `None`
@@ -46,8 +58,10 @@ pub(crate) fn remainder(
 ) -> Result<Option<Vec<Triple>>, Limit> {
     // The comprehension conditions say nothing of these forms, and give no expression a name.
     let is_odd = |&(triple, purpose): &(Triple, Purpose)| {
-        matches!(triple, [_, owl::ON_PROPERTIES, _] | [_, owl::ONE_OF, rdf::NIL])
-            || purpose == Purpose::Unread
+        matches!(
+            triple,
+            [_, owl::ON_PROPERTIES, _] | [_, owl::ONE_OF, rdf::NIL]
+        ) || purpose == Purpose::Unread
             || purpose == Purpose::Expression && dictionary.kind(triple[0]) != TermKind::Blank
     };
     if !conclusion.findings.iter().all(is_balanceable)
@@ -65,8 +79,17 @@ pub(crate) fn remainder(
             }
         }
     }
-    let typings = declarations(conclusion.logical_statements().map(|statement| &statement.axiom), dictionary)?;
-    rest.extend(typings.into_iter().filter(|typing| typing[2] != owl::NAMED_INDIVIDUAL));
+    let typings = declarations(
+        conclusion
+            .logical_statements()
+            .map(|statement| &statement.axiom),
+        dictionary,
+    )?;
+    rest.extend(
+        typings
+            .into_iter()
+            .filter(|typing| typing[2] != owl::NAMED_INDIVIDUAL),
+    );
     rest.extend(
         [Purpose::Header, Purpose::Declaration, Purpose::Annotation]
             .map(|part| conclusion.triples_for(part))
@@ -79,20 +102,37 @@ pub(crate) fn remainder(
 
 /// Whether each blank node plays one part: an individual, an expression, the carrier of one axiom, or a term of
 /// `rest`. Each part is shown to exist by a different argument, and one node could not be all of them at once.
-fn has_separate_blank_nodes(conclusion: &Ontology, rest: &[Triple], dictionary: &Dictionary) -> bool {
+fn has_separate_blank_nodes(
+    conclusion: &Ontology,
+    rest: &[Triple],
+    dictionary: &Dictionary,
+) -> bool {
     let mut individuals = HashSet::default();
     let mut carriers = Vec::new();
     for Statement { axiom, triples } in conclusion.logical_statements() {
-        axiom.entities(|kind, entity| individuals.extend((kind == EntityKind::NamedIndividual).then_some(entity)));
+        axiom.entities(|kind, entity| {
+            individuals.extend((kind == EntityKind::NamedIndividual).then_some(entity))
+        });
         let is_carrier = matches!(
             triples[0],
-            [_, owl::MEMBERS | owl::DISTINCT_MEMBERS, _] | [_, rdf::TYPE, owl::NEGATIVE_PROPERTY_ASSERTION]
+            [_, owl::MEMBERS | owl::DISTINCT_MEMBERS, _]
+                | [_, rdf::TYPE, owl::NEGATIVE_PROPERTY_ASSERTION]
         );
         carriers.extend(is_carrier.then_some(triples[0][0]));
     }
-    let expressions: HashSet<TermId> = expressions(conclusion).0.iter().map(|triple| triple[0]).collect();
+    let expressions: HashSet<TermId> = expressions(conclusion)
+        .0
+        .iter()
+        .map(|triple| triple[0])
+        .collect();
     let others: HashSet<TermId> = rest.as_flattened().iter().copied().collect();
     let mut seen = HashSet::default();
-    let parts = individuals.into_iter().chain(carriers).chain(expressions).chain(others);
-    parts.filter(|&term| dictionary.kind(term) == TermKind::Blank).all(|node| seen.insert(node))
+    let parts = individuals
+        .into_iter()
+        .chain(carriers)
+        .chain(expressions)
+        .chain(others);
+    parts
+        .filter(|&term| dictionary.kind(term) == TermKind::Blank)
+        .all(|node| seen.insert(node))
 }

@@ -77,8 +77,14 @@ impl Value {
             _ => None,
         };
         match facet {
-            Facet::MinInclusive | Facet::MaxInclusive | Facet::MinExclusive | Facet::MaxExclusive => {
-                let is_ordered = matches!(self, Self::Number(_) | Self::Float(_) | Self::Double(_) | Self::Instant(_));
+            Facet::MinInclusive
+            | Facet::MaxInclusive
+            | Facet::MinExclusive
+            | Facet::MaxExclusive => {
+                let is_ordered = matches!(
+                    self,
+                    Self::Number(_) | Self::Float(_) | Self::Double(_) | Self::Instant(_)
+                );
                 (is_ordered && discriminant(self) == discriminant(bound))
                     .then(|| self.compare(bound).is_some_and(|order| facet.admits(order)))
             }
@@ -92,7 +98,11 @@ impl Value {
             Facet::Pattern => set::matches_pattern(text?, bound).ok(),
             Facet::LangRange => {
                 let range = language_range(bound)?;
-                Some(self.as_string()?.1.is_some_and(|tag| tag_matches(tag, &range)))
+                Some(
+                    self.as_string()?
+                        .1
+                        .is_some_and(|tag| tag_matches(tag, &range)),
+                )
             }
         }
     }

@@ -29,9 +29,15 @@ pub(super) enum Unparsed {
 pub(crate) fn parse(lexical: &str, datatype_iri: &str, language: Option<&str>) -> Parsed {
     if let Some(tag) = language {
         // RDF makes every tagged string well-typed, though `rdf:PlainLiteral` holds only those made of XML characters.
-        return if text::is_characters(lexical) { Parsed::Value(tagged(lexical, tag)) } else { Parsed::Opaque };
+        return if text::is_characters(lexical) {
+            Parsed::Value(tagged(lexical, tag))
+        } else {
+            Parsed::Opaque
+        };
     }
-    let Some(datatype) = Datatype::from_iri(datatype_iri) else { return Parsed::Opaque };
+    let Some(datatype) = Datatype::from_iri(datatype_iri) else {
+        return Parsed::Opaque;
+    };
     match read(lexical, datatype) {
         Ok(value) if value.datatypes() & datatype.bit() != 0 => Parsed::Value(value),
         Ok(_) | Err(Unparsed::IllTyped) => Parsed::IllTyped,
@@ -46,8 +52,8 @@ pub(super) fn read(lexical: &str, datatype: Datatype) -> Result<Value, Unparsed>
         Real | LangString => None,
         Rational => Some(Value::Number(Number::parse_rational(lexical)?)),
         Decimal => Some(Value::Number(Number::parse_decimal(lexical)?)),
-        Integer | NonNegativeInteger | NonPositiveInteger | PositiveInteger | NegativeInteger | Long | Int | Short
-        | Byte | UnsignedLong | UnsignedInt | UnsignedShort | UnsignedByte => {
+        Integer | NonNegativeInteger | NonPositiveInteger | PositiveInteger | NegativeInteger
+        | Long | Int | Short | Byte | UnsignedLong | UnsignedInt | UnsignedShort | UnsignedByte => {
             Some(Value::Number(Number::parse_integer(lexical)?))
         }
         Double => floating(lexical).map(Value::double),
@@ -60,15 +66,16 @@ pub(super) fn read(lexical: &str, datatype: Datatype) -> Result<Value, Unparsed>
             Some((text, tag)) if text::is_language_tag(tag) => Some(tagged(text, tag)),
             _ => None,
         },
-        Boolean => {
-            matches!(lexical, "true" | "1" | "false" | "0").then(|| Value::Boolean(matches!(lexical, "true" | "1")))
-        }
+        Boolean => matches!(lexical, "true" | "1" | "false" | "0")
+            .then(|| Value::Boolean(matches!(lexical, "true" | "1"))),
         HexBinary => hex(lexical).map(Value::HexBinary),
         Base64Binary => base64(lexical).map(Value::Base64Binary),
         // XSD 1.1, section 3.3.17: any string is one, whether or not it is an IRI reference.
         AnyUri => text::is_characters(lexical).then(|| Value::Iri(lexical.into())),
         DateTime | DateTimeStamp => Some(Value::Instant(Instant::parse(lexical)?)),
-        XmlLiteral => canonical_xml(lexical).map_err(|_| Unparsed::TooLong)?.map(|form| Value::Xml(form.into())),
+        XmlLiteral => canonical_xml(lexical)
+            .map_err(|_| Unparsed::TooLong)?
+            .map(|form| Value::Xml(form.into())),
     };
     value.ok_or(Unparsed::IllTyped)
 }
@@ -81,19 +88,30 @@ fn tagged(text: &str, tag: &str) -> Value {
 fn floating<F: FromStr>(lexical: &str) -> Option<F> {
     let is_special = matches!(lexical, "INF" | "+INF" | "-INF" | "NaN");
     let is_numeral = || lexical.split(['+', '-', '.', 'e', 'E']).all(all_digits);
-    if is_special || is_numeral() { lexical.parse().ok() } else { None }
+    if is_special || is_numeral() {
+        lexical.parse().ok()
+    } else {
+        None
+    }
 }
 
 fn hex(lexical: &str) -> Option<Box<[u8]>> {
     let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
-    lexical.as_bytes().chunks(2).map(|pair| Some(digit(pair[0])? << 4 | digit(*pair.get(1)?)?)).collect()
+    lexical
+        .as_bytes()
+        .chunks(2)
+        .map(|pair| Some(digit(pair[0])? << 4 | digit(*pair.get(1)?)?))
+        .collect()
 }
 
 /// One space may follow any character but the last, and the bits that the padding leaves over must be zero.
 fn base64(lexical: &str) -> Option<Box<[u8]>> {
     let compact = lexical.replace(' ', "");
     let digits = compact.trim_end_matches('=');
-    if !text::is_collapsed(lexical) || !compact.len().is_multiple_of(4) || compact.len() - digits.len() > 2 {
+    if !text::is_collapsed(lexical)
+        || !compact.len().is_multiple_of(4)
+        || compact.len() - digits.len() > 2
+    {
         return None;
     }
     let mut octets = Vec::with_capacity(digits.len() * 3 / 4);

@@ -21,16 +21,36 @@ pub(crate) enum TooLong {
 /// The limit that keeps a literal from having a value, or a date or a duration from being compared.
 pub(crate) fn too_long(lexical: &str, datatype_iri: &str) -> Option<TooLong> {
     let name = datatype_iri.strip_prefix(XSD).unwrap_or_default();
-    let numerals = || lexical.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
+    let numerals = || {
+        lexical
+            .split(|c: char| !c.is_ascii_digit())
+            .filter(|digits| !digits.is_empty())
+    };
     let unparsed = match Datatype::from_iri(datatype_iri) {
-        Some(Datatype::XmlLiteral) => return crate::io::canonical_xml(lexical).is_err().then_some(TooLong::Xml),
+        Some(Datatype::XmlLiteral) => {
+            return crate::io::canonical_xml(lexical)
+                .is_err()
+                .then_some(TooLong::Xml);
+        }
         Some(datatype) => read(lexical, datatype).err(),
         None if name.ends_with("uration") => {
-            return numerals().any(|digits| digits.parse::<u64>().is_err()).then_some(TooLong::Duration);
+            return numerals()
+                .any(|digits| digits.parse::<u64>().is_err())
+                .then_some(TooLong::Duration);
         }
         None => instant(lexical, name)?.err(),
     };
-    let has_year = matches!(name, "dateTime" | "dateTimeStamp" | "date" | "gYearMonth" | "gYear");
-    let is_year = has_year && numerals().next().is_some_and(|year| year.len() > MAX_YEAR_DIGITS);
-    matches!(unparsed, Some(Unparsed::TooLong)).then_some(if is_year { TooLong::Year } else { TooLong::Number })
+    let has_year = matches!(
+        name,
+        "dateTime" | "dateTimeStamp" | "date" | "gYearMonth" | "gYear"
+    );
+    let is_year = has_year
+        && numerals()
+            .next()
+            .is_some_and(|year| year.len() > MAX_YEAR_DIGITS);
+    matches!(unparsed, Some(Unparsed::TooLong)).then_some(if is_year {
+        TooLong::Year
+    } else {
+        TooLong::Number
+    })
 }

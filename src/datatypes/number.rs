@@ -31,7 +31,10 @@ pub(super) enum Layer {
 
 impl Number {
     pub(super) fn integer(value: i128) -> Self {
-        i64::try_from(value).map_or_else(|_| BigInt::from(value).into(), |small| Self::Small(small, 1))
+        i64::try_from(value).map_or_else(
+            |_| BigInt::from(value).into(),
+            |small| Self::Small(small, 1),
+        )
     }
 
     /// `denominator` must be positive.
@@ -53,18 +56,32 @@ impl Number {
         if whole.len() + fraction.len() == 0 || !all_digits(whole) || !all_digits(fraction) {
             return Err(Unparsed::IllTyped);
         }
-        let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+        let (whole, fraction) = (
+            whole.trim_start_matches('0'),
+            fraction.trim_end_matches('0'),
+        );
         let sign = if lexical.starts_with('-') { -1 } else { 1 };
-        let digits = whole.bytes().chain(fraction.bytes()).map(|digit| digit - b'0');
+        let digits = whole
+            .bytes()
+            .chain(fraction.bytes())
+            .map(|digit| digit - b'0');
         match whole.len() + fraction.len() {
             0..=18 => {
                 let numerator = sign * digits.fold(0, |sum, digit| sum * 10 + i64::from(digit));
-                Ok(Self::fraction(numerator.into(), 10i64.pow(fraction.len() as u32).into()))
+                Ok(Self::fraction(
+                    numerator.into(),
+                    10i64.pow(fraction.len() as u32).into(),
+                ))
             }
             19..=MAX_DIGITS => {
                 let digits: Vec<u8> = digits.collect();
-                let numerator = BigInt::from_radix_be(num_bigint::Sign::Plus, &digits, 10).ok_or(Unparsed::IllTyped)?;
-                Ok(BigRational::new(numerator * sign, BigInt::from(10).pow(fraction.len() as u32)).into())
+                let numerator = BigInt::from_radix_be(num_bigint::Sign::Plus, &digits, 10)
+                    .ok_or(Unparsed::IllTyped)?;
+                Ok(BigRational::new(
+                    numerator * sign,
+                    BigInt::from(10).pow(fraction.len() as u32),
+                )
+                .into())
             }
             _ => Err(Unparsed::TooLong),
         }
@@ -72,27 +89,44 @@ impl Number {
 
     /// An `xsd:integer` numeral.
     pub(super) fn parse_integer(lexical: &str) -> Result<Self, Unparsed> {
-        if lexical.contains('.') { Err(Unparsed::IllTyped) } else { Self::parse_decimal(lexical) }
+        if lexical.contains('.') {
+            Err(Unparsed::IllTyped)
+        } else {
+            Self::parse_decimal(lexical)
+        }
     }
 
     /// An `owl:rational` numeral.
     pub(super) fn parse_rational(lexical: &str) -> Result<Self, Unparsed> {
-        let (numerator, denominator) =
-            lexical.split_once('/').filter(|(_, denominator)| all_digits(denominator)).ok_or(Unparsed::IllTyped)?;
-        let (numerator, denominator) = (Self::parse_integer(numerator)?, Self::parse_integer(denominator)?.big());
-        if denominator.is_zero() { Err(Unparsed::IllTyped) } else { Ok((numerator.big() / denominator).into()) }
+        let (numerator, denominator) = lexical
+            .split_once('/')
+            .filter(|(_, denominator)| all_digits(denominator))
+            .ok_or(Unparsed::IllTyped)?;
+        let (numerator, denominator) = (
+            Self::parse_integer(numerator)?,
+            Self::parse_integer(denominator)?.big(),
+        );
+        if denominator.is_zero() {
+            Err(Unparsed::IllTyped)
+        } else {
+            Ok((numerator.big() / denominator).into())
+        }
     }
 
     pub(super) fn big(&self) -> BigRational {
         match self {
-            Self::Small(numerator, denominator) => BigRational::new_raw((*numerator).into(), (*denominator).into()),
+            Self::Small(numerator, denominator) => {
+                BigRational::new_raw((*numerator).into(), (*denominator).into())
+            }
             Self::Big(big) => (**big).clone(),
         }
     }
 
     pub(super) fn plus(&self, whole: i128) -> Self {
         if let Self::Small(numerator, denominator) = *self
-            && let Some(sum) = whole.checked_mul(denominator.into()).and_then(|n| n.checked_add(numerator.into()))
+            && let Some(sum) = whole
+                .checked_mul(denominator.into())
+                .and_then(|n| n.checked_add(numerator.into()))
         {
             return Self::fraction(sum, denominator.into());
         }
@@ -102,9 +136,15 @@ impl Number {
     /// The value if it is an integer, clamped to the range of `i128`.
     pub(super) fn as_integer(&self) -> Option<i128> {
         match self {
-            Self::Small(numerator, denominator) => (*denominator == 1).then_some((*numerator).into()),
+            Self::Small(numerator, denominator) => {
+                (*denominator == 1).then_some((*numerator).into())
+            }
             Self::Big(big) if big.is_integer() => {
-                Some(big.numer().to_i128().unwrap_or(if big.is_negative() { i128::MIN } else { i128::MAX }))
+                Some(big.numer().to_i128().unwrap_or(if big.is_negative() {
+                    i128::MIN
+                } else {
+                    i128::MAX
+                }))
             }
             Self::Big(_) => None,
         }
@@ -127,11 +167,19 @@ impl Number {
         // A fraction is a decimal when its denominator divides a power of ten.
         let is_decimal = match self {
             Self::Small(_, 1) => return Layer::Integer,
-            Self::Small(_, denominator) => 5i64.pow(27) % (denominator >> denominator.trailing_zeros()) == 0,
+            Self::Small(_, denominator) => {
+                5i64.pow(27) % (denominator >> denominator.trailing_zeros()) == 0
+            }
             Self::Big(big) if big.is_integer() => return Layer::Integer,
-            Self::Big(big) => (BigInt::from(10).pow(big.denom().bits() as u32) % big.denom()).is_zero(),
+            Self::Big(big) => {
+                (BigInt::from(10).pow(big.denom().bits() as u32) % big.denom()).is_zero()
+            }
         };
-        if is_decimal { Layer::Decimal } else { Layer::Rational }
+        if is_decimal {
+            Layer::Decimal
+        } else {
+            Layer::Rational
+        }
     }
 
     pub(super) fn datatypes(&self) -> u64 {

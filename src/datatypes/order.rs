@@ -16,10 +16,14 @@ impl Value {
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         match (self, other) {
             (Self::Number(left), Self::Number(right)) => Some(left.cmp(right)),
-            (Self::String(left, tag), Self::String(right, other_tag)) => (tag == other_tag).then(|| left.cmp(right)),
+            (Self::String(left, tag), Self::String(right, other_tag)) => {
+                (tag == other_tag).then(|| left.cmp(right))
+            }
             (Self::Boolean(left), Self::Boolean(right)) => Some(left.cmp(right)),
             (Self::Instant(left), Self::Instant(right)) => left.compare(right),
-            (Self::Double(_), _) | (_, Self::Double(_)) => self.promoted()?.partial_cmp(&other.promoted()?),
+            (Self::Double(_), _) | (_, Self::Double(_)) => {
+                self.promoted()?.partial_cmp(&other.promoted()?)
+            }
             _ => (self.promoted()? as f32).partial_cmp(&(other.promoted()? as f32)),
         }
     }
@@ -37,14 +41,18 @@ impl Value {
 /// [`Value::compare`] for two pairs of lexical form and datatype IRI. Beyond the datatype map it orders two dates,
 /// years, months, times or durations of one datatype, where XML Schema's partial order does.
 pub(crate) fn compare_literals(left: (&str, &str), right: (&str, &str)) -> Option<Ordering> {
-    if let (Parsed::Value(left), Parsed::Value(right)) = (parse(left.0, left.1, None), parse(right.0, right.1, None)) {
+    if let (Parsed::Value(left), Parsed::Value(right)) =
+        (parse(left.0, left.1, None), parse(right.0, right.1, None))
+    {
         return left.compare(&right);
     }
     let name = left.1.strip_prefix(XSD).filter(|_| left.1 == right.1)?;
     if name.ends_with("uration") {
         return Duration::parse(left.0, name)?.compare(&Duration::parse(right.0, name)?);
     }
-    instant(left.0, name)?.ok()?.compare(&instant(right.0, name)?.ok()?)
+    instant(left.0, name)?
+        .ok()?
+        .compare(&instant(right.0, name)?.ok()?)
 }
 
 /// The first instant of a date, a month, a year or a time of day; `None` for any other XSD datatype.
@@ -65,7 +73,10 @@ struct Duration {
 
 impl Duration {
     fn parse(lexical: &str, datatype: &str) -> Option<Self> {
-        let body = lexical.strip_prefix('-').unwrap_or(lexical).strip_prefix('P')?;
+        let body = lexical
+            .strip_prefix('-')
+            .unwrap_or(lexical)
+            .strip_prefix('P')?;
         let (mut date, mut time) = body.split_once('T').unwrap_or((body, ""));
         let fits_datatype = match datatype {
             "duration" => true,
@@ -88,8 +99,12 @@ impl Duration {
             _ => Number::parse_decimal(time.strip_suffix('S')?).ok()?,
         };
         let sign = if lexical.starts_with('-') { -1 } else { 1 };
-        (fits_datatype && date.is_empty() && !body.is_empty() && !body.ends_with('T'))
-            .then(|| Self { months: sign * months, seconds: seconds.plus(whole_seconds).big() * BigInt::from(sign) })
+        (fits_datatype && date.is_empty() && !body.is_empty() && !body.ends_with('T')).then(|| {
+            Self {
+                months: sign * months,
+                seconds: seconds.plus(whole_seconds).big() * BigInt::from(sign),
+            }
+        })
     }
 
     /// XML Schema orders two durations when they end in the same order from each of four starting days.
@@ -102,13 +117,22 @@ impl Duration {
             });
             left.cmp(&right)
         });
-        orders.iter().all(|&order| order == orders[0]).then_some(orders[0])
+        orders
+            .iter()
+            .all(|&order| order == orders[0])
+            .then_some(orders[0])
     }
 }
 
 /// Takes a count and its `unit` off the front of `text`; 0 if the unit is absent.
 fn take_field(text: &mut &str, unit: char) -> Option<i128> {
-    let Some((digits, rest)) = text.split_once(unit) else { return Some(0) };
+    let Some((digits, rest)) = text.split_once(unit) else {
+        return Some(0);
+    };
     *text = rest;
-    digits.parse::<u64>().ok().filter(|_| all_digits(digits)).map(i128::from)
+    digits
+        .parse::<u64>()
+        .ok()
+        .filter(|_| all_digits(digits))
+        .map(i128::from)
 }

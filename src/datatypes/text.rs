@@ -25,15 +25,25 @@ pub(super) const NAME_START: &[(char, char)] = &[
 ];
 
 /// What XML's `NameChar` adds to [`NAME_START`].
-pub(super) const NAME_REST: &[(char, char)] =
-    &[('-', '.'), ('0', '9'), ('\u{B7}', '\u{B7}'), ('\u{300}', '\u{36F}'), ('\u{203F}', '\u{2040}')];
+pub(super) const NAME_REST: &[(char, char)] = &[
+    ('-', '.'),
+    ('0', '9'),
+    ('\u{B7}', '\u{B7}'),
+    ('\u{300}', '\u{36F}'),
+    ('\u{203F}', '\u{2040}'),
+];
 
 /// XML 1.1's `Char`: what an `xsd:string` is made of.
-pub(super) const CHARACTERS: &[(char, char)] =
-    &[('\u{1}', '\u{D7FF}'), ('\u{E000}', '\u{FFFD}'), ('\u{10000}', '\u{10FFFF}')];
+pub(super) const CHARACTERS: &[(char, char)] = &[
+    ('\u{1}', '\u{D7FF}'),
+    ('\u{E000}', '\u{FFFD}'),
+    ('\u{10000}', '\u{10FFFF}'),
+];
 
 fn within(ranges: &[(char, char)], c: char) -> bool {
-    ranges.iter().any(|&(first, last)| (first..=last).contains(&c))
+    ranges
+        .iter()
+        .any(|&(first, last)| (first..=last).contains(&c))
 }
 
 const NOT_CHARACTER: u8 = 1;
@@ -79,7 +89,9 @@ fn flags_of(text: &str) -> u8 {
     if let Some(flags) = flags_of_prose(text) {
         return flags;
     }
-    let flags = text.bytes().fold(0, |flags, byte| flags | BYTE_FLAGS[usize::from(byte)]);
+    let flags = text
+        .bytes()
+        .fold(0, |flags, byte| flags | BYTE_FLAGS[usize::from(byte)]);
     if flags & MAYBE_NOT_CHARACTER != 0 && text.contains(['\u{FFFE}', '\u{FFFF}']) {
         return flags | NOT_CHARACTER;
     }
@@ -94,7 +106,11 @@ pub(super) fn is_characters(text: &str) -> bool {
 /// a character that XML forbids, and `rdf:langString` alone for such a string with a tag.
 pub(crate) fn datatypes_of_string(text: &str, has_language: bool) -> u64 {
     let flags = flags_of(text);
-    let mut mask = if has_language { Datatype::LangString.bit() } else { 0 };
+    let mut mask = if has_language {
+        Datatype::LangString.bit()
+    } else {
+        0
+    };
     if flags & NOT_CHARACTER != 0 {
         return mask;
     }
@@ -111,9 +127,14 @@ pub(crate) fn datatypes_of_string(text: &str, has_language: bool) -> u64 {
         return mask;
     }
     mask |= Datatype::Token.bit();
-    let Some(first) = text.chars().next() else { return mask };
+    let Some(first) = text.chars().next() else {
+        return mask;
+    };
     if flags & NOT_NAME != 0
-        || flags & NOT_ASCII != 0 && !text.chars().all(|c| within(NAME_START, c) || within(NAME_REST, c))
+        || flags & NOT_ASCII != 0
+            && !text
+                .chars()
+                .all(|c| within(NAME_START, c) || within(NAME_REST, c))
     {
         return mask;
     }
@@ -125,7 +146,12 @@ pub(crate) fn datatypes_of_string(text: &str, has_language: bool) -> u64 {
     if flags & COLON != 0 {
         return mask;
     }
-    mask | Datatype::NcName.bit() | if is_language_tag(text) { Datatype::Language.bit() } else { 0 }
+    mask | Datatype::NcName.bit()
+        | if is_language_tag(text) {
+            Datatype::Language.bit()
+        } else {
+            0
+        }
 }
 
 /// Whether every space stands between two other characters.
@@ -135,15 +161,23 @@ pub(super) fn is_collapsed(text: &str) -> bool {
 
 /// The syntax of `xsd:language`, which is also that of a basic language range other than `*`.
 pub(super) fn is_language_tag(text: &str) -> bool {
-    text.as_bytes().split(|&byte| byte == b'-').enumerate().all(|(position, subtag)| {
-        (1..=8).contains(&subtag.len())
-            && subtag.iter().all(|byte| byte.is_ascii_alphabetic() || position > 0 && byte.is_ascii_digit())
-    })
+    text.as_bytes()
+        .split(|&byte| byte == b'-')
+        .enumerate()
+        .all(|(position, subtag)| {
+            (1..=8).contains(&subtag.len())
+                && subtag
+                    .iter()
+                    .all(|byte| byte.is_ascii_alphabetic() || position > 0 && byte.is_ascii_digit())
+        })
 }
 
 /// Basic filtering (RFC 4647, section 3.3.1) of a lower-case tag by a lower-case range; the empty range stands for `*`.
 pub(super) fn tag_matches(tag: &str, range: &str) -> bool {
-    range.is_empty() || tag.strip_prefix(range).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
+    range.is_empty()
+        || tag
+            .strip_prefix(range)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
 }
 
 #[cfg(test)]
@@ -154,7 +188,8 @@ mod tests {
     fn a_long_text_is_in_the_same_datatypes_as_a_short_one_of_its_kind() {
         for odd in ('\0'..='\u{80}').chain(['é', '\u{FEFF}', '\u{FFFE}', '\u{FFFF}']) {
             for (padding, has_language) in [(40, false), (40, true), (100, false)] {
-                let of = |start: &str| datatypes_of_string(&format!("{start} b{odd}c"), has_language);
+                let of =
+                    |start: &str| datatypes_of_string(&format!("{start} b{odd}c"), has_language);
                 assert_eq!(of(&"a".repeat(padding)), of("a"), "{odd:?}");
             }
         }

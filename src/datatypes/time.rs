@@ -32,17 +32,28 @@ impl Instant {
     /// The first instant of an `xsd:date`, `xsd:gYearMonth` or `xsd:gYear`, where `padding` completes it to a date.
     pub(super) fn start_of(lexical: &str, padding: &str) -> Result<Self, Unparsed> {
         let (local, offset) = split_offset(lexical)?;
-        Ok(Self::at(parse_date(&format!("{local}{padding}"))?, &Number::integer(0), offset))
+        Ok(Self::at(
+            parse_date(&format!("{local}{padding}"))?,
+            &Number::integer(0),
+            offset,
+        ))
     }
 
     /// An `xsd:time` on one fixed day, which `24:00:00` starts.
     pub(super) fn time_of_day(lexical: &str) -> Result<Self, Unparsed> {
         let (local, offset) = split_offset(lexical)?;
-        Ok(Self::at(if local.starts_with("24") { -1 } else { 0 }, &parse_time(local)?, offset))
+        Ok(Self::at(
+            if local.starts_with("24") { -1 } else { 0 },
+            &parse_time(local)?,
+            offset,
+        ))
     }
 
     fn at(day: i128, time: &Number, offset: Option<i16>) -> Self {
-        Self { seconds: time.plus(day * SECONDS_A_DAY - 60 * i128::from(offset.unwrap_or(0))), offset }
+        Self {
+            seconds: time.plus(day * SECONDS_A_DAY - 60 * i128::from(offset.unwrap_or(0))),
+            offset,
+        }
     }
 
     /// An instant without an offset is ordered against one with an offset only if every offset gives the same order.
@@ -81,7 +92,10 @@ fn split_offset(lexical: &str) -> Result<(&str, Option<i16>), Unparsed> {
             if minutes > 59 || offset > MAX_OFFSET {
                 return Err(Unparsed::IllTyped);
             }
-            Ok((&lexical[..lexical.len() - 6], Some(if sign == b'-' { -offset } else { offset })))
+            Ok((
+                &lexical[..lexical.len() - 6],
+                Some(if sign == b'-' { -offset } else { offset }),
+            ))
         }
         _ => Ok((lexical, None)),
     }
@@ -89,8 +103,14 @@ fn split_offset(lexical: &str) -> Result<(&str, Option<i16>), Unparsed> {
 
 /// Days from the start of 1970.
 fn parse_date(date: &str) -> Result<i128, Unparsed> {
-    let [.., b'-', a, b, b'-', c, d] = *date.as_bytes() else { return Err(Unparsed::IllTyped) };
-    let (year, month, day) = (&date[..date.len() - 6], two_digits(&[a, b])?, two_digits(&[c, d])?);
+    let [.., b'-', a, b, b'-', c, d] = *date.as_bytes() else {
+        return Err(Unparsed::IllTyped);
+    };
+    let (year, month, day) = (
+        &date[..date.len() - 6],
+        two_digits(&[a, b])?,
+        two_digits(&[c, d])?,
+    );
     let digits = year.strip_prefix('-').unwrap_or(year);
     if digits.len() < 4 || !all_digits(digits) || digits.len() > 4 && digits.starts_with('0') {
         return Err(Unparsed::IllTyped);
@@ -124,8 +144,14 @@ pub(super) fn first_day(year: i128, month: u8) -> i128 {
 
 /// Seconds from midnight.
 fn parse_time(time: &str) -> Result<Number, Unparsed> {
-    let [a, b, b':', c, d, b':', e, f, ref fraction @ ..] = *time.as_bytes() else { return Err(Unparsed::IllTyped) };
-    let (hours, minutes, whole) = (two_digits(&[a, b])?, two_digits(&[c, d])?, two_digits(&[e, f])?);
+    let [a, b, b':', c, d, b':', e, f, ref fraction @ ..] = *time.as_bytes() else {
+        return Err(Unparsed::IllTyped);
+    };
+    let (hours, minutes, whole) = (
+        two_digits(&[a, b])?,
+        two_digits(&[c, d])?,
+        two_digits(&[e, f])?,
+    );
     let seconds = match fraction {
         [] => Number::integer(whole.into()),
         [b'.', _, ..] => Number::parse_decimal(&time[6..])?,

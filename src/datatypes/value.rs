@@ -60,7 +60,12 @@ impl Value {
 
     /// A non-negative integer; `u64::MAX` stands for that or more.
     pub fn as_count(&self) -> Option<u64> {
-        let Self::Number(number) = self else { return None };
-        number.as_integer().filter(|&count| count >= 0).map(|count| u64::try_from(count).unwrap_or(u64::MAX))
+        let Self::Number(number) = self else {
+            return None;
+        };
+        number
+            .as_integer()
+            .filter(|&count| count >= 0)
+            .map(|count| u64::try_from(count).unwrap_or(u64::MAX))
     }
 }

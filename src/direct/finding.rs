@@ -107,7 +107,18 @@ pub(crate) struct Finding {
 }
 
 impl Finding {
-    pub fn new(restriction: Restriction, treatment: Treatment, message: impl Into<String>, triples: &[Triple]) -> Self {
-        Self { restriction, treatment, message: message.into(), triples: triples.to_vec(), undeclared: None }
+    pub fn new(
+        restriction: Restriction,
+        treatment: Treatment,
+        message: impl Into<String>,
+        triples: &[Triple],
+    ) -> Self {
+        Self {
+            restriction,
+            treatment,
+            message: message.into(),
+            triples: triples.to_vec(),
+            undeclared: None,
+        }
     }
 }

@@ -23,7 +23,10 @@ impl Printer<'_> {
         let words = match axiom {
             Axiom::Declaration(kind, _) => vec![call(entity_name(*kind), &words)],
             Axiom::SubPropertyChainOf(chain, _) => {
-                vec![call("ObjectPropertyChain", &words[..chain.len()]), words[chain.len()].clone()]
+                vec![
+                    call("ObjectPropertyChain", &words[..chain.len()]),
+                    words[chain.len()].clone(),
+                ]
             }
             Axiom::HasKey(_, object_properties, _) => {
                 let (object, data) = words[1..].split_at(object_properties.len());

@@ -3,7 +3,9 @@
 use fastrand::Rng;
 
 use super::functional::Printer;
-use super::model::{Axiom, Bound, Characteristic, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression};
+use super::model::{
+    Axiom, Bound, Characteristic, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression,
+};
 use super::ontology::{Ontology, Reading};
 use super::read::vocabulary::CHARACTERISTICS;
 use super::write::write;
@@ -28,13 +30,34 @@ impl Generator {
     pub fn new(seed: u64) -> Self {
         let mut dictionary = Dictionary::default();
         let mut intern = |spelling: String| dictionary.intern_spelling(&spelling).unwrap();
-        let mut names =
-            |names: &str| names.chars().map(|name| intern(format!("<http://example.org/{name}>"))).collect();
-        let [classes, object_properties, data_properties, individuals, defined]: [Vec<TermId>; 5] =
-            ["ABC", "pqr", "uv", "abc", "T"].map(&mut names);
-        let literals = [("0", "integer"), ("1", "integer"), ("2", "integer"), ("1.0", "decimal"), ("true", "boolean")]
-            .map(|(lexical, datatype)| format!("\"{lexical}\"^^<http://www.w3.org/2001/XMLSchema#{datatype}>"));
-        let literals = literals.into_iter().chain(["\"text\"".into()]).map(intern).collect();
+        let mut names = |names: &str| {
+            names
+                .chars()
+                .map(|name| intern(format!("<http://example.org/{name}>")))
+                .collect()
+        };
+        let [
+            classes,
+            object_properties,
+            data_properties,
+            individuals,
+            defined,
+        ]: [Vec<TermId>; 5] = ["ABC", "pqr", "uv", "abc", "T"].map(&mut names);
+        let literals = [
+            ("0", "integer"),
+            ("1", "integer"),
+            ("2", "integer"),
+            ("1.0", "decimal"),
+            ("true", "boolean"),
+        ]
+        .map(|(lexical, datatype)| {
+            format!("\"{lexical}\"^^<http://www.w3.org/2001/XMLSchema#{datatype}>")
+        });
+        let literals = literals
+            .into_iter()
+            .chain(["\"text\"".into()])
+            .map(intern)
+            .collect();
         let rng = Rng::with_seed(seed);
         Self {
             rng,
@@ -63,19 +86,36 @@ impl Generator {
             (EntityKind::NamedIndividual, &self.individuals),
             (EntityKind::Datatype, &[self.defined]),
         ];
-        kinds.iter().flat_map(|(kind, names)| names.iter().map(|&name| Axiom::Declaration(*kind, name))).collect()
+        kinds
+            .iter()
+            .flat_map(|(kind, names)| names.iter().map(|&name| Axiom::Declaration(*kind, name)))
+            .collect()
     }
 
     /// The axioms as a document, with a header and declarations.
     pub fn graph(&mut self, axioms: &[Axiom]) -> Vec<Triple> {
-        let mut triples = write(self.declarations().iter().chain(axioms), &mut self.dictionary).unwrap();
-        triples.push([self.dictionary.fresh_blank().unwrap(), crate::graph::vocab::rdf::TYPE, owl::ONTOLOGY]);
+        let mut triples = write(
+            self.declarations().iter().chain(axioms),
+            &mut self.dictionary,
+        )
+        .unwrap();
+        triples.push([
+            self.dictionary.fresh_blank().unwrap(),
+            crate::graph::vocab::rdf::TYPE,
+            owl::ONTOLOGY,
+        ]);
         triples
     }
 
     pub fn read(&self, triples: &[Triple], premise: Option<&Ontology>) -> Ontology {
         let reading = premise.map_or(Reading::Premise { documents: 1 }, Reading::Conclusion);
-        Ontology::read(triples.iter().copied(), reading, self.printer(), Deadline::default()).unwrap()
+        Ontology::read(
+            triples.iter().copied(),
+            reading,
+            self.printer(),
+            Deadline::default(),
+        )
+        .unwrap()
     }
 
     fn pick(&mut self, names: fn(&Self) -> &[TermId]) -> TermId {
@@ -85,7 +125,9 @@ impl Generator {
 
     /// Two or three.
     fn several<T>(&mut self, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {
-        (0..2 + usize::from(self.rng.u8(..4) == 0)).map(|_| make(self)).collect()
+        (0..2 + usize::from(self.rng.u8(..4) == 0))
+            .map(|_| make(self))
+            .collect()
     }
 
     pub fn individual(&mut self) -> TermId {
@@ -97,7 +139,11 @@ impl Generator {
     }
 
     fn data_property(&mut self) -> TermId {
-        if self.rng.u8(..60) == 0 { owl::BOTTOM_DATA_PROPERTY } else { self.pick(|this| &this.data_properties) }
+        if self.rng.u8(..60) == 0 {
+            owl::BOTTOM_DATA_PROPERTY
+        } else {
+            self.pick(|this| &this.data_properties)
+        }
     }
 
     fn named_property(&mut self) -> ObjectPropertyExpression {
@@ -109,24 +155,39 @@ impl Generator {
     }
 
     fn property(&mut self) -> ObjectPropertyExpression {
-        ObjectPropertyExpression { is_inverse: self.rng.u8(..5) == 0, ..self.named_property() }
+        ObjectPropertyExpression {
+            is_inverse: self.rng.u8(..5) == 0,
+            ..self.named_property()
+        }
     }
 
     fn bound(&mut self) -> (Bound, u32) {
-        ([Bound::Min, Bound::Max, Bound::Exact][self.rng.usize(..3)], self.rng.u32(..3))
+        (
+            [Bound::Min, Bound::Max, Bound::Exact][self.rng.usize(..3)],
+            self.rng.u32(..3),
+        )
     }
 
     fn datatype_restriction(&mut self) -> DataRange {
         let facet = self.pick(|_| &[xsd::MIN_INCLUSIVE, xsd::MAX_INCLUSIVE, xsd::MIN_EXCLUSIVE]);
-        DataRange::Restriction(xsd::INTEGER, vec![(facet, self.pick(|this| &this.literals[..3]))])
+        DataRange::Restriction(
+            xsd::INTEGER,
+            vec![(facet, self.pick(|this| &this.literals[..3]))],
+        )
     }
 
     fn range(&mut self, depth: u32) -> DataRange {
         match self.rng.u8(..if depth == 0 { 6 } else { 9 }) {
             0 => DataRange::LITERAL,
-            1..=3 => {
-                DataRange::Datatype(self.pick(|_| &[xsd::INTEGER, xsd::STRING, xsd::BOOLEAN, xsd::DECIMAL, xsd::BYTE]))
-            }
+            1..=3 => DataRange::Datatype(self.pick(|_| {
+                &[
+                    xsd::INTEGER,
+                    xsd::STRING,
+                    xsd::BOOLEAN,
+                    xsd::DECIMAL,
+                    xsd::BYTE,
+                ]
+            })),
             4 => DataRange::OneOf((0..self.rng.usize(1..3)).map(|_| self.literal()).collect()),
             5 => self.datatype_restriction(),
             6 => DataRange::ComplementOf(Box::new(self.range(depth - 1))),
@@ -150,13 +211,21 @@ impl Generator {
             0 | 1 => ObjectIntersectionOf(self.several(inner)),
             2 | 3 => ObjectUnionOf(self.several(inner)),
             4 | 5 => inner(self).complement(),
-            6 => ObjectOneOf((0..self.rng.usize(1..3)).map(|_| self.individual()).collect()),
+            6 => ObjectOneOf(
+                (0..self.rng.usize(1..3))
+                    .map(|_| self.individual())
+                    .collect(),
+            ),
             7 | 8 => ObjectSomeValuesFrom(self.property(), Box::new(inner(self))),
             9 | 10 => ObjectAllValuesFrom(self.property(), Box::new(inner(self))),
             11 => ObjectHasValue(self.property(), self.individual()),
             12 => ObjectHasSelf(self.property()),
             13 => {
-                let filler = if self.rng.bool() { ClassExpression::THING } else { inner(self) };
+                let filler = if self.rng.bool() {
+                    ClassExpression::THING
+                } else {
+                    inner(self)
+                };
                 ObjectCardinality(bound, count, self.property(), Box::new(filler))
             }
             14 => DataSomeValuesFrom(self.data_property(), self.range(1)),
@@ -173,7 +242,10 @@ impl Generator {
             0..=6 => SubClassOf(self.class(2), self.class(2)),
             7 | 8 => EquivalentClasses(vec![self.class(1), self.class(2)]),
             9 => DisjointClasses(self.several(|this| this.class(1))),
-            10 => DisjointUnion(self.pick(|this| &this.classes), self.several(|this| this.class(1))),
+            10 => DisjointUnion(
+                self.pick(|this| &this.classes),
+                self.several(|this| this.class(1)),
+            ),
             11 | 12 => SubObjectPropertyOf(self.property(), self.property()),
             13 => SubPropertyChainOf(self.several(Self::property), self.property()),
             14 => EquivalentObjectProperties(vec![self.property(), self.property()]),
@@ -181,7 +253,10 @@ impl Generator {
             16 => InverseObjectProperties(self.named_property(), self.property()),
             17 => ObjectPropertyDomain(self.property(), self.class(1)),
             18 => ObjectPropertyRange(self.property(), self.class(1)),
-            19..=21 => ObjectPropertyCharacteristic(CHARACTERISTICS[self.rng.usize(..7)].1, self.property()),
+            19..=21 => ObjectPropertyCharacteristic(
+                CHARACTERISTICS[self.rng.usize(..7)].1,
+                self.property(),
+            ),
             22 => match self.rng.u8(..3) {
                 0 => SubDataPropertyOf(self.data_property(), self.data_property()),
                 1 => EquivalentDataProperties(vec![self.data_property(), self.data_property()]),
@@ -200,10 +275,20 @@ impl Generator {
             27 => SameIndividual(vec![self.individual(), self.individual()]),
             28 => DifferentIndividuals(self.several(Self::individual)),
             29..=32 => ClassAssertion(self.class(2), self.individual()),
-            33 | 34 => ObjectPropertyAssertion(self.named_property(), self.individual(), self.individual()),
-            35 => NegativeObjectPropertyAssertion(self.property(), self.individual(), self.individual()),
+            33 | 34 => {
+                ObjectPropertyAssertion(self.named_property(), self.individual(), self.individual())
+            }
+            35 => NegativeObjectPropertyAssertion(
+                self.property(),
+                self.individual(),
+                self.individual(),
+            ),
             36 => DataPropertyAssertion(self.data_property(), self.individual(), self.literal()),
-            _ => NegativeDataPropertyAssertion(self.data_property(), self.individual(), self.literal()),
+            _ => NegativeDataPropertyAssertion(
+                self.data_property(),
+                self.individual(),
+                self.literal(),
+            ),
         }
     }
 
@@ -212,7 +297,12 @@ impl Generator {
     pub fn universal_axiom(&mut self) -> Axiom {
         use ClassExpression::*;
         let class = match self.rng.u8(..6) {
-            0 | 1 => return Axiom::ObjectPropertyCharacteristic(Characteristic::Reflexive, self.property()),
+            0 | 1 => {
+                return Axiom::ObjectPropertyCharacteristic(
+                    Characteristic::Reflexive,
+                    self.property(),
+                );
+            }
             2 => ObjectHasSelf(self.property()),
             3 => ObjectHasValue(self.property(), self.individual()),
             4 => ObjectSomeValuesFrom(self.property(), Box::new(self.class(0))),
@@ -226,8 +316,14 @@ impl Generator {
         let (property, range) = (self.data_property(), self.datatype_restriction());
         match self.rng.u8(..3) {
             0 => Axiom::DataPropertyRange(property, range),
-            1 => Axiom::SubClassOf(self.class(0), ClassExpression::DataSomeValuesFrom(property, range)),
-            _ => Axiom::SubClassOf(ClassExpression::DataSomeValuesFrom(property, range), self.class(0)),
+            1 => Axiom::SubClassOf(
+                self.class(0),
+                ClassExpression::DataSomeValuesFrom(property, range),
+            ),
+            _ => Axiom::SubClassOf(
+                ClassExpression::DataSomeValuesFrom(property, range),
+                self.class(0),
+            ),
         }
     }
 

@@ -13,7 +13,9 @@ impl Groups {
     /// The term that stands for this one's group.
     pub fn find(&mut self, mut term: TermId) -> TermId {
         while let Some(&parent) = self.parents.get(&term) {
-            let Some(&grandparent) = self.parents.get(&parent) else { return parent };
+            let Some(&grandparent) = self.parents.get(&parent) else {
+                return parent;
+            };
             self.parents.insert(term, grandparent);
             term = grandparent;
         }

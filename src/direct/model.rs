@@ -36,11 +36,17 @@ pub(crate) struct ObjectPropertyExpression {
 
 impl ObjectPropertyExpression {
     pub const fn named(property: TermId) -> Self {
-        Self { property, is_inverse: false }
+        Self {
+            property,
+            is_inverse: false,
+        }
     }
 
     pub const fn inverse(self) -> Self {
-        Self { property: self.property, is_inverse: !self.is_inverse }
+        Self {
+            property: self.property,
+            is_inverse: !self.is_inverse,
+        }
     }
 }
 

@@ -94,19 +94,29 @@ impl Ontology {
     }
 
     pub fn logical_statements(&self) -> impl Iterator<Item = &Statement> + Clone {
-        self.statements.iter().filter(|statement| statement.axiom.is_logical())
+        self.statements
+            .iter()
+            .filter(|statement| statement.axiom.is_logical())
     }
 
     pub fn triples_for(&self, purpose: Purpose) -> impl Iterator<Item = Triple> + '_ {
-        self.triples.iter().filter(move |row| row.1 == purpose).map(|row| row.0)
+        self.triples
+            .iter()
+            .filter(move |row| row.1 == purpose)
+            .map(|row| row.0)
     }
 
     pub fn has(&self, triple: Triple) -> bool {
-        self.triples.binary_search_by_key(&triple, |row| row.0).is_ok()
+        self.triples
+            .binary_search_by_key(&triple, |row| row.0)
+            .is_ok()
     }
 
     /// Whether the axioms say all that the graph does.
     pub fn is_whole(&self) -> bool {
-        !self.findings.iter().any(|finding| finding.treatment.loses_meaning())
+        !self
+            .findings
+            .iter()
+            .any(|finding| finding.treatment.loses_meaning())
     }
 }

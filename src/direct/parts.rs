@@ -166,7 +166,9 @@ impl Axiom {
     pub fn entities(&self, mut visit: impl FnMut(EntityKind, TermId)) {
         self.walk(&mut |part| match part {
             Part::Entity(kind, &entity) => visit(kind, entity),
-            Part::ObjectProperty(expression) => visit(EntityKind::ObjectProperty, expression.property),
+            Part::ObjectProperty(expression) => {
+                visit(EntityKind::ObjectProperty, expression.property)
+            }
             Part::Individual(&individual) => visit(EntityKind::NamedIndividual, individual),
             _ => {}
         });

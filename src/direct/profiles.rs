@@ -59,7 +59,11 @@ fn allow(is_allowed: bool, construct: impl FnOnce() -> String) -> Allowed {
 }
 
 /// What keeps the ontology out of the profile, beyond what keeps it out of OWL 2 DL.
-pub(crate) fn violations(ontology: &Ontology, profile: Profile, printer: Printer<'_>) -> Vec<Finding> {
+pub(crate) fn violations(
+    ontology: &Ontology,
+    profile: Profile,
+    printer: Printer<'_>,
+) -> Vec<Finding> {
     if profile == Profile::Dl {
         return Vec::new();
     }
@@ -68,7 +72,12 @@ pub(crate) fn violations(ontology: &Ontology, profile: Profile, printer: Printer
     for statement in ontology.logical_statements().chain(&ontology.set_aside) {
         if let Err(construct) = grammar.axiom(&statement.axiom) {
             let message = format!("OWL 2 {profile} does not allow {construct}");
-            findings.push(Finding::new(Restriction::Grammar, Treatment::Kept, message, &statement.triples));
+            findings.push(Finding::new(
+                Restriction::Grammar,
+                Treatment::Kept,
+                message,
+                &statement.triples,
+            ));
         }
     }
     if profile == Profile::El {
@@ -87,17 +96,39 @@ fn chain_ranges(ontology: &Ontology, printer: Printer<'_>) -> Vec<Finding> {
         }
     }
     let imposed = |property| -> HashSet<&ClassExpression> {
-        hierarchy.above(property).iter().filter_map(|above| ranges.get(above)).flatten().copied().collect()
+        hierarchy
+            .above(property)
+            .iter()
+            .filter_map(|above| ranges.get(above))
+            .flatten()
+            .copied()
+            .collect()
     };
     let check = |axiom: &Axiom| {
-        let Axiom::SubPropertyChainOf(chain, sup) = axiom else { return None };
+        let Axiom::SubPropertyChainOf(chain, sup) = axiom else {
+            return None;
+        };
         let last = chain.last()?.property;
-        let range = imposed(sup.property).difference(&imposed(last)).min().copied()?;
-        let (sup, last, range) = (printer.term(sup.property), printer.term(last), printer.part(Part::Class(range)));
-        Some(format!("OWL 2 EL needs the range {range} of {sup} to be a range of {last}, which ends its chain"))
+        let range = imposed(sup.property)
+            .difference(&imposed(last))
+            .min()
+            .copied()?;
+        let (sup, last, range) = (
+            printer.term(sup.property),
+            printer.term(last),
+            printer.part(Part::Class(range)),
+        );
+        Some(format!(
+            "OWL 2 EL needs the range {range} of {sup} to be a range of {last}, which ends its chain"
+        ))
     };
     let findings = ontology.statements.iter().filter_map(|statement| {
-        Some(Finding::new(Restriction::Grammar, Treatment::Kept, check(&statement.axiom)?, &statement.triples))
+        Some(Finding::new(
+            Restriction::Grammar,
+            Treatment::Kept,
+            check(&statement.axiom)?,
+            &statement.triples,
+        ))
     });
     findings.collect()
 }
@@ -118,7 +149,12 @@ impl Grammar<'_> {
         let is_absent = matches!(
             (self.profile, axiom),
             (_, DisjointUnion(..))
-                | (El, DisjointObjectProperties(_) | DisjointDataProperties(_) | InverseObjectProperties(..))
+                | (
+                    El,
+                    DisjointObjectProperties(_)
+                        | DisjointDataProperties(_)
+                        | InverseObjectProperties(..)
+                )
                 | (
                     El,
                     ObjectPropertyCharacteristic(
@@ -126,21 +162,36 @@ impl Grammar<'_> {
                         _
                     )
                 )
-                | (Ql, ObjectPropertyCharacteristic(Functional | InverseFunctional | Transitive, _))
-                | (Ql, FunctionalDataProperty(_) | HasKey(..) | SameIndividual(_))
-                | (Ql, NegativeObjectPropertyAssertion(..) | NegativeDataPropertyAssertion(..))
+                | (
+                    Ql,
+                    ObjectPropertyCharacteristic(Functional | InverseFunctional | Transitive, _)
+                )
+                | (
+                    Ql,
+                    FunctionalDataProperty(_) | HasKey(..) | SameIndividual(_)
+                )
+                | (
+                    Ql,
+                    NegativeObjectPropertyAssertion(..) | NegativeDataPropertyAssertion(..)
+                )
                 | (Rl, ObjectPropertyCharacteristic(Reflexive, _))
         );
         allow(!is_absent, || axiom_name(axiom).into())?;
         match axiom {
             SubClassOf(sub, sup) => self.class(sub, Side::Sub).and(self.class(sup, Side::Super)),
-            EquivalentClasses(classes) => classes.iter().try_for_each(|class| self.class(class, Side::Both)),
-            DisjointClasses(classes) => classes.iter().try_for_each(|class| self.class(class, Side::Sub)),
+            EquivalentClasses(classes) => classes
+                .iter()
+                .try_for_each(|class| self.class(class, Side::Both)),
+            DisjointClasses(classes) => classes
+                .iter()
+                .try_for_each(|class| self.class(class, Side::Sub)),
             HasKey(class, ..) => self.class(class, Side::Sub),
             // The RL grammar has no room for this, though it says no more than a declaration and OWL 1 data is full of it.
             ClassAssertion(ClassExpression::Class(owl::THING), _) => Ok(()),
             ClassAssertion(class, _) if self.profile == Ql => {
-                allow(matches!(class, ClassExpression::Class(_)), || format!("{} in an assertion", class_name(class)))
+                allow(matches!(class, ClassExpression::Class(_)), || {
+                    format!("{} in an assertion", class_name(class))
+                })
             }
             ClassAssertion(class, _)
             | ObjectPropertyDomain(_, class)
@@ -174,7 +225,9 @@ impl Grammar<'_> {
         match *part {
             Part::Range(DataRange::Datatype(_) | DataRange::IntersectionOf(_)) => Ok(()),
             Part::Range(DataRange::OneOf(members)) if self.profile == Profile::El => {
-                allow(members.len() == 1, || "DataOneOf with several literals".into())
+                allow(members.len() == 1, || {
+                    "DataOneOf with several literals".into()
+                })
             }
             Part::Range(range) => Err(range_name(range).into()),
             Part::Entity(EntityKind::Datatype, &datatype) => self.datatype(datatype),
@@ -183,12 +236,16 @@ impl Grammar<'_> {
             }
             Part::Entity(EntityKind::DataProperty, &data_property) => property(data_property),
             Part::ObjectProperty(expression) => {
-                allow(!expression.is_inverse || self.profile != Profile::El, || "ObjectInverseOf".into())?;
+                allow(
+                    !expression.is_inverse || self.profile != Profile::El,
+                    || "ObjectInverseOf".into(),
+                )?;
                 property(expression.property)
             }
-            Part::Individual(&individual) => {
-                allow(is_rl || dictionary.kind(individual) == TermKind::Iri, || "anonymous individuals".into())
-            }
+            Part::Individual(&individual) => allow(
+                is_rl || dictionary.kind(individual) == TermKind::Iri,
+                || "anonymous individuals".into(),
+            ),
             _ => Ok(()),
         }
     }
@@ -197,21 +254,32 @@ impl Grammar<'_> {
         use xsd::*;
         let is_absent = match datatype {
             owl::REAL | owl::RATIONAL => self.profile == Profile::Rl,
-            DOUBLE | FLOAT | NON_POSITIVE_INTEGER | POSITIVE_INTEGER | NEGATIVE_INTEGER | LONG | INT | SHORT | BYTE
-            | UNSIGNED_LONG | UNSIGNED_INT | UNSIGNED_SHORT | UNSIGNED_BYTE | LANGUAGE | BOOLEAN => {
-                self.profile != Profile::Rl
-            }
+            DOUBLE | FLOAT | NON_POSITIVE_INTEGER | POSITIVE_INTEGER | NEGATIVE_INTEGER | LONG
+            | INT | SHORT | BYTE | UNSIGNED_LONG | UNSIGNED_INT | UNSIGNED_SHORT
+            | UNSIGNED_BYTE | LANGUAGE | BOOLEAN => self.profile != Profile::Rl,
             _ => false,
         };
-        allow(!is_absent, || format!("the datatype {}", self.printer.term(datatype)))
+        allow(!is_absent, || {
+            format!("the datatype {}", self.printer.term(datatype))
+        })
     }
 
     fn class(&self, class: &ClassExpression, side: Side) -> Allowed {
         use ClassExpression::*;
         use Profile::{El, Ql, Rl};
         use Side::{Both, Sub, Super};
-        let all = |operands: &[ClassExpression]| operands.iter().try_for_each(|operand| self.class(operand, side));
-        let sub_or_thing = |filler| if filler == &ClassExpression::THING { Ok(()) } else { self.class(filler, Sub) };
+        let all = |operands: &[ClassExpression]| {
+            operands
+                .iter()
+                .try_for_each(|operand| self.class(operand, side))
+        };
+        let sub_or_thing = |filler| {
+            if filler == &ClassExpression::THING {
+                Ok(())
+            } else {
+                self.class(filler, Sub)
+            }
+        };
         let place = match side {
             _ if self.profile == El => "",
             Sub => " as a subclass",
@@ -229,18 +297,21 @@ impl Grammar<'_> {
             (El | Rl, _, ObjectIntersectionOf(operands))
             | (Ql, Super, ObjectIntersectionOf(operands))
             | (Rl, Sub, ObjectUnionOf(operands)) => all(operands),
-            (El, _, ObjectOneOf(members)) => {
-                allow(members.len() == 1, || "ObjectOneOf with several individuals".into())
-            }
-            (El, _, ObjectSomeValuesFrom(_, filler)) | (Rl, Super, ObjectAllValuesFrom(_, filler)) => {
-                self.class(filler, side)
-            }
+            (El, _, ObjectOneOf(members)) => allow(members.len() == 1, || {
+                "ObjectOneOf with several individuals".into()
+            }),
+            (El, _, ObjectSomeValuesFrom(_, filler))
+            | (Rl, Super, ObjectAllValuesFrom(_, filler)) => self.class(filler, side),
             (Ql | Rl, Super, ObjectComplementOf(operand)) => self.class(operand, Sub),
             (Ql, Sub | Both, ObjectSomeValuesFrom(_, filler)) => {
-                allow(**filler == ClassExpression::THING, || format!("a qualified ObjectSomeValuesFrom{place}"))
+                allow(**filler == ClassExpression::THING, || {
+                    format!("a qualified ObjectSomeValuesFrom{place}")
+                })
             }
             (Ql, Super, ObjectSomeValuesFrom(_, filler)) => {
-                allow(matches!(**filler, Class(_)), || format!("{} as a filler", class_name(filler)))
+                allow(matches!(**filler, Class(_)), || {
+                    format!("{} as a filler", class_name(filler))
+                })
             }
             (Rl, Sub, ObjectSomeValuesFrom(_, filler))
             | (Rl, Super, ObjectCardinality(Bound::Max, 0 | 1, _, filler)) => sub_or_thing(filler),

@@ -21,7 +21,11 @@ impl Taxonomy {
     pub fn new(classification: Classification, realisation: Realisation) -> Self {
         let mut subsumers = BTreeMap::from_iter(classification.subsumers);
         subsumers.insert(owl::THING, classification.universal);
-        Self { subsumers, unsatisfiable: classification.unsatisfiable, types: BTreeMap::from_iter(realisation) }
+        Self {
+            subsumers,
+            unsatisfiable: classification.unsatisfiable,
+            types: BTreeMap::from_iter(realisation),
+        }
     }
 
     /// The satisfiable classes, `owl:Thing` among them.
@@ -54,13 +58,20 @@ impl Taxonomy {
     /// The classes strictly above, `owl:Thing` aside: all of them, or the lowest.
     pub fn superclasses(&self, class: TermId, is_direct: bool) -> Vec<TermId> {
         self.select(
-            self.subsumers(class).iter().copied().filter(|&sup| !self.is_below(sup, class)).collect(),
+            self.subsumers(class)
+                .iter()
+                .copied()
+                .filter(|&sup| !self.is_below(sup, class))
+                .collect(),
             is_direct,
         )
     }
 
     pub fn types(&self, individual: TermId, is_direct: bool) -> Vec<TermId> {
-        self.select(self.types.get(&individual).cloned().unwrap_or_default(), is_direct)
+        self.select(
+            self.types.get(&individual).cloned().unwrap_or_default(),
+            is_direct,
+        )
     }
 
     fn select(&self, mut classes: Vec<TermId>, is_direct: bool) -> Vec<TermId> {
@@ -71,7 +82,12 @@ impl Taxonomy {
             classes.retain(|&class| {
                 let is_lowest = !covered.contains(&class);
                 if is_lowest {
-                    covered.extend(self.subsumers(class).iter().filter(|&&sup| !self.is_below(sup, class)).copied());
+                    covered.extend(
+                        self.subsumers(class)
+                            .iter()
+                            .filter(|&&sup| !self.is_below(sup, class))
+                            .copied(),
+                    );
                 }
                 is_lowest
             });
@@ -83,24 +99,35 @@ impl Taxonomy {
     /// The hierarchy as axioms. Only a class with no other link is said to be below `owl:Thing`.
     pub fn axioms(&self, is_direct: bool) -> impl Iterator<Item = Axiom> + '_ {
         use ClassExpression::Class;
-        let classes = self.classes().filter(|&class| class != owl::THING).flat_map(move |class| {
-            let (mut above, equivalents) = (self.superclasses(class, is_direct), self.equivalents(class));
-            if above.is_empty() && !equivalents.contains(&owl::THING) {
-                above.push(owl::THING);
-            }
-            if !is_direct {
-                above.extend(equivalents.iter().filter(|&&other| other != owl::THING));
-            }
-            let above = above.into_iter().map(move |sup| Axiom::SubClassOf(Class(class), Class(sup)));
-            above.chain(
-                equivalents.into_iter().map(move |other| Axiom::EquivalentClasses(vec![Class(class), Class(other)])),
-            )
-        });
-        let empty = self.unsatisfiable.iter().map(|&class| Axiom::SubClassOf(Class(class), ClassExpression::NOTHING));
+        let classes =
+            self.classes()
+                .filter(|&class| class != owl::THING)
+                .flat_map(move |class| {
+                    let (mut above, equivalents) =
+                        (self.superclasses(class, is_direct), self.equivalents(class));
+                    if above.is_empty() && !equivalents.contains(&owl::THING) {
+                        above.push(owl::THING);
+                    }
+                    if !is_direct {
+                        above.extend(equivalents.iter().filter(|&&other| other != owl::THING));
+                    }
+                    let above = above
+                        .into_iter()
+                        .map(move |sup| Axiom::SubClassOf(Class(class), Class(sup)));
+                    above.chain(equivalents.into_iter().map(move |other| {
+                        Axiom::EquivalentClasses(vec![Class(class), Class(other)])
+                    }))
+                });
+        let empty = self
+            .unsatisfiable
+            .iter()
+            .map(|&class| Axiom::SubClassOf(Class(class), ClassExpression::NOTHING));
         let types = self.individuals().flat_map(move |individual| {
             let mut types = self.types(individual, is_direct);
             types.extend(types.is_empty().then_some(owl::THING));
-            types.into_iter().map(move |class| Axiom::ClassAssertion(Class(class), individual))
+            types
+                .into_iter()
+                .map(move |class| Axiom::ClassAssertion(Class(class), individual))
         });
         classes.chain(empty).chain(types)
     }

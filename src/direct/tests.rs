@@ -28,22 +28,41 @@ fn axioms_survive_the_trip_through_rdf() {
             Restriction::Capacity,
         ];
         assert!(
-            ontology.findings.iter().all(|finding| global.contains(&finding.restriction)),
+            ontology
+                .findings
+                .iter()
+                .all(|finding| global.contains(&finding.restriction)),
             "{seed}: {:?}",
             ontology.findings
         );
-        if ontology.findings.iter().any(|finding| !finding.treatment.loses_meaning()) {
+        if ontology
+            .findings
+            .iter()
+            .any(|finding| !finding.treatment.loses_meaning())
+        {
             continue; // A cardinality was restated.
         }
         let statements = ontology.logical_statements().chain(&ontology.set_aside);
-        let read: BTreeSet<&Axiom> = statements.clone().map(|statement| &statement.axiom).collect();
+        let read: BTreeSet<&Axiom> = statements
+            .clone()
+            .map(|statement| &statement.axiom)
+            .collect();
         if ontology.set_aside.is_empty() {
             assert_eq!(read, axioms.iter().collect(), "seed {seed}");
         }
 
-        let remembered: BTreeSet<_> = statements.flat_map(|statement| &statement.triples).collect();
-        let logical = ontology.triples.iter().filter(|row| !matches!(row.1, Purpose::Header | Purpose::Declaration));
-        assert_eq!(remembered, logical.map(|row| &row.0).collect(), "seed {seed}");
+        let remembered: BTreeSet<_> = statements
+            .flat_map(|statement| &statement.triples)
+            .collect();
+        let logical = ontology
+            .triples
+            .iter()
+            .filter(|row| !matches!(row.1, Purpose::Header | Purpose::Declaration));
+        assert_eq!(
+            remembered,
+            logical.map(|row| &row.0).collect(),
+            "seed {seed}"
+        );
     }
 }
 
@@ -65,11 +84,18 @@ fn a_damaged_graph_is_read_without_losing_a_triple() {
         let ontology = generator.read(&triples, None);
         let kept: BTreeSet<_> = ontology.triples.iter().map(|row| &row.0).collect();
         assert_eq!(kept, triples.iter().collect(), "seed {seed}");
-        for (triple, _) in ontology.triples.iter().filter(|row| row.1 == Purpose::Unread) {
+        for (triple, _) in ontology
+            .triples
+            .iter()
+            .filter(|row| row.1 == Purpose::Unread)
+        {
             let is_reported = |finding: &super::finding::Finding| {
                 finding.triples.contains(triple) && finding.treatment.loses_meaning()
             };
-            assert!(ontology.findings.iter().any(is_reported), "seed {seed}: {triple:?}");
+            assert!(
+                ontology.findings.iter().any(is_reported),
+                "seed {seed}: {triple:?}"
+            );
         }
     }
 }
@@ -90,22 +116,42 @@ fn classification_agrees_with_pairwise_entailment() {
         let (dictionary, deadline) = (&generator.dictionary, Deadline::default());
         let mut inference = Inference::new(ontology.axioms(), dictionary, deadline);
         let mut follows = |axiom| inference.follows(&Goal::ground(axiom)).unwrap() == Follows::Yes;
-        let mut tableau = Tableau::new(ontology.axioms(), dictionary, Options::default(), deadline).unwrap();
+        let mut tableau =
+            Tableau::new(ontology.axioms(), dictionary, Options::default(), deadline).unwrap();
         let found = tableau.classify().unwrap().zip(tableau.realise().unwrap());
-        assert_eq!(found.is_none(), follows(Axiom::SubClassOf(Class(owl::THING), Class(owl::NOTHING))), "seed {seed}");
-        let Some((classes, types)) = found else { continue };
+        assert_eq!(
+            found.is_none(),
+            follows(Axiom::SubClassOf(Class(owl::THING), Class(owl::NOTHING))),
+            "seed {seed}"
+        );
+        let Some((classes, types)) = found else {
+            continue;
+        };
         let taxonomy = Taxonomy::new(classes, types);
         for &sup in &generator.classes {
-            for &sub in generator.classes.iter().chain([&owl::THING]).filter(|&&sub| sub != sup) {
-                let is_linked =
-                    taxonomy.superclasses(sub, false).contains(&sup) || taxonomy.equivalents(sub).contains(&sup);
+            for &sub in generator
+                .classes
+                .iter()
+                .chain([&owl::THING])
+                .filter(|&&sub| sub != sup)
+            {
+                let is_linked = taxonomy.superclasses(sub, false).contains(&sup)
+                    || taxonomy.equivalents(sub).contains(&sup);
                 let is_below = is_linked || taxonomy.unsatisfiable.contains(&sub);
-                assert_eq!(is_below, follows(Axiom::SubClassOf(Class(sub), Class(sup))), "seed {seed}");
+                assert_eq!(
+                    is_below,
+                    follows(Axiom::SubClassOf(Class(sub), Class(sup))),
+                    "seed {seed}"
+                );
                 links += usize::from(is_linked);
             }
             for &individual in &generator.individuals {
                 let is_instance = taxonomy.types(individual, false).contains(&sup);
-                assert_eq!(is_instance, follows(Axiom::ClassAssertion(Class(sup), individual)), "seed {seed}");
+                assert_eq!(
+                    is_instance,
+                    follows(Axiom::ClassAssertion(Class(sup), individual)),
+                    "seed {seed}"
+                );
             }
         }
 
@@ -113,7 +159,9 @@ fn classification_agrees_with_pairwise_entailment() {
         let direct: Vec<Axiom> = taxonomy.axioms(true).collect();
         let mut from_direct = Inference::new(&direct, dictionary, deadline);
         assert!(
-            taxonomy.axioms(false).all(|link| from_direct.follows(&Goal::ground(link)) == Ok(Follows::Yes)),
+            taxonomy
+                .axioms(false)
+                .all(|link| from_direct.follows(&Goal::ground(link)) == Ok(Follows::Yes)),
             "seed {seed}"
         );
     }
@@ -128,8 +176,9 @@ fn a_justification_suffices_and_has_nothing_to_spare() {
         let ontology = random_ontology(&mut generator, 12);
         let goal = Goal::ground(Axiom::SubClassOf(generator.class(1), generator.class(1)));
         let (dictionary, deadline) = (&generator.dictionary, Deadline::default());
-        let proves =
-            |axioms: Vec<&Axiom>| Inference::new(axioms, dictionary, deadline).follows(&goal) == Ok(Follows::Yes);
+        let proves = |axioms: Vec<&Axiom>| {
+            Inference::new(axioms, dictionary, deadline).follows(&goal) == Ok(Follows::Yes)
+        };
         if !proves(ontology.axioms().collect()) {
             continue;
         }
@@ -137,7 +186,8 @@ fn a_justification_suffices_and_has_nothing_to_spare() {
         let axioms: Vec<&Axiom> = support.iter().map(|statement| &statement.axiom).collect();
         assert!(proves(axioms.clone()), "seed {seed}");
         assert!(
-            (0..axioms.len()).all(|index| !proves([&axioms[..index], &axioms[index + 1..]].concat())),
+            (0..axioms.len())
+                .all(|index| !proves([&axioms[..index], &axioms[index + 1..]].concat())),
             "seed {seed}"
         );
         longest = longest.max(axioms.len());

@@ -17,8 +17,14 @@ pub(crate) fn write(
     axioms: impl IntoIterator<Item = impl Borrow<Axiom>>,
     dictionary: &mut Dictionary,
 ) -> Result<Vec<Triple>, Limit> {
-    let mut writer = Writer { dictionary, triples: Vec::new(), failure: None };
-    axioms.into_iter().for_each(|axiom| writer.axiom(axiom.borrow()));
+    let mut writer = Writer {
+        dictionary,
+        triples: Vec::new(),
+        failure: None,
+    };
+    axioms
+        .into_iter()
+        .for_each(|axiom| writer.axiom(axiom.borrow()));
     writer.failure.map_or(Ok(writer.triples), Err)
 }
 
@@ -41,7 +47,11 @@ impl Writer<'_> {
     fn node(&mut self, description: &[(TermId, TermId)]) -> TermId {
         let node = self.dictionary.fresh_blank();
         let node = self.keep(node);
-        self.triples.extend(description.iter().map(|&(predicate, object)| [node, predicate, object]));
+        self.triples.extend(
+            description
+                .iter()
+                .map(|&(predicate, object)| [node, predicate, object]),
+        );
         node
     }
 
@@ -51,21 +61,29 @@ impl Writer<'_> {
     }
 
     fn list(&mut self, members: &[TermId]) -> TermId {
-        members.iter().rev().fold(rdf::NIL, |rest, &first| self.node(&[(rdf::FIRST, first), (rdf::REST, rest)]))
+        members.iter().rev().fold(rdf::NIL, |rest, &first| {
+            self.node(&[(rdf::FIRST, first), (rdf::REST, rest)])
+        })
     }
 
     fn part(&mut self, part: Part<'_>) -> TermId {
         match part {
             Part::Class(class) => self.class(class),
             Part::Range(range) => self.range(range),
-            Part::ObjectProperty(&ObjectPropertyExpression { property, is_inverse }) => {
+            Part::ObjectProperty(&ObjectPropertyExpression {
+                property,
+                is_inverse,
+            }) => {
                 if is_inverse {
                     self.node(&[(owl::INVERSE_OF, property)])
                 } else {
                     property
                 }
             }
-            Part::Entity(_, &term) | Part::Individual(&term) | Part::Literal(&term) | Part::Other(&term) => term,
+            Part::Entity(_, &term)
+            | Part::Individual(&term)
+            | Part::Literal(&term)
+            | Part::Other(&term) => term,
         }
     }
 
@@ -82,7 +100,11 @@ impl Writer<'_> {
             DataRange::Restriction(datatype, facets) => {
                 let facets: Vec<TermId> = facets.iter().map(|&facet| self.node(&[facet])).collect();
                 let facets = self.list(&facets);
-                return self.node(&[typed, (owl::ON_DATATYPE, *datatype), (owl::WITH_RESTRICTIONS, facets)]);
+                return self.node(&[
+                    typed,
+                    (owl::ON_DATATYPE, *datatype),
+                    (owl::WITH_RESTRICTIONS, facets),
+                ]);
             }
         };
         self.node(&[typed, definition])
@@ -99,15 +121,25 @@ impl Writer<'_> {
             ObjectUnionOf(_) => connective(owl::UNION_OF, self.list(&terms)),
             ObjectComplementOf(_) => connective(owl::COMPLEMENT_OF, terms[0]),
             ObjectOneOf(_) => connective(owl::ONE_OF, self.list(&terms)),
-            ObjectSomeValuesFrom(..) | DataSomeValuesFrom(..) => restriction(terms[0], owl::SOME_VALUES_FROM, terms[1]),
-            ObjectAllValuesFrom(..) | DataAllValuesFrom(..) => restriction(terms[0], owl::ALL_VALUES_FROM, terms[1]),
-            ObjectHasValue(..) | DataHasValue(..) => restriction(terms[0], owl::HAS_VALUE, terms[1]),
-            ObjectHasSelf(_) => restriction(terms[0], owl::HAS_SELF, self.literal(&true.into())),
-            &ObjectCardinality(bound, count, ..) => {
-                self.cardinality(bound, count, terms[0], (terms[1] != owl::THING).then_some((owl::ON_CLASS, terms[1])))
+            ObjectSomeValuesFrom(..) | DataSomeValuesFrom(..) => {
+                restriction(terms[0], owl::SOME_VALUES_FROM, terms[1])
             }
+            ObjectAllValuesFrom(..) | DataAllValuesFrom(..) => {
+                restriction(terms[0], owl::ALL_VALUES_FROM, terms[1])
+            }
+            ObjectHasValue(..) | DataHasValue(..) => {
+                restriction(terms[0], owl::HAS_VALUE, terms[1])
+            }
+            ObjectHasSelf(_) => restriction(terms[0], owl::HAS_SELF, self.literal(&true.into())),
+            &ObjectCardinality(bound, count, ..) => self.cardinality(
+                bound,
+                count,
+                terms[0],
+                (terms[1] != owl::THING).then_some((owl::ON_CLASS, terms[1])),
+            ),
             &DataCardinality(bound, count, ..) => {
-                let qualifier = (terms[1] != rdfs::LITERAL).then_some((owl::ON_DATA_RANGE, terms[1]));
+                let qualifier =
+                    (terms[1] != rdfs::LITERAL).then_some((owl::ON_DATA_RANGE, terms[1]));
                 self.cardinality(bound, count, terms[0], qualifier)
             }
         };
@@ -121,42 +153,79 @@ impl Writer<'_> {
         property: TermId,
         qualifier: Option<(TermId, TermId)>,
     ) -> Vec<(TermId, TermId)> {
-        let count = self.literal(&Literal::new_typed_literal(count.to_string(), xsd::NON_NEGATIVE_INTEGER));
-        let mut description = restriction(property, term_for(&CARDINALITIES, (bound, qualifier.is_some())), count);
+        let count = self.literal(&Literal::new_typed_literal(
+            count.to_string(),
+            xsd::NON_NEGATIVE_INTEGER,
+        ));
+        let mut description = restriction(
+            property,
+            term_for(&CARDINALITIES, (bound, qualifier.is_some())),
+            count,
+        );
         description.extend(qualifier);
         description
     }
 
     fn axiom(&mut self, axiom: &Axiom) {
         use Axiom::*;
-        if let &ObjectPropertyAssertion(ObjectPropertyExpression { property, is_inverse }, source, target) = axiom {
-            return self.triples.push(if is_inverse { [target, property, source] } else { [source, property, target] });
+        if let &ObjectPropertyAssertion(
+            ObjectPropertyExpression {
+                property,
+                is_inverse,
+            },
+            source,
+            target,
+        ) = axiom
+        {
+            return self.triples.push(if is_inverse {
+                [target, property, source]
+            } else {
+                [source, property, target]
+            });
         }
         let mut terms = Vec::new();
         axiom.parts(&mut |part| terms.push(self.part(part)));
         let predicate = match axiom {
             Declaration(kind, entity) => {
-                return self.triples.push([*entity, rdf::TYPE, term_for(&DECLARATIONS, *kind)]);
+                return self
+                    .triples
+                    .push([*entity, rdf::TYPE, term_for(&DECLARATIONS, *kind)]);
             }
             ObjectPropertyCharacteristic(characteristic, _) => {
-                return self.triples.push([terms[0], rdf::TYPE, term_for(&CHARACTERISTICS, *characteristic)]);
+                return self.triples.push([
+                    terms[0],
+                    rdf::TYPE,
+                    term_for(&CHARACTERISTICS, *characteristic),
+                ]);
             }
             FunctionalDataProperty(property) => {
-                return self.triples.push([*property, rdf::TYPE, owl::FUNCTIONAL_PROPERTY]);
+                return self
+                    .triples
+                    .push([*property, rdf::TYPE, owl::FUNCTIONAL_PROPERTY]);
             }
             ClassAssertion(..) => return self.triples.push([terms[1], rdf::TYPE, terms[0]]),
             ObjectPropertyAssertion(..) | DataPropertyAssertion(..) | AnnotationAssertion(..) => {
                 return self.triples.push([terms[1], terms[0], terms[2]]);
             }
-            NegativeObjectPropertyAssertion(..) => return self.negative(&terms, owl::TARGET_INDIVIDUAL),
+            NegativeObjectPropertyAssertion(..) => {
+                return self.negative(&terms, owl::TARGET_INDIVIDUAL);
+            }
             NegativeDataPropertyAssertion(..) => return self.negative(&terms, owl::TARGET_VALUE),
             DisjointUnion(..) => return self.listed(terms[0], owl::DISJOINT_UNION_OF, &terms[1..]),
             HasKey(..) => return self.listed(terms[0], owl::HAS_KEY, &terms[1..]),
             SubPropertyChainOf(chain, _) => {
-                return self.listed(terms[chain.len()], owl::PROPERTY_CHAIN_AXIOM, &terms[..chain.len()]);
+                return self.listed(
+                    terms[chain.len()],
+                    owl::PROPERTY_CHAIN_AXIOM,
+                    &terms[..chain.len()],
+                );
             }
-            DisjointClasses(_) if terms.len() != 2 => return self.members(owl::ALL_DISJOINT_CLASSES, &terms),
-            DifferentIndividuals(_) if terms.len() != 2 => return self.members(owl::ALL_DIFFERENT, &terms),
+            DisjointClasses(_) if terms.len() != 2 => {
+                return self.members(owl::ALL_DISJOINT_CLASSES, &terms);
+            }
+            DifferentIndividuals(_) if terms.len() != 2 => {
+                return self.members(owl::ALL_DIFFERENT, &terms);
+            }
             DisjointObjectProperties(_) | DisjointDataProperties(_) if terms.len() != 2 => {
                 return self.members(owl::ALL_DISJOINT_PROPERTIES, &terms);
             }
@@ -165,14 +234,21 @@ impl Writer<'_> {
             DisjointObjectProperties(_) | DisjointDataProperties(_) => owl::PROPERTY_DISJOINT_WITH,
             SubClassOf(..) => rdfs::SUB_CLASS_OF,
             EquivalentClasses(_) | DatatypeDefinition(..) => owl::EQUIVALENT_CLASS,
-            SubObjectPropertyOf(..) | SubDataPropertyOf(..) | SubAnnotationPropertyOf(..) => rdfs::SUB_PROPERTY_OF,
+            SubObjectPropertyOf(..) | SubDataPropertyOf(..) | SubAnnotationPropertyOf(..) => {
+                rdfs::SUB_PROPERTY_OF
+            }
             EquivalentObjectProperties(_) | EquivalentDataProperties(_) => owl::EQUIVALENT_PROPERTY,
             InverseObjectProperties(..) => owl::INVERSE_OF,
-            ObjectPropertyDomain(..) | DataPropertyDomain(..) | AnnotationPropertyDomain(..) => rdfs::DOMAIN,
-            ObjectPropertyRange(..) | DataPropertyRange(..) | AnnotationPropertyRange(..) => rdfs::RANGE,
+            ObjectPropertyDomain(..) | DataPropertyDomain(..) | AnnotationPropertyDomain(..) => {
+                rdfs::DOMAIN
+            }
+            ObjectPropertyRange(..) | DataPropertyRange(..) | AnnotationPropertyRange(..) => {
+                rdfs::RANGE
+            }
             SameIndividual(_) => owl::SAME_AS,
         };
-        self.triples.extend(terms.windows(2).map(|pair| [pair[0], predicate, pair[1]]));
+        self.triples
+            .extend(terms.windows(2).map(|pair| [pair[0], predicate, pair[1]]));
     }
 
     fn listed(&mut self, subject: TermId, predicate: TermId, members: &[TermId]) {
@@ -197,5 +273,9 @@ impl Writer<'_> {
 }
 
 fn restriction(property: TermId, constraint: TermId, value: TermId) -> Vec<(TermId, TermId)> {
-    vec![(rdf::TYPE, owl::RESTRICTION), (owl::ON_PROPERTY, property), (constraint, value)]
+    vec![
+        (rdf::TYPE, owl::RESTRICTION),
+        (owl::ON_PROPERTY, property),
+        (constraint, value),
+    ]
 }

@@ -49,10 +49,19 @@ impl Agenda {
             let readers = self.readers.entry(key).or_default();
             readers.extend((readers.last() != Some(&number)).then_some(number));
         }
-        if unrolls || query.patterns.iter().any(|pattern| matches!(pattern, Pattern::Member(..))) {
+        if unrolls
+            || query
+                .patterns
+                .iter()
+                .any(|pattern| matches!(pattern, Pattern::Member(..)))
+        {
             self.list_readers.push(number);
         }
-        if query.filters.iter().any(|filter| matches!(filter, Filter::Test(_))) {
+        if query
+            .filters
+            .iter()
+            .any(|filter| matches!(filter, Filter::Test(_)))
+        {
             self.testers.push(number);
         }
         self.jobs.push(Some(Job { rule, query }));
@@ -68,13 +77,27 @@ impl Agenda {
     }
 
     pub fn run(&mut self, view: &View<'_>, events: Events) -> Result<Output, Limit> {
-        let readers = view.facts.changed.iter().filter_map(|key| self.readers.get(key)).flatten();
-        let again = [(events.lists_changed, &self.list_readers), (events.merged, &self.testers)];
-        let again = again.into_iter().filter(|(happened, _)| *happened).flat_map(|(_, jobs)| jobs).copied();
+        let readers = view
+            .facts
+            .changed
+            .iter()
+            .filter_map(|key| self.readers.get(key))
+            .flatten();
+        let again = [
+            (events.lists_changed, &self.list_readers),
+            (events.merged, &self.testers),
+        ];
+        let again = again
+            .into_iter()
+            .filter(|(happened, _)| *happened)
+            .flat_map(|(_, jobs)| jobs)
+            .copied();
         let whole = again.chain(self.fresh_from..self.jobs.len());
         // Sorting puts a job's run over all facts before its run over the recent ones, which is then dropped.
-        let mut due: Vec<(usize, bool)> =
-            whole.map(|job| (job, false)).chain(readers.map(|&job| (job, true))).collect();
+        let mut due: Vec<(usize, bool)> = whole
+            .map(|job| (job, false))
+            .chain(readers.map(|&job| (job, true)))
+            .collect();
         due.sort_unstable();
         due.dedup_by_key(|entry| entry.0);
         self.fresh_from = self.jobs.len();
@@ -85,21 +108,38 @@ impl Agenda {
         };
         // A few jobs may hold nearly all of the work, so a thread must not take many of them at once.
         let batch = (due.len() / 256).max(1);
-        due.par_iter().with_max_len(batch).map(run).try_reduce(Output::default, Output::joined)
+        due.par_iter()
+            .with_max_len(batch)
+            .map(run)
+            .try_reduce(Output::default, Output::joined)
     }
 }
 
 fn evaluate(query: &Query, only_recent: bool, view: &View<'_>) -> Result<Output, Limit> {
-    if let Some(output) = bulk::run(query, if only_recent { Age::Recent } else { Age::Any }, view) {
+    if let Some(output) = bulk::run(
+        query,
+        if only_recent { Age::Recent } else { Age::Any },
+        view,
+    ) {
         return Ok(output);
     }
     let run = |recent| match Plan::new(query, recent, view.facts) {
-        Some(plan) => view.bounds.deadline.check().and_then(|()| join::run(query, &plan, view)),
+        Some(plan) => view
+            .bounds
+            .deadline
+            .check()
+            .and_then(|()| join::run(query, &plan, view)),
         None => Ok(Output::default()),
     };
     if !only_recent {
         return run(None);
     }
-    let has_changed = |&at: &usize| query.patterns[at].key().is_some_and(|key| view.facts.has_changed(key));
-    (0..query.patterns.len()).filter(has_changed).try_fold(Output::default(), |all, at| all.joined(run(Some(at))?))
+    let has_changed = |&at: &usize| {
+        query.patterns[at]
+            .key()
+            .is_some_and(|key| view.facts.has_changed(key))
+    };
+    (0..query.patterns.len())
+        .filter(has_changed)
+        .try_fold(Output::default(), |all, at| all.joined(run(Some(at))?))
 }

@@ -28,10 +28,13 @@ impl Uses {
     pub fn of(tables: &Tables, terms: usize) -> Self {
         let mut uses = Self(vec![[0; 3]; terms]);
         for (&predicate, run) in &tables.predicates {
-            run.distinct().for_each(|pair| uses.count([pair.first(), predicate, pair.second()], 1));
+            run.distinct()
+                .for_each(|pair| uses.count([pair.first(), predicate, pair.second()], 1));
         }
         for (&class, members) in &tables.classes {
-            members.iter().for_each(|id| uses.count([TermId(id), vocab::rdf::TYPE, class], 1));
+            members
+                .iter()
+                .for_each(|id| uses.count([TermId(id), vocab::rdf::TYPE, class], 1));
         }
         uses
     }
@@ -49,6 +52,8 @@ impl Uses {
     }
 
     pub(super) fn has(&self, term: TermId, position: usize) -> bool {
-        self.0.get(term.index()).is_some_and(|counts| counts[position] > 0)
+        self.0
+            .get(term.index())
+            .is_some_and(|counts| counts[position] > 0)
     }
 }

@@ -26,7 +26,12 @@ pub(super) fn run(query: &Query, age: Age, view: &View<'_>) -> Option<Output> {
         Goal::Derive(head) => head,
         Goal::Clash(rule, args) if is_over_sets(query) => {
             let members = intersection(query, age, view).unwrap_or_default();
-            let row = |id| (*rule, args.iter().map(|arg| arg.under(&[TermId(id)])).collect());
+            let row = |id| {
+                (
+                    *rule,
+                    args.iter().map(|arg| arg.under(&[TermId(id)])).collect(),
+                )
+            };
             return Some(Output {
                 rows: members.iter().take(MOST_CLASHES + 1).map(row).collect(),
                 ..Output::default()
@@ -46,14 +51,19 @@ pub(super) fn run(query: &Query, age: Age, view: &View<'_>) -> Option<Output> {
                     match (atom.args[0], atom.args[2]) {
                         ends if ends == (s, o) => derived.add_run(facts, target, run),
                         ends if ends == (o, s) => derived.add_pairs(facts, target, run.swapped()),
-                        _ if atom.args.contains(&o) => add_each(&mut derived, facts, atom, run.terms(Side::Object)),
+                        _ if atom.args.contains(&o) => {
+                            add_each(&mut derived, facts, atom, run.terms(Side::Object))
+                        }
                         _ => add_each(&mut derived, facts, atom, run.terms(Side::Subject)),
                     }
                 }
             }
         }
         [Pattern::Types(layer, s, o)] if query.variables == 2 && query.filters.is_empty() => {
-            if head.iter().any(|atom| atom.args.contains(&s) && atom.args.contains(&o)) {
+            if head
+                .iter()
+                .any(|atom| atom.args.contains(&s) && atom.args.contains(&o))
+            {
                 return None;
             }
             let classes = view.facts.classes(layer, age);
@@ -74,30 +84,43 @@ pub(super) fn run(query: &Query, age: Age, view: &View<'_>) -> Option<Output> {
                 return None;
             }
             let subjects = subjects_with_object_in(key, class, age, view.facts)?;
-            head.iter().for_each(|atom| add_each(&mut derived, facts, atom, &subjects));
+            head.iter()
+                .for_each(|atom| add_each(&mut derived, facts, atom, &subjects));
         }
         _ if is_over_sets(query) => {
             let members = intersection(query, age, view).unwrap_or_default();
-            head.iter().for_each(|atom| add_each(&mut derived, facts, atom, &members));
+            head.iter()
+                .for_each(|atom| add_each(&mut derived, facts, atom, &members));
         }
         _ => return None,
     }
-    Some(Output { derived, ..Output::default() })
+    Some(Output {
+        derived,
+        ..Output::default()
+    })
 }
 
 fn is_over_sets(query: &Query) -> bool {
-    query.variables == 1 && query.patterns.iter().all(|pattern| matches!(pattern, Pattern::Set(_, Arg::Var(_))))
+    query.variables == 1
+        && query
+            .patterns
+            .iter()
+            .all(|pattern| matches!(pattern, Pattern::Set(_, Arg::Var(_))))
 }
 
 /// The terms that pass a query over one variable and sets only; `None` if one of the sets is empty.
 fn intersection<'a>(query: &Query, age: Age, view: &View<'a>) -> Option<Cow<'a, RoaringBitmap>> {
     let keys = || query.patterns.iter().filter_map(|pattern| pattern.key());
-    let sets: Vec<&RoaringBitmap> = keys().map(|key| view.facts.set(key)).collect::<Option<_>>()?;
+    let sets: Vec<&RoaringBitmap> = keys()
+        .map(|key| view.facts.set(key))
+        .collect::<Option<_>>()?;
     let mut members = match sets[..] {
         [_] => Cow::Borrowed(view.facts.set_of_age(keys().next()?, age)?),
         _ if age == Age::Any => Cow::Owned(sets.intersection()),
         _ => {
-            let recent = keys().filter_map(|key| view.facts.set_of_age(key, age)).union();
+            let recent = keys()
+                .filter_map(|key| view.facts.set_of_age(key, age))
+                .union();
             Cow::Owned(sets.into_iter().fold(recent, |members, set| members & set))
         }
     };
@@ -111,12 +134,26 @@ fn intersection<'a>(query: &Query, age: Age, view: &View<'a>) -> Option<Cow<'a, 
 
 /// One pass over the table gives them in order, where a join would sort the table by object and then its matches by
 /// subject. `None` unless the table is long, and the class is neither much smaller nor larger.
-fn subjects_with_object_in(table: Key, class: Key, age: Age, facts: &Facts) -> Option<RoaringBitmap> {
-    let ages = if age == Age::Any { &[(age, age)][..] } else { &[(age, Age::Any), (Age::Old, age)] };
+fn subjects_with_object_in(
+    table: Key,
+    class: Key,
+    age: Age,
+    facts: &Facts,
+) -> Option<RoaringBitmap> {
+    let ages = if age == Age::Any {
+        &[(age, age)][..]
+    } else {
+        &[(age, Age::Any), (Age::Old, age)]
+    };
     let mut scans = Vec::new();
     for &(of_pairs, of_members) in ages {
         let runs = facts.runs_of_age(table, of_pairs);
-        let Some(members) = facts.set_of_age(class, of_members).filter(|_| !runs.is_empty()) else { continue };
+        let Some(members) = facts
+            .set_of_age(class, of_members)
+            .filter(|_| !runs.is_empty())
+        else {
+            continue;
+        };
         let pairs: u64 = runs.iter().map(|run| run.len() as u64).sum();
         let making_bits = members.len() + u64::from(members.max()?) / 512;
         if !(SCAN.max(making_bits / 4)..=64 * members.len()).contains(&pairs) {
@@ -127,9 +164,15 @@ fn subjects_with_object_in(table: Key, class: Key, age: Age, facts: &Facts) -> O
     let mut found = Vec::new();
     for (runs, members) in scans {
         let members = Bits::of(members);
-        let slices: Vec<&[Pair]> = runs.iter().flat_map(|run| run.pairs().chunks(1 << 16)).collect();
+        let slices: Vec<&[Pair]> = runs
+            .iter()
+            .flat_map(|run| run.pairs().chunks(1 << 16))
+            .collect();
         found.par_extend(slices.par_iter().map(|pairs| {
-            let subjects = pairs.iter().filter(|pair| members.has(pair.second())).map(|pair| pair.first().0);
+            let subjects = pairs
+                .iter()
+                .filter(|pair| members.has(pair.second()))
+                .map(|pair| pair.first().0);
             bitmap_of(subjects.collect::<Vec<_>>().iter().copied())
         }));
     }
@@ -143,14 +186,30 @@ fn add_each(derived: &mut Derived, facts: &Facts, atom: &Atom, terms: &RoaringBi
         (Key::Types(layer), Arg::Var(_), Arg::Term(class)) => {
             derived.add_members(facts, Key::Class(layer, class), terms)
         }
-        (Key::Reflexive, Arg::Var(_), Arg::Var(_)) => derived.add_members(facts, Key::Reflexive, terms),
+        (Key::Reflexive, Arg::Var(_), Arg::Var(_)) => {
+            derived.add_members(facts, Key::Reflexive, terms)
+        }
         (key, ..) => {
-            let or = |arg: Arg, id: u32| if let Arg::Term(term) = arg { term } else { TermId(id) };
-            let needed = if atom.variables().next().is_some() { usize::MAX } else { 1 };
+            let or = |arg: Arg, id: u32| {
+                if let Arg::Term(term) = arg {
+                    term
+                } else {
+                    TermId(id)
+                }
+            };
+            let needed = if atom.variables().next().is_some() {
+                usize::MAX
+            } else {
+                1
+            };
             derived.add_pairs(
                 facts,
                 key,
-                terms.iter().take(needed).map(|id| Pair::new(or(s, id), or(o, id))).collect(),
+                terms
+                    .iter()
+                    .take(needed)
+                    .map(|id| Pair::new(or(s, id), or(o, id)))
+                    .collect(),
             );
         }
     }

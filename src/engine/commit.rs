@@ -27,7 +27,11 @@ struct Change {
 }
 
 impl Closure {
-    pub(super) fn commit(&mut self, derived: Derived, dictionary: &Dictionary) -> Result<(), Limit> {
+    pub(super) fn commit(
+        &mut self,
+        derived: Derived,
+        dictionary: &Dictionary,
+    ) -> Result<(), Limit> {
         self.facts.settle();
         self.record(Stage::Derived, &derived);
         self.store(derived, RoaringBitmap::new(), dictionary)
@@ -40,12 +44,20 @@ impl Closure {
         stale: RoaringBitmap,
         dictionary: &Dictionary,
     ) -> Result<(), Limit> {
-        let Derived { runs, mut sets, cut_short, .. } = self.apply_equalities(derived, stale)?;
+        let Derived {
+            runs,
+            mut sets,
+            cut_short,
+            ..
+        } = self.apply_equalities(derived, stale)?;
         let is_whole = self.store_runs(runs, dictionary)?;
 
         sets.sort_by_key(|entry| entry.0);
         for same in sets.chunk_by_mut(|a, b| a.0 == b.0) {
-            let members = same.iter_mut().map(|entry| std::mem::take(&mut entry.1)).union();
+            let members = same
+                .iter_mut()
+                .map(|entry| std::mem::take(&mut entry.1))
+                .union();
             self.stored += self.store_members(same[0].0, members);
         }
         for at in 0..self.facts.changed.len() {
@@ -62,9 +74,14 @@ impl Closure {
         }
         self.facts.changed.sort_unstable();
         self.facts.changed.dedup();
-        self.journal.iter_mut().for_each(|journal| journal.new.extend(self.facts.recent_triples()));
+        self.journal
+            .iter_mut()
+            .for_each(|journal| journal.new.extend(self.facts.recent_triples()));
         if cut_short || !is_whole || self.stored > self.bounds.facts {
-            return Err(Limit::Triples { limit: self.bounds.facts, growth: self.growth(dictionary) });
+            return Err(Limit::Triples {
+                limit: self.bounds.facts,
+                growth: self.growth(dictionary),
+            });
         }
         Ok(())
     }
@@ -90,14 +107,28 @@ impl Closure {
     }
 
     /// Returns `false` if a transitive closure stopped at the bound on facts.
-    fn store_runs(&mut self, runs: Vec<(Key, Arc<Run>)>, dictionary: &Dictionary) -> Result<bool, Limit> {
-        let opening = self.compiled.as_mut().map(|compiled| std::mem::take(&mut compiled.opening)).unwrap_or_default();
-        let mut entries: Vec<(Key, Option<Arc<Run>>)> = runs.into_iter().map(|(key, run)| (key, Some(run))).collect();
+    fn store_runs(
+        &mut self,
+        runs: Vec<(Key, Arc<Run>)>,
+        dictionary: &Dictionary,
+    ) -> Result<bool, Limit> {
+        let opening = self
+            .compiled
+            .as_mut()
+            .map(|compiled| std::mem::take(&mut compiled.opening))
+            .unwrap_or_default();
+        let mut entries: Vec<(Key, Option<Arc<Run>>)> = runs
+            .into_iter()
+            .map(|(key, run)| (key, Some(run)))
+            .collect();
         entries.extend(opening.into_iter().map(|key| (key, None)));
         entries.sort_by_key(|entry| entry.0);
         let change = |same: &mut [(Key, Option<Arc<Run>>)]| {
             let (key, is_opening) = (same[0].0, same.iter().any(|entry| entry.1.is_none()));
-            let rule = self.compiled.as_ref().and_then(|compiled| compiled.transitive.get(&key));
+            let rule = self
+                .compiled
+                .as_ref()
+                .and_then(|compiled| compiled.transitive.get(&key));
             Change {
                 key,
                 table: self.facts.tables.remove(&key).unwrap_or_default(),
@@ -107,12 +138,25 @@ impl Closure {
                 is_whole: true,
             }
         };
-        let mut changes: Vec<Change> = entries.chunk_by_mut(|a, b| a.0 == b.0).map(change).collect();
-        changes.par_iter_mut().with_max_len(1).try_for_each(|change| change.apply(dictionary.len(), self))?;
+        let mut changes: Vec<Change> = entries
+            .chunk_by_mut(|a, b| a.0 == b.0)
+            .map(change)
+            .collect();
+        changes
+            .par_iter_mut()
+            .with_max_len(1)
+            .try_for_each(|change| change.apply(dictionary.len(), self))?;
 
         let mut closed = Derived::default();
         let is_whole = changes.iter().all(|change| change.is_whole);
-        for Change { key, table, transitive, gained, .. } in changes {
+        for Change {
+            key,
+            table,
+            transitive,
+            gained,
+            ..
+        } in changes
+        {
             if let Some(recent) = table.runs.last().filter(|_| table.last_is_recent) {
                 self.stored += recent.len() as u64;
                 self.facts.changed.push(key);
@@ -133,11 +177,16 @@ impl Change {
         let mut new = union(std::mem::take(&mut self.runs));
         if let Some((_, is_opening)) = self.transitive {
             let stored = &self.table.runs[..];
-            let (closed, edges) =
-                if is_opening { (&[][..], union([stored, &[new.clone()]].concat())) } else { (stored, new.clone()) };
+            let (closed, edges) = if is_opening {
+                (&[][..], union([stored, &[new.clone()]].concat()))
+            } else {
+                (stored, new.clone())
+            };
             let (mut pairs, is_whole) = transitive::extend(closed, &edges, terms, &closure.bounds)?;
             if is_opening {
-                stored.iter().for_each(|known| known.remove_from(&mut pairs));
+                stored
+                    .iter()
+                    .for_each(|known| known.remove_from(&mut pairs));
             }
             (self.gained, self.is_whole) = (pairs.len().saturating_sub(new.len()) as u64, is_whole);
             new = Arc::new(Run::new(pairs));
@@ -155,7 +204,8 @@ fn union(mut runs: Vec<Arc<Run>>) -> Arc<Run> {
         return runs.pop().unwrap_or_default();
     }
     let mut pairs: Vec<Pair> = Vec::with_capacity(runs.iter().map(|run| run.len()).sum());
-    runs.into_iter().for_each(|run| pairs.extend_from_slice(run.pairs()));
+    runs.into_iter()
+        .for_each(|run| pairs.extend_from_slice(run.pairs()));
     // The stable sorts find the sorted stretches and only merge them.
     if pairs.len() < 1 << 17 {
         pairs.sort()

@@ -57,7 +57,15 @@ pub(crate) struct Explainer<'a> {
 impl<'a> Explainer<'a> {
     pub(super) fn new(closure: &'a Closure, history: &'a History, view: View<'a>) -> Self {
         let (steps, stored, equal, open) = Default::default();
-        Self { closure, history, view, steps, stored, equal, open }
+        Self {
+            closure,
+            history,
+            view,
+            steps,
+            stored,
+            equal,
+            open,
+        }
     }
 
     /// The step that concludes a fact, under any names of its terms. `None` if the closure does not have it, or at the
@@ -78,16 +86,29 @@ impl<'a> Explainer<'a> {
         }
         let view = self.view;
         let canonical = |fact| view.canonical_fact(fact);
-        let ([s, _, o], wanted @ Fact { layer, triple: [a, p, b] }) = (fact.triple, canonical(fact));
+        let (
+            [s, _, o],
+            wanted @ Fact {
+                layer,
+                triple: [a, p, b],
+            },
+        ) = (fact.triple, canonical(fact));
         let is_equality = layer == Layer::GRAPH && p == self.view.facts.same_as;
         let known = if is_equality && a == b && s != o {
             self.equal(s, o)?
         } else if is_equality && a != b {
             let reversed = Fact::graph([b, p, a]);
-            let stated =
-                *self.closure.unmerged.values().find(|&&stated| [wanted, reversed].contains(&canonical(stated)))?;
+            let stated = *self
+                .closure
+                .unmerged
+                .values()
+                .find(|&&stated| [wanted, reversed].contains(&canonical(stated)))?;
             let (is_reversed, step) = (canonical(stated) == reversed, self.equality_step(stated)?);
-            if is_reversed { self.mirrored(step) } else { step }
+            if is_reversed {
+                self.mirrored(step)
+            } else {
+                step
+            }
         } else {
             self.history.time(wanted)?;
             self.stored(wanted)
@@ -96,7 +117,11 @@ impl<'a> Explainer<'a> {
     }
 
     fn add(&mut self, fact: Fact, reason: Reason, premises: Vec<usize>) -> usize {
-        self.steps.push(Step { fact, reason, premises });
+        self.steps.push(Step {
+            fact,
+            reason,
+            premises,
+        });
         self.steps.len() - 1
     }
 
@@ -150,7 +175,10 @@ impl<'a> Explainer<'a> {
         while steps.len() > 1 {
             let join = |pair: &[usize]| match *pair {
                 [left, right] => {
-                    let ends = same(self.steps[left].fact.triple[0], self.steps[right].fact.triple[2]);
+                    let ends = same(
+                        self.steps[left].fact.triple[0],
+                        self.steps[right].fact.triple[2],
+                    );
                     self.add(ends, Reason::Transitivity, vec![left, right])
                 }
                 _ => pair[0],
@@ -163,7 +191,12 @@ impl<'a> Explainer<'a> {
 
     fn justify(&mut self, fact: Fact) -> Option<(Reason, Vec<usize>)> {
         let time = self.history.time(fact)?;
-        let past = Past { history: self.history, view: self.view, before: time, also: &[] };
+        let past = Past {
+            history: self.history,
+            view: self.view,
+            before: time,
+            also: &[],
+        };
         let count = self.steps.len();
         let step = match self.history.stages[time as usize] {
             Stage::Input if fact.layer == Layer::GRAPH => return Some((Reason::Input, Vec::new())),
@@ -177,7 +210,13 @@ impl<'a> Explainer<'a> {
                 let (path, [s, p, o]) = (past.path(fact)?, fact.triple);
                 let middle = path[path.len() / 2];
                 let halves = [[s, p, middle], [middle, p, o]].map(|triple| Fact { triple, ..fact });
-                self.by_rule(fact, &Past { also: &halves, ..past })?
+                self.by_rule(
+                    fact,
+                    &Past {
+                        also: &halves,
+                        ..past
+                    },
+                )?
             }
         };
         // The step that was just added for this fact moves into the place that was kept for it.
@@ -186,11 +225,19 @@ impl<'a> Explainer<'a> {
     }
 
     fn by_rule(&mut self, fact: Fact, past: &Past<'_>) -> Option<usize> {
-        let rules = self.closure.active.iter().map(|&number| (number, &self.closure.program.rules[number]));
-        let heads = rules.flat_map(|(number, rule)| rule.head_atoms().map(move |head| (number, rule, head)));
+        let rules = self
+            .closure
+            .active
+            .iter()
+            .map(|&number| (number, &self.closure.program.rules[number]));
+        let heads = rules
+            .flat_map(|(number, rule)| rule.head_atoms().map(move |head| (number, rule, head)));
         let mut best: Option<(usize, Fact, Vec<Premise>)> = None;
         for (number, rule, head) in heads.filter(|(.., head)| head.layer == fact.layer) {
-            if best.as_ref().is_some_and(|best| best.2.len() <= rule.body.len()) {
+            if best
+                .as_ref()
+                .is_some_and(|best| best.2.len() <= rule.body.len())
+            {
                 continue;
             }
             let unbound = vec![TermId::NONE; rule.variables.len()];
@@ -199,12 +246,21 @@ impl<'a> Explainer<'a> {
                 matcher.solve(&rule.body, &mut |matcher| {
                     let mut premises = matcher.premises();
                     // The halves of a transitive step are well-founded together; one of them alone need not be.
-                    if !past.also.iter().all(|half| premises.iter().any(|premise| premise.found == *half)) {
+                    if !past
+                        .also
+                        .iter()
+                        .all(|half| premises.iter().any(|premise| premise.found == *half))
+                    {
                         return ControlFlow::Continue(());
                     }
                     let mut conclusion = head.under(&matcher.binding);
-                    let facts = premises.iter_mut().map(|premise| &mut premise.wanted).chain([&mut conclusion]);
-                    name_tested_terms(&rule.body, &matcher.binding, facts, |term| past.tested_name(term));
+                    let facts = premises
+                        .iter_mut()
+                        .map(|premise| &mut premise.wanted)
+                        .chain([&mut conclusion]);
+                    name_tested_terms(&rule.body, &matcher.binding, facts, |term| {
+                        past.tested_name(term)
+                    });
                     best = Some((number, conclusion, premises));
                     ControlFlow::Break(())
                 })
@@ -228,9 +284,17 @@ pub(super) fn name_tested_terms<'f>(
     facts: impl Iterator<Item = &'f mut Fact>,
     name: impl Fn(TermId) -> TermId,
 ) {
-    let tests = body.iter().filter(|condition| matches!(condition, Condition::Test(_)));
-    let tested: Vec<TermId> = tests.flat_map(Condition::variables).map(|var| binding[var.index()]).collect();
-    facts.flat_map(|fact| &mut fact.triple).filter(|term| tested.contains(term)).for_each(|term| *term = name(*term));
+    let tests = body
+        .iter()
+        .filter(|condition| matches!(condition, Condition::Test(_)));
+    let tested: Vec<TermId> = tests
+        .flat_map(Condition::variables)
+        .map(|var| binding[var.index()])
+        .collect();
+    facts
+        .flat_map(|fact| &mut fact.triple)
+        .filter(|term| tested.contains(term))
+        .for_each(|term| *term = name(*term));
 }
 
 fn same(a: TermId, b: TermId) -> Fact {

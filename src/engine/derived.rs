@@ -27,20 +27,44 @@ impl Derived {
 
     pub fn len(&self) -> u64 {
         let equal = self.equal.iter().map(|(_, pairs)| pairs.len());
-        let pairs: usize = self.runs.iter().map(|(_, run)| run.len()).chain(equal).sum();
-        pairs as u64 + self.sets.iter().map(|(_, members)| members.len()).sum::<u64>()
+        let pairs: usize = self
+            .runs
+            .iter()
+            .map(|(_, run)| run.len())
+            .chain(equal)
+            .sum();
+        pairs as u64
+            + self
+                .sets
+                .iter()
+                .map(|(_, members)| members.len())
+                .sum::<u64>()
     }
 
     /// The facts of the runs and sets; `same_as` is the predicate of [`Key::Reflexive`].
     pub fn facts(&self, same_as: TermId) -> impl Iterator<Item = Fact> + '_ {
-        let pairs = self.runs.iter().flat_map(|(key, run)| run.pairs().iter().map(|x| (*key, x.first(), x.second())));
-        let members = self.sets.iter().flat_map(|(key, set)| set.iter().map(|id| (*key, TermId(id), TermId(id))));
-        pairs.chain(members).filter_map(move |(key, s, o)| match key {
-            Key::Pairs(layer, predicate) => Some(Fact { layer, triple: [s, predicate, o] }),
-            Key::Class(layer, class) => Some(Fact { layer, triple: [s, rdf::TYPE, class] }),
-            Key::Reflexive => Some(Fact::graph([s, same_as, o])),
-            _ => None,
-        })
+        let pairs = self
+            .runs
+            .iter()
+            .flat_map(|(key, run)| run.pairs().iter().map(|x| (*key, x.first(), x.second())));
+        let members = self
+            .sets
+            .iter()
+            .flat_map(|(key, set)| set.iter().map(|id| (*key, TermId(id), TermId(id))));
+        pairs
+            .chain(members)
+            .filter_map(move |(key, s, o)| match key {
+                Key::Pairs(layer, predicate) => Some(Fact {
+                    layer,
+                    triple: [s, predicate, o],
+                }),
+                Key::Class(layer, class) => Some(Fact {
+                    layer,
+                    triple: [s, rdf::TYPE, class],
+                }),
+                Key::Reflexive => Some(Fact::graph([s, same_as, o])),
+                _ => None,
+            })
     }
 
     pub fn append(&mut self, mut other: Self) {
@@ -51,7 +75,9 @@ impl Derived {
     }
 
     pub fn add_members(&mut self, facts: &Facts, key: Key, members: &RoaringBitmap) {
-        let new = facts.set(key).map_or_else(|| members.clone(), |known| members - known);
+        let new = facts
+            .set(key)
+            .map_or_else(|| members.clone(), |known| members - known);
         if !new.is_empty() {
             self.sets.push((key, new));
         }
@@ -73,13 +99,21 @@ impl Derived {
             }
             Key::Reflexive => {
                 let is_loop = |pair: &Pair| pair.first() == pair.second();
-                let loops = pairs.iter().filter(|pair| is_loop(pair)).map(|pair| pair.first().0).collect();
+                let loops = pairs
+                    .iter()
+                    .filter(|pair| is_loop(pair))
+                    .map(|pair| pair.first().0)
+                    .collect();
                 self.add_members(facts, key, &loops);
                 pairs.retain(|pair| !is_loop(pair));
-                self.equal.extend((!pairs.is_empty()).then_some((None, pairs)));
+                self.equal
+                    .extend((!pairs.is_empty()).then_some((None, pairs)));
             }
             _ => {
-                facts.runs(key).iter().for_each(|known| known.remove_from(&mut pairs));
+                facts
+                    .runs(key)
+                    .iter()
+                    .for_each(|known| known.remove_from(&mut pairs));
                 if !pairs.is_empty() {
                     pairs.shrink_to_fit();
                     self.runs.push((key, Arc::new(Run::new(pairs))));
@@ -100,7 +134,10 @@ impl Derived {
         let predicate = |fact: &Fact| (fact.layer, fact.triple[1]);
         new.sort_unstable_by_key(predicate);
         for same in new.chunk_by(|a, b| predicate(a) == predicate(b)) {
-            let pairs = same.iter().map(|fact| Pair::new(fact.triple[0], fact.triple[2])).collect();
+            let pairs = same
+                .iter()
+                .map(|fact| Pair::new(fact.triple[0], fact.triple[2]))
+                .collect();
             self.add_pairs(facts, facts.key(same[0].layer, same[0].triple[1]), pairs);
         }
     }

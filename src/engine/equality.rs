@@ -39,27 +39,39 @@ impl Equality {
     /// How many names a representative's class has.
     #[inline]
     pub fn size(&self, representative: TermId) -> u32 {
-        self.nodes.get(representative.index()).map_or(1, |node| node.size)
+        self.nodes
+            .get(representative.index())
+            .map_or(1, |node| node.size)
     }
 
     /// The names of a representative's class, itself first. A data value counts as one name.
     #[inline]
     pub fn names(&self, representative: TermId) -> impl Iterator<Item = TermId> + Clone + '_ {
         std::iter::successors(Some(representative), move |name| {
-            self.nodes.get(name.index()).map(|node| node.next).filter(|&next| next != representative)
+            self.nodes
+                .get(name.index())
+                .map(|node| node.next)
+                .filter(|&next| next != representative)
         })
     }
 
     /// The names of a representative's class, and every further spelling of its data value.
     pub fn spellings(&self, representative: TermId) -> impl Iterator<Item = TermId> + Clone + '_ {
-        self.names(representative)
-            .chain(self.others.get(&self.literal_or_self(representative)).into_iter().flatten().copied())
+        self.names(representative).chain(
+            self.others
+                .get(&self.literal_or_self(representative))
+                .into_iter()
+                .flatten()
+                .copied(),
+        )
     }
 
     /// The representatives of the classes that have several names.
     pub fn merged(&self) -> impl Iterator<Item = TermId> + '_ {
         let nodes = (0..).map(TermId).zip(&self.nodes);
-        nodes.filter(|(term, node)| node.parent == *term && node.size > 1).map(|(term, _)| term)
+        nodes
+            .filter(|(term, node)| node.parent == *term && node.size > 1)
+            .map(|(term, _)| term)
     }
 
     /// The name under which to read a representative's data value: the class's literal, if it has one.
@@ -67,12 +79,17 @@ impl Equality {
         if self.literals.is_empty() {
             return representative;
         }
-        self.literals.get(&representative).copied().unwrap_or(representative)
+        self.literals
+            .get(&representative)
+            .copied()
+            .unwrap_or(representative)
     }
 
     /// The classes that have a literal and are represented by another term: representative and literal.
     pub(super) fn hidden_literals(&self) -> impl Iterator<Item = (TermId, TermId)> + '_ {
-        self.literals.iter().map(|(&representative, &literal)| (representative, literal))
+        self.literals
+            .iter()
+            .map(|(&representative, &literal)| (representative, literal))
     }
 
     /// Every spelling of each data value that has several.
@@ -87,7 +104,11 @@ impl Equality {
 
     fn reach(&mut self, term: TermId) {
         let known = self.nodes.len() as u32;
-        self.nodes.extend((known..=term.0).map(|id| Node { parent: TermId(id), next: TermId(id), size: 1 }));
+        self.nodes.extend((known..=term.0).map(|id| Node {
+            parent: TermId(id),
+            next: TermId(id),
+            size: 1,
+        }));
     }
 
     /// Makes `spelling`, which is alone, stand for the same data value as `first`.
@@ -107,7 +128,8 @@ impl Equality {
             name = self.nodes[name.index()].next;
         }
         let Node { next, size, .. } = self.nodes[loser.index()];
-        self.nodes[loser.index()].next = std::mem::replace(&mut self.nodes[winner.index()].next, next);
+        self.nodes[loser.index()].next =
+            std::mem::replace(&mut self.nodes[winner.index()].next, next);
         self.nodes[winner.index()].size += size;
         if let Some(literal) = losers_literal {
             self.literals.remove(&loser);

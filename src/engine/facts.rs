@@ -78,7 +78,12 @@ pub(crate) struct Facts {
 
 impl Facts {
     pub(super) fn new(same_as: TermId) -> Self {
-        Self { tables: Map::default(), sets: Map::default(), changed: Vec::new(), same_as }
+        Self {
+            tables: Map::default(),
+            sets: Map::default(),
+            changed: Vec::new(),
+            same_as,
+        }
     }
 
     /// The relation that holds a predicate's triples.
@@ -95,8 +100,12 @@ impl Facts {
     }
 
     pub(super) fn runs_of_age(&self, key: Key, age: Age) -> &[Arc<Run>] {
-        let Some(table) = self.tables.get(&key) else { return &[] };
-        let (old, recent) = table.runs.split_at(table.runs.len() - usize::from(table.last_is_recent));
+        let Some(table) = self.tables.get(&key) else {
+            return &[];
+        };
+        let (old, recent) = table
+            .runs
+            .split_at(table.runs.len() - usize::from(table.last_is_recent));
         match age {
             Age::Old => old,
             Age::Recent => recent,
@@ -133,7 +142,10 @@ impl Facts {
     pub(super) fn classes(&self, layer: Layer, age: Age) -> Vec<(TermId, &RoaringBitmap)> {
         let with_members = |class| Some((class, self.set_of_age(Key::Class(layer, class), age)?));
         if age != Age::Recent {
-            return self.terms(Key::Classes(layer)).filter_map(with_members).collect();
+            return self
+                .terms(Key::Classes(layer))
+                .filter_map(with_members)
+                .collect();
         }
         let changed = self.changed.iter().filter_map(|&key| match key {
             Key::Class(of, class) if of == layer => Some(class),
@@ -145,8 +157,14 @@ impl Facts {
     /// Makes every recent fact old.
     pub(super) fn settle(&mut self) {
         for key in self.changed.drain(..) {
-            self.tables.get_mut(&key).into_iter().for_each(|table| table.last_is_recent = false);
-            self.sets.get_mut(&key).into_iter().for_each(|set| set.recent.clear());
+            self.tables
+                .get_mut(&key)
+                .into_iter()
+                .for_each(|table| table.last_is_recent = false);
+            self.sets
+                .get_mut(&key)
+                .into_iter()
+                .for_each(|set| set.recent.clear());
         }
     }
 
@@ -156,13 +174,30 @@ impl Facts {
     }
 
     /// Visits the triples that match a pattern, in which [`TermId::NONE`] matches anything.
-    pub fn each(&self, Fact { layer, triple: [s, p, o] }: Fact, visit: &mut dyn FnMut(Triple) -> Flow) -> Flow {
+    pub fn each(
+        &self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+        visit: &mut dyn FnMut(Triple) -> Flow,
+    ) -> Flow {
         const ANY: TermId = TermId::NONE;
         if p == ANY {
             let mut predicates = self.terms(Key::Predicates(layer));
-            return predicates.try_for_each(|p| self.each(Fact { layer, triple: [s, p, o] }, visit));
+            return predicates.try_for_each(|p| {
+                self.each(
+                    Fact {
+                        layer,
+                        triple: [s, p, o],
+                    },
+                    visit,
+                )
+            });
         }
-        let mut members = |key, member: TermId, triple: &dyn Fn(TermId) -> Triple| match self.set(key) {
+        let mut members = |key, member: TermId, triple: &dyn Fn(TermId) -> Triple| match self
+            .set(key)
+        {
             Some(set) if member == ANY => set.iter().try_for_each(|id| visit(triple(TermId(id)))),
             Some(set) if set.contains(member.0) => visit(triple(member)),
             _ => ControlFlow::Continue(()),
@@ -171,13 +206,17 @@ impl Facts {
             Key::Reflexive if s != ANY && o != ANY && s != o => ControlFlow::Continue(()),
             Key::Reflexive => members(Key::Reflexive, s.min(o), &|x| [x, p, x]),
             Key::Types(_) if o != ANY => members(Key::Class(layer, o), s, &|x| [x, p, o]),
-            Key::Types(_) => {
-                self.terms(Key::Classes(layer)).try_for_each(|c| members(Key::Class(layer, c), s, &|x| [x, p, c]))
-            }
+            Key::Types(_) => self
+                .terms(Key::Classes(layer))
+                .try_for_each(|c| members(Key::Class(layer, c), s, &|x| [x, p, c])),
             key => self.runs(key).iter().try_for_each(|run| match (s, o) {
-                (ANY, ANY) => run.distinct().try_for_each(|pair| visit([pair.first(), p, pair.second()])),
-                (_, ANY) => distinct(run.by(Side::Subject).with_first(s)).try_for_each(|x| visit([s, p, x.second()])),
-                (ANY, _) => distinct(run.by(Side::Object).with_first(o)).try_for_each(|x| visit([x.second(), p, o])),
+                (ANY, ANY) => run
+                    .distinct()
+                    .try_for_each(|pair| visit([pair.first(), p, pair.second()])),
+                (_, ANY) => distinct(run.by(Side::Subject).with_first(s))
+                    .try_for_each(|x| visit([s, p, x.second()])),
+                (ANY, _) => distinct(run.by(Side::Object).with_first(o))
+                    .try_for_each(|x| visit([x.second(), p, o])),
                 _ if run.by(Side::Subject).contains(Pair::new(s, o)) => visit([s, p, o]),
                 _ => ControlFlow::Continue(()),
             }),
@@ -185,7 +224,13 @@ impl Facts {
     }
 
     /// About how much work [`Facts::each`] would be. Zero only if nothing matches.
-    pub fn estimate(&self, Fact { layer, triple: [s, p, o] }: Fact) -> u64 {
+    pub fn estimate(
+        &self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+    ) -> u64 {
         const ANY: TermId = TermId::NONE;
         let size = |key| self.set(key).map_or(0, RoaringBitmap::len);
         if p == ANY {
@@ -195,13 +240,29 @@ impl Facts {
         match (self.key(layer, p), s, o) {
             (Key::Reflexive, ANY, ANY) => size(Key::Reflexive),
             (Key::Reflexive, ..) => 1,
-            (Key::Types(_), ANY, ANY) => self.terms(Key::Classes(layer)).map(|c| size(Key::Class(layer, c))).sum(),
+            (Key::Types(_), ANY, ANY) => self
+                .terms(Key::Classes(layer))
+                .map(|c| size(Key::Class(layer, c)))
+                .sum(),
             (Key::Types(_), ANY, _) => size(Key::Class(layer, o)),
             (Key::Types(_), _, ANY) => size(Key::Classes(layer)).div_ceil(4),
             (key, ANY, ANY) => self.runs(key).iter().map(|run| run.len() as u64).sum(),
-            (key, _, ANY) => self.runs(key).iter().map(|run| run.by(Side::Subject).with_first(s).len() as u64).sum(),
-            (key, ANY, _) => self.runs(key).iter().map(|run| run.by(Side::Object).with_first(o).len() as u64).sum(),
-            _ => self.contains(Fact { layer, triple: [s, p, o] }).into(),
+            (key, _, ANY) => self
+                .runs(key)
+                .iter()
+                .map(|run| run.by(Side::Subject).with_first(s).len() as u64)
+                .sum(),
+            (key, ANY, _) => self
+                .runs(key)
+                .iter()
+                .map(|run| run.by(Side::Object).with_first(o).len() as u64)
+                .sum(),
+            _ => self
+                .contains(Fact {
+                    layer,
+                    triple: [s, p, o],
+                })
+                .into(),
         }
     }
 }

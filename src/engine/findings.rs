@@ -44,29 +44,56 @@ impl Closure {
         let mut by_rule: BTreeMap<usize, Vec<Vec<TermId>>> = BTreeMap::new();
         // A value outside a datatype is outside those above it too. That is one clash, told of the narrowest.
         let is_datatype = |term: &TermId| view.datatypes(*term) != 0;
-        let depth = |&datatype: &TermId| view.estimate(Fact::graph([datatype, rdfs::SUB_CLASS_OF, TermId::NONE]));
-        let canonical = |row: &[TermId]| row.iter().map(|&term| view.canonical(term)).collect::<Vec<_>>();
-        let mut rows: Vec<_> = self.clash_rows.iter().map(|(rule, row)| (*rule, canonical(row))).collect();
+        let depth = |&datatype: &TermId| {
+            view.estimate(Fact::graph([datatype, rdfs::SUB_CLASS_OF, TermId::NONE]))
+        };
+        let canonical = |row: &[TermId]| {
+            row.iter()
+                .map(|&term| view.canonical(term))
+                .collect::<Vec<_>>()
+        };
+        let mut rows: Vec<_> = self
+            .clash_rows
+            .iter()
+            .map(|(rule, row)| (*rule, canonical(row)))
+            .collect();
         rows.sort_by_cached_key(|(_, binding)| {
-            let depths: Vec<u64> = binding.iter().filter(|term| is_datatype(term)).map(depth).collect();
+            let depths: Vec<u64> = binding
+                .iter()
+                .filter(|term| is_datatype(term))
+                .map(depth)
+                .collect();
             (depths.len(), std::cmp::Reverse(depths.iter().sum::<u64>()))
         });
         for (rule, binding) in rows {
-            let mut terms: Vec<TermId> = binding.iter().copied().filter(|term| !is_datatype(term)).collect();
+            let mut terms: Vec<TermId> = binding
+                .iter()
+                .copied()
+                .filter(|term| !is_datatype(term))
+                .collect();
             terms.sort_unstable();
             let is_about_one_value = terms.len() == 1 && binding.len() > 1;
             if seen.insert((if is_about_one_value { None } else { Some(rule) }, terms)) {
                 by_rule.entry(rule).or_default().push(binding);
             }
         }
-        let different_values =
-            self.program.rules.iter().position(|rule| Shape::of(rule) == Some(Shape::DifferentValues));
+        let different_values = self
+            .program
+            .rules
+            .iter()
+            .position(|rule| Shape::of(rule) == Some(Shape::DifferentValues));
         if let Some(rule) = different_values {
-            by_rule.entry(rule).or_default().extend(self.equated_values(dictionary).map(Vec::from));
+            by_rule
+                .entry(rule)
+                .or_default()
+                .extend(self.equated_values(dictionary).map(Vec::from));
         }
         let longest = by_rule.values().map(Vec::len).max().unwrap_or(0);
-        let in_turn =
-            (0..longest).flat_map(|turn| by_rule.iter().filter_map(move |(&rule, all)| Some((rule, all.get(turn)?))));
+        let in_turn = (0..longest).flat_map(|turn| {
+            by_rule
+                .iter()
+                .filter_map(move |(&rule, all)| Some((rule, all.get(turn)?)))
+        });
         let first = in_turn.take(wanted).map(|(rule, binding)| {
             let mut premises = vec![];
             if different_values == Some(rule) {
@@ -74,15 +101,27 @@ impl Closure {
                 return Clash { rule, premises };
             }
             let body = &self.program.rules[rule].body;
-            let _ = Matcher::new(&view, binding.clone(), Deadline::default()).tracing().solve(body, &mut |matcher| {
-                premises = matcher.premises().iter().map(|premise| premise.wanted).collect();
-                name_tested_terms(body, &matcher.binding, premises.iter_mut(), |t| self.equality.literal_or_self(t));
-                ControlFlow::Break(())
-            });
+            let _ = Matcher::new(&view, binding.clone(), Deadline::default())
+                .tracing()
+                .solve(body, &mut |matcher| {
+                    premises = matcher
+                        .premises()
+                        .iter()
+                        .map(|premise| premise.wanted)
+                        .collect();
+                    name_tested_terms(body, &matcher.binding, premises.iter_mut(), |t| {
+                        self.equality.literal_or_self(t)
+                    });
+                    ControlFlow::Break(())
+                });
             Clash { rule, premises }
         });
         let count = by_rule.values().map(Vec::len).sum();
-        Clashes { count, more: self.clash_rows.len() > MOST_CLASHES, first: first.collect() }
+        Clashes {
+            count,
+            more: self.clash_rows.len() > MOST_CLASHES,
+            first: first.collect(),
+        }
     }
 
     pub(super) fn has_clash(&self, dictionary: &Dictionary) -> bool {
@@ -90,16 +129,26 @@ impl Closure {
     }
 
     /// The pairs of literals that were derived to be equal, though their values differ.
-    fn equated_values<'a>(&'a self, dictionary: &'a Dictionary) -> impl Iterator<Item = [TermId; 2]> {
+    fn equated_values<'a>(
+        &'a self,
+        dictionary: &'a Dictionary,
+    ) -> impl Iterator<Item = [TermId; 2]> {
         let view = self.view(dictionary);
-        self.unmerged.keys().map(|&(a, b)| [a, b]).filter(move |pair| view.test(Predicate::DifferentValues, pair))
+        self.unmerged
+            .keys()
+            .map(|&(a, b)| [a, b])
+            .filter(move |pair| view.test(Predicate::DifferentValues, pair))
     }
 
     /// The pairs of literals that were derived to be equal, though their values are not known to be. They are not
     /// merged, so what would follow from that is missing.
     pub fn unmerged_literals(&self, dictionary: &Dictionary) -> Vec<(TermId, TermId)> {
         let view = self.view(dictionary);
-        self.unmerged.keys().copied().filter(|&(a, b)| !view.test(Predicate::DifferentValues, &[a, b])).collect()
+        self.unmerged
+            .keys()
+            .copied()
+            .filter(|&(a, b)| !view.test(Predicate::DifferentValues, &[a, b]))
+            .collect()
     }
 
     pub fn largest_classes(&self, wanted: usize) -> Vec<EqualityClass> {
@@ -112,13 +161,23 @@ impl Closure {
         largest.sort_unstable_by_key(rank);
         let mut merges = vec![BTreeMap::<Option<u32>, u64>::new(); largest.len()];
         for &(loser, cause) in &self.merge_causes {
-            if let Some(at) = largest.iter().position(|&term| term == self.equality.find(loser)) {
+            if let Some(at) = largest
+                .iter()
+                .position(|&term| term == self.equality.find(loser))
+            {
                 *merges[at].entry(cause).or_default() += 1;
             }
         }
         let class = |(representative, merges): (TermId, BTreeMap<Option<u32>, u64>)| {
-            let causes = most_first(merges).into_iter().map(|cause| cause.0.map(|rule| rule as usize)).collect();
-            EqualityClass { representative, size: self.equality.size(representative), causes }
+            let causes = most_first(merges)
+                .into_iter()
+                .map(|cause| cause.0.map(|rule| rule as usize))
+                .collect();
+            EqualityClass {
+                representative,
+                size: self.equality.size(representative),
+                causes,
+            }
         };
         largest.into_iter().zip(merges).map(class).collect()
     }
@@ -126,7 +185,13 @@ impl Closure {
     /// How many new facts each rule found, most first. A fact that two workers find in one round counts twice.
     pub fn rule_counts(&self) -> Vec<(&str, u64)> {
         let mut by_name: BTreeMap<&str, u64> = BTreeMap::new();
-        for (rule, &count) in self.program.rules.iter().zip(&self.counts).filter(|entry| *entry.1 > 0) {
+        for (rule, &count) in self
+            .program
+            .rules
+            .iter()
+            .zip(&self.counts)
+            .filter(|entry| *entry.1 > 0)
+        {
             *by_name.entry(&rule.name).or_default() += count;
         }
         most_first(by_name)
@@ -139,15 +204,33 @@ impl Closure {
 
     /// The rules and equality classes that grew most, in words.
     pub fn growth(&self, dictionary: &Dictionary) -> String {
-        let rules: Vec<String> =
-            self.rule_counts().iter().take(5).map(|(name, count)| format!("{name} ({count})")).collect();
+        let rules: Vec<String> = self
+            .rule_counts()
+            .iter()
+            .take(5)
+            .map(|(name, count)| format!("{name} ({count})"))
+            .collect();
         let classes = self.largest_classes(3).into_iter().map(|class| {
-            let causes: Vec<&str> = class.causes.iter().map(|&cause| self.cause_name(cause)).collect();
+            let causes: Vec<&str> = class
+                .causes
+                .iter()
+                .map(|&cause| self.cause_name(cause))
+                .collect();
             let name = dictionary.spelling(class.representative).escape_debug();
             format!("{name} ({} names, by {})", class.size, causes.join(", "))
         });
-        let or_none = |items: Vec<String>| if items.is_empty() { "none".to_owned() } else { items.join(", ") };
-        format!("rules that derived most: {}; largest equality classes: {}", or_none(rules), or_none(classes.collect()))
+        let or_none = |items: Vec<String>| {
+            if items.is_empty() {
+                "none".to_owned()
+            } else {
+                items.join(", ")
+            }
+        };
+        format!(
+            "rules that derived most: {}; largest equality classes: {}",
+            or_none(rules),
+            or_none(classes.collect())
+        )
     }
 }
 

@@ -65,8 +65,16 @@ pub(super) struct History {
 impl History {
     pub fn link(&mut self, a: TermId, b: TermId, fact: Option<Fact>) {
         let time = self.stages.len() as Time;
-        self.links.entry(a).or_default().push(Link { other: b, time, fact });
-        self.links.entry(b).or_default().push(Link { other: a, time, fact });
+        self.links.entry(a).or_default().push(Link {
+            other: b,
+            time,
+            fact,
+        });
+        self.links.entry(b).or_default().push(Link {
+            other: a,
+            time,
+            fact,
+        });
     }
 
     pub fn restated(&mut self, old: Fact, new: Fact) {
@@ -76,25 +84,43 @@ impl History {
     /// The representative that a rule's constant had when the stage at `time` was derived.
     pub fn constant(&self, term: TermId, time: Time) -> TermId {
         let then = self.constants.iter().rfind(|epoch| epoch.0 < time);
-        then.and_then(|epoch| epoch.1.get(&term)).copied().unwrap_or(term)
+        then.and_then(|epoch| epoch.1.get(&term))
+            .copied()
+            .unwrap_or(term)
     }
 
     pub fn predicates(&self, layer: Layer) -> impl Iterator<Item = TermId> + '_ {
-        self.relations.range((layer, TermId(0))..=(layer, TermId::NONE)).map(|(key, _)| key.1)
+        self.relations
+            .range((layer, TermId(0))..=(layer, TermId::NONE))
+            .map(|(key, _)| key.1)
     }
 
     /// A predicate's pairs with that side first, sorted, each with its first time.
     pub fn pairs(&self, layer: Layer, predicate: TermId, side: Side) -> &[(Pair, Time)] {
-        let Some(relation) = self.relations.get(&(layer, predicate)) else { return &[] };
+        let Some(relation) = self.relations.get(&(layer, predicate)) else {
+            return &[];
+        };
         relation.by[side as usize].get_or_init(|| {
             let mut pairs = Vec::new();
             for (time, entry) in &relation.entries {
-                let mut add =
-                    |pair: Pair| pairs.push((if side == Side::Subject { pair } else { pair.swapped() }, *time));
+                let mut add = |pair: Pair| {
+                    pairs.push((
+                        if side == Side::Subject {
+                            pair
+                        } else {
+                            pair.swapped()
+                        },
+                        *time,
+                    ))
+                };
                 match entry {
                     Entry::Run(run) => run.pairs().iter().copied().for_each(add),
-                    Entry::Class(class, members) => members.iter().for_each(|id| add(Pair::new(TermId(id), *class))),
-                    Entry::Loops(terms) => terms.iter().for_each(|id| add(Pair::new(TermId(id), TermId(id)))),
+                    Entry::Class(class, members) => members
+                        .iter()
+                        .for_each(|id| add(Pair::new(TermId(id), *class))),
+                    Entry::Loops(terms) => terms
+                        .iter()
+                        .for_each(|id| add(Pair::new(TermId(id), TermId(id)))),
                 }
             }
             pairs.sort();
@@ -103,20 +129,38 @@ impl History {
         })
     }
 
-    pub fn time(&self, Fact { layer, triple: [s, p, o] }: Fact) -> Option<Time> {
+    pub fn time(
+        &self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+    ) -> Option<Time> {
         let pairs = self.pairs(layer, p, Side::Subject);
-        pairs.binary_search_by_key(&Pair::new(s, o), |entry| entry.0).ok().map(|at| pairs[at].1)
+        pairs
+            .binary_search_by_key(&Pair::new(s, o), |entry| entry.0)
+            .ok()
+            .map(|at| pairs[at].1)
     }
 }
 
 impl Closure {
     /// Adds a stage to the history, if one is kept.
     pub(super) fn record(&mut self, stage: Stage, facts: &Derived) {
-        let Some(history) = &mut self.history else { return };
+        let Some(history) = &mut self.history else {
+            return;
+        };
         let time = history.stages.len() as Time;
         history.stages.push(stage);
         let same_as = (Layer::GRAPH, self.facts.same_as);
-        let mut add = |key, entry| history.relations.entry(key).or_default().entries.push((time, entry));
+        let mut add = |key, entry| {
+            history
+                .relations
+                .entry(key)
+                .or_default()
+                .entries
+                .push((time, entry))
+        };
         for (key, run) in &facts.runs {
             if let Key::Pairs(layer, predicate) = *key {
                 add((layer, predicate), Entry::Run(run.clone()));
@@ -124,14 +168,24 @@ impl Closure {
         }
         for (key, members) in &facts.sets {
             match *key {
-                Key::Class(layer, class) => add((layer, rdf::TYPE), Entry::Class(class, members.clone())),
+                Key::Class(layer, class) => {
+                    add((layer, rdf::TYPE), Entry::Class(class, members.clone()))
+                }
                 _ => add(same_as, Entry::Loops(members.clone())),
             }
         }
-        facts.equal.iter().for_each(|(_, pairs)| add(same_as, Entry::Run(Arc::new(Run::new(pairs.clone())))));
+        facts
+            .equal
+            .iter()
+            .for_each(|(_, pairs)| add(same_as, Entry::Run(Arc::new(Run::new(pairs.clone())))));
         if stage == Stage::Restated && self.compiled.is_none() {
             let constants = super::constants_of(&self.program);
-            history.constants.push((time, constants.map(|term| (term, self.equality.find(term))).collect()));
+            history.constants.push((
+                time,
+                constants
+                    .map(|term| (term, self.equality.find(term)))
+                    .collect(),
+            ));
         }
     }
 }

@@ -23,7 +23,11 @@ impl Bound {
     }
 
     pub fn with(self, args: impl IntoIterator<Item = Arg>) -> Self {
-        Self(args.into_iter().filter_map(Arg::var).fold(self.0, |bits, var| bits | 1 << var.0))
+        Self(
+            args.into_iter()
+                .filter_map(Arg::var)
+                .fold(self.0, |bits, var| bits | 1 << var.0),
+        )
     }
 }
 
@@ -49,16 +53,28 @@ impl<'a> Input<'a> {
             Pattern::Pairs(key, s, o) => {
                 let runs = facts.runs_of_age(key, age);
                 let count = |run: &Arc<Run>| match (s, o) {
-                    (Arg::Term(s), Arg::Term(o)) => usize::from(run.by(Side::Subject).contains(Pair::new(s, o))),
+                    (Arg::Term(s), Arg::Term(o)) => {
+                        usize::from(run.by(Side::Subject).contains(Pair::new(s, o)))
+                    }
                     (Arg::Term(s), _) => run.by(Side::Subject).with_first(s).len(),
                     (_, Arg::Term(o)) => run.by(Side::Object).with_first(o).len(),
                     _ => run.len(),
                 };
-                (Rows::Pairs(runs), runs.iter().map(count).sum::<usize>() as u64)
+                (
+                    Rows::Pairs(runs),
+                    runs.iter().map(count).sum::<usize>() as u64,
+                )
             }
             Pattern::Set(key, member) => {
                 let set = facts.set_of_age(key, age)?;
-                (Rows::Set(set), if let Arg::Term(term) = member { set.contains(term.0).into() } else { set.len() })
+                (
+                    Rows::Set(set),
+                    if let Arg::Term(term) = member {
+                        set.contains(term.0).into()
+                    } else {
+                        set.len()
+                    },
+                )
             }
             Pattern::Types(layer, ..) => {
                 let classes = facts.classes(layer, age);
@@ -67,7 +83,11 @@ impl<'a> Input<'a> {
             }
             Pattern::Member(..) => (Rows::List, 4),
         };
-        (size > 0).then_some(Self { pattern, rows, size: size as f32 })
+        (size > 0).then_some(Self {
+            pattern,
+            rows,
+            size: size as f32,
+        })
     }
 
     /// The rows that come out for each that goes in, and the work to find them; `None` if it cannot be read yet.
@@ -79,22 +99,32 @@ impl<'a> Input<'a> {
             (Rows::List, true, false) => (self.size, 8.0 * PROBE),
             (Rows::List, true, true) => (PASSES, 8.0 * PROBE),
             (_, true, true) => (PASSES, PROBE),
-            (_, false, false) if a == b && !matches!(self.rows, Rows::Set(_)) => (self.size.sqrt(), self.size),
-            (Rows::Pairs(runs), known, _) if a.var().is_some() && b.var().is_some() && (known || bound.has(b)) => {
+            (_, false, false) if a == b && !matches!(self.rows, Rows::Set(_)) => {
+                (self.size.sqrt(), self.size)
+            }
+            (Rows::Pairs(runs), known, _)
+                if a.var().is_some() && b.var().is_some() && (known || bound.has(b)) =>
+            {
                 let side = if known { Side::Subject } else { Side::Object };
-                let weighed: f32 =
-                    runs.iter().map(|run| run.fan_out(side) * (run.len() as f32 / self.size).sqrt()).sum();
+                let weighed: f32 = runs
+                    .iter()
+                    .map(|run| run.fan_out(side) * (run.len() as f32 / self.size).sqrt())
+                    .sum();
                 (weighed, PROBE)
             }
             (Rows::Types(classes), true, false) => (4.0, classes.len() as f32 * PROBE),
-            (Rows::Types(classes), false, true) => (self.size / (classes.len() as f32).sqrt(), PROBE),
+            (Rows::Types(classes), false, true) => {
+                (self.size / (classes.len() as f32).sqrt(), PROBE)
+            }
             _ => (self.size, 1.0),
         })
     }
 
     /// How to find the values of `var` from the pattern's other argument.
     pub fn probe(&self, var: Var) -> Option<Probe<'a>> {
-        let (Rows::Pairs(runs), [a, b]) = (&self.rows, self.pattern.args()) else { return None };
+        let (Rows::Pairs(runs), [a, b]) = (&self.rows, self.pattern.args()) else {
+            return None;
+        };
         let (side, key) = match (a == Arg::Var(var), b == Arg::Var(var)) {
             (false, true) => (Side::Subject, a),
             (true, false) => (Side::Object, b),
@@ -110,11 +140,15 @@ impl<'a> Input<'a> {
             (&Rows::Pairs(runs), free_a, free_b) => {
                 let by = |side| runs.iter().map(move |run| run.by(side));
                 let from = |side, key, value| match key {
-                    Arg::Term(key) => Step::Values(by(side).map(|index| index.with_first(key)).collect(), value),
+                    Arg::Term(key) => {
+                        Step::Values(by(side).map(|index| index.with_first(key)).collect(), value)
+                    }
                     Arg::Var(_) => Step::Lookup(by(side).collect(), key, value),
                 };
                 match (free_a, free_b) {
-                    (Some(s), Some(o)) => Step::Scan(runs.iter().map(|run| run.pairs()).collect(), s, o),
+                    (Some(s), Some(o)) => {
+                        Step::Scan(runs.iter().map(|run| run.pairs()).collect(), s, o)
+                    }
                     (None, Some(o)) => from(Side::Subject, a, o),
                     (Some(s), None) => from(Side::Object, b, s),
                     // After a scan of the same two the other way round, the order by object is read front to back.

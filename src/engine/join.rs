@@ -28,17 +28,31 @@ enum Share<'a> {
 }
 
 pub(super) fn run(query: &Query, plan: &Plan<'_>, view: &View<'_>) -> Result<Output, Limit> {
-    let rows = if plan.link.is_some() { 1 << 15 } else { ((TASK_COST / plan.row_cost) as usize).clamp(16, 1 << 16) };
+    let rows = if plan.link.is_some() {
+        1 << 15
+    } else {
+        ((TASK_COST / plan.row_cost) as usize).clamp(16, 1 << 16)
+    };
     let shares: Vec<Share<'_>> = match plan.steps.first().filter(|_| plan.enough_from > 0) {
-        Some(Step::Scan(slices, ..) | Step::Values(slices, _)) if slices.iter().any(|slice| slice.len() > rows) => {
-            slices.iter().flat_map(|slice| slice.chunks(rows)).map(Share::Pairs).collect()
+        Some(Step::Scan(slices, ..) | Step::Values(slices, _))
+            if slices.iter().any(|slice| slice.len() > rows) =>
+        {
+            slices
+                .iter()
+                .flat_map(|slice| slice.chunks(rows))
+                .map(Share::Pairs)
+                .collect()
         }
-        Some(Step::Members(set, _)) if set.len() > rows as u64 => {
-            stretches(set, rows).into_iter().map(|(range, _)| Share::Members(range)).collect()
-        }
+        Some(Step::Members(set, _)) if set.len() > rows as u64 => stretches(set, rows)
+            .into_iter()
+            .map(|(range, _)| Share::Members(range))
+            .collect(),
         _ => return Join::task(query, plan, view, &Share::Whole),
     };
-    shares.par_iter().map(|share| Join::task(query, plan, view, share)).try_reduce(Output::default, Output::joined)
+    shares
+        .par_iter()
+        .map(|share| Join::task(query, plan, view, share))
+        .try_reduce(Output::default, Output::joined)
 }
 
 struct Join<'a, 'p> {
@@ -55,7 +69,12 @@ struct Join<'a, 'p> {
 }
 
 impl<'a, 'p> Join<'a, 'p> {
-    fn task(query: &'a Query, plan: &'a Plan<'p>, view: &'a View<'a>, share: &Share<'_>) -> Result<Output, Limit> {
+    fn task(
+        query: &'a Query,
+        plan: &'a Plan<'p>,
+        view: &'a View<'a>,
+        share: &Share<'_>,
+    ) -> Result<Output, Limit> {
         let mut join = Self {
             plan,
             view,
@@ -68,7 +87,9 @@ impl<'a, 'p> Join<'a, 'p> {
         };
         match (share, plan.steps.first()) {
             (Share::Pairs(pairs), Some(&Step::Scan(_, s, o))) => join.scan(0, pairs, s, o),
-            (Share::Pairs(pairs), Some(&Step::Values(_, var))) => join.each(0, var, pairs.iter().map(|p| p.second())),
+            (Share::Pairs(pairs), Some(&Step::Values(_, var))) => {
+                join.each(0, var, pairs.iter().map(|p| p.second()))
+            }
             (Share::Members(range), Some(&Step::Members(set, var))) => {
                 join.each(0, var, set.range(range.clone()).map(TermId))
             }
@@ -123,10 +144,12 @@ impl<'a, 'p> Join<'a, 'p> {
 
     fn step(&mut self, at: usize) -> bool {
         match &self.plan.steps[at] {
-            Step::Scan(slices, s, o) => self.any(at, slices, |join, pairs| join.scan(at, pairs, *s, *o)),
-            Step::Values(slices, var) => {
-                self.any(at, slices, |join, pairs| join.each(at, *var, pairs.iter().map(|pair| pair.second())))
+            Step::Scan(slices, s, o) => {
+                self.any(at, slices, |join, pairs| join.scan(at, pairs, *s, *o))
             }
+            Step::Values(slices, var) => self.any(at, slices, |join, pairs| {
+                join.each(at, *var, pairs.iter().map(|pair| pair.second()))
+            }),
             Step::Lookup(indexes, key, var) => {
                 let key = self.value(*key);
                 self.any(at, indexes, |join, index| {
@@ -139,10 +162,15 @@ impl<'a, 'p> Join<'a, 'p> {
                 indexes.iter().any(|index| index.contains(pair)) && self.from(at + 1)
             }
             Step::Members(set, var) => self.each(at, *var, set.iter().map(TermId)),
-            Step::HasMember(set, member) => set.contains(self.value(*member).0) && self.from(at + 1),
+            Step::HasMember(set, member) => {
+                set.contains(self.value(*member).0) && self.from(at + 1)
+            }
             Step::Classes(classes, var) => self.each(at, *var, classes.iter().map(|class| class.0)),
             &Step::InClass(ref classes, class, member, is_bound) => {
-                let Ok(found) = classes.binary_search_by_key(&self.value(class), |class| class.0) else { return false };
+                let Ok(found) = classes.binary_search_by_key(&self.value(class), |class| class.0)
+                else {
+                    return false;
+                };
                 match member.var().filter(|_| !is_bound) {
                     Some(var) => self.each(at, var, classes[found].1.iter().map(TermId)),
                     None => classes[found].1.contains(self.value(member).0) && self.from(at + 1),
@@ -156,18 +184,27 @@ impl<'a, 'p> Join<'a, 'p> {
                 }
             }
             Step::Filter(Filter::Test(test)) => {
-                let args: SmallVec<[TermId; 3]> = test.args.iter().map(|&arg| self.value(arg)).collect();
+                let args: SmallVec<[TermId; 3]> =
+                    test.args.iter().map(|&arg| self.value(arg)).collect();
                 self.view.test(test.predicate, &args) && self.from(at + 1)
             }
             &Step::Filter(&Filter::Ordered([list, first, second])) => {
-                self.list(list).in_order(self.value(first), self.value(second)).is_some() && self.from(at + 1)
+                self.list(list)
+                    .in_order(self.value(first), self.value(second))
+                    .is_some()
+                    && self.from(at + 1)
             }
         }
     }
 
     /// The loop of a step: tries the items until enough have matched.
     #[inline]
-    fn any<T>(&mut self, at: usize, items: impl IntoIterator<Item = T>, run: impl Fn(&mut Self, T) -> bool) -> bool {
+    fn any<T>(
+        &mut self,
+        at: usize,
+        items: impl IntoIterator<Item = T>,
+        run: impl Fn(&mut Self, T) -> bool,
+    ) -> bool {
         let mut matched = false;
         for item in items {
             if run(self, item) {
@@ -194,19 +231,43 @@ impl<'a, 'p> Join<'a, 'p> {
         let mut stretches = SmallVec::<[(usize, usize, usize); 4]>::new();
         for (indexes, key) in probes {
             let (key, start) = (self.value(*key), found.len());
-            found.extend(indexes.iter().map(|index| index.with_first(key)).filter(|pairs| !pairs.is_empty()));
+            found.extend(
+                indexes
+                    .iter()
+                    .map(|index| index.with_first(key))
+                    .filter(|pairs| !pairs.is_empty()),
+            );
             if found.len() == start {
                 return false;
             }
-            stretches.push((found[start..].iter().map(|pairs| pairs.len()).sum(), start, found.len()));
+            stretches.push((
+                found[start..].iter().map(|pairs| pairs.len()).sum(),
+                start,
+                found.len(),
+            ));
         }
         stretches.sort_unstable();
         let (_, start, end) = stretches[0];
         let is_in_others = |term: &TermId| {
-            let has = |pairs: &&[Pair]| pairs.binary_search(&Pair::new(pairs[0].first(), *term)).is_ok();
-            stretches[1..].iter().all(|&(_, start, end)| found[start..end].iter().any(has))
+            let has = |pairs: &&[Pair]| {
+                pairs
+                    .binary_search(&Pair::new(pairs[0].first(), *term))
+                    .is_ok()
+            };
+            stretches[1..]
+                .iter()
+                .all(|&(_, start, end)| found[start..end].iter().any(has))
         };
-        self.each(at, var, found[start..end].iter().copied().flatten().map(|pair| pair.second()).filter(is_in_others))
+        self.each(
+            at,
+            var,
+            found[start..end]
+                .iter()
+                .copied()
+                .flatten()
+                .map(|pair| pair.second())
+                .filter(is_in_others),
+        )
     }
 
     fn scan(&mut self, at: usize, pairs: &[Pair], s: Var, o: Var) -> bool {
@@ -222,6 +283,9 @@ impl<'a, 'p> Join<'a, 'p> {
             self.lists.retain(|_, list| list.members().len() > 16);
         }
         let head = self.value(head);
-        self.lists.entry(head).or_insert_with(|| Rc::new(List::read(self.view, head))).clone()
+        self.lists
+            .entry(head)
+            .or_insert_with(|| Rc::new(List::read(self.view, head)))
+            .clone()
     }
 }

@@ -32,13 +32,17 @@ pub(super) struct Cell {
 
 impl List {
     pub fn read(source: &dyn Source, head: TermId) -> Self {
-        let [first, rest, nil] = [rdf::FIRST, rdf::REST, rdf::NIL].map(|term| source.canonical(term));
+        let [first, rest, nil] =
+            [rdf::FIRST, rdf::REST, rdf::NIL].map(|term| source.canonical(term));
         let objects = |subject, predicate| {
             let mut objects = SmallVec::<[TermId; 2]>::new();
-            let _ = source.each(Fact::graph([subject, predicate, TermId::NONE]), &mut |[_, _, object]| {
-                objects.push(object);
-                ControlFlow::Continue(())
-            });
+            let _ = source.each(
+                Fact::graph([subject, predicate, TermId::NONE]),
+                &mut |[_, _, object]| {
+                    objects.push(object);
+                    ControlFlow::Continue(())
+                },
+            );
             objects
         };
         let mut cells: Vec<Cell> = Vec::new();
@@ -47,7 +51,12 @@ impl List {
             let items = objects(term, first);
             (!items.is_empty()).then(|| {
                 *numbers.entry(term).or_insert_with(|| {
-                    cells.push(Cell { term, items, next: SmallVec::new(), ends: false });
+                    cells.push(Cell {
+                        term,
+                        items,
+                        next: SmallVec::new(),
+                        ends: false,
+                    });
                     cells.len() - 1
                 })
             })
@@ -62,11 +71,18 @@ impl List {
             }
             at += 1;
         }
-        Self::of(if is_straight(&cells) { cells } else { without_dead_ends(cells) })
+        Self::of(if is_straight(&cells) {
+            cells
+        } else {
+            without_dead_ends(cells)
+        })
     }
 
     fn of(cells: Vec<Cell>) -> Self {
-        let mut list = Self { straight: is_straight(&cells), ..Self::default() };
+        let mut list = Self {
+            straight: is_straight(&cells),
+            ..Self::default()
+        };
         for (at, cell) in cells.iter().enumerate() {
             for &item in &cell.items {
                 let places = list.places.entry(item).or_default();
@@ -87,7 +103,8 @@ impl List {
 
     /// The members in order, if there is exactly one way to read the list.
     pub fn sequence(&self) -> Option<Vec<TermId>> {
-        self.straight.then(|| self.cells.iter().map(|cell| cell.items[0]).collect())
+        self.straight
+            .then(|| self.cells.iter().map(|cell| cell.items[0]).collect())
     }
 
     /// Cells of `first` and `second` such that the second comes later on some path.
@@ -96,18 +113,25 @@ impl List {
         if self.straight {
             return Some([early[0], late[late.len() - 1]]).filter(|[early, late]| early < late);
         }
-        early
-            .iter()
-            .find_map(|&from| Some([from, *self.route(&self.cells[from].next, |at| late.contains(&at))?.last()?]))
+        early.iter().find_map(|&from| {
+            Some([
+                from,
+                *self
+                    .route(&self.cells[from].next, |at| late.contains(&at))?
+                    .last()?,
+            ])
+        })
     }
 
     /// The shortest run of cells from one of `starts` to one that is wanted, both included.
     fn route(&self, starts: &[usize], wanted: impl Fn(usize) -> bool) -> Option<Vec<usize>> {
-        let mut came_from: Map<usize, Option<usize>> = starts.iter().map(|&start| (start, None)).collect();
+        let mut came_from: Map<usize, Option<usize>> =
+            starts.iter().map(|&start| (start, None)).collect();
         let mut queue: VecDeque<usize> = starts.iter().copied().collect();
         while let Some(at) = queue.pop_front() {
             if wanted(at) {
-                let mut route: Vec<usize> = std::iter::successors(Some(at), |cell| came_from[cell]).collect();
+                let mut route: Vec<usize> =
+                    std::iter::successors(Some(at), |cell| came_from[cell]).collect();
                 route.reverse();
                 return Some(route);
             }
@@ -131,28 +155,49 @@ impl List {
         let mut starts: &[usize] = &[0];
         let any_item = |at: usize| (at, self.cells[at].items[0]);
         for (&stop, &item) in stops.iter().zip(items) {
-            path.extend(self.route(starts, |at| at == stop)?.into_iter().map(any_item));
+            path.extend(
+                self.route(starts, |at| at == stop)?
+                    .into_iter()
+                    .map(any_item),
+            );
             path.last_mut()?.1 = item;
             starts = &self.cells[stop].next;
         }
         if !self.cells[path.last()?.0].ends {
-            path.extend(self.route(starts, |at| self.cells[at].ends)?.into_iter().map(any_item));
+            path.extend(
+                self.route(starts, |at| self.cells[at].ends)?
+                    .into_iter()
+                    .map(any_item),
+            );
         }
         let nexts = path.iter().skip(1).map(|&(at, _)| Some(at)).chain([None]);
         let steps = path.iter().zip(nexts);
         Some(
-            steps.flat_map(|(&(at, item), next)| [self.first(source, at, item), self.rest(source, at, next)]).collect(),
+            steps
+                .flat_map(|(&(at, item), next)| {
+                    [self.first(source, at, item), self.rest(source, at, next)]
+                })
+                .collect(),
         )
     }
 
     pub(super) fn first(&self, source: &dyn Source, at: usize, item: TermId) -> Premise {
         let fact = |first| Fact::graph([self.cells[at].term, first, item]);
-        Premise { wanted: fact(rdf::FIRST), found: fact(source.canonical(rdf::FIRST)) }
+        Premise {
+            wanted: fact(rdf::FIRST),
+            found: fact(source.canonical(rdf::FIRST)),
+        }
     }
 
     /// The link from a cell to the next, or to `rdf:nil`.
     pub(super) fn rest(&self, source: &dyn Source, at: usize, next: Option<usize>) -> Premise {
-        let fact = |rest, nil| Fact::graph([self.cells[at].term, rest, next.map_or(nil, |at| self.cells[at].term)]);
+        let fact = |rest, nil| {
+            Fact::graph([
+                self.cells[at].term,
+                rest,
+                next.map_or(nil, |at| self.cells[at].term),
+            ])
+        };
         Premise {
             wanted: fact(rdf::REST, rdf::NIL),
             found: fact(source.canonical(rdf::REST), source.canonical(rdf::NIL)),
@@ -185,9 +230,23 @@ fn without_dead_ends(cells: Vec<Cell>) -> Vec<Cell> {
             pending.extend(&previous[at]);
         }
     }
-    let count = |kept: &mut usize, &is_live: &bool| Some(std::mem::replace(kept, *kept + usize::from(is_live)));
+    let count = |kept: &mut usize, &is_live: &bool| {
+        Some(std::mem::replace(kept, *kept + usize::from(is_live)))
+    };
     let numbers: Vec<usize> = live.iter().scan(0, count).collect();
-    let kept = cells.into_iter().zip(&live).filter(|(_, live)| **live).map(|(cell, _)| cell);
-    kept.map(|cell| Cell { next: cell.next.iter().filter(|&&at| live[at]).map(|&at| numbers[at]).collect(), ..cell })
-        .collect()
+    let kept = cells
+        .into_iter()
+        .zip(&live)
+        .filter(|(_, live)| **live)
+        .map(|(cell, _)| cell);
+    kept.map(|cell| Cell {
+        next: cell
+            .next
+            .iter()
+            .filter(|&&at| live[at])
+            .map(|&at| numbers[at])
+            .collect(),
+        ..cell
+    })
+    .collect()
 }

@@ -54,12 +54,21 @@ struct Visit {
 impl<'a> Matcher<'a> {
     /// At the deadline a search breaks off, so the caller must check it too.
     pub fn new(source: &'a dyn Source, binding: Vec<TermId>, deadline: Deadline) -> Self {
-        Self { source, binding, trail: None, deadline, steps: 0 }
+        Self {
+            source,
+            binding,
+            trail: None,
+            deadline,
+            steps: 0,
+        }
     }
 
     /// Makes [`Matcher::premises`] available.
     pub fn tracing(self) -> Self {
-        Self { trail: Some(Vec::new()), ..self }
+        Self {
+            trail: Some(Vec::new()),
+            ..self
+        }
     }
 
     /// The premises of the match being visited, in the order of the body. A list gives the triples of one whole path.
@@ -78,7 +87,10 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn fact(&self, atom: &Atom) -> Fact {
-        Fact { layer: atom.layer, triple: atom.args.map(|arg| self.value(arg)) }
+        Fact {
+            layer: atom.layer,
+            triple: atom.args.map(|arg| self.value(arg)),
+        }
     }
 
     /// Visits each way to extend the binding so that the body holds.
@@ -98,16 +110,22 @@ impl<'a> Matcher<'a> {
             _ => self.value(arg) == term,
         });
         let flow = if agrees { then(self) } else { Continue(()) };
-        bound.into_iter().for_each(|index| self.binding[index] = TermId::NONE);
+        bound
+            .into_iter()
+            .for_each(|index| self.binding[index] = TermId::NONE);
         flow
     }
 
     fn resting_on(&mut self, position: usize, premises: &[Premise], then: Found<'_, 'a>) -> Flow {
-        let Some(trail) = &mut self.trail else { return then(self) };
+        let Some(trail) = &mut self.trail else {
+            return then(self);
+        };
         let length = trail.len();
         trail.extend(premises.iter().map(|&premise| (position, premise)));
         let flow = then(self);
-        self.trail.iter_mut().for_each(|trail| trail.truncate(length));
+        self.trail
+            .iter_mut()
+            .for_each(|trail| trail.truncate(length));
         flow
     }
 
@@ -120,13 +138,24 @@ impl<'a> Matcher<'a> {
             Condition::Members { list, .. } => is_bound(list).then_some(4),
             Condition::All(all) => {
                 let in_atoms = |arg: &Arg| {
-                    let atoms = all.body.iter().filter(|condition| matches!(condition, Condition::Atom(_)));
+                    let atoms = all
+                        .body
+                        .iter()
+                        .filter(|condition| matches!(condition, Condition::Atom(_)));
                     atoms.flat_map(Condition::args).any(|other| other == *arg)
                 };
                 let is_local = |arg: &Arg| arg.var().is_some_and(|var| all.locals.contains(&var));
-                let open: Vec<Arg> = condition.args().into_iter().filter(|a| !is_bound(a) && !is_local(a)).collect();
-                let is_end = |arg: &Arg| all.thread.is_some_and(|thread| [thread.from, thread.to].contains(arg));
-                let ready = is_bound(&all.list) && open.iter().all(|arg| in_atoms(arg) || is_end(arg));
+                let open: Vec<Arg> = condition
+                    .args()
+                    .into_iter()
+                    .filter(|a| !is_bound(a) && !is_local(a))
+                    .collect();
+                let is_end = |arg: &Arg| {
+                    all.thread
+                        .is_some_and(|thread| [thread.from, thread.to].contains(arg))
+                };
+                let ready =
+                    is_bound(&all.list) && open.iter().all(|arg| in_atoms(arg) || is_end(arg));
                 ready.then_some(if open.is_empty() { 4 } else { 1 << 12 })
             }
         }
@@ -141,36 +170,76 @@ impl<'a> Matcher<'a> {
             0 => return found(self),
             1 => Some(0),
             _ => {
-                let costs = pending.iter().enumerate().filter_map(|(at, entry)| Some((self.cost(entry.1)?, at)));
+                let costs = pending
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(at, entry)| Some((self.cost(entry.1)?, at)));
                 costs.min().map(|(_, at)| at)
             }
         };
-        let Some((position, condition)) = next.map(|at| pending.remove(at)) else { return Continue(()) };
+        let Some((position, condition)) = next.map(|at| pending.remove(at)) else {
+            return Continue(());
+        };
         let rest: Found<'_, 'a> = &mut |matcher| matcher.search(pending.clone(), found);
         let source = self.source;
         match condition {
             Condition::Atom(atom) => source.each(self.fact(atom), &mut |triple| {
                 self.with(&atom.args, &triple, &mut |matcher| {
-                    let found = Fact { layer: atom.layer, triple };
-                    matcher.resting_on(position, &[Premise { wanted: atom.under(&matcher.binding), found }], rest)
+                    let found = Fact {
+                        layer: atom.layer,
+                        triple,
+                    };
+                    matcher.resting_on(
+                        position,
+                        &[Premise {
+                            wanted: atom.under(&matcher.binding),
+                            found,
+                        }],
+                        rest,
+                    )
                 })
             }),
             Condition::Test(test) => {
-                let args: SmallVec<[TermId; 3]> = test.args.iter().map(|&arg| self.value(arg)).collect();
-                if source.test(test.predicate, &args) { rest(self) } else { Continue(()) }
+                let args: SmallVec<[TermId; 3]> =
+                    test.args.iter().map(|&arg| self.value(arg)).collect();
+                if source.test(test.predicate, &args) {
+                    rest(self)
+                } else {
+                    Continue(())
+                }
             }
-            Condition::Members { items, list } => {
-                self.members(position, &List::read(source, self.value(*list)), items, 0, rest)
-            }
-            Condition::All(all) => self.walk(position, &List::read(source, self.value(all.list)), all, rest),
+            Condition::Members { items, list } => self.members(
+                position,
+                &List::read(source, self.value(*list)),
+                items,
+                0,
+                rest,
+            ),
+            Condition::All(all) => self.walk(
+                position,
+                &List::read(source, self.value(all.list)),
+                all,
+                rest,
+            ),
         }
     }
 
-    fn members(&mut self, position: usize, list: &List, items: &[Arg], done: usize, then: Found<'_, 'a>) -> Flow {
+    fn members(
+        &mut self,
+        position: usize,
+        list: &List,
+        items: &[Arg],
+        done: usize,
+        then: Found<'_, 'a>,
+    ) -> Flow {
         if let Some(&item) = items.get(done) {
-            let next: Found<'_, 'a> = &mut |matcher| matcher.members(position, list, items, done + 1, then);
+            let next: Found<'_, 'a> =
+                &mut |matcher| matcher.members(position, list, items, done + 1, then);
             return match self.value(item) {
-                TermId::NONE => list.members().iter().try_for_each(|&member| self.with(&[item], &[member], next)),
+                TermId::NONE => list
+                    .members()
+                    .iter()
+                    .try_for_each(|&member| self.with(&[item], &[member], next)),
                 member if list.has(member) => next(self),
                 _ => Continue(()),
             };
@@ -179,7 +248,10 @@ impl<'a> Matcher<'a> {
         if matches!(members[..], [first, second] if list.in_order(first, second).is_none()) {
             return Continue(());
         }
-        let premises = self.trail.as_ref().and_then(|_| list.premises(self.source, &members));
+        let premises = self
+            .trail
+            .as_ref()
+            .and_then(|_| list.premises(self.source, &members));
         self.resting_on(position, &premises.unwrap_or_default(), then)
     }
 
@@ -187,27 +259,51 @@ impl<'a> Matcher<'a> {
     /// their size.
     fn walk(&mut self, position: usize, list: &List, all: &All, then: Found<'_, 'a>) -> Flow {
         let mut start = self.binding.clone();
-        all.thread.iter().for_each(|thread| start[thread.here.index()] = self.value(thread.from));
-        let start = Visit { cell: 0, binding: start, previous: None, premises: Vec::new() };
-        let mut visits: Vec<Visit> = (!list.cells.is_empty()).then_some(start).into_iter().collect();
+        all.thread
+            .iter()
+            .for_each(|thread| start[thread.here.index()] = self.value(thread.from));
+        let start = Visit {
+            cell: 0,
+            binding: start,
+            previous: None,
+            premises: Vec::new(),
+        };
+        let mut visits: Vec<Visit> = (!list.cells.is_empty())
+            .then_some(start)
+            .into_iter()
+            .collect();
         let mut seen: HashSet<(usize, Vec<TermId>)> = HashSet::default();
         let mut at = 0;
         while let Some(visit) = visits.get(at) {
             let cell = visit.cell;
             for (binding, premises) in self.block(list, all, visit)? {
                 let link = |next| {
-                    let rest = self.trail.as_ref().map(|_| list.rest(self.source, cell, next));
-                    premises.iter().copied().chain(rest).collect::<Vec<Premise>>()
+                    let rest = self
+                        .trail
+                        .as_ref()
+                        .map(|_| list.rest(self.source, cell, next));
+                    premises
+                        .iter()
+                        .copied()
+                        .chain(rest)
+                        .collect::<Vec<Premise>>()
                 };
                 for &next in &list.cells[cell].next {
                     if seen.insert((next, binding.clone())) {
                         let premises = link(Some(next));
-                        visits.push(Visit { cell: next, binding: binding.clone(), previous: Some(at), premises });
+                        visits.push(Visit {
+                            cell: next,
+                            binding: binding.clone(),
+                            previous: Some(at),
+                            premises,
+                        });
                     }
                 }
                 if list.cells[cell].ends && seen.insert((usize::MAX, binding.clone())) {
                     let mut path = vec![link(None)];
-                    let earlier = std::iter::successors(self.trail.as_ref().map(|_| at), |&at| visits[at].previous);
+                    let earlier = std::iter::successors(self.trail.as_ref().map(|_| at), |&at| {
+                        visits[at].previous
+                    });
                     path.extend(earlier.map(|at| visits[at].premises.clone()));
                     path.reverse();
                     self.finish(position, all, binding, &path.concat(), then)?;
@@ -219,23 +315,43 @@ impl<'a> Matcher<'a> {
     }
 
     /// The bindings with which a walk leaves a cell, each with its premises if tracing.
-    fn block(&mut self, list: &List, all: &All, visit: &Visit) -> Flow<Vec<(Vec<TermId>, Vec<Premise>)>> {
+    fn block(
+        &mut self,
+        list: &List,
+        all: &All,
+        visit: &Visit,
+    ) -> Flow<Vec<(Vec<TermId>, Vec<Premise>)>> {
         let trail = self.trail.as_ref().map(|_| Vec::new());
-        let mut inner = Matcher { binding: visit.binding.clone(), trail, ..*self };
+        let mut inner = Matcher {
+            binding: visit.binding.clone(),
+            trail,
+            ..*self
+        };
         let mut results = Vec::new();
         for &item in &list.cells[visit.cell].items {
             inner.binding[all.item.index()] = item;
             inner.solve(&all.body, &mut |inner| {
                 let mut leave = |inner: &mut Self| {
                     let mut binding = inner.binding.clone();
-                    all.locals.iter().for_each(|local| binding[local.index()] = TermId::NONE);
-                    all.thread.iter().for_each(|t| binding[t.here.index()] = inner.binding[t.next.index()]);
-                    let first = inner.trail.as_ref().map(|_| list.first(inner.source, visit.cell, item));
+                    all.locals
+                        .iter()
+                        .for_each(|local| binding[local.index()] = TermId::NONE);
+                    all.thread
+                        .iter()
+                        .for_each(|t| binding[t.here.index()] = inner.binding[t.next.index()]);
+                    let first = inner
+                        .trail
+                        .as_ref()
+                        .map(|_| list.first(inner.source, visit.cell, item));
                     results.push((binding, first.into_iter().chain(inner.premises()).collect()));
                     Continue(())
                 };
                 match all.thread.filter(|_| visit.previous.is_none()) {
-                    Some(thread) => inner.with(&[thread.from], &[inner.binding[thread.here.index()]], &mut leave),
+                    Some(thread) => inner.with(
+                        &[thread.from],
+                        &[inner.binding[thread.here.index()]],
+                        &mut leave,
+                    ),
                     None => leave(inner),
                 }
             })?;
@@ -252,10 +368,17 @@ impl<'a> Matcher<'a> {
         path: &[Premise],
         then: Found<'_, 'a>,
     ) -> Flow {
-        let end = all.thread.map(|t| (t.to, std::mem::replace(&mut binding[t.here.index()], TermId::NONE)));
+        let end = all.thread.map(|t| {
+            (
+                t.to,
+                std::mem::replace(&mut binding[t.here.index()], TermId::NONE),
+            )
+        });
         let before = std::mem::replace(&mut self.binding, binding);
         let (args, terms) = end.unzip();
-        let flow = self.with(args.as_slice(), terms.as_slice(), &mut |matcher| matcher.resting_on(at, path, then));
+        let flow = self.with(args.as_slice(), terms.as_slice(), &mut |matcher| {
+            matcher.resting_on(at, path, then)
+        });
         self.binding = before;
         flow
     }

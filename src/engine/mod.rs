@@ -86,7 +86,13 @@ pub(crate) struct Settings<'a> {
 
 impl Default for Settings<'_> {
     fn default() -> Self {
-        Self { datatypes: u64::MAX, history: false, until_clash: false, bounds: Bounds::default(), watch: &|_| {} }
+        Self {
+            datatypes: u64::MAX,
+            history: false,
+            until_clash: false,
+            bounds: Bounds::default(),
+            watch: &|_| {},
+        }
     }
 }
 
@@ -132,10 +138,15 @@ impl Closure {
         settings: Settings<'_>,
     ) -> Result<Self, Limit> {
         let shapes: Vec<Option<Shape>> = program.rules.iter().map(Shape::of).collect();
-        let rewrites = CONGRUENCE.iter().all(|&shape| shapes.contains(&Some(shape)));
+        let rewrites = CONGRUENCE
+            .iter()
+            .all(|&shape| shapes.contains(&Some(shape)));
         let mut earlier = HashSet::with_capacity_and_hasher(shapes.len(), FixedState::default());
-        let mut is_new = |number: usize| earlier.insert((&program.rules[number].head, &program.rules[number].body));
-        let active = (0..shapes.len()).filter(|&number| is_new(number) && !(rewrites && shapes[number].is_some()));
+        let mut is_new = |number: usize| {
+            earlier.insert((&program.rules[number].head, &program.rules[number].body))
+        };
+        let active = (0..shapes.len())
+            .filter(|&number| is_new(number) && !(rewrites && shapes[number].is_some()));
         let mut closure = Self {
             facts: Facts::new(if rewrites { owl::SAME_AS } else { TermId::NONE }),
             equality: Equality::default(),
@@ -178,7 +189,9 @@ impl Closure {
         self.record(Stage::Input, &derived);
         for &(first, spelling) in &news.spellings {
             self.equality.add_spelling(first, spelling);
-            self.history.iter_mut().for_each(|history| history.link(first, spelling, None));
+            self.history
+                .iter_mut()
+                .for_each(|history| history.link(first, spelling, None));
         }
         let stale: RoaringBitmap = news.spellings.iter().map(|pair| pair.1.0).collect();
         self.store(derived, stale, dictionary)
@@ -198,13 +211,22 @@ impl Closure {
 
     /// Whether the fact follows, under any names of its terms.
     pub fn contains(&self, fact: Fact) -> bool {
-        self.facts.contains(Fact { triple: fact.triple.map(|term| self.equality.find(term)), ..fact })
+        self.facts.contains(Fact {
+            triple: fact.triple.map(|term| self.equality.find(term)),
+            ..fact
+        })
     }
 
     /// A literal of the dictionary with the same value as one that may not be in it.
     pub fn find_value(&self, term: TermRef<'_>, dictionary: &Dictionary) -> Option<TermId> {
-        let TermRef::Literal(literal) = term else { return None };
-        match datatypes::parse(literal.value(), literal.datatype().as_str(), literal.language()) {
+        let TermRef::Literal(literal) = term else {
+            return None;
+        };
+        match datatypes::parse(
+            literal.value(),
+            literal.datatype().as_str(),
+            literal.language(),
+        ) {
             Parsed::Value(value) => self.values.find(&value, dictionary),
             _ => None,
         }
@@ -212,11 +234,20 @@ impl Closure {
 
     /// `None` unless the history was kept.
     pub fn explainer<'a>(&'a self, dictionary: &'a Dictionary) -> Option<Explainer<'a>> {
-        Some(Explainer::new(self, self.history.as_ref()?, self.view(dictionary)))
+        Some(Explainer::new(
+            self,
+            self.history.as_ref()?,
+            self.view(dictionary),
+        ))
     }
 }
 
 /// The terms that the engine must find again after a merge: the rules' own, and those that lists are made of.
 fn constants_of(program: &Program) -> impl Iterator<Item = TermId> + '_ {
-    program.rules.iter().flat_map(Rule::constants).chain([rdf::TYPE, rdf::FIRST, rdf::REST, rdf::NIL])
+    program.rules.iter().flat_map(Rule::constants).chain([
+        rdf::TYPE,
+        rdf::FIRST,
+        rdf::REST,
+        rdf::NIL,
+    ])
 }

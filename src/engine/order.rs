@@ -18,11 +18,17 @@ const FEW: usize = 10;
 pub(super) type Order = SmallVec<[usize; 8]>;
 
 /// The best order found, with its estimated cost. `recent` is the input that has only recent facts.
-pub(super) fn cheapest(inputs: &[Input<'_>], recent: Option<usize>, variables: usize) -> (Order, f32) {
-    let sizes = (0..inputs.len()).filter_map(|at| Some((at, inputs[at].estimate(Bound::default())?.0)));
+pub(super) fn cheapest(
+    inputs: &[Input<'_>],
+    recent: Option<usize>,
+    variables: usize,
+) -> (Order, f32) {
+    let sizes =
+        (0..inputs.len()).filter_map(|at| Some((at, inputs[at].estimate(Bound::default())?.0)));
     let smallest = sizes.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at);
     let best = |sample: &dyn Fn() -> Option<Sample>| {
-        let starts = (0..inputs.len()).filter(|&at| inputs.len() <= FEW || [recent, smallest].contains(&Some(at)));
+        let starts = (0..inputs.len())
+            .filter(|&at| inputs.len() <= FEW || [recent, smallest].contains(&Some(at)));
         starts
             .filter_map(|start| greedy(inputs, start, sample()))
             .min_by(|a, b| a.1.total_cmp(&b.1))
@@ -30,8 +36,12 @@ pub(super) fn cheapest(inputs: &[Input<'_>], recent: Option<usize>, variables: u
     };
     let estimated = best(&|| None);
     let is_plain = |input: &Input<'_>| matches!(input.rows, Rows::Pairs(_) | Rows::Set(_));
-    let tables = inputs.iter().filter(|input| matches!(input.rows, Rows::Pairs(_))).count();
-    if estimated.1 < WORTH_SAMPLING || !(3..=FEW).contains(&tables) || !inputs.iter().all(is_plain) {
+    let tables = inputs
+        .iter()
+        .filter(|input| matches!(input.rows, Rows::Pairs(_)))
+        .count();
+    if estimated.1 < WORTH_SAMPLING || !(3..=FEW).contains(&tables) || !inputs.iter().all(is_plain)
+    {
         return estimated;
     }
     best(&|| Some(Sample(vec![vec![TermId::NONE; variables]])))
@@ -40,16 +50,28 @@ pub(super) fn cheapest(inputs: &[Input<'_>], recent: Option<usize>, variables: u
 fn greedy(inputs: &[Input<'_>], start: usize, mut sample: Option<Sample>) -> Option<(Order, f32)> {
     let (mut order, mut bound, mut rows, mut cost) = (Order::new(), Bound::default(), 1.0_f32, 0.0);
     while order.len() < inputs.len() {
-        let open = (0..inputs.len()).filter(|at| if order.is_empty() { *at == start } else { !order.contains(at) });
-        let estimate =
-            |input| sample.as_ref().map_or_else(|| Input::estimate(input, bound), |rows| Some(rows.estimate(input)));
+        let open = (0..inputs.len()).filter(|at| {
+            if order.is_empty() {
+                *at == start
+            } else {
+                !order.contains(at)
+            }
+        });
+        let estimate = |input| {
+            sample.as_ref().map_or_else(
+                || Input::estimate(input, bound),
+                |rows| Some(rows.estimate(input)),
+            )
+        };
         let choices = open.filter_map(|at| Some((at, estimate(&inputs[at])?)));
         let (at, (fan_out, work)) = choices.min_by(|a, b| a.1.0.total_cmp(&b.1.0))?;
         cost += rows * (work + fan_out);
         rows *= fan_out;
         bound = bound.with(inputs[at].pattern.args());
         order.push(at);
-        sample.iter_mut().for_each(|sample| sample.join(&inputs[at]));
+        sample
+            .iter_mut()
+            .for_each(|sample| sample.join(&inputs[at]));
     }
     Some((order, cost))
 }
@@ -68,17 +90,32 @@ enum Matches<'a> {
 impl<'a> Matches<'a> {
     fn of(input: &Input<'a>, binding: &[TermId]) -> Self {
         const ANY: TermId = TermId::NONE;
-        match (&input.rows, input.pattern.args().map(|arg| arg.under(binding))) {
+        match (
+            &input.rows,
+            input.pattern.args().map(|arg| arg.under(binding)),
+        ) {
             (Rows::Set(set), [ANY, _]) => Self::Members(set),
             (Rows::Set(set), [member, _]) => Self::Given(set.contains(member.0)),
-            (Rows::Pairs(runs), [ANY, ANY]) => Self::Pairs(runs.iter().map(|run| run.pairs()).collect(), Side::Subject),
+            (Rows::Pairs(runs), [ANY, ANY]) => {
+                Self::Pairs(runs.iter().map(|run| run.pairs()).collect(), Side::Subject)
+            }
             (Rows::Pairs(runs), [s, o]) if s == ANY || o == ANY => {
-                let side = if o == ANY { Side::Subject } else { Side::Object };
-                Self::Pairs(runs.iter().map(|run| run.by(side).with_first(s.min(o))).collect(), side)
+                let side = if o == ANY {
+                    Side::Subject
+                } else {
+                    Side::Object
+                };
+                Self::Pairs(
+                    runs.iter()
+                        .map(|run| run.by(side).with_first(s.min(o)))
+                        .collect(),
+                    side,
+                )
             }
-            (Rows::Pairs(runs), [s, o]) => {
-                Self::Given(runs.iter().any(|run| run.by(Side::Subject).contains(Pair::new(s, o))))
-            }
+            (Rows::Pairs(runs), [s, o]) => Self::Given(
+                runs.iter()
+                    .any(|run| run.by(Side::Subject).contains(Pair::new(s, o))),
+            ),
             _ => Self::Given(true),
         }
     }
@@ -96,7 +133,11 @@ impl<'a> Matches<'a> {
         match self {
             Self::Pairs(slices, side) => {
                 let pair = *slices.iter().copied().flatten().nth(rank as usize)?;
-                let pair = if *side == Side::Subject { pair } else { pair.swapped() };
+                let pair = if *side == Side::Subject {
+                    pair
+                } else {
+                    pair.swapped()
+                };
                 Some([pair.first(), pair.second()])
             }
             Self::Members(set) => set.select(rank as u32).map(|id| [TermId(id); 2]),
@@ -108,16 +149,28 @@ impl<'a> Matches<'a> {
 impl Sample {
     /// As [`Input::estimate`]. A sample cannot show that nothing matches, so none counts as half a match.
     fn estimate(&self, input: &Input<'_>) -> (f32, f32) {
-        let total: u64 = self.0.iter().map(|binding| Matches::of(input, binding).len()).sum();
+        let total: u64 = self
+            .0
+            .iter()
+            .map(|binding| Matches::of(input, binding).len())
+            .sum();
         ((total as f32).max(0.5) / self.0.len() as f32, PROBE)
     }
 
     /// Takes evenly spaced rows of the join. If it has none, the bindings go on with rows that do not fit them.
     fn join(&mut self, input: &Input<'_>) {
-        let mut matches: Vec<Matches<'_>> = self.0.iter().map(|binding| Matches::of(input, binding)).collect();
+        let mut matches: Vec<Matches<'_>> = self
+            .0
+            .iter()
+            .map(|binding| Matches::of(input, binding))
+            .collect();
         if matches.iter().all(|found| found.len() == 0) {
             let unbound = vec![TermId::NONE; self.0[0].len()];
-            matches = self.0.iter().map(|_| Matches::of(input, &unbound)).collect();
+            matches = self
+                .0
+                .iter()
+                .map(|_| Matches::of(input, &unbound))
+                .collect();
         }
         let total: u64 = matches.iter().map(Matches::len).sum();
         let step = total.div_ceil(SAMPLE as u64).max(1);
@@ -125,8 +178,14 @@ impl Sample {
         for (binding, found) in self.0.iter().zip(&matches) {
             while rank < found.len() {
                 let mut binding = binding.clone();
-                for (arg, term) in input.pattern.args().into_iter().zip(found.row(rank).into_iter().flatten()) {
-                    if let Some(var) = arg.var().filter(|var| binding[var.index()] == TermId::NONE) {
+                for (arg, term) in input
+                    .pattern
+                    .args()
+                    .into_iter()
+                    .zip(found.row(rank).into_iter().flatten())
+                {
+                    if let Some(var) = arg.var().filter(|var| binding[var.index()] == TermId::NONE)
+                    {
                         binding[var.index()] = term;
                     }
                 }

@@ -35,7 +35,10 @@ impl Output {
     pub fn credited_to(mut self, rule: usize) -> Self {
         if !self.derived.is_empty() {
             self.counts.push((rule, self.derived.len()));
-            self.derived.equal.iter_mut().for_each(|(cause, _)| *cause = Some(rule));
+            self.derived
+                .equal
+                .iter_mut()
+                .for_each(|(cause, _)| *cause = Some(rule));
         }
         self
     }
@@ -49,7 +52,10 @@ struct Buffer<T> {
 
 impl<T: Ord> Buffer<T> {
     fn new() -> Self {
-        Self { items: Vec::new(), tidy_at: 1 << 17 }
+        Self {
+            items: Vec::new(),
+            tidy_at: 1 << 17,
+        }
     }
 
     /// Returns the number of distinct items, if it has just counted them.
@@ -89,7 +95,16 @@ impl<'a> Sink<'a> {
         } else {
             [].into_iter().collect()
         };
-        Self { goal, view, pairs, facts: Buffer::new(), rows: Buffer::new(), accepted: 0, closed: false, limit: None }
+        Self {
+            goal,
+            view,
+            pairs,
+            facts: Buffer::new(),
+            rows: Buffer::new(),
+            accepted: 0,
+            closed: false,
+            limit: None,
+        }
     }
 
     /// Whether it wants no more matches.
@@ -117,21 +132,30 @@ impl<'a> Sink<'a> {
             Goal::Derive(head) => {
                 for (atom, pairs) in head.iter().zip(&mut self.pairs) {
                     distinct = distinct.max(match atom.args {
-                        [s, Arg::Term(_), o] => pairs.push(Pair::new(s.under(binding), o.under(binding))),
+                        [s, Arg::Term(_), o] => {
+                            pairs.push(Pair::new(s.under(binding), o.under(binding)))
+                        }
                         _ => self.facts.push(atom.under(binding)),
                     });
                 }
             }
-            Goal::Specialise(_, args) => distinct = self.rows.push(args.iter().map(|arg| arg.under(binding)).collect()),
+            Goal::Specialise(_, args) => {
+                distinct = self
+                    .rows
+                    .push(args.iter().map(|arg| arg.under(binding)).collect())
+            }
             Goal::Clash(_, args) => {
-                self.rows.push(args.iter().map(|arg| arg.under(binding)).collect());
+                self.rows
+                    .push(args.iter().map(|arg| arg.under(binding)).collect());
                 // One row can come many times, and only distinct ones count.
-                self.closed |= self.rows.items.len() > 2 * MOST_CLASHES && self.rows.tidy() > MOST_CLASHES;
+                self.closed |=
+                    self.rows.items.len() > 2 * MOST_CLASHES && self.rows.tidy() > MOST_CLASHES;
             }
         }
         if let Some(count) = distinct {
             // What was found so far is kept, so that the commit sees the excess and can name the rule.
-            self.closed |= matches!(self.goal, Goal::Derive(_)) && count as u64 > self.view.bounds.facts;
+            self.closed |=
+                matches!(self.goal, Goal::Derive(_)) && count as u64 > self.view.bounds.facts;
             self.is_in_time();
         }
     }
@@ -148,7 +172,9 @@ impl<'a> Sink<'a> {
             Goal::Derive(head) => {
                 for (&Atom { layer, args }, pairs) in head.iter().zip(self.pairs) {
                     if let Arg::Term(predicate) = args[1] {
-                        output.derived.add_pairs(facts, facts.key(layer, predicate), pairs.items);
+                        output
+                            .derived
+                            .add_pairs(facts, facts.key(layer, predicate), pairs.items);
                     }
                 }
                 output.derived.add_facts(facts, self.facts.items);
@@ -156,7 +182,12 @@ impl<'a> Sink<'a> {
             }
             Goal::Specialise(rule, _) | Goal::Clash(rule, _) => {
                 self.rows.tidy();
-                output.rows = self.rows.items.into_iter().map(|row| (*rule, row)).collect();
+                output.rows = self
+                    .rows
+                    .items
+                    .into_iter()
+                    .map(|row| (*rule, row))
+                    .collect();
             }
         }
         Ok(output)
@@ -173,9 +204,17 @@ mod tests {
     #[test]
     fn only_distinct_clashes_fill_a_sink() {
         let dictionary = Dictionary::default();
-        let closure =
-            Closure::compute(Program::default(), &dictionary, &Tables::default(), Settings::default()).unwrap();
-        let (goal, view) = (Goal::Clash(0, vec![Arg::Var(Var(0))]), closure.view(&dictionary));
+        let closure = Closure::compute(
+            Program::default(),
+            &dictionary,
+            &Tables::default(),
+            Settings::default(),
+        )
+        .unwrap();
+        let (goal, view) = (
+            Goal::Clash(0, vec![Arg::Var(Var(0))]),
+            closure.view(&dictionary),
+        );
         for (distinct, is_full) in [(2, false), (MOST_CLASHES, false), (MOST_CLASHES + 1, true)] {
             let mut sink = Sink::new(&goal, &view);
             (0..5 * MOST_CLASHES).for_each(|n| sink.accept(&[TermId((n % distinct) as u32)]));

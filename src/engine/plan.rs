@@ -69,20 +69,33 @@ impl<'a> Plan<'a> {
         }
         let input = |at: usize| Input::new(query.patterns[at], age(at), facts);
         recent.map_or(Some(()), |at| input(at).map(drop))?;
-        let inputs: SmallVec<[Input<'a>; 4]> = (0..query.patterns.len()).map(input).collect::<Option<_>>()?;
+        let inputs: SmallVec<[Input<'a>; 4]> = (0..query.patterns.len())
+            .map(input)
+            .collect::<Option<_>>()?;
 
         let (order, cost) = order::cheapest(&inputs, recent, query.variables);
         let mut plan = Self::in_order(query, order.iter().map(|&at| &inputs[at]), facts);
-        plan.row_cost = order.first().map_or(1.0, |&first| cost / inputs[first].size);
+        plan.row_cost = order
+            .first()
+            .map_or(1.0, |&first| cost / inputs[first].size);
         Some(plan)
     }
 
-    fn in_order<'i>(query: &'a Query, inputs: impl Iterator<Item = &'i Input<'a>>, facts: &Facts) -> Self
+    fn in_order<'i>(
+        query: &'a Query,
+        inputs: impl Iterator<Item = &'i Input<'a>>,
+        facts: &Facts,
+    ) -> Self
     where
         'a: 'i,
     {
         let needed = Bound::default().with(query.goal.args());
-        let mut plan = Self { steps: Vec::new(), enough_from: 0, link: None, row_cost: 1.0 };
+        let mut plan = Self {
+            steps: Vec::new(),
+            enough_from: 0,
+            link: None,
+            row_cost: 1.0,
+        };
         let mut waiting: SmallVec<[&Filter; 4]> = query.filters.iter().collect();
         let mut bound = Bound::default();
         // The step that binds the last needed variable, what was bound before it, and what is used from it on.
@@ -101,13 +114,18 @@ impl<'a> Plan<'a> {
             {
                 Some((at, first, var, probe)) => match &mut plan.steps[at] {
                     Step::Common(probes, _) => probes.push(probe),
-                    step => *step = Step::Common(first.probe(var).into_iter().chain([probe]).collect(), var),
+                    step => {
+                        *step =
+                            Step::Common(first.probe(var).into_iter().chain([probe]).collect(), var)
+                    }
                 },
                 None => input.add_steps(bound, &mut plan.steps),
             }
             if after != bound {
                 lookup = match plan.steps.last() {
-                    Some(&(Step::Lookup(_, _, var) | Step::Values(_, var))) => Some((plan.steps.len() - 1, input, var)),
+                    Some(&(Step::Lookup(_, _, var) | Step::Values(_, var))) => {
+                        Some((plan.steps.len() - 1, input, var))
+                    }
                     _ => None,
                 };
             }
@@ -126,13 +144,25 @@ impl<'a> Plan<'a> {
         }
         plan.steps.extend(waiting.into_iter().map(Step::Filter));
         if let Goal::Derive(head) = &query.goal
-            && let [Atom { layer, args: [a, Arg::Term(predicate), b] }] = head[..]
+            && let [
+                Atom {
+                    layer,
+                    args: [a, Arg::Term(predicate), b],
+                },
+            ] = head[..]
             && facts.key(layer, predicate) == Key::Reflexive
-            && [a, b].iter().any(|&arg| arg.var().is_some() && before.has(arg) && !used.has(arg))
+            && [a, b]
+                .iter()
+                .any(|&arg| arg.var().is_some() && before.has(arg) && !used.has(arg))
             && last + 1 == plan.enough_from
         {
-            let key = (0..query.variables as u16).map(Var).filter(|&var| Bound(before.0 & used.0).has(Arg::Var(var)));
-            plan.link = Some(Link { step: last, key: key.collect() });
+            let key = (0..query.variables as u16)
+                .map(Var)
+                .filter(|&var| Bound(before.0 & used.0).has(Arg::Var(var)));
+            plan.link = Some(Link {
+                step: last,
+                key: key.collect(),
+            });
         }
         plan
     }

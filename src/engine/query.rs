@@ -60,7 +60,13 @@ impl Pattern {
     }
 
     /// The relation that an atom reads or writes; `None` if its predicate is a variable.
-    fn of(Atom { layer, args: [s, p, o] }: Atom, facts: &Facts) -> Option<Self> {
+    fn of(
+        Atom {
+            layer,
+            args: [s, p, o],
+        }: Atom,
+        facts: &Facts,
+    ) -> Option<Self> {
         let Arg::Term(predicate) = p else { return None };
         Some(match (facts.key(layer, predicate), o) {
             (Key::Reflexive, _) if s == o => Self::Set(Key::Reflexive, s),
@@ -90,8 +96,12 @@ impl Goal {
 
     fn replace(&mut self, with: &impl Fn(Arg) -> Arg) {
         match self {
-            Self::Derive(atoms) => atoms.iter_mut().for_each(|atom| atom.args = atom.args.map(with)),
-            Self::Specialise(_, args) | Self::Clash(_, args) => args.iter_mut().for_each(|arg| *arg = with(*arg)),
+            Self::Derive(atoms) => atoms
+                .iter_mut()
+                .for_each(|atom| atom.args = atom.args.map(with)),
+            Self::Specialise(_, args) | Self::Clash(_, args) => {
+                args.iter_mut().for_each(|arg| *arg = with(*arg))
+            }
         }
     }
 }
@@ -106,10 +116,19 @@ pub(super) enum Unfit {
 
 impl Query {
     /// `guards` are sets that further variables of the body must be in.
-    pub fn new(mut body: Vec<Condition>, guards: &[(Key, Var)], mut goal: Goal, facts: &Facts) -> Result<Self, Unfit> {
-        let mut guards: Vec<(Key, Arg)> = guards.iter().map(|&(key, var)| (key, Arg::Var(var))).collect();
+    pub fn new(
+        mut body: Vec<Condition>,
+        guards: &[(Key, Var)],
+        mut goal: Goal,
+        facts: &Facts,
+    ) -> Result<Self, Unfit> {
+        let mut guards: Vec<(Key, Arg)> = guards
+            .iter()
+            .map(|&(key, var)| (key, Arg::Var(var)))
+            .collect();
         let mut replace = |body: &mut Vec<Condition>, with: &dyn Fn(Arg) -> Arg| {
-            body.iter_mut().for_each(|condition| condition.replace(&with));
+            body.iter_mut()
+                .for_each(|condition| condition.replace(&with));
             guards.iter_mut().for_each(|guard| guard.1 = with(guard.1));
             goal.replace(&with);
         };
@@ -120,26 +139,42 @@ impl Query {
             replace(&mut body, &|arg| if arg == gone { kept } else { arg });
         }
         let mut order: Vec<Var> = Vec::new();
-        for var in body.iter().flat_map(Condition::variables).chain(guards.iter().filter_map(|guard| guard.1.var())) {
+        for var in body
+            .iter()
+            .flat_map(Condition::variables)
+            .chain(guards.iter().filter_map(|guard| guard.1.var()))
+        {
             order.extend((!order.contains(&var)).then_some(var));
         }
         if order.len() > MOST_VARIABLES {
             return Err(Unfit::General);
         }
-        let renumbered = |arg: Arg| match arg.var().map(|var| order.iter().position(|&known| known == var)) {
+        let renumbered = |arg: Arg| match arg
+            .var()
+            .map(|var| order.iter().position(|&known| known == var))
+        {
             Some(Some(number)) => Arg::Var(Var(number as u16)),
             Some(None) => Arg::Term(TermId::NONE),
             None => arg,
         };
         goal.replace(&renumbered);
-        let mut query = Self { patterns: Vec::new(), filters: Vec::new(), goal, variables: order.len() };
+        let mut query = Self {
+            patterns: Vec::new(),
+            filters: Vec::new(),
+            goal,
+            variables: order.len(),
+        };
         for mut condition in body {
             condition.replace(&renumbered);
             query.add(condition, facts)?;
         }
-        guards.into_iter().for_each(|(key, arg)| query.add_pattern(Pattern::Set(key, renumbered(arg))));
+        guards
+            .into_iter()
+            .for_each(|(key, arg)| query.add_pattern(Pattern::Set(key, renumbered(arg))));
         if let Goal::Derive(head) = &mut query.goal {
-            head.retain(|&atom| Pattern::of(atom, facts).is_none_or(|pattern| !query.patterns.contains(&pattern)));
+            head.retain(|&atom| {
+                Pattern::of(atom, facts).is_none_or(|pattern| !query.patterns.contains(&pattern))
+            });
             if head.is_empty() {
                 return Err(Unfit::Idle);
             }
@@ -149,10 +184,14 @@ impl Query {
 
     fn add(&mut self, condition: Condition, facts: &Facts) -> Result<(), Unfit> {
         match condition {
-            Condition::Atom(atom) => self.add_pattern(Pattern::of(atom, facts).ok_or(Unfit::General)?),
+            Condition::Atom(atom) => {
+                self.add_pattern(Pattern::of(atom, facts).ok_or(Unfit::General)?)
+            }
             Condition::Test(test) => self.filters.push(Filter::Test(test)),
             Condition::Members { items, list } => {
-                items.iter().for_each(|&item| self.add_pattern(Pattern::Member(list, item)));
+                items
+                    .iter()
+                    .for_each(|&item| self.add_pattern(Pattern::Member(list, item)));
                 if let [first, second] = items[..] {
                     self.filters.push(Filter::Ordered([list, first, second]));
                 }
@@ -170,13 +209,26 @@ impl Query {
 
     /// Every constant, the predicates and classes included.
     pub fn terms(&self) -> impl Iterator<Item = TermId> + '_ {
-        let keys = self.patterns.iter().filter_map(|pattern| match pattern.key()? {
-            Key::Pairs(_, term) | Key::Class(_, term) => Some(Arg::Term(term)),
-            _ => None,
-        });
-        let filters = self.filters.iter().flat_map(|filter| filter.args().iter().copied());
-        let args = self.patterns.iter().flat_map(|pattern| pattern.args()).chain(filters).chain(self.goal.args());
-        args.chain(keys).filter(|arg| arg.var().is_none()).map(|arg| arg.under(&[]))
+        let keys = self
+            .patterns
+            .iter()
+            .filter_map(|pattern| match pattern.key()? {
+                Key::Pairs(_, term) | Key::Class(_, term) => Some(Arg::Term(term)),
+                _ => None,
+            });
+        let filters = self
+            .filters
+            .iter()
+            .flat_map(|filter| filter.args().iter().copied());
+        let args = self
+            .patterns
+            .iter()
+            .flat_map(|pattern| pattern.args())
+            .chain(filters)
+            .chain(self.goal.args());
+        args.chain(keys)
+            .filter(|arg| arg.var().is_none())
+            .map(|arg| arg.under(&[]))
     }
 
     /// The relation that the query closes transitively, if that is all it does.
@@ -186,7 +238,15 @@ impl Query {
         else {
             return None;
         };
-        let [Atom { layer, args: [from, Arg::Term(predicate), to] }] = head[..] else { return None };
+        let [
+            Atom {
+                layer,
+                args: [from, Arg::Term(predicate), to],
+            },
+        ] = head[..]
+        else {
+            return None;
+        };
         let joins = (b == c && (from, to) == (*a, *d)) || (d == a && (from, to) == (*c, *b));
         let plain = self.variables == 3 && self.filters.is_empty() && predicate != rdf::TYPE;
         (joins && plain && key == same && *key == Key::Pairs(layer, predicate)).then_some(*key)
@@ -195,9 +255,10 @@ impl Query {
 
 fn equated(condition: &Condition, facts: &Facts) -> Option<(Arg, Arg)> {
     match *condition {
-        Condition::Atom(Atom { layer, args: [s, Arg::Term(p), o] }) if s != o => {
-            (facts.key(layer, p) == Key::Reflexive).then_some((s, o))
-        }
+        Condition::Atom(Atom {
+            layer,
+            args: [s, Arg::Term(p), o],
+        }) if s != o => (facts.key(layer, p) == Key::Reflexive).then_some((s, o)),
         _ => None,
     }
 }

@@ -20,7 +20,10 @@ type Taken = (Layer, TermId, Vec<Pair>);
 
 fn each_fact(taken: &[Taken]) -> impl Iterator<Item = Fact> + '_ {
     taken.iter().flat_map(|(layer, p, pairs)| {
-        pairs.iter().map(|pair| Fact { layer: *layer, triple: [pair.first(), *p, pair.second()] })
+        pairs.iter().map(|pair| Fact {
+            layer: *layer,
+            triple: [pair.first(), *p, pair.second()],
+        })
     })
 }
 
@@ -34,7 +37,11 @@ struct Stale {
 
 impl Stale {
     fn new(terms: RoaringBitmap, everything: bool) -> Self {
-        Self { bits: Bits::of(&terms), terms, everything }
+        Self {
+            bits: Bits::of(&terms),
+            terms,
+            everything,
+        }
     }
 
     fn has(&self, term: TermId) -> bool {
@@ -42,7 +49,9 @@ impl Stale {
     }
 
     fn take_pairs(&self, key: Key, run: &mut Arc<Run>) -> Option<Taken> {
-        let Key::Pairs(layer, predicate) = key else { return None };
+        let Key::Pairs(layer, predicate) = key else {
+            return None;
+        };
         let whole = self.everything || self.has(predicate);
         let is_stale = |pair: &Pair| whole || self.has(pair.first()) || self.has(pair.second());
         run.pairs().iter().any(is_stale).then(|| {
@@ -52,17 +61,34 @@ impl Stale {
         })
     }
 
-    fn take_members(&self, key: Key, members: &mut RoaringBitmap, same_as: TermId) -> Option<Taken> {
+    fn take_members(
+        &self,
+        key: Key,
+        members: &mut RoaringBitmap,
+        same_as: TermId,
+    ) -> Option<Taken> {
         let whole = self.everything || matches!(key, Key::Class(_, class) if self.has(class));
-        let taken = if whole { std::mem::take(members) } else { &*members & &self.terms };
+        let taken = if whole {
+            std::mem::take(members)
+        } else {
+            &*members & &self.terms
+        };
         if taken.is_empty() {
             return None;
         }
         *members -= &taken;
         let taken = taken.into_iter().map(TermId);
         match key {
-            Key::Class(layer, class) => Some((layer, rdf::TYPE, taken.map(|term| Pair::new(term, class)).collect())),
-            Key::Reflexive => Some((Layer::GRAPH, same_as, taken.map(|term| Pair::new(term, term)).collect())),
+            Key::Class(layer, class) => Some((
+                layer,
+                rdf::TYPE,
+                taken.map(|term| Pair::new(term, class)).collect(),
+            )),
+            Key::Reflexive => Some((
+                Layer::GRAPH,
+                same_as,
+                taken.map(|term| Pair::new(term, term)).collect(),
+            )),
             _ => None,
         }
     }
@@ -84,8 +110,11 @@ impl Closure {
             let mut joining: Vec<Pair> = Vec::new();
             for (cause, pairs) in equal {
                 for pair in pairs {
-                    let Some(loser) = self.merge(pair) else { continue };
-                    self.merge_causes.push((loser, cause.map(|rule| rule as u32)));
+                    let Some(loser) = self.merge(pair) else {
+                        continue;
+                    };
+                    self.merge_causes
+                        .push((loser, cause.map(|rule| rule as u32)));
                     self.merged_by_rules.extend(cause.map(|_| loser.0));
                     losers.push(loser.0);
                     joining.push(pair);
@@ -111,7 +140,9 @@ impl Closure {
         };
         let stated = Fact::graph([pair.first(), self.facts.same_as, pair.second()]);
         if let (Some(first), Some(second)) = (literal(a), literal(b)) {
-            self.unmerged.entry((first.min(second), first.max(second))).or_insert(stated);
+            self.unmerged
+                .entry((first.min(second), first.max(second)))
+                .or_insert(stated);
             return None;
         }
         // The classes are keyed under `rdf:type`, and a constant that loses costs a new compilation of the rules.
@@ -127,43 +158,74 @@ impl Closure {
         };
         let (winner, loser) = if rank(&a) > rank(&b) { (a, b) } else { (b, a) };
         if let Some(journal) = &mut self.journal {
-            self.equality.spellings(loser).for_each(|name| _ = journal.moved.entry(name).or_insert(loser));
+            self.equality
+                .spellings(loser)
+                .for_each(|name| _ = journal.moved.entry(name).or_insert(loser));
         }
         self.equality.merge(winner, loser, literal(loser));
-        self.history.iter_mut().for_each(|history| history.link(pair.first(), pair.second(), Some(stated)));
+        self.history
+            .iter_mut()
+            .for_each(|history| history.link(pair.first(), pair.second(), Some(stated)));
         Some(loser)
     }
 
     fn restate(&mut self, derived: &mut Derived, stale: RoaringBitmap, joining: Vec<Pair>) {
         let same_as = self.facts.same_as;
-        let stale = Stale::new(stale, same_as != TermId::NONE && self.equality.find(same_as) != same_as);
+        let stale = Stale::new(
+            stale,
+            same_as != TermId::NONE && self.equality.find(same_as) != same_as,
+        );
         self.merged = true;
         self.settled.clear();
         if self.constants.iter().any(|&constant| stale.has(constant)) {
             self.compiled = None;
-            self.constants = self.constants.iter().map(|&constant| self.equality.find(constant)).collect();
+            self.constants = self
+                .constants
+                .iter()
+                .map(|&constant| self.equality.find(constant))
+                .collect();
         }
-        self.compiled.iter_mut().for_each(|compiled| compiled.withdraw(|term| stale.has(term)));
+        self.compiled
+            .iter_mut()
+            .for_each(|compiled| compiled.withdraw(|term| stale.has(term)));
 
         let mut taken: Vec<Taken> = Vec::new();
-        taken.par_extend(self.facts.tables.par_iter_mut().flat_map_iter(|(&key, table)| {
-            let taken: Vec<Taken> = table.runs.iter_mut().filter_map(|run| stale.take_pairs(key, run)).collect();
-            table.runs.retain(|run| run.len() > 0);
-            taken
-        }));
-        taken.extend(
+        taken.par_extend(
             self.facts
-                .sets
-                .iter_mut()
-                .filter_map(|(&key, set)| stale.take_members(key, Arc::make_mut(&mut set.all), same_as)),
+                .tables
+                .par_iter_mut()
+                .flat_map_iter(|(&key, table)| {
+                    let taken: Vec<Taken> = table
+                        .runs
+                        .iter_mut()
+                        .filter_map(|run| stale.take_pairs(key, run))
+                        .collect();
+                    table.runs.retain(|run| run.len() > 0);
+                    taken
+                }),
         );
+        taken.extend(self.facts.sets.iter_mut().filter_map(|(&key, set)| {
+            stale.take_members(key, Arc::make_mut(&mut set.all), same_as)
+        }));
         self.stored -= taken.iter().map(|group| group.2.len() as u64).sum::<u64>();
         if let Some(Journal { new, restated, .. }) = &mut self.journal {
-            let triples = each_fact(&taken).filter(|fact| fact.layer == Layer::GRAPH).map(|fact| fact.triple);
+            let triples = each_fact(&taken)
+                .filter(|fact| fact.layer == Layer::GRAPH)
+                .map(|fact| fact.triple);
             restated.extend(triples.filter(|triple| !new.contains(triple)));
         }
-        taken.par_extend(derived.runs.par_iter_mut().filter_map(|(key, run)| stale.take_pairs(*key, run)));
-        taken.extend(derived.sets.iter_mut().filter_map(|(key, set)| stale.take_members(*key, set, same_as)));
+        taken.par_extend(
+            derived
+                .runs
+                .par_iter_mut()
+                .filter_map(|(key, run)| stale.take_pairs(*key, run)),
+        );
+        taken.extend(
+            derived
+                .sets
+                .iter_mut()
+                .filter_map(|(key, set)| stale.take_members(*key, set, same_as)),
+        );
         taken.extend((!joining.is_empty()).then_some((Layer::GRAPH, same_as, joining)));
         if stale.everything {
             self.facts.same_as = self.equality.find(same_as);
@@ -171,13 +233,20 @@ impl Closure {
 
         let (equality, facts) = (&self.equality, &self.facts);
         if let Some(history) = &mut self.history {
-            each_fact(&taken)
-                .for_each(|old| history.restated(old, Fact { triple: old.triple.map(|t| equality.find(t)), ..old }));
+            each_fact(&taken).for_each(|old| {
+                history.restated(
+                    old,
+                    Fact {
+                        triple: old.triple.map(|t| equality.find(t)),
+                        ..old
+                    },
+                )
+            });
         }
         let restated = taken.into_par_iter().map(|(layer, predicate, mut pairs)| {
-            pairs
-                .iter_mut()
-                .for_each(|pair| *pair = Pair::new(equality.find(pair.first()), equality.find(pair.second())));
+            pairs.iter_mut().for_each(|pair| {
+                *pair = Pair::new(equality.find(pair.first()), equality.find(pair.second()))
+            });
             let mut restated = Derived::default();
             restated.add_pairs(facts, facts.key(layer, equality.find(predicate)), pairs);
             restated

@@ -40,9 +40,15 @@ impl Compiled {
     pub fn new(rules: &[Rule], active: &[usize], view: &View<'_>) -> Self {
         let mut compiled = Self::default();
         for &number in active {
-            let template = Template::new(number, rules[number].with_constants(|term| view.equality.find(term)));
+            let template = Template::new(
+                number,
+                rules[number].with_constants(|term| view.equality.find(term)),
+            );
             if template.is_plain() {
-                template.instance(&[], view).into_iter().for_each(|instance| compiled.add(number, instance));
+                template
+                    .instance(&[], view)
+                    .into_iter()
+                    .for_each(|instance| compiled.add(number, instance));
             } else if let Some(query) = template.schema_query(view.facts) {
                 compiled.schema.add(number, query, template.unrolls());
                 compiled.templates.insert(number, template);
@@ -72,7 +78,8 @@ impl Compiled {
     pub fn withdraw(&mut self, is_stale: impl Fn(TermId) -> bool) {
         self.schema.withdraw(&is_stale);
         self.data.withdraw(&is_stale);
-        self.general.retain(|(_, binding)| !binding.iter().any(|&term| is_stale(term)));
+        self.general
+            .retain(|(_, binding)| !binding.iter().any(|&term| is_stale(term)));
         self.general_fresh_from = 0;
         let is_live = |key: &Key| !matches!(*key, Key::Pairs(_, predicate) if is_stale(predicate));
         self.transitive.retain(|key, _| is_live(key));
@@ -81,8 +88,14 @@ impl Compiled {
 
     /// What the rules derive in one step with a recent fact, at a fixpoint. `None` if such a fact is part of a list or
     /// of the schema, or is read by a rule that the general matcher runs.
-    pub fn consequences(&mut self, rules: &[Rule], view: &View<'_>) -> Result<Option<Derived>, Limit> {
-        let is_read = |(rule, binding): &(usize, Vec<TermId>)| reads_recent(&rules[*rule].body, binding, view);
+    pub fn consequences(
+        &mut self,
+        rules: &[Rule],
+        view: &View<'_>,
+    ) -> Result<Option<Derived>, Limit> {
+        let is_read = |(rule, binding): &(usize, Vec<TermId>)| {
+            reads_recent(&rules[*rule].body, binding, view)
+        };
         if lists_changed(view)
             || self.general.iter().any(is_read)
             || !self.schema.run(view, Events::default())?.rows.is_empty()
@@ -90,76 +103,136 @@ impl Compiled {
             return Ok(None);
         }
         let mut derived = self.data.run(view, Events::default())?.derived;
-        for &key in self.transitive.keys().filter(|&&key| view.facts.has_changed(key)) {
+        for &key in self
+            .transitive
+            .keys()
+            .filter(|&&key| view.facts.has_changed(key))
+        {
             derived.add_pairs(view.known, key, view.facts.through_recent(key));
         }
         Ok(Some(derived))
     }
 
-    pub fn round(&mut self, rules: &[Rule], view: &View<'_>, merged: bool) -> Result<Output, Limit> {
-        let events = Events { lists_changed: lists_changed(view), merged };
+    pub fn round(
+        &mut self,
+        rules: &[Rule],
+        view: &View<'_>,
+        merged: bool,
+    ) -> Result<Output, Limit> {
+        let events = Events {
+            lists_changed: lists_changed(view),
+            merged,
+        };
 
         let matches = self.schema.run(view, events)?.rows;
-        let specialise = |(rule, values): &(usize, Row)| Some((*rule, self.templates[rule].instance(values, view)?));
-        let instances: Vec<(usize, Instance)> = matches.par_iter().with_min_len(64).filter_map(specialise).collect();
-        instances.into_iter().for_each(|(rule, instance)| self.add(rule, instance));
+        let specialise = |(rule, values): &(usize, Row)| {
+            Some((*rule, self.templates[rule].instance(values, view)?))
+        };
+        let instances: Vec<(usize, Instance)> = matches
+            .par_iter()
+            .with_min_len(64)
+            .filter_map(specialise)
+            .collect();
+        instances
+            .into_iter()
+            .for_each(|(rule, instance)| self.add(rule, instance));
 
         let fresh_from = std::mem::replace(&mut self.general_fresh_from, self.general.len());
-        let general = self.general.par_iter().enumerate().filter(|(at, (rule, binding))| {
-            *at >= fresh_from || events.lists_changed || reads_recent(&rules[*rule].body, binding, view)
-        });
-        let general = general.map(|(_, (rule, binding))| match_generally(*rule, &rules[*rule], binding, view));
+        let general = self
+            .general
+            .par_iter()
+            .enumerate()
+            .filter(|(at, (rule, binding))| {
+                *at >= fresh_from
+                    || events.lists_changed
+                    || reads_recent(&rules[*rule].body, binding, view)
+            });
+        let general = general
+            .map(|(_, (rule, binding))| match_generally(*rule, &rules[*rule], binding, view));
         let general = general.try_reduce(Output::default, Output::joined)?;
         self.data.run(view, events)?.joined(general)
     }
 }
 
 fn lists_changed(view: &View<'_>) -> bool {
-    [rdf::FIRST, rdf::REST]
-        .iter()
-        .any(|&term| view.facts.has_changed(view.facts.key(Layer::GRAPH, view.equality.find(term))))
+    [rdf::FIRST, rdf::REST].iter().any(|&term| {
+        view.facts
+            .has_changed(view.facts.key(Layer::GRAPH, view.equality.find(term)))
+    })
 }
 
 fn reads_recent(body: &[Condition], binding: &[TermId], view: &View<'_>) -> bool {
     body.iter().any(|condition| match condition {
         Condition::Atom(atom) => match atom.args[1].under(binding) {
             TermId::NONE => true,
-            predicate => view.facts.has_changed(view.facts.key(atom.layer, view.equality.find(predicate))),
+            predicate => view
+                .facts
+                .has_changed(view.facts.key(atom.layer, view.equality.find(predicate))),
         },
         Condition::All(all) => reads_recent(&all.body, binding, view),
         Condition::Test(_) | Condition::Members { .. } => false,
     })
 }
 
-fn match_generally(number: usize, rule: &Rule, binding: &[TermId], view: &View<'_>) -> Result<Output, Limit> {
+fn match_generally(
+    number: usize,
+    rule: &Rule,
+    binding: &[TermId],
+    view: &View<'_>,
+) -> Result<Output, Limit> {
     let goal = if rule.is_clash() {
-        Goal::Clash(number, (0..binding.len() as u16).map(|index| Arg::Var(Var(index))).collect())
+        Goal::Clash(
+            number,
+            (0..binding.len() as u16)
+                .map(|index| Arg::Var(Var(index)))
+                .collect(),
+        )
     } else {
-        Goal::Derive(rule.with_constants(|term| view.equality.find(term)).head_atoms().copied().collect())
+        Goal::Derive(
+            rule.with_constants(|term| view.equality.find(term))
+                .head_atoms()
+                .copied()
+                .collect(),
+        )
     };
     let mut sink = Sink::new(&goal, view);
-    let _ = Matcher::new(view, binding.to_vec(), view.bounds.deadline).solve(&rule.body, &mut |matcher| {
-        sink.accept(&matcher.binding);
-        if sink.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
+    let _ = Matcher::new(view, binding.to_vec(), view.bounds.deadline).solve(
+        &rule.body,
+        &mut |matcher| {
+            sink.accept(&matcher.binding);
+            if sink.is_closed() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        },
+    );
     view.bounds.deadline.check()?;
     Ok(sink.finish()?.credited_to(number))
 }
 
 impl Closure {
     /// Runs rounds until one changes nothing.
-    pub(super) fn saturate(&mut self, dictionary: &Dictionary, settings: Settings<'_>) -> Result<(), Limit> {
+    pub(super) fn saturate(
+        &mut self,
+        dictionary: &Dictionary,
+        settings: Settings<'_>,
+    ) -> Result<(), Limit> {
         let mut enough = u64::MAX;
         loop {
             self.bounds.deadline.check()?;
             let compiled = self.compiled.take();
             let merged = std::mem::take(&mut self.merged);
             let view = self.view(dictionary);
-            let mut compiled = compiled.unwrap_or_else(|| Compiled::new(&self.program.rules, &self.active, &view));
+            let mut compiled =
+                compiled.unwrap_or_else(|| Compiled::new(&self.program.rules, &self.active, &view));
             let output = compiled.round(&self.program.rules, &view, merged)?;
             self.compiled = Some(compiled);
             self.rounds += 1;
-            output.counts.iter().for_each(|&(rule, count)| self.counts[rule] += count);
+            output
+                .counts
+                .iter()
+                .for_each(|&(rule, count)| self.counts[rule] += count);
             for clash in output.rows {
                 if self.clash_rows.len() <= MOST_CLASHES {
                     self.clash_rows.insert(clash);
@@ -169,7 +242,11 @@ impl Closure {
             (settings.watch)(self.stored);
             if settings.until_clash && self.has_clash(dictionary) {
                 // Once terms of the rules themselves have merged, one more round can match everything with everything.
-                enough = if self.compiled.is_none() { 0 } else { enough.min(self.stored + self.stored / 2) };
+                enough = if self.compiled.is_none() {
+                    0
+                } else {
+                    enough.min(self.stored + self.stored / 2)
+                };
             }
             if self.facts.changed.is_empty() && !self.merged || self.stored > enough {
                 return Ok(());

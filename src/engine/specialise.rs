@@ -42,10 +42,17 @@ pub(super) struct Template {
 impl Template {
     pub fn new(number: usize, rule: Rule) -> Self {
         let mut bound: Vec<Var> = Vec::new();
-        let mut wanted: Vec<Var> =
-            rule.body.iter().filter(|c| helper_middle(c).is_none()).flat_map(selectors).collect();
+        let mut wanted: Vec<Var> = rule
+            .body
+            .iter()
+            .filter(|c| helper_middle(c).is_none())
+            .flat_map(selectors)
+            .collect();
         let (mut schema, mut data) = (Vec::new(), rule.body.clone());
-        while let Some(at) = data.iter().position(|condition| belongs_to_schema(condition, &wanted, &bound, &rule)) {
+        while let Some(at) = data
+            .iter()
+            .position(|condition| belongs_to_schema(condition, &wanted, &bound, &rule))
+        {
             let condition = data.remove(at);
             bound.extend(condition.variables());
             wanted.extend(condition.variables());
@@ -62,22 +69,38 @@ impl Template {
         let mut guards = Vec::new();
         for condition in &data {
             match *condition {
-                Condition::Atom(Atom { layer, args: [_, Arg::Var(p), _] }) => guards.push((Key::Predicates(layer), p)),
-                Condition::Atom(Atom { layer, args: [_, Arg::Term(rdf::TYPE), Arg::Var(c)] }) if bound.contains(&c) => {
+                Condition::Atom(Atom {
+                    layer,
+                    args: [_, Arg::Var(p), _],
+                }) => guards.push((Key::Predicates(layer), p)),
+                Condition::Atom(Atom {
+                    layer,
+                    args: [_, Arg::Term(rdf::TYPE), Arg::Var(c)],
+                }) if bound.contains(&c) => {
                     guards.push((Key::Classes(layer), c));
                 }
                 _ => {}
             }
         }
         bound.extend(guards.iter().map(|guard| guard.1));
-        let used = data.iter().flat_map(Condition::variables).chain(rule.head_atoms().flat_map(Atom::variables));
+        let used = data
+            .iter()
+            .flat_map(Condition::variables)
+            .chain(rule.head_atoms().flat_map(Atom::variables));
         let mut parameters: Vec<Var> = used.filter(|var| bound.contains(var)).collect();
         parameters.sort_unstable();
         parameters.dedup();
         if data.is_empty() {
             (schema, data, parameters) = (Vec::new(), rule.body.clone(), Vec::new());
         }
-        Self { number, rule, schema, guards, data, parameters }
+        Self {
+            number,
+            rule,
+            schema,
+            guards,
+            data,
+            parameters,
+        }
     }
 
     /// Whether the rule is its own one instance, for which [`Template::instance`] takes no values.
@@ -87,17 +110,25 @@ impl Template {
 
     /// Whether its instances depend on lists, so that it must be specialised again when one changes.
     pub fn unrolls(&self) -> bool {
-        self.data.iter().any(|condition| matches!(condition, Condition::All(_)))
+        self.data
+            .iter()
+            .any(|condition| matches!(condition, Condition::All(_)))
     }
 
     pub fn schema_query(&self, facts: &Facts) -> Option<Query> {
-        let goal = Goal::Specialise(self.number, self.parameters.iter().copied().map(Arg::Var).collect());
+        let goal = Goal::Specialise(
+            self.number,
+            self.parameters.iter().copied().map(Arg::Var).collect(),
+        );
         Query::new(self.schema.clone(), &self.guards, goal, facts).ok()
     }
 
     pub fn instance(&self, values: &[TermId], view: &View<'_>) -> Option<Instance> {
         let mut binding = vec![TermId::NONE; self.rule.variables.len()];
-        self.parameters.iter().zip(values).for_each(|(var, &value)| binding[var.index()] = value);
+        self.parameters
+            .iter()
+            .zip(values)
+            .for_each(|(var, &value)| binding[var.index()] = value);
         match self.query(&binding, view) {
             Ok(query) => Some(Instance::Join(query)),
             Err(Unfit::General) => Some(Instance::General(binding)),
@@ -106,7 +137,11 @@ impl Template {
     }
 
     fn query(&self, binding: &[TermId], view: &View<'_>) -> Result<Query, Unfit> {
-        let given = |arg: Arg| Some(arg.under(binding)).filter(|&term| term != TermId::NONE).map_or(arg, Arg::Term);
+        let given = |arg: Arg| {
+            Some(arg.under(binding))
+                .filter(|&term| term != TermId::NONE)
+                .map_or(arg, Arg::Term)
+        };
         let mut body = Vec::with_capacity(self.data.len());
         let mut variables = binding.len() as u16;
         for condition in &self.data {
@@ -118,9 +153,22 @@ impl Template {
             }
         }
         let goal = if self.rule.is_clash() {
-            Goal::Clash(self.number, (0..binding.len() as u16).map(|index| given(Arg::Var(Var(index)))).collect())
+            Goal::Clash(
+                self.number,
+                (0..binding.len() as u16)
+                    .map(|index| given(Arg::Var(Var(index))))
+                    .collect(),
+            )
         } else {
-            Goal::Derive(self.rule.head_atoms().map(|atom| Atom { args: atom.args.map(given), ..*atom }).collect())
+            Goal::Derive(
+                self.rule
+                    .head_atoms()
+                    .map(|atom| Atom {
+                        args: atom.args.map(given),
+                        ..*atom
+                    })
+                    .collect(),
+            )
         };
         Query::new(body, &[], goal, view.facts)
     }
@@ -128,7 +176,10 @@ impl Template {
 
 fn helper_middle(condition: &Condition) -> Option<Var> {
     match condition {
-        Condition::Atom(Atom { layer, args: [_, middle, _] }) if *layer != Layer::GRAPH => middle.var(),
+        Condition::Atom(Atom {
+            layer,
+            args: [_, middle, _],
+        }) if *layer != Layer::GRAPH => middle.var(),
         _ => None,
     }
 }
@@ -136,13 +187,26 @@ fn helper_middle(condition: &Condition) -> Option<Var> {
 /// The variables that decide which relations a condition reads.
 fn selectors(condition: &Condition) -> Vec<Var> {
     match condition {
-        Condition::Atom(Atom { args: [_, Arg::Term(rdf::TYPE), class], .. }) => class.var().into_iter().collect(),
-        Condition::Atom(Atom { args: [_, predicate, _], .. }) => predicate.var().into_iter().collect(),
-        Condition::Test(test) if matches!(test.predicate, Predicate::ValueIn | Predicate::ValueNotIn) => {
+        Condition::Atom(Atom {
+            args: [_, Arg::Term(rdf::TYPE), class],
+            ..
+        }) => class.var().into_iter().collect(),
+        Condition::Atom(Atom {
+            args: [_, predicate, _],
+            ..
+        }) => predicate.var().into_iter().collect(),
+        Condition::Test(test)
+            if matches!(test.predicate, Predicate::ValueIn | Predicate::ValueNotIn) =>
+        {
             test.args[1].var().into_iter().collect()
         }
         Condition::Test(_) | Condition::Members { .. } => Vec::new(),
-        Condition::All(all) => all.body.iter().flat_map(selectors).chain(all.list.var()).collect(),
+        Condition::All(all) => all
+            .body
+            .iter()
+            .flat_map(selectors)
+            .chain(all.list.var())
+            .collect(),
     }
 }
 
@@ -152,33 +216,63 @@ fn belongs_to_schema(condition: &Condition, wanted: &[Var], bound: &[Var], rule:
         Condition::Atom(_) => {
             // The atom that binds a list is wanted as soon as one of the list's members is.
             let lists = rule.body.iter().filter_map(|other| match other {
-                Condition::Members { list, .. } if other.variables().any(|var| wanted.contains(&var)) => Some(list),
+                Condition::Members { list, .. }
+                    if other.variables().any(|var| wanted.contains(&var)) =>
+                {
+                    Some(list)
+                }
                 _ => None,
             });
-            let binds_list = lists.into_iter().any(|list| condition.args().contains(list));
+            let binds_list = lists
+                .into_iter()
+                .any(|list| condition.args().contains(list));
             selectors(condition).is_empty() && (touches || binds_list)
         }
         Condition::Test(_) => touches && condition.variables().all(|var| bound.contains(&var)),
-        Condition::Members { list, .. } => touches && list.var().is_none_or(|var| bound.contains(&var)),
+        Condition::Members { list, .. } => {
+            touches && list.var().is_none_or(|var| bound.contains(&var))
+        }
         Condition::All(_) => false,
     }
 }
 
 /// Adds the block once for each member, with fresh variables, counted by `variables`, for its own.
-fn unroll(all: &All, view: &View<'_>, variables: &mut u16, body: &mut Vec<Condition>) -> Result<(), Unfit> {
-    let Arg::Term(head) = all.list else { return Err(Unfit::General) };
+fn unroll(
+    all: &All,
+    view: &View<'_>,
+    variables: &mut u16,
+    body: &mut Vec<Condition>,
+) -> Result<(), Unfit> {
+    let Arg::Term(head) = all.list else {
+        return Err(Unfit::General);
+    };
     let list = List::read(view, head);
     if list.members().is_empty() {
         return Err(Unfit::Idle);
     }
-    let items = list.sequence().filter(|items| items.len() * all.body.len() <= MOST_UNROLLED).ok_or(Unfit::General)?;
+    let items = list
+        .sequence()
+        .filter(|items| items.len() * all.body.len() <= MOST_UNROLLED)
+        .ok_or(Unfit::General)?;
     let mut here = all.thread.map(|thread| thread.from);
     for (at, &item) in items.iter().enumerate() {
         let base = *variables;
-        *variables = base.checked_add(all.locals.len() as u16).ok_or(Unfit::General)?;
-        let fresh = |var| all.locals.iter().position(|&local| local == var).map(|n| Arg::Var(Var(base + n as u16)));
-        let next =
-            all.thread.and_then(|thread| if at + 1 == items.len() { Some(thread.to) } else { fresh(thread.next) });
+        *variables = base
+            .checked_add(all.locals.len() as u16)
+            .ok_or(Unfit::General)?;
+        let fresh = |var| {
+            all.locals
+                .iter()
+                .position(|&local| local == var)
+                .map(|n| Arg::Var(Var(base + n as u16)))
+        };
+        let next = all.thread.and_then(|thread| {
+            if at + 1 == items.len() {
+                Some(thread.to)
+            } else {
+                fresh(thread.next)
+            }
+        });
         let renamed = |arg: Arg| match (arg.var(), all.thread) {
             (Some(var), _) if var == all.item => Some(Arg::Term(item)),
             (Some(var), Some(thread)) if var == thread.here => here,

@@ -67,19 +67,39 @@ pub(super) struct Support<'a> {
 
 impl<'a> Support<'a> {
     pub fn new(closure: &'a Closure, view: View<'a>, asserted: &'a Asserted<'a>) -> Self {
-        let rules = closure.active.iter().map(|&number| &closure.program.rules[number]);
-        let unbound = &vec![TermId::NONE; rules.clone().map(|rule| rule.variables.len()).max().unwrap_or(0)];
+        let rules = closure
+            .active
+            .iter()
+            .map(|&number| &closure.program.rules[number]);
+        let unbound = &vec![
+            TermId::NONE;
+            rules
+                .clone()
+                .map(|rule| rule.variables.len())
+                .max()
+                .unwrap_or(0)
+        ];
         let heads = rules
             .filter(|rule| may_match(rule, unbound, view))
-            .flat_map(|rule| rule.head_atoms().map(move |atom| (view.canonical_fact(atom.under(unbound)), atom, rule)));
+            .flat_map(|rule| {
+                rule.head_atoms()
+                    .map(move |atom| (view.canonical_fact(atom.under(unbound)), atom, rule))
+            });
         let heads: Vec<_> = heads.collect();
         Self {
             view,
             asserted,
-            by_use: heads.iter().filter_map(|&(pattern, atom, rule)| Some((pattern, any_use(rule, atom)?))).collect(),
+            by_use: heads
+                .iter()
+                .filter_map(|&(pattern, atom, rule)| Some((pattern, any_use(rule, atom)?)))
+                .collect(),
             heads,
             candidates: Map::default(),
-            merged_by_rules: closure.merged_by_rules.iter().map(|id| view.canonical(TermId(id)).0).collect(),
+            merged_by_rules: closure
+                .merged_by_rules
+                .iter()
+                .map(|id| view.canonical(TermId(id)).0)
+                .collect(),
             nodes: Map::default(),
             settled: &closure.settled,
             matches: Vec::new(),
@@ -96,10 +116,18 @@ impl<'a> Support<'a> {
                 && !self.is_supported(fact)?
                 && !std::mem::replace(&mut self.nodes.get_mut(&fact)?.is_visited, true)
             {
-                stack.push(Frame { fact, taken: Some(0), premises: Vec::new() });
+                stack.push(Frame {
+                    fact,
+                    taken: Some(0),
+                    premises: Vec::new(),
+                });
             }
-            let Some(frame) = stack.last_mut() else { return self.is_supported(root) };
-            if self.nodes[&frame.fact].is_supported || (frame.premises.is_empty() && frame.taken.is_none()) {
+            let Some(frame) = stack.last_mut() else {
+                return self.is_supported(root);
+            };
+            if self.nodes[&frame.fact].is_supported
+                || (frame.premises.is_empty() && frame.taken.is_none())
+            {
                 stack.pop();
             } else if frame.premises.is_empty() {
                 self.view.bounds.deadline.check().ok()?;
@@ -116,33 +144,69 @@ impl<'a> Support<'a> {
             return Some(node.is_supported);
         }
         let equality = self.view.equality;
-        let copies = fact.triple.iter().fold(1, |copies: u64, &term| copies.saturating_mul(equality.size(term).into()));
-        if copies > MOST_COPIES || fact.triple.iter().any(|term| self.merged_by_rules.contains(term.0)) {
+        let copies = fact.triple.iter().fold(1, |copies: u64, &term| {
+            copies.saturating_mul(equality.size(term).into())
+        });
+        if copies > MOST_COPIES
+            || fact
+                .triple
+                .iter()
+                .any(|term| self.merged_by_rules.contains(term.0))
+        {
             return None;
         }
-        if self.by_use.iter().any(|&(head, position)| self.gives(head, position, fact)) {
-            self.nodes.insert(fact, Node { is_supported: true, ..Node::default() });
+        if self
+            .by_use
+            .iter()
+            .any(|&(head, position)| self.gives(head, position, fact))
+        {
+            self.nodes.insert(
+                fact,
+                Node {
+                    is_supported: true,
+                    ..Node::default()
+                },
+            );
             return Some(true);
         }
         let was_settled = self.settled.contains(&fact);
         let is_supported = if was_settled {
             true
         } else if fact.layer == Layer::GRAPH {
-            let [mut subjects, predicates, objects] = fact.triple.map(|term| equality.spellings(term));
-            subjects.any(|s| predicates.clone().any(|p| objects.clone().any(|o| self.asserted.has([s, p, o]))))
+            let [mut subjects, predicates, objects] =
+                fact.triple.map(|term| equality.spellings(term));
+            subjects.any(|s| {
+                predicates
+                    .clone()
+                    .any(|p| objects.clone().any(|o| self.asserted.has([s, p, o])))
+            })
         } else {
-            TermClass::ALL.iter().any(|class| class.layer() == fact.layer)
+            TermClass::ALL
+                .iter()
+                .any(|class| class.layer() == fact.layer)
         };
-        let is_settled = was_settled || is_supported && (fact.layer != Layer::GRAPH || is_axiom(fact));
-        self.nodes.insert(fact, Node { is_supported, is_settled, ..Node::default() });
+        let is_settled =
+            was_settled || is_supported && (fact.layer != Layer::GRAPH || is_axiom(fact));
+        self.nodes.insert(
+            fact,
+            Node {
+                is_supported,
+                is_settled,
+                ..Node::default()
+            },
+        );
         Some(is_supported)
     }
 
     /// Whether the fact is this head of [`Support::by_use`] for a term that an asserted triple has in that position.
     fn gives(&self, head: Fact, position: usize, fact: Fact) -> bool {
-        let mut terms = (0..3).filter(|&at| head.triple[at] == TermId::NONE).map(|at| fact.triple[at]);
+        let mut terms = (0..3)
+            .filter(|&at| head.triple[at] == TermId::NONE)
+            .map(|at| fact.triple[at]);
         overlap(head, fact)
-            && terms.next().is_some_and(|term| terms.all(|same| same == term) && self.asserted.uses.has(term, position))
+            && terms.next().is_some_and(|term| {
+                terms.all(|same| same == term) && self.asserted.uses.has(term, position)
+            })
     }
 
     /// Most rules are about a construct that this predicate or class has no part in, and are ruled out once for all.
@@ -150,20 +214,40 @@ impl<'a> Support<'a> {
         let (view, heads) = (self.view, &self.heads);
         let may_give = |&at: &usize| {
             let (_, head, rule) = heads[at];
-            let mut binding = SmallVec::<[TermId; 12]>::from_elem(TermId::NONE, rule.variables.len());
-            for (var, term) in head.args.iter().zip(kind.triple).filter_map(|(arg, term)| Some((arg.var()?, term))) {
+            let mut binding =
+                SmallVec::<[TermId; 12]>::from_elem(TermId::NONE, rule.variables.len());
+            for (var, term) in head
+                .args
+                .iter()
+                .zip(kind.triple)
+                .filter_map(|(arg, term)| Some((arg.var()?, term)))
+            {
                 binding[var.index()] = binding[var.index()].min(term);
             }
             may_match(rule, &binding, view)
         };
         let fitting = || (0..heads.len()).filter(|&at| overlap(heads[at].0, kind));
-        self.candidates.entry(kind).or_insert_with(|| fitting().filter(may_give).collect())
+        self.candidates
+            .entry(kind)
+            .or_insert_with(|| fitting().filter(may_give).collect())
     }
 
     fn take_matches(&mut self, frame: &mut Frame) -> Option<()> {
-        let (fact @ Fact { triple: [_, p, o], .. }, from) = (frame.fact, frame.taken.take()?);
+        let (
+            fact @ Fact {
+                triple: [_, p, o], ..
+            },
+            from,
+        ) = (frame.fact, frame.taken.take()?);
         let until = 4 + 8 * from;
-        let kind = Fact { triple: [TermId::NONE, p, if p == rdf::TYPE { o } else { TermId::NONE }], ..fact };
+        let kind = Fact {
+            triple: [
+                TermId::NONE,
+                p,
+                if p == rdf::TYPE { o } else { TermId::NONE },
+            ],
+            ..fact
+        };
         let mut open: Vec<Vec<Fact>> = Vec::new();
         for (rank, at) in self.candidates(kind).clone().into_iter().enumerate() {
             let (pattern, atom, rule) = self.heads[at];
@@ -171,14 +255,21 @@ impl<'a> Support<'a> {
                 continue;
             }
             let (view, mut count, mut outcome) = (self.view, 0, Some(false));
-            let mut matcher =
-                Matcher::new(&view, vec![TermId::NONE; rule.variables.len()], view.bounds.deadline).tracing();
+            let mut matcher = Matcher::new(
+                &view,
+                vec![TermId::NONE; rule.variables.len()],
+                view.bounds.deadline,
+            )
+            .tracing();
             let flow = matcher.with(&atom.args, &fact.triple, &mut |matcher| {
                 matcher.solve(&rule.body, &mut |matcher| {
                     count += 1;
                     if count > from {
-                        outcome =
-                            self.wait_for(fact, matcher.premises().iter().map(|premise| premise.found), &mut open);
+                        outcome = self.wait_for(
+                            fact,
+                            matcher.premises().iter().map(|premise| premise.found),
+                            &mut open,
+                        );
                     }
                     if count < until && outcome == Some(false) {
                         ControlFlow::Continue(())
@@ -221,8 +312,18 @@ impl<'a> Support<'a> {
         } else if missing.contains(&fact) {
             return Some(false);
         }
-        missing.iter().for_each(|premise| self.nodes.entry(*premise).or_default().waiters.push(self.matches.len()));
-        self.matches.push(Match { conclusion: fact, missing: missing.len(), is_settled });
+        missing.iter().for_each(|premise| {
+            self.nodes
+                .entry(*premise)
+                .or_default()
+                .waiters
+                .push(self.matches.len())
+        });
+        self.matches.push(Match {
+            conclusion: fact,
+            missing: missing.len(),
+            is_settled,
+        });
         open.push(missing);
         Some(false)
     }
@@ -237,7 +338,9 @@ impl<'a> Support<'a> {
                 let waiter = &mut self.matches[waiter];
                 waiter.missing -= 1;
                 waiter.is_settled &= is_settled;
-                pending.extend((waiter.missing == 0).then_some((waiter.conclusion, waiter.is_settled)));
+                pending.extend(
+                    (waiter.missing == 0).then_some((waiter.conclusion, waiter.is_settled)),
+                );
             }
         }
     }
@@ -245,21 +348,37 @@ impl<'a> Support<'a> {
     /// The derived axioms that this search found to be settled. They stay so until an axiom is removed.
     pub fn newly_settled(&self) -> impl Iterator<Item = Fact> + '_ {
         let is_wanted = |fact: Fact, node: &Node| {
-            let is_about_a_term = fact.triple[1] == rdf::TYPE || fact.triple[1] == self.view.facts.same_as;
+            let is_about_a_term =
+                fact.triple[1] == rdf::TYPE || fact.triple[1] == self.view.facts.same_as;
             node.is_settled && node.is_visited && !is_about_a_term
         };
-        self.nodes.iter().filter(move |&(&fact, node)| is_wanted(fact, node)).map(|(&fact, _)| fact)
+        self.nodes
+            .iter()
+            .filter(move |&(&fact, node)| is_wanted(fact, node))
+            .map(|(&fact, _)| fact)
     }
 }
 
 /// Whether a triple is said in the vocabulary of RDFS and OWL, and so is of the kind that is seldom removed.
-pub(super) fn is_axiom(Fact { triple: [_, p, o], .. }: Fact) -> bool {
+pub(super) fn is_axiom(
+    Fact {
+        triple: [_, p, o], ..
+    }: Fact,
+) -> bool {
     vocab::contains(if p == rdf::TYPE { o } else { p })
 }
 
 /// If the rule gives this head for any triple at all, and the head is about one term of that triple, its position.
 fn any_use(rule: &Rule, head: &Atom) -> Option<usize> {
-    let [Condition::Atom(Atom { layer: Layer::GRAPH, args })] = rule.body[..] else { return None };
+    let [
+        Condition::Atom(Atom {
+            layer: Layer::GRAPH,
+            args,
+        }),
+    ] = rule.body[..]
+    else {
+        return None;
+    };
     let [s, p, o] = [args[0].var()?, args[1].var()?, args[2].var()?];
     let term = head.variables().next()?;
     let fits = s != p && p != o && o != s && head.variables().all(|var| var == term);
@@ -269,12 +388,18 @@ fn any_use(rule: &Rule, head: &Atom) -> Option<usize> {
 /// Whether each atom of the body has a fact that fits it.
 fn may_match(rule: &Rule, binding: &[TermId], view: View<'_>) -> bool {
     rule.body.iter().all(|condition| match condition {
-        Condition::Atom(atom) => view.facts.contains(view.canonical_fact(atom.under(binding))),
+        Condition::Atom(atom) => view
+            .facts
+            .contains(view.canonical_fact(atom.under(binding))),
         _ => true,
     })
 }
 
 /// Whether some fact fits both patterns.
 fn overlap(a: Fact, b: Fact) -> bool {
-    a.layer == b.layer && a.triple.into_iter().zip(b.triple).all(|(a, b)| a == b || a.max(b) == TermId::NONE)
+    a.layer == b.layer
+        && a.triple
+            .into_iter()
+            .zip(b.triple)
+            .all(|(a, b)| a == b || a.max(b) == TermId::NONE)
 }

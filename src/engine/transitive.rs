@@ -35,7 +35,11 @@ pub(super) fn extend(
     }
     let mut gained = Vec::with_capacity(search.total as usize);
     for (node, &source) in search.nodes.iter().zip(&nodes) {
-        gained.extend(search.gains[node.gain.clone()].iter().map(|&target| Pair::new(source, target)));
+        gained.extend(
+            search.gains[node.gain.clone()]
+                .iter()
+                .map(|&target| Pair::new(source, target)),
+        );
     }
     Ok((gained, whole))
 }
@@ -75,17 +79,38 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(closed: &'a [Arc<Run>], edges: &'a Run, terms: &'a [TermId], id_count: usize) -> Self {
         let mut slots = vec![[0; 2]; id_count];
-        terms.iter().zip(1..).for_each(|(term, number)| slots[term.index()][NUMBER] = number);
+        terms
+            .iter()
+            .zip(1..)
+            .for_each(|(term, number)| slots[term.index()][NUMBER] = number);
         let nodes = vec![Node::default(); terms.len()];
-        Self { closed, edges, terms, nodes, slots, gains: Vec::new(), open: Vec::new(), visited: 0, total: 0 }
+        Self {
+            closed,
+            edges,
+            terms,
+            nodes,
+            slots,
+            gains: Vec::new(),
+            open: Vec::new(),
+            visited: 0,
+            total: 0,
+        }
     }
 
     fn old(&self, term: TermId) -> impl Iterator<Item = TermId> + use<'a> {
-        self.closed.iter().flat_map(move |run| run.by(Side::Subject).with_first(term)).map(|pair| pair.second())
+        self.closed
+            .iter()
+            .flat_map(move |run| run.by(Side::Subject).with_first(term))
+            .map(|pair| pair.second())
     }
 
     fn successors(&self, term: TermId) -> impl Iterator<Item = TermId> + use<'a> {
-        self.edges.by(Side::Subject).with_first(term).iter().map(|pair| pair.second()).chain(self.old(term))
+        self.edges
+            .by(Side::Subject)
+            .with_first(term)
+            .iter()
+            .map(|pair| pair.second())
+            .chain(self.old(term))
     }
 
     fn number(&self, term: TermId) -> Option<usize> {
@@ -99,13 +124,22 @@ impl<'a> Search<'a> {
         loop {
             if let Some(node) = enter.take() {
                 self.visited += 1;
-                self.nodes[node] = Node { order: self.visited, low: self.visited, is_open: true, ..Node::default() };
+                self.nodes[node] = Node {
+                    order: self.visited,
+                    low: self.visited,
+                    is_open: true,
+                    ..Node::default()
+                };
                 path.push((node, self.open.len(), self.successors(self.terms[node])));
                 self.open.push(node as u32);
             }
-            let Some((node, start, successors)) = path.last_mut() else { return Ok(true) };
+            let Some((node, start, successors)) = path.last_mut() else {
+                return Ok(true);
+            };
             let (node, start) = (*node, *start);
-            for next in successors.filter_map(|term| (self.slots[term.index()][NUMBER] as usize).checked_sub(1)) {
+            for next in successors
+                .filter_map(|term| (self.slots[term.index()][NUMBER] as usize).checked_sub(1))
+            {
                 if self.nodes[next].order == 0 {
                     enter = Some(next);
                     break;
@@ -139,9 +173,16 @@ impl<'a> Search<'a> {
         let mut sources: Vec<(usize, TermId)> = Vec::new();
         for &member in &members {
             let term = self.terms[member as usize];
-            let new = self.edges.by(Side::Subject).with_first(term).iter().map(|pair| pair.second());
-            let grown =
-                self.old(term).filter(|&next| self.number(next).is_some_and(|n| !self.nodes[n].gain.is_empty()));
+            let new = self
+                .edges
+                .by(Side::Subject)
+                .with_first(term)
+                .iter()
+                .map(|pair| pair.second());
+            let grown = self.old(term).filter(|&next| {
+                self.number(next)
+                    .is_some_and(|n| !self.nodes[n].gain.is_empty())
+            });
             sources.extend(new.chain(grown).map(|next| (self.reach(next), next)));
         }
         let mut reached: Vec<TermId> = Vec::new();
@@ -150,11 +191,15 @@ impl<'a> Search<'a> {
         }
         sources.retain(|source| self.slots[source.1.index()][MARK] != mark);
         sources.sort_unstable_by(|a, b| b.cmp(a));
-        sources.into_iter().for_each(|(_, next)| self.take_over(next, mark, &mut reached));
+        sources
+            .into_iter()
+            .for_each(|(_, next)| self.take_over(next, mark, &mut reached));
         if members.len() > 1 {
             for &member in &members {
                 let term = self.terms[member as usize];
-                self.old(term).chain([term]).for_each(|target| self.mark(target, mark, &mut reached));
+                self.old(term)
+                    .chain([term])
+                    .for_each(|target| self.mark(target, mark, &mut reached));
             }
         }
         reached.sort();
@@ -162,14 +207,17 @@ impl<'a> Search<'a> {
         for member in members {
             let mut old: Vec<TermId> = self.old(self.terms[member as usize]).collect();
             old.sort();
-            let gain = shared.clone().filter(|_| old.is_empty()).unwrap_or_else(|| {
-                let (from, mut known) = (self.gains.len(), old.iter().peekable());
-                self.gains.extend(reached.iter().filter(|&target| {
-                    while known.next_if(|&old| old < target).is_some() {}
-                    known.peek() != Some(&target)
-                }));
-                from..self.gains.len()
-            });
+            let gain = shared
+                .clone()
+                .filter(|_| old.is_empty())
+                .unwrap_or_else(|| {
+                    let (from, mut known) = (self.gains.len(), old.iter().peekable());
+                    self.gains.extend(reached.iter().filter(|&target| {
+                        while known.next_if(|&old| old < target).is_some() {}
+                        known.peek() != Some(&target)
+                    }));
+                    from..self.gains.len()
+                });
             shared = shared.or(old.is_empty().then(|| gain.clone()));
             self.total += gain.len() as u64;
             let node = &mut self.nodes[member as usize];
@@ -180,7 +228,11 @@ impl<'a> Search<'a> {
     fn reach(&self, term: TermId) -> usize {
         match self.number(term) {
             Some(number) => self.nodes[number].reach,
-            None => self.closed.iter().map(|run| run.by(Side::Subject).with_first(term).len()).sum(),
+            None => self
+                .closed
+                .iter()
+                .map(|run| run.by(Side::Subject).with_first(term).len())
+                .sum(),
         }
     }
 
@@ -203,7 +255,8 @@ impl<'a> Search<'a> {
                 for at in node.map_or(0..0, |node| node.gain.clone()) {
                     self.mark(self.gains[at], mark, reached);
                 }
-                self.old(next).for_each(|target| self.mark(target, mark, reached));
+                self.old(next)
+                    .for_each(|target| self.mark(target, mark, reached));
             }
         }
     }

@@ -39,10 +39,20 @@ pub(crate) struct Journal {
 impl Journal {
     /// The facts that may have copies which the closure lacked before.
     pub fn facts(&self, closure: &Closure) -> HashSet<Triple> {
-        let mut facts: HashSet<Triple> =
-            self.new.iter().map(|fact| fact.map(|term| closure.equality.find(term))).collect();
-        let grown: HashSet<TermId> = self.moved.keys().map(|&name| closure.equality.find(name)).collect();
-        for (term, position) in grown.into_iter().flat_map(|term| [(term, 0), (term, 1), (term, 2)]) {
+        let mut facts: HashSet<Triple> = self
+            .new
+            .iter()
+            .map(|fact| fact.map(|term| closure.equality.find(term)))
+            .collect();
+        let grown: HashSet<TermId> = self
+            .moved
+            .keys()
+            .map(|&name| closure.equality.find(name))
+            .collect();
+        for (term, position) in grown
+            .into_iter()
+            .flat_map(|term| [(term, 0), (term, 1), (term, 2)])
+        {
             let mut pattern = [TermId::NONE; 3];
             pattern[position] = term;
             let _ = closure.facts.each(Fact::graph(pattern), &mut |fact| {
@@ -55,8 +65,14 @@ impl Journal {
 
     /// Whether the closure had the triple before the insertion.
     pub fn had(&self, closure: &Closure, triple: Triple) -> bool {
-        let old = triple.map(|term| self.moved.get(&term).copied().unwrap_or_else(|| closure.equality.find(term)));
-        self.restated.contains(&old) || (!self.new.contains(&old) && closure.facts.contains(Fact::graph(old)))
+        let old = triple.map(|term| {
+            self.moved
+                .get(&term)
+                .copied()
+                .unwrap_or_else(|| closure.equality.find(term))
+        });
+        self.restated.contains(&old)
+            || (!self.new.contains(&old) && closure.facts.contains(Fact::graph(old)))
     }
 }
 
@@ -66,8 +82,15 @@ impl Closure {
     }
 
     /// Adds triples and all that follows. After an error the closure is of no further use.
-    pub fn insert(&mut self, triples: &[Triple], dictionary: &Dictionary) -> Result<Journal, Limit> {
-        let triples: Vec<Triple> = triples.iter().map(|triple| triple.map(|term| self.equality.find(term))).collect();
+    pub fn insert(
+        &mut self,
+        triples: &[Triple],
+        dictionary: &Dictionary,
+    ) -> Result<Journal, Limit> {
+        let triples: Vec<Triple> = triples
+            .iter()
+            .map(|triple| triple.map(|term| self.equality.find(term)))
+            .collect();
         (self.history, self.journal) = (None, Some(Journal::default()));
         let mut derived = Derived::default();
         derived.add_facts(&self.facts, triples.into_iter().map(Fact::graph).collect());
@@ -91,25 +114,41 @@ impl Closure {
         if has_aliases || removed.iter().any(is_link) || self.clash_rows.len() > MOST_CLASHES {
             return Ok(None);
         }
-        let Some(mut compiled) = self.compiled.take() else { return Ok(None) };
-        if removed.iter().any(|triple| is_axiom(Fact::graph(triple.map(|term| self.equality.find(term))))) {
+        let Some(mut compiled) = self.compiled.take() else {
+            return Ok(None);
+        };
+        if removed
+            .iter()
+            .any(|triple| is_axiom(Fact::graph(triple.map(|term| self.equality.find(term)))))
+        {
             self.settled.clear();
         }
         let view = self.view(dictionary);
         // What one search learns is not shared with another, so there are few, and each keeps to its own subjects.
         let mut supports = [(); SEARCHES].map(|()| Support::new(self, view, asserted));
-        let mut doubted: Vec<Fact> = removed.iter().map(|&triple| view.canonical_fact(Fact::graph(triple))).collect();
+        let mut doubted: Vec<Fact> = removed
+            .iter()
+            .map(|&triple| view.canonical_fact(Fact::graph(triple)))
+            .collect();
         let (nothing, mut seen, mut lost) = (Facts::new(same_as), HashSet::default(), Vec::new());
         let outcome = loop {
             doubted.retain(|&fact| seen.insert(fact));
             let unsupported = |(number, support): (usize, &mut Support<'_>)| -> Option<Vec<Fact>> {
                 let mut lost = Vec::new();
-                for &fact in doubted.iter().filter(|fact| fact.triple[0].index() % SEARCHES == number) {
+                for &fact in doubted
+                    .iter()
+                    .filter(|fact| fact.triple[0].index() % SEARCHES == number)
+                {
                     lost.extend((!support.holds(fact)?).then_some(fact));
                 }
                 Some(lost)
             };
-            let Some(newly) = supports.par_iter_mut().enumerate().map(unsupported).collect::<Option<Vec<_>>>() else {
+            let Some(newly) = supports
+                .par_iter_mut()
+                .enumerate()
+                .map(unsupported)
+                .collect::<Option<Vec<_>>>()
+            else {
                 break self.bounds.deadline.check().map(|()| None);
             };
             let newly = newly.concat();
@@ -117,8 +156,17 @@ impl Closure {
                 break Ok(Some(lost));
             }
             let marked = self.facts.with_recent(&newly);
-            match compiled.consequences(&self.program.rules, &View { facts: &marked, known: &nothing, ..view }) {
-                Ok(Some(derived)) if derived.equal.is_empty() => doubted = derived.facts(same_as).collect(),
+            match compiled.consequences(
+                &self.program.rules,
+                &View {
+                    facts: &marked,
+                    known: &nothing,
+                    ..view
+                },
+            ) {
+                Ok(Some(derived)) if derived.equal.is_empty() => {
+                    doubted = derived.facts(same_as).collect()
+                }
                 other => break other.map(|_| None),
             }
             lost.extend(newly);
@@ -139,21 +187,42 @@ impl Closure {
         self.stored -= lost.len() as u64;
         let Derived { runs, sets, .. } = self.facts.by_relation(lost);
         let runs: Map<Key, Arc<Run>> = runs.into_iter().collect();
-        let tables: Vec<_> =
-            self.facts.tables.iter_mut().filter_map(|(key, table)| Some((table, runs.get(key)?))).collect();
-        tables.into_par_iter().with_max_len(1).for_each(|(table, gone)| {
-            table.runs.iter_mut().for_each(|run| Run::remove(run, gone.pairs()));
-            table.runs.retain(|run| run.len() > 0);
-        });
+        let tables: Vec<_> = self
+            .facts
+            .tables
+            .iter_mut()
+            .filter_map(|(key, table)| Some((table, runs.get(key)?)))
+            .collect();
+        tables
+            .into_par_iter()
+            .with_max_len(1)
+            .for_each(|(table, gone)| {
+                table
+                    .runs
+                    .iter_mut()
+                    .for_each(|run| Run::remove(run, gone.pairs()));
+                table.runs.retain(|run| run.len() > 0);
+            });
         for (key, gone) in sets {
-            self.facts.sets.get_mut(&key).into_iter().for_each(|set| *Arc::make_mut(&mut set.all) -= &gone);
+            self.facts
+                .sets
+                .get_mut(&key)
+                .into_iter()
+                .for_each(|set| *Arc::make_mut(&mut set.all) -= &gone);
         }
         let mut clashes = std::mem::take(&mut self.clash_rows);
         let view = self.view(dictionary);
         clashes.retain(|(rule, row)| {
-            let mut matcher =
-                Matcher::new(&view, row.iter().map(|&term| view.canonical(term)).collect(), Deadline::default());
-            matcher.solve(&self.program.rules[*rule].body, &mut |_| ControlFlow::Break(())).is_break()
+            let mut matcher = Matcher::new(
+                &view,
+                row.iter().map(|&term| view.canonical(term)).collect(),
+                Deadline::default(),
+            );
+            matcher
+                .solve(&self.program.rules[*rule].body, &mut |_| {
+                    ControlFlow::Break(())
+                })
+                .is_break()
         });
         self.clash_rows = clashes;
     }
@@ -179,7 +248,11 @@ impl Facts {
         for (key, members) in sets {
             marked.sets.entry(key).or_default().recent = members;
             marked.changed.push(key);
-            marked.changed.extend(if let Key::Class(layer, _) = key { Some(Key::Types(layer)) } else { None });
+            marked.changed.extend(if let Key::Class(layer, _) = key {
+                Some(Key::Types(layer))
+            } else {
+                None
+            });
         }
         marked.changed.sort_unstable();
         marked.changed.dedup();
@@ -190,21 +263,43 @@ impl Facts {
     pub(super) fn recent_triples(&self) -> Vec<Triple> {
         let mut recent = Derived::default();
         for &key in &self.changed {
-            recent.runs.extend(self.runs_of_age(key, Age::Recent).iter().map(|run| (key, run.clone())));
-            recent.sets.extend(self.sets.get(&key).map(|set| (key, set.recent.clone())));
+            recent.runs.extend(
+                self.runs_of_age(key, Age::Recent)
+                    .iter()
+                    .map(|run| (key, run.clone())),
+            );
+            recent
+                .sets
+                .extend(self.sets.get(&key).map(|set| (key, set.recent.clone())));
         }
-        recent.facts(self.same_as).filter(|fact| fact.layer == Layer::GRAPH).map(|fact| fact.triple).collect()
+        recent
+            .facts(self.same_as)
+            .filter(|fact| fact.layer == Layer::GRAPH)
+            .map(|fact| fact.triple)
+            .collect()
     }
 
     /// What transitivity derives with one recent pair of the relation.
     pub(super) fn through_recent(&self, key: Key) -> Vec<Pair> {
         let mut pairs = Vec::new();
-        for pair in self.runs_of_age(key, Age::Recent).iter().flat_map(|run| run.pairs()) {
+        for pair in self
+            .runs_of_age(key, Age::Recent)
+            .iter()
+            .flat_map(|run| run.pairs())
+        {
             for run in self.runs(key) {
                 let before = run.by(Side::Object).with_first(pair.first());
-                pairs.extend(before.iter().map(|source| Pair::new(source.second(), pair.second())));
+                pairs.extend(
+                    before
+                        .iter()
+                        .map(|source| Pair::new(source.second(), pair.second())),
+                );
                 let after = run.by(Side::Subject).with_first(pair.second());
-                pairs.extend(after.iter().map(|target| Pair::new(pair.first(), target.second())));
+                pairs.extend(
+                    after
+                        .iter()
+                        .map(|target| Pair::new(pair.first(), target.second())),
+                );
             }
         }
         pairs

@@ -25,7 +25,10 @@ pub(crate) struct Bounds {
 
 impl Default for Bounds {
     fn default() -> Self {
-        Self { deadline: Deadline::default(), facts: u64::MAX }
+        Self {
+            deadline: Deadline::default(),
+            facts: u64::MAX,
+        }
     }
 }
 
@@ -43,27 +46,42 @@ pub(crate) struct View<'a> {
 
 impl View<'_> {
     pub fn canonical_fact(&self, fact: Fact) -> Fact {
-        Fact { triple: fact.triple.map(|term| self.equality.find(term)), ..fact }
+        Fact {
+            triple: fact.triple.map(|term| self.equality.find(term)),
+            ..fact
+        }
     }
 
     /// What a term denotes, if it is a literal or equal to one.
     pub fn parse(&self, term: TermId) -> Option<Parsed> {
-        self.values.parse(self.equality.literal_or_self(term), self.dictionary)
+        self.values
+            .parse(self.equality.literal_or_self(term), self.dictionary)
     }
 
     pub fn value(&self, term: TermId) -> Option<Value> {
-        if let Parsed::Value(value) = self.parse(term)? { Some(value) } else { None }
+        if let Parsed::Value(value) = self.parse(term)? {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     /// The mask of the recognised datatypes that a representative is equal to.
     pub fn datatypes(&self, term: TermId) -> u64 {
-        let equal = self.values.datatypes.iter().filter(|datatype| self.equality.find(datatype.0) == term);
+        let equal = self
+            .values
+            .datatypes
+            .iter()
+            .filter(|datatype| self.equality.find(datatype.0) == term);
         equal.fold(0, |mask, datatype| mask | datatype.1.bit())
     }
 
     fn order(&self, a: TermId, b: TermId) -> Option<Ordering> {
         let terms = [a, b].map(|term| self.equality.literal_or_self(term));
-        let (a, b) = (self.dictionary.literal(terms[0])?, self.dictionary.literal(terms[1])?);
+        let (a, b) = (
+            self.dictionary.literal(terms[0])?,
+            self.dictionary.literal(terms[1])?,
+        );
         if a.language.is_some() || b.language.is_some() {
             return (a.language == b.language).then(|| a.lexical.cmp(&b.lexical));
         }
@@ -77,15 +95,24 @@ impl View<'_> {
     }
 
     fn meets_facet(&self, term: TermId, facet: TermId, bound: TermId) -> Option<bool> {
-        let facet = self.equality.names(facet).find_map(|name| Facet::from_iri(self.dictionary.iri(name)?))?;
+        let facet = self
+            .equality
+            .names(facet)
+            .find_map(|name| Facet::from_iri(self.dictionary.iri(name)?))?;
         let (value, limit) = (self.value(term)?, self.value(bound)?);
         let is_met = value.satisfies(facet, &limit);
         if is_met.is_none()
             && matches!(value, Value::String(..) | Value::Iri(_))
             && let Some(defect) = facet.defect(&limit)
         {
-            let cause = if facet == Facet::Pattern { Cause::Pattern(defect) } else { Cause::LanguageRange(defect) };
-            self.values.unread.note(self.equality.literal_or_self(bound), cause);
+            let cause = if facet == Facet::Pattern {
+                Cause::Pattern(defect)
+            } else {
+                Cause::LanguageRange(defect)
+            };
+            self.values
+                .unread
+                .note(self.equality.literal_or_self(bound), cause);
         }
         is_met
     }
@@ -93,11 +120,20 @@ impl View<'_> {
     /// The members that pass a test whose only variable stands for them.
     pub(super) fn passing(&self, test: &Test, members: &RoaringBitmap) -> RoaringBitmap {
         let members_among = |groups: Vec<&RoaringBitmap>| {
-            let hidden = self.equality.hidden_literals().filter(|(representative, literal)| {
-                members.contains(representative.0) && groups.iter().any(|group| group.contains(literal.0))
-            });
-            let representatives: RoaringBitmap = hidden.map(|(representative, _)| representative.0).collect();
-            groups.iter().map(|&group| group & members).chain([representatives]).union()
+            let hidden = self
+                .equality
+                .hidden_literals()
+                .filter(|(representative, literal)| {
+                    members.contains(representative.0)
+                        && groups.iter().any(|group| group.contains(literal.0))
+                });
+            let representatives: RoaringBitmap =
+                hidden.map(|(representative, _)| representative.0).collect();
+            groups
+                .iter()
+                .map(|&group| group & members)
+                .chain([representatives])
+                .union()
         };
         let mut passing = match (test.predicate, &test.args[..]) {
             (Predicate::ValueIn, &[Arg::Var(_), Arg::Term(datatype)]) => {
@@ -107,12 +143,20 @@ impl View<'_> {
             (Predicate::ValueNotIn, &[Arg::Var(_), Arg::Term(datatype)]) => {
                 let wanted = self.datatypes(datatype);
                 let outside = self.values.literals_in(|mask| mask & wanted != wanted);
-                members_among(outside.chain([self.values.class(TermClass::IllTyped)]).collect())
+                members_among(
+                    outside
+                        .chain([self.values.class(TermClass::IllTyped)])
+                        .collect(),
+                )
             }
             _ => members.clone(),
         };
         passing.retain(|id| {
-            let args: Vec<TermId> = test.args.iter().map(|arg| arg.under(&[TermId(id)])).collect();
+            let args: Vec<TermId> = test
+                .args
+                .iter()
+                .map(|arg| arg.under(&[TermId(id)]))
+                .collect();
             self.test(test.predicate, &args)
         });
         passing
@@ -148,7 +192,9 @@ impl Source for View<'_> {
             Predicate::GreaterOrEqual => order().is_some_and(Ordering::is_ge),
             Predicate::SameValue => values().is_some_and(|(a, b)| a == b),
             Predicate::DifferentValues => a != b && values().is_some_and(|(a, b)| a != b),
-            Predicate::ValueIn => self.value(a).is_some_and(|value| value.datatypes() & self.datatypes(b) != 0),
+            Predicate::ValueIn => self
+                .value(a)
+                .is_some_and(|value| value.datatypes() & self.datatypes(b) != 0),
             Predicate::ValueNotIn => match self.parse(a) {
                 Some(Parsed::Value(value)) => self.datatypes(b) & !value.datatypes() != 0,
                 Some(Parsed::IllTyped) => self.datatypes(b) != 0,

@@ -58,7 +58,9 @@ impl Spelled<'_> {
     #[inline(always)]
     pub fn prefetch(self) {
         if let Some(more) = self.onwards.get(..Self::SLACK) {
-            [0, Self::SLACK / 2, Self::SLACK - 1].into_iter().for_each(|at| prefetch(&more[at]));
+            [0, Self::SLACK / 2, Self::SLACK - 1]
+                .into_iter()
+                .for_each(|at| prefetch(&more[at]));
         }
     }
 }
@@ -86,7 +88,10 @@ pub(super) struct Arena {
 
 impl Default for Arena {
     fn default() -> Self {
-        Self { pages: vec![String::new()], ends: vec![End(0)] }
+        Self {
+            pages: vec![String::new()],
+            ends: vec![End(0)],
+        }
     }
 }
 
@@ -103,7 +108,14 @@ impl Arena {
     #[inline]
     fn place(&self, number: u32) -> (&str, std::ops::Range<usize>) {
         let (end, before) = (self.end(number), self.ends[number as usize]);
-        (&self.pages[end.page()], if before.page() == end.page() { before.offset() } else { 0 }..end.offset())
+        (
+            &self.pages[end.page()],
+            if before.page() == end.page() {
+                before.offset()
+            } else {
+                0
+            }..end.offset(),
+        )
     }
 
     #[inline]
@@ -122,7 +134,10 @@ impl Arena {
     #[inline(always)]
     pub fn spelled(&self, number: u32) -> Spelled<'_> {
         let (page, range) = self.place(number);
-        Spelled { onwards: &page.as_bytes()[range.start..], len: range.end - range.start }
+        Spelled {
+            onwards: &page.as_bytes()[range.start..],
+            len: range.end - range.start,
+        }
     }
 
     #[inline]
@@ -143,27 +158,37 @@ impl Arena {
     /// Reads two bytes near an end, which brings a spelling of the usual length into the cache.
     #[inline]
     pub(super) fn touch(&self, end: End) -> u8 {
-        let byte = |back| self.pages[end.page()].as_bytes().get(end.offset().wrapping_sub(back)).copied();
+        let byte = |back| {
+            self.pages[end.page()]
+                .as_bytes()
+                .get(end.offset().wrapping_sub(back))
+                .copied()
+        };
         byte(1).unwrap_or(0) ^ byte(56).unwrap_or(0)
     }
 
     #[inline]
     pub fn push(&mut self, spelling: &str) {
         let last = self.last_page();
-        if last.len() + spelling.len() > last.capacity() || self.ends.len() == self.ends.capacity() {
+        if last.len() + spelling.len() > last.capacity() || self.ends.len() == self.ends.capacity()
+        {
             self.make_room(spelling.len());
         }
         let page = self.pages.len() - 1;
         self.pages[page].push_str(spelling);
         let kind = TermKind::of(spelling) as u64;
-        self.ends.push(End(kind << 62 | (page as u64) << 40 | self.pages[page].len() as u64));
+        self.ends.push(End(kind << 62
+            | (page as u64) << 40
+            | self.pages[page].len() as u64));
     }
 
     #[cold]
     fn make_room(&mut self, bytes: usize) {
         let last = self.last_page();
         if last.len() + bytes > last.capacity() {
-            self.pages.push(String::with_capacity((2 * last.capacity()).clamp(SMALLEST, LARGEST).max(bytes)));
+            self.pages.push(String::with_capacity(
+                (2 * last.capacity()).clamp(SMALLEST, LARGEST).max(bytes),
+            ));
         }
         if self.ends.len() == self.ends.capacity() {
             // Capacity costs nothing until it is written to, and moving the ends does.
@@ -178,7 +203,13 @@ mod tests {
 
     #[test]
     fn spellings_survive_new_pages_and_cloning() {
-        let spelling = |n: u32| format!("{}{}", ["<", "_", "\""][n as usize % 3], "é".repeat(n as usize * 37 % 9_000));
+        let spelling = |n: u32| {
+            format!(
+                "{}{}",
+                ["<", "_", "\""][n as usize % 3],
+                "é".repeat(n as usize * 37 % 9_000)
+            )
+        };
         let mut arena = Arena::default();
         (0..500).for_each(|n| arena.push(&spelling(n)));
         let mut arena = arena.clone();
@@ -189,7 +220,10 @@ mod tests {
 
     #[test]
     fn a_spelling_of_any_length_is_copied_from_any_place_in_its_page() {
-        let spellings: Vec<String> = (0..600).rev().map(|n| format!("<{n:x>width$}>", width = n % 150)).collect();
+        let spellings: Vec<String> = (0..600)
+            .rev()
+            .map(|n| format!("<{n:x>width$}>", width = n % 150))
+            .collect();
         let (mut arena, mut out) = (Arena::default(), [0; 200]);
         spellings.iter().for_each(|spelling| arena.push(spelling));
         for (spelling, spelled) in spellings.iter().zip((0..).map(|n| arena.spelled(n))) {

@@ -35,7 +35,12 @@ impl Batch {
 
     /// Each triple with its graph.
     pub fn statements(&self) -> impl Iterator<Item = (Triple, TermId)> + '_ {
-        self.triples.iter().copied().zip(self.graphs.iter().copied().chain(std::iter::repeat(TermId::NONE)))
+        self.triples.iter().copied().zip(
+            self.graphs
+                .iter()
+                .copied()
+                .chain(std::iter::repeat(TermId::NONE)),
+        )
     }
 }
 
@@ -56,7 +61,9 @@ impl Batches {
     /// Takes triples out of every graph.
     pub fn remove_triples(&mut self, triples: &[Triple]) {
         self.before_change();
-        triples.iter().for_each(|triple| _ = self.inserted.remove(triple));
+        triples
+            .iter()
+            .for_each(|triple| _ = self.inserted.remove(triple));
         self.removed.extend(triples);
     }
 
@@ -64,7 +71,9 @@ impl Batches {
     pub fn insert_triples(&mut self, triples: &[Triple], source: usize) {
         self.before_change();
         if self.removed.is_empty() {
-            triples.iter().for_each(|&triple| open(&mut self.stored, source, 1).push(triple, TermId::NONE));
+            triples
+                .iter()
+                .for_each(|&triple| open(&mut self.stored, source, 1).push(triple, TermId::NONE));
         } else {
             self.source = source;
             self.inserted.extend(triples);
@@ -86,7 +95,10 @@ impl Batches {
         if !self.removed.is_empty() {
             let stored = std::mem::take(&mut self.stored);
             let stored = self.current.take().unwrap_or_else(|| self.changed(stored));
-            *self = Self { stored, ..Self::default() };
+            *self = Self {
+                stored,
+                ..Self::default()
+            };
         }
     }
 
@@ -100,13 +112,20 @@ impl Batches {
 
     fn changed(&self, mut batches: Vec<Batch>) -> Vec<Batch> {
         for batch in &mut batches {
-            let mut kept = Batch { source: batch.source, ..Batch::default() };
-            let statements = batch.statements().filter(|(triple, _)| !self.removed.contains(triple));
+            let mut kept = Batch {
+                source: batch.source,
+                ..Batch::default()
+            };
+            let statements = batch
+                .statements()
+                .filter(|(triple, _)| !self.removed.contains(triple));
             statements.for_each(|(triple, graph)| kept.push(triple, graph));
             *batch = kept;
         }
         batches.retain(|batch| !batch.triples.is_empty());
-        self.inserted.iter().for_each(|&triple| open(&mut batches, self.source, 1).push(triple, TermId::NONE));
+        self.inserted
+            .iter()
+            .for_each(|&triple| open(&mut batches, self.source, 1).push(triple, TermId::NONE));
         batches
     }
 }
@@ -118,7 +137,11 @@ fn open(batches: &mut Vec<Batch>, source: usize, count: usize) -> &mut Batch {
         // may be thousands of small ones.
         let goes_on = last.is_some() || batches.is_empty() && count >= 256;
         let triples = Vec::with_capacity(if goes_on { Batch::CAPACITY } else { count });
-        batches.push(Batch { source, triples, graphs: Vec::new() });
+        batches.push(Batch {
+            source,
+            triples,
+            graphs: Vec::new(),
+        });
     }
     let last = batches.len() - 1;
     &mut batches[last]
@@ -126,7 +149,10 @@ fn open(batches: &mut Vec<Batch>, source: usize, count: usize) -> &mut Batch {
 
 impl From<Batch> for Batches {
     fn from(batch: Batch) -> Self {
-        Self { stored: vec![batch], ..Self::default() }
+        Self {
+            stored: vec![batch],
+            ..Self::default()
+        }
     }
 }
 
@@ -137,7 +163,8 @@ impl Deref for Batches {
         if self.removed.is_empty() {
             &self.stored
         } else {
-            self.current.get_or_init(|| self.changed(self.stored.clone()))
+            self.current
+                .get_or_init(|| self.changed(self.stored.clone()))
         }
     }
 }
@@ -162,7 +189,11 @@ mod tests {
                 let triple = [TermId(random.u32(..6)); 3];
                 match random.u8(..5) {
                     0 => {
-                        let graph = if random.bool() { TermId(9) } else { TermId::NONE };
+                        let graph = if random.bool() {
+                            TermId(9)
+                        } else {
+                            TermId::NONE
+                        };
                         batches.open(0, 1).push(triple, graph);
                         expected.push((triple, graph));
                     }
@@ -175,8 +206,12 @@ mod tests {
                         expected.retain(|known| known.0 != triple);
                     }
                     _ => {
-                        assert_eq!(batches.has_named_graphs(), expected.iter().any(|known| known.1 != TermId::NONE));
-                        let mut found: Vec<_> = batches.iter().flat_map(Batch::statements).collect();
+                        assert_eq!(
+                            batches.has_named_graphs(),
+                            expected.iter().any(|known| known.1 != TermId::NONE)
+                        );
+                        let mut found: Vec<_> =
+                            batches.iter().flat_map(Batch::statements).collect();
                         found.sort_unstable();
                         expected.sort_unstable();
                         assert_eq!(found, expected, "seed {seed}");

@@ -8,7 +8,9 @@ use super::TermId;
 
 /// The set of some ids, in any order and with repeats.
 pub(crate) fn bitmap_of(ids: impl ExactSizeIterator<Item = u32> + Clone) -> RoaringBitmap {
-    let (least, greatest) = ids.clone().fold((u32::MAX, 0), |(least, greatest), id| (least.min(id), greatest.max(id)));
+    let (least, greatest) = ids.clone().fold((u32::MAX, 0), |(least, greatest), id| {
+        (least.min(id), greatest.max(id))
+    });
     if ids.len() < 256 || ids.len() < (greatest - least) as usize / 512 {
         return RoaringBitmap::from_sorted_iter(ids.clone()).unwrap_or_else(|_| {
             let mut ids: Vec<u32> = ids.collect();
@@ -28,13 +30,16 @@ pub(crate) struct Bits(Vec<u64>);
 impl Bits {
     pub fn of(set: &RoaringBitmap) -> Self {
         let mut words = vec![0; set.max().map_or(0, |id| id as usize / 64 + 1)];
-        set.iter().for_each(|id| words[id as usize / 64] |= 1 << (id % 64));
+        set.iter()
+            .for_each(|id| words[id as usize / 64] |= 1 << (id % 64));
         Self(words)
     }
 
     #[inline]
     pub fn has(&self, term: TermId) -> bool {
-        self.0.get(term.index() / 64).is_some_and(|word| word >> (term.0 % 64) & 1 == 1)
+        self.0
+            .get(term.index() / 64)
+            .is_some_and(|word| word >> (term.0 % 64) & 1 == 1)
     }
 }
 
@@ -43,7 +48,12 @@ impl Bits {
 /// It takes one pass. Asking for the members by rank would start from the front of the set each time.
 pub(crate) fn stretches(set: &RoaringBitmap, size: usize) -> Vec<(RangeInclusive<u32>, usize)> {
     if set.len() <= size as u64 {
-        return set.min().zip(set.max()).map(|(min, max)| (min..=max, set.len() as usize)).into_iter().collect();
+        return set
+            .min()
+            .zip(set.max())
+            .map(|(min, max)| (min..=max, set.len() as usize))
+            .into_iter()
+            .collect();
     }
     let (mut members, mut buffer) = (set.iter(), vec![0; size]);
     let next = || {
@@ -60,11 +70,19 @@ mod tests {
     #[test]
     fn stretches_hold_each_member_once() {
         let random = &mut fastrand::Rng::with_seed(1);
-        for (count, span) in [(0, 1), (1, 1), (64, u32::MAX), (3_000, 1 << 20), (90_000, 1 << 17)] {
+        for (count, span) in [
+            (0, 1),
+            (1, 1),
+            (64, u32::MAX),
+            (3_000, 1 << 20),
+            (90_000, 1 << 17),
+        ] {
             let mut set: RoaringBitmap = (0..count).map(|_| random.u32(..span)).collect();
             for size in [1, 64, 1_000, 1 << 16] {
                 let members: Vec<u32> = set.iter().collect();
-                let expected = members.chunks(size).map(|some| (some[0]..=some[some.len() - 1], some.len()));
+                let expected = members
+                    .chunks(size)
+                    .map(|some| (some[0]..=some[some.len() - 1], some.len()));
                 assert_eq!(stretches(&set, size), expected.collect::<Vec<_>>());
                 set.insert_range(u32::MAX - 2 * size as u32..);
             }

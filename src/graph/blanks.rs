@@ -17,11 +17,20 @@ pub(crate) struct BlankScope {
 
 impl BlankScope {
     pub fn new(dictionary: &Dictionary) -> Self {
-        Self { first: dictionary.len(), renamed: HashMap::new(), invented: HashSet::new() }
+        Self {
+            first: dictionary.len(),
+            renamed: HashMap::new(),
+            invented: HashSet::new(),
+        }
     }
 
     /// The node that the document spells so.
-    pub fn labelled(&mut self, dictionary: &mut Dictionary, hash: TermHash, spelling: &str) -> Result<TermId, Limit> {
+    pub fn labelled(
+        &mut self,
+        dictionary: &mut Dictionary,
+        hash: TermHash,
+        spelling: &str,
+    ) -> Result<TermId, Limit> {
         let id = dictionary.intern_hashed(hash, spelling)?;
         if self.is_own(id) {
             return Ok(id);
@@ -30,7 +39,11 @@ impl BlankScope {
     }
 
     /// The node that the document spells so, under a label of our own unless it has been given that one already.
-    pub fn anonymous(&mut self, dictionary: &mut Dictionary, spelling: &str) -> Result<TermId, Limit> {
+    pub fn anonymous(
+        &mut self,
+        dictionary: &mut Dictionary,
+        spelling: &str,
+    ) -> Result<TermId, Limit> {
         match dictionary.find_spelling(spelling) {
             Some(id) if self.is_own(id) => Ok(id),
             _ => self.relabelled(dictionary, spelling),

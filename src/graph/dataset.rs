@@ -119,8 +119,11 @@ impl Dataset {
     /// Adds a statement as one of the source with this index.
     pub(crate) fn insert_from(&mut self, source: usize, quad: QuadRef<'_>) -> Result<(), Limit> {
         let terms = &mut self.dictionary;
-        let triple =
-            [terms.intern(quad.subject.into())?, terms.intern(quad.predicate.into())?, terms.intern(quad.object)?];
+        let triple = [
+            terms.intern(quad.subject.into())?,
+            terms.intern(quad.predicate.into())?,
+            terms.intern(quad.object)?,
+        ];
         let graph = match quad.graph_name {
             GraphNameRef::NamedNode(name) => terms.intern(name.into())?,
             GraphNameRef::BlankNode(name) => terms.intern(name.into())?,
@@ -154,7 +157,9 @@ impl Dataset {
 
     /// The prefix names that the inputs declared, with their IRIs.
     pub fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.prefixes.iter().map(|(name, iri)| (name.as_str(), iri.as_str()))
+        self.prefixes
+            .iter()
+            .map(|(name, iri)| (name.as_str(), iri.as_str()))
     }
 
     /// What was skipped, repaired or translated while loading, in words that are safe to print.
@@ -174,7 +179,9 @@ impl Dataset {
 
     /// The triples of all graphs, repeats included.
     pub(crate) fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
-        self.batches.iter().flat_map(|batch| batch.triples.iter().copied())
+        self.batches
+            .iter()
+            .flat_map(|batch| batch.triples.iter().copied())
     }
 
     /// Whether the source with this index was read as a schema.
@@ -192,7 +199,9 @@ impl Dataset {
             if *id == TermId::NONE {
                 let spelling = self.dictionary.spelling(*term);
                 *id = match TermKind::of(spelling) {
-                    TermKind::Blank => blanks.labelled(other, TermHash::of(spelling.as_bytes()), spelling)?,
+                    TermKind::Blank => {
+                        blanks.labelled(other, TermHash::of(spelling.as_bytes()), spelling)?
+                    }
                     TermKind::TripleTerm => blanks.triple_term(other, spelling, |_| true)?,
                     _ => other.intern_spelling(spelling)?,
                 };
@@ -203,15 +212,34 @@ impl Dataset {
     }
 
     /// Other triples under the same prefixes. `dictionary` holds their terms, and `source` names them in messages.
-    pub(crate) fn derived(&self, dictionary: Dictionary, triples: Vec<Triple>, source: &str) -> Self {
-        let batches = Batch { source: 0, triples, graphs: Vec::new() }.into();
-        Self { dictionary, batches, sources: vec![source.into()], prefixes: self.prefixes.clone(), ..Self::default() }
+    pub(crate) fn derived(
+        &self,
+        dictionary: Dictionary,
+        triples: Vec<Triple>,
+        source: &str,
+    ) -> Self {
+        let batches = Batch {
+            source: 0,
+            triples,
+            graphs: Vec::new(),
+        }
+        .into();
+        Self {
+            dictionary,
+            batches,
+            sources: vec![source.into()],
+            prefixes: self.prefixes.clone(),
+            ..Self::default()
+        }
     }
 }
 
 impl fmt::Debug for Dataset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Dataset").field("sources", &self.sources).field("len", &self.len()).finish_non_exhaustive()
+        f.debug_struct("Dataset")
+            .field("sources", &self.sources)
+            .field("len", &self.len())
+            .finish_non_exhaustive()
     }
 }
 
@@ -219,8 +247,19 @@ impl Dictionary {
     /// The statement with these ids, if it is legal RDF.
     pub fn quad(&self, [subject, predicate, object]: Triple, graph: TermId) -> Option<Quad> {
         let resource = |id| NamedOrBlankNode::try_from(self.term(id)).ok();
-        let Term::NamedNode(predicate) = self.term(predicate) else { return None };
-        let graph = if graph == TermId::NONE { GraphName::DefaultGraph } else { resource(graph)?.into() };
-        Some(Quad::new(resource(subject)?, predicate, self.term(object), graph))
+        let Term::NamedNode(predicate) = self.term(predicate) else {
+            return None;
+        };
+        let graph = if graph == TermId::NONE {
+            GraphName::DefaultGraph
+        } else {
+            resource(graph)?.into()
+        };
+        Some(Quad::new(
+            resource(subject)?,
+            predicate,
+            self.term(object),
+            graph,
+        ))
     }
 }

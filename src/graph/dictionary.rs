@@ -26,9 +26,14 @@ pub(crate) struct Dictionary {
 
 impl Default for Dictionary {
     fn default() -> Self {
-        let mut new = Self { terms: Arena::default(), tables: vec![TermTable::default()], room: TermId::COUNT };
+        let mut new = Self {
+            terms: Arena::default(),
+            tables: vec![TermTable::default()],
+            room: TermId::COUNT,
+        };
         for spelling in vocab::SPELLINGS {
-            new.intern_spelling(spelling).expect("the vocabulary is far smaller than the id space");
+            new.intern_spelling(spelling)
+                .expect("the vocabulary is far smaller than the id space");
         }
         new
     }
@@ -65,7 +70,10 @@ impl Dictionary {
 
     /// The IRI without its angle brackets, if the term is one.
     pub fn iri(&self, id: TermId) -> Option<&str> {
-        (self.kind(id) == TermKind::Iri).then(|| self.spelling(id))?.strip_prefix('<')?.strip_suffix('>')
+        (self.kind(id) == TermKind::Iri)
+            .then(|| self.spelling(id))?
+            .strip_prefix('<')?
+            .strip_suffix('>')
     }
 
     /// Whether the term is a blank node, or a triple term with one inside.
@@ -96,7 +104,11 @@ impl Dictionary {
 
     #[inline]
     fn look_up(&self, hash: TermHash, spelling: &str) -> Result<TermId, Vacancy> {
-        self.table(hash).find(hash, |number| self.terms.bytes(number) == spelling.as_bytes()).map(TermId)
+        self.table(hash)
+            .find(hash, |number| {
+                self.terms.bytes(number) == spelling.as_bytes()
+            })
+            .map(TermId)
     }
 
     #[inline]
@@ -112,7 +124,9 @@ impl Dictionary {
     pub fn intern(&mut self, term: TermRef<'_>) -> Result<TermId, Limit> {
         let spelling = spell(term);
         if TermKind::of(&spelling) == TermKind::TripleTerm {
-            for blank in triple_term::leaves(&spelling).into_iter().filter(|leaf| TermKind::of(leaf) == TermKind::Blank)
+            for blank in triple_term::leaves(&spelling)
+                .into_iter()
+                .filter(|leaf| TermKind::of(leaf) == TermKind::Blank)
             {
                 self.intern_spelling(blank)?;
             }
@@ -149,7 +163,11 @@ impl Dictionary {
         if self.len() <= SPLIT_AT {
             return;
         }
-        black_box(hashes.iter().fold(0, |sum, &hash| sum ^ self.table(hash).first_probe(hash)));
+        black_box(
+            hashes
+                .iter()
+                .fold(0, |sum, &hash| sum ^ self.table(hash).first_probe(hash)),
+        );
         let mut found = [0; Self::WARM];
         let mut count = 0;
         for &hash in hashes.iter().take(Self::WARM) {
@@ -158,8 +176,14 @@ impl Dictionary {
             count += usize::from(is_likely);
         }
         let mut ends = [End::default(); Self::WARM];
-        ends.iter_mut().zip(&found[..count]).for_each(|(end, &number)| *end = self.terms.end(number));
-        black_box(ends.iter().take(count).fold(0, |sum, &end| sum ^ self.terms.touch(end)));
+        ends.iter_mut()
+            .zip(&found[..count])
+            .for_each(|(end, &number)| *end = self.terms.end(number));
+        black_box(
+            ends.iter()
+                .take(count)
+                .fold(0, |sum, &end| sum ^ self.terms.touch(end)),
+        );
     }
 
     /// A blank node that no term so far is equal to.
@@ -189,10 +213,17 @@ mod tests {
         let mut dictionary = Dictionary::default();
         let (first, count) = (dictionary.len() as u32, 20 * SPLIT_AT as u32);
         for n in 0..count {
-            assert_eq!(dictionary.intern_spelling(&format!("_:b{n}")), Ok(TermId(first + n)));
+            assert_eq!(
+                dictionary.intern_spelling(&format!("_:b{n}")),
+                Ok(TermId(first + n))
+            );
         }
         assert_eq!(dictionary.tables.len(), PARTS);
-        assert!((0..first + count).map(TermId).all(|id| dictionary.find_spelling(dictionary.spelling(id)) == Some(id)));
+        assert!(
+            (0..first + count)
+                .map(TermId)
+                .all(|id| dictionary.find_spelling(dictionary.spelling(id)) == Some(id))
+        );
         assert_eq!(dictionary.find_spelling(&format!("_:b{count}")), None);
     }
 }

@@ -58,7 +58,9 @@ impl Directory {
     fn of(pairs: &[Pair]) -> Self {
         let least = pairs[0].first().0;
         let span = pairs[pairs.len() - 1].first().0 - least;
-        let shift = (0..32).find(|shift| (span >> shift) as usize <= pairs.len() / 2).unwrap_or(31);
+        let shift = (0..32)
+            .find(|shift| (span >> shift) as usize <= pairs.len() / 2)
+            .unwrap_or(31);
         let mut starts = vec![0; (span >> shift) as usize + 2];
         for pair in pairs {
             starts[((pair.first().0 - least) >> shift) as usize + 1] += 1;
@@ -68,13 +70,20 @@ impl Directory {
             total += *start;
             *start = total;
         }
-        Self { least, shift, starts }
+        Self {
+            least,
+            shift,
+            starts,
+        }
     }
 }
 
 impl Index {
     fn new(pairs: Vec<Pair>) -> Self {
-        Self { pairs, directory: OnceLock::new() }
+        Self {
+            pairs,
+            directory: OnceLock::new(),
+        }
     }
 
     #[inline]
@@ -90,7 +99,10 @@ impl Index {
     fn overwrite(&mut self, gone: impl IntoIterator<Item = Pair>) -> bool {
         let most = self.pairs.len().isqrt();
         gone.into_iter().all(|gone| {
-            let (from, to) = (self.pairs.partition_point(|&x| x < gone), self.pairs.partition_point(|&x| x <= gone));
+            let (from, to) = (
+                self.pairs.partition_point(|&x| x < gone),
+                self.pairs.partition_point(|&x| x <= gone),
+            );
             let neighbour = self.pairs[from.checked_sub(1).unwrap_or(to)];
             self.pairs[from..to].fill(neighbour);
             let first = self.pairs[..from].partition_point(|&x| x < neighbour);
@@ -104,9 +116,21 @@ impl Index {
         if self.pairs.len() < 64 || self.pairs.len() > u32::MAX as usize {
             return &self.pairs;
         }
-        let Directory { least, shift, starts } = self.directory.get_or_init(|| Directory::of(&self.pairs));
-        let Some(slot) = first.0.checked_sub(*least).map(|offset| (offset >> shift) as usize) else { return &[] };
-        starts.get(slot..slot + 2).map_or(&[], |bounds| &self.pairs[bounds[0] as usize..bounds[1] as usize])
+        let Directory {
+            least,
+            shift,
+            starts,
+        } = self.directory.get_or_init(|| Directory::of(&self.pairs));
+        let Some(slot) = first
+            .0
+            .checked_sub(*least)
+            .map(|offset| (offset >> shift) as usize)
+        else {
+            return &[];
+        };
+        starts.get(slot..slot + 2).map_or(&[], |bounds| {
+            &self.pairs[bounds[0] as usize..bounds[1] as usize]
+        })
     }
 
     #[inline]
@@ -145,7 +169,10 @@ impl Run {
     /// `pairs` must be sorted and without repeats.
     pub fn new(pairs: Vec<Pair>) -> Self {
         debug_assert!(pairs.is_sorted_by(|a, b| a < b));
-        Self { forward: Index::new(pairs), ..Self::default() }
+        Self {
+            forward: Index::new(pairs),
+            ..Self::default()
+        }
     }
 
     #[inline]
@@ -183,7 +210,10 @@ impl Run {
 
     /// Object and subject pairs, sorted.
     pub fn swapped(&self) -> Vec<Pair> {
-        self.reverse.get().map_or_else(|| sorting::swapped(self.pairs()), |reverse| reverse.pairs.clone())
+        self.reverse.get().map_or_else(
+            || sorting::swapped(self.pairs()),
+            |reverse| reverse.pairs.clone(),
+        )
     }
 
     /// The distinct terms on one side.
@@ -203,14 +233,25 @@ impl Run {
             let mut sample: Vec<usize> = if count <= SAMPLE {
                 (0..count).collect()
             } else {
-                (0..SAMPLE as u64).map(|step| (scramble(step) % count as u64) as usize).collect()
+                (0..SAMPLE as u64)
+                    .map(|step| (scramble(step) % count as u64) as usize)
+                    .collect()
             };
             sample.sort_unstable();
             sample.dedup();
-            let term = |&at: &usize| if side == Side::Subject { pairs[at].first() } else { pairs[at].second() };
+            let term = |&at: &usize| {
+                if side == Side::Subject {
+                    pairs[at].first()
+                } else {
+                    pairs[at].second()
+                }
+            };
             let mut terms: Vec<TermId> = sample.iter().map(term).collect();
             terms.sort_unstable();
-            let meetings: usize = terms.chunk_by(|a, b| a == b).map(|same| same.len() * (same.len() - 1)).sum();
+            let meetings: usize = terms
+                .chunk_by(|a, b| a == b)
+                .map(|same| same.len() * (same.len() - 1))
+                .sum();
             let chances = (terms.len() * terms.len().saturating_sub(1)).max(1);
             1.0 + meetings as f32 * count.saturating_sub(1) as f32 / chances as f32
         })
@@ -219,7 +260,11 @@ impl Run {
     /// The union of two runs that share no pair. A reverse order that the first has is kept.
     pub fn merged(&self, other: &Self) -> Self {
         let forward = Index::new(merge(self.pairs(), other.pairs()));
-        let merged = Self { forward, repeats: self.repeats + other.repeats, ..Self::default() };
+        let merged = Self {
+            forward,
+            repeats: self.repeats + other.repeats,
+            ..Self::default()
+        };
         if let Some(reverse) = self.reverse.get() {
             let pairs = merge(&reverse.pairs, other.by(Side::Object).pairs());
             merged.reverse.get_or_init(|| Index::new(pairs));
@@ -231,28 +276,43 @@ impl Run {
     fn own(run: &mut Arc<Self>) -> &mut Self {
         if Arc::get_mut(run).is_none() {
             let forward = Index::new(run.pairs().to_vec());
-            *run = Arc::new(Self { forward, repeats: run.repeats, ..Self::default() });
+            *run = Arc::new(Self {
+                forward,
+                repeats: run.repeats,
+                ..Self::default()
+            });
         }
         Arc::get_mut(run).expect("it has just been made unique")
     }
 
     /// Takes out those of the sorted pairs that the run has.
     pub fn remove(run: &mut Arc<Self>, gone: &[Pair]) {
-        let gone: Vec<Pair> = gone.iter().copied().filter(|pair| run.pairs().binary_search(pair).is_ok()).collect();
+        let gone: Vec<Pair> = gone
+            .iter()
+            .copied()
+            .filter(|pair| run.pairs().binary_search(pair).is_ok())
+            .collect();
         if gone.is_empty() {
             return;
         }
         if run.repeats + gone.len() <= run.len() / 8 {
             let own = Self::own(run);
             if own.forward.overwrite(gone.iter().copied())
-                && own.reverse.get_mut().is_none_or(|reverse| reverse.overwrite(gone.iter().map(|pair| pair.swapped())))
+                && own
+                    .reverse
+                    .get_mut()
+                    .is_none_or(|reverse| reverse.overwrite(gone.iter().map(|pair| pair.swapped())))
             {
                 own.repeats += gone.len();
                 own.terms = Default::default();
                 return;
             }
         }
-        *run = Arc::new(Self::new(run.distinct().filter(|pair| gone.binary_search(pair).is_err()).collect()));
+        *run = Arc::new(Self::new(
+            run.distinct()
+                .filter(|pair| gone.binary_search(pair).is_err())
+                .collect(),
+        ));
     }
 
     /// Puts in sorted pairs that the run lacks.
@@ -266,7 +326,11 @@ impl Run {
             pairs.copy_within(at..end, at + before + 1);
             (pairs[at + before], end) = (pair, at);
         }
-        *run = Self { forward: Index::new(pairs), repeats: run.repeats, ..Self::default() };
+        *run = Self {
+            forward: Index::new(pairs),
+            repeats: run.repeats,
+            ..Self::default()
+        };
     }
 
     /// Removes from sorted `pairs` those that this run has.
@@ -288,7 +352,10 @@ impl Run {
 #[inline]
 pub(crate) fn distinct(sorted: &[Pair]) -> impl Iterator<Item = Pair> + '_ {
     let mut last = None;
-    sorted.iter().copied().filter(move |&pair| last.replace(pair) != Some(pair))
+    sorted
+        .iter()
+        .copied()
+        .filter(move |&pair| last.replace(pair) != Some(pair))
 }
 
 /// A fixed sequence of well-spread numbers, so that samples, and therefore plans, are the same on every run.
@@ -332,16 +399,26 @@ mod tests {
 
     #[test]
     fn removing_neighbours_leaves_no_long_row_of_copies() {
-        let pairs: Vec<Pair> = (0..10_000).map(|n| Pair::new(TermId(n), TermId(n))).collect();
+        let pairs: Vec<Pair> = (0..10_000)
+            .map(|n| Pair::new(TermId(n), TermId(n)))
+            .collect();
         for (start, size) in [(0, 1), (0, 500), (4_000, 1), (4_000, 500), (9_000, 10)] {
             let mut run = Arc::new(Run::new(pairs.clone()));
             for gone in pairs[start..start + 1_000].chunks(size) {
                 Run::remove(&mut run, gone);
                 for side in [Side::Subject, Side::Object] {
-                    assert!(run.by(side).pairs().windows(101).all(|row| row[0] != row[100]));
+                    assert!(
+                        run.by(side)
+                            .pairs()
+                            .windows(101)
+                            .all(|row| row[0] != row[100])
+                    );
                 }
             }
-            assert!(run.distinct().eq([&pairs[..start], &pairs[start + 1_000..]].concat()));
+            assert!(
+                run.distinct()
+                    .eq([&pairs[..start], &pairs[start + 1_000..]].concat())
+            );
         }
     }
 
@@ -350,7 +427,9 @@ mod tests {
         for seed in 0..40 {
             let random = &mut fastrand::Rng::with_seed(seed);
             let mut some = |count| -> BTreeSet<Pair> {
-                (0..count).map(|_| Pair::new(TermId(random.u32(..60)), TermId(random.u32(..8)))).collect()
+                (0..count)
+                    .map(|_| Pair::new(TermId(random.u32(..60)), TermId(random.u32(..8))))
+                    .collect()
             };
             let sorted = |pairs: &BTreeSet<Pair>| Vec::from_iter(pairs.iter().copied());
             let mut left = some(400);
@@ -370,10 +449,14 @@ mod tests {
                 left.extend(new);
 
                 assert_eq!(run.len(), left.len());
-                assert_eq!(run.chunks(3).flat_map(distinct).collect::<Vec<_>>(), sorted(&left));
+                assert_eq!(
+                    run.chunks(3).flat_map(distinct).collect::<Vec<_>>(),
+                    sorted(&left)
+                );
                 let swapped = left.iter().map(|pair| pair.swapped()).collect();
                 for (side, pairs) in [(Side::Subject, &left), (Side::Object, &swapped)] {
-                    let found = (0..60).flat_map(|id| distinct(run.by(side).with_first(TermId(id))));
+                    let found =
+                        (0..60).flat_map(|id| distinct(run.by(side).with_first(TermId(id))));
                     assert_eq!(found.collect::<Vec<_>>(), sorted(pairs));
                 }
                 for asked in [some(3), some(200)] {

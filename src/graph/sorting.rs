@@ -39,7 +39,11 @@ fn swapped_on(pairs: &[Pair], threads: usize) -> Vec<Pair> {
     let mut rest = &mut sorted[..];
     for bucket in 0..counts[0].len() {
         for (places, counts) in places.iter_mut().zip(&counts) {
-            places.push(rest.split_off_mut(..counts[bucket]).unwrap_or_default().iter_mut());
+            places.push(
+                rest.split_off_mut(..counts[bucket])
+                    .unwrap_or_default()
+                    .iter_mut(),
+            );
         }
     }
     on_threads(threads, shares().zip(places), |(share, mut places)| {
@@ -50,7 +54,11 @@ fn swapped_on(pairs: &[Pair], threads: usize) -> Vec<Pair> {
 
     let mut rest = &mut sorted[..];
     let sizes = (0..counts[0].len()).map(|bucket| counts.iter().map(|counts| counts[bucket]).sum());
-    on_threads(threads, sizes.filter_map(|size: usize| rest.split_off_mut(..size)), sort_by_first);
+    on_threads(
+        threads,
+        sizes.filter_map(|size: usize| rest.split_off_mut(..size)),
+        sort_by_first,
+    );
     sorted
 }
 
@@ -67,12 +75,20 @@ fn sort_by_first(pairs: &mut [Pair]) {
     let width = bits.div_ceil(passes);
     let mut spare = pairs.to_vec();
     // The last pass writes to `pairs`.
-    let (mut from, mut to) = if passes % 2 == 1 { (&mut spare[..], pairs) } else { (pairs, &mut spare[..]) };
+    let (mut from, mut to) = if passes % 2 == 1 {
+        (&mut spare[..], pairs)
+    } else {
+        (pairs, &mut spare[..])
+    };
     for pass in 0..passes {
-        let digit = |pair: &Pair| ((pair.first().0 - least) >> (pass * width)) as usize & ((1 << width) - 1);
+        let digit = |pair: &Pair| {
+            ((pair.first().0 - least) >> (pass * width)) as usize & ((1 << width) - 1)
+        };
         let mut places = vec![0; 1 << width];
         from.iter().for_each(|pair| places[digit(pair)] += 1);
-        places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
+        places
+            .iter_mut()
+            .fold(0, |start, place| start + std::mem::replace(place, start));
         for pair in from.iter() {
             let place = &mut places[digit(pair)];
             to[*place] = *pair;
@@ -84,8 +100,13 @@ fn sort_by_first(pairs: &mut [Pair]) {
 
 /// The least of some ids, and the bits that their distances from it need.
 fn span(ids: impl Iterator<Item = u32>) -> (u32, u32) {
-    let (least, greatest) = ids.fold((u32::MAX, 0), |(least, greatest), id| (least.min(id), greatest.max(id)));
-    (least, u32::BITS - greatest.saturating_sub(least).leading_zeros())
+    let (least, greatest) = ids.fold((u32::MAX, 0), |(least, greatest), id| {
+        (least.min(id), greatest.max(id))
+    });
+    (
+        least,
+        u32::BITS - greatest.saturating_sub(least).leading_zeros(),
+    )
 }
 
 /// Does the tasks on this thread and on new ones, or on as many of those as the system will start.
@@ -107,19 +128,38 @@ mod tests {
     #[test]
     fn any_spread_of_objects_is_sorted_on_any_number_of_threads() {
         let random = &mut fastrand::Rng::with_seed(1);
-        for objects in [7..=7, 0..=1, 900..=3_000, 0..=1 << 22, u32::MAX - 70_000..=u32::MAX, 0..=u32::MAX] {
+        for objects in [
+            7..=7,
+            0..=1,
+            900..=3_000,
+            0..=1 << 22,
+            u32::MAX - 70_000..=u32::MAX,
+            0..=u32::MAX,
+        ] {
             for count in [1, 255, 256, 5_000, 2 * SHARE] {
                 // Half of the objects are crowded into one bucket.
-                let crowd = *objects.start()..=objects.start() + (objects.end() - objects.start()) / 600;
-                let object =
-                    |n: usize| TermId(random.u32(if n.is_multiple_of(2) { crowd.clone() } else { objects.clone() }));
+                let crowd =
+                    *objects.start()..=objects.start() + (objects.end() - objects.start()) / 600;
+                let object = |n: usize| {
+                    TermId(random.u32(if n.is_multiple_of(2) {
+                        crowd.clone()
+                    } else {
+                        objects.clone()
+                    }))
+                };
                 let objects = (0..count).map(object).zip(0..);
-                let mut pairs: Vec<Pair> = objects.map(|(object, n)| Pair::new(TermId(n / 3), object)).collect();
+                let mut pairs: Vec<Pair> = objects
+                    .map(|(object, n)| Pair::new(TermId(n / 3), object))
+                    .collect();
                 pairs.sort_unstable();
                 let mut expected: Vec<Pair> = pairs.iter().map(|pair| pair.swapped()).collect();
                 expected.sort_unstable();
                 assert!(swapped(&pairs) == expected);
-                assert!([1, 3].iter().all(|&threads| swapped_on(&pairs, threads) == expected));
+                assert!(
+                    [1, 3]
+                        .iter()
+                        .all(|&threads| swapped_on(&pairs, threads) == expected)
+                );
             }
         }
     }

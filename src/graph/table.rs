@@ -34,7 +34,10 @@ struct Slot {
     number: u32,
 }
 
-const VACANT: Slot = Slot { hash: TermHash(u32::MAX), number: u32::MAX };
+const VACANT: Slot = Slot {
+    hash: TermHash(u32::MAX),
+    number: u32::MAX,
+};
 
 /// Where a look-up that failed would have found its spelling. It is good until the table next changes.
 #[derive(Clone, Copy)]
@@ -67,20 +70,32 @@ pub(crate) struct TermTable {
 
 impl TermTable {
     fn with_slots(count: usize, is_part: bool) -> Self {
-        let mut table = Self { slots: vec![VACANT; count], room: 0, is_part };
+        let mut table = Self {
+            slots: vec![VACANT; count],
+            room: 0,
+            is_part,
+        };
         table.room = table.capacity();
         table
     }
 
     fn capacity(&self) -> usize {
-        if self.slots.len() < SMALL && !self.is_part { self.slots.len() / 4 } else { self.slots.len() / 3 * 2 }
+        if self.slots.len() < SMALL && !self.is_part {
+            self.slots.len() / 4
+        } else {
+            self.slots.len() / 3 * 2
+        }
     }
 
     /// The number under this hash that `has_spelling` accepts.
     #[inline(always)]
     pub fn find(&self, hash: TermHash, has_spelling: impl Fn(u32) -> bool) -> Result<u32, Vacancy> {
         let mut at = self.home(hash);
-        while let Some(slot) = self.slots.get(at).filter(|slot| slot.number != VACANT.number) {
+        while let Some(slot) = self
+            .slots
+            .get(at)
+            .filter(|slot| slot.number != VACANT.number)
+        {
             if slot.hash == hash && has_spelling(slot.number) {
                 return Ok(slot.number);
             }
@@ -125,7 +140,10 @@ impl TermTable {
         let home = self.home(hash);
         let (first, second) = (self.slots[home], self.slots[self.after(home)]);
         let slot = if first.hash == hash { first } else { second };
-        (slot.number, slot.hash == hash && slot.number != VACANT.number)
+        (
+            slot.number,
+            slot.hash == hash && slot.number != VACANT.number,
+        )
     }
 
     /// Empties the table and keeps its memory.
@@ -139,19 +157,25 @@ impl TermTable {
         let least = (self.capacity() - self.room) * 2 / count;
         let table = |part| Self::with_slots(least + least * part / count, true);
         let mut parts: Vec<Self> = (0..count).map(table).collect();
-        self.taken().for_each(|slot| parts[slot.hash.part(count)].insert(slot));
+        self.taken()
+            .for_each(|slot| parts[slot.hash.part(count)].insert(slot));
         parts
     }
 
     fn taken(&self) -> impl Iterator<Item = Slot> + '_ {
-        self.slots.iter().copied().filter(|slot| slot.number != VACANT.number)
+        self.slots
+            .iter()
+            .copied()
+            .filter(|slot| slot.number != VACANT.number)
     }
 
     #[inline(never)]
     fn insert(&mut self, slot: Slot) {
         if self.room == 0 {
             let larger = Self::with_slots(FEWEST.max(self.slots.len() * 2), self.is_part);
-            std::mem::replace(self, larger).taken().for_each(|slot| self.place(slot));
+            std::mem::replace(self, larger)
+                .taken()
+                .for_each(|slot| self.place(slot));
         }
         self.place(slot);
     }
@@ -173,6 +197,10 @@ impl TermTable {
 
     #[inline]
     fn after(&self, at: usize) -> usize {
-        if at + 1 == self.slots.len() { 0 } else { at + 1 }
+        if at + 1 == self.slots.len() {
+            0
+        } else {
+            at + 1
+        }
     }
 }

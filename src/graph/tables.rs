@@ -20,7 +20,10 @@ pub(crate) struct Tables {
 
 impl Tables {
     pub fn of<'a>(slices: impl IntoIterator<Item = &'a [Triple]>) -> Self {
-        let Piles { predicates, classes } = Piles::of(slices);
+        let Piles {
+            predicates,
+            classes,
+        } = Piles::of(slices);
         let run = |(predicate, mut pairs): (TermId, Vec<Pair>)| {
             // The standard library's sort is the quicker one, where one thread is enough.
             if pairs.len() < 1 << 15 {
@@ -33,10 +36,19 @@ impl Tables {
         };
         let class = |(class, ids): (TermId, Vec<u32>)| (class, bitmap_of(ids.iter().copied()));
         let (predicates, classes) = rayon::join(
-            || predicates.into_par_iter().with_max_len(1).map(run).collect(),
+            || {
+                predicates
+                    .into_par_iter()
+                    .with_max_len(1)
+                    .map(run)
+                    .collect()
+            },
             || classes.into_par_iter().map(class).collect(),
         );
-        Self { predicates, classes }
+        Self {
+            predicates,
+            classes,
+        }
     }
 
     pub fn len(&self) -> u64 {
@@ -56,20 +68,35 @@ impl Tables {
     pub fn change(&mut self, removed: &[Triple], inserted: &[Triple]) {
         let (removed, inserted) = (Self::of([removed]), Self::of([inserted]));
         for (predicate, gone) in removed.predicates {
-            self.predicates.get_mut(&predicate).into_iter().for_each(|run| Run::remove(run, gone.pairs()));
+            self.predicates
+                .get_mut(&predicate)
+                .into_iter()
+                .for_each(|run| Run::remove(run, gone.pairs()));
         }
         for (predicate, new) in inserted.predicates {
             Run::insert(self.predicates.entry(predicate).or_default(), new.pairs());
         }
-        removed.classes.into_iter().for_each(|(class, gone)| *self.classes.entry(class).or_default() -= gone);
-        inserted.classes.into_iter().for_each(|(class, new)| *self.classes.entry(class).or_default() |= new);
+        removed
+            .classes
+            .into_iter()
+            .for_each(|(class, gone)| *self.classes.entry(class).or_default() -= gone);
+        inserted
+            .classes
+            .into_iter()
+            .for_each(|(class, new)| *self.classes.entry(class).or_default() |= new);
         self.predicates.retain(|_, run| run.len() > 0);
     }
 
     pub fn contains(&self, [s, p, o]: Triple) -> bool {
         match p {
-            rdf::TYPE => self.classes.get(&o).is_some_and(|members| members.contains(s.0)),
-            _ => self.predicates.get(&p).is_some_and(|run| run.by(Side::Subject).contains(Pair::new(s, o))),
+            rdf::TYPE => self
+                .classes
+                .get(&o)
+                .is_some_and(|members| members.contains(s.0)),
+            _ => self
+                .predicates
+                .get(&p)
+                .is_some_and(|run| run.by(Side::Subject).contains(Pair::new(s, o))),
         }
     }
 }

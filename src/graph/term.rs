@@ -67,8 +67,9 @@ impl<'a> LiteralParts<'a> {
     pub fn of(spelling: &'a str) -> Option<Self> {
         let (text, suffix) = split_literal(spelling)?;
         let tag = suffix.strip_prefix('@');
-        let directed =
-            tag.filter(|tag| tag.ends_with("--ltr") || tag.ends_with("--rtl")).and_then(|tag| tag.rsplit_once("--"));
+        let directed = tag
+            .filter(|tag| tag.ends_with("--ltr") || tag.ends_with("--rtl"))
+            .and_then(|tag| tag.rsplit_once("--"));
         let language = tag.filter(|_| directed.is_none());
         let datatype = match suffix.strip_prefix("^^<") {
             Some(iri) => iri.strip_suffix('>')?,
@@ -76,7 +77,12 @@ impl<'a> LiteralParts<'a> {
             None if language.is_some() => oxrdf::vocab::rdf::LANG_STRING.as_str(),
             None => oxrdf::vocab::xsd::STRING.as_str(),
         };
-        Some(Self { lexical: unescape(text), datatype, language, directed })
+        Some(Self {
+            lexical: unescape(text),
+            datatype,
+            language,
+            directed,
+        })
     }
 }
 
@@ -91,19 +97,31 @@ pub(crate) fn split_literal(spelling: &str) -> Option<(&str, &str)> {
 
 /// The term that a dictionary spelling stands for.
 pub(super) fn decode(spelling: &str) -> Term {
-    if let Some(LiteralParts { lexical, datatype, language, directed }) = LiteralParts::of(spelling) {
+    if let Some(LiteralParts {
+        lexical,
+        datatype,
+        language,
+        directed,
+    }) = LiteralParts::of(spelling)
+    {
         return match (language, directed) {
             (Some(tag), _) => Literal::new_language_tagged_literal_unchecked(lexical, tag).into(),
             #[cfg(feature = "rdf-12")]
             (_, Some((tag, direction))) => {
-                let direction = if direction == "rtl" { oxrdf::BaseDirection::Rtl } else { oxrdf::BaseDirection::Ltr };
-                Literal::new_directional_language_tagged_literal_unchecked(lexical, tag, direction).into()
+                let direction = if direction == "rtl" {
+                    oxrdf::BaseDirection::Rtl
+                } else {
+                    oxrdf::BaseDirection::Ltr
+                };
+                Literal::new_directional_language_tagged_literal_unchecked(lexical, tag, direction)
+                    .into()
             }
             _ => Literal::new_typed_literal(lexical, NamedNode::new_unchecked(datatype)).into(),
         };
     }
     #[cfg(feature = "rdf-12")]
-    if let Some([subject, predicate, object]) = triple_term::parts(spelling).map(|parts| parts.map(decode))
+    if let Some([subject, predicate, object]) =
+        triple_term::parts(spelling).map(|parts| parts.map(decode))
         && let Ok(triple) = oxrdf::Triple::from_terms(subject, predicate, object)
     {
         return triple.into();
@@ -128,11 +146,17 @@ fn unescape(text: &str) -> Cow<'_, str> {
             Some('r') => Some('\r'),
             Some('u') => {
                 let digits: String = chars.by_ref().take(4).collect();
-                u32::from_str_radix(&digits, 16).ok().and_then(char::from_u32)
+                u32::from_str_radix(&digits, 16)
+                    .ok()
+                    .and_then(char::from_u32)
             }
             other => other,
         });
         rest = chars.as_str();
     }
-    if rest.len() == text.len() { text.into() } else { (plain + rest).into() }
+    if rest.len() == text.len() {
+        text.into()
+    } else {
+        (plain + rest).into()
+    }
 }

@@ -17,7 +17,11 @@ pub(crate) fn parts(spelling: &str) -> Option<[&str; 3]> {
 
 /// The IRI or blank node that the text begins with, and what follows the space after it.
 fn split_node(text: &str) -> Option<(&str, &str)> {
-    let end = if text.starts_with('<') { text.find("> ")? + 1 } else { text.find(' ')? };
+    let end = if text.starts_with('<') {
+        text.find("> ")? + 1
+    } else {
+        text.find(' ')?
+    };
     Some((&text[..end], &text[end + 1..]))
 }
 
@@ -45,13 +49,24 @@ pub(crate) fn from_leaves(leaves: &[impl AsRef<str>]) -> String {
 
 /// Whether the term is a blank node or has one inside.
 pub(crate) fn has_blank(spelling: &str) -> bool {
-    leaves(spelling).into_iter().any(|leaf| TermKind::of(leaf) == TermKind::Blank)
+    leaves(spelling)
+        .into_iter()
+        .any(|leaf| TermKind::of(leaf) == TermKind::Blank)
 }
 
 /// The term with each of its blank nodes spelled as `relabel` says.
-pub(crate) fn relabelled<E>(spelling: &str, mut relabel: impl FnMut(&str) -> Result<String, E>) -> Result<String, E> {
+pub(crate) fn relabelled<E>(
+    spelling: &str,
+    mut relabel: impl FnMut(&str) -> Result<String, E>,
+) -> Result<String, E> {
     let leaves = leaves(spelling).into_iter();
-    let leaves = leaves.map(|leaf| if TermKind::of(leaf) == TermKind::Blank { relabel(leaf) } else { Ok(leaf.into()) });
+    let leaves = leaves.map(|leaf| {
+        if TermKind::of(leaf) == TermKind::Blank {
+            relabel(leaf)
+        } else {
+            Ok(leaf.into())
+        }
+    });
     Ok(from_leaves(&leaves.collect::<Result<Vec<_>, E>>()?))
 }
 
@@ -63,7 +78,13 @@ mod tests {
     fn a_literal_is_one_leaf_whatever_it_holds() {
         let literal = r#""_:x <urn:p> <<( \" )>>"^^<urn:t>"#;
         let spelling = format!("<<( _:a <urn:p> <<( <urn:s> <urn:q> {literal} )>> )>>");
-        assert_eq!(leaves(&spelling), ["_:a", "<urn:p>", "<urn:s>", "<urn:q>", literal]);
-        assert_eq!(relabelled(&spelling, |_| Ok::<_, ()>("_:b".into())), Ok(spelling.replace("_:a", "_:b")));
+        assert_eq!(
+            leaves(&spelling),
+            ["_:a", "<urn:p>", "<urn:s>", "<urn:q>", literal]
+        );
+        assert_eq!(
+            relabelled(&spelling, |_| Ok::<_, ()>("_:b".into())),
+            Ok(spelling.replace("_:a", "_:b"))
+        );
     }
 }

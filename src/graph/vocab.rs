@@ -87,7 +87,10 @@ vocabulary! {
 
 /// Whether the IRI lies in one of the four reserved namespaces.
 pub fn is_reserved(iri: &str) -> bool {
-    iri.starts_with("http://www.w3.org/") && NAMESPACES.iter().any(|(_, namespace)| iri.starts_with(namespace))
+    iri.starts_with("http://www.w3.org/")
+        && NAMESPACES
+            .iter()
+            .any(|(_, namespace)| iri.starts_with(namespace))
 }
 
 /// Each of the terms above.

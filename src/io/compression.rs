@@ -39,7 +39,10 @@ impl Compression {
     }
 
     /// Reads all the members of the archive, one after another.
-    pub(super) fn decoder<'a>(self, packed: impl Read + Send + 'a) -> io::Result<impl Read + Send + 'a> {
+    pub(super) fn decoder<'a>(
+        self,
+        packed: impl Read + Send + 'a,
+    ) -> io::Result<impl Read + Send + 'a> {
         let inner: Box<dyn Read + Send> = match self {
             Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(packed)),
             Self::Zstd => {
@@ -51,19 +54,31 @@ impl Compression {
             Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(packed)),
             Self::Xz => Box::new(liblzma::read::XzDecoder::new_multi_decoder(packed)),
         };
-        Ok(Decoder { inner, format: self })
+        Ok(Decoder {
+            inner,
+            format: self,
+        })
     }
 
     /// Writes one member: some readers stop silently after the first.
-    pub(super) fn encoder<'a>(self, sink: &'a mut (dyn Write + Send)) -> io::Result<Box<dyn Encoder + 'a>> {
+    pub(super) fn encoder<'a>(
+        self,
+        sink: &'a mut (dyn Write + Send),
+    ) -> io::Result<Box<dyn Encoder + 'a>> {
         Ok(match self {
-            Self::Gzip => Box::new(flate2::write::GzEncoder::new(sink, flate2::Compression::new(4))),
+            Self::Gzip => Box::new(flate2::write::GzEncoder::new(
+                sink,
+                flate2::Compression::new(4),
+            )),
             Self::Zstd => {
                 let mut encoder = zstd::Encoder::new(sink, zstd::DEFAULT_COMPRESSION_LEVEL)?;
                 encoder.include_checksum(true)?;
                 Box::new(encoder)
             }
-            Self::Bzip2 => Box::new(bzip2::write::BzEncoder::new(sink, bzip2::Compression::default())),
+            Self::Bzip2 => Box::new(bzip2::write::BzEncoder::new(
+                sink,
+                bzip2::Compression::default(),
+            )),
             Self::Xz => Box::new(liblzma::write::XzEncoder::new(sink, 2)),
         })
     }
@@ -78,10 +93,17 @@ struct Decoder<R> {
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.inner.read(buffer).map_err(|error| {
-            if error.raw_os_error().is_some() || error.get_ref().is_some_and(|inner| inner.is::<InputError>()) {
+            if error.raw_os_error().is_some()
+                || error
+                    .get_ref()
+                    .is_some_and(|inner| inner.is::<InputError>())
+            {
                 return error;
             }
-            io::Error::new(error.kind(), format!("the {} data is cut short or damaged ({error})", self.format))
+            io::Error::new(
+                error.kind(),
+                format!("the {} data is cut short or damaged ({error})", self.format),
+            )
         })
     }
 }

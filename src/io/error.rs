@@ -36,17 +36,28 @@ pub(super) struct Place {
 
 impl Place {
     pub fn line(line: u64) -> Self {
-        Self { line: Some(line), column: None }
+        Self {
+            line: Some(line),
+            column: None,
+        }
     }
 
     pub fn at(line: u64, column: u64) -> Self {
-        Self { line: Some(line), column: Some(column) }
+        Self {
+            line: Some(line),
+            column: Some(column),
+        }
     }
 }
 
 impl InputError {
     fn of(cause: Cause) -> Self {
-        Self(Box::new(Details { input: String::new(), place: Place::default(), cause, remedy: None }))
+        Self(Box::new(Details {
+            input: String::new(),
+            place: Place::default(),
+            cause,
+            remedy: None,
+        }))
     }
 
     pub(super) fn new(cause: impl Into<String>) -> Self {
@@ -99,9 +110,16 @@ impl InputError {
     pub fn cause(&self) -> String {
         let cause = self.0.cause.to_string();
         // A parser quotes the token that it stumbled on, which can be megabytes long.
-        match (cause.char_indices().nth(240), cause.char_indices().nth_back(120)) {
+        match (
+            cause.char_indices().nth(240),
+            cause.char_indices().nth_back(120),
+        ) {
             (Some((head, _)), Some((tail, _))) if head < tail => {
-                format!("{} ... {}", printable(&cause[..head]), printable(&cause[tail..]))
+                format!(
+                    "{} ... {}",
+                    printable(&cause[..head]),
+                    printable(&cause[tail..])
+                )
             }
             _ => printable(&cause).into_owned(),
         }
@@ -139,7 +157,9 @@ impl std::error::Error for InputError {}
 impl From<io::Error> for InputError {
     /// A decoder passes its own errors up through `Read`; they are unwrapped here.
     fn from(error: io::Error) -> Self {
-        error.downcast().unwrap_or_else(|error| Self::of(Cause::Io(error)))
+        error
+            .downcast()
+            .unwrap_or_else(|error| Self::of(Cause::Io(error)))
     }
 }
 
@@ -189,12 +209,23 @@ pub struct UnknownName {
 
 impl UnknownName {
     /// The choice that has this name, in any case.
-    pub(crate) fn choose<T: Copy>(name: &str, names: &[(T, &str)], choices: &'static str) -> Result<T, Self> {
-        let found = names.iter().find(|entry| entry.1.eq_ignore_ascii_case(name));
-        found.map(|entry| entry.0).ok_or_else(|| Self::new(name, choices))
+    pub(crate) fn choose<T: Copy>(
+        name: &str,
+        names: &[(T, &str)],
+        choices: &'static str,
+    ) -> Result<T, Self> {
+        let found = names
+            .iter()
+            .find(|entry| entry.1.eq_ignore_ascii_case(name));
+        found
+            .map(|entry| entry.0)
+            .ok_or_else(|| Self::new(name, choices))
     }
 
     pub(super) fn new(name: &str, choices: &'static str) -> Self {
-        Self { name: name.into(), choices }
+        Self {
+            name: name.into(),
+            choices,
+        }
     }
 }

@@ -16,18 +16,25 @@ pub(crate) struct Prefixes {
 impl Prefixes {
     /// Names that Turtle does not allow are left out.
     pub fn new(declared: &[(String, String)]) -> Self {
-        let declared = declared.iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
+        let declared = declared
+            .iter()
+            .map(|(name, iri)| (name.as_str(), iri.as_str()));
         let mut taken = hashbrown::HashSet::new();
         let mut entries: Vec<(String, String)> = declared
             .chain(vocab::NAMESPACES)
             .filter(|&(name, _)| {
-                (name.is_empty() || is_label(name) && name.starts_with(is_letter)) && taken.insert(name)
+                (name.is_empty() || is_label(name) && name.starts_with(is_letter))
+                    && taken.insert(name)
             })
             .map(|(name, iri)| (name.into(), iri.into()))
             .collect();
         // Of two names for one namespace, the usual one comes first, and then the empty one.
         entries.sort_by_key(|(name, iri)| {
-            (Reverse(iri.len()), !vocab::NAMESPACES.contains(&(name.as_str(), iri.as_str())), !name.is_empty())
+            (
+                Reverse(iri.len()),
+                !vocab::NAMESPACES.contains(&(name.as_str(), iri.as_str())),
+                !name.is_empty(),
+            )
         });
         Self { entries }
     }
@@ -61,9 +68,15 @@ impl Prefixes {
     }
 
     /// The prefix name and the local name, for the longest namespace that leaves an allowed local name.
-    pub(super) fn split<'a>(&'a self, iri: &'a str, allowed: impl Fn(&str) -> bool) -> Option<(&'a str, &'a str)> {
+    pub(super) fn split<'a>(
+        &'a self,
+        iri: &'a str,
+        allowed: impl Fn(&str) -> bool,
+    ) -> Option<(&'a str, &'a str)> {
         self.entries.iter().find_map(|(name, namespace)| {
-            iri.strip_prefix(namespace.as_str()).filter(|local| allowed(local)).map(|local| (name.as_str(), local))
+            iri.strip_prefix(namespace.as_str())
+                .filter(|local| allowed(local))
+                .map(|local| (name.as_str(), local))
         })
     }
 
@@ -78,10 +91,13 @@ impl Prefixes {
             return out.push_str(&triple_term::from_leaves(&[subject, predicate, object]));
         }
         // An IRI holds no `<`, so the last one opens the term itself or a literal's datatype.
-        let short = spelling.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')).and_then(|(before, iri)| {
-            let (name, local) = self.split(iri, |local| local.is_empty() || is_label(local))?;
-            Some([before, name, ":", local])
-        });
+        let short = spelling
+            .strip_suffix('>')
+            .and_then(|rest| rest.rsplit_once('<'))
+            .and_then(|(before, iri)| {
+                let (name, local) = self.split(iri, |local| local.is_empty() || is_label(local))?;
+                Some([before, name, ":", local])
+            });
         match short {
             Some(pieces) => out.extend(pieces),
             None => out.push_str(spelling),
@@ -102,7 +118,8 @@ pub(super) fn is_name_start(c: char) -> bool {
 }
 
 pub(super) fn is_name_char(c: char) -> bool {
-    matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}') || is_name_start(c)
+    matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+        || is_name_start(c)
 }
 
 /// Whether this is an XML name without a colon.
@@ -113,8 +130,12 @@ pub(super) fn is_xml_name(name: &str) -> bool {
 /// Whether Turtle takes this as the label of a blank node, and so also as a local name.
 pub(super) fn is_label(label: &str) -> bool {
     // Most are letters and digits in no pattern, which a fold with no branches checks several times quicker.
-    let is_alphanumeric = |byte: u8| (byte.wrapping_sub(b'0') < 10) | ((byte | 0x20).wrapping_sub(b'a') < 26);
-    if label.bytes().fold(true, |all, byte| all & is_alphanumeric(byte)) {
+    let is_alphanumeric =
+        |byte: u8| (byte.wrapping_sub(b'0') < 10) | ((byte | 0x20).wrapping_sub(b'a') < 26);
+    if label
+        .bytes()
+        .fold(true, |all, byte| all & is_alphanumeric(byte))
+    {
         return !label.is_empty();
     }
     label.starts_with(|c: char| c.is_ascii_digit() || is_name_start(c))

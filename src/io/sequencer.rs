@@ -45,10 +45,22 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
         consumer: &'a mut Consumer<'a, T, E>,
         worker: impl Fn(&Self) + Sync,
     ) -> Result<(), E> {
-        let workers = if most > 1 { most.min(rayon::current_num_threads()) } else { 1 };
+        let workers = if most > 1 {
+            most.min(rayon::current_num_threads())
+        } else {
+            1
+        };
         let (waiting, spare) = (BTreeMap::new(), Vec::new());
-        let state =
-            State { turn: 0, waiting, held: 0, paused: 0, spare, consuming: false, stopped: false, error: None };
+        let state = State {
+            turn: 0,
+            waiting,
+            held: 0,
+            paused: 0,
+            spare,
+            consuming: false,
+            stopped: false,
+            error: None,
+        };
         let sequencer = Self {
             state: Mutex::new(state),
             changed: Condvar::new(),
@@ -73,12 +85,17 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
     /// Hands in a result of `job`. Returns one that was consumed, for its memory, or `None` if the work must stop.
     pub fn submit(&self, job: usize, result: T, last: bool) -> Option<T> {
         let mut state = lock(&self.state);
-        state.waiting.entry(job).or_default().push_back((result, last));
+        state
+            .waiting
+            .entry(job)
+            .or_default()
+            .push_back((result, last));
         state.held += 1;
         while !state.stopped {
             let turn = state.turn;
             if !state.consuming
-                && let Some((mut due, ends_job)) = state.waiting.get_mut(&turn).and_then(VecDeque::pop_front)
+                && let Some((mut due, ends_job)) =
+                    state.waiting.get_mut(&turn).and_then(VecDeque::pop_front)
             {
                 state.consuming = true;
                 drop(state);
@@ -100,12 +117,16 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
                 continue;
             }
             // The job whose turn it is must go on however full the backlog is, as only it can empty that.
-            let awaited = job == turn && !last && state.waiting.get(&job).is_none_or(VecDeque::is_empty);
+            let awaited =
+                job == turn && !last && state.waiting.get(&job).is_none_or(VecDeque::is_empty);
             if awaited || state.held < self.backlog {
                 return Some(state.spare.pop().unwrap_or_default());
             }
             state.paused += 1;
-            state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = self
+                .changed
+                .wait(state)
+                .unwrap_or_else(PoisonError::into_inner);
             state.paused -= 1;
         }
         None

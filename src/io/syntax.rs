@@ -54,7 +54,10 @@ impl FromStr for Syntax {
     /// Takes a name, an extension or a media type.
     fn from_str(name: &str) -> Result<Self, UnknownName> {
         let lower = name.to_ascii_lowercase();
-        let subtype = lower.strip_prefix("application/").or(lower.strip_prefix("text/")).unwrap_or(&lower);
+        let subtype = lower
+            .strip_prefix("application/")
+            .or(lower.strip_prefix("text/"))
+            .unwrap_or(&lower);
         match subtype.replace(['-', '/', '+', '_'], "").as_str() {
             "nt" | "ntriples" => Ok(Self::NTriples),
             "nq" | "nquads" => Ok(Self::NQuads),
@@ -62,7 +65,10 @@ impl FromStr for Syntax {
             "trig" => Ok(Self::TriG),
             "rdf" | "rdfs" | "rdfxml" | "xml" | "owl" | "daml" => Ok(Self::RdfXml),
             "jsonld" | "json" | "ldjson" => Ok(Self::JsonLd),
-            _ => Err(UnknownName::new(name, "ntriples, nquads, turtle, trig, rdfxml, jsonld")),
+            _ => Err(UnknownName::new(
+                name,
+                "ntriples, nquads, turtle, trig, rdfxml, jsonld",
+            )),
         }
     }
 }
@@ -110,12 +116,19 @@ impl FromStr for OwlSyntax {
 
     /// Takes a name or an extension.
     fn from_str(name: &str) -> Result<Self, UnknownName> {
-        match name.to_ascii_lowercase().replace(['-', '/', '+', '_'], "").as_str() {
+        match name
+            .to_ascii_lowercase()
+            .replace(['-', '/', '+', '_'], "")
+            .as_str()
+        {
             "owx" | "owlxml" => Ok(Self::OwlXml),
             "ofn" | "functional" => Ok(Self::Functional),
             "omn" | "manchester" => Ok(Self::Manchester),
             "obo" => Ok(Self::Obo),
-            _ => Err(UnknownName::new(name, "owlxml, functional, manchester, obo")),
+            _ => Err(UnknownName::new(
+                name,
+                "owlxml, functional, manchester, obo",
+            )),
         }
     }
 }
@@ -133,6 +146,10 @@ impl fmt::Display for OwlSyntax {
 
 /// A file's extension, behind any for compression.
 pub(super) fn extension(path: &Path) -> Option<&str> {
-    let plain = if Compression::from_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
+    let plain = if Compression::from_path(path).is_some() {
+        Path::new(path.file_stem()?)
+    } else {
+        path
+    };
     plain.extension()?.to_str()
 }

@@ -30,10 +30,24 @@ pub(crate) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// `None` unless the closure has kept its history. `deadline` is the closure's.
-    pub fn new(closure: &'a Closure, dictionary: &'a Dictionary, deadline: Deadline) -> Option<Self> {
+    pub fn new(
+        closure: &'a Closure,
+        dictionary: &'a Dictionary,
+        deadline: Deadline,
+    ) -> Option<Self> {
         let (steps, imported, facts, inputs) = Default::default();
         let explainer = closure.explainer(dictionary)?;
-        Some(Self { closure, dictionary, explainer, deadline, steps, imported, facts, inputs, witnesses: 0 })
+        Some(Self {
+            closure,
+            dictionary,
+            explainer,
+            deadline,
+            steps,
+            imported,
+            facts,
+            inputs,
+            witnesses: 0,
+        })
     }
 
     pub fn term(&self, id: TermId) -> Term {
@@ -50,7 +64,11 @@ impl<'a> Builder<'a> {
     }
 
     pub fn add(&mut self, statement: Statement, reason: Reason, premises: Vec<usize>) -> usize {
-        self.steps.push(Step { statement, reason, premises });
+        self.steps.push(Step {
+            statement,
+            reason,
+            premises,
+        });
         self.steps.len() - 1
     }
 
@@ -70,16 +88,26 @@ impl<'a> Builder<'a> {
         }
         let Some(root) = self.explainer.prove(fact) else {
             self.deadline.check()?;
-            return Err(Limit::Size("the proof of a derived triple could not be rebuilt".into()));
+            return Err(Limit::Size(
+                "the proof of a derived triple could not be rebuilt".into(),
+            ));
         };
         let (first, start) = (self.imported.len(), self.steps.len());
-        self.imported.extend(start..start + self.explainer.steps.len() - first);
+        self.imported
+            .extend(start..start + self.explainer.steps.len() - first);
         for number in first..self.imported.len() {
-            let engine::Step { fact, reason, premises } = self.explainer.steps[number].clone();
+            let engine::Step {
+                fact,
+                reason,
+                premises,
+            } = self.explainer.steps[number].clone();
             let rule = match reason {
                 engine::Reason::Rule(rule) => &self.closure.program.rules[rule].name,
                 engine::Reason::Input => {
-                    self.inputs.entry(fact.triple).or_default().push(self.steps.len());
+                    self.inputs
+                        .entry(fact.triple)
+                        .or_default()
+                        .push(self.steps.len());
                     // What the dataset turns out not to have was added as a truth about every term.
                     "universe"
                 }
@@ -87,14 +115,19 @@ impl<'a> Builder<'a> {
                 engine::Reason::SameValue => "dt-eq",
                 engine::Reason::Symmetry => "eq-sym",
                 engine::Reason::Transitivity => "eq-trans",
-                engine::Reason::Replacement(position) => ["eq-rep-s", "eq-rep-p", "eq-rep-o"][position],
+                engine::Reason::Replacement(position) => {
+                    ["eq-rep-s", "eq-rep-p", "eq-rep-o"][position]
+                }
             };
             let terms = fact.triple.map(|id| self.term(id));
             let statement = match self.closure.program.helper_call(fact) {
                 Some((name, arguments)) => Statement::helper(name, arguments.len(), terms),
                 None => Statement::Triple(terms),
             };
-            let premises = premises.into_iter().map(|premise| self.imported[premise]).collect();
+            let premises = premises
+                .into_iter()
+                .map(|premise| self.imported[premise])
+                .collect();
             self.by_rule(statement, rule, premises);
         }
         self.facts.insert(fact, self.imported[root]);
@@ -104,16 +137,33 @@ impl<'a> Builder<'a> {
     /// The step that says that two terms of the closure are the same.
     pub fn equality(&mut self, from: TermId, to: TermId) -> Result<usize, Limit> {
         let fact = Fact::graph([from, owl::SAME_AS, to]);
-        if self.closure.facts.key(fact.layer, self.closure.equality.find(owl::SAME_AS)) == engine::Key::Reflexive {
+        if self
+            .closure
+            .facts
+            .key(fact.layer, self.closure.equality.find(owl::SAME_AS))
+            == engine::Key::Reflexive
+        {
             return self.closure_fact(fact);
         }
         // Where owl:sameAs means nothing, only two spellings of a value are the same.
-        Ok(self.by_rule(Statement::Triple(fact.triple.map(|id| self.term(id))), "dt-eq", Vec::new()))
+        Ok(self.by_rule(
+            Statement::Triple(fact.triple.map(|id| self.term(id))),
+            "dt-eq",
+            Vec::new(),
+        ))
     }
 
     pub fn clash(&mut self, clash: &Clash) -> Result<usize, Limit> {
-        let premises = clash.premises.iter().map(|&fact| self.closure_fact(fact)).collect::<Result<_, _>>()?;
-        Ok(self.by_rule(Statement::False, &self.closure.program.rules[clash.rule].name, premises))
+        let premises = clash
+            .premises
+            .iter()
+            .map(|&fact| self.closure_fact(fact))
+            .collect::<Result<_, _>>()?;
+        Ok(self.by_rule(
+            Statement::False,
+            &self.closure.program.rules[clash.rule].name,
+            premises,
+        ))
     }
 
     /// The proof of each of these steps.
@@ -122,13 +172,28 @@ impl<'a> Builder<'a> {
             return Vec::new();
         }
         for batch in dataset.batches.iter() {
-            for steps in batch.triples.iter().filter_map(|triple| self.inputs.remove(triple)) {
+            for steps in batch
+                .triples
+                .iter()
+                .filter_map(|triple| self.inputs.remove(triple))
+            {
                 let source = &dataset.sources[batch.source];
-                steps.into_iter().for_each(|step| self.steps[step].reason = Reason::Input(source.clone()));
+                steps
+                    .into_iter()
+                    .for_each(|step| self.steps[step].reason = Reason::Input(source.clone()));
             }
         }
-        let names = Arc::new(Names::new(dataset, self.steps.iter().map(|step| &step.statement)));
-        roots.iter().map(|&root| Proof { steps: self.below(root), names: names.clone() }).collect()
+        let names = Arc::new(Names::new(
+            dataset,
+            self.steps.iter().map(|step| &step.statement),
+        ));
+        roots
+            .iter()
+            .map(|&root| Proof {
+                steps: self.below(root),
+                names: names.clone(),
+            })
+            .collect()
     }
 
     /// The steps that the root rests on, and the root, each after its premises.
@@ -141,9 +206,16 @@ impl<'a> Builder<'a> {
                 path.push((number, next + 1));
                 path.extend((!positions.contains_key(&premise)).then_some((premise, 0)));
             } else {
-                let premises = step.premises.iter().map(|premise| positions[premise]).collect();
+                let premises = step
+                    .premises
+                    .iter()
+                    .map(|premise| positions[premise])
+                    .collect();
                 positions.insert(number, ordered.len());
-                ordered.push(Step { premises, ..step.clone() });
+                ordered.push(Step {
+                    premises,
+                    ..step.clone()
+                });
             }
         }
         ordered

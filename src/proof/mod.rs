@@ -101,13 +101,20 @@ pub enum Statement {
 
 impl Statement {
     pub(crate) fn negated(self) -> Self {
-        if let Self::Not(inner) = self { *inner } else { Self::Not(Box::new(self)) }
+        if let Self::Not(inner) = self {
+            *inner
+        } else {
+            Self::Not(Box::new(self))
+        }
     }
 
     /// A helper's fact from the triple that stores it; see [`Layer`](crate::rules::Layer).
     pub(crate) fn helper(name: &str, arity: usize, [s, p, o]: [Term; 3]) -> Self {
         let arguments = [Some(s), (arity == 3).then_some(p), (arity > 1).then_some(o)];
-        Self::Helper { name: name.to_owned(), arguments: arguments.into_iter().flatten().collect() }
+        Self::Helper {
+            name: name.to_owned(),
+            arguments: arguments.into_iter().flatten().collect(),
+        }
     }
 }
 

@@ -21,9 +21,11 @@ impl Proof {
     /// The cell and the object of a step that is an input triple with this predicate.
     fn link(&self, step: usize, predicate: oxrdf::NamedNodeRef<'_>) -> Option<(&Term, &Term)> {
         match &self.steps[step] {
-            Step { statement: Statement::Triple([s, Term::NamedNode(p), o]), reason: Reason::Input(_), .. } => {
-                (*p == predicate).then_some((s, o))
-            }
+            Step {
+                statement: Statement::Triple([s, Term::NamedNode(p), o]),
+                reason: Reason::Input(_),
+                ..
+            } => (*p == predicate).then_some((s, o)),
             _ => None,
         }
     }
@@ -33,13 +35,20 @@ impl Proof {
         let (head, _) = self.link(premises[0], rdf::FIRST)?;
         let (mut cell, mut members) = (head, Vec::new());
         for pair in premises.chunks_exact(2) {
-            let (first, rest) = (self.link(pair[0], rdf::FIRST)?, self.link(pair[1], rdf::REST)?);
+            let (first, rest) = (
+                self.link(pair[0], rdf::FIRST)?,
+                self.link(pair[1], rdf::REST)?,
+            );
             (first.0 == cell && rest.0 == cell).then_some(())?;
             members.push(self.names.term(first.1));
             cell = rest.1;
             if matches!(cell, Term::NamedNode(end) if *end == rdf::NIL) {
                 let source = self.steps[pair[0]].reason.text();
-                let text = format!("{} is the list ({})  [{source}]", self.names.term(head), members.join(" "));
+                let text = format!(
+                    "{} is the list ({})  [{source}]",
+                    self.names.term(head),
+                    members.join(" ")
+                );
                 return Some((Line::List(text), 2 * members.len()));
             }
         }
@@ -51,8 +60,7 @@ impl Proof {
         let (mut premises, mut lines) = (&self.steps[step].premises[..], Vec::new());
         while let Some(&premise) = premises.first() {
             let (line, taken) = self.list(premises).unwrap_or((Line::Step(premise), 1));
-            let is_trivial =
-                matches!(&self.steps[premise].reason, Reason::Rule(name) if name == "universe" || name == "wanted");
+            let is_trivial = matches!(&self.steps[premise].reason, Reason::Rule(name) if name == "universe" || name == "wanted");
             lines.extend((!is_trivial).then_some(line));
             premises = &premises[taken..];
         }
@@ -63,7 +71,10 @@ impl Proof {
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut uses = vec![0_usize; self.steps.len()];
-        self.steps.iter().flat_map(|step| &step.premises).for_each(|&premise| uses[premise] += 1);
+        self.steps
+            .iter()
+            .flat_map(|step| &step.premises)
+            .for_each(|&premise| uses[premise] += 1);
         let mut numbers: HashMap<usize, usize> = HashMap::new();
         let mut roots = VecDeque::from([self.steps.len() - 1]);
         while let Some(root) = roots.pop_front() {
@@ -83,7 +94,10 @@ impl fmt::Display for Proof {
                         continue;
                     }
                 };
-                let (below, statement) = (self.lines_below(step), self.names.statement(&self.steps[step].statement));
+                let (below, statement) = (
+                    self.lines_below(step),
+                    self.names.statement(&self.steps[step].statement),
+                );
                 let is_known = numbers.contains_key(&step);
                 let is_deep = !below.is_empty() && indent.chars().count() >= 3 * DEEPEST;
                 let next = numbers.len() + 1;
@@ -95,9 +109,15 @@ impl fmt::Display for Proof {
                     continue;
                 }
                 let number = number.map_or(String::new(), |number| format!("({number}) "));
-                write!(f, "{branch}{number}{statement}  [{}]", self.steps[step].reason.text())?;
+                write!(
+                    f,
+                    "{branch}{number}{statement}  [{}]",
+                    self.steps[step].reason.text()
+                )?;
                 let lines = below.into_iter().rev().enumerate();
-                waiting.extend(lines.map(|(from_end, line)| (line, Some((indent.clone(), from_end == 0)))));
+                waiting.extend(
+                    lines.map(|(from_end, line)| (line, Some((indent.clone(), from_end == 0)))),
+                );
             }
         }
         Ok(())

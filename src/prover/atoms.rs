@@ -63,25 +63,48 @@ impl Atoms {
 
     /// The fact that a literal states, in a negative layer if it denies it.
     pub fn fact(&self, literal: Literal) -> Option<Fact> {
-        let &Claim::Fact(fact) = self.claim(literal) else { return None };
-        Some(if literal.is_negative() { Fact { layer: fact.layer.negated(), ..fact } } else { fact })
+        let &Claim::Fact(fact) = self.claim(literal) else {
+            return None;
+        };
+        Some(if literal.is_negative() {
+            Fact {
+                layer: fact.layer.negated(),
+                ..fact
+            }
+        } else {
+            fact
+        })
     }
 
     pub fn bound(&self, literal: Literal) -> Option<Bound> {
-        if let &Claim::AtLeast(bound) = self.claim(literal) { Some(bound) } else { None }
+        if let &Claim::AtLeast(bound) = self.claim(literal) {
+            Some(bound)
+        } else {
+            None
+        }
     }
 }
 
 impl Search<'_> {
     pub fn same(&self, a: TermId, b: TermId) -> Fact {
         Fact {
-            layer: if self.base.logic == Logic::Owl { Layer::GRAPH } else { EQUALITY },
+            layer: if self.base.logic == Logic::Owl {
+                Layer::GRAPH
+            } else {
+                EQUALITY
+            },
             triple: [a, owl::SAME_AS, b],
         }
     }
 
     /// Whether the fact states or denies an equality.
-    pub fn is_equality(&self, Fact { layer, triple: [s, p, o] }: Fact) -> bool {
+    pub fn is_equality(
+        &self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+    ) -> bool {
         p == owl::SAME_AS && layer.positive() == self.same(s, o).layer
     }
 
@@ -89,7 +112,11 @@ impl Search<'_> {
         let [s, p, o] = fact.triple;
         Fact {
             layer: fact.layer.positive(),
-            triple: if o < s && self.is_equality(fact) { [o, p, s] } else { [s, p, o] },
+            triple: if o < s && self.is_equality(fact) {
+                [o, p, s]
+            } else {
+                [s, p, o]
+            },
         }
     }
 
@@ -129,7 +156,10 @@ impl Search<'_> {
     }
 
     pub fn at_least(&mut self, bound: Bound) -> Literal {
-        self.claim(Claim::AtLeast(bound), (bound.count == 0).then_some((true, Ground::Step(Step::AtLeastNone))))
+        self.claim(
+            Claim::AtLeast(bound),
+            (bound.count == 0).then_some((true, Ground::Step(Step::AtLeastNone))),
+        )
     }
 
     fn claim(&mut self, claim: Claim, settled: Option<(bool, Ground)>) -> Literal {
@@ -141,7 +171,9 @@ impl Search<'_> {
     }
 
     fn add_atom(&mut self, claim: Claim, settled: Option<(bool, Ground)>) -> Literal {
-        self.atoms.claims.push((claim, settled.map(|entry| entry.1)));
+        self.atoms
+            .claims
+            .push((claim, settled.map(|entry| entry.1)));
         self.trail.add_atom(settled.map(|entry| entry.0))
     }
 
@@ -153,7 +185,12 @@ impl Search<'_> {
                 return by(Step::Universe, true);
             } else if let (Some(a), Some(b)) = (self.terms.value(s), self.terms.value(o)) {
                 return by(Step::Value, a == b);
-            } else if self.base.equal_literals.iter().any(|&pair| pair == (s, o) || pair == (o, s)) {
+            } else if self
+                .base
+                .equal_literals
+                .iter()
+                .any(|&pair| pair == (s, o) || pair == (o, s))
+            {
                 return Some((true, Ground::Closure));
             }
         } else if fact.layer != Layer::GRAPH {
@@ -166,13 +203,17 @@ impl Search<'_> {
             let datatype = self.base.datatype(o);
             if datatype.is_some() || (is_owl && o == rdfs::LITERAL) {
                 if let Some(value) = self.terms.value(s) {
-                    return by(Step::Value, datatype.is_none_or(|datatype| value.datatypes() & datatype.bit() != 0));
+                    return by(
+                        Step::Value,
+                        datatype.is_none_or(|datatype| value.datatypes() & datatype.bit() != 0),
+                    );
                 } else if matches!(self.base.parse(s), Some(Parsed::IllTyped)) {
                     return by(Step::Value, false);
                 }
             }
         }
-        (fact.layer == Layer::GRAPH && self.base.contains(fact.triple)).then_some((true, Ground::Closure))
+        (fact.layer == Layer::GRAPH && self.base.contains(fact.triple))
+            .then_some((true, Ground::Closure))
     }
 }
 
@@ -181,7 +222,12 @@ pub(super) fn renumbered(patterns: &[Pattern]) -> Vec<Pattern> {
     let mut numbers: Map<u32, u32> = Map::default();
     let mut renumber = |slot: Slot| {
         let next = numbers.len() as u32;
-        slot.variable().map_or(slot, |variable| Slot::Variable(*numbers.entry(variable).or_insert(next)))
+        slot.variable().map_or(slot, |variable| {
+            Slot::Variable(*numbers.entry(variable).or_insert(next))
+        })
     };
-    patterns.iter().map(|pattern| pattern.map(&mut renumber)).collect()
+    patterns
+        .iter()
+        .map(|pattern| pattern.map(&mut renumber))
+        .collect()
 }

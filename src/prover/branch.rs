@@ -120,12 +120,19 @@ impl Branch {
 
     pub fn add(&mut self, fact: Fact, terms: &Terms<'_>) {
         let [s, p, o] = fact.triple;
-        keys(fact).into_iter().for_each(|key| self.index.entry(key).or_default().push(fact.triple));
-        [s, o].into_iter().for_each(|term| self.node_mut(term).mentions.push(fact));
+        keys(fact)
+            .into_iter()
+            .for_each(|key| self.index.entry(key).or_default().push(fact.triple));
+        [s, o]
+            .into_iter()
+            .for_each(|term| self.node_mut(term).mentions.push(fact));
         self.log.push(Undo::Fact(fact));
         for (term, other, is_subject) in [(s, o, true), (o, s, false)] {
-            let Some(place) = terms.place(term) else { continue };
-            let hash = |other: TermId| FixedState::default().hash_one((fact.layer, p, other, is_subject));
+            let Some(place) = terms.place(term) else {
+                continue;
+            };
+            let hash =
+                |other: TermId| FixedState::default().hash_one((fact.layer, p, other, is_subject));
             let marks = match () {
                 () if p == rdf::TYPE && is_subject => [hash(other), 0],
                 () if Some(other) == place.parent => [0, hash(ANY)],
@@ -139,7 +146,11 @@ impl Branch {
     }
 
     fn toggle(&mut self, term: TermId, marks: [u64; 2]) {
-        self.node_mut(term).marks.iter_mut().zip(marks).for_each(|(own, mark)| *own ^= mark);
+        self.node_mut(term)
+            .marks
+            .iter_mut()
+            .zip(marks)
+            .for_each(|(own, mark)| *own ^= mark);
     }
 
     /// Whether the term is new to the branch.
@@ -174,12 +185,19 @@ impl Branch {
     }
 
     pub fn save(&mut self) {
-        self.saved.push((self.log.len(), self.queues.each_ref().map(|queue| (queue.tasks.len(), queue.next))));
+        self.saved.push((
+            self.log.len(),
+            self.queues
+                .each_ref()
+                .map(|queue| (queue.tasks.len(), queue.next)),
+        ));
     }
 
     /// Returns to the state that was saved with `level` others before it.
     pub fn restore(&mut self, level: usize) {
-        let Some(&(length, queues)) = self.saved.get(level) else { return };
+        let Some(&(length, queues)) = self.saved.get(level) else {
+            return;
+        };
         self.saved.truncate(level);
         for (queue, (length, next)) in self.queues.iter_mut().zip(queues) {
             queue.tasks.truncate(length);
@@ -199,7 +217,9 @@ impl Branch {
                 }
                 Undo::Marks(term, marks) => self.toggle(term, marks),
                 Undo::Met(term) => self.node_mut(term).met = false,
-                Undo::Born(term) => (self.node_mut(term).born, self.witnesses) = (false, self.witnesses - 1),
+                Undo::Born(term) => {
+                    (self.node_mut(term).born, self.witnesses) = (false, self.witnesses - 1)
+                }
                 Undo::Bound(term) => drop(self.node_mut(term).bounds.pop()),
                 Undo::Merge(term) => {
                     if let Some((kept, _)) = self.node_mut(term).above.take() {

@@ -9,7 +9,8 @@ use super::{ANY, Map};
 use crate::graph::vocab::rdf;
 use crate::graph::{Dictionary, TermId};
 use crate::rules::{
-    Arg, Condition, Dialect, Fact, File, Layer, PROVER_FILES, Program, RDF_FILES, Rule, Ruleset, TermClass,
+    Arg, Condition, Dialect, Fact, File, Layer, PROVER_FILES, Program, RDF_FILES, Rule, Ruleset,
+    TermClass,
 };
 
 /// The rules of the closure that the prover runs too. Most about the schema are left to the closure, since the
@@ -58,10 +59,15 @@ pub(super) struct Calculus {
 impl Calculus {
     pub fn of(logic: Logic) -> &'static Self {
         static RDF: LazyLock<Calculus> = LazyLock::new(|| Calculus::new(RDF_FILES, |_| true, &[]));
-        static RDFS: LazyLock<Calculus> = LazyLock::new(|| Calculus::new(&Ruleset::Rdfs.files(), |_| true, &[]));
+        static RDFS: LazyLock<Calculus> =
+            LazyLock::new(|| Calculus::new(&Ruleset::Rdfs.files(), |_| true, &[]));
         static OWL: LazyLock<Calculus> = LazyLock::new(|| {
             let files = [Ruleset::Rl.files(), Ruleset::Rdfs.files()].concat();
-            Calculus::new(&files, |name| INHERITED.split(' ').any(|inherited| inherited == name), PROVER_FILES)
+            Calculus::new(
+                &files,
+                |name| INHERITED.split(' ').any(|inherited| inherited == name),
+                PROVER_FILES,
+            )
         });
         match logic {
             Logic::Simple | Logic::Rdf => &RDF,
@@ -76,16 +82,32 @@ impl Calculus {
         let mut program = Program::of(shared, &mut dictionary).expect(TESTED);
         // What the built-in helpers and tests say is in the closure, or settled with an atom.
         let is_built_in = |condition: &Condition| match condition {
-            Condition::Atom(atom) => TermClass::ALL.iter().any(|class| class.layer() == atom.layer),
+            Condition::Atom(atom) => TermClass::ALL
+                .iter()
+                .any(|class| class.layer() == atom.layer),
             other => matches!(other, Condition::Test(_)),
         };
-        program.rules.retain(|rule| is_wanted(&rule.name) && !rule.body.iter().any(is_built_in));
-        own.iter().for_each(|&file| program.read(file, Dialect::Prover, &mut dictionary).expect(TESTED));
+        program
+            .rules
+            .retain(|rule| is_wanted(&rule.name) && !rule.body.iter().any(is_built_in));
+        own.iter().for_each(|&file| {
+            program
+                .read(file, Dialect::Prover, &mut dictionary)
+                .expect(TESTED)
+        });
         let mut triggers: Map<_, Vec<Trigger>> = Map::default();
         for (number, rule) in program.rules.iter().enumerate() {
             for (position, pattern) in trigger_atoms(rule) {
-                let key = (pattern.layer, pattern.slots[1].under(&[]), grain(rule, position.0, pattern));
-                triggers.entry(key).or_default().push(Trigger { rule: number, position, pattern });
+                let key = (
+                    pattern.layer,
+                    pattern.slots[1].under(&[]),
+                    grain(rule, position.0, pattern),
+                );
+                triggers.entry(key).or_default().push(Trigger {
+                    rule: number,
+                    position,
+                    pattern,
+                });
             }
         }
         Self { program, triggers }
@@ -93,17 +115,32 @@ impl Calculus {
 
     /// The triggers of that grain whose constants fit the fact.
     pub fn triggers(&self, fact: Fact, grain: Grain) -> impl Iterator<Item = &Trigger> {
-        let predicates = [Some(fact.triple[1]), (grain == Grain::Predicate).then_some(ANY)];
-        let found = predicates.into_iter().flatten().filter_map(move |p| self.triggers.get(&(fact.layer, p, grain)));
-        let fits = |(slot, term): (&Slot, TermId)| term == ANY || slot.term().is_none_or(|constant| constant == term);
-        found.flatten().filter(move |trigger| trigger.pattern.slots.iter().zip(fact.triple).all(fits))
+        let predicates = [
+            Some(fact.triple[1]),
+            (grain == Grain::Predicate).then_some(ANY),
+        ];
+        let found = predicates
+            .into_iter()
+            .flatten()
+            .filter_map(move |p| self.triggers.get(&(fact.layer, p, grain)));
+        let fits = |(slot, term): (&Slot, TermId)| {
+            term == ANY || slot.term().is_none_or(|constant| constant == term)
+        };
+        found
+            .flatten()
+            .filter(move |trigger| trigger.pattern.slots.iter().zip(fact.triple).all(fits))
     }
 
     /// The fact of one of the prover's helpers.
     pub fn helper(&self, name: &str, arguments: &[TermId]) -> Option<Fact> {
         let mut layers = (0..self.program.layers() as u16).map(Layer);
         let is_it = |&layer: &Layer| {
-            self.program.helper_call(Fact { layer, triple: [ANY; 3] }).is_some_and(|call| call.0 == name)
+            self.program
+                .helper_call(Fact {
+                    layer,
+                    triple: [ANY; 3],
+                })
+                .is_some_and(|call| call.0 == name)
         };
         let arguments: Vec<Arg> = arguments.iter().copied().map(Arg::Term).collect();
         Some(crate::rules::Atom::helper(layers.find(is_it)?, &arguments)?.under(&[]))
@@ -112,8 +149,11 @@ impl Calculus {
 
 /// The condition as a pattern, if it is joined when the rule is specialised.
 pub(super) fn schema_pattern(condition: &Condition) -> Option<Pattern> {
-    let Condition::Atom(atom) = condition else { return None };
-    Some(Pattern::from(atom)).filter(|pattern| pattern.layer == Layer::GRAPH && is_schema(pattern.under(&[]).triple))
+    let Condition::Atom(atom) = condition else {
+        return None;
+    };
+    Some(Pattern::from(atom))
+        .filter(|pattern| pattern.layer == Layer::GRAPH && is_schema(pattern.under(&[]).triple))
 }
 
 /// The list that a rule reads; none of the prover's reads two.
@@ -123,7 +163,10 @@ pub(super) fn list_of(rule: &Rule) -> Option<Slot> {
         Condition::All(all) => Some(all.list),
         _ => None,
     });
-    in_body.chain(rule.head.iter().flat_map(|case| case.lists())).next().map(Slot::from)
+    in_body
+        .chain(rule.head.iter().flat_map(|case| case.lists()))
+        .next()
+        .map(Slot::from)
 }
 
 /// The variables that stand for members of the list in the body.
@@ -138,8 +181,9 @@ pub(super) fn items_of(rule: &Rule) -> impl Iterator<Item = Slot> {
 
 /// Every atom that is not of the schema. A rule with none outside its blocks is also set off by its first.
 fn trigger_atoms(rule: &Rule) -> Vec<((usize, usize), Pattern)> {
-    let is_data =
-        |condition: &Condition| matches!(condition, Condition::Atom(_)) && schema_pattern(condition).is_none();
+    let is_data = |condition: &Condition| {
+        matches!(condition, Condition::Atom(_)) && schema_pattern(condition).is_none()
+    };
     let has_data = rule.body.iter().any(is_data);
     let mut found = Vec::new();
     for (outer, condition) in rule.body.iter().enumerate() {
@@ -159,8 +203,14 @@ fn trigger_atoms(rule: &Rule) -> Vec<((usize, usize), Pattern)> {
 
 /// The coarsest grain at which the fact still narrows the search of the schema.
 fn grain(rule: &Rule, position: usize, pattern: Pattern) -> Grain {
-    let others = rule.body.iter().enumerate().filter(|other| other.0 != position);
-    let schema = others.filter_map(|other| schema_pattern(other.1)).flat_map(|pattern| pattern.slots);
+    let others = rule
+        .body
+        .iter()
+        .enumerate()
+        .filter(|other| other.0 != position);
+    let schema = others
+        .filter_map(|other| schema_pattern(other.1))
+        .flat_map(|pattern| pattern.slots);
     let joined: Vec<Slot> = schema.chain(items_of(rule)).chain(list_of(rule)).collect();
     let is_joined = |slot: Slot| slot.variable().is_some() && joined.contains(&slot);
     match pattern.slots {

@@ -27,8 +27,12 @@ struct Expression<'e> {
 impl Expression<'_> {
     /// Takes in the node's triple with this predicate, and gives its object.
     fn take(&mut self, node: Slot, predicate: TermId) -> Option<Slot> {
-        let pattern =
-            self.triples.get(&node)?.iter().find(|it| it.slots[1] == Slot::Term(predicate))?.filled(self.binding);
+        let pattern = self
+            .triples
+            .get(&node)?
+            .iter()
+            .find(|it| it.slots[1] == Slot::Term(predicate))?
+            .filled(self.binding);
         self.patterns.push(pattern);
         Some(pattern.slots[2])
     }
@@ -51,11 +55,17 @@ impl Expression<'_> {
     }
 
     fn members(&mut self, cell: Slot, class: TermId) -> Option<()> {
-        self.list(cell)?.into_iter().try_for_each(|member| member.term().map(|it| self.conditions.push((it, class))))
+        self.list(cell)?
+            .into_iter()
+            .try_for_each(|member| member.term().map(|it| self.conditions.push((it, class))))
     }
 
     fn has(&self, node: Slot, wanted: impl Fn(TermId) -> bool) -> Option<TermId> {
-        self.triples.get(&node)?.iter().map(|pattern| pattern.slots[1].under(&[])).find(|&predicate| wanted(predicate))
+        self.triples
+            .get(&node)?
+            .iter()
+            .map(|pattern| pattern.slots[1].under(&[]))
+            .find(|&predicate| wanted(predicate))
     }
 }
 
@@ -64,11 +74,21 @@ impl Search<'_> {
     pub fn comprehend(&mut self, goal: &Goal) -> Result<Vec<TermId>, Stop> {
         let (mut triples, mut nodes) = (Map::<Slot, Vec<Pattern>>::default(), Vec::new());
         let mut owned = Set::default();
-        for pattern in goal.patterns.iter().filter(|pattern| builds_expression(pattern)) {
+        for pattern in goal
+            .patterns
+            .iter()
+            .filter(|pattern| builds_expression(pattern))
+        {
             let [node, predicate, object] = pattern.slots;
             nodes.extend((!triples.contains_key(&node)).then_some(node));
             triples.entry(node).or_default().push(*pattern);
-            let owns = [rdf::REST, owl::INTERSECTION_OF, owl::UNION_OF, owl::ONE_OF, owl::WITH_RESTRICTIONS];
+            let owns = [
+                rdf::REST,
+                owl::INTERSECTION_OF,
+                owl::UNION_OF,
+                owl::ONE_OF,
+                owl::WITH_RESTRICTIONS,
+            ];
             owned.extend(owns.contains(&predicate.under(&[])).then_some(object));
         }
         nodes.retain(|node| !owned.contains(node));
@@ -78,15 +98,23 @@ impl Search<'_> {
             nodes.reverse();
             for node in std::mem::take(&mut nodes) {
                 self.tick()?;
-                let mut expression =
-                    Expression { triples: &triples, binding: &binding, patterns: vec![], conditions: vec![] };
+                let mut expression = Expression {
+                    triples: &triples,
+                    binding: &binding,
+                    patterns: vec![],
+                    conditions: vec![],
+                };
                 if node.under(&binding) != ANY {
                     continue;
                 } else if self.read(node, &mut expression).is_none() {
                     nodes.push(node);
                     continue;
                 }
-                let Expression { patterns, conditions, .. } = expression;
+                let Expression {
+                    patterns,
+                    conditions,
+                    ..
+                } = expression;
                 self.assume(&patterns, &conditions, &mut binding)?;
             }
             if nodes.len() == waiting {
@@ -111,24 +139,41 @@ impl Search<'_> {
             owl::HAS_SELF,
             owl::ON_DATATYPE,
         ];
-        let kind = it.has(node, |predicate| KINDS.contains(&predicate) || is_cardinality(predicate))?;
+        let kind = it.has(node, |predicate| {
+            KINDS.contains(&predicate) || is_cardinality(predicate)
+        })?;
         let mut property = rdf::PROPERTY;
         match kind {
             rdf::FIRST => return it.members(node, owl::THING),
             owl::INTERSECTION_OF | owl::UNION_OF | owl::ONE_OF => {
                 let list = it.take(node, kind)?;
-                return it.members(list, if kind == owl::ONE_OF { owl::THING } else { rdfs::CLASS });
+                return it.members(
+                    list,
+                    if kind == owl::ONE_OF {
+                        owl::THING
+                    } else {
+                        rdfs::CLASS
+                    },
+                );
             }
             owl::COMPLEMENT_OF => return it.operand(node, kind, rdfs::CLASS).map(drop),
             owl::DATATYPE_COMPLEMENT_OF => return it.operand(node, kind, rdfs::DATATYPE).map(drop),
             owl::INVERSE_OF => return it.operand(node, kind, rdf::PROPERTY).map(drop),
             owl::ON_DATATYPE => return self.read_restriction(node, it),
-            owl::SOME_VALUES_FROM | owl::ALL_VALUES_FROM => it.operand(node, kind, rdfs::CLASS).map(drop)?,
+            owl::SOME_VALUES_FROM | owl::ALL_VALUES_FROM => {
+                it.operand(node, kind, rdfs::CLASS).map(drop)?
+            }
             owl::HAS_VALUE => it.operand(node, kind, owl::THING).map(drop)?,
-            owl::HAS_SELF => (*self.terms.value(it.take(node, kind)?.term()?)? == Value::Boolean(true)).then_some(())?,
+            owl::HAS_SELF => (*self.terms.value(it.take(node, kind)?.term()?)?
+                == Value::Boolean(true))
+            .then_some(())?,
             _ => {
                 self.terms.value(it.take(node, kind)?.term()?)?.as_count()?;
-                if is_qualified(kind) && it.has(node, |predicate| predicate == owl::ON_CLASS).is_some() {
+                if is_qualified(kind)
+                    && it
+                        .has(node, |predicate| predicate == owl::ON_CLASS)
+                        .is_some()
+                {
                     it.operand(node, owl::ON_CLASS, rdfs::CLASS)?;
                 } else if is_qualified(kind) {
                     it.operand(node, owl::ON_DATA_RANGE, rdfs::DATATYPE)?;
@@ -141,13 +186,17 @@ impl Search<'_> {
 
     /// Table 8.5.
     fn read_restriction(&mut self, node: Slot, it: &mut Expression<'_>) -> Option<()> {
-        let datatype = self.base.datatype(it.take(node, owl::ON_DATATYPE)?.term()?)?;
+        let datatype = self
+            .base
+            .datatype(it.take(node, owl::ON_DATATYPE)?.term()?)?;
         let list = it.take(node, owl::WITH_RESTRICTIONS)?;
         let members = it.list(list)?;
         // The condition gives each member a node of its own, which need not be the restriction or a cell.
         let mut seen: Set<Slot> = it.patterns.iter().map(|pattern| pattern.slots[0]).collect();
         for member in members {
-            let facet = it.has(member, |predicate| FACETS.contains(&predicate)).filter(|_| seen.insert(member))?;
+            let facet = it
+                .has(member, |predicate| FACETS.contains(&predicate))
+                .filter(|_| seen.insert(member))?;
             self.facet_set(datatype, facet, it.take(member, facet)?.term()?)??;
         }
         Some(())
@@ -169,8 +218,12 @@ impl Search<'_> {
         for pattern in patterns {
             self.schema.add(pattern.under(binding).triple);
         }
-        let conditions = conditions.iter().filter(|condition| condition.1 != owl::THING);
-        let mut clause: Vec<_> = conditions.map(|&(term, class)| !self.triple(term, rdf::TYPE, class)).collect();
+        let conditions = conditions
+            .iter()
+            .filter(|condition| condition.1 != owl::THING);
+        let mut clause: Vec<_> = conditions
+            .map(|&(term, class)| !self.triple(term, rdf::TYPE, class))
+            .collect();
         clause.push(literal);
         self.require(clause, Origin::Step(Step::Comprehension), ANY)
     }

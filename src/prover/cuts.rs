@@ -51,23 +51,39 @@ struct Classes {
 
 /// Without OWL, the only question is which datatypes an unknown value is in.
 pub(super) fn for_datatypes(base: &Base<'_>) -> Cuts {
-    let all: Vec<(TermId, bool)> = base.datatypes.iter().map(|entry| (entry.0, false)).collect();
-    base.datatypes.iter().map(|entry| ((rdf::TYPE, entry.0), all.clone())).collect()
+    let all: Vec<(TermId, bool)> = base
+        .datatypes
+        .iter()
+        .map(|entry| (entry.0, false))
+        .collect();
+    base.datatypes
+        .iter()
+        .map(|entry| ((rdf::TYPE, entry.0), all.clone()))
+        .collect()
 }
 
 pub(super) fn for_axioms(base: &Base<'_>, schema: &mut Schema<'_>, axioms: &[Triple]) -> Cuts {
     let mut classes = Classes::default();
-    axioms.iter().filter(|axiom| axiom[1] == owl::EQUIVALENT_CLASS).for_each(|&[a, _, b]| classes.join(a, b));
+    axioms
+        .iter()
+        .filter(|axiom| axiom[1] == owl::EQUIVALENT_CLASS)
+        .for_each(|&[a, _, b]| classes.join(a, b));
     let (mut needed, mut seen) = (Vec::new(), Set::default());
     for &triple @ [s, p, o] in axioms.iter().filter(|&&axiom| seen.insert(axiom)) {
-        shapes(base, schema, triple).into_iter().for_each(|shape| classes.define(s, shape));
+        shapes(base, schema, triple)
+            .into_iter()
+            .for_each(|shape| classes.define(s, shape));
         match p {
-            rdfs::SUB_CLASS_OF if s != o && !matches!(o, owl::THING | rdfs::RESOURCE) => needed.push(s),
+            rdfs::SUB_CLASS_OF if s != o && !matches!(o, owl::THING | rdfs::RESOURCE) => {
+                needed.push(s)
+            }
             owl::HAS_KEY => needed.push(s),
             // Membership of such a class is itself a pair of the property, as in Russell's paradox.
             owl::ON_PROPERTY if o == rdf::TYPE => needed.push(s),
             owl::DISJOINT_WITH => needed.extend([s, o]),
-            owl::MEMBERS | owl::DISJOINT_UNION_OF => needed.extend(members(schema, o).into_iter().flatten()),
+            owl::MEMBERS | owl::DISJOINT_UNION_OF => {
+                needed.extend(members(schema, o).into_iter().flatten())
+            }
             _ => {}
         }
     }
@@ -75,24 +91,39 @@ pub(super) fn for_axioms(base: &Base<'_>, schema: &mut Schema<'_>, axioms: &[Tri
     for &(datatype, _) in &base.datatypes {
         classes.define(datatype, Shape::Hidden(DATA, Vec::new()));
     }
-    CHARACTERISTICS
-        .into_iter()
-        .for_each(|class| classes.define(class, Shape::Hidden((rdf::TYPE, rdf::PROPERTY), Vec::new())));
-    needed.extend(classes.definitions.iter().filter(|entry| entry.1.len() > 1).map(|entry| *entry.0));
+    CHARACTERISTICS.into_iter().for_each(|class| {
+        classes.define(class, Shape::Hidden((rdf::TYPE, rdf::PROPERTY), Vec::new()))
+    });
+    needed.extend(
+        classes
+            .definitions
+            .iter()
+            .filter(|entry| entry.1.len() > 1)
+            .map(|entry| *entry.0),
+    );
     needed.extend(classes.circular());
     classes.cuts(needed)
 }
 
 fn members(schema: &mut Schema<'_>, list: TermId) -> Vec<Vec<TermId>> {
-    schema.sequences(list).iter().map(|sequence| sequence.items.clone()).collect()
+    schema
+        .sequences(list)
+        .iter()
+        .map(|sequence| sequence.items.clone())
+        .collect()
 }
 
 /// The definitions that a triple gives its subject.
 fn shapes(base: &Base<'_>, schema: &mut Schema<'_>, [s, p, o]: Triple) -> Vec<Shape> {
     let each = |properties: Vec<TermId>, shape: &dyn Fn(TermId) -> Shape| {
         // The pairs of a property of the vocabulary are not all derived, so they cannot serve as guards.
-        let own =
-            |property| if vocab::contains(property) { Shape::Hidden(EVERYTHING, vec![o]) } else { shape(property) };
+        let own = |property| {
+            if vocab::contains(property) {
+                Shape::Hidden(EVERYTHING, vec![o])
+            } else {
+                shape(property)
+            }
+        };
         properties.into_iter().map(own).collect()
     };
     let properties = |schema: &Schema<'_>| schema.objects(s, owl::ON_PROPERTY);
@@ -101,16 +132,21 @@ fn shapes(base: &Base<'_>, schema: &mut Schema<'_>, [s, p, o]: Triple) -> Vec<Sh
             && matches!(base.parse(o), Some(Parsed::Value(value)) if value.as_count() > Some(0))
     };
     match p {
-        owl::UNION_OF | owl::DISJOINT_UNION_OF => members(schema, o).into_iter().map(Shape::Union).collect(),
-        owl::INTERSECTION_OF => members(schema, o).into_iter().map(Shape::Intersection).collect(),
+        owl::UNION_OF | owl::DISJOINT_UNION_OF => {
+            members(schema, o).into_iter().map(Shape::Union).collect()
+        }
+        owl::INTERSECTION_OF => members(schema, o)
+            .into_iter()
+            .map(Shape::Intersection)
+            .collect(),
         owl::ONE_OF => vec![Shape::Plain],
         owl::COMPLEMENT_OF | owl::ALL_VALUES_FROM => vec![Shape::Hidden(EVERYTHING, vec![o])],
         owl::DATATYPE_COMPLEMENT_OF | owl::ON_DATATYPE => vec![Shape::Hidden(DATA, vec![o])],
         owl::SOME_VALUES_FROM => each(properties(schema), &|property| Shape::Some(property, o)),
         owl::HAS_VALUE | owl::HAS_SELF => each(properties(schema), &|_| Shape::Plain),
-        _ if is_cardinality(p) && needs_a_value() => {
-            each(properties(schema), &|property| Shape::Hidden((property, ANY), schema.objects(s, owl::ON_CLASS)))
-        }
+        _ if is_cardinality(p) && needs_a_value() => each(properties(schema), &|property| {
+            Shape::Hidden((property, ANY), schema.objects(s, owl::ON_CLASS))
+        }),
         _ if is_cardinality(p) => vec![Shape::Hidden(EVERYTHING, schema.objects(s, owl::ON_CLASS))],
         _ => Vec::new(),
     }
@@ -118,9 +154,11 @@ fn shapes(base: &Base<'_>, schema: &mut Schema<'_>, [s, p, o]: Triple) -> Vec<Sh
 
 impl Classes {
     fn group(&mut self, class: TermId) -> TermId {
-        let path: Vec<TermId> = std::iter::successors(Some(class), |class| self.groups.get(class).copied()).collect();
+        let path: Vec<TermId> =
+            std::iter::successors(Some(class), |class| self.groups.get(class).copied()).collect();
         let root = path[path.len() - 1];
-        self.groups.extend(path[..path.len() - 1].iter().map(|&member| (member, root)));
+        self.groups
+            .extend(path[..path.len() - 1].iter().map(|&member| (member, root)));
         root
     }
 
@@ -138,18 +176,35 @@ impl Classes {
             Shape::Some(_, filler) => *filler = self.group(*filler),
             Shape::Plain => {}
         }
-        shape.parts().iter().for_each(|&part| self.users.entry(part).or_default().push(group));
-        self.definitions.entry(group).or_default().push((class, shape));
+        shape
+            .parts()
+            .iter()
+            .for_each(|&part| self.users.entry(part).or_default().push(group));
+        self.definitions
+            .entry(group)
+            .or_default()
+            .push((class, shape));
     }
 
     /// The groups whose definitions lead back to themselves, or to another that does.
     fn circular(&self) -> Vec<TermId> {
         let defined_parts = |shapes: &[(TermId, Shape)]| {
-            shapes.iter().flat_map(|shape| shape.1.parts()).filter(|part| self.definitions.contains_key(part)).count()
+            shapes
+                .iter()
+                .flat_map(|shape| shape.1.parts())
+                .filter(|part| self.definitions.contains_key(part))
+                .count()
         };
-        let mut waiting: Map<TermId, usize> =
-            self.definitions.iter().map(|(&group, it)| (group, defined_parts(it))).collect();
-        let mut ready: Vec<TermId> = waiting.iter().filter(|entry| *entry.1 == 0).map(|entry| *entry.0).collect();
+        let mut waiting: Map<TermId, usize> = self
+            .definitions
+            .iter()
+            .map(|(&group, it)| (group, defined_parts(it)))
+            .collect();
+        let mut ready: Vec<TermId> = waiting
+            .iter()
+            .filter(|entry| *entry.1 == 0)
+            .map(|entry| *entry.0)
+            .collect();
         while let Some(group) = ready.pop() {
             waiting.remove(&group);
             for user in self.users.get(&group).into_iter().flatten() {
@@ -164,11 +219,26 @@ impl Classes {
 
     /// The groups of which the rules can miss a member.
     fn hidden(&self) -> Set<TermId> {
-        let is_hidden = |shapes: &[(TermId, Shape)]| shapes.iter().any(|shape| matches!(shape.1, Shape::Hidden(..)));
-        let mut open: Vec<TermId> = self.definitions.iter().filter(|it| is_hidden(it.1)).map(|it| *it.0).collect();
+        let is_hidden = |shapes: &[(TermId, Shape)]| {
+            shapes
+                .iter()
+                .any(|shape| matches!(shape.1, Shape::Hidden(..)))
+        };
+        let mut open: Vec<TermId> = self
+            .definitions
+            .iter()
+            .filter(|it| is_hidden(it.1))
+            .map(|it| *it.0)
+            .collect();
         let mut hidden: Set<TermId> = open.iter().copied().collect();
         while let Some(group) = open.pop() {
-            open.extend(self.users.get(&group).into_iter().flatten().filter(|&&user| hidden.insert(user)));
+            open.extend(
+                self.users
+                    .get(&group)
+                    .into_iter()
+                    .flatten()
+                    .filter(|&&user| hidden.insert(user)),
+            );
         }
         hidden
     }
@@ -176,16 +246,26 @@ impl Classes {
     fn cuts(mut self, needed: Vec<TermId>) -> Cuts {
         let mut needed: Vec<TermId> = needed.into_iter().map(|class| self.group(class)).collect();
         needed.sort_unstable();
-        let (hidden, mut done, mut cuts) = (self.hidden(), Set::from_iter([owl::THING]), Cuts::default());
+        let (hidden, mut done, mut cuts) =
+            (self.hidden(), Set::from_iter([owl::THING]), Cuts::default());
         while let Some(group) = needed.pop() {
-            for (class, shape) in self.definitions.get(&group).filter(|_| done.insert(group)).into_iter().flatten() {
+            for (class, shape) in self
+                .definitions
+                .get(&group)
+                .filter(|_| done.insert(group))
+                .into_iter()
+                .flatten()
+            {
                 let is_hidden = |part: &TermId| hidden.contains(part);
                 let guard = match shape {
                     Shape::Hidden(guard, _) => *guard,
                     _ if !shape.parts().iter().any(is_hidden) => continue,
                     Shape::Some(property, _) => (*property, ANY),
                     Shape::Intersection(parts) => {
-                        let guard = *parts.iter().find(|part| !is_hidden(part)).unwrap_or(&parts[0]);
+                        let guard = *parts
+                            .iter()
+                            .find(|part| !is_hidden(part))
+                            .unwrap_or(&parts[0]);
                         needed.push(guard);
                         (rdf::TYPE, guard)
                     }
@@ -195,7 +275,9 @@ impl Classes {
                     }
                 };
                 // Being in a class that everything may be in makes no witness; being outside it does.
-                cuts.entry(guard).or_default().push((*class, guard == EVERYTHING));
+                cuts.entry(guard)
+                    .or_default()
+                    .push((*class, guard == EVERYTHING));
             }
         }
         cuts

@@ -14,7 +14,9 @@ impl Search<'_> {
     /// Whether the term stands for itself on this branch.
     pub fn is_alive(&self, term: TermId) -> bool {
         if self.terms.is_witness(term) {
-            self.branch.node(term).is_some_and(|node| node.born && node.above.is_none())
+            self.branch
+                .node(term)
+                .is_some_and(|node| node.born && node.above.is_none())
         } else {
             !self.branch.is_merged(term)
         }
@@ -38,8 +40,13 @@ impl Search<'_> {
             }
         }
         for term in fact.triple {
-            let Some(node) = self.branch.node(term) else { continue };
-            let named = node.below.iter().filter(|below| !self.terms.is_witness(below.0));
+            let Some(node) = self.branch.node(term) else {
+                continue;
+            };
+            let named = node
+                .below
+                .iter()
+                .filter(|below| !self.terms.is_witness(below.0));
             for (other, equality) in node.above.iter().chain(named).copied().collect::<Vec<_>>() {
                 self.copy(fact, term, other, equality)?;
             }
@@ -52,26 +59,52 @@ impl Search<'_> {
         if a == b || self.branch.is_merged(a) || self.branch.is_merged(b) {
             return Ok(());
         }
-        let mut rank = |term| (self.terms.value(term).is_none(), self.terms.depth(term), self.is_dormant(term), term);
+        let mut rank = |term| {
+            (
+                self.terms.value(term).is_none(),
+                self.terms.depth(term),
+                self.is_dormant(term),
+                term,
+            )
+        };
         let (kept, merged) = if rank(a) < rank(b) { (a, b) } else { (b, a) };
         if self.terms.is_witness(kept) && self.is_alive(merged) {
             self.branch.bear(kept);
         }
         self.branch.merge(kept, merged, equality);
         self.copy_all(merged, kept, equality)?;
-        if self.terms.is_witness(merged) { Ok(()) } else { self.copy_all(kept, merged, equality) }
+        if self.terms.is_witness(merged) {
+            Ok(())
+        } else {
+            self.copy_all(kept, merged, equality)
+        }
     }
 
     fn copy_all(&mut self, from: TermId, to: TermId, equality: Literal) -> Result<(), Stop> {
-        let mut facts = self.branch.node(from).map(|node| node.mentions.clone()).unwrap_or_default();
+        let mut facts = self
+            .branch
+            .node(from)
+            .map(|node| node.mentions.clone())
+            .unwrap_or_default();
         for layer in [Layer::GRAPH, Layer::GRAPH.negated()] {
-            let uses = self.branch.find(Fact { layer, triple: [ANY, from, ANY] });
+            let uses = self.branch.find(Fact {
+                layer,
+                triple: [ANY, from, ANY],
+            });
             facts.extend(uses.iter().map(|&triple| Fact { layer, triple }));
         }
-        facts.into_iter().try_for_each(|fact| self.copy(fact, from, to, equality))
+        facts
+            .into_iter()
+            .try_for_each(|fact| self.copy(fact, from, to, equality))
     }
 
-    fn copy(&mut self, fact: Fact, from: TermId, to: TermId, equality: Literal) -> Result<(), Stop> {
+    fn copy(
+        &mut self,
+        fact: Fact,
+        from: TermId,
+        to: TermId,
+        equality: Literal,
+    ) -> Result<(), Stop> {
         self.tick()?;
         let premise = self.literal(fact);
         for position in (0..3).filter(|&position| fact.triple[position] == from) {

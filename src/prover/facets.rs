@@ -24,14 +24,24 @@ impl Search<'_> {
     /// Applies `facet-space` and `facet-pair` to each datatype restriction in the closure.
     pub fn check_facets(&mut self) -> Result<(), Stop> {
         let (mut restrictions, mut open) = (Vec::new(), Vec::new());
-        self.base.find([ANY, owl::ON_DATATYPE, ANY], usize::MAX, &mut restrictions);
+        self.base
+            .find([ANY, owl::ON_DATATYPE, ANY], usize::MAX, &mut restrictions);
         for restriction @ [class, ..] in restrictions {
             self.deadline.check()?;
-            if let Some(definition) = self.definition(class).filter(|definition| definition.set.is_none())
-                && definition.premises.iter().all(|&premise| self.trail.holds(premise))
+            if let Some(definition) = self
+                .definition(class)
+                .filter(|definition| definition.set.is_none())
+                && definition
+                    .premises
+                    .iter()
+                    .all(|&premise| self.trail.holds(premise))
             {
                 let premises = definition.premises.clone();
-                return Err(Inference { origin: Origin::Step(Step::FacetSpace), premises }.into());
+                return Err(Inference {
+                    origin: Origin::Step(Step::FacetSpace),
+                    premises,
+                }
+                .into());
             }
             open.extend(self.open_members(restriction));
         }
@@ -40,12 +50,24 @@ impl Search<'_> {
 
     fn open_members(&mut self, restriction @ [class, ..]: Triple) -> Vec<OpenMember> {
         let (mut lists, mut open) = (Vec::new(), Vec::new());
-        self.base.find([class, owl::WITH_RESTRICTIONS, ANY], usize::MAX, &mut lists);
+        self.base
+            .find([class, owl::WITH_RESTRICTIONS, ANY], usize::MAX, &mut lists);
         for link @ [.., list] in lists {
-            for sequence in self.schema.sequences(list).iter().filter(|sequence| sequence.assumed.is_empty()) {
+            for sequence in self
+                .schema
+                .sequences(list)
+                .iter()
+                .filter(|sequence| sequence.assumed.is_empty())
+            {
                 for &member in &sequence.items {
-                    if FACETS.iter().all(|&facet| self.schema.objects(member, facet).is_empty()) {
-                        open.push(OpenMember { member, place: [&[restriction, link], &sequence.triples[..]].concat() });
+                    if FACETS
+                        .iter()
+                        .all(|&facet| self.schema.objects(member, facet).is_empty())
+                    {
+                        open.push(OpenMember {
+                            member,
+                            place: [&[restriction, link], &sequence.triples[..]].concat(),
+                        });
                     }
                 }
             }
@@ -59,16 +81,28 @@ impl Search<'_> {
         if open.is_empty() {
             return Ok(());
         }
-        let mut stated: Map<TermId, Set<Triple>> = open.iter().map(|open| (open.member, Set::default())).collect();
+        let mut stated: Map<TermId, Set<Triple>> = open
+            .iter()
+            .map(|open| (open.member, Set::default()))
+            .collect();
         for written in self.base.dataset.triples() {
             let pair @ [member, property, _] = written.map(|term| self.base.name(term));
-            if let Some(pairs) = stated.get_mut(&member).filter(|_| !vocab::contains(property)) {
+            if let Some(pairs) = stated
+                .get_mut(&member)
+                .filter(|_| !vocab::contains(property))
+            {
                 pairs.insert(pair);
             }
         }
         for OpenMember { member, place } in open {
-            let [pair @ [_, facet, value]] = *Vec::from_iter(stated[member].iter().copied()) else { continue };
-            let premises: Vec<Literal> = place.iter().chain([&pair]).map(|&it| self.literal(Fact::graph(it))).collect();
+            let [pair @ [_, facet, value]] = *Vec::from_iter(stated[member].iter().copied()) else {
+                continue;
+            };
+            let premises: Vec<Literal> = place
+                .iter()
+                .chain([&pair])
+                .map(|&it| self.literal(Fact::graph(it)))
+                .collect();
             for (term, class) in [(facet, owl::DATATYPE_PROPERTY), (value, rdfs::LITERAL)] {
                 let typing = self.triple(term, rdf::TYPE, class);
                 self.derive(typing, Origin::Step(Step::FacetPair), &premises)?;

@@ -55,7 +55,11 @@ pub(super) struct Entry {
 
 impl Entry {
     pub fn new(scheme: u32, position: usize) -> Self {
-        Self { scheme, position, rest: OnceCell::new() }
+        Self {
+            scheme,
+            position,
+            rest: OnceCell::new(),
+        }
     }
 }
 
@@ -79,12 +83,14 @@ impl Schemes {
     pub fn add(&mut self, scheme: Scheme, own: usize) -> u32 {
         let number = self.all.len() as u32;
         for (position, pattern) in scheme.body.iter().enumerate().skip(own) {
-            Rc::make_mut(self.by_schema.entry(pattern.under(&[])).or_default()).push(Entry::new(number, position));
+            Rc::make_mut(self.by_schema.entry(pattern.under(&[])).or_default())
+                .push(Entry::new(number, position));
         }
         if scheme.rule.is_none() {
             for (position, pattern) in scheme.body.iter().enumerate() {
                 let key = Grain::Predicate.key(pattern.under(&[]));
-                Rc::make_mut(self.for_goal.entry(key).or_default()).push(Entry::new(number, position));
+                Rc::make_mut(self.for_goal.entry(key).or_default())
+                    .push(Entry::new(number, position));
             }
         }
         self.all.push(Rc::new(scheme));
@@ -108,13 +114,23 @@ impl Search<'_> {
                 Grain::Whole => self.calculus.triggers(fact, grain).next().is_none(),
             };
             if !is_idle {
-                self.entries(fact, grain)?.iter().try_for_each(|entry| self.fire(entry, fact.triple))?;
+                self.entries(fact, grain)?
+                    .iter()
+                    .try_for_each(|entry| self.fire(entry, fact.triple))?;
             }
         }
-        let for_goal = self.schemes.for_goal.get(&Grain::Predicate.key(fact)).cloned();
-        let waiting = is_schema.then(|| self.schemes.by_schema.get(&fact).cloned()).flatten();
+        let for_goal = self
+            .schemes
+            .for_goal
+            .get(&Grain::Predicate.key(fact))
+            .cloned();
+        let waiting = is_schema
+            .then(|| self.schemes.by_schema.get(&fact).cloned())
+            .flatten();
         for entries in [for_goal, waiting].into_iter().flatten() {
-            entries.iter().try_for_each(|entry| self.fire(entry, fact.triple))?;
+            entries
+                .iter()
+                .try_for_each(|entry| self.fire(entry, fact.triple))?;
         }
         Ok(())
     }
@@ -125,8 +141,15 @@ impl Search<'_> {
             return Ok(known.clone());
         }
         let mut entries = Vec::new();
-        self.calculus.triggers(key, grain).try_for_each(|trigger| self.specialise(trigger, key, &mut entries))?;
-        Ok(self.schemes.by_key.entry(key).or_insert(entries.into()).clone())
+        self.calculus
+            .triggers(key, grain)
+            .try_for_each(|trigger| self.specialise(trigger, key, &mut entries))?;
+        Ok(self
+            .schemes
+            .by_key
+            .entry(key)
+            .or_insert(entries.into())
+            .clone())
     }
 
     fn fire(&mut self, entry: &Entry, triple: Triple) -> Result<(), Stop> {
@@ -139,13 +162,20 @@ impl Search<'_> {
             return self.instantiate(entry.scheme, &binding, triple[0]);
         }
         let rest = entry.rest.get_or_init(|| {
-            let (before, after) = (&scheme.body[..entry.position], &scheme.body[entry.position + 1..]);
+            let (before, after) = (
+                &scheme.body[..entry.position],
+                &scheme.body[entry.position + 1..],
+            );
             let is_type = |pattern: &Pattern| u64::from(pattern.slots[1] == Slot::Term(rdf::TYPE));
             join::order(&[before, after].concat(), first.variables(), is_type).into()
         });
         // Most joins fail at once, and this spares them the matcher.
         let next = rest[0].under(&binding);
-        if if next.triple.contains(&ANY) { self.branch.find(next).is_empty() } else { !self.holds(next) } {
+        if if next.triple.contains(&ANY) {
+            self.branch.find(next).is_empty()
+        } else {
+            !self.holds(next)
+        } {
             return Ok(());
         }
         let mut found = Vec::new();
@@ -155,7 +185,9 @@ impl Search<'_> {
             found.push(ANY);
             Continue(())
         })?;
-        found.chunks(binding.len() + 1).try_for_each(|binding| self.instantiate(entry.scheme, binding, triple[0]))
+        found
+            .chunks(binding.len() + 1)
+            .try_for_each(|binding| self.instantiate(entry.scheme, binding, triple[0]))
     }
 
     /// The facts of the branch that fit a pattern.
@@ -168,14 +200,28 @@ impl Search<'_> {
     }
 
     /// `owner` is the term that the instance is about.
-    pub fn instantiate(&mut self, number: u32, binding: &[TermId], owner: TermId) -> Result<(), Stop> {
+    pub fn instantiate(
+        &mut self,
+        number: u32,
+        binding: &[TermId],
+        owner: TermId,
+    ) -> Result<(), Stop> {
         self.tick()?;
-        let (scheme, origin) = (self.schemes.all[number as usize].clone(), Origin::Scheme(number));
+        let (scheme, origin) = (
+            self.schemes.all[number as usize].clone(),
+            Origin::Scheme(number),
+        );
         let body = |search: &mut Self| -> SmallVec<[Literal; 4]> {
-            scheme.body.iter().map(|pattern| search.literal(pattern.under(binding))).collect()
+            scheme
+                .body
+                .iter()
+                .map(|pattern| search.literal(pattern.under(binding)))
+                .collect()
         };
         if let [Alternative::Holds(head)] = &scheme.cases[..]
-            && head.iter().all(|pattern| !pattern.under(binding).triple.contains(&ANY))
+            && head
+                .iter()
+                .all(|pattern| !pattern.under(binding).triple.contains(&ANY))
         {
             for pattern in head {
                 let literal = self.literal(pattern.under(binding));
@@ -186,7 +232,11 @@ impl Search<'_> {
             }
             return Ok(());
         }
-        let mut clause: Vec<Literal> = scheme.cases.iter().map(|case| self.alternative(case, binding)).collect();
+        let mut clause: Vec<Literal> = scheme
+            .cases
+            .iter()
+            .map(|case| self.alternative(case, binding))
+            .collect();
         let premises = body(self);
         if let [only] = clause[..] {
             return self.derive(only, origin, &premises);
@@ -198,18 +248,37 @@ impl Search<'_> {
     fn alternative(&mut self, case: &Alternative, binding: &[TermId]) -> Literal {
         match *case {
             Alternative::Holds(ref patterns) => {
-                let filled: SmallVec<[Pattern; 4]> = patterns.iter().map(|pattern| pattern.filled(binding)).collect();
+                let filled: SmallVec<[Pattern; 4]> = patterns
+                    .iter()
+                    .map(|pattern| pattern.filled(binding))
+                    .collect();
                 self.exists(&filled)
             }
-            Alternative::Count { subject, property, class, count, reached } => {
-                self.at_least(Bound { subject: subject.under(binding), property, class, count }).signed(reached)
-            }
+            Alternative::Count {
+                subject,
+                property,
+                class,
+                count,
+                reached,
+            } => self
+                .at_least(Bound {
+                    subject: subject.under(binding),
+                    property,
+                    class,
+                    count,
+                })
+                .signed(reached),
             Alternative::Literal(literal) => literal,
         }
     }
 
     /// Adds a clause about `owner`, and a task if it leaves a choice.
-    pub fn require(&mut self, clause: Vec<Literal>, origin: Origin, owner: TermId) -> Result<(), Stop> {
+    pub fn require(
+        &mut self,
+        clause: Vec<Literal>,
+        origin: Origin,
+        owner: TermId,
+    ) -> Result<(), Stop> {
         if let Some(open) = self.trail.add_clause(clause, origin)? {
             self.branch.push(Task::Split(open, owner));
         }
@@ -217,7 +286,12 @@ impl Search<'_> {
     }
 
     /// Asserts a literal. One of the closure is left for the focus to bring in, with the rest about its terms.
-    pub fn derive(&mut self, literal: Literal, origin: Origin, premises: &[Literal]) -> Result<(), Stop> {
+    pub fn derive(
+        &mut self,
+        literal: Literal,
+        origin: Origin,
+        premises: &[Literal],
+    ) -> Result<(), Stop> {
         self.trail.imply(literal, origin, premises)?;
         if self.atoms.ground(literal) == Some(Ground::Step(Step::Value)) {
             self.trail.list(literal);

@@ -49,12 +49,19 @@ impl Search<'_> {
                     || vocab::contains(s)
                     || matches!(p, owl::TOP_OBJECT_PROPERTY | owl::TOP_DATA_PROPERTY))
         };
-        let links: Vec<TermId> =
-            self.base.predicates().filter(|&p| p != rdf::TYPE && is_wanted([ANY, p, ANY])).collect();
+        let links: Vec<TermId> = self
+            .base
+            .predicates()
+            .filter(|&p| p != rdf::TYPE && is_wanted([ANY, p, ANY]))
+            .collect();
         let (mut budget, mut triples) = (self.round.facts, Vec::new());
         while budget > 0 {
             let Some(term) = self.focus.waiting.pop_front() else {
-                let next = self.outline.individuals.get(self.focus.individuals).filter(|_| is_broad);
+                let next = self
+                    .outline
+                    .individuals
+                    .get(self.focus.individuals)
+                    .filter(|_| is_broad);
                 let Some(&individual) = next else { break };
                 self.focus.individuals += 1;
                 self.focus.notice(individual);
@@ -62,13 +69,19 @@ impl Search<'_> {
             };
             self.base.find([term, ANY, ANY], usize::MAX, &mut triples);
             // The links that are left out here come in with their subjects.
-            links.iter().for_each(|&link| self.base.find([ANY, link, term], self.round.facts / 16, &mut triples));
+            links.iter().for_each(|&link| {
+                self.base
+                    .find([ANY, link, term], self.round.facts / 16, &mut triples)
+            });
             self.meet(term)?;
             budget = budget.saturating_sub(1);
             for triple @ [s, p, o] in triples.drain(..).filter(|&triple| is_wanted(triple)) {
                 self.tick()?;
                 self.give(Fact::graph(triple));
-                [s, o].into_iter().filter(|_| p != rdf::TYPE).for_each(|other| self.focus.notice(other));
+                [s, o]
+                    .into_iter()
+                    .filter(|_| p != rdf::TYPE)
+                    .for_each(|other| self.focus.notice(other));
                 budget = budget.saturating_sub(1);
             }
         }
@@ -94,9 +107,16 @@ impl Search<'_> {
         for &(a, b) in &self.base.equal_literals {
             self.give(self.same(a, b));
         }
-        self.outline.tops.iter().for_each(|&top| self.want("wanted", &[top]));
+        self.outline
+            .tops
+            .iter()
+            .for_each(|&top| self.want("wanted", &[top]));
         // Integers stand for the individuals that nothing names, and show that there are several.
-        let samples = if self.round.number == 0 { &["0"][..] } else { &["0", "1", "2"] };
+        let samples = if self.round.number == 0 {
+            &["0"][..]
+        } else {
+            &["0", "1", "2"]
+        };
         for lexical in samples.iter().filter(|_| is_broad) {
             if let Parsed::Value(value) = datatypes::parse(lexical, Datatype::Integer.iri(), None)
                 && let Some(sample) = self.terms.of_value(value)

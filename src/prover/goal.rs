@@ -29,11 +29,17 @@ impl Goal {
         for triple in conclusion.triples().filter(|&triple| seen.insert(triple)) {
             let [s, p, o] = triple.map(|term| match conclusion.dictionary.kind(term) {
                 TermKind::Blank => Ok(Slot::Variable(term.0)),
-                TermKind::TripleTerm => apart(conclusion.dictionary.spelling(term), dictionary).map(Slot::Term),
-                _ => dictionary.intern_spelling(conclusion.dictionary.spelling(term)).map(Slot::Term),
+                TermKind::TripleTerm => {
+                    apart(conclusion.dictionary.spelling(term), dictionary).map(Slot::Term)
+                }
+                _ => dictionary
+                    .intern_spelling(conclusion.dictionary.spelling(term))
+                    .map(Slot::Term),
             });
             let pattern = Pattern::triple(s?, p?, o?);
-            pattern.variables().for_each(|variable| users.entry(variable).or_default().push(patterns.len()));
+            pattern
+                .variables()
+                .for_each(|variable| users.entry(variable).or_default().push(patterns.len()));
             patterns.push(pattern);
         }
         let (mut goals, mut is_taken) = (Vec::new(), vec![false; patterns.len()]);
@@ -41,13 +47,20 @@ impl Goal {
             let (mut open, mut linked) = (vec![first], Vec::new());
             while let Some(next) = open.pop() {
                 if !std::mem::replace(&mut is_taken[next], true) {
-                    open.extend(patterns[next].variables().filter_map(|variable| users.remove(&variable)).flatten());
+                    open.extend(
+                        patterns[next]
+                            .variables()
+                            .filter_map(|variable| users.remove(&variable))
+                            .flatten(),
+                    );
                     linked.push(next);
                 }
             }
             linked.sort_unstable();
             let linked: Vec<Pattern> = linked.into_iter().map(|index| patterns[index]).collect();
-            goals.extend((!linked.is_empty()).then(|| Self { patterns: renumbered(&linked) }));
+            goals.extend((!linked.is_empty()).then(|| Self {
+                patterns: renumbered(&linked),
+            }));
         }
         Ok(goals)
     }
@@ -57,7 +70,10 @@ impl Goal {
     }
 
     pub fn constants(&self) -> impl Iterator<Item = TermId> + '_ {
-        self.patterns.iter().flat_map(|pattern| pattern.slots).filter_map(Slot::term)
+        self.patterns
+            .iter()
+            .flat_map(|pattern| pattern.slots)
+            .filter_map(Slot::term)
     }
 
     /// Whether it says that some list or expression exists.
@@ -71,32 +87,63 @@ impl Goal {
             Slot::Term(term) => prefixes.show(dictionary, term),
             Slot::Variable(number) => format!("_:v{}", number + 1),
         };
-        self.patterns.iter().map(|pattern| pattern.slots.map(show).join(" ")).collect()
+        self.patterns
+            .iter()
+            .map(|pattern| pattern.slots.map(show).join(" "))
+            .collect()
     }
 
     pub fn statement(&self, builder: &mut Builder<'_>) -> Statement {
-        super::record::existence(&self.patterns, builder, &mut |builder, term| builder.term(term), None)
+        super::record::existence(
+            &self.patterns,
+            builder,
+            &mut |builder, term| builder.term(term),
+            None,
+        )
     }
 
     /// The same goal in the prover's names.
     pub(super) fn renamed(&self, base: &Base<'_>) -> Self {
         let rename = |slot: Slot| slot.term().map_or(slot, |term| Slot::Term(base.name(term)));
-        Self { patterns: self.patterns.iter().map(|pattern| pattern.map(rename)).collect() }
+        Self {
+            patterns: self
+                .patterns
+                .iter()
+                .map(|pattern| pattern.map(rename))
+                .collect(),
+        }
     }
 
     /// Terms for the variables that make it a part of the closure.
-    pub(super) fn find(&self, base: &Base<'_>, deadline: Deadline) -> Result<Option<Vec<TermId>>, Limit> {
+    pub(super) fn find(
+        &self,
+        base: &Base<'_>,
+        deadline: Deadline,
+    ) -> Result<Option<Vec<TermId>>, Limit> {
         let mut found = None;
-        each_match(base, &self.patterns, self.variables(), deadline, |binding| {
-            found = Some(binding.to_vec());
-            Break(())
-        })?;
+        each_match(
+            base,
+            &self.patterns,
+            self.variables(),
+            deadline,
+            |binding| {
+                found = Some(binding.to_vec());
+                Break(())
+            },
+        )?;
         Ok(found)
     }
 
     /// The proof from a match in the closure.
-    pub(super) fn matched(&self, binding: &[TermId], builder: &mut Builder<'_>) -> Result<usize, Limit> {
-        let premises = self.patterns.iter().map(|pattern| builder.closure_fact(pattern.under(binding)));
+    pub(super) fn matched(
+        &self,
+        binding: &[TermId],
+        builder: &mut Builder<'_>,
+    ) -> Result<usize, Limit> {
+        let premises = self
+            .patterns
+            .iter()
+            .map(|pattern| builder.closure_fact(pattern.under(binding)));
         let premises = premises.collect::<Result<Vec<usize>, Limit>>()?;
         if binding.is_empty() {
             return Ok(premises[0]);
@@ -106,9 +153,17 @@ impl Goal {
     }
 
     /// From the proof of the renamed goal to this one.
-    pub(super) fn restated(&self, step: usize, base: &Base<'_>, builder: &mut Builder<'_>) -> Result<usize, Limit> {
+    pub(super) fn restated(
+        &self,
+        step: usize,
+        base: &Base<'_>,
+        builder: &mut Builder<'_>,
+    ) -> Result<usize, Limit> {
         let (mut premises, mut seen) = (Vec::new(), Set::default());
-        for term in self.constants().filter(|&term| base.name(term) != term && seen.insert(term)) {
+        for term in self
+            .constants()
+            .filter(|&term| base.name(term) != term && seen.insert(term))
+        {
             premises.push(builder.equality(base.name(term), term)?);
         }
         if premises.is_empty() {
@@ -133,15 +188,27 @@ pub(super) fn each_match(
     deadline: Deadline,
     found: impl FnMut(&[TermId]) -> ControlFlow<()>,
 ) -> Result<(), Limit> {
-    let ordered = join::order(patterns, std::iter::empty(), |pattern| base.estimate(pattern.under(&[]).triple));
-    let candidates = |fact: Fact, triples: &mut Vec<Triple>| base.find(fact.triple, usize::MAX, triples);
-    join::matches(&ordered, &mut vec![ANY; variables], deadline, candidates, found)
+    let ordered = join::order(patterns, std::iter::empty(), |pattern| {
+        base.estimate(pattern.under(&[]).triple)
+    });
+    let candidates =
+        |fact: Fact, triples: &mut Vec<Triple>| base.find(fact.triple, usize::MAX, triples);
+    join::matches(
+        &ordered,
+        &mut vec![ANY; variables],
+        deadline,
+        candidates,
+        found,
+    )
 }
 
 /// A triple term of a conclusion. A blank node inside it is no variable here, and must not be taken for the premise's
 /// node of the same label, so it becomes a new one, of which nothing is known.
 fn apart(spelling: &str, dictionary: &mut Dictionary) -> Result<TermId, Limit> {
-    let renamed =
-        triple_term::relabelled(spelling, |_| dictionary.fresh_blank().map(|id| dictionary.spelling(id).into()))?;
+    let renamed = triple_term::relabelled(spelling, |_| {
+        dictionary
+            .fresh_blank()
+            .map(|id| dictionary.spelling(id).into())
+    })?;
     dictionary.intern_spelling(&renamed)
 }

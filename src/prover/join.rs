@@ -26,11 +26,19 @@ impl Slot {
     }
 
     pub fn variable(self) -> Option<u32> {
-        if let Self::Variable(number) = self { Some(number) } else { None }
+        if let Self::Variable(number) = self {
+            Some(number)
+        } else {
+            None
+        }
     }
 
     pub fn term(self) -> Option<TermId> {
-        if let Self::Term(term) = self { Some(term) } else { None }
+        if let Self::Term(term) = self {
+            Some(term)
+        } else {
+            None
+        }
     }
 
     /// The slot with its variable replaced, if that is bound.
@@ -66,26 +74,49 @@ pub(crate) struct Pattern {
 
 impl From<&Atom> for Pattern {
     fn from(atom: &Atom) -> Self {
-        Self { layer: atom.layer, slots: atom.args.map(Slot::from) }
+        Self {
+            layer: atom.layer,
+            slots: atom.args.map(Slot::from),
+        }
     }
 }
 
 impl Pattern {
-    pub fn triple(subject: impl Into<Slot>, predicate: impl Into<Slot>, object: impl Into<Slot>) -> Self {
-        Self { layer: Layer::GRAPH, slots: [subject.into(), predicate.into(), object.into()] }
+    pub fn triple(
+        subject: impl Into<Slot>,
+        predicate: impl Into<Slot>,
+        object: impl Into<Slot>,
+    ) -> Self {
+        Self {
+            layer: Layer::GRAPH,
+            slots: [subject.into(), predicate.into(), object.into()],
+        }
     }
 
     pub fn signed(self, holds: bool) -> Self {
-        if holds { self } else { Self { layer: self.layer.negated(), ..self } }
+        if holds {
+            self
+        } else {
+            Self {
+                layer: self.layer.negated(),
+                ..self
+            }
+        }
     }
 
     /// The fact, with [`ANY`] for each variable that is not bound.
     pub fn under(&self, binding: &[TermId]) -> Fact {
-        Fact { layer: self.layer, triple: self.slots.map(|slot| slot.under(binding)) }
+        Fact {
+            layer: self.layer,
+            triple: self.slots.map(|slot| slot.under(binding)),
+        }
     }
 
     pub fn map(&self, change: impl FnMut(Slot) -> Slot) -> Self {
-        Self { layer: self.layer, slots: self.slots.map(change) }
+        Self {
+            layer: self.layer,
+            slots: self.slots.map(change),
+        }
     }
 
     pub fn filled(&self, binding: &[TermId]) -> Self {
@@ -103,19 +134,26 @@ impl Pattern {
     /// Binds the variables so that the pattern is the triple, in which [`ANY`] binds nothing. On failure, some may
     /// have been bound.
     pub fn bind(&self, triple: Triple, binding: &mut [TermId]) -> bool {
-        self.slots.iter().zip(triple).all(|(&slot, term)| match (slot, slot.under(binding)) {
-            (Slot::Variable(number), ANY) => {
-                binding[number as usize] = term;
-                true
-            }
-            (_, known) => known == term || term == ANY,
-        })
+        self.slots
+            .iter()
+            .zip(triple)
+            .all(|(&slot, term)| match (slot, slot.under(binding)) {
+                (Slot::Variable(number), ANY) => {
+                    binding[number as usize] = term;
+                    true
+                }
+                (_, known) => known == term || term == ANY,
+            })
     }
 }
 
 /// One more than the highest variable.
 pub(super) fn variable_count(patterns: &[Pattern]) -> usize {
-    patterns.iter().flat_map(Pattern::variables).max().map_or(0, |highest| highest as usize + 1)
+    patterns
+        .iter()
+        .flat_map(Pattern::variables)
+        .max()
+        .map_or(0, |highest| highest as usize + 1)
 }
 
 /// An order in which to match: next is always a pattern with the fewest free variables among those that touch what is
@@ -130,21 +168,37 @@ pub(super) fn order(
     }
     let mut users: Map<u32, Vec<usize>> = Map::default();
     for (index, pattern) in patterns.iter().enumerate() {
-        pattern.variables().for_each(|variable| users.entry(variable).or_default().push(index));
+        pattern
+            .variables()
+            .for_each(|variable| users.entry(variable).or_default().push(index));
     }
     bound.for_each(|variable| drop(users.remove(&variable)));
     let costs: Vec<u64> = patterns.iter().map(cost).collect();
     let rank = |index: usize, free: &Map<u32, Vec<usize>>| {
-        let open = patterns[index].variables().filter(|variable| free.contains_key(variable)).count();
+        let open = patterns[index]
+            .variables()
+            .filter(|variable| free.contains_key(variable))
+            .count();
         let is_apart = open > 0 && open == patterns[index].variables().count();
-        Reverse((is_apart, if is_apart { 0 } else { open }, costs[index], index))
+        Reverse((
+            is_apart,
+            if is_apart { 0 } else { open },
+            costs[index],
+            index,
+        ))
     };
-    let mut waiting: BinaryHeap<_> = (0..patterns.len()).map(|index| rank(index, &users)).collect();
+    let mut waiting: BinaryHeap<_> = (0..patterns.len())
+        .map(|index| rank(index, &users))
+        .collect();
     let (mut placed, mut ordered) = (vec![false; patterns.len()], Vec::new());
     while let Some(Reverse((.., index))) = waiting.pop() {
         if !std::mem::replace(&mut placed[index], true) {
             ordered.push(patterns[index]);
-            let touched: Vec<usize> = patterns[index].variables().filter_map(|v| users.remove(&v)).flatten().collect();
+            let touched: Vec<usize> = patterns[index]
+                .variables()
+                .filter_map(|v| users.remove(&v))
+                .flatten()
+                .collect();
             waiting.extend(touched.into_iter().map(|other| rank(other, &users)));
         }
     }
@@ -172,15 +226,22 @@ pub(super) fn matches(
             return Ok(());
         }
         loop {
-            let Some((start, pattern)) = frames.last() else { return Ok(()) };
-            pattern.variables().for_each(|variable| binding[variable as usize] = ANY);
+            let Some((start, pattern)) = frames.last() else {
+                return Ok(());
+            };
+            pattern
+                .variables()
+                .for_each(|variable| binding[variable as usize] = ANY);
             steps = steps.wrapping_add(1);
             if steps % 4096 == 0 {
                 deadline.check()?;
             }
             if pool.len() == *start {
                 frames.pop();
-            } else if pool.pop().is_some_and(|triple| pattern.bind(triple, binding)) {
+            } else if pool
+                .pop()
+                .is_some_and(|triple| pattern.bind(triple, binding))
+            {
                 break;
             }
         }

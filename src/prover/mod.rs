@@ -113,13 +113,22 @@ impl<'a> Prover<'a> {
 
     /// Looks for the goal in the closure.
     pub fn find(&self, goal: &Goal, proofs: Option<&mut Builder<'_>>) -> Result<Outcome, Limit> {
-        let Some(binding) = goal.find(&self.base, self.deadline)? else { return Ok(Outcome::Open) };
-        proofs.map(|builder| goal.matched(&binding, builder)).transpose().map(Outcome::Proved)
+        let Some(binding) = goal.find(&self.base, self.deadline)? else {
+            return Ok(Outcome::Open);
+        };
+        proofs
+            .map(|builder| goal.matched(&binding, builder))
+            .transpose()
+            .map(Outcome::Proved)
     }
 
     /// Searches for a proof of a goal that is not in the closure, or with no goal, of a contradiction. The closure must
     /// have no clash. Under any logic but [`Logic::Owl`], the two methods together decide the question.
-    pub fn search(&self, goal: Option<&Goal>, proofs: Option<&mut Builder<'_>>) -> Result<Outcome, Limit> {
+    pub fn search(
+        &self,
+        goal: Option<&Goal>,
+        proofs: Option<&mut Builder<'_>>,
+    ) -> Result<Outcome, Limit> {
         if self.base.logic != Logic::Owl && self.base.unknown_values().is_empty() {
             return Ok(Outcome::Open);
         }
@@ -135,9 +144,13 @@ impl<'a> Prover<'a> {
             let step = proofs.map(|builder| search.record(conflict, None, builder));
             return step.transpose().map(Outcome::Inconsistent);
         };
-        let Some(builder) = proofs else { return Ok(Outcome::Proved(None)) };
+        let Some(builder) = proofs else {
+            return Ok(Outcome::Proved(None));
+        };
         let step = search.record(conflict, search.goal, builder)?;
-        Ok(Outcome::Proved(Some(goal.restated(step, &self.base, builder)?)))
+        Ok(Outcome::Proved(Some(
+            goal.restated(step, &self.base, builder)?,
+        )))
     }
 
     /// Whether the premise is found inconsistent around goals that were proved, with about the work that they took.
@@ -156,6 +169,12 @@ impl<'a> Prover<'a> {
 
     fn start(&self, records: bool) -> Search<'_> {
         let outline = self.outline.get_or_init(|| Outline::new(&self.base));
-        Search::new(&self.base, Calculus::of(self.base.logic), outline, self.deadline, records)
+        Search::new(
+            &self.base,
+            Calculus::of(self.base.logic),
+            outline,
+            self.deadline,
+            records,
+        )
     }
 }

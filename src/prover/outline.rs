@@ -31,11 +31,15 @@ pub(super) struct Outline {
 impl Outline {
     pub fn new(base: &Base<'_>) -> Self {
         let dataset = base.dataset;
-        let mut outline = Self { is_large: base.logic == Logic::Owl && dataset.len() > LARGE, ..Self::default() };
+        let mut outline = Self {
+            is_large: base.logic == Logic::Owl && dataset.len() > LARGE,
+            ..Self::default()
+        };
         let (mut axioms, mut terms) = (Vec::new(), Vec::new());
         let mut is_listed = vec![false; base.dictionary.len()];
-        let mut list =
-            |term: TermId| terms.extend((!std::mem::replace(&mut is_listed[term.index()], true)).then_some(term));
+        let mut list = |term: TermId| {
+            terms.extend((!std::mem::replace(&mut is_listed[term.index()], true)).then_some(term))
+        };
         if base.logic == Logic::Owl {
             for written in dataset.triples() {
                 let triple @ [s, p, o] = written.map(|term| base.name(term));
@@ -44,7 +48,9 @@ impl Outline {
                     _ if is_schema(triple) => axioms.push(triple),
                     rdf::TYPE if vocab::contains(o) && !is_plain(base, o) => {}
                     rdf::TYPE => list(s),
-                    rdfs::LABEL | rdfs::COMMENT if base.dictionary.spelling(o).ends_with('>') => list(o),
+                    rdfs::LABEL | rdfs::COMMENT if base.dictionary.spelling(o).ends_with('>') => {
+                        list(o)
+                    }
                     rdfs::LABEL | rdfs::COMMENT | owl::IMPORTS | owl::VERSION_INFO => {}
                     _ => [s, o].into_iter().for_each(&mut list),
                 }
@@ -53,7 +59,10 @@ impl Outline {
             let mut members = Vec::new();
             for &[s, p, o] in &axioms {
                 // What is said of a datatype as a class is said of its values, which the input need not name.
-                let is_compared = matches!(p, owl::EQUIVALENT_CLASS | owl::COMPLEMENT_OF | owl::DISJOINT_WITH);
+                let is_compared = matches!(
+                    p,
+                    owl::EQUIVALENT_CLASS | owl::COMPLEMENT_OF | owl::DISJOINT_WITH
+                );
                 for class in [Some(s), is_compared.then_some(o)].into_iter().flatten() {
                     if class == rdfs::LITERAL || base.datatype(class).is_some() {
                         base.find([ANY, rdf::TYPE, class], SAMPLED, &mut members);
@@ -62,17 +71,30 @@ impl Outline {
                 }
                 match p {
                     owl::SOURCE_INDIVIDUAL => list(o),
-                    owl::ONE_OF => schema.sequences(o).iter().flat_map(|path| &path.items).for_each(|&item| list(item)),
+                    owl::ONE_OF => schema
+                        .sequences(o)
+                        .iter()
+                        .flat_map(|path| &path.items)
+                        .for_each(|&item| list(item)),
                     _ => {}
                 }
             }
             // A property of the input's own may stand for rdfs:subClassOf.
             let mut aliases = Vec::new();
-            base.find([ANY, rdfs::SUB_PROPERTY_OF, rdfs::SUB_CLASS_OF], usize::MAX, &mut aliases);
-            for [alias, ..] in aliases.into_iter().filter(|alias| !vocab::contains(alias[0])) {
+            base.find(
+                [ANY, rdfs::SUB_PROPERTY_OF, rdfs::SUB_CLASS_OF],
+                usize::MAX,
+                &mut aliases,
+            );
+            for [alias, ..] in aliases
+                .into_iter()
+                .filter(|alias| !vocab::contains(alias[0]))
+            {
                 let start = axioms.len();
                 base.find([ANY, alias, ANY], usize::MAX, &mut axioms);
-                axioms[start..].iter_mut().for_each(|axiom| axiom[1] = rdfs::SUB_CLASS_OF);
+                axioms[start..]
+                    .iter_mut()
+                    .for_each(|axiom| axiom[1] = rdfs::SUB_CLASS_OF);
             }
             outline.cuts = cuts::for_axioms(base, &mut schema, &axioms);
         } else {
@@ -82,8 +104,11 @@ impl Outline {
         }
         if outline.is_reflective {
             // The vocabulary comes last, since the input's own terms are likelier to matter.
-            let all = (0..base.dictionary.len() as u32).rev().map(|id| base.name(TermId(id)));
-            all.filter(|&term| base.logic == Logic::Owl || base.contains([term, ANY, ANY])).for_each(list);
+            let all = (0..base.dictionary.len() as u32)
+                .rev()
+                .map(|id| base.name(TermId(id)));
+            all.filter(|&term| base.logic == Logic::Owl || base.contains([term, ANY, ANY]))
+                .for_each(list);
         }
         outline.individuals = terms;
         outline
@@ -93,16 +118,24 @@ impl Outline {
         if !vocab::contains(p) && !vocab::contains(s) && !vocab::contains(o) {
             return;
         }
-        self.looks_back |=
-            p == owl::INVERSE_OF || matches!(o, owl::SYMMETRIC_PROPERTY | owl::INVERSE_FUNCTIONAL_PROPERTY);
+        self.looks_back |= p == owl::INVERSE_OF
+            || matches!(
+                o,
+                owl::SYMMETRIC_PROPERTY | owl::INVERSE_FUNCTIONAL_PROPERTY
+            );
         self.has_chains |= p == owl::PROPERTY_CHAIN_AXIOM || o == owl::TRANSITIVE_PROPERTY;
-        let is_declaration = p == rdf::TYPE && vocab::contains(o) && !super::schema::CHARACTERISTICS.contains(&o);
+        let is_declaration =
+            p == rdf::TYPE && vocab::contains(o) && !super::schema::CHARACTERISTICS.contains(&o);
         if is_declaration {
             return;
         }
-        let is_annotation = matches!(o, rdfs::LABEL | rdfs::COMMENT | rdfs::SEE_ALSO) && p == rdfs::SUB_PROPERTY_OF;
+        let is_annotation =
+            matches!(o, rdfs::LABEL | rdfs::COMMENT | rdfs::SEE_ALSO) && p == rdfs::SUB_PROPERTY_OF;
         let used = [Some(s), (p != rdf::TYPE && !is_annotation).then_some(o)];
-        self.is_reflective |= used.into_iter().flatten().any(|term| vocab::contains(term) && !is_plain(base, term));
+        self.is_reflective |= used
+            .into_iter()
+            .flatten()
+            .any(|term| vocab::contains(term) && !is_plain(base, term));
         self.looks_back |= self.is_reflective;
         for top in tops_in([s, p, o]) {
             self.tops.extend((!self.tops.contains(&top)).then_some(top));
@@ -113,7 +146,9 @@ impl Outline {
 /// The top properties of which the triple says something.
 pub(super) fn tops_in([s, p, o]: Triple) -> impl Iterator<Item = TermId> {
     let used = [Some(s), (p != rdfs::SUB_PROPERTY_OF).then_some(o)];
-    used.into_iter().flatten().filter(|&term| matches!(term, owl::TOP_OBJECT_PROPERTY | owl::TOP_DATA_PROPERTY))
+    used.into_iter()
+        .flatten()
+        .filter(|&term| matches!(term, owl::TOP_OBJECT_PROPERTY | owl::TOP_DATA_PROPERTY))
 }
 
 /// Whether an ontology about individuals may use this term of the vocabulary as it uses its own.

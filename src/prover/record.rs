@@ -41,13 +41,26 @@ impl Search<'_> {
     ) -> Result<usize, Limit> {
         let lemmas = self.trail.lemmas.as_deref().unwrap_or_default();
         let (witnesses, steps, lemma_steps, local, open) = Default::default();
-        let mut recorder = Recorder { search: self, builder, lemmas, witnesses, steps, lemma_steps, local, open };
+        let mut recorder = Recorder {
+            search: self,
+            builder,
+            lemmas,
+            witnesses,
+            steps,
+            lemma_steps,
+            local,
+            open,
+        };
         let root = match goal {
             Some(goal) if conflict.origin == Origin::Assumed => recorder.step(goal, None)?,
             Some(goal) => {
-                let (statement, contradiction) =
-                    (recorder.statement(goal), recorder.pending(Statement::False, conflict, None));
-                recorder.builder.add(statement, Reason::Contradiction, vec![contradiction])
+                let (statement, contradiction) = (
+                    recorder.statement(goal),
+                    recorder.pending(Statement::False, conflict, None),
+                );
+                recorder
+                    .builder
+                    .add(statement, Reason::Contradiction, vec![contradiction])
             }
             None => recorder.pending(Statement::False, conflict, None),
         };
@@ -75,13 +88,30 @@ impl Recorder<'_, '_, '_> {
             Some(lemma) => self.local[&(lemma, literal)].clone(),
             None => self.search.trail.reason(literal),
         };
-        let step = match (inference.origin, self.search.atoms.ground(literal), self.search.atoms.fact(literal)) {
-            (Origin::Settled, Some(Ground::Closure), Some(fact)) => self.builder.closure_fact(fact)?,
+        let step = match (
+            inference.origin,
+            self.search.atoms.ground(literal),
+            self.search.atoms.fact(literal),
+        ) {
+            (Origin::Settled, Some(Ground::Closure), Some(fact)) => {
+                self.builder.closure_fact(fact)?
+            }
             (Origin::Lemma(lemma), ..) if inference.premises.is_empty() => self.lemma(lemma),
             (origin, ground, _) => {
-                let origin = if let Some(Ground::Step(step)) = ground { Origin::Step(step) } else { origin };
+                let origin = if let Some(Ground::Step(step)) = ground {
+                    Origin::Step(step)
+                } else {
+                    origin
+                };
                 let statement = self.statement(literal);
-                self.pending(statement, Inference { origin, ..inference }, scope)
+                self.pending(
+                    statement,
+                    Inference {
+                        origin,
+                        ..inference
+                    },
+                    scope,
+                )
             }
         };
         self.steps.insert((scope, literal), step);
@@ -92,14 +122,38 @@ impl Recorder<'_, '_, '_> {
         if let Some(&known) = self.lemma_steps.get(&number) {
             return known;
         }
-        let Lemma { clause, conflict, derived } = &self.lemmas[number as usize];
-        let assumed =
-            clause.iter().map(|&literal| (!literal, Inference { origin: Origin::Assumed, premises: Vec::new() }));
-        self.local.extend(assumed.chain(derived.iter().cloned()).map(|(literal, why)| ((number, literal), why)));
+        let Lemma {
+            clause,
+            conflict,
+            derived,
+        } = &self.lemmas[number as usize];
+        let assumed = clause.iter().map(|&literal| {
+            (
+                !literal,
+                Inference {
+                    origin: Origin::Assumed,
+                    premises: Vec::new(),
+                },
+            )
+        });
+        self.local.extend(
+            assumed
+                .chain(derived.iter().cloned())
+                .map(|(literal, why)| ((number, literal), why)),
+        );
         let contradiction = self.pending(Statement::False, conflict.clone(), Some(number));
-        let mut cases: Vec<Statement> = clause.iter().map(|&literal| self.statement(literal)).collect();
-        let statement = if cases.len() == 1 { cases.remove(0) } else { Statement::Or(cases) };
-        let step = self.builder.add(statement, Reason::Contradiction, vec![contradiction]);
+        let mut cases: Vec<Statement> = clause
+            .iter()
+            .map(|&literal| self.statement(literal))
+            .collect();
+        let statement = if cases.len() == 1 {
+            cases.remove(0)
+        } else {
+            Statement::Or(cases)
+        };
+        let step = self
+            .builder
+            .add(statement, Reason::Contradiction, vec![contradiction]);
         self.lemma_steps.insert(number, step);
         step
     }
@@ -107,7 +161,10 @@ impl Recorder<'_, '_, '_> {
     fn fill(
         &mut self,
         step: usize,
-        Inference { origin, premises: literals }: Inference,
+        Inference {
+            origin,
+            premises: literals,
+        }: Inference,
         scope: Scope,
     ) -> Result<(), Limit> {
         let mut premises = Vec::new();
@@ -121,20 +178,30 @@ impl Recorder<'_, '_, '_> {
             Origin::Witness(literal) => {
                 let witnesses = self.search.witnesses.get(&literal).into_iter().flatten();
                 Reason::Witnesses(
-                    witnesses.map(|&witness| term(self.search, &mut self.witnesses, self.builder, witness)).collect(),
+                    witnesses
+                        .map(|&witness| {
+                            term(self.search, &mut self.witnesses, self.builder, witness)
+                        })
+                        .collect(),
                 )
             }
             Origin::Scheme(number) => {
                 let scheme = self.search.schemes.get(number);
-                let listed = scheme
-                    .sequence
-                    .iter()
-                    .flat_map(|it| it.triples.iter().filter(|triple| !it.assumed.contains(triple)));
+                let listed = scheme.sequence.iter().flat_map(|it| {
+                    it.triples
+                        .iter()
+                        .filter(|triple| !it.assumed.contains(triple))
+                });
                 for &triple in scheme.given.iter().chain(listed) {
                     premises.push(self.builder.closure_fact(Fact::graph(triple))?);
                 }
                 let rules = &self.search.calculus.program.rules;
-                Reason::Rule(scheme.rule.map_or(Step::Instance.name(), |rule| &rules[rule].name).to_owned())
+                Reason::Rule(
+                    scheme
+                        .rule
+                        .map_or(Step::Instance.name(), |rule| &rules[rule].name)
+                        .to_owned(),
+                )
             }
         };
         for literal in literals {
@@ -145,29 +212,56 @@ impl Recorder<'_, '_, '_> {
     }
 
     fn statement(&mut self, literal: Literal) -> Statement {
-        let Self { search, builder, witnesses, .. } = self;
+        let Self {
+            search,
+            builder,
+            witnesses,
+            ..
+        } = self;
         let mut term = |builder: &mut Builder<'_>, id| term(search, witnesses, builder, id);
         let statement = match search.atoms.claim(literal) {
             Claim::Fact(Fact { layer, triple }) => {
-                let pattern = Pattern { layer: *layer, slots: triple.map(Slot::Term) };
+                let pattern = Pattern {
+                    layer: *layer,
+                    slots: triple.map(Slot::Term),
+                };
                 existence(&[pattern], builder, &mut term, Some(search.calculus))
             }
-            Claim::Exists(patterns) => existence(patterns, builder, &mut term, Some(search.calculus)),
+            Claim::Exists(patterns) => {
+                existence(patterns, builder, &mut term, Some(search.calculus))
+            }
             Claim::AtLeast(bound) => {
                 let [subject, property, class] =
                     [bound.subject, bound.property, bound.class].map(|id| term(builder, id));
-                Statement::AtLeast { subject, count: bound.count, property, class }
+                Statement::AtLeast {
+                    subject,
+                    count: bound.count,
+                    property,
+                    class,
+                }
             }
         };
-        if literal.is_negative() { statement.negated() } else { statement }
+        if literal.is_negative() {
+            statement.negated()
+        } else {
+            statement
+        }
     }
 }
 
-fn term(search: &Search<'_>, witnesses: &mut Map<TermId, Term>, builder: &mut Builder<'_>, id: TermId) -> Term {
+fn term(
+    search: &Search<'_>,
+    witnesses: &mut Map<TermId, Term>,
+    builder: &mut Builder<'_>,
+    id: TermId,
+) -> Term {
     match search.terms.added(id) {
         None => builder.term(id),
         Some(Added::Literal(literal)) => literal.clone().into(),
-        Some(Added::Witness(_)) => witnesses.entry(id).or_insert_with(|| builder.witness()).clone(),
+        Some(Added::Witness(_)) => witnesses
+            .entry(id)
+            .or_insert_with(|| builder.witness())
+            .clone(),
     }
 }
 
@@ -178,7 +272,9 @@ pub(super) fn existence(
     term: &mut dyn FnMut(&mut Builder<'_>, TermId) -> Term,
     calculus: Option<&Calculus>,
 ) -> Statement {
-    let variables: Vec<Term> = (0..join::variable_count(patterns)).map(|number| builder.variable(number)).collect();
+    let variables: Vec<Term> = (0..join::variable_count(patterns))
+        .map(|number| builder.variable(number))
+        .collect();
     let mut statement = |pattern: &Pattern| {
         let terms = pattern.slots.map(|slot| match slot {
             Slot::Term(id) => term(builder, id),
@@ -188,12 +284,27 @@ pub(super) fn existence(
             Layer::GRAPH => Statement::Triple(terms),
             EQUALITY => Statement::helper("same", 2, terms),
             layer => {
-                let call = calculus.and_then(|it| it.program.helper_call(Fact { layer, ..pattern.under(&[]) }));
-                call.map_or(Statement::False, |(name, arguments)| Statement::helper(name, arguments.len(), terms))
+                let call = calculus.and_then(|it| {
+                    it.program.helper_call(Fact {
+                        layer,
+                        ..pattern.under(&[])
+                    })
+                });
+                call.map_or(Statement::False, |(name, arguments)| {
+                    Statement::helper(name, arguments.len(), terms)
+                })
             }
         };
-        if pattern.layer.is_negative() { plain.negated() } else { plain }
+        if pattern.layer.is_negative() {
+            plain.negated()
+        } else {
+            plain
+        }
     };
     let mut parts: Vec<Statement> = patterns.iter().map(&mut statement).collect();
-    if variables.is_empty() && parts.len() == 1 { parts.remove(0) } else { Statement::Exists { variables, parts } }
+    if variables.is_empty() && parts.len() == 1 {
+        parts.remove(0)
+    } else {
+        Statement::Exists { variables, parts }
+    }
 }

@@ -38,15 +38,26 @@ pub(super) const CHARACTERISTICS: [TermId; 7] = [
 
 /// Whether the predicate builds an expression and is an axiom too, so that its condition is an iff.
 pub(super) fn is_connective(predicate: TermId) -> bool {
-    matches!(predicate, owl::INTERSECTION_OF | owl::UNION_OF | owl::ONE_OF | owl::COMPLEMENT_OF | owl::INVERSE_OF)
+    matches!(
+        predicate,
+        owl::INTERSECTION_OF | owl::UNION_OF | owl::ONE_OF | owl::COMPLEMENT_OF | owl::INVERSE_OF
+    )
 }
 
 pub(super) fn is_cardinality(predicate: TermId) -> bool {
-    matches!(predicate, owl::MIN_CARDINALITY | owl::MAX_CARDINALITY | owl::CARDINALITY) || is_qualified(predicate)
+    matches!(
+        predicate,
+        owl::MIN_CARDINALITY | owl::MAX_CARDINALITY | owl::CARDINALITY
+    ) || is_qualified(predicate)
 }
 
 pub(super) fn is_qualified(predicate: TermId) -> bool {
-    matches!(predicate, owl::MIN_QUALIFIED_CARDINALITY | owl::MAX_QUALIFIED_CARDINALITY | owl::QUALIFIED_CARDINALITY)
+    matches!(
+        predicate,
+        owl::MIN_QUALIFIED_CARDINALITY
+            | owl::MAX_QUALIFIED_CARDINALITY
+            | owl::QUALIFIED_CARDINALITY
+    )
 }
 
 /// Whether the predicate builds a list or an expression.
@@ -66,7 +77,10 @@ pub(super) fn is_structure(predicate: TermId) -> bool {
         owl::ON_DATATYPE,
         owl::WITH_RESTRICTIONS,
     ];
-    PARTS.contains(&predicate) || is_connective(predicate) || is_cardinality(predicate) || FACETS.contains(&predicate)
+    PARTS.contains(&predicate)
+        || is_connective(predicate)
+        || is_cardinality(predicate)
+        || FACETS.contains(&predicate)
 }
 
 /// Whether the triple is an axiom or a part of one, as against a statement about individuals.
@@ -100,7 +114,10 @@ pub(super) fn is_schema([_, predicate, object]: Triple) -> bool {
         rdfs::DATATYPE,
     ];
     match predicate {
-        rdf::TYPE => vocab::contains(object) && (KINDS.contains(&object) || CHARACTERISTICS.contains(&object)),
+        rdf::TYPE => {
+            vocab::contains(object)
+                && (KINDS.contains(&object) || CHARACTERISTICS.contains(&object))
+        }
         _ => vocab::contains(predicate) && (AXIOMS.contains(&predicate) || is_structure(predicate)),
     }
 }
@@ -126,7 +143,12 @@ pub(super) struct Schema<'a> {
 
 impl<'a> Schema<'a> {
     pub fn new(base: &'a Base<'a>) -> Self {
-        Self { base, extra: Map::default(), sequences: Map::default(), has_more_paths: false }
+        Self {
+            base,
+            extra: Map::default(),
+            sequences: Map::default(),
+            has_more_paths: false,
+        }
     }
 
     /// Whether the triple, which the closure must lack, is new.
@@ -166,7 +188,11 @@ impl<'a> Schema<'a> {
         let mut seen: Set<TermId> = cells.iter().copied().collect();
         let mut next = 0;
         while let Some(&cell) = cells.get(next) {
-            cells.extend(self.column([ANY, rdf::REST, cell], 0).into_iter().filter(|&before| seen.insert(before)));
+            cells.extend(
+                self.column([ANY, rdf::REST, cell], 0)
+                    .into_iter()
+                    .filter(|&before| seen.insert(before)),
+            );
             next += 1;
         }
         cells
@@ -190,7 +216,8 @@ impl<'a> Schema<'a> {
                     let count = counts.entry(rest).or_default();
                     *count += 1;
                     self.has_more_paths |= *count > MOST_SEQUENCES;
-                    visits.extend((*count <= MOST_SEQUENCES).then_some((rest, Some((next, member)))));
+                    visits
+                        .extend((*count <= MOST_SEQUENCES).then_some((rest, Some((next, member)))));
                 }
             }
             next += 1;
@@ -202,12 +229,20 @@ impl<'a> Schema<'a> {
         let mut sequence = Sequence::default();
         while let (rest, Some((before, member))) = visits[last] {
             sequence.items.push(member);
-            sequence.triples.extend([[visits[before].0, rdf::REST, rest], [visits[before].0, rdf::FIRST, member]]);
+            sequence.triples.extend([
+                [visits[before].0, rdf::REST, rest],
+                [visits[before].0, rdf::FIRST, member],
+            ]);
             last = before;
         }
         sequence.items.reverse();
         sequence.triples.reverse();
-        sequence.assumed = sequence.triples.iter().copied().filter(|&triple| self.is_extra(triple)).collect();
+        sequence.assumed = sequence
+            .triples
+            .iter()
+            .copied()
+            .filter(|&triple| self.is_extra(triple))
+            .collect();
         sequence
     }
 }

@@ -144,7 +144,11 @@ impl<'a> Search<'a> {
             witnesses: Map::default(),
             models: Map::default(),
             goal: None,
-            most_values: if base.logic == Logic::Owl { MOST_VALUES } else { base.crowd() as u64 },
+            most_values: if base.logic == Logic::Owl {
+                MOST_VALUES
+            } else {
+                base.crowd() as u64
+            },
             withheld: false,
             stayed_near: false,
             cut_short: None,
@@ -159,7 +163,11 @@ impl<'a> Search<'a> {
     }
 
     /// The conflict that denying the goal leads to; `None` if a branch stays open with nothing left to try.
-    pub fn run(&mut self, goal: Option<&Goal>, comprehension: bool) -> Result<Option<Inference>, Limit> {
+    pub fn run(
+        &mut self,
+        goal: Option<&Goal>,
+        comprehension: bool,
+    ) -> Result<Option<Inference>, Limit> {
         match self.rounds(goal, comprehension) {
             Ok(()) => self.cut_short.take().map_or(Ok(None), Err),
             Err(Stop::Conflict(conflict)) => Ok(Some(conflict)),
@@ -169,13 +177,26 @@ impl<'a> Search<'a> {
 
     /// What a search that stayed open has left out. The other logics are decided without what the bounds keep back.
     pub fn doubts(&self) -> Vec<String> {
-        let far = self.stayed_near.then(|| "the graph is large, and only the part near the goal was searched".into());
-        let passed = self.passed.iter().copied().chain(self.schema.has_more_paths.then_some(Passed::Paths));
-        far.into_iter().chain(passed.filter(|_| self.base.logic == Logic::Owl).map(|bound| bound.to_string())).collect()
+        let far = self
+            .stayed_near
+            .then(|| "the graph is large, and only the part near the goal was searched".into());
+        let passed = self
+            .passed
+            .iter()
+            .copied()
+            .chain(self.schema.has_more_paths.then_some(Passed::Paths));
+        far.into_iter()
+            .chain(
+                passed
+                    .filter(|_| self.base.logic == Logic::Owl)
+                    .map(|bound| bound.to_string()),
+            )
+            .collect()
     }
 
     fn rounds(&mut self, goal: Option<&Goal>, comprehension: bool) -> Result<(), Stop> {
-        let reach = goal.map_or(0, |goal| goal.variables().min(8) as u32) + if self.outline.has_chains { 4 } else { 0 };
+        let reach = goal.map_or(0, |goal| goal.variables().min(8) as u32)
+            + if self.outline.has_chains { 4 } else { 0 };
         for number in 0.. {
             let scale = 1_u32 << number.min(20);
             self.round = Round {
@@ -245,9 +266,14 @@ impl<'a> Search<'a> {
         if !self.ticks.is_multiple_of(1024) {
             return Ok(());
         } else if self.atoms.len() > MOST_ATOMS {
-            return Err(Limit::Size(format!("the search grew past {MOST_ATOMS} statements")));
+            return Err(Limit::Size(format!(
+                "the search grew past {MOST_ATOMS} statements"
+            )));
         } else if self.ticks > self.most_ticks {
-            return Err(Limit::Size(format!("the search took more than {} steps", self.most_ticks)));
+            return Err(Limit::Size(format!(
+                "the search took more than {} steps",
+                self.most_ticks
+            )));
         }
         self.deadline.check()
     }
@@ -256,7 +282,9 @@ impl<'a> Search<'a> {
     fn advance(&mut self) -> Result<bool, Stop> {
         loop {
             self.trail.propagate()?;
-            let Some(&literal) = self.trail.literals.get(self.processed) else { break };
+            let Some(&literal) = self.trail.literals.get(self.processed) else {
+                break;
+            };
             self.processed += 1;
             self.tick()?;
             self.process(literal)?;
@@ -266,7 +294,10 @@ impl<'a> Search<'a> {
             return Ok(true);
         }
         for queue in 0..QUEUES {
-            while let Some(&task) = self.branch.queues[queue].tasks.get(self.branch.queues[queue].next) {
+            while let Some(&task) = self.branch.queues[queue]
+                .tasks
+                .get(self.branch.queues[queue].next)
+            {
                 self.tick()?;
                 match self.see_to(task, queue)? {
                     Progress::Done if self.processed == self.trail.literals.len() => {
@@ -289,7 +320,10 @@ impl<'a> Search<'a> {
         }
         // A task that was passed over may have become due, so all are looked over until none is.
         if self.moved {
-            self.branch.queues.iter_mut().for_each(|queue| queue.next = 0);
+            self.branch
+                .queues
+                .iter_mut()
+                .for_each(|queue| queue.next = 0);
             self.withheld = false;
         }
         Ok(std::mem::take(&mut self.moved))
@@ -313,14 +347,22 @@ impl<'a> Search<'a> {
             Task::Cut(term, class, first) => Ok(self.cut(term, class, first)),
             Task::Split(_, owner) if self.is_dormant(owner) => Ok(Progress::Done),
             Task::Split(clause, _) => {
-                let Some(open) = self.trail.examine(clause)? else { return Ok(Progress::Done) };
+                let Some(open) = self.trail.examine(clause)? else {
+                    return Ok(Progress::Done);
+                };
                 let queue = &self.branch.queues[queue];
-                let others = queue.tasks[queue.next..].iter().take(WINDOW).filter_map(|task| match *task {
-                    Task::Split(clause, owner) if !self.is_dormant(owner) => self.choice(clause),
-                    _ => None,
-                });
-                let best =
-                    others.chain(self.choice(open)).reduce(|best, next| if next.0 > best.0 { next } else { best });
+                let others = queue.tasks[queue.next..]
+                    .iter()
+                    .take(WINDOW)
+                    .filter_map(|task| match *task {
+                        Task::Split(clause, owner) if !self.is_dormant(owner) => {
+                            self.choice(clause)
+                        }
+                        _ => None,
+                    });
+                let best = others
+                    .chain(self.choice(open))
+                    .reduce(|best, next| if next.0 > best.0 { next } else { best });
                 Ok(best.map_or(Progress::Done, |best| Progress::Decide(best.1)))
             }
         }
@@ -333,18 +375,31 @@ impl<'a> Search<'a> {
         if literals.iter().any(|&literal| self.trail.holds(literal)) {
             return None;
         }
-        let open = || literals.iter().copied().filter(|&literal| self.trail.value(literal).is_none());
+        let open = || {
+            literals
+                .iter()
+                .copied()
+                .filter(|&literal| self.trail.value(literal).is_none())
+        };
         let rank = |literal: Literal| {
-            let phase = self.trail.phase(literal).map_or(1, |held| if held { 0 } else { 2 });
+            let phase = self
+                .trail
+                .phase(literal)
+                .map_or(1, |held| if held { 0 } else { 2 });
             (phase, self.trail.activity(literal).to_bits(), literal)
         };
-        let activity = open().map(|literal| self.trail.activity(literal)).fold(0.0, f32::max);
+        let activity = open()
+            .map(|literal| self.trail.activity(literal))
+            .fold(0.0, f32::max);
         Some((activity, open().min_by_key(|&literal| rank(literal))?))
     }
 
     /// Adds a clause that a task has found, and takes the first step towards making it true.
     pub fn offer(&mut self, clause: Vec<Literal>, origin: Origin) -> Result<Progress, Stop> {
-        let open = self.trail.add_clause(clause, origin)?.and_then(|clause| self.choice(clause));
+        let open = self
+            .trail
+            .add_clause(clause, origin)?
+            .and_then(|clause| self.choice(clause));
         Ok(open.map_or(Progress::Done, |choice| Progress::Decide(choice.1)))
     }
 
@@ -385,7 +440,10 @@ impl<'a> Search<'a> {
     }
 
     fn process_fact(&mut self, literal: Literal, fact: Fact) -> Result<(), Stop> {
-        let Fact { layer, triple: triple @ [s, p, o] } = fact;
+        let Fact {
+            layer,
+            triple: triple @ [s, p, o],
+        } = fact;
         if !self.spread(fact)? {
             return Ok(());
         }
@@ -393,7 +451,10 @@ impl<'a> Search<'a> {
         let of_schema = in_graph && is_schema(triple);
         let is_extra = of_schema && !layer.is_negative() && !self.trail.is_settled(literal);
         self.stale |= is_extra && self.schema.add(triple);
-        let mirrored = (self.is_equality(fact) && s != o).then_some(Fact { layer, triple: [o, p, s] });
+        let mirrored = (self.is_equality(fact) && s != o).then_some(Fact {
+            layer,
+            triple: [o, p, s],
+        });
         for fact in mirrored.into_iter().chain([fact]) {
             self.branch.add(fact, &self.terms);
         }
@@ -417,7 +478,14 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn add_tasks(&mut self, literal: Literal, Fact { layer, triple: [s, p, o] }: Fact) {
+    fn add_tasks(
+        &mut self,
+        literal: Literal,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+    ) {
         let is_evaluated = self.atoms.ground(literal) == Some(Ground::Step(Step::Value));
         if p == rdf::TYPE && !is_evaluated && self.definition(o).is_some() {
             self.branch.push(Task::Values(s));
@@ -425,14 +493,23 @@ impl<'a> Search<'a> {
         if layer.is_negative() {
             return;
         }
-        for guard in [Some((p, ANY)), (p == rdf::TYPE).then_some((p, o))].into_iter().flatten() {
+        for guard in [Some((p, ANY)), (p == rdf::TYPE).then_some((p, o))]
+            .into_iter()
+            .flatten()
+        {
             for &(class, first) in self.outline.cuts.get(&guard).into_iter().flatten() {
                 self.branch.push(Task::Cut(s, class, first));
             }
         }
-        let bounds = self.branch.node(s).into_iter().flat_map(|node| &node.bounds).copied();
-        let is_limit =
-            |&limit: &Literal| limit.is_negative() && self.atoms.bound(limit).is_some_and(|b| b.property == p);
+        let bounds = self
+            .branch
+            .node(s)
+            .into_iter()
+            .flat_map(|node| &node.bounds)
+            .copied();
+        let is_limit = |&limit: &Literal| {
+            limit.is_negative() && self.atoms.bound(limit).is_some_and(|b| b.property == p)
+        };
         for limit in bounds.filter(is_limit).collect::<Vec<_>>() {
             self.branch.push(Task::AtMost(limit));
         }
@@ -447,14 +524,26 @@ impl<'a> Search<'a> {
             self.focus.notice(term);
         }
         if self.base.logic == Logic::Owl {
-            let reflective = [[term, rdf::TYPE, rdfs::RESOURCE], [term, owl::SAME_AS, term]];
-            let reflective = reflective.into_iter().filter(|_| self.outline.is_reflective);
-            for triple in [[term, rdf::TYPE, owl::THING]].into_iter().chain(reflective) {
+            let reflective = [
+                [term, rdf::TYPE, rdfs::RESOURCE],
+                [term, owl::SAME_AS, term],
+            ];
+            let reflective = reflective
+                .into_iter()
+                .filter(|_| self.outline.is_reflective);
+            for triple in [[term, rdf::TYPE, owl::THING]]
+                .into_iter()
+                .chain(reflective)
+            {
                 let literal = self.literal(Fact::graph(triple));
                 self.trail.list(literal);
             }
         }
-        if self.terms.is_witness(term) { Ok(()) } else { self.describe_literal(term) }
+        if self.terms.is_witness(term) {
+            Ok(())
+        } else {
+            self.describe_literal(term)
+        }
     }
 }
 

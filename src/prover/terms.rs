@@ -31,11 +31,17 @@ pub(super) struct Terms<'a> {
 
 impl<'a> Terms<'a> {
     pub fn new(base: &'a Base<'a>) -> Self {
-        Self { base, added: Vec::new(), values: Map::default(), by_value: Map::default() }
+        Self {
+            base,
+            added: Vec::new(),
+            values: Map::default(),
+            by_value: Map::default(),
+        }
     }
 
     pub fn added(&self, term: TermId) -> Option<&Added> {
-        self.added.get(term.index().checked_sub(self.base.dictionary.len())?)
+        self.added
+            .get(term.index().checked_sub(self.base.dictionary.len())?)
     }
 
     pub fn add(&mut self, added: Added) -> TermId {
@@ -45,7 +51,11 @@ impl<'a> Terms<'a> {
 
     /// `None` unless the term is a witness.
     pub fn place(&self, term: TermId) -> Option<Place> {
-        if let Added::Witness(place) = self.added(term)? { Some(*place) } else { None }
+        if let Added::Witness(place) = self.added(term)? {
+            Some(*place)
+        } else {
+            None
+        }
     }
 
     pub fn is_witness(&self, term: TermId) -> bool {
@@ -61,13 +71,24 @@ impl<'a> Terms<'a> {
         if self.is_witness(term) {
             return None;
         }
-        let parse = || if let Parsed::Value(value) = self.base.parse(term)? { Some(Rc::new(value)) } else { None };
+        let parse = || {
+            if let Parsed::Value(value) = self.base.parse(term)? {
+                Some(Rc::new(value))
+            } else {
+                None
+            }
+        };
         self.values.entry(term).or_insert_with(parse).clone()
     }
 
     /// The one term for a value; `None` if it cannot be spelled.
     pub fn of_value(&mut self, value: Value) -> Option<TermId> {
-        if let Some(term) = self.by_value.get(&value).copied().or_else(|| self.base.literal_for(&value)) {
+        if let Some(term) = self
+            .by_value
+            .get(&value)
+            .copied()
+            .or_else(|| self.base.literal_for(&value))
+        {
             return Some(term);
         }
         let term = self.add(Added::Literal(value.literal()?));

@@ -127,7 +127,11 @@ pub(super) struct Trail {
 
 impl Trail {
     pub fn new(record: bool) -> Self {
-        Self { bump: 1.0, lemmas: record.then(Vec::new), ..Self::default() }
+        Self {
+            bump: 1.0,
+            lemmas: record.then(Vec::new),
+            ..Self::default()
+        }
     }
 
     /// Makes the next atom. `settled` is its value in every model, if that is known.
@@ -151,7 +155,9 @@ impl Trail {
     }
 
     pub fn value(&self, literal: Literal) -> Option<bool> {
-        self.states[literal.atom()].value.map(|value| value != literal.is_negative())
+        self.states[literal.atom()]
+            .value
+            .map(|value| value != literal.is_negative())
     }
 
     pub fn holds(&self, literal: Literal) -> bool {
@@ -172,7 +178,9 @@ impl Trail {
 
     /// Whether the literal held when its atom last had a value.
     pub fn phase(&self, literal: Literal) -> Option<bool> {
-        self.states[literal.atom()].phase.map(|value| value != literal.is_negative())
+        self.states[literal.atom()]
+            .phase
+            .map(|value| value != literal.is_negative())
     }
 
     pub fn clause(&self, id: ClauseId) -> &[Literal] {
@@ -190,7 +198,13 @@ impl Trail {
     fn assign(&mut self, literal: Literal, reason: Reason) {
         let (value, level) = (Some(!literal.is_negative()), self.levels.len() as u32);
         let state = &mut self.states[literal.atom()];
-        *state = State { value, level, reason, listed: true, ..*state };
+        *state = State {
+            value,
+            level,
+            reason,
+            listed: true,
+            ..*state
+        };
         self.literals.push(literal);
     }
 
@@ -199,15 +213,28 @@ impl Trail {
         self.assign(literal, Reason::Direct(Origin::Assumed, 0, 0));
     }
 
-    pub fn imply(&mut self, literal: Literal, origin: Origin, premises: &[Literal]) -> Result<(), Inference> {
+    pub fn imply(
+        &mut self,
+        literal: Literal,
+        origin: Origin,
+        premises: &[Literal],
+    ) -> Result<(), Inference> {
         debug_assert!(premises.iter().all(|&premise| self.holds(premise)));
         match self.value(literal) {
             Some(true) => {}
-            Some(false) => return Err(Inference { origin, premises: [premises, &[!literal]].concat() }),
+            Some(false) => {
+                return Err(Inference {
+                    origin,
+                    premises: [premises, &[!literal]].concat(),
+                });
+            }
             None => {
                 let start = self.premises.len() as u32;
                 self.premises.extend(premises);
-                self.assign(literal, Reason::Direct(origin, start, self.premises.len() as u32));
+                self.assign(
+                    literal,
+                    Reason::Direct(origin, start, self.premises.len() as u32),
+                );
             }
         }
         Ok(())
@@ -215,15 +242,26 @@ impl Trail {
 
     /// Adds a valid clause for good. Returns it if it leaves a choice now; otherwise it is true already, or its last
     /// literal has been made so.
-    pub fn add_clause(&mut self, mut literals: Vec<Literal>, origin: Origin) -> Result<Option<ClauseId>, Inference> {
+    pub fn add_clause(
+        &mut self,
+        mut literals: Vec<Literal>,
+        origin: Origin,
+    ) -> Result<Option<ClauseId>, Inference> {
         let mut key = literals.clone();
         key.sort_unstable();
         key.dedup();
-        if key.windows(2).any(|pair| pair[0] == !pair[1]) || key.iter().any(|&literal| self.holds(literal)) {
+        if key.windows(2).any(|pair| pair[0] == !pair[1])
+            || key.iter().any(|&literal| self.holds(literal))
+        {
             return Ok(None);
         }
         match key[..] {
-            [] => return Err(Inference { origin, premises: Vec::new() }),
+            [] => {
+                return Err(Inference {
+                    origin,
+                    premises: Vec::new(),
+                });
+            }
             [only] => return self.imply(only, origin, &[]).map(|()| None),
             _ => {}
         }
@@ -247,7 +285,10 @@ impl Trail {
         let number = self.clauses.len() as u32;
         self.watches[literals[0].0 as usize].push((number, literals[1]));
         self.watches[literals[1].0 as usize].push((number, literals[0]));
-        self.clauses.push(Clause { literals: literals.into(), origin });
+        self.clauses.push(Clause {
+            literals: literals.into(),
+            origin,
+        });
         ClauseId(number)
     }
 
@@ -274,16 +315,20 @@ impl Trail {
     fn inference(&self, clause: u32, implied: Option<Literal>) -> Inference {
         let Clause { literals, origin } = &self.clauses[clause as usize];
         let others = literals.iter().filter(|&&literal| Some(literal) != implied);
-        Inference { origin: *origin, premises: others.map(|&literal| !literal).collect() }
+        Inference {
+            origin: *origin,
+            premises: others.map(|&literal| !literal).collect(),
+        }
     }
 
     /// Why a true literal holds.
     pub fn reason(&self, literal: Literal) -> Inference {
         match self.states[literal.atom()].reason {
             Reason::Clause(clause) => self.inference(clause, Some(literal)),
-            Reason::Direct(origin, start, end) => {
-                Inference { origin, premises: self.premises[start as usize..end as usize].to_vec() }
-            }
+            Reason::Direct(origin, start, end) => Inference {
+                origin,
+                premises: self.premises[start as usize..end as usize].to_vec(),
+            },
         }
     }
 
@@ -293,7 +338,9 @@ impl Trail {
             self.propagated += 1;
             let mut watchers = std::mem::take(&mut self.watches[(!literal).0 as usize]);
             let mut conflict = None;
-            watchers.retain_mut(|watcher| conflict.is_some() || self.visit(!literal, watcher, &mut conflict));
+            watchers.retain_mut(|watcher| {
+                conflict.is_some() || self.visit(!literal, watcher, &mut conflict)
+            });
             self.watches[(!literal).0 as usize] = watchers;
             if let Some(clause) = conflict {
                 return Err(self.inference(clause, None));
@@ -303,7 +350,12 @@ impl Trail {
     }
 
     /// Whether the clause still watches the literal that has become false.
-    fn visit(&mut self, fallen: Literal, (number, other): &mut (u32, Literal), conflict: &mut Option<u32>) -> bool {
+    fn visit(
+        &mut self,
+        fallen: Literal,
+        (number, other): &mut (u32, Literal),
+        conflict: &mut Option<u32>,
+    ) -> bool {
         if self.holds(*other) {
             return true;
         }
@@ -316,7 +368,9 @@ impl Trail {
         }
         *other = literals[0];
         let satisfied = self.holds(*other);
-        let next = (2..literals.len()).take_while(|_| !satisfied).find(|&at| self.value(literals[at]) != Some(false));
+        let next = (2..literals.len())
+            .take_while(|_| !satisfied)
+            .find(|&at| self.value(literals[at]) != Some(false));
         match (next, self.value(*other)) {
             (Some(at), _) => {
                 literals.swap(1, at);
@@ -331,7 +385,9 @@ impl Trail {
     }
 
     pub fn backtrack(&mut self, level: usize) {
-        let Some(&(literals, premises)) = self.levels.get(level) else { return };
+        let Some(&(literals, premises)) = self.levels.get(level) else {
+            return;
+        };
         for literal in self.literals.drain(literals..) {
             let state = &mut self.states[literal.atom()];
             state.listed = false;
@@ -347,7 +403,10 @@ impl Trail {
     /// Whether an inference needs, decisions apart, the denial of the goal or an expression that comprehension
     /// supplied. A last conflict that needs neither is a contradiction in the premise.
     pub fn rests_on_supposition(&mut self, inference: &Inference) -> bool {
-        let undecided = self.levels.first().map_or(self.literals.len(), |level| level.0);
+        let undecided = self
+            .levels
+            .first()
+            .map_or(self.literals.len(), |level| level.0);
         // A literal's premises come before it on the trail.
         for position in self.traced..undecided {
             let literal = self.literals[position];
@@ -363,14 +422,22 @@ impl Trail {
             Origin::Lemma(number) => self.supposed_lemmas[number as usize],
             Origin::Settled | Origin::Scheme(_) | Origin::Step(_) | Origin::Witness(_) => false,
         };
-        by_origin || premises.iter().any(|premise| self.states[premise.atom()].supposed)
+        by_origin
+            || premises
+                .iter()
+                .any(|premise| self.states[premise.atom()].supposed)
     }
 
     /// Learns the clause of the first unique implication point, jumps back to where it implies something, and returns
     /// that level. Gives the conflict back if it rests on no decision.
     pub fn learn(&mut self, conflict: Inference) -> Result<usize, Inference> {
         let level_of = |trail: &Self, literal: Literal| trail.states[literal.atom()].level;
-        let top = conflict.premises.iter().map(|&premise| level_of(self, premise)).max().unwrap_or(0);
+        let top = conflict
+            .premises
+            .iter()
+            .map(|&premise| level_of(self, premise))
+            .max()
+            .unwrap_or(0);
         if top == 0 {
             return Err(conflict);
         }
@@ -394,16 +461,26 @@ impl Trail {
         };
         let marked = clause.clone();
         clause.retain(|&literal| self.is_needed(!literal, &mut derived));
-        marked.iter().for_each(|literal| self.states[literal.atom()].seen = false);
-        let level = clause.iter().map(|&literal| level_of(self, literal)).max().unwrap_or(0) as usize;
+        marked
+            .iter()
+            .for_each(|literal| self.states[literal.atom()].seen = false);
+        let level = clause
+            .iter()
+            .map(|&literal| level_of(self, literal))
+            .max()
+            .unwrap_or(0) as usize;
         clause.insert(0, pivot);
         let origin = Origin::Lemma(self.supposed_lemmas.len() as u32);
         // The lemma drops the literals that rest on no decision, and so inherits what they rest on.
-        let is_supposed =
-            self.rests_on_supposition(&conflict) || derived.iter().any(|step| self.uses_supposition(&step.1));
+        let is_supposed = self.rests_on_supposition(&conflict)
+            || derived.iter().any(|step| self.uses_supposition(&step.1));
         self.supposed_lemmas.push(is_supposed);
         if let Some(lemmas) = &mut self.lemmas {
-            lemmas.push(Lemma { clause: clause.clone(), conflict, derived });
+            lemmas.push(Lemma {
+                clause: clause.clone(),
+                conflict,
+                derived,
+            });
         }
         self.backtrack(level);
         if clause.len() == 1 {
@@ -418,12 +495,22 @@ impl Trail {
         Ok(level)
     }
 
-    fn mark(&mut self, premises: &[Literal], top: u32, clause: &mut Vec<Literal>, open: &mut usize) {
+    fn mark(
+        &mut self,
+        premises: &[Literal],
+        top: u32,
+        clause: &mut Vec<Literal>,
+        open: &mut usize,
+    ) {
         for &premise in premises {
             let state = &mut self.states[premise.atom()];
             if state.level > 0 && !std::mem::replace(&mut state.seen, true) {
                 state.activity += self.bump;
-                if state.level == top { *open += 1 } else { clause.push(!premise) }
+                if state.level == top {
+                    *open += 1
+                } else {
+                    clause.push(!premise)
+                }
             }
         }
     }
@@ -431,7 +518,9 @@ impl Trail {
     /// A literal is not needed in the lemma if the others imply it in one step.
     fn is_needed(&self, literal: Literal, derived: &mut Vec<(Literal, Inference)>) -> bool {
         let reason = self.reason(literal);
-        let is_known = |premise: &Literal| self.states[premise.atom()].seen || self.states[premise.atom()].level == 0;
+        let is_known = |premise: &Literal| {
+            self.states[premise.atom()].seen || self.states[premise.atom()].level == 0
+        };
         let needed = reason.origin == Origin::Assumed || !reason.premises.iter().all(is_known);
         derived.extend((!needed).then_some((literal, reason)));
         needed
@@ -441,7 +530,9 @@ impl Trail {
         self.bump /= 0.95;
         if self.bump > 1e20 {
             self.bump *= 1e-20;
-            self.states.iter_mut().for_each(|state| state.activity *= 1e-20);
+            self.states
+                .iter_mut()
+                .for_each(|state| state.activity *= 1e-20);
         }
     }
 
@@ -451,7 +542,11 @@ impl Trail {
             let older: Vec<u32> = self.forgettable.drain(..most / 2).collect();
             for number in older {
                 // A clause that is satisfied may be the reason for a literal, which a proof will need.
-                if !self.clause(ClauseId(number)).iter().any(|&literal| self.holds(literal)) {
+                if !self
+                    .clause(ClauseId(number))
+                    .iter()
+                    .any(|&literal| self.holds(literal))
+                {
                     self.clauses[number as usize].literals = Box::default();
                 }
             }

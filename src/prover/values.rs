@@ -48,23 +48,37 @@ impl Search<'_> {
         if let Some(known) = self.data.definitions.get(&class) {
             return known.clone();
         }
-        let whole = |set| Some(Definition { set: Some(set), premises: Vec::new() });
+        let whole = |set| {
+            Some(Definition {
+                set: Some(set),
+                premises: Vec::new(),
+            })
+        };
         let definition = match self.base.datatype(class) {
             Some(datatype) => whole(ValueSet::of(datatype)),
             None if self.base.logic != Logic::Owl => None,
             None if class == rdfs::LITERAL => whole(ValueSet::all()),
             None => self.restriction(class),
         };
-        self.data.definitions.entry(class).or_insert(definition.map(Rc::new)).clone()
+        self.data
+            .definitions
+            .entry(class)
+            .or_insert(definition.map(Rc::new))
+            .clone()
     }
 
     /// Table 5.7.
     fn restriction(&mut self, class: TermId) -> Option<Definition> {
         let bases = self.schema.objects(class, owl::ON_DATATYPE);
-        let (base, datatype) = bases.into_iter().find_map(|base| Some((base, self.base.datatype(base)?)))?;
+        let (base, datatype) = bases
+            .into_iter()
+            .find_map(|base| Some((base, self.base.datatype(base)?)))?;
         let list = *self.schema.objects(class, owl::WITH_RESTRICTIONS).first()?;
         let sequence = self.schema.sequences(list).first()?.clone();
-        let mut triples: Vec<Triple> = vec![[class, owl::ON_DATATYPE, base], [class, owl::WITH_RESTRICTIONS, list]];
+        let mut triples: Vec<Triple> = vec![
+            [class, owl::ON_DATATYPE, base],
+            [class, owl::WITH_RESTRICTIONS, list],
+        ];
         triples.extend(&sequence.triples);
         let mut set = Some(ValueSet::of(datatype));
         for &member in &sequence.items {
@@ -78,12 +92,20 @@ impl Search<'_> {
         }
         Some(Definition {
             set,
-            premises: triples.into_iter().map(|triple| self.literal(Fact::graph(triple))).collect(),
+            premises: triples
+                .into_iter()
+                .map(|triple| self.literal(Fact::graph(triple)))
+                .collect(),
         })
     }
 
     /// The values that a facet admits: `None` if that is not known, `Some(None)` if it is outside the facet space.
-    pub fn facet_set(&mut self, datatype: Datatype, facet: TermId, bound: TermId) -> Option<Option<ValueSet>> {
+    pub fn facet_set(
+        &mut self,
+        datatype: Datatype,
+        facet: TermId,
+        bound: TermId,
+    ) -> Option<Option<ValueSet>> {
         if matches!(self.base.parse(bound), Some(Parsed::IllTyped)) {
             return Some(None);
         }
@@ -106,37 +128,76 @@ impl Search<'_> {
     pub fn describe_literal(&mut self, term: TermId) -> Result<(), Stop> {
         let is_owl = self.base.logic == Logic::Owl;
         if let Some(value) = self.terms.value(term) {
-            let holding = self.base.datatypes.iter().filter(|entry| value.datatypes() & entry.1.bit() != 0);
-            for class in holding.map(|entry| entry.0).chain(is_owl.then_some(rdfs::LITERAL)) {
+            let holding = self
+                .base
+                .datatypes
+                .iter()
+                .filter(|entry| value.datatypes() & entry.1.bit() != 0);
+            for class in holding
+                .map(|entry| entry.0)
+                .chain(is_owl.then_some(rdfs::LITERAL))
+            {
                 let membership = self.triple(term, rdf::TYPE, class);
                 self.trail.list(membership);
             }
             return Ok(());
         }
-        let Some(literal) = self.base.has(term).then(|| self.base.dictionary.literal(term)).flatten() else {
+        let Some(literal) = self
+            .base
+            .has(term)
+            .then(|| self.base.dictionary.literal(term))
+            .flatten()
+        else {
             return Ok(());
         };
-        let written = self.base.dictionary.find_spelling(&format!("<{}>", literal.datatype)).filter(|_| is_owl);
-        let Some(written) = written.filter(|&written| self.base.datatype(written).is_none()) else { return Ok(()) };
+        let written = self
+            .base
+            .dictionary
+            .find_spelling(&format!("<{}>", literal.datatype))
+            .filter(|_| is_owl);
+        let Some(written) = written.filter(|&written| self.base.datatype(written).is_none()) else {
+            return Ok(());
+        };
         let meant = self.base.name(written);
-        let Some(datatype) = self.base.datatype(meant) else { return Ok(()) };
+        let Some(datatype) = self.base.datatype(meant) else {
+            return Ok(());
+        };
         let said = match datatypes::parse(&literal.lexical, datatype.iri(), None) {
-            Parsed::Value(value) => self.terms.of_value(value).map(|value| self.equality(term, value)),
+            Parsed::Value(value) => self
+                .terms
+                .of_value(value)
+                .map(|value| self.equality(term, value)),
             Parsed::IllTyped => Some(!self.triple(term, rdf::TYPE, rdfs::LITERAL)),
             Parsed::Opaque => None,
         };
         let alias = self.equality(written, meant);
-        said.map_or(Ok(()), |said| self.derive(said, Origin::Step(Step::Alias), &[alias]))
+        said.map_or(Ok(()), |said| {
+            self.derive(said, Origin::Step(Step::Alias), &[alias])
+        })
     }
 
     /// The datatypes that the branch puts the term in or outside, in the order of their ids.
     pub fn memberships(&mut self, term: TermId) -> Vec<Membership> {
         let mut found = Vec::new();
         for (layer, holds) in [(Layer::GRAPH, true), (Layer::GRAPH.negated(), false)] {
-            for [.., class] in self.branch.find(Fact { layer, triple: [term, rdf::TYPE, ANY] }).to_vec() {
-                let definition = self.definition(class).filter(|definition| definition.set.is_some());
-                let definition = definition.filter(|it| it.premises.iter().all(|&premise| self.trail.holds(premise)));
-                found.extend(definition.map(|definition| Membership { class, holds, definition }));
+            for [.., class] in self
+                .branch
+                .find(Fact {
+                    layer,
+                    triple: [term, rdf::TYPE, ANY],
+                })
+                .to_vec()
+            {
+                let definition = self
+                    .definition(class)
+                    .filter(|definition| definition.set.is_some());
+                let definition = definition
+                    .filter(|it| it.premises.iter().all(|&premise| self.trail.holds(premise)));
+                found.extend(definition.map(|definition| Membership {
+                    class,
+                    holds,
+                    definition,
+                }));
             }
         }
         found.sort_by_key(|membership| membership.class);
@@ -150,11 +211,22 @@ impl Search<'_> {
             return known.clone();
         }
         let mut compute = || {
-            let mut set = memberships.iter().find(|membership| membership.holds)?.definition.set.clone()?;
-            for Membership { holds, definition, .. } in memberships {
+            let mut set = memberships
+                .iter()
+                .find(|membership| membership.holds)?
+                .definition
+                .set
+                .clone()?;
+            for Membership {
+                holds, definition, ..
+            } in memberships
+            {
                 let part = definition.set.as_ref()?;
-                set =
-                    self.attempt(if *holds { set.intersection(part) } else { set.intersection(&part.complement()) })?;
+                set = self.attempt(if *holds {
+                    set.intersection(part)
+                } else {
+                    set.intersection(&part.complement())
+                })?;
             }
             let size = self.attempt(set.size())?;
             Some((Rc::new(set), size))
@@ -164,7 +236,11 @@ impl Search<'_> {
     }
 
     /// Drops each membership that the property holds without.
-    pub fn minimise(&mut self, memberships: &mut Vec<Membership>, holds: impl Fn(&mut Self, &[Membership]) -> bool) {
+    pub fn minimise(
+        &mut self,
+        memberships: &mut Vec<Membership>,
+        holds: impl Fn(&mut Self, &[Membership]) -> bool,
+    ) {
         for position in (0..memberships.len()).rev() {
             let left_out = memberships.remove(position);
             if !holds(self, memberships) {
@@ -181,7 +257,12 @@ impl Search<'_> {
         let mut memberships = self.memberships(term);
         let mut clause = Vec::new();
         if let Some(value) = self.terms.value(term) {
-            memberships.retain(|it| it.definition.set.as_ref().is_some_and(|set| set.contains(&value) != it.holds));
+            memberships.retain(|it| {
+                it.definition
+                    .set
+                    .as_ref()
+                    .is_some_and(|set| set.contains(&value) != it.holds)
+            });
             memberships.truncate(1);
             if memberships.is_empty() {
                 return Ok(Progress::Done);
@@ -198,15 +279,27 @@ impl Search<'_> {
                 }
                 return Ok(Progress::Done);
             }
-            let values = self.attempt(set.members(count as usize)).into_iter().flatten();
-            let values: Vec<TermId> = values.filter_map(|value| self.terms.of_value(value)).collect();
+            let values = self
+                .attempt(set.members(count as usize))
+                .into_iter()
+                .flatten();
+            let values: Vec<TermId> = values
+                .filter_map(|value| self.terms.of_value(value))
+                .collect();
             if values.len() as u64 != count {
                 return Ok(Progress::Done);
             }
-            self.minimise(&mut memberships, |search, rest| search.value_set(rest).is_some_and(|set| set.1 == size));
+            self.minimise(&mut memberships, |search, rest| {
+                search.value_set(rest).is_some_and(|set| set.1 == size)
+            });
             clause.extend(values.into_iter().map(|value| self.equality(term, value)));
         }
-        for Membership { class, holds, definition } in memberships {
+        for Membership {
+            class,
+            holds,
+            definition,
+        } in memberships
+        {
             clause.push(self.triple(term, rdf::TYPE, class).signed(!holds));
             clause.extend(definition.premises.iter().map(|&premise| !premise));
         }

@@ -28,10 +28,16 @@ impl Search<'_> {
     fn parties(&self, literal: Literal) -> (Vec<TermId>, Option<TermId>) {
         match self.atoms.claim(literal) {
             Claim::Exists(patterns) => {
-                let terms = patterns.iter().flat_map(|pattern| pattern.slots).filter_map(|slot| slot.term());
+                let terms = patterns
+                    .iter()
+                    .flat_map(|pattern| pattern.slots)
+                    .filter_map(|slot| slot.term());
                 (terms.collect(), patterns[0].slots[0].term())
             }
-            Claim::AtLeast(bound) => (vec![bound.subject, bound.property, bound.class], Some(bound.subject)),
+            Claim::AtLeast(bound) => (
+                vec![bound.subject, bound.property, bound.class],
+                Some(bound.subject),
+            ),
             Claim::Fact(_) => (Vec::new(), None),
         }
     }
@@ -43,32 +49,61 @@ impl Search<'_> {
             Claim::AtLeast(bound) if bound.count <= self.round.enumerated => bound.count as usize,
             _ => 2,
         };
-        if let Some(known) = self.witnesses.get(&literal).filter(|known| known.len() >= wanted) {
+        if let Some(known) = self
+            .witnesses
+            .get(&literal)
+            .filter(|known| known.len() >= wanted)
+        {
             return known.clone();
         }
         let (terms, parent) = self.parties(literal);
-        let depth = 1 + terms.into_iter().map(|term| self.terms.depth(term)).max().unwrap_or(0);
+        let depth = 1 + terms
+            .into_iter()
+            .map(|term| self.terms.depth(term))
+            .max()
+            .unwrap_or(0);
         let known = self.witnesses.entry(literal).or_default();
-        known.resize_with(wanted, || self.terms.add(Added::Witness(Place { parent, depth })));
+        known.resize_with(wanted, || {
+            self.terms.add(Added::Witness(Place { parent, depth }))
+        });
         known.clone()
     }
 
     /// Says of the witnesses what the true literal says of some terms.
     pub fn expand(&mut self, literal: Literal) -> Result<(), Stop> {
         let witnesses = self.witnesses_for(literal);
-        witnesses.iter().for_each(|&witness| self.branch.bear(witness));
+        witnesses
+            .iter()
+            .for_each(|&witness| self.branch.bear(witness));
         let mut said = Vec::new();
         match self.atoms.claim(literal).clone() {
-            Claim::Exists(patterns) => said.extend(patterns.iter().map(|part| self.literal(part.under(&witnesses)))),
-            Claim::AtLeast(Bound { subject, property, class, .. }) => {
+            Claim::Exists(patterns) => said.extend(
+                patterns
+                    .iter()
+                    .map(|part| self.literal(part.under(&witnesses))),
+            ),
+            Claim::AtLeast(Bound {
+                subject,
+                property,
+                class,
+                ..
+            }) => {
                 for (position, &value) in witnesses.iter().enumerate() {
-                    said.extend([self.triple(subject, property, value), self.triple(value, rdf::TYPE, class)]);
-                    said.extend(witnesses[..position].iter().map(|&earlier| !self.equality(earlier, value)));
+                    said.extend([
+                        self.triple(subject, property, value),
+                        self.triple(value, rdf::TYPE, class),
+                    ]);
+                    said.extend(
+                        witnesses[..position]
+                            .iter()
+                            .map(|&earlier| !self.equality(earlier, value)),
+                    );
                 }
             }
             Claim::Fact(_) => {}
         }
-        said.into_iter().try_for_each(|part| self.derive(part, Origin::Witness(literal), &[literal]))
+        said.into_iter()
+            .try_for_each(|part| self.derive(part, Origin::Witness(literal), &[literal]))
     }
 
     /// Whether the claim's witnesses have been needed before. They are then made at once, so that what was learnt
@@ -79,7 +114,8 @@ impl Search<'_> {
 
     fn concerns_the_living(&self, literal: Literal) -> bool {
         let (terms, owner) = self.parties(literal);
-        owner.is_none_or(|owner| self.is_alive(owner)) && !terms.into_iter().any(|term| self.is_dormant(term))
+        owner.is_none_or(|owner| self.is_alive(owner))
+            && !terms.into_iter().any(|term| self.is_dormant(term))
     }
 
     pub fn provide_witnesses(&mut self, literal: Literal) -> Result<Progress, Stop> {
@@ -88,11 +124,15 @@ impl Search<'_> {
         }
         if let Some(Bound { count, .. }) = self.atoms.bound(literal) {
             self.withheld |= self.round.enumerated < count && count <= MOST_ENUMERATED;
-            self.passed.extend((count > MOST_ENUMERATED).then_some(Passed::Witnesses));
+            self.passed
+                .extend((count > MOST_ENUMERATED).then_some(Passed::Witnesses));
         }
         let is_born = |&witness: &TermId| self.branch.node(witness).is_some_and(|node| node.born);
         if let Some(known) = self.witnesses.get(&literal) {
-            if known.iter().all(is_born) && !known.is_empty() && known.len() == self.witnesses_for(literal).len() {
+            if known.iter().all(is_born)
+                && !known.is_empty()
+                && known.len() == self.witnesses_for(literal).len()
+            {
                 return Ok(Progress::Done);
             }
         } else if self.is_satisfied(literal)? || !self.may_grow(literal) {
@@ -100,7 +140,11 @@ impl Search<'_> {
         }
         let before = self.trail.literals.len();
         self.expand(literal)?;
-        Ok(if self.trail.literals.len() > before { Progress::Changed } else { Progress::Done })
+        Ok(if self.trail.literals.len() > before {
+            Progress::Changed
+        } else {
+            Progress::Done
+        })
     }
 
     fn is_satisfied(&mut self, literal: Literal) -> Result<bool, Stop> {
@@ -108,13 +152,20 @@ impl Search<'_> {
         match self.atoms.claim(literal).clone() {
             Claim::Exists(patterns) => {
                 let mut binding = vec![ANY; join::variable_count(&patterns)];
-                let is_type = |pattern: &Pattern| u64::from(pattern.slots[1].term() == Some(rdf::TYPE));
+                let is_type =
+                    |pattern: &Pattern| u64::from(pattern.slots[1].term() == Some(rdf::TYPE));
                 let ordered = join::order(&patterns, std::iter::empty(), is_type);
                 let candidates = |fact, found: &mut Vec<Triple>| self.candidates(fact, found);
-                join::matches(&ordered, &mut binding, self.deadline, candidates, |binding| {
-                    satisfied = !binding.iter().any(|&term| self.is_dormant(term));
-                    if satisfied { Break(()) } else { Continue(()) }
-                })?;
+                join::matches(
+                    &ordered,
+                    &mut binding,
+                    self.deadline,
+                    candidates,
+                    |binding| {
+                        satisfied = !binding.iter().any(|&term| self.is_dormant(term));
+                        if satisfied { Break(()) } else { Continue(()) }
+                    },
+                )?;
             }
             Claim::AtLeast(bound) => {
                 let mut distinct: Vec<TermId> = Vec::new();
@@ -123,7 +174,9 @@ impl Search<'_> {
                         let same = self.equality(value, other);
                         self.trail.holds(!same)
                     };
-                    if distinct.iter().all(&mut differs) && self.holds(Fact::graph([value, rdf::TYPE, bound.class])) {
+                    if distinct.iter().all(&mut differs)
+                        && self.holds(Fact::graph([value, rdf::TYPE, bound.class]))
+                    {
                         distinct.push(value);
                     }
                     if distinct.len() as u64 >= bound.count {
@@ -155,7 +208,11 @@ impl Search<'_> {
             return false;
         }
         let is_allowed = depth < self.round.depth && self.branch.witnesses < self.round.witnesses;
-        self.models.extend(signature.filter(|_| is_allowed).map(|signature| (signature, term)));
+        self.models.extend(
+            signature
+                .filter(|_| is_allowed)
+                .map(|signature| (signature, term)),
+        );
         self.withheld |= !is_allowed;
         is_allowed
     }
@@ -167,7 +224,9 @@ impl Search<'_> {
         if !self.outline.looks_back || self.branch.witnesses >= FEW_WITNESSES {
             return Some(classes);
         }
-        let above = parent.and_then(|parent| self.branch.node(parent)).map_or(0, |node| node.marks[0]);
+        let above = parent
+            .and_then(|parent| self.branch.node(parent))
+            .map_or(0, |node| node.marks[0]);
         Some(classes ^ links.rotate_left(21) ^ above.rotate_left(42))
     }
 }

@@ -49,13 +49,22 @@ pub struct Written {
 
 impl<'a> Closure<'a> {
     pub(super) fn new(reasoner: &'a Reasoner, materialized: &'a Materialized) -> Self {
-        Self { reasoner, materialized, inferred_only: false, named_only: false, tautologies: false }
+        Self {
+            reasoner,
+            materialized,
+            inferred_only: false,
+            named_only: false,
+            tautologies: false,
+        }
     }
 
     /// Leaves out what was asserted.
     #[must_use]
     pub fn inferred_only(self, inferred_only: bool) -> Self {
-        Self { inferred_only, ..self }
+        Self {
+            inferred_only,
+            ..self
+        }
     }
 
     /// Leaves out the derived triples that have a blank node.
@@ -67,7 +76,10 @@ impl<'a> Closure<'a> {
     /// Includes the derived triples that say nothing about the input, such as `x owl:sameAs x` and `x a owl:Thing`.
     #[must_use]
     pub fn tautologies(self, tautologies: bool) -> Self {
-        Self { tautologies, ..self }
+        Self {
+            tautologies,
+            ..self
+        }
     }
 
     /// Whether the triple was asserted in any graph or derived, whatever is left out of listings. `false` does not
@@ -75,10 +87,17 @@ impl<'a> Closure<'a> {
     pub fn contains<'t>(&self, triple: impl Into<TripleRef<'t>>) -> bool {
         let (triple, dictionary) = (triple.into(), &self.reasoner.dataset.dictionary);
         let closure = &self.materialized.closure;
-        let object = dictionary.find(triple.object).or_else(|| closure.find_value(triple.object, dictionary));
-        match (dictionary.find(triple.subject.into()), dictionary.find(triple.predicate.into()), object) {
+        let object = dictionary
+            .find(triple.object)
+            .or_else(|| closure.find_value(triple.object, dictionary));
+        match (
+            dictionary.find(triple.subject.into()),
+            dictionary.find(triple.predicate.into()),
+            object,
+        ) {
             (Some(s), Some(p), Some(o)) => {
-                closure.contains(Fact::graph([s, p, o])) || self.materialized.stated.contains([s, p, o])
+                closure.contains(Fact::graph([s, p, o]))
+                    || self.materialized.stated.contains([s, p, o])
             }
             _ => false,
         }
@@ -111,10 +130,18 @@ impl<'a> Closure<'a> {
             });
             derived.fetch_add(count, Ordering::Relaxed);
         };
-        let all =
-            output.write(&dataset.dictionary, &dataset.prefixes, listing.parts(), part, self.reasoner.deadline())?;
+        let all = output.write(
+            &dataset.dictionary,
+            &dataset.prefixes,
+            listing.parts(),
+            part,
+            self.reasoner.deadline(),
+        )?;
         let derived = derived.into_inner();
-        Ok(Written { asserted: all - derived, derived })
+        Ok(Written {
+            asserted: all - derived,
+            derived,
+        })
     }
 
     /// Evaluates a SPARQL 1.1 query, with the dataset's prefixes and `rdf:`, `rdfs:`, `owl:` and `xsd:` in scope.
@@ -132,7 +159,12 @@ impl<'a> Closure<'a> {
     /// # Ok::<(), owlfull::Error>(())
     /// ```
     pub fn query(&self, sparql: &str) -> Result<oxigraph::sparql::QueryResults<'a>, Error> {
-        super::query::evaluate(sparql, &self.reasoner.dataset, self.visible(), self.reasoner.deadline())
+        super::query::evaluate(
+            sparql,
+            &self.reasoner.dataset,
+            self.visible(),
+            self.reasoner.deadline(),
+        )
     }
 
     /// The clashes, and the figures of the run.
@@ -141,7 +173,11 @@ impl<'a> Closure<'a> {
     }
 
     pub(super) fn visible(&self) -> Visible<'a> {
-        let Self { reasoner, materialized, .. } = *self;
+        let Self {
+            reasoner,
+            materialized,
+            ..
+        } = *self;
         let noise = (!self.tautologies).then_some(&materialized.noise);
         Visible {
             dictionary: &reasoner.dataset.dictionary,
@@ -153,14 +189,23 @@ impl<'a> Closure<'a> {
     }
 
     fn listing(&self, graphs: bool) -> Listing<'a> {
-        let selection = Selection { asserted: !self.inferred_only, graphs, same_as: self.reasoner.same_as };
+        let selection = Selection {
+            asserted: !self.inferred_only,
+            graphs,
+            same_as: self.reasoner.same_as,
+        };
         Listing::new(&self.reasoner.dataset, self.visible(), selection)
     }
 
     /// The derived triples that are listed.
     pub(super) fn derived_ids<C: FromParallelIterator<graph::Triple>>(&self) -> Result<C, Limit> {
-        let (listing, deadline) = (self.clone().inferred_only(true).listing(false), self.reasoner.deadline());
-        let parts = (0..listing.parts()).into_par_iter().filter(|_| deadline.check().is_ok());
+        let (listing, deadline) = (
+            self.clone().inferred_only(true).listing(false),
+            self.reasoner.deadline(),
+        );
+        let parts = (0..listing.parts())
+            .into_par_iter()
+            .filter(|_| deadline.check().is_ok());
         let triples = parts.flat_map_iter(|part| {
             let mut triples = Vec::new();
             listing.list(part, |triple, _| triples.push(triple));
@@ -187,7 +232,11 @@ impl<'a> Closure<'a> {
 
     /// Counts only as far as it must.
     pub(super) fn has_more_than(&self, limit: u64) -> Result<bool, Limit> {
-        let (listing, total, deadline) = (self.listing(false), AtomicU64::new(0), self.reasoner.deadline());
+        let (listing, total, deadline) = (
+            self.listing(false),
+            AtomicU64::new(0),
+            self.reasoner.deadline(),
+        );
         let is_over = (0..listing.parts()).into_par_iter().any(|part| {
             let mut count = 0;
             listing.list(part, |_, _| count += 1);
@@ -199,6 +248,8 @@ impl<'a> Closure<'a> {
 
 impl std::fmt::Debug for Closure<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Closure").field("reasoner", self.reasoner).finish_non_exhaustive()
+        f.debug_struct("Closure")
+            .field("reasoner", self.reasoner)
+            .finish_non_exhaustive()
     }
 }

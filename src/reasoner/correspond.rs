@@ -74,13 +74,22 @@ pub struct Comparison {
 
 impl Comparison {
     fn new(verdict: Correspondence, reasons: Vec<String>) -> Self {
-        Self { verdict, reasons, direct: None, as_given: None, balanced: None, pair: None, changes: Vec::new() }
+        Self {
+            verdict,
+            reasons,
+            direct: None,
+            as_given: None,
+            balanced: None,
+            pair: None,
+            changes: Vec::new(),
+        }
     }
 
     /// Whether the conclusion was proved under the RDF-Based Semantics and refuted under the Direct Semantics.
     pub fn is_rdf_based_only(&self) -> bool {
         let mut answers = self.as_given.iter().chain(&self.balanced);
-        self.verdict == Correspondence::Vacuous && answers.any(|answer| answer.verdict == Entailment::Entailed)
+        self.verdict == Correspondence::Vacuous
+            && answers.any(|answer| answer.verdict == Entailment::Entailed)
     }
 }
 
@@ -104,12 +113,20 @@ impl Reasoner {
         let triples = conclusion.triples_in(&mut dictionary)?;
         let read = ontology.read_conclusion(&triples, &dictionary)?;
 
-        let wording = Wording { dictionary: &dictionary, prefixes: &ontology.prefixes };
+        let wording = Wording {
+            dictionary: &dictionary,
+            prefixes: &ontology.prefixes,
+        };
         let mut reasons = Vec::new();
-        for (name, side, gaps) in
-            [("premise", &ontology.read, &self.dataset.gaps), ("conclusion", &read, &conclusion.gaps)]
-        {
-            let departures = wording.departures(side.findings.iter().filter(|finding| !is_balanceable(finding)));
+        for (name, side, gaps) in [
+            ("premise", &ontology.read, &self.dataset.gaps),
+            ("conclusion", &read, &conclusion.gaps),
+        ] {
+            let departures = wording.departures(
+                side.findings
+                    .iter()
+                    .filter(|finding| !is_balanceable(finding)),
+            );
             let with_triple = |departure: Departure| match departure.turtle.first() {
                 Some(triple) => format!("{departure}, at {triple}"),
                 None => departure.to_string(),
@@ -131,9 +148,17 @@ impl Reasoner {
         }
 
         let deadline = self.search_deadline();
-        let direct = ontology.decide(&read, &[], &dictionary, Deadline::after(deadline.left() / 2))?;
+        let direct = ontology.decide(
+            &read,
+            &[],
+            &dictionary,
+            Deadline::after(deadline.left() / 2),
+        )?;
         let pair = balance(&ontology.read, &read, &mut dictionary, deadline)?;
-        let wording = Wording { dictionary: &dictionary, prefixes: &ontology.prefixes };
+        let wording = Wording {
+            dictionary: &dictionary,
+            prefixes: &ontology.prefixes,
+        };
         let change = |(&(reason, edit), triples): (_, &Vec<_>)| Change {
             reason,
             edit,
@@ -145,19 +170,31 @@ impl Reasoner {
 
         let ask = |premise: &Dataset, conclusion, allowed| {
             let reasoner = Self::new(premise.clone()).timeout(allowed);
-            reasoner.under(Semantics::RdfBased).tableau(false).explain(explain).entails(conclusion)
+            reasoner
+                .under(Semantics::RdfBased)
+                .tableau(false)
+                .explain(explain)
+                .entails(conclusion)
         };
         let side_search = || SIDE_SEARCH.min(deadline.left() / 4);
         let is_entailed = direct.verdict == Entailment::Entailed;
         let balanced = ask(
             &pair.0,
             &pair.1,
-            if is_entailed { deadline.left().saturating_sub(side_search() / 2) } else { side_search() },
+            if is_entailed {
+                deadline.left().saturating_sub(side_search() / 2)
+            } else {
+                side_search()
+            },
         )?;
         let as_given = if changes.is_empty() {
             balanced.clone()
         } else {
-            ask(&self.dataset, conclusion, SIDE_SEARCH.min(deadline.left() / 2))?
+            ask(
+                &self.dataset,
+                conclusion,
+                SIDE_SEARCH.min(deadline.left() / 2),
+            )?
         };
 
         let fell_short = |semantics, verdict: &Entailment| match verdict {
@@ -171,12 +208,39 @@ impl Reasoner {
             (other, _) => fell_short(Semantics::Direct, other),
         };
         let (direct, as_given, balanced) = (Some(direct), Some(as_given), Some(balanced));
-        Ok(Comparison { direct, as_given, balanced, pair: Some(pair), changes, ..Comparison::new(verdict, reasons) })
+        Ok(Comparison {
+            direct,
+            as_given,
+            balanced,
+            pair: Some(pair),
+            changes,
+            ..Comparison::new(verdict, reasons)
+        })
     }
 
-    fn datasets(&self, pair: Balanced, conclusion: &Dataset, dictionary: Dictionary) -> (Dataset, Dataset) {
-        let premise = self.dataset.derived(dictionary.clone(), Vec::from_iter(pair.premise), "the balanced premise");
-        let named_by = if conclusion.prefixes.is_empty() { &self.dataset } else { conclusion };
-        (premise, named_by.derived(dictionary, Vec::from_iter(pair.conclusion), "the balanced conclusion"))
+    fn datasets(
+        &self,
+        pair: Balanced,
+        conclusion: &Dataset,
+        dictionary: Dictionary,
+    ) -> (Dataset, Dataset) {
+        let premise = self.dataset.derived(
+            dictionary.clone(),
+            Vec::from_iter(pair.premise),
+            "the balanced premise",
+        );
+        let named_by = if conclusion.prefixes.is_empty() {
+            &self.dataset
+        } else {
+            conclusion
+        };
+        (
+            premise,
+            named_by.derived(
+                dictionary,
+                Vec::from_iter(pair.conclusion),
+                "the balanced conclusion",
+            ),
+        )
     }
 }

@@ -92,7 +92,11 @@ impl<V> Answer<V> {
 
 impl Answer<Entailment> {
     fn of_direct(answer: dl::Answer<Entailment>) -> Self {
-        Self { clashes: answer.inconsistent_premise.into(), doubts: answer.doubts, ..Self::new(answer.verdict) }
+        Self {
+            clashes: answer.inconsistent_premise.into(),
+            doubts: answer.doubts,
+            ..Self::new(answer.verdict)
+        }
     }
 }
 
@@ -115,7 +119,11 @@ impl Reasoner {
     /// Why the triples are in the closure under the reasoner's rules. With [`Ruleset::Full`](crate::Ruleset::Full),
     /// what the closure lacks goes to the prover. [`Proof`] has an example.
     pub fn explain(&self, triples: &Dataset) -> Result<Answer<Entailment>, Error> {
-        self.under(Semantics::RdfBased).explain(true).follows(Regime::custom(self), &self.dataset, triples)
+        self.under(Semantics::RdfBased).explain(true).follows(
+            Regime::custom(self),
+            &self.dataset,
+            triples,
+        )
     }
 }
 
@@ -135,7 +143,10 @@ impl Inquiry<'_> {
     /// Whether to assume that the lists and expressions of a conclusion exist (RDF-Based Semantics, section 8).
     #[must_use]
     pub fn comprehension(self, comprehension: bool) -> Self {
-        Self { comprehension, ..self }
+        Self {
+            comprehension,
+            ..self
+        }
     }
 
     /// Whether an RDF-Based question may go to the tableau, where the correspondence theorem makes that sound. It may
@@ -147,17 +158,31 @@ impl Inquiry<'_> {
 
     /// The datatypes that simple, RDF and RDFS entailment recognise. By default the first has none and the others have
     /// all of the datatype map. They always have `xsd:string` and `rdf:langString`.
-    pub fn datatypes<'d>(self, datatypes: impl IntoIterator<Item = NamedNodeRef<'d>>) -> Result<Self, UnknownName> {
+    pub fn datatypes<'d>(
+        self,
+        datatypes: impl IntoIterator<Item = NamedNodeRef<'d>>,
+    ) -> Result<Self, UnknownName> {
         let known = Datatype::ALL.map(|datatype| (datatype.bit(), datatype.iri()));
-        let choose = |iri: NamedNodeRef<'_>| UnknownName::choose(iri.as_str(), &known, "a datatype of the OWL 2 map");
-        let mask = datatypes.into_iter().try_fold(0, |mask, iri| choose(iri).map(|bit| mask | bit))?;
-        Ok(Self { datatypes: Some(mask), ..self })
+        let choose = |iri: NamedNodeRef<'_>| {
+            UnknownName::choose(iri.as_str(), &known, "a datatype of the OWL 2 map")
+        };
+        let mask = datatypes
+            .into_iter()
+            .try_fold(0, |mask, iri| choose(iri).map(|bit| mask | bit))?;
+        Ok(Self {
+            datatypes: Some(mask),
+            ..self
+        })
     }
 
     /// Whether the dataset entails the conclusion, whose blank nodes stand for anything.
     pub fn entails(self, conclusion: &Dataset) -> Result<Answer<Entailment>, Error> {
         if self.semantics == Semantics::Direct {
-            return self.reasoner.direct()?.entails(conclusion).map(Answer::of_direct);
+            return self
+                .reasoner
+                .direct()?
+                .entails(conclusion)
+                .map(Answer::of_direct);
         }
         self.follows(self.regime(), &self.reasoner.dataset, conclusion)
     }
@@ -165,7 +190,11 @@ impl Inquiry<'_> {
     /// Whether the dataset and the other entail each other. The answer is that of the first direction that fails.
     pub fn is_equivalent_to(self, other: &Dataset) -> Result<Answer<Entailment>, Error> {
         if self.semantics == Semantics::Direct {
-            return self.reasoner.direct()?.is_equivalent_to(other).map(Answer::of_direct);
+            return self
+                .reasoner
+                .direct()?
+                .is_equivalent_to(other)
+                .map(Answer::of_direct);
         }
         let forth = self.entails(other)?;
         if forth.verdict != Entailment::Entailed {
@@ -186,7 +215,10 @@ impl Inquiry<'_> {
     pub fn check(self) -> Result<Answer<Consistency>, Error> {
         if self.semantics == Semantics::Direct {
             let answer = self.reasoner.direct()?.check()?;
-            return Ok(Answer { doubts: answer.doubts, ..Answer::new(answer.verdict) });
+            return Ok(Answer {
+                doubts: answer.doubts,
+                ..Answer::new(answer.verdict)
+            });
         }
         or_unknown(self.find_clashes(), Consistency::Unknown)
     }
@@ -197,7 +229,12 @@ impl Inquiry<'_> {
 
     fn detour<'d>(&'d self, regime: Regime, premise: &'d Dataset) -> Detour<'d> {
         let is_allowed = self.tableau && regime.logic == Logic::Owl && !regime.is_custom;
-        Detour { reasoner: self.reasoner, premise, is_allowed, explains: self.explains }
+        Detour {
+            reasoner: self.reasoner,
+            premise,
+            is_allowed,
+            explains: self.explains,
+        }
     }
 
     fn close(
@@ -211,64 +248,134 @@ impl Inquiry<'_> {
     ) -> Result<engine::Closure, Error> {
         let program = regime.program(self.reasoner, dictionary)?;
         let seeds = regime.seeds(goals, dictionary)?;
-        let input = Tables::of(premise.batches.iter().map(|batch| &batch.triples[..]).chain([&seeds[..]]));
-        let watch = |facts| self.reasoner.progress.iter().for_each(|report| report(facts));
-        let bounds = Bounds { deadline, ..Bounds::default() };
-        let settings =
-            Settings { datatypes: regime.datatypes, history, until_clash: !regime.is_custom, bounds, watch: &watch };
-        Ok(engine::Closure::compute(program, dictionary, &input, settings)?)
+        let input = Tables::of(
+            premise
+                .batches
+                .iter()
+                .map(|batch| &batch.triples[..])
+                .chain([&seeds[..]]),
+        );
+        let watch = |facts| {
+            self.reasoner
+                .progress
+                .iter()
+                .for_each(|report| report(facts))
+        };
+        let bounds = Bounds {
+            deadline,
+            ..Bounds::default()
+        };
+        let settings = Settings {
+            datatypes: regime.datatypes,
+            history,
+            until_clash: !regime.is_custom,
+            bounds,
+            watch: &watch,
+        };
+        Ok(engine::Closure::compute(
+            program, dictionary, &input, settings,
+        )?)
     }
 
     fn find_clashes(self) -> Result<Answer<Consistency>, Error> {
-        let (regime, dataset, deadline) = (self.regime(), &self.reasoner.dataset, self.reasoner.deadline());
+        let (regime, dataset, deadline) = (
+            self.regime(),
+            &self.reasoner.dataset,
+            self.reasoner.deadline(),
+        );
         let searches = regime.logic != Logic::Owl || self.is_deep;
         let mut dictionary = dataset.dictionary.clone();
         // Most graphs have no clash, so the history that proofs need waits for one, unless a search would be repeated.
         let history = self.explains && self.is_deep;
         let mut closure = self.close(regime, dataset, &[], &mut dictionary, history, deadline)?;
-        let refute = |closure: &engine::Closure, dictionary: &Dictionary, turn| -> Result<_, Limit> {
-            let mut builder = Builder::new(closure, dictionary, deadline);
-            let clashes = provable_clashes(closure, dictionary);
-            let (mut count, mut roots, mut left_out) = (clashes.count as u64, Vec::new(), Vec::new());
-            if let Some(builder) = &mut builder {
-                roots = clashes.first.iter().map(|clash| builder.clash(clash)).collect::<Result<_, _>>()?;
-            }
-            if count == 0 && searches {
-                let prover = Prover::new(dataset, dictionary, closure, regime.logic, regime.datatypes, turn);
-                if let Outcome::Inconsistent(root) = prover.search(None, builder.as_mut())? {
-                    (count, roots) = (1, root.into_iter().collect());
+        let refute =
+            |closure: &engine::Closure, dictionary: &Dictionary, turn| -> Result<_, Limit> {
+                let mut builder = Builder::new(closure, dictionary, deadline);
+                let clashes = provable_clashes(closure, dictionary);
+                let (mut count, mut roots, mut left_out) =
+                    (clashes.count as u64, Vec::new(), Vec::new());
+                if let Some(builder) = &mut builder {
+                    roots = clashes
+                        .first
+                        .iter()
+                        .map(|clash| builder.clash(clash))
+                        .collect::<Result<_, _>>()?;
                 }
-                left_out = prover.take_doubts();
-            }
-            Ok((count, builder.map(|builder| builder.finish(&roots, dataset)).unwrap_or_default(), left_out))
-        };
+                if count == 0 && searches {
+                    let prover = Prover::new(
+                        dataset,
+                        dictionary,
+                        closure,
+                        regime.logic,
+                        regime.datatypes,
+                        turn,
+                    );
+                    if let Outcome::Inconsistent(root) = prover.search(None, builder.as_mut())? {
+                        (count, roots) = (1, root.into_iter().collect());
+                    }
+                    left_out = prover.take_doubts();
+                }
+                Ok((
+                    count,
+                    builder
+                        .map(|builder| builder.finish(&roots, dataset))
+                        .unwrap_or_default(),
+                    left_out,
+                ))
+            };
         let attempt = |turn| {
             let (clashes, proofs, left_out) = refute(&closure, &dictionary, turn)?;
             if clashes > 0 {
-                return Ok(Answer { proofs, clashes, ..Answer::new(Consistency::Inconsistent) });
+                return Ok(Answer {
+                    proofs,
+                    clashes,
+                    ..Answer::new(Consistency::Inconsistent)
+                });
             }
             let doubts = [doubts(regime, dataset, &closure, &dictionary), left_out].concat();
             let is_complete = regime.logic != Logic::Owl && doubts.is_empty();
-            let verdict = if is_complete { Consistency::Consistent } else { Consistency::NoContradiction };
-            Ok(Answer { doubts, ..Answer::new(verdict) })
+            let verdict = if is_complete {
+                Consistency::Consistent
+            } else {
+                Consistency::NoContradiction
+            };
+            Ok(Answer {
+                doubts,
+                ..Answer::new(verdict)
+            })
         };
         let mut detour = self.detour(regime, dataset);
         detour.is_allowed &= self.is_deep;
-        let mut answer = detour.take_turns(bounded(deadline), Consistency::Inconsistent, attempt, Theorem::refute)?;
+        let mut answer = detour.take_turns(
+            bounded(deadline),
+            Consistency::Inconsistent,
+            attempt,
+            Theorem::refute,
+        )?;
         if answer.clashes > 0 && self.explains && !history {
             drop(closure);
             closure = self.close(regime, dataset, &[], &mut dictionary, true, deadline)?;
             // The verdict stands even if its proof is past a limit.
             match refute(&closure, &dictionary, bounded(deadline)) {
                 Ok((_, proofs, _)) => answer.proofs = proofs,
-                Err(limit) => answer.doubts.push(format!("there is no proof to show, since {limit}")),
+                Err(limit) => answer
+                    .doubts
+                    .push(format!("there is no proof to show, since {limit}")),
             }
         }
         Ok(answer)
     }
 
-    fn follows(self, regime: Regime, premise: &Dataset, conclusion: &Dataset) -> Result<Answer<Entailment>, Error> {
-        or_unknown(self.prove(regime, premise, conclusion, self.reasoner.deadline()), Entailment::Unknown)
+    fn follows(
+        self,
+        regime: Regime,
+        premise: &Dataset,
+        conclusion: &Dataset,
+    ) -> Result<Answer<Entailment>, Error> {
+        or_unknown(
+            self.prove(regime, premise, conclusion, self.reasoner.deadline()),
+            Entailment::Unknown,
+        )
     }
 
     fn prove(
@@ -280,16 +387,36 @@ impl Inquiry<'_> {
     ) -> Result<Answer<Entailment>, Error> {
         let mut dictionary = premise.dictionary.clone();
         let goals = Goal::all_of(conclusion, &mut dictionary)?;
-        let closure = self.close(regime, premise, &goals, &mut dictionary, self.explains, deadline)?;
-        let question =
-            Question { regime, premise, conclusion, goals: &goals, dictionary: &dictionary, closure: &closure };
+        let closure = self.close(
+            regime,
+            premise,
+            &goals,
+            &mut dictionary,
+            self.explains,
+            deadline,
+        )?;
+        let question = Question {
+            regime,
+            premise,
+            conclusion,
+            goals: &goals,
+            dictionary: &dictionary,
+            closure: &closure,
+        };
         let by_tableau = |theorem: &Theorem<'_>| {
             theorem.prove(conclusion, self.comprehension, |rest, deadline| {
-                self.tableau(false).explain(false).prove(regime, premise, rest, deadline)
+                self.tableau(false)
+                    .explain(false)
+                    .prove(regime, premise, rest, deadline)
             })
         };
         let attempt = |turn| self.prove_each(question, deadline, turn);
-        self.detour(regime, premise).take_turns(bounded(deadline), Entailment::Entailed, attempt, by_tableau)
+        self.detour(regime, premise).take_turns(
+            bounded(deadline),
+            Entailment::Entailed,
+            attempt,
+            by_tableau,
+        )
     }
 
     /// The search ends at `turn`, and the making of proofs at `deadline`.
@@ -299,12 +426,29 @@ impl Inquiry<'_> {
         deadline: Deadline,
         turn: Deadline,
     ) -> Result<Answer<Entailment>, Error> {
-        let Question { regime, premise, conclusion, goals, dictionary, closure } = question;
+        let Question {
+            regime,
+            premise,
+            conclusion,
+            goals,
+            dictionary,
+            closure,
+        } = question;
         let clashes = provable_clashes(closure, dictionary);
         let mut builder = Builder::new(closure, dictionary, deadline);
-        let mut prover = Prover::new(premise, dictionary, closure, regime.logic, regime.datatypes, turn);
+        let mut prover = Prover::new(
+            premise,
+            dictionary,
+            closure,
+            regime.logic,
+            regime.datatypes,
+            turn,
+        );
         prover.comprehension = self.comprehension && regime.logic == Logic::Owl;
-        let mut answer = Answer { clashes: clashes.count as u64, ..Answer::new(Entailment::Entailed) };
+        let mut answer = Answer {
+            clashes: clashes.count as u64,
+            ..Answer::new(Entailment::Entailed)
+        };
         // The reasoner's own rules derive no more from a clash than they would without it.
         let mut entails_everything = clashes.count > 0 && !regime.is_custom;
         // The step that concludes `false`, once a goal has needed it.
@@ -314,8 +458,14 @@ impl Inquiry<'_> {
             if entails_everything && builder.is_none() {
                 break;
             }
-            let outcome = match (prover.find(goal, builder.as_mut())?, clashes.first.first(), &mut builder) {
-                (Outcome::Open, ..) if contradiction.is_some() => Outcome::Inconsistent(contradiction),
+            let outcome = match (
+                prover.find(goal, builder.as_mut())?,
+                clashes.first.first(),
+                &mut builder,
+            ) {
+                (Outcome::Open, ..) if contradiction.is_some() => {
+                    Outcome::Inconsistent(contradiction)
+                }
                 (Outcome::Open, None, builder) => {
                     searched.push(goal);
                     prover.search(Some(goal), builder.as_mut())?
@@ -337,28 +487,49 @@ impl Inquiry<'_> {
             let Outcome::Proved(root) = outcome else {
                 answer.doubts = doubts(regime, premise, closure, dictionary);
                 let has_inner_blank = goal.constants().any(|term| dictionary.has_blank(term));
-                answer
-                    .doubts
-                    .extend(has_inner_blank.then(|| "a blank node inside a triple term is not matched".into()));
+                answer.doubts.extend(
+                    has_inner_blank
+                        .then(|| "a blank node inside a triple term is not matched".into()),
+                );
                 answer.doubts.extend(prover.take_doubts());
-                let is_complete = regime.logic != Logic::Owl && !regime.is_custom && answer.doubts.is_empty();
-                answer.verdict = if is_complete { Entailment::NotEntailed } else { Entailment::NotDerived };
-                answer.failed =
-                    goal.lines(&Prefixes::new(&[&premise.prefixes[..], &conclusion.prefixes].concat()), dictionary);
+                let is_complete =
+                    regime.logic != Logic::Owl && !regime.is_custom && answer.doubts.is_empty();
+                answer.verdict = if is_complete {
+                    Entailment::NotEntailed
+                } else {
+                    Entailment::NotDerived
+                };
+                answer.failed = goal.lines(
+                    &Prefixes::new(&[&premise.prefixes[..], &conclusion.prefixes].concat()),
+                    dictionary,
+                );
                 answer.wants_comprehension =
                     regime.logic == Logic::Owl && !self.comprehension && goal.has_expressions();
                 return Ok(answer);
             };
             roots.extend(root);
         }
-        if answer.clashes == 0 && !searched.is_empty() && prover.finds_contradiction_near(&searched) {
+        if answer.clashes == 0 && !searched.is_empty() && prover.finds_contradiction_near(&searched)
+        {
             answer.clashes = 1;
         }
         if !conclusion.gaps.is_empty() && answer.clashes == 0 {
-            let doubts = conclusion.gaps.iter().map(|gap| format!("in the conclusion, {gap}")).collect();
-            return Ok(Answer { doubts, ..Answer::new(Entailment::NotDerived) });
+            let doubts = conclusion
+                .gaps
+                .iter()
+                .map(|gap| format!("in the conclusion, {gap}"))
+                .collect();
+            return Ok(Answer {
+                doubts,
+                ..Answer::new(Entailment::NotDerived)
+            });
         }
-        Ok(Answer { proofs: builder.map(|builder| builder.finish(&roots, premise)).unwrap_or_default(), ..answer })
+        Ok(Answer {
+            proofs: builder
+                .map(|builder| builder.finish(&roots, premise))
+                .unwrap_or_default(),
+            ..answer
+        })
     }
 }
 
@@ -383,10 +554,17 @@ fn provable_clashes(closure: &engine::Closure, dictionary: &Dictionary) -> engin
 
 /// The deadline of a search that starts now.
 pub(super) fn bounded(deadline: Deadline) -> Deadline {
-    if deadline.is_set() { deadline } else { Deadline::after(SEARCH_TIME) }
+    if deadline.is_set() {
+        deadline
+    } else {
+        Deadline::after(SEARCH_TIME)
+    }
 }
 
-fn or_unknown<V>(result: Result<Answer<V>, Error>, unknown: fn(Limit) -> V) -> Result<Answer<V>, Error> {
+fn or_unknown<V>(
+    result: Result<Answer<V>, Error>,
+    unknown: fn(Limit) -> V,
+) -> Result<Answer<V>, Error> {
     match result {
         Err(Error::Limit(limit)) => Ok(Answer::new(unknown(limit))),
         other => other,
@@ -394,6 +572,16 @@ fn or_unknown<V>(result: Result<Answer<V>, Error>, unknown: fn(Limit) -> V) -> R
 }
 
 /// Why the closure may say less than the input means.
-fn doubts(regime: Regime, dataset: &Dataset, closure: &engine::Closure, dictionary: &Dictionary) -> Vec<String> {
-    [dataset.gaps.clone(), closure.unread_literals(dictionary), regime.opaque_terms(dictionary)].concat()
+fn doubts(
+    regime: Regime,
+    dataset: &Dataset,
+    closure: &engine::Closure,
+    dictionary: &Dictionary,
+) -> Vec<String> {
+    [
+        dataset.gaps.clone(),
+        closure.unread_literals(dictionary),
+        regime.opaque_terms(dictionary),
+    ]
+    .concat()
 }

@@ -81,18 +81,48 @@ pub(super) struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub fn new(dataset: &'a Dataset, visible: Visible<'a>, selection: Selection) -> Self {
-        let (Visible { dictionary, materialized, .. }, equality) = (visible, visible.equality());
+        let (
+            Visible {
+                dictionary,
+                materialized,
+                ..
+            },
+            equality,
+        ) = (visible, visible.equality());
         let merged: RoaringBitmap = equality.merged().map(|term| term.0).collect();
         let mut shown = HashMap::default();
         if selection.same_as == SameAs::Compact {
-            let best = |term| equality.names(term).min_by_key(|&name| (dictionary.kind(name) as u8, name));
-            shown.extend(merged.iter().map(TermId).filter_map(|term| Some((term, best(term)?))));
+            let best = |term| {
+                equality
+                    .names(term)
+                    .min_by_key(|&name| (dictionary.kind(name) as u8, name))
+            };
+            shown.extend(
+                merged
+                    .iter()
+                    .map(TermId)
+                    .filter_map(|term| Some((term, best(term)?))),
+            );
         }
-        let largest = merged.iter().map(|id| u64::from(equality.size(TermId(id)))).max().unwrap_or(1);
+        let largest = merged
+            .iter()
+            .map(|id| u64::from(equality.size(TermId(id))))
+            .max()
+            .unwrap_or(1);
         let has_wide = shown.is_empty() && largest * largest > WIDE;
         let (quads, pieces, parts) = Default::default();
-        let mut listing =
-            Self { visible, materialized, equality, selection, quads, merged, shown, has_wide, pieces, parts };
+        let mut listing = Self {
+            visible,
+            materialized,
+            equality,
+            selection,
+            quads,
+            merged,
+            shown,
+            has_wide,
+            pieces,
+            parts,
+        };
         if selection.asserted {
             listing.add_asserted(dataset);
         }
@@ -115,38 +145,84 @@ impl<'a> Listing<'a> {
     }
 
     fn add_asserted(&mut self, dataset: &Dataset) {
-        let batches = || dataset.batches.iter().filter(|batch| !dataset.is_schema(batch.source));
-        if self.selection.graphs && dataset.has_named_graphs() && batches().any(|batch| !batch.graphs.is_empty()) {
-            self.quads = batches().flat_map(Batch::statements).map(|(triple, graph)| (graph, triple)).collect();
+        let batches = || {
+            dataset
+                .batches
+                .iter()
+                .filter(|batch| !dataset.is_schema(batch.source))
+        };
+        if self.selection.graphs
+            && dataset.has_named_graphs()
+            && batches().any(|batch| !batch.graphs.is_empty())
+        {
+            self.quads = batches()
+                .flat_map(Batch::statements)
+                .map(|(triple, graph)| (graph, triple))
+                .collect();
             self.quads.par_sort_unstable();
             self.quads.dedup();
             let count = self.quads.len();
-            return self.pieces.extend((0..count).step_by(PART).map(|at| Piece::Quads(at..=count.min(at + PART) - 1)));
+            return self.pieces.extend(
+                (0..count)
+                    .step_by(PART)
+                    .map(|at| Piece::Quads(at..=count.min(at + PART) - 1)),
+            );
         }
         let stated = &self.materialized.stated;
-        self.add_classes(stated.classes.iter().map(|(&class, members)| (class, members)).collect(), Piece::StatedClass);
+        self.add_classes(
+            stated
+                .classes
+                .iter()
+                .map(|(&class, members)| (class, members))
+                .collect(),
+            Piece::StatedClass,
+        );
         for (&predicate, run) in &stated.predicates {
-            self.pieces.extend(run.chunks(PART).map(|pairs| Piece::StatedPairs(predicate, pairs)));
+            self.pieces.extend(
+                run.chunks(PART)
+                    .map(|pairs| Piece::StatedPairs(predicate, pairs)),
+            );
         }
     }
 
     fn add_derived(&mut self) {
-        let Materialized { closure, stated, .. } = self.materialized;
+        let Materialized {
+            closure, stated, ..
+        } = self.materialized;
         for predicate in closure.facts.terms(Key::Predicates(Layer::GRAPH)) {
             let key = closure.facts.key(Layer::GRAPH, predicate);
             if let Some(loops) = self.loops().filter(|_| key == Key::Reflexive) {
-                self.pieces.extend(stretches(loops, PART).into_iter().map(|(range, _)| Piece::Loops(range)));
-                self.add_wide(self.merged.clone().into_iter().map(|id| [TermId(id), predicate, TermId(id)]));
+                self.pieces.extend(
+                    stretches(loops, PART)
+                        .into_iter()
+                        .map(|(range, _)| Piece::Loops(range)),
+                );
+                self.add_wide(
+                    self.merged
+                        .clone()
+                        .into_iter()
+                        .map(|id| [TermId(id), predicate, TermId(id)]),
+                );
             }
             for run in closure.facts.runs(key) {
-                let is_stated = stated.predicates.get(&predicate).is_some_and(|own| std::sync::Arc::ptr_eq(own, run));
+                let is_stated = stated
+                    .predicates
+                    .get(&predicate)
+                    .is_some_and(|own| std::sync::Arc::ptr_eq(own, run));
                 if !is_stated || !self.merged.is_empty() {
-                    self.pieces.extend(run.chunks(PART).map(|pairs| Piece::Pairs(predicate, pairs)));
-                    self.add_wide(run.distinct().map(|pair| [pair.first(), predicate, pair.second()]));
+                    self.pieces
+                        .extend(run.chunks(PART).map(|pairs| Piece::Pairs(predicate, pairs)));
+                    self.add_wide(
+                        run.distinct()
+                            .map(|pair| [pair.first(), predicate, pair.second()]),
+                    );
                 }
             }
         }
-        let literals = closure.view(self.visible.dictionary).values.class(TermClass::Literal);
+        let literals = closure
+            .view(self.visible.dictionary)
+            .values
+            .class(TermClass::Literal);
         // A literal can be a subject only under another name.
         let has_subjects = |members: &RoaringBitmap, merged: &RoaringBitmap| {
             !members.is_subset(literals) || !members.is_disjoint(merged)
@@ -154,9 +230,15 @@ impl<'a> Listing<'a> {
         let mut classes = Vec::new();
         for class in closure.facts.terms(Key::Classes(Layer::GRAPH)) {
             let is_alone = self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1;
-            let is_noise = is_alone && self.visible.noise.is_some_and(|noise| noise.has_all_of(class));
+            let is_noise = is_alone
+                && self
+                    .visible
+                    .noise
+                    .is_some_and(|noise| noise.has_all_of(class));
             let members = closure.facts.set(Key::Class(Layer::GRAPH, class));
-            if let Some(members) = members.filter(|members| !is_noise && has_subjects(members, &self.merged)) {
+            if let Some(members) =
+                members.filter(|members| !is_noise && has_subjects(members, &self.merged))
+            {
                 classes.push((class, members));
                 self.add_wide(members.iter().map(|id| [TermId(id), rdf::TYPE, class]));
             }
@@ -170,10 +252,17 @@ impl<'a> Listing<'a> {
         piece: fn(TermId, RangeInclusive<u32>, usize) -> Piece<'a>,
     ) {
         let pieces = |(class, members)| {
-            stretches(members, PART).into_iter().map(move |(range, count)| piece(class, range, count))
+            stretches(members, PART)
+                .into_iter()
+                .map(move |(range, count)| piece(class, range, count))
         };
         if classes.iter().any(|(_, members)| members.len() > 1 << 16) {
-            self.pieces.par_extend(classes.into_par_iter().with_max_len(1).flat_map_iter(pieces));
+            self.pieces.par_extend(
+                classes
+                    .into_par_iter()
+                    .with_max_len(1)
+                    .flat_map_iter(pieces),
+            );
         } else {
             self.pieces.extend(classes.into_iter().flat_map(pieces));
         }
@@ -183,7 +272,8 @@ impl<'a> Listing<'a> {
     fn loops(&self) -> Option<&RoaringBitmap> {
         let facts = &self.materialized.closure.facts;
         let all = facts.set(Key::Reflexive)?;
-        let only_merged = self.visible.noise.is_some() && self.equality.size(self.equality.find(owl::SAME_AS)) == 1;
+        let only_merged = self.visible.noise.is_some()
+            && self.equality.size(self.equality.find(owl::SAME_AS)) == 1;
         Some(if only_merged { &self.merged } else { all })
     }
 
@@ -192,11 +282,18 @@ impl<'a> Listing<'a> {
     }
 
     fn add_wide(&mut self, facts: impl Iterator<Item = Triple>) {
-        let wide: Vec<Triple> = facts.take_while(|_| self.has_wide).filter(|&fact| self.is_wide(fact)).collect();
+        let wide: Vec<Triple> = facts
+            .take_while(|_| self.has_wide)
+            .filter(|&fact| self.is_wide(fact))
+            .collect();
         for fact in wide {
             let subjects: Vec<TermId> = self.equality.names(fact[0]).collect();
             let each = PART.div_ceil(self.equality.size(fact[2]) as usize);
-            self.pieces.extend(subjects.chunks(each).map(|subjects| Piece::Wide(subjects.to_vec(), fact)));
+            self.pieces.extend(
+                subjects
+                    .chunks(each)
+                    .map(|subjects| Piece::Wide(subjects.to_vec(), fact)),
+            );
         }
     }
 
@@ -205,15 +302,21 @@ impl<'a> Listing<'a> {
     }
 
     pub fn list(&self, part: usize, mut emit: impl FnMut(Triple, Origin)) {
-        self.pieces[self.parts[part].clone()].iter().for_each(|piece| self.list_piece(piece, &mut emit));
+        self.pieces[self.parts[part].clone()]
+            .iter()
+            .for_each(|piece| self.list_piece(piece, &mut emit));
     }
 
     fn list_piece(&self, piece: &Piece<'_>, emit: &mut impl FnMut(Triple, Origin)) {
         const DEFAULT_GRAPH: Origin = Origin::Asserted(TermId::NONE);
-        let Materialized { closure, stated, .. } = self.materialized;
+        let Materialized {
+            closure, stated, ..
+        } = self.materialized;
         match *piece {
             Piece::Quads(ref range) => {
-                self.quads[range.clone()].iter().for_each(|&(graph, triple)| emit(triple, Origin::Asserted(graph)));
+                self.quads[range.clone()]
+                    .iter()
+                    .for_each(|&(graph, triple)| emit(triple, Origin::Asserted(graph)));
             }
             Piece::StatedPairs(p, pairs) => {
                 distinct(pairs).for_each(|x| emit([x.first(), p, x.second()], DEFAULT_GRAPH))
@@ -224,7 +327,10 @@ impl<'a> Listing<'a> {
                     .for_each(|id| emit([TermId(id), rdf::TYPE, class], DEFAULT_GRAPH));
             }
             Piece::Pairs(predicate, pairs) => {
-                let mut asserted = stated.predicates.get(&predicate).map_or(&[][..], |run| run.pairs());
+                let mut asserted = stated
+                    .predicates
+                    .get(&predicate)
+                    .map_or(&[][..], |run| run.pairs());
                 for pair in distinct(pairs) {
                     asserted = skip_below(asserted, pair);
                     self.fact(
@@ -238,24 +344,50 @@ impl<'a> Listing<'a> {
                 let all = closure.facts.set(Key::Class(Layer::GRAPH, class));
                 let mut members = all.map(|all| within(all, range)).unwrap_or_default();
                 let merged = &members & &self.merged;
-                members -= closure.view(self.visible.dictionary).values.class(TermClass::Literal);
+                members -= closure
+                    .view(self.visible.dictionary)
+                    .values
+                    .class(TermClass::Literal);
                 if self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1 {
-                    stated.classes.get(&class).into_iter().for_each(|asserted| members -= asserted);
+                    stated
+                        .classes
+                        .get(&class)
+                        .into_iter()
+                        .for_each(|asserted| members -= asserted);
                 }
                 (members | merged).iter().for_each(|id| {
-                    self.fact([TermId(id), rdf::TYPE, class], false, &mut |triple| emit(triple, Origin::Derived))
+                    self.fact([TermId(id), rdf::TYPE, class], false, &mut |triple| {
+                        emit(triple, Origin::Derived)
+                    })
                 });
             }
             Piece::Loops(ref range) => {
                 let same_as = self.equality.find(owl::SAME_AS);
-                for term in self.loops().into_iter().flat_map(|loops| loops.range(range.clone())).map(TermId) {
-                    let (fact, emit) = ([term, same_as, term], &mut |triple| emit(triple, Origin::Derived));
-                    self.fact(fact, self.equality.size(term) == 1 && stated.contains(fact), emit);
-                    self.shown.get(&term).into_iter().for_each(|&shown| self.visible.links(term, shown, emit));
+                for term in self
+                    .loops()
+                    .into_iter()
+                    .flat_map(|loops| loops.range(range.clone()))
+                    .map(TermId)
+                {
+                    let (fact, emit) = ([term, same_as, term], &mut |triple| {
+                        emit(triple, Origin::Derived)
+                    });
+                    self.fact(
+                        fact,
+                        self.equality.size(term) == 1 && stated.contains(fact),
+                        emit,
+                    );
+                    self.shown
+                        .get(&term)
+                        .into_iter()
+                        .for_each(|&shown| self.visible.links(term, shown, emit));
                 }
             }
             Piece::Wide(ref subjects, fact) => {
-                self.visible.copies(subjects.iter().copied(), fact, &mut |triple| emit(triple, Origin::Derived))
+                self.visible
+                    .copies(subjects.iter().copied(), fact, &mut |triple| {
+                        emit(triple, Origin::Derived)
+                    })
             }
         }
     }
@@ -264,12 +396,17 @@ impl<'a> Listing<'a> {
     #[inline]
     fn fact(&self, fact: Triple, is_stated: bool, emit: &mut impl FnMut(Triple)) {
         if self.merged.is_empty() || fact.iter().all(|&term| self.equality.size(term) == 1) {
-            (!is_stated).then(|| self.visible.derived(fact)).flatten().into_iter().for_each(emit);
+            (!is_stated)
+                .then(|| self.visible.derived(fact))
+                .flatten()
+                .into_iter()
+                .for_each(emit);
         } else if self.selection.same_as == SameAs::Compact {
             let shown = fact.map(|term| self.shown.get(&term).copied().unwrap_or(term));
             self.visible.unless_stated(shown).into_iter().for_each(emit);
         } else if !self.is_wide(fact) {
-            self.visible.copies(self.equality.names(fact[0]), fact, emit);
+            self.visible
+                .copies(self.equality.names(fact[0]), fact, emit);
         }
     }
 }

@@ -39,23 +39,35 @@ struct Name<'a> {
 
 impl<'a> Name<'a> {
     fn of(iri: &'a str) -> Option<Self> {
-        (0..NAMESPACES.len())
-            .find_map(|namespace| Some(Self { namespace, local: iri.strip_prefix(NAMESPACES[namespace].1)? }))
+        (0..NAMESPACES.len()).find_map(|namespace| {
+            Some(Self {
+                namespace,
+                local: iri.strip_prefix(NAMESPACES[namespace].1)?,
+            })
+        })
     }
 
     /// The name that is meant by an IRI with `https`, or with a `/` or nothing for the `#`.
     fn in_misspelt_namespace(iri: &'a str) -> Option<Self> {
         let (_, address) = iri.split_once(':')?;
         (0..NAMESPACES.len()).find_map(|namespace| {
-            let stem = NAMESPACES[namespace].1.trim_start_matches("http:").trim_end_matches('#');
-            Some(Self { namespace, local: address.strip_prefix(stem)?.trim_start_matches(['#', '/']) })
+            let stem = NAMESPACES[namespace]
+                .1
+                .trim_start_matches("http:")
+                .trim_end_matches('#');
+            Some(Self {
+                namespace,
+                local: address.strip_prefix(stem)?.trim_start_matches(['#', '/']),
+            })
         })
     }
 
     /// Whether it is `rdf:_n`, or the namespace itself, which names a document.
     fn is_unlisted(self) -> bool {
-        let is_number = |n: &str| n.starts_with(|c| c != '0') && n.bytes().all(|byte| byte.is_ascii_digit());
-        self.local.is_empty() || self.namespace == 0 && self.local.strip_prefix('_').is_some_and(is_number)
+        let is_number =
+            |n: &str| n.starts_with(|c| c != '0') && n.bytes().all(|byte| byte.is_ascii_digit());
+        self.local.is_empty()
+            || self.namespace == 0 && self.local.strip_prefix('_').is_some_and(is_number)
     }
 
     fn prefixed(self) -> String {
@@ -73,10 +85,16 @@ impl Dataset {
     /// # Ok::<(), owlfull::InputError>(())
     /// ```
     pub fn misspellings(&self) -> Vec<String> {
-        let mut real: Vec<Name<'_>> = vocab::terms().filter_map(|term| Name::of(self.dictionary.iri(term)?)).collect();
+        let mut real: Vec<Name<'_>> = vocab::terms()
+            .filter_map(|term| Name::of(self.dictionary.iri(term)?))
+            .collect();
         let first_own = real.len() as u32;
         for (namespace, names) in OTHER_NAMES.iter().enumerate() {
-            real.extend(names.split_whitespace().map(|local| Name { namespace, local }));
+            real.extend(
+                names
+                    .split_whitespace()
+                    .map(|local| Name { namespace, local }),
+            );
         }
         let is_misspelt = |iri: &&str| match Name::of(iri) {
             Some(name) => !name.is_unlisted() && !real.contains(&name),
@@ -84,7 +102,10 @@ impl Dataset {
         };
         let end = self.dictionary.len() as u32;
         let in_stretch = |start: u32| {
-            let mut iris = iris_at_w3c(&self.dictionary, start..end.min(start.saturating_add(STRETCH)));
+            let mut iris = iris_at_w3c(
+                &self.dictionary,
+                start..end.min(start.saturating_add(STRETCH)),
+            );
             iris.retain(is_misspelt);
             iris
         };
@@ -93,9 +114,16 @@ impl Dataset {
         found.sort_unstable();
         found.dedup();
 
-        let mut warnings: Vec<String> = found.iter().take(SHOWN).map(|iri| warning(iri, &real)).collect();
+        let mut warnings: Vec<String> = found
+            .iter()
+            .take(SHOWN)
+            .map(|iri| warning(iri, &real))
+            .collect();
         if found.len() > SHOWN {
-            warnings.push(format!("{} more names are not in the vocabulary that they seem to be", found.len() - SHOWN));
+            warnings.push(format!(
+                "{} more names are not in the vocabulary that they seem to be",
+                found.len() - SHOWN
+            ));
         }
         warnings
     }
@@ -110,14 +138,22 @@ fn iris_at_w3c(dictionary: &Dictionary, ids: Range<u32>) -> Vec<&str> {
         let bytes = dictionary.bytes(term);
         let bracketed = match bytes {
             [b'<', ..] => bytes,
-            [.., b'>'] if !datatypes.iter().rev().take(RECENT).any(|seen| bytes.ends_with(seen)) => {
+            [.., b'>']
+                if !datatypes
+                    .iter()
+                    .rev()
+                    .take(RECENT)
+                    .any(|seen| bytes.ends_with(seen)) =>
+            {
                 let datatype = &bytes[memchr::memrchr(b'<', bytes).unwrap_or_default()..];
                 datatypes.push(datatype);
                 datatype
             }
             _ => continue,
         };
-        if bracketed.starts_with(b"<http://www.w3.org/") || bracketed.starts_with(b"<https://www.w3.org/") {
+        if bracketed.starts_with(b"<http://www.w3.org/")
+            || bracketed.starts_with(b"<https://www.w3.org/")
+        {
             iris.extend(str::from_utf8(&bracketed[1..bracketed.len() - 1]).ok());
         }
     }
@@ -128,12 +164,26 @@ fn warning(iri: &str, real: &[Name<'_>]) -> String {
     let text = match (Name::of(iri), Name::in_misspelt_namespace(iri)) {
         (Some(name), _) => {
             let vocabulary = NAMESPACES[name.namespace].0.to_uppercase();
-            let hint = nearest(name, real).map(|meant| format!("; did you mean {}?", meant.prefixed()));
-            format!("{} is not a name of {vocabulary}, and has no meaning{}", name.prefixed(), hint.unwrap_or_default())
+            let hint =
+                nearest(name, real).map(|meant| format!("; did you mean {}?", meant.prefixed()));
+            format!(
+                "{} is not a name of {vocabulary}, and has no meaning{}",
+                name.prefixed(),
+                hint.unwrap_or_default()
+            )
         }
         (None, meant) => {
-            let hint = meant.map(|name| format!("; did you mean <{}{}>?", NAMESPACES[name.namespace].1, name.local));
-            format!("<{}> has a misspelt namespace, and no meaning{}", shortened(iri), hint.unwrap_or_default())
+            let hint = meant.map(|name| {
+                format!(
+                    "; did you mean <{}{}>?",
+                    NAMESPACES[name.namespace].1, name.local
+                )
+            });
+            format!(
+                "<{}> has a misspelt namespace, and no meaning{}",
+                shortened(iri),
+                hint.unwrap_or_default()
+            )
         }
     };
     printable(&text).into_owned()
@@ -144,10 +194,14 @@ fn warning(iri: &str, real: &[Name<'_>]) -> String {
 fn nearest<'a>(name: Name<'_>, real: &[Name<'a>]) -> Option<Name<'a>> {
     let written = shortened(name.local).to_lowercase();
     let edits = |other: &Name<'_>| strsim::osa_distance(&written, &other.local.to_lowercase());
-    let best = real.iter().min_by_key(|other| (edits(other), other.namespace != name.namespace))?;
+    let best = real
+        .iter()
+        .min_by_key(|other| (edits(other), other.namespace != name.namespace))?;
     (2 * edits(best) < written.len().max(best.local.len())).then_some(*best)
 }
 
 fn shortened(text: &str) -> &str {
-    text.char_indices().nth(LONGEST).map_or(text, |(end, _)| &text[..end])
+    text.char_indices()
+        .nth(LONGEST)
+        .map_or(text, |(end, _)| &text[..end])
 }

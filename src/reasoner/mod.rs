@@ -83,50 +83,78 @@ impl Reasoner {
     /// Materialises with this built-in rule set.
     #[must_use]
     pub fn ruleset(self, ruleset: Ruleset) -> Self {
-        Self { ruleset, materialized: None, ..self }
+        Self {
+            ruleset,
+            materialized: None,
+            ..self
+        }
     }
 
     /// Adds your own rules to the rule set.
     #[must_use]
     pub fn rules(mut self, rules: Rules) -> Self {
         self.rules.push(rules);
-        Self { materialized: None, ..self }
+        Self {
+            materialized: None,
+            ..self
+        }
     }
 
     /// How a closure treats `owl:sameAs`.
     #[must_use]
     pub fn same_as(self, same_as: SameAs) -> Self {
-        Self { same_as, materialized: None, ..self }
+        Self {
+            same_as,
+            materialized: None,
+            ..self
+        }
     }
 
     /// Puts the derived triples in this named graph, and not in the default one.
     #[must_use]
     pub fn graph(self, name: NamedNode) -> Self {
-        Self { graph: Some(name), materialized: None, ..self }
+        Self {
+            graph: Some(name),
+            materialized: None,
+            ..self
+        }
     }
 
     /// Stops with [`Limit::Triples`](crate::Limit::Triples) if the closure has more triples than this.
     #[must_use]
     pub fn max_triples(self, limit: u64) -> Self {
-        Self { max_triples: Some(limit), materialized: None, ..self }
+        Self {
+            max_triples: Some(limit),
+            materialized: None,
+            ..self
+        }
     }
 
     /// Allows each call this much time.
     #[must_use]
     pub fn timeout(self, allowed: Duration) -> Self {
-        Self { timeout: Some((allowed, None)), ..self }
+        Self {
+            timeout: Some((allowed, None)),
+            ..self
+        }
     }
 
     /// Allows all calls together this much time, counted from `start`.
     #[must_use]
     pub fn timeout_since(self, start: Instant, allowed: Duration) -> Self {
-        Self { timeout: Some((allowed, Some(start))), ..self }
+        Self {
+            timeout: Some((allowed, Some(start))),
+            ..self
+        }
     }
 
     /// Calls `report` after each round of rules with the number of facts so far, hidden ones included.
     #[must_use]
     pub fn progress(self, report: impl Fn(u64) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Box::new(report)), ..self }
+        Self {
+            progress: Some(Box::new(report)),
+            ..self
+        }
     }
 
     /// The asserted statements.

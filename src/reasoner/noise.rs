@@ -15,8 +15,15 @@ use crate::{Error, Ruleset};
 /// Whether being in this class goes without saying. In OWL 2 Full every property is an `owl:ObjectProperty`, and
 /// writing that would break tools for OWL 2 DL.
 pub(super) fn is_bare_class(class: TermId) -> bool {
-    matches!(class, owl::THING | rdfs::RESOURCE | rdfs::CLASS | owl::CLASS | rdf::PROPERTY | owl::OBJECT_PROPERTY)
-        || matches!(class, rdf::LIST | owl::DATA_RANGE)
+    matches!(
+        class,
+        owl::THING
+            | rdfs::RESOURCE
+            | rdfs::CLASS
+            | owl::CLASS
+            | rdf::PROPERTY
+            | owl::OBJECT_PROPERTY
+    ) || matches!(class, rdf::LIST | owl::DATA_RANGE)
 }
 
 /// Whether a triple of this form holds of any class, property or individual.
@@ -35,7 +42,10 @@ fn is_trivial([s, p, o]: Triple) -> bool {
 }
 
 fn is_empty_property(property: TermId) -> bool {
-    matches!(property, owl::BOTTOM_OBJECT_PROPERTY | owl::BOTTOM_DATA_PROPERTY)
+    matches!(
+        property,
+        owl::BOTTOM_OBJECT_PROPERTY | owl::BOTTOM_DATA_PROPERTY
+    )
 }
 
 /// What a rule set derives from the empty graph, about IRIs.
@@ -49,18 +59,34 @@ pub(super) struct Axioms {
 impl Axioms {
     pub fn of(ruleset: Ruleset) -> Result<Self, Error> {
         let mut dictionary = Dictionary::default();
-        let member = dictionary.intern_spelling("<http://www.w3.org/1999/02/22-rdf-syntax-ns#_1>")?;
+        let member =
+            dictionary.intern_spelling("<http://www.w3.org/1999/02/22-rdf-syntax-ns#_1>")?;
         let program = ruleset.parsed().program(&[], &mut dictionary)?;
-        let empty = Closure::compute(program, &dictionary, &Tables::default(), Settings::default())?;
+        let empty = Closure::compute(
+            program,
+            &dictionary,
+            &Tables::default(),
+            Settings::default(),
+        )?;
         let mut triples = Vec::new();
-        let _ = empty.facts.each(Fact::graph([TermId::NONE; 3]), &mut |triple| {
-            let [subjects, predicates, objects] = triple.map(|term| empty.equality.names(term));
-            for s in subjects.filter(|&s| dictionary.iri(s).is_some()) {
-                triples.extend(predicates.clone().flat_map(|p| objects.clone().map(move |o| [s, p, o])));
-            }
-            ControlFlow::Continue(())
-        });
-        Ok(Self { dictionary, member, triples })
+        let _ = empty
+            .facts
+            .each(Fact::graph([TermId::NONE; 3]), &mut |triple| {
+                let [subjects, predicates, objects] = triple.map(|term| empty.equality.names(term));
+                for s in subjects.filter(|&s| dictionary.iri(s).is_some()) {
+                    triples.extend(
+                        predicates
+                            .clone()
+                            .flat_map(|p| objects.clone().map(move |o| [s, p, o])),
+                    );
+                }
+                ControlFlow::Continue(())
+            });
+        Ok(Self {
+            dictionary,
+            member,
+            triples,
+        })
     }
 }
 
@@ -77,24 +103,45 @@ pub(super) struct Noise {
 }
 
 impl Noise {
-    pub fn new(axioms: &Axioms, sorts: Sorts, closure: &Closure, stated: &Tables, dictionary: &Dictionary) -> Self {
+    pub fn new(
+        axioms: &Axioms,
+        sorts: Sorts,
+        closure: &Closure,
+        stated: &Tables,
+        dictionary: &Dictionary,
+    ) -> Self {
         let ours = |id| match id == axioms.member {
             true => Some(TermId::NONE),
             false => dictionary.find_spelling(axioms.dictionary.spelling(id)),
         };
-        let ids: Vec<Option<TermId>> = (0..axioms.dictionary.len() as u32).map(TermId).map(ours).collect();
-        let translated = |&[s, p, o]: &Triple| Some([ids[s.index()]?, ids[p.index()]?, ids[o.index()]?]);
+        let ids: Vec<Option<TermId>> = (0..axioms.dictionary.len() as u32)
+            .map(TermId)
+            .map(ours)
+            .collect();
+        let translated =
+            |&[s, p, o]: &Triple| Some([ids[s.index()]?, ids[p.index()]?, ids[o.index()]?]);
         let axiomatic: HashSet<Triple> = axioms.triples.iter().filter_map(translated).collect();
-        let subjects = axiomatic.iter().map(|triple| triple[0]).filter(|&s| s != TermId::NONE);
+        let subjects = axiomatic
+            .iter()
+            .map(|triple| triple[0])
+            .filter(|&s| s != TermId::NONE);
         let last_subject = subjects.max().unwrap_or_default();
-        let mut noise = Self { axiomatic, last_subject, sorts, ..Self::default() };
+        let mut noise = Self {
+            axiomatic,
+            last_subject,
+            sorts,
+            ..Self::default()
+        };
         noise.catch_up(closure, stated, dictionary);
         noise
     }
 
     /// Takes note of what the closure has gained.
     pub fn catch_up(&mut self, closure: &Closure, stated: &Tables, dictionary: &Dictionary) {
-        self.membership |= closure.view(dictionary).values.class(TermClass::MembershipProperty);
+        self.membership |= closure
+            .view(dictionary)
+            .values
+            .class(TermClass::MembershipProperty);
         self.universals = Universals::of(closure, stated, dictionary);
         self.declarations = self.sorts.missing_declarations(closure, dictionary);
     }
@@ -116,7 +163,13 @@ impl Noise {
         {
             return !names.contains(triple[0].0);
         }
-        let general = |term: TermId| if self.membership.contains(term.0) { TermId::NONE } else { term };
+        let general = |term: TermId| {
+            if self.membership.contains(term.0) {
+                TermId::NONE
+            } else {
+                term
+            }
+        };
         is_trivial(triple)
             || self.universals.has(triple)
             || self.sorts.has(triple, stated)
@@ -139,39 +192,69 @@ struct Universals {
 
 impl Universals {
     fn of(closure: &Closure, stated: &Tables, dictionary: &Dictionary) -> Self {
-        let Closure { facts, equality, .. } = closure;
+        let Closure {
+            facts, equality, ..
+        } = closure;
         let members = |class| facts.set(Key::Class(Layer::GRAPH, equality.find(class)));
         let names = |terms: &RoaringBitmap| -> RoaringBitmap {
-            terms.iter().flat_map(|id| equality.names(TermId(id))).map(|name| name.0).collect()
+            terms
+                .iter()
+                .flat_map(|id| equality.names(TermId(id)))
+                .map(|name| name.0)
+                .collect()
         };
-        let everything = members(owl::THING).filter(|things| things.contains(equality.find(rdf::TYPE).0));
-        let Some(everything) = everything else { return Self::default() };
+        let everything =
+            members(owl::THING).filter(|things| things.contains(equality.find(rdf::TYPE).0));
+        let Some(everything) = everything else {
+            return Self::default();
+        };
         let named = closure.view(dictionary).values.class(TermClass::Named);
-        let (mut classes, mut others) = (RoaringBitmap::new(), Vec::from_iter(members(owl::NAMED_INDIVIDUAL)));
-        for class in facts.terms(Key::Classes(Layer::GRAPH)).filter(|&class| !is_bare_class(class)) {
+        let (mut classes, mut others) = (
+            RoaringBitmap::new(),
+            Vec::from_iter(members(owl::NAMED_INDIVIDUAL)),
+        );
+        for class in facts
+            .terms(Key::Classes(Layer::GRAPH))
+            .filter(|&class| !is_bare_class(class))
+        {
             match members(class) {
                 Some(all) if all.len() == everything.len() => drop(classes.insert(class.0)),
                 Some(some) if named.contains(class.0) => others.push(some),
                 _ => {}
             }
         }
-        let reflexive = members(owl::REFLEXIVE_PROPERTY).map(names).unwrap_or_default();
+        let reflexive = members(owl::REFLEXIVE_PROPERTY)
+            .map(names)
+            .unwrap_or_default();
         if classes.is_empty() && reflexive.is_empty() {
             return Self::default();
         }
         let classes = names(&classes);
         let is_universal = |class: &TermId| *class == owl::THING || classes.contains(class.0);
-        let said = stated.classes.iter().filter(|(class, _)| is_universal(class)).map(|(_, members)| members);
+        let said = stated
+            .classes
+            .iter()
+            .filter(|(class, _)| is_universal(class))
+            .map(|(_, members)| members);
         let individuals = names(&others.union()) | said.union();
         let mut of_data = RoaringBitmap::new();
         for predicate in [rdfs::SUB_CLASS_OF, rdfs::RANGE] {
-            let pattern = [TermId::NONE, equality.find(predicate), equality.find(rdfs::LITERAL)];
+            let pattern = [
+                TermId::NONE,
+                equality.find(predicate),
+                equality.find(rdfs::LITERAL),
+            ];
             let _ = facts.each(Fact::graph(pattern), &mut |[subject, ..]| {
                 of_data.insert(subject.0);
                 ControlFlow::Continue(())
             });
         }
-        Self { classes, reflexive, individuals, of_data: names(&of_data) }
+        Self {
+            classes,
+            reflexive,
+            individuals,
+            of_data: names(&of_data),
+        }
     }
 
     #[inline]

@@ -24,7 +24,9 @@ pub(super) fn evaluate<'a>(
     deadline: Deadline,
 ) -> Result<QueryResults<'a>, Error> {
     let graph = DefaultGraph { visible };
-    let matches = move |pattern| -> Triples<'a> { Box::new(graph.asserted(pattern).chain(graph.derived(pattern))) };
+    let matches = move |pattern| -> Triples<'a> {
+        Box::new(graph.asserted(pattern).chain(graph.derived(pattern)))
+    };
     sparql::evaluate(text, dataset, matches, deadline)
 }
 
@@ -38,25 +40,52 @@ fn in_run(run: &Run, [s, p, o]: Triple) -> Triples<'_> {
     match (s, o) {
         (ANY, ANY) => Box::new(run.distinct().map(forward)),
         (_, ANY) => Box::new(distinct(run.by(Side::Subject).with_first(s)).map(forward)),
-        (ANY, _) => Box::new(distinct(run.by(Side::Object).with_first(o)).map(Pair::swapped).map(forward)),
-        _ => Box::new(run.by(Side::Subject).contains(Pair::new(s, o)).then_some([s, p, o]).into_iter()),
+        (ANY, _) => Box::new(
+            distinct(run.by(Side::Object).with_first(o))
+                .map(Pair::swapped)
+                .map(forward),
+        ),
+        _ => Box::new(
+            run.by(Side::Subject)
+                .contains(Pair::new(s, o))
+                .then_some([s, p, o])
+                .into_iter(),
+        ),
     }
 }
 
 fn in_set(set: Option<&RoaringBitmap>, member: TermId) -> impl Iterator<Item = TermId> + '_ {
-    let range = if member == ANY { 0..=u32::MAX } else { member.0..=member.0 };
-    set.into_iter().flat_map(move |set| set.range(range.clone())).map(TermId)
+    let range = if member == ANY {
+        0..=u32::MAX
+    } else {
+        member.0..=member.0
+    };
+    set.into_iter()
+        .flat_map(move |set| set.range(range.clone()))
+        .map(TermId)
 }
 
 impl<'a> DefaultGraph<'a> {
     fn asserted(&self, [s, p, o]: Triple) -> impl Iterator<Item = Triple> + use<'a> {
         let stated = &self.visible.materialized.stated;
-        let range = |term| if term == ANY { TermId(0)..=ANY } else { term..=term };
-        let pairs = stated.predicates.range(range(p)).flat_map(move |(&p, run)| in_run(run, [s, p, o]));
-        let classes = (p == ANY || p == rdf::TYPE).then(|| stated.classes.range(range(o))).into_iter().flatten();
-        pairs.chain(
-            classes.flat_map(move |(&class, members)| in_set(Some(members), s).map(move |s| [s, rdf::TYPE, class])),
-        )
+        let range = |term| {
+            if term == ANY {
+                TermId(0)..=ANY
+            } else {
+                term..=term
+            }
+        };
+        let pairs = stated
+            .predicates
+            .range(range(p))
+            .flat_map(move |(&p, run)| in_run(run, [s, p, o]));
+        let classes = (p == ANY || p == rdf::TYPE)
+            .then(|| stated.classes.range(range(o)))
+            .into_iter()
+            .flatten();
+        pairs.chain(classes.flat_map(move |(&class, members)| {
+            in_set(Some(members), s).map(move |s| [s, rdf::TYPE, class])
+        }))
     }
 
     /// The engine's facts that match a pattern in representatives.
@@ -65,13 +94,20 @@ impl<'a> DefaultGraph<'a> {
         in_set(facts.set(Key::Predicates(Layer::GRAPH)), p).flat_map(move |p| -> Triples<'a> {
             match facts.key(Layer::GRAPH, p) {
                 Key::Reflexive if s != ANY && o != ANY && s != o => Box::new(iter::empty()),
-                Key::Reflexive => Box::new(in_set(facts.set(Key::Reflexive), s.min(o)).map(move |x| [x, p, x])),
-                Key::Types(layer) => {
-                    Box::new(in_set(facts.set(Key::Classes(layer)), o).flat_map(move |class| {
-                        in_set(facts.set(Key::Class(layer, class)), s).map(move |s| [s, p, class])
-                    }))
+                Key::Reflexive => {
+                    Box::new(in_set(facts.set(Key::Reflexive), s.min(o)).map(move |x| [x, p, x]))
                 }
-                key => Box::new(facts.runs(key).iter().flat_map(move |run: &Arc<Run>| in_run(run, [s, p, o]))),
+                Key::Types(layer) => Box::new(in_set(facts.set(Key::Classes(layer)), o).flat_map(
+                    move |class| {
+                        in_set(facts.set(Key::Class(layer, class)), s).map(move |s| [s, p, class])
+                    },
+                )),
+                key => Box::new(
+                    facts
+                        .runs(key)
+                        .iter()
+                        .flat_map(move |run: &Arc<Run>| in_run(run, [s, p, o])),
+                ),
             }
         })
     }
@@ -80,16 +116,26 @@ impl<'a> DefaultGraph<'a> {
         let (visible, equality) = (self.visible, self.visible.equality());
         // A literal of the pattern is derived under its value's first spelling, and then given the one it is listed in.
         let name = |term| {
-            if equality.respelled().contains(term) { equality.first_spelling(TermId(term)) } else { TermId(term) }
+            if equality.respelled().contains(term) {
+                equality.first_spelling(TermId(term))
+            } else {
+                TermId(term)
+            }
         };
         let wanted = pattern.map(|term| name(term.0));
         let names = move |fact: Triple, at: usize| {
-            let all = equality.names(fact[at]).take_while(move |_| wanted[at] == ANY);
+            let all = equality
+                .names(fact[at])
+                .take_while(move |_| wanted[at] == ANY);
             all.chain((wanted[at] != ANY).then_some(wanted[at]))
         };
-        let copies = self.facts(pattern.map(|term| equality.find(term))).flat_map(move |fact| {
-            names(fact, 0).flat_map(move |s| names(fact, 1).flat_map(move |p| names(fact, 2).map(move |o| [s, p, o])))
-        });
+        let copies = self
+            .facts(pattern.map(|term| equality.find(term)))
+            .flat_map(move |fact| {
+                names(fact, 0).flat_map(move |s| {
+                    names(fact, 1).flat_map(move |p| names(fact, 2).map(move |o| [s, p, o]))
+                })
+            });
         copies
             .filter_map(move |triple| visible.unless_stated(triple))
             .filter(move |t| pattern[2] == ANY || t[2] == pattern[2])

@@ -39,7 +39,11 @@ impl Regime {
             Semantics::Rdfs => (Logic::Rdfs, for_rdf),
             Semantics::RdfBased | Semantics::Direct => (Logic::Owl, u64::MAX),
         };
-        Self { logic, datatypes, is_custom: false }
+        Self {
+            logic,
+            datatypes,
+            is_custom: false,
+        }
     }
 
     /// Says which kinds of term in the dictionary have a meaning in RDF 1.2 that these rules do not give them. Simple
@@ -50,7 +54,11 @@ impl Regime {
                 && (self.logic != Logic::Simple || self.datatypes != 0)
                 && (0..dictionary.len() as u32).map(TermId).any(test)
         };
-        let is_directed = |term| dictionary.literal(term).is_some_and(|literal| literal.directed.is_some());
+        let is_directed = |term| {
+            dictionary
+                .literal(term)
+                .is_some_and(|literal| literal.directed.is_some())
+        };
         let triple_terms = has(&|term| dictionary.kind(term) == TermKind::TripleTerm);
         let doubts = [
             triple_terms.then_some("reasoning does not look inside a triple term"),
@@ -62,12 +70,27 @@ impl Regime {
     /// The rules with which the reasoner materialises.
     pub fn custom(reasoner: &Reasoner) -> Self {
         let is_full = reasoner.ruleset == Ruleset::Full && reasoner.same_as != SameAs::Off;
-        Self { logic: if is_full { Logic::Owl } else { Logic::Simple }, datatypes: u64::MAX, is_custom: true }
+        Self {
+            logic: if is_full { Logic::Owl } else { Logic::Simple },
+            datatypes: u64::MAX,
+            is_custom: true,
+        }
     }
 
-    pub fn program(self, reasoner: &Reasoner, dictionary: &mut Dictionary) -> Result<Program, Error> {
+    pub fn program(
+        self,
+        reasoner: &Reasoner,
+        dictionary: &mut Dictionary,
+    ) -> Result<Program, Error> {
         let files = match self.logic {
-            _ if self.is_custom => return program(reasoner.ruleset, &reasoner.rules, reasoner.same_as, dictionary),
+            _ if self.is_custom => {
+                return program(
+                    reasoner.ruleset,
+                    &reasoner.rules,
+                    reasoner.same_as,
+                    dictionary,
+                );
+            }
             Logic::Simple => LITERAL_FILES.to_vec(),
             Logic::Rdf => [RDF_FILES, LITERAL_FILES].concat(),
             Logic::Rdfs => [&Ruleset::Rdfs.files(), LITERAL_FILES].concat(),
@@ -82,7 +105,9 @@ impl Regime {
         if self.logic == Logic::Simple {
             return Ok(Vec::new());
         }
-        dictionary.intern(NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#_1").into())?;
+        dictionary.intern(
+            NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#_1").into(),
+        )?;
         let samples = self.add_samples(dictionary)?;
         let class = match self.logic {
             Logic::Owl => owl::THING,
@@ -90,10 +115,15 @@ impl Regime {
             _ => return Ok(Vec::new()),
         };
         // Under RDFS an ill-typed literal denotes nothing; under OWL, something that is no data value.
-        let denotes =
-            |&term: &TermId| class == owl::THING || !matches!(self.parse(term, dictionary), Some(Parsed::IllTyped));
+        let denotes = |&term: &TermId| {
+            class == owl::THING || !matches!(self.parse(term, dictionary), Some(Parsed::IllTyped))
+        };
         // With the samples there from the start, a class that would merge every term clashes before it has done so.
-        let terms = goals.iter().flat_map(Goal::constants).filter(denotes).chain(samples);
+        let terms = goals
+            .iter()
+            .flat_map(Goal::constants)
+            .filter(denotes)
+            .chain(samples);
         Ok(terms.map(|term| [term, rdf::TYPE, class]).collect())
     }
 
@@ -103,22 +133,36 @@ impl Regime {
             samples.push(LiteralRef::new_typed_literal("true", xsd::BOOLEAN));
         }
         let mut seen = HashSet::new();
-        for datatype in Datatype::ALL.into_iter().filter(|datatype| self.datatypes & datatype.bit() != 0) {
+        for datatype in Datatype::ALL
+            .into_iter()
+            .filter(|datatype| self.datatypes & datatype.bit() != 0)
+        {
             for lexical in SAMPLES.split('|') {
                 if let Parsed::Value(value) = datatypes::parse(lexical, datatype.iri(), None)
                     && seen.insert(value.datatypes() & self.datatypes)
                 {
-                    samples.push(LiteralRef::new_typed_literal(lexical, NamedNodeRef::new_unchecked(datatype.iri())));
+                    samples.push(LiteralRef::new_typed_literal(
+                        lexical,
+                        NamedNodeRef::new_unchecked(datatype.iri()),
+                    ));
                 }
             }
         }
-        samples.into_iter().map(|sample| dictionary.intern(sample.into())).collect()
+        samples
+            .into_iter()
+            .map(|sample| dictionary.intern(sample.into()))
+            .collect()
     }
 
     /// `None` unless the term is a literal of a recognised datatype.
     fn parse(self, term: TermId, dictionary: &Dictionary) -> Option<Parsed> {
         let literal = dictionary.literal(term)?;
-        Datatype::from_iri(literal.datatype).filter(|datatype| self.datatypes & datatype.bit() != 0)?;
-        Some(datatypes::parse(&literal.lexical, literal.datatype, literal.language))
+        Datatype::from_iri(literal.datatype)
+            .filter(|datatype| self.datatypes & datatype.bit() != 0)?;
+        Some(datatypes::parse(
+            &literal.lexical,
+            literal.datatype,
+            literal.language,
+        ))
     }
 }

@@ -80,22 +80,38 @@ pub struct EqualityClass {
 
 impl fmt::Display for EqualityClass {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} names of {}, by {}", self.size, self.name, self.causes.join(", "))
+        write!(
+            f,
+            "{} names of {}, by {}",
+            self.size,
+            self.name,
+            self.causes.join(", ")
+        )
     }
 }
 
 impl Report {
-    pub(super) fn of(dataset: &Dataset, Materialized { closure, stated, .. }: &Materialized) -> Self {
+    pub(super) fn of(
+        dataset: &Dataset,
+        Materialized {
+            closure, stated, ..
+        }: &Materialized,
+    ) -> Self {
         const TRIPLES_SHOWN: usize = 8;
         let (dictionary, prefixes) = (&dataset.dictionary, Prefixes::new(&dataset.prefixes));
         let found = closure.clashes(CLASHES_SHOWN, dictionary);
         let clashes = found.first.iter().map(|clash| {
-            let in_graph = clash.premises.iter().filter(|fact| fact.layer == Layer::GRAPH);
+            let in_graph = clash
+                .premises
+                .iter()
+                .filter(|fact| fact.layer == Layer::GRAPH);
             let mut shown: Vec<String> = (clash.premises.iter().take(TRIPLES_SHOWN))
                 .map(|&fact| match closure.program.helper_call(fact) {
                     Some((name, arguments)) => {
-                        let arguments: Vec<String> =
-                            arguments.iter().map(|&id| prefixes.show(dictionary, id)).collect();
+                        let arguments: Vec<String> = arguments
+                            .iter()
+                            .map(|&id| prefixes.show(dictionary, id))
+                            .collect();
                         format!("{name}({})", arguments.join(", "))
                     }
                     None => prefixes.show_triple(dictionary, fact.triple),
@@ -104,16 +120,25 @@ impl Report {
             shown.extend((clash.premises.len() > TRIPLES_SHOWN).then(|| "...".to_owned()));
             Clash {
                 rule: closure.program.rules[clash.rule].name.clone(),
-                triples: in_graph.map(|fact| fact.triple.map(|id| dictionary.term(id))).collect(),
+                triples: in_graph
+                    .map(|fact| fact.triple.map(|id| dictionary.term(id)))
+                    .collect(),
                 text: shown.join(" . "),
             }
         });
-        let classes = closure.largest_classes(CLASSES_SHOWN).into_iter().map(|class| EqualityClass {
-            example: dictionary.term(class.representative),
-            size: class.size.into(),
-            causes: class.causes.iter().map(|&cause| closure.cause_name(cause).to_owned()).collect(),
-            name: prefixes.show(dictionary, class.representative),
-        });
+        let classes = closure
+            .largest_classes(CLASSES_SHOWN)
+            .into_iter()
+            .map(|class| EqualityClass {
+                example: dictionary.term(class.representative),
+                size: class.size.into(),
+                causes: class
+                    .causes
+                    .iter()
+                    .map(|&cause| closure.cause_name(cause).to_owned())
+                    .collect(),
+                name: prefixes.show(dictionary, class.representative),
+            });
         Self {
             asserted: stated.len(),
             clash_count: found.count as u64,
@@ -122,7 +147,11 @@ impl Report {
             unmerged_literals: closure.unmerged_literals(dictionary).len() as u64,
             doubts: closure.unread_literals(dictionary),
             equality_classes: classes.collect(),
-            rules: closure.rule_counts().into_iter().map(|(name, count)| (name.to_owned(), count)).collect(),
+            rules: closure
+                .rule_counts()
+                .into_iter()
+                .map(|(name, count)| (name.to_owned(), count))
+                .collect(),
             rounds: closure.rounds,
         }
     }

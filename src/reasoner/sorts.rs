@@ -122,11 +122,25 @@ impl Declarations {
 
 impl Sorts {
     /// `input` has the schema too. A rule of the user's may conclude anything, and mean it.
-    pub fn of(input: &Tables, closure: &Closure, dictionary: &Dictionary, has_own_rules: bool) -> Self {
+    pub fn of(
+        input: &Tables,
+        closure: &Closure,
+        dictionary: &Dictionary,
+        has_own_rules: bool,
+    ) -> Self {
         let declared = |class, kind| {
-            let mut all: RoaringBitmap =
-                vocab::terms().filter(|&term| built_in(term) == Some(kind)).map(|term| term.0).collect();
-            all.extend(input.classes.get(&class).into_iter().flatten().filter(|&id| !vocab::contains(TermId(id))));
+            let mut all: RoaringBitmap = vocab::terms()
+                .filter(|&term| built_in(term) == Some(kind))
+                .map(|term| term.0)
+                .collect();
+            all.extend(
+                input
+                    .classes
+                    .get(&class)
+                    .into_iter()
+                    .flatten()
+                    .filter(|&id| !vocab::contains(TermId(id))),
+            );
             all
         };
         let mut sorts = Self {
@@ -134,23 +148,36 @@ impl Sorts {
             datatypes: declared(rdfs::DATATYPE, EntityKind::Datatype),
             object_properties: declared(owl::OBJECT_PROPERTY, EntityKind::ObjectProperty),
             data_properties: declared(owl::DATATYPE_PROPERTY, EntityKind::DataProperty),
-            annotation_properties: declared(owl::ANNOTATION_PROPERTY, EntityKind::AnnotationProperty),
+            annotation_properties: declared(
+                owl::ANNOTATION_PROPERTY,
+                EntityKind::AnnotationProperty,
+            ),
             non_simple: non_simple(input),
             ..Self::default()
         };
         sorts.datatypes.extend([rdf::LANG_STRING.0, rdf::HTML.0]);
         // The range of an annotation property may be a datatype outside the map, such as `xsd:date`, with no declaration.
-        let is_of_xsd =
-            |&class: &TermId| dictionary.iri(class).is_some_and(|iri| iri.starts_with(vocab::NAMESPACES[3].1));
-        sorts
-            .datatypes
-            .extend(pairs(input, rdfs::RANGE).map(|[_, class]| class).filter(is_of_xsd).map(|class| class.0));
+        let is_of_xsd = |&class: &TermId| {
+            dictionary
+                .iri(class)
+                .is_some_and(|iri| iri.starts_with(vocab::NAMESPACES[3].1))
+        };
+        sorts.datatypes.extend(
+            pairs(input, rdfs::RANGE)
+                .map(|[_, class]| class)
+                .filter(is_of_xsd)
+                .map(|class| class.0),
+        );
         let last_reserved = vocab::terms().last().unwrap_or_default();
-        sorts.last_special = sorts.datatypes.max().map_or(last_reserved, |id| last_reserved.max(TermId(id)));
+        sorts.last_special = sorts
+            .datatypes
+            .max()
+            .map_or(last_reserved, |id| last_reserved.max(TermId(id)));
         sorts.annotation_types = sorts.annotation_types(closure);
         let axioms = pairs(input, rdfs::DOMAIN).chain(pairs(input, rdfs::RANGE));
-        let of_annotations =
-            axioms.filter(|[property, _]| sorts.property_sort(*property) == Some(PropertySort::Annotation));
+        let of_annotations = axioms.filter(|[property, _]| {
+            sorts.property_sort(*property) == Some(PropertySort::Annotation)
+        });
         sorts.annotation_classes = of_annotations.map(|[_, class]| class.0).collect();
         sorts.is_meant = sorts.mixings_in(input, dictionary);
         sorts.is_meant[Mixing::Vocabulary as usize] |= has_own_rules;
@@ -174,23 +201,34 @@ impl Sorts {
     /// Whether asserting or removing the triple may change [`Sorts::of`].
     pub fn may_rest_on([s, p, o]: Triple) -> bool {
         match p {
-            rdf::TYPE => vocab::contains(s) || vocab::contains(o) && !matches!(o, owl::NAMED_INDIVIDUAL | owl::THING),
+            rdf::TYPE => {
+                vocab::contains(s)
+                    || vocab::contains(o) && !matches!(o, owl::NAMED_INDIVIDUAL | owl::THING)
+            }
             rdf::FIRST | rdf::REST | owl::PROPERTY_CHAIN_AXIOM => true,
-            _ => AXIOMS.contains(&p) || CONNECTIVES.contains(&p) || OPERANDS.contains(&p) && has_syntax([s, o]),
+            _ => {
+                AXIOMS.contains(&p)
+                    || CONNECTIVES.contains(&p)
+                    || OPERANDS.contains(&p) && has_syntax([s, o])
+            }
         }
     }
 
     /// Whether the triple is an annotation that decides if another triple is noise.
     pub fn is_typing_annotation(&self, [s, p, o]: Triple, dictionary: &Dictionary) -> bool {
-        let is_typed =
-            |given: &AnnotationType| dictionary.kind(if given.is_range { o } else { s }) != TermKind::Literal;
-        self.annotation_types.iter().any(|given| given.property == p && is_typed(given))
+        let is_typed = |given: &AnnotationType| {
+            dictionary.kind(if given.is_range { o } else { s }) != TermKind::Literal
+        };
+        self.annotation_types
+            .iter()
+            .any(|given| given.property == p && is_typed(given))
     }
 
     /// Whether both say the same of every triple over the first `terms` terms.
     pub fn agrees_with(&self, other: &Self, terms: usize) -> bool {
         let is_old = |id: u32| (id as usize) < terms;
-        let is_alike = |set: fn(&Self) -> &RoaringBitmap| !(set(self) ^ set(other)).min().is_some_and(is_old);
+        let is_alike =
+            |set: fn(&Self) -> &RoaringBitmap| !(set(self) ^ set(other)).min().is_some_and(is_old);
         self.is_meant == other.is_meant
             && self.annotation_types == other.annotation_types
             && is_alike(|sorts| &sorts.classes)
@@ -209,12 +247,21 @@ impl Sorts {
         let equality = &closure.equality;
         let named = closure.view(dictionary).values.class(TermClass::Named);
         let aliases = |declared: &RoaringBitmap| -> RoaringBitmap {
-            let merged = declared.iter().map(|id| equality.find(TermId(id))).filter(|&term| equality.size(term) > 1);
+            let merged = declared
+                .iter()
+                .map(|id| equality.find(TermId(id)))
+                .filter(|&term| equality.size(term) > 1);
             let merged: RoaringBitmap = merged.map(|term| term.0).collect();
-            merged.iter().flat_map(|id| equality.names(TermId(id))).map(|name| name.0).collect()
+            merged
+                .iter()
+                .flat_map(|id| equality.names(TermId(id)))
+                .map(|name| name.0)
+                .collect()
         };
         Declarations {
-            classes: ((aliases(&self.classes) | &self.annotation_classes) & named) - &self.classes - &self.datatypes,
+            classes: ((aliases(&self.classes) | &self.annotation_classes) & named)
+                - &self.classes
+                - &self.datatypes,
             object_properties: (aliases(&self.object_properties) & named)
                 - &self.object_properties
                 - &self.data_properties
@@ -230,7 +277,10 @@ impl Sorts {
 
     /// A name that is declared as both has no sort.
     fn class_sort(&self, term: TermId) -> Option<ClassSort> {
-        match (self.classes.contains(term.0), self.datatypes.contains(term.0)) {
+        match (
+            self.classes.contains(term.0),
+            self.datatypes.contains(term.0),
+        ) {
             (true, false) => Some(ClassSort::Class),
             (false, true) => Some(ClassSort::Datatype),
             _ => vocab::contains(term).then_some(ClassSort::Reserved),
@@ -238,8 +288,12 @@ impl Sorts {
     }
 
     fn property_sort(&self, term: TermId) -> Option<PropertySort> {
-        match [&self.object_properties, &self.data_properties, &self.annotation_properties]
-            .map(|all| all.contains(term.0))
+        match [
+            &self.object_properties,
+            &self.data_properties,
+            &self.annotation_properties,
+        ]
+        .map(|all| all.contains(term.0))
         {
             [true, false, false] => Some(PropertySort::Object),
             [false, true, false] => Some(PropertySort::Data),
@@ -254,13 +308,15 @@ impl Sorts {
         match p {
             rdf::TYPE if vocab::contains(o) => self.in_characteristic(s, o),
             rdf::TYPE => vocab::contains(s).then_some(Mixing::Vocabulary),
-            rdfs::SUB_CLASS_OF | owl::EQUIVALENT_CLASS | owl::DISJOINT_WITH | owl::COMPLEMENT_OF => {
-                self.between_classes(s, o)
-            }
+            rdfs::SUB_CLASS_OF
+            | owl::EQUIVALENT_CLASS
+            | owl::DISJOINT_WITH
+            | owl::COMPLEMENT_OF => self.between_classes(s, o),
             rdfs::DOMAIN | rdfs::RANGE => self.in_domain_or_range([s, p, o]),
-            rdfs::SUB_PROPERTY_OF | owl::EQUIVALENT_PROPERTY | owl::INVERSE_OF | owl::PROPERTY_DISJOINT_WITH => {
-                self.between_properties([s, p, o])
-            }
+            rdfs::SUB_PROPERTY_OF
+            | owl::EQUIVALENT_PROPERTY
+            | owl::INVERSE_OF
+            | owl::PROPERTY_DISJOINT_WITH => self.between_properties([s, p, o]),
             _ => None,
         }
     }
@@ -297,8 +353,12 @@ impl Sorts {
     fn between_properties(&self, [first, predicate, second]: Triple) -> Option<Mixing> {
         let is_allowed = match (self.property_sort(first)?, self.property_sort(second)?) {
             (PropertySort::Object, PropertySort::Object) => true,
-            (PropertySort::Data, PropertySort::Data) => predicate != owl::INVERSE_OF && first != owl::TOP_DATA_PROPERTY,
-            (PropertySort::Annotation, PropertySort::Annotation) => predicate == rdfs::SUB_PROPERTY_OF,
+            (PropertySort::Data, PropertySort::Data) => {
+                predicate != owl::INVERSE_OF && first != owl::TOP_DATA_PROPERTY
+            }
+            (PropertySort::Annotation, PropertySort::Annotation) => {
+                predicate == rdfs::SUB_PROPERTY_OF
+            }
             _ => false,
         };
         (!is_allowed).then_some(Mixing::Properties)
@@ -314,7 +374,9 @@ impl Sorts {
             _ => return None,
         };
         match self.property_sort(property)? {
-            PropertySort::Object => (needs_simple && self.non_simple.contains(property.0)).then_some(Mixing::Chains),
+            PropertySort::Object => {
+                (needs_simple && self.non_simple.contains(property.0)).then_some(Mixing::Chains)
+            }
             PropertySort::Data if class == owl::FUNCTIONAL_PROPERTY => None,
             _ => Some(Mixing::Properties),
         }
@@ -325,21 +387,44 @@ impl Sorts {
         if !self.is_special(class) {
             return false;
         }
-        self.annotation_types.iter().filter(|given| given.class == class).any(|given| {
-            let side = if given.is_range { Side::Object } else { Side::Subject };
-            stated.predicates.get(&given.property).is_some_and(|run| !run.by(side).with_first(term).is_empty())
-        })
+        self.annotation_types
+            .iter()
+            .filter(|given| given.class == class)
+            .any(|given| {
+                let side = if given.is_range {
+                    Side::Object
+                } else {
+                    Side::Subject
+                };
+                stated
+                    .predicates
+                    .get(&given.property)
+                    .is_some_and(|run| !run.by(side).with_first(term).is_empty())
+            })
     }
 
     fn annotation_types(&self, closure: &Closure) -> Vec<AnnotationType> {
         let mut found = Vec::new();
-        for property in self.annotation_properties.iter().map(TermId).chain([owl::IMPORTS, owl::VERSION_IRI]) {
+        for property in self
+            .annotation_properties
+            .iter()
+            .map(TermId)
+            .chain([owl::IMPORTS, owl::VERSION_IRI])
+        {
             for predicate in [rdfs::DOMAIN, rdfs::RANGE] {
-                let pattern = Fact::graph([closure.equality.find(property), predicate, TermId::NONE]);
+                let pattern =
+                    Fact::graph([closure.equality.find(property), predicate, TermId::NONE]);
                 let _ = closure.facts.each(pattern, &mut |[.., class]| {
-                    let is_no_class = matches!(self.class_sort(class), Some(ClassSort::Datatype | ClassSort::Reserved));
+                    let is_no_class = matches!(
+                        self.class_sort(class),
+                        Some(ClassSort::Datatype | ClassSort::Reserved)
+                    );
                     if is_no_class && !is_bare_class(class) && class != owl::NAMED_INDIVIDUAL {
-                        found.push(AnnotationType { property, is_range: predicate == rdfs::RANGE, class });
+                        found.push(AnnotationType {
+                            property,
+                            is_range: predicate == rdfs::RANGE,
+                            class,
+                        });
                     }
                     ControlFlow::Continue(())
                 });
@@ -365,7 +450,11 @@ impl Sorts {
         for (&class, members) in &input.classes {
             // The vocabulary has the least ids, and only a characteristic can be at fault for another member.
             let is_characteristic = self.in_characteristic(rdfs::LABEL, class).is_some();
-            for member in members.iter().map(TermId).take_while(|&term| is_characteristic || vocab::contains(term)) {
+            for member in members
+                .iter()
+                .map(TermId)
+                .take_while(|&term| is_characteristic || vocab::contains(term))
+            {
                 if let Some(mixing) = self.mixing([member, rdf::TYPE, class]) {
                     note(mixing);
                 }
@@ -384,18 +473,35 @@ impl Sorts {
             return Some(Mixing::Vocabulary);
         }
         match p {
-            rdfs::SUB_CLASS_OF | owl::EQUIVALENT_CLASS | owl::DISJOINT_WITH | owl::COMPLEMENT_OF => {
-                let is_datatype = [s, o].map(|term| self.is_special(term) && self.datatypes.contains(term.0));
+            rdfs::SUB_CLASS_OF
+            | owl::EQUIVALENT_CLASS
+            | owl::DISJOINT_WITH
+            | owl::COMPLEMENT_OF => {
+                let is_datatype =
+                    [s, o].map(|term| self.is_special(term) && self.datatypes.contains(term.0));
                 let is_definition = p == owl::EQUIVALENT_CLASS && is_datatype == [true; 2];
                 (is_datatype.contains(&true) && !is_definition).then_some(Mixing::Datatypes)
             }
-            rdfs::SUB_PROPERTY_OF | owl::EQUIVALENT_PROPERTY | owl::INVERSE_OF | owl::PROPERTY_DISJOINT_WITH => {
+            rdfs::SUB_PROPERTY_OF
+            | owl::EQUIVALENT_PROPERTY
+            | owl::INVERSE_OF
+            | owl::PROPERTY_DISJOINT_WITH => {
                 // A blank node here is the inverse of an object property.
-                let as_named =
-                    |term| if dictionary.kind(term) == TermKind::Blank { owl::TOP_OBJECT_PROPERTY } else { term };
+                let as_named = |term| {
+                    if dictionary.kind(term) == TermKind::Blank {
+                        owl::TOP_OBJECT_PROPERTY
+                    } else {
+                        term
+                    }
+                };
                 let [s, o] = [s, o].map(as_named);
-                let is_unsorted = self.property_sort(s).is_none() || self.property_sort(o).is_none();
-                if is_unsorted { Some(Mixing::Properties) } else { self.between_properties([s, p, o]) }
+                let is_unsorted =
+                    self.property_sort(s).is_none() || self.property_sort(o).is_none();
+                if is_unsorted {
+                    Some(Mixing::Properties)
+                } else {
+                    self.between_properties([s, p, o])
+                }
             }
             _ => self.mixing(triple),
         }
@@ -405,12 +511,20 @@ impl Sorts {
     fn builds_a_class_of_data(&self, input: &Tables, dictionary: &Dictionary) -> bool {
         let objects = |subject, predicate| {
             let run = input.predicates.get(&predicate);
-            run.into_iter().flat_map(move |run| run.by(Side::Subject).with_first(subject)).map(|pair| pair.second())
+            run.into_iter()
+                .flat_map(move |run| run.by(Side::Subject).with_first(subject))
+                .map(|pair| pair.second())
         };
-        let is_data = |term: TermId| dictionary.kind(term) == TermKind::Literal || self.datatypes.contains(term.0);
-        let definitions = CONNECTIVES.into_iter().flat_map(|connective| pairs(input, connective));
-        let mut cells: Vec<TermId> =
-            definitions.filter(|[class, _]| self.classes.contains(class.0)).map(|[_, list]| list).collect();
+        let is_data = |term: TermId| {
+            dictionary.kind(term) == TermKind::Literal || self.datatypes.contains(term.0)
+        };
+        let definitions = CONNECTIVES
+            .into_iter()
+            .flat_map(|connective| pairs(input, connective));
+        let mut cells: Vec<TermId> = definitions
+            .filter(|[class, _]| self.classes.contains(class.0))
+            .map(|[_, list]| list)
+            .collect();
         let mut seen = HashSet::default();
         while let Some(cell) = cells.pop() {
             if objects(cell, rdf::FIRST).any(is_data) {
@@ -425,7 +539,9 @@ impl Sorts {
 /// Whether one of the terms is of the vocabulary and is no class, datatype or property of OWL 2 DL.
 fn has_syntax(terms: [TermId; 2]) -> bool {
     let is_datatype = |term| matches!(term, rdf::LANG_STRING | rdf::HTML);
-    terms.into_iter().any(|term| vocab::contains(term) && built_in(term).is_none() && !is_datatype(term))
+    terms
+        .into_iter()
+        .any(|term| vocab::contains(term) && built_in(term).is_none() && !is_datatype(term))
 }
 
 fn pairs(input: &Tables, predicate: TermId) -> impl Iterator<Item = [TermId; 2]> {
@@ -440,7 +556,11 @@ fn pairs(input: &Tables, predicate: TermId) -> impl Iterator<Item = [TermId; 2]>
 /// Structural Specification, section 11.1. A property and its inverse are alike in this.
 fn non_simple(input: &Tables) -> RoaringBitmap {
     let mut above: HashMap<TermId, Vec<TermId>> = HashMap::default();
-    for predicate in [rdfs::SUB_PROPERTY_OF, owl::EQUIVALENT_PROPERTY, owl::INVERSE_OF] {
+    for predicate in [
+        rdfs::SUB_PROPERTY_OF,
+        owl::EQUIVALENT_PROPERTY,
+        owl::INVERSE_OF,
+    ] {
         for [first, second] in pairs(input, predicate) {
             above.entry(first).or_default().push(second);
             if predicate != rdfs::SUB_PROPERTY_OF {
@@ -449,7 +569,14 @@ fn non_simple(input: &Tables) -> RoaringBitmap {
         }
     }
     let mut pending = vec![owl::TOP_OBJECT_PROPERTY, owl::BOTTOM_OBJECT_PROPERTY];
-    pending.extend(input.classes.get(&owl::TRANSITIVE_PROPERTY).into_iter().flatten().map(TermId));
+    pending.extend(
+        input
+            .classes
+            .get(&owl::TRANSITIVE_PROPERTY)
+            .into_iter()
+            .flatten()
+            .map(TermId),
+    );
     pending.extend(pairs(input, owl::PROPERTY_CHAIN_AXIOM).map(|[property, _]| property));
     let mut reached = RoaringBitmap::new();
     while let Some(property) = pending.pop() {

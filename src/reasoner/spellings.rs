@@ -25,15 +25,25 @@ impl Spellings {
         if respelled.is_empty() {
             return spellings;
         }
-        let runs = stated.predicates.par_iter().filter(|(_, run)| !run.terms(Side::Object).is_disjoint(respelled));
+        let runs = stated
+            .predicates
+            .par_iter()
+            .filter(|(_, run)| !run.terms(Side::Object).is_disjoint(respelled));
         let triples: Vec<Triple> = runs
-            .flat_map_iter(|(&p, run)| run.pairs().iter().map(move |pair| [pair.first(), p, pair.second()]))
+            .flat_map_iter(|(&p, run)| {
+                run.pairs()
+                    .iter()
+                    .map(move |pair| [pair.first(), p, pair.second()])
+            })
             .filter(|triple| respelled.contains(triple[2].0))
             .collect();
         for [s, p, o] in triples {
             let first = equality.first_spelling(o);
             spellings.stated.insert([s, p, first]);
-            spellings.chosen.entry((equality.find(s), first)).or_insert(o);
+            spellings
+                .chosen
+                .entry((equality.find(s), first))
+                .or_insert(o);
             spellings.chosen.entry((p, first)).or_insert(o);
         }
         spellings
@@ -45,7 +55,9 @@ impl Spellings {
         if self.stated.is_empty() || !closure.equality.respelled().contains(o.0) {
             return Some([s, p, o]);
         }
-        let chosen = [closure.equality.find(s), p].into_iter().find_map(|key| self.chosen.get(&(key, o)));
+        let chosen = [closure.equality.find(s), p]
+            .into_iter()
+            .find_map(|key| self.chosen.get(&(key, o)));
         (!self.stated.contains(&[s, p, o])).then(|| [s, p, chosen.copied().unwrap_or(o)])
     }
 }

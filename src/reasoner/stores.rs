@@ -35,8 +35,14 @@ impl Reasoner {
         embedded::load(store, portable(&self.dataset, false))?;
         let (triples, outcome) = self.infer(embedded::read(store, &sources, deadline)?, scope)?;
         let dictionary = &mut self.dataset.dictionary;
-        let [inferred, added, removed] = embedded::replace(store, &outcome.graph, triples, dictionary, deadline)?;
-        Ok(Outcome { inferred, added, removed, ..outcome })
+        let [inferred, added, removed] =
+            embedded::replace(store, &outcome.graph, triples, dictionary, deadline)?;
+        Ok(Outcome {
+            inferred,
+            added,
+            removed,
+            ..outcome
+        })
     }
 
     /// As [`materialize_store`](Self::materialize_store), for a running server. The graph of inferences is replaced in
@@ -53,7 +59,11 @@ impl Reasoner {
     /// println!("{} sent, {} not", outcome.added, outcome.unsent);
     /// # Ok::<(), owlfull::Error>(())
     /// ```
-    pub fn materialize_endpoint(mut self, endpoint: &Endpoint, scope: &Scope) -> Result<Outcome, Error> {
+    pub fn materialize_endpoint(
+        mut self,
+        endpoint: &Endpoint,
+        scope: &Scope,
+    ) -> Result<Outcome, Error> {
         let client = Client::new(endpoint, self.fix_deadline());
         let sources = self.sources(&served::survey(&client)?, scope)?;
         served::load(&client, portable(&self.dataset, false))?;
@@ -62,12 +72,19 @@ impl Reasoner {
         triples.retain(|triple| triple.iter().all(|&term| !dictionary.has_blank(term)));
         served::replace(&client, &outcome.graph, &triples, dictionary)?;
         let sent = triples.len() as u64;
-        Ok(Outcome { inferred: sent, added: sent, unsent: outcome.inferred - sent, ..outcome })
+        Ok(Outcome {
+            inferred: sent,
+            added: sent,
+            unsent: outcome.inferred - sent,
+            ..outcome
+        })
     }
 
     /// Makes all the steps of this call share one allowance of time.
     fn fix_deadline(&mut self) -> crate::limits::Deadline {
-        self.timeout.iter_mut().for_each(|(_, start)| _ = start.get_or_insert_with(std::time::Instant::now));
+        self.timeout
+            .iter_mut()
+            .for_each(|(_, start)| _ = start.get_or_insert_with(std::time::Instant::now));
         self.deadline()
     }
 
@@ -77,12 +94,24 @@ impl Reasoner {
 
     /// The graphs to read, if nothing speaks against the run.
     fn sources(&self, survey: &Survey, scope: &Scope) -> Result<Vec<GraphName>, Error> {
-        let data = self.dataset.batches.iter().filter(|batch| !self.dataset.is_schema(batch.source));
-        let ids: std::collections::BTreeSet<TermId> = data.flat_map(|batch| &batch.graphs).copied().collect();
-        let names = ids.into_iter().filter(|&id| id != TermId::NONE).filter_map(|id| self.dataset.dictionary.iri(id));
-        let mut loading: Vec<GraphName> = names.map(|iri| NamedNode::new_unchecked(iri).into()).collect();
+        let data = self
+            .dataset
+            .batches
+            .iter()
+            .filter(|batch| !self.dataset.is_schema(batch.source));
+        let ids: std::collections::BTreeSet<TermId> =
+            data.flat_map(|batch| &batch.graphs).copied().collect();
+        let names = ids
+            .into_iter()
+            .filter(|&id| id != TermId::NONE)
+            .filter_map(|id| self.dataset.dictionary.iri(id));
+        let mut loading: Vec<GraphName> = names
+            .map(|iri| NamedNode::new_unchecked(iri).into())
+            .collect();
         if self.dataset.has_named_graphs() {
-            let blank = portable(&self.dataset, false).map(|quad| quad.graph_name).filter(GraphName::is_blank_node);
+            let blank = portable(&self.dataset, false)
+                .map(|quad| quad.graph_name)
+                .filter(GraphName::is_blank_node);
             loading.extend(blank.collect::<std::collections::HashSet<_>>());
         }
         survey.check(&self.target(), scope, &loading)?;
@@ -95,12 +124,16 @@ impl Reasoner {
             let source = read.sources.len();
             read.sources.push("the schema".into());
             read.schema_sources.push(source);
-            portable(&self.dataset, true).try_for_each(|quad| read.insert_from(source, quad.as_ref()))?;
+            portable(&self.dataset, true)
+                .try_for_each(|quad| read.insert_from(source, quad.as_ref()))?;
         }
         read.prefixes = std::mem::take(&mut self.dataset.prefixes);
         (self.dataset, self.materialized) = (read, None);
         let graph = self.target();
-        let closure = self.materialize()?.named_only(scope.named_only).tautologies(scope.tautologies);
+        let closure = self
+            .materialize()?
+            .named_only(scope.named_only)
+            .tautologies(scope.tautologies);
         let triples: Vec<Triple> = closure.derived_ids()?;
         let outcome = Outcome {
             graph,

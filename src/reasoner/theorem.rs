@@ -52,11 +52,22 @@ impl<'a> Detour<'a> {
         let theorem = Theorem::of(self, Deadline::after(deadline.left() / 2));
         let found = theorem.and_then(|theorem| theorem.as_ref().map_or(Ok(None), tableau));
         if let Ok(Some(answer)) = found {
-            return Ok(Answer { by_tableau: true, ..answer });
+            return Ok(Answer {
+                by_tableau: true,
+                ..answer
+            });
         }
-        let mut answer = if matches!(first, Err(Error::Limit(Limit::Time(_)))) { prover(deadline) } else { first }?;
+        let mut answer = if matches!(first, Err(Error::Limit(Limit::Time(_)))) {
+            prover(deadline)
+        } else {
+            first
+        }?;
         if answer.verdict != proved {
-            answer.doubts.extend(found.err().map(|error| format!("the tableau was asked too, and stopped: {error}")));
+            answer.doubts.extend(
+                found
+                    .err()
+                    .map(|error| format!("the tableau was asked too, and stopped: {error}")),
+            );
         }
         Ok(answer)
     }
@@ -71,9 +82,21 @@ pub(super) struct Theorem<'a> {
 
 impl<'a> Theorem<'a> {
     /// `None` if the theorem says nothing of this premise.
-    fn of(Detour { reasoner, premise, explains, .. }: Detour<'a>, deadline: Deadline) -> Result<Option<Self>, Error> {
+    fn of(
+        Detour {
+            reasoner,
+            premise,
+            explains,
+            ..
+        }: Detour<'a>,
+        deadline: Deadline,
+    ) -> Result<Option<Self>, Error> {
         let ontology = Ontology::new(reasoner, premise, deadline)?.explain(explains);
-        Ok(is_faithful(&ontology.read).then_some(Self { premise, ontology, deadline }))
+        Ok(is_faithful(&ontology.read).then_some(Self {
+            premise,
+            ontology,
+            deadline,
+        }))
     }
 
     /// `Some` if the premise is inconsistent.
@@ -81,9 +104,10 @@ impl<'a> Theorem<'a> {
         let answer = self.ontology.check_by(self.deadline)?;
         match answer.verdict {
             Consistency::Unknown(limit) => Err(limit.into()),
-            Consistency::Inconsistent => {
-                Ok(Some(Answer { justifications: answer.justifications, ..Answer::new(answer.verdict) }))
-            }
+            Consistency::Inconsistent => Ok(Some(Answer {
+                justifications: answer.justifications,
+                ..Answer::new(answer.verdict)
+            })),
             _ => Ok(None),
         }
     }
@@ -95,24 +119,40 @@ impl<'a> Theorem<'a> {
         comprehension: bool,
         follows: impl FnOnce(&Dataset, Deadline) -> Result<Answer<Entailment>, Error>,
     ) -> Result<Option<Answer<Entailment>>, Error> {
-        let entailed =
-            |justifications, clashes| Answer { justifications, clashes, ..Answer::new(Entailment::Entailed) };
+        let entailed = |justifications, clashes| Answer {
+            justifications,
+            clashes,
+            ..Answer::new(Entailment::Entailed)
+        };
         if let Some(contradiction) = self.refute()? {
             return Ok(Some(entailed(contradiction.justifications, 1)));
         }
         let mut dictionary = self.premise.dictionary.clone();
         let triples = conclusion.triples_in(&mut dictionary)?;
         let read = self.ontology.read_conclusion(&triples, &dictionary)?;
-        let Some(rest) = remainder(&self.ontology.read, &read, comprehension, &mut dictionary, self.deadline)? else {
+        let Some(rest) = remainder(
+            &self.ontology.read,
+            &read,
+            comprehension,
+            &mut dictionary,
+            self.deadline,
+        )?
+        else {
             return Ok(None);
         };
-        let answer = self.ontology.decide(&read, &conclusion.gaps, &dictionary, self.deadline)?;
+        let answer = self
+            .ontology
+            .decide(&read, &conclusion.gaps, &dictionary, self.deadline)?;
         match answer.verdict {
             Entailment::Unknown(limit) => Err(limit.into()),
             Entailment::Entailed if rest.is_empty() => Ok(Some(entailed(answer.justifications, 0))),
             Entailment::Entailed => {
-                let rest = follows(&conclusion.derived(dictionary, rest, "the conclusion"), self.deadline)?;
-                Ok((rest.verdict == Entailment::Entailed).then(|| entailed(answer.justifications, rest.clashes)))
+                let rest = follows(
+                    &conclusion.derived(dictionary, rest, "the conclusion"),
+                    self.deadline,
+                )?;
+                Ok((rest.verdict == Entailment::Entailed)
+                    .then(|| entailed(answer.justifications, rest.clashes)))
             }
             _ => Ok(None),
         }

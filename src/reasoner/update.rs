@@ -88,15 +88,19 @@ impl Reasoner {
             Some([s?, p?, o?])
         });
         let mut removed: Vec<Triple> = found.filter(|triple| !inserted.contains(triple)).collect();
-        let mut inserted: Vec<Triple> =
-            inserted.into_iter().filter(|&triple| !materialized.stated.has(triple)).collect();
+        let mut inserted: Vec<Triple> = inserted
+            .into_iter()
+            .filter(|&triple| !materialized.stated.has(triple))
+            .collect();
         removed.retain(|&triple| materialized.stated.has(triple) || materialized.schema.is_some());
         removed.sort_unstable();
         removed.dedup();
         inserted.sort_unstable();
 
         // One hand-over to the pool is cheaper than one for each of the many small parallel steps.
-        let in_place = rayon::scope(|_| self.update_in_place(&mut materialized, &removed, &inserted, old_terms))?;
+        let in_place = rayon::scope(|_| {
+            self.update_in_place(&mut materialized, &removed, &inserted, old_terms)
+        })?;
         let (before, after) = match in_place {
             Some(listings) => listings,
             None => {
@@ -109,11 +113,15 @@ impl Reasoner {
         };
         self.materialized = Some(materialized);
         let decoded = |triples: &BTreeSet<Triple>, but: &BTreeSet<Triple>| {
-            let quads =
-                triples.difference(but).filter_map(|&triple| self.dataset.dictionary.quad(triple, TermId::NONE));
+            let quads = triples
+                .difference(but)
+                .filter_map(|&triple| self.dataset.dictionary.quad(triple, TermId::NONE));
             quads.map(oxrdf::Triple::from).collect()
         };
-        Ok(Changes { added: decoded(&after, &before), removed: decoded(&before, &after) })
+        Ok(Changes {
+            added: decoded(&after, &before),
+            removed: decoded(&before, &after),
+        })
     }
 
     /// `None`, with what is listed unchanged, if the closure must be computed anew. The dictionary had `old_terms`
@@ -131,22 +139,42 @@ impl Reasoner {
         if self.same_as == SameAs::Compact
             || materialized.schema.is_some()
             || materialized.noise.depends_on_facts()
-            || touched().any(|&triple| materialized.noise.sorts.is_typing_annotation(triple, dictionary))
+            || touched().any(|&triple| {
+                materialized
+                    .noise
+                    .sorts
+                    .is_typing_annotation(triple, dictionary)
+            })
             || respells(materialized, dictionary, touched())
         {
             return Ok(None);
         }
-        let Materialized { stated, closure, uses, .. } = materialized;
+        let Materialized {
+            stated,
+            closure,
+            uses,
+            ..
+        } = materialized;
         let mut lost = Vec::new();
         if !removed.is_empty() {
             let uses = uses.get_or_insert_with(|| Uses::of(stated, dictionary.len()));
             removed.iter().for_each(|&triple| uses.count(triple, -1));
-            let asserted = Asserted { tables: stated, removed, uses };
-            let Some(found) = closure.lost_without(&asserted, dictionary)? else { return Ok(None) };
+            let asserted = Asserted {
+                tables: stated,
+                removed,
+                uses,
+            };
+            let Some(found) = closure.lost_without(&asserted, dictionary)? else {
+                return Ok(None);
+            };
             lost = found;
         }
-        uses.iter_mut().for_each(|uses| inserted.iter().for_each(|&triple| uses.count(triple, 1)));
-        let lost_triples = lost.iter().filter(|fact| fact.layer == Layer::GRAPH).map(|fact| fact.triple);
+        uses.iter_mut()
+            .for_each(|uses| inserted.iter().for_each(|&triple| uses.count(triple, 1)));
+        let lost_triples = lost
+            .iter()
+            .filter(|fact| fact.layer == Layer::GRAPH)
+            .map(|fact| fact.triple);
         let watched: Vec<Triple> = lost_triples.chain(touched().copied()).collect();
         let before = listed(materialized, dictionary, watched.iter().copied());
 
@@ -155,7 +183,12 @@ impl Reasoner {
         let dictionary = &self.dataset.dictionary;
         materialized.closure.delete(&lost, dictionary);
         let journal = materialized.closure.insert(inserted, dictionary)?;
-        let Materialized { stated, closure, noise, .. } = materialized;
+        let Materialized {
+            stated,
+            closure,
+            noise,
+            ..
+        } = materialized;
         let mut keeps_sorts = true;
         if touched().copied().any(Sorts::may_rest_on) {
             let sorts = Sorts::of(stated, closure, dictionary, !self.rules.is_empty());
@@ -171,14 +204,24 @@ impl Reasoner {
         }
 
         let closure = &materialized.closure;
-        let mut after = listed(materialized, dictionary, journal.facts(closure).into_iter().chain(watched));
-        after.retain(|t| before.contains(t) || removed.binary_search(t).is_ok() || !journal.had(closure, *t));
+        let mut after = listed(
+            materialized,
+            dictionary,
+            journal.facts(closure).into_iter().chain(watched),
+        );
+        after.retain(|t| {
+            before.contains(t) || removed.binary_search(t).is_ok() || !journal.had(closure, *t)
+        });
         Ok(Some((before, after)))
     }
 }
 
 fn terms(triple: TripleRef<'_>) -> [TermRef<'_>; 3] {
-    [triple.subject.into(), triple.predicate.into(), triple.object]
+    [
+        triple.subject.into(),
+        triple.predicate.into(),
+        triple.object,
+    ]
 }
 
 /// The derived triples that are listed for those of the facts that the closure has.
@@ -187,11 +230,24 @@ fn listed(
     dictionary: &Dictionary,
     facts: impl Iterator<Item = Triple>,
 ) -> BTreeSet<Triple> {
-    let visible = Visible { dictionary, materialized, blanks: true, noise: Some(&materialized.noise), is_brief: true };
-    let facts: HashSet<Triple> = facts.map(|fact| fact.map(|term| visible.equality().find(term))).collect();
+    let visible = Visible {
+        dictionary,
+        materialized,
+        blanks: true,
+        noise: Some(&materialized.noise),
+        is_brief: true,
+    };
+    let facts: HashSet<Triple> = facts
+        .map(|fact| fact.map(|term| visible.equality().find(term)))
+        .collect();
     let mut listed = BTreeSet::new();
-    for fact in facts.into_iter().filter(|&fact| materialized.closure.contains(Fact::graph(fact))) {
-        visible.copies(visible.equality().names(fact[0]), fact, &mut |triple| _ = listed.insert(triple));
+    for fact in facts
+        .into_iter()
+        .filter(|&fact| materialized.closure.contains(Fact::graph(fact)))
+    {
+        visible.copies(visible.equality().names(fact[0]), fact, &mut |triple| {
+            _ = listed.insert(triple)
+        });
     }
     listed
 }
@@ -204,11 +260,16 @@ fn respells<'t>(
 ) -> bool {
     let view = materialized.closure.view(dictionary);
     let mut spellings: HashMap<Value, TermId> = HashMap::default();
-    triples.map(|triple| triple[2]).filter(|&object| dictionary.literal(object).is_some()).any(|literal| {
-        view.equality.respelled().contains(literal.0)
-            || view.value(literal).is_some_and(|value| {
-                view.values.find(&value, dictionary).is_some_and(|known| known != literal)
-                    || *spellings.entry(value).or_insert(literal) != literal
-            })
-    })
+    triples
+        .map(|triple| triple[2])
+        .filter(|&object| dictionary.literal(object).is_some())
+        .any(|literal| {
+            view.equality.respelled().contains(literal.0)
+                || view.value(literal).is_some_and(|value| {
+                    view.values
+                        .find(&value, dictionary)
+                        .is_some_and(|known| known != literal)
+                        || *spellings.entry(value).or_insert(literal) != literal
+                })
+        })
 }

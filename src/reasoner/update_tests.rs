@@ -10,7 +10,11 @@ use crate::engine::tests::{dataset, random, seeds};
 use crate::{Reasoner, Rules, Ruleset, SameAs};
 
 fn listing(reasoner: &mut Reasoner, tautologies: bool) -> BTreeSet<String> {
-    let closure = reasoner.materialize().unwrap().inferred_only(true).tautologies(tautologies);
+    let closure = reasoner
+        .materialize()
+        .unwrap()
+        .inferred_only(true)
+        .tautologies(tautologies);
     closure.triples().map(|triple| triple.to_string()).collect()
 }
 
@@ -19,37 +23,93 @@ fn rounds(reasoner: &mut Reasoner) -> u64 {
 }
 
 /// Moves triples of the pool in and out, and returns how many removals were done in place.
-fn follows_a_fresh_run(base: &str, pool: &str, options: &dyn Fn(Reasoner) -> Reasoner, random: &mut Rng) -> usize {
+fn follows_a_fresh_run(
+    base: &str,
+    pool: &str,
+    options: &dyn Fn(Reasoner) -> Reasoner,
+    random: &mut Rng,
+) -> usize {
     let pool: Vec<Triple> = dataset(pool).quads().map(Triple::from).collect();
     let mut live = options(Reasoner::new(dataset(base)));
-    let mut asserted: BTreeSet<String> = live.dataset().quads().map(|quad| quad.to_string()).collect();
+    let mut asserted: BTreeSet<String> = live
+        .dataset()
+        .quads()
+        .map(|quad| quad.to_string())
+        .collect();
     let (mut mirror, mut in_place) = (listing(&mut live, false), 0);
     for step in 0..10 {
-        let mut some = |most| (0..most).map(|_| &pool[random.usize(..pool.len())]).collect::<Vec<_>>();
-        let (remove, insert) = (some(step % 3), some([pool.len(), 0, 1, 2][step.min(1 + step % 3)]));
+        let mut some = |most| {
+            (0..most)
+                .map(|_| &pool[random.usize(..pool.len())])
+                .collect::<Vec<_>>()
+        };
+        let (remove, insert) = (
+            some(step % 3),
+            some([pool.len(), 0, 1, 2][step.min(1 + step % 3)]),
+        );
         // The rounds of a closure that is changed in place add up.
-        live.materialized.iter_mut().for_each(|materialized| materialized.closure.rounds = 1 << 20);
-        let changes = live.update(remove.iter().copied(), insert.iter().copied()).unwrap();
-        let had = remove.iter().filter(|triple| asserted.remove(&triple.to_string())).count();
+        live.materialized
+            .iter_mut()
+            .for_each(|materialized| materialized.closure.rounds = 1 << 20);
+        let changes = live
+            .update(remove.iter().copied(), insert.iter().copied())
+            .unwrap();
+        let had = remove
+            .iter()
+            .filter(|triple| asserted.remove(&triple.to_string()))
+            .count();
         in_place += usize::from(had > 0 && rounds(&mut live) >= 1 << 20);
         asserted.extend(insert.iter().map(ToString::to_string));
 
         let context = format!("{base}\nnow {asserted:#?} after - {remove:?} + {insert:?}");
-        assert_eq!(live.dataset().quads().map(|quad| quad.to_string()).collect::<BTreeSet<_>>(), asserted);
+        assert_eq!(
+            live.dataset()
+                .quads()
+                .map(|quad| quad.to_string())
+                .collect::<BTreeSet<_>>(),
+            asserted
+        );
         let mut fresh = options(Reasoner::new(live.dataset().clone()));
-        let [ours, theirs] = [&mut live, &mut fresh].map(|reasoner| reasoner.materialize().unwrap().report());
+        let [ours, theirs] =
+            [&mut live, &mut fresh].map(|reasoner| reasoner.materialize().unwrap().report());
         assert_eq!(ours.clash_count > 0, theirs.clash_count > 0, "{context}");
         // Which of two clashing values a term is merged with depends on the order in which they come.
-        let is_large = theirs.equality_classes.first().is_some_and(|class| class.size > 7);
-        if is_large || theirs.unmerged_literals > 0 || theirs.clashes.iter().any(|clash| clash.rule == "dt-diff") {
+        let is_large = theirs
+            .equality_classes
+            .first()
+            .is_some_and(|class| class.size > 7);
+        if is_large
+            || theirs.unmerged_literals > 0
+            || theirs.clashes.iter().any(|clash| clash.rule == "dt-diff")
+        {
             break;
         }
-        let differences: Vec<_> =
-            listing(&mut live, true).symmetric_difference(&listing(&mut fresh, true)).cloned().collect();
+        let differences: Vec<_> = listing(&mut live, true)
+            .symmetric_difference(&listing(&mut fresh, true))
+            .cloned()
+            .collect();
         assert_eq!(differences, [""; 0], "{context}");
-        assert!(changes.removed.iter().all(|triple| mirror.remove(&triple.to_string())), "{changes:?}\n{context}");
-        assert!(changes.added.iter().all(|triple| mirror.insert(triple.to_string())), "{changes:?}\n{context}");
-        assert_eq!(mirror.symmetric_difference(&listing(&mut fresh, false)).collect::<Vec<_>>(), [""; 0], "{context}");
+        assert!(
+            changes
+                .removed
+                .iter()
+                .all(|triple| mirror.remove(&triple.to_string())),
+            "{changes:?}\n{context}"
+        );
+        assert!(
+            changes
+                .added
+                .iter()
+                .all(|triple| mirror.insert(triple.to_string())),
+            "{changes:?}\n{context}"
+        );
+        assert_eq!(
+            mirror
+                .symmetric_difference(&listing(&mut fresh, false))
+                .collect::<Vec<_>>(),
+            [""; 0],
+            "{context}"
+        );
     }
     in_place
 }
@@ -58,9 +118,21 @@ fn follows_a_fresh_run(base: &str, pool: &str, options: &dyn Fn(Reasoner) -> Rea
 fn changes_to_schema_and_equality_equal_a_fresh_run() {
     let in_place = seeds(60).map(|seed| {
         let random = &mut Rng::with_seed(seed);
-        let ruleset = [Ruleset::Full, Ruleset::Rdfs].get(seed as usize % 10).copied().unwrap_or(Ruleset::Rl);
-        let same_as = if seed % 7 == 6 { SameAs::Off } else { SameAs::Expand };
-        follows_a_fresh_run("", &random::graph(random), &|reasoner| reasoner.ruleset(ruleset).same_as(same_as), random)
+        let ruleset = [Ruleset::Full, Ruleset::Rdfs]
+            .get(seed as usize % 10)
+            .copied()
+            .unwrap_or(Ruleset::Rl);
+        let same_as = if seed % 7 == 6 {
+            SameAs::Off
+        } else {
+            SameAs::Expand
+        };
+        follows_a_fresh_run(
+            "",
+            &random::graph(random),
+            &|reasoner| reasoner.ruleset(ruleset).same_as(same_as),
+            random,
+        )
     });
     assert!(in_place.sum::<usize>() > 60);
 }
@@ -70,8 +142,14 @@ fn changes_to_data_are_made_in_place_and_equal_a_fresh_run() {
     let schema = ":p a owl:TransitiveProperty ; owl:inverseOf :q ; rdfs:domain :A . :r a owl:SymmetricProperty .
         :p owl:propertyChainAxiom (:r :s) . :B owl:equivalentClass [ owl:onProperty :q ; owl:someValuesFrom :B ] .
         :C owl:intersectionOf (:A :B) ; owl:disjointWith :D . :x0 owl:sameAs :alias .";
-    let rules = Rules::parse("own", format!("{} rule big {{ ?x :size ?n . ?n > 2 }} => {{ ?x a :B }}", random::PREFIX))
-        .unwrap();
+    let rules = Rules::parse(
+        "own",
+        format!(
+            "{} rule big {{ ?x :size ?n . ?n > 2 }} => {{ ?x a :B }}",
+            random::PREFIX
+        ),
+    )
+    .unwrap();
     let in_place = seeds(30).map(|seed| {
         let random = &mut Rng::with_seed(seed);
         let triple = |_| match (random.u8(..6), random.usize(..6), random.u8(..6)) {
@@ -80,8 +158,17 @@ fn changes_to_data_are_made_in_place_and_equal_a_fresh_run() {
             (x, p, y) => format!(":x{x} :{} :x{y} . ", ["p", "q", "r", "s"][p - 2]),
         };
         let pool: String = (0..12).map(triple).collect();
-        let ruleset = if seed % 5 == 0 { Ruleset::Full } else { Ruleset::Rl };
-        follows_a_fresh_run(schema, &pool, &|reasoner| reasoner.ruleset(ruleset).rules(rules.clone()), random)
+        let ruleset = if seed % 5 == 0 {
+            Ruleset::Full
+        } else {
+            Ruleset::Rl
+        };
+        follows_a_fresh_run(
+            schema,
+            &pool,
+            &|reasoner| reasoner.ruleset(ruleset).rules(rules.clone()),
+            random,
+        )
     });
     assert!(in_place.sum::<usize>() > 100);
 }
@@ -91,7 +178,12 @@ fn an_axiom_that_one_removal_relied_on_can_go_in_the_next() {
     let data = ":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :p rdfs:domain :A . :q rdfs:subPropertyOf :p .
         :r rdfs:subPropertyOf :q . :x :r :y ; :p :y, :z ; a :B . :D owl:oneOf (:x) . :y a :D .";
     let options = |reasoner: Reasoner| reasoner.ruleset(Ruleset::Full);
-    assert!(seeds(8).map(|seed| follows_a_fresh_run("", data, &options, &mut Rng::with_seed(seed))).sum::<usize>() > 0);
+    assert!(
+        seeds(8)
+            .map(|seed| follows_a_fresh_run("", data, &options, &mut Rng::with_seed(seed)))
+            .sum::<usize>()
+            > 0
+    );
 }
 
 #[test]
@@ -101,7 +193,8 @@ fn changes_to_declarations_equal_a_fresh_run() {
         :n a owl:AnnotationProperty ; rdfs:range xsd:anyURI ; rdfs:domain :F . :x :n :y . :q rdfs:range xsd:anyURI .
         :x :q :y . :p a owl:ObjectProperty, owl:TransitiveProperty ; rdfs:range :A . :d a owl:DatatypeProperty ; rdfs:domain :A .";
     let options = |reasoner: Reasoner| reasoner.ruleset(Ruleset::Full);
-    let in_place = seeds(12).map(|seed| follows_a_fresh_run("", pool, &options, &mut Rng::with_seed(seed)));
+    let in_place =
+        seeds(12).map(|seed| follows_a_fresh_run("", pool, &options, &mut Rng::with_seed(seed)));
     assert!(in_place.sum::<usize>() > 0);
 }
 
@@ -109,8 +202,12 @@ fn changes_to_declarations_equal_a_fresh_run() {
 fn a_new_name_is_declared_in_place() {
     let mut live = Reasoner::new(dataset(":A a owl:Class ."));
     live.materialize().unwrap();
-    live.materialized.iter_mut().for_each(|materialized| materialized.closure.rounds = 1 << 20);
-    let new = dataset(":D a rdfs:Datatype ; owl:equivalentClass xsd:int . :B a owl:Class ; rdfs:subClassOf :A .");
+    live.materialized
+        .iter_mut()
+        .for_each(|materialized| materialized.closure.rounds = 1 << 20);
+    let new = dataset(
+        ":D a rdfs:Datatype ; owl:equivalentClass xsd:int . :B a owl:Class ; rdfs:subClassOf :A .",
+    );
     let new: Vec<Triple> = new.quads().map(Triple::from).collect();
     assert_eq!(live.insert(&new).unwrap().added, []);
     assert!(rounds(&mut live) >= 1 << 20);
@@ -120,13 +217,20 @@ fn a_new_name_is_declared_in_place() {
 #[test]
 fn long_tables_list_count_and_answer_each_triple_once_after_removals() {
     let schema = ":p rdfs:subPropertyOf :q ; owl:inverseOf :r ; rdfs:range :A . :t a owl:TransitiveProperty .";
-    let data: String = (0..400).map(|n| format!(":x{} :p :y{} . :z{n} :t :z{} . ", n / 4, n % 97, n / 3)).collect();
-    let pool: Vec<Triple> = dataset(&format!("{data} :y1 owl:sameAs :y2 .")).quads().map(Triple::from).collect();
+    let data: String = (0..400)
+        .map(|n| format!(":x{} :p :y{} . :z{n} :t :z{} . ", n / 4, n % 97, n / 3))
+        .collect();
+    let pool: Vec<Triple> = dataset(&format!("{data} :y1 owl:sameAs :y2 ."))
+        .quads()
+        .map(Triple::from)
+        .collect();
     let everything = |reasoner: &mut Reasoner| {
         let closure = reasoner.materialize().unwrap().tautologies(true);
         let mut lines: Vec<String> = closure.triples().map(|triple| triple.to_string()).collect();
         for pattern in ["?s ?p ?o", "?s :p [] . ?s :q ?o", "[] :p ?o . ?s :q ?o"] {
-            let Ok(QueryResults::Solutions(rows)) = closure.query(&format!("SELECT * {{ {pattern} }}")) else {
+            let Ok(QueryResults::Solutions(rows)) =
+                closure.query(&format!("SELECT * {{ {pattern} }}"))
+            else {
                 panic!()
             };
             lines.push(format!("{pattern} {}", rows.count()));
@@ -139,13 +243,28 @@ fn long_tables_list_count_and_answer_each_triple_once_after_removals() {
         let random = &mut Rng::with_seed(seed);
         let mut live = Reasoner::new(dataset(&format!("{schema} {data}"))).ruleset(ruleset);
         for step in 0..12 {
-            let gone: Vec<&Triple> = (0..6).map(|_| &pool[random.usize(..pool.len() - 1)]).collect();
-            live.materialized.iter_mut().for_each(|materialized| materialized.closure.rounds = 1 << 20);
+            let gone: Vec<&Triple> = (0..6)
+                .map(|_| &pool[random.usize(..pool.len() - 1)])
+                .collect();
+            live.materialized
+                .iter_mut()
+                .for_each(|materialized| materialized.closure.rounds = 1 << 20);
             live.remove(gone.iter().copied()).unwrap();
-            assert!(step == 0 || rounds(&mut live) >= 1 << 20, "step {step} computed the closure anew");
-            live.insert(gone.into_iter().take(step % 3).chain(pool.last().filter(|_| step == 8))).unwrap();
+            assert!(
+                step == 0 || rounds(&mut live) >= 1 << 20,
+                "step {step} computed the closure anew"
+            );
+            live.insert(
+                gone.into_iter()
+                    .take(step % 3)
+                    .chain(pool.last().filter(|_| step == 8)),
+            )
+            .unwrap();
             let mut fresh = Reasoner::new(live.dataset().clone()).ruleset(ruleset);
-            assert!(everything(&mut live) == everything(&mut fresh), "step {step} under {ruleset}");
+            assert!(
+                everything(&mut live) == everything(&mut fresh),
+                "step {step} under {ruleset}"
+            );
         }
     }
 }
@@ -154,5 +273,8 @@ fn long_tables_list_count_and_answer_each_triple_once_after_removals() {
 fn compact_listings_change_as_a_whole() {
     let pool = ":a owl:sameAs :b . :b owl:sameAs :c . :c :p :d . :p owl:inverseOf :q . :d a :A .";
     let options = |reasoner: Reasoner| reasoner.ruleset(Ruleset::Rl).same_as(SameAs::Compact);
-    assert_eq!(follows_a_fresh_run("", pool, &options, &mut Rng::with_seed(0)), 0);
+    assert_eq!(
+        follows_a_fresh_run("", pool, &options, &mut Rng::with_seed(0)),
+        0
+    );
 }

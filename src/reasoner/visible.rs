@@ -26,10 +26,18 @@ impl<'a> Visible<'a> {
     }
 
     /// The copies of a fact that have one of these subjects.
-    pub fn copies(&self, subjects: impl Iterator<Item = TermId>, [_, p, o]: Triple, emit: &mut impl FnMut(Triple)) {
+    pub fn copies(
+        &self,
+        subjects: impl Iterator<Item = TermId>,
+        [_, p, o]: Triple,
+        emit: &mut impl FnMut(Triple),
+    ) {
         for s in subjects {
             for p in self.equality().names(p) {
-                self.equality().names(o).filter_map(|o| self.unless_stated([s, p, o])).for_each(&mut *emit);
+                self.equality()
+                    .names(o)
+                    .filter_map(|o| self.unless_stated([s, p, o]))
+                    .for_each(&mut *emit);
             }
         }
     }
@@ -40,26 +48,48 @@ impl<'a> Visible<'a> {
             TermKind::Literal | TermKind::TripleTerm => [shown, owl::SAME_AS, name],
             _ => [name, owl::SAME_AS, shown],
         };
-        let others = self.equality().names(representative).filter(|&name| name != shown);
-        others.filter_map(|name| self.unless_stated(link(name))).for_each(emit);
+        let others = self
+            .equality()
+            .names(representative)
+            .filter(|&name| name != shown);
+        others
+            .filter_map(|name| self.unless_stated(link(name)))
+            .for_each(emit);
     }
 
     /// A triple of the closure as it is listed among the derived ones, if it is.
     pub fn unless_stated(&self, triple: Triple) -> Option<Triple> {
-        let is_stated = if self.is_brief { Tables::has } else { Tables::contains };
-        self.derived(triple).filter(|_| !is_stated(&self.materialized.stated, triple))
+        let is_stated = if self.is_brief {
+            Tables::has
+        } else {
+            Tables::contains
+        };
+        self.derived(triple)
+            .filter(|_| !is_stated(&self.materialized.stated, triple))
     }
 
     /// The same, for a triple that is known not to be asserted as it stands.
     #[inline]
     pub fn derived(&self, triple: Triple) -> Option<Triple> {
-        let Materialized { stated, closure, schema, spellings, .. } = self.materialized;
+        let Materialized {
+            stated,
+            closure,
+            schema,
+            spellings,
+            ..
+        } = self.materialized;
         let kind = |at: usize| self.dictionary.kind(triple[at]);
         let is_hidden = matches!(kind(0), TermKind::Literal | TermKind::TripleTerm)
             || kind(1) != TermKind::Iri
             || !self.blanks && (kind(0) == TermKind::Blank || self.dictionary.has_blank(triple[2]))
             || self.noise.is_some_and(|noise| noise.has(triple, stated))
-            || schema.as_ref().is_some_and(|schema| schema.contains(Fact::graph(triple)));
-        if is_hidden { None } else { spellings.of_derived(triple, closure) }
+            || schema
+                .as_ref()
+                .is_some_and(|schema| schema.contains(Fact::graph(triple)));
+        if is_hidden {
+            None
+        } else {
+            spellings.of_derived(triple, closure)
+        }
     }
 }

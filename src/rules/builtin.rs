@@ -17,7 +17,13 @@ pub(crate) enum TermClass {
 }
 
 impl TermClass {
-    pub const ALL: [Self; 5] = [Self::Literal, Self::IllTyped, Self::Datatype, Self::MembershipProperty, Self::Named];
+    pub const ALL: [Self; 5] = [
+        Self::Literal,
+        Self::IllTyped,
+        Self::Datatype,
+        Self::MembershipProperty,
+        Self::Named,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -70,6 +76,9 @@ pub(super) const PREDICATES: &[(Predicate, &str, usize)] = &[
 impl Predicate {
     /// The predicate of that name or sign, with its number of arguments.
     pub(super) fn named(name: &str) -> Option<(Self, usize)> {
-        PREDICATES.iter().find(|entry| entry.1 == name).map(|entry| (entry.0, entry.2))
+        PREDICATES
+            .iter()
+            .find(|entry| entry.1 == name)
+            .map(|entry| (entry.0, entry.2))
     }
 }

@@ -19,12 +19,19 @@ pub(super) struct Mistake {
 
 impl Mistake {
     pub fn new(span: Range<usize>, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { span, message: message.into(), hint: hint.into(), limit: None }
+        Self {
+            span,
+            message: message.into(),
+            hint: hint.into(),
+            limit: None,
+        }
     }
 
     pub fn locate(self, file: &str, text: &str) -> RuleError {
         let before = &text[..self.span.start];
-        let snippet = Snippet::source(text).path(file).annotation(AnnotationKind::Primary.span(self.span));
+        let snippet = Snippet::source(text)
+            .path(file)
+            .annotation(AnnotationKind::Primary.span(self.span));
         let report = Level::ERROR
             .no_name()
             .primary_title(&self.message)

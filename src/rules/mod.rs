@@ -14,7 +14,9 @@ mod tests;
 
 pub(crate) use builtin::{Predicate, TermClass};
 pub use error::RuleError;
-pub(crate) use model::{All, Arg, Atom, Case, Condition, Count, Fact, Layer, Program, Rule, Test, Var};
+pub(crate) use model::{
+    All, Arg, Atom, Case, Condition, Count, Fact, Layer, Program, Rule, Test, Var,
+};
 pub(crate) use parser::Dialect;
 pub(crate) use sets::{File, LITERAL_FILES, PROVER_FILES, RDF_FILES};
 pub use sets::{Rules, Ruleset};

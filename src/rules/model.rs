@@ -53,11 +53,20 @@ impl Program {
     }
 
     /// The name and the arguments of a fact that is not a triple of the graph.
-    pub fn helper_call(&self, Fact { layer, triple: [s, p, o] }: Fact) -> Option<(&str, Vec<TermId>)> {
+    pub fn helper_call(
+        &self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+    ) -> Option<(&str, Vec<TermId>)> {
         let (name, arity) = match usize::from(layer.0) {
             0 => return None,
             index if index < Layer::FIRST_HELPER => (TermClass::ALL[index - 1].name(), 1),
-            index => self.helpers.get(index - Layer::FIRST_HELPER).map(|helper| (&*helper.name, helper.arity))?,
+            index => self
+                .helpers
+                .get(index - Layer::FIRST_HELPER)
+                .map(|helper| (&*helper.name, helper.arity))?,
         };
         let arguments = match arity {
             1 => vec![s],
@@ -77,7 +86,10 @@ pub(crate) struct Fact {
 
 impl Fact {
     pub fn graph(triple: Triple) -> Self {
-        Self { layer: Layer::GRAPH, triple }
+        Self {
+            layer: Layer::GRAPH,
+            triple,
+        }
     }
 }
 
@@ -147,7 +159,10 @@ impl Atom {
     }
 
     pub fn under(&self, binding: &[TermId]) -> Fact {
-        Fact { layer: self.layer, triple: self.args.map(|arg| arg.under(binding)) }
+        Fact {
+            layer: self.layer,
+            triple: self.args.map(|arg| arg.under(binding)),
+        }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = Var> + use<> {
@@ -226,7 +241,10 @@ pub(crate) struct Count {
 impl Case {
     /// The lists that the alternative reads.
     pub fn lists(&self) -> impl Iterator<Item = Arg> {
-        self.over.iter().map(|over| over.1).chain(self.blocks.iter().map(|block| block.list))
+        self.over
+            .iter()
+            .map(|over| over.1)
+            .chain(self.blocks.iter().map(|block| block.list))
     }
 }
 
@@ -238,7 +256,10 @@ impl Condition {
             Self::Test(test) => test.args.clone(),
             Self::Members { items, list } => items.iter().chain([list]).copied().collect(),
             Self::All(all) => {
-                let thread = all.thread.iter().flat_map(|t| [t.from, t.to, Arg::Var(t.here), Arg::Var(t.next)]);
+                let thread = all
+                    .thread
+                    .iter()
+                    .flat_map(|t| [t.from, t.to, Arg::Var(t.here), Arg::Var(t.next)]);
                 let own = [Arg::Var(all.item), all.list].into_iter().chain(thread);
                 own.chain(all.body.iter().flat_map(Self::args)).collect()
             }
@@ -257,8 +278,14 @@ impl Condition {
             Self::Test(test) => test.args.iter_mut().for_each(each),
             Self::Members { items, list } => items.iter_mut().chain([list]).for_each(each),
             Self::All(all) => {
-                all.thread.iter_mut().flat_map(|t| [&mut t.from, &mut t.to]).chain([&mut all.list]).for_each(each);
-                all.body.iter_mut().for_each(|condition| condition.replace(with));
+                all.thread
+                    .iter_mut()
+                    .flat_map(|t| [&mut t.from, &mut t.to])
+                    .chain([&mut all.list])
+                    .for_each(each);
+                all.body
+                    .iter_mut()
+                    .for_each(|condition| condition.replace(with));
             }
         }
     }
@@ -275,16 +302,37 @@ impl Rule {
     }
 
     pub fn constants(&self) -> impl Iterator<Item = TermId> {
-        let args = self.body.iter().flat_map(Condition::args).chain(self.head_atoms().flat_map(|atom| atom.args));
-        args.filter_map(|arg| if let Arg::Term(term) = arg { Some(term) } else { None })
+        let args = self
+            .body
+            .iter()
+            .flat_map(Condition::args)
+            .chain(self.head_atoms().flat_map(|atom| atom.args));
+        args.filter_map(|arg| {
+            if let Arg::Term(term) = arg {
+                Some(term)
+            } else {
+                None
+            }
+        })
     }
 
     /// The rule with each constant replaced.
     pub fn with_constants(&self, replace: impl Fn(TermId) -> TermId) -> Self {
-        let replace = |arg| if let Arg::Term(term) = arg { Arg::Term(replace(term)) } else { arg };
+        let replace = |arg| {
+            if let Arg::Term(term) = arg {
+                Arg::Term(replace(term))
+            } else {
+                arg
+            }
+        };
         let mut rule = self.clone();
-        rule.body.iter_mut().for_each(|condition| condition.replace(&replace));
-        rule.head.iter_mut().flat_map(|case| &mut case.atoms).for_each(|atom| atom.args = atom.args.map(replace));
+        rule.body
+            .iter_mut()
+            .for_each(|condition| condition.replace(&replace));
+        rule.head
+            .iter_mut()
+            .flat_map(|case| &mut case.atoms)
+            .for_each(|atom| atom.args = atom.args.map(replace));
         rule
     }
 }

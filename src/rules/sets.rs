@@ -22,10 +22,10 @@ macro_rules! files {
 
 pub(crate) const RDF_FILES: &[File<'_>] = files!["rdf"];
 pub(crate) const LITERAL_FILES: &[File<'_>] = files!["literals"];
-pub(crate) const PROVER_FILES: &[File<'_>] =
-    files!["prover/classes" "prover/restrictions" "prover/properties" "prover/counterexamples" "prover/existence"];
+pub(crate) const PROVER_FILES: &[File<'_>] = files!["prover/classes" "prover/restrictions" "prover/properties" "prover/counterexamples" "prover/existence"];
 const RDFS_FILES: &[File<'_>] = files!["rdfs"];
-const RL_FILES: &[File<'_>] = files!["rl/equality" "rl/properties" "rl/classes" "rl/axioms" "rl/datatypes" "rl/schema"];
+const RL_FILES: &[File<'_>] =
+    files!["rl/equality" "rl/properties" "rl/classes" "rl/axioms" "rl/datatypes" "rl/schema"];
 const RL_ONLY_FILES: &[File<'_>] = files!["rl/bounds"];
 const FULL_FILES: &[File<'_>] = files![
     "full/vocabulary" "full/connectives" "full/restrictions" "full/cardinalities" "full/disjointness"
@@ -48,8 +48,12 @@ pub enum Ruleset {
 }
 
 impl Ruleset {
-    const NAMES: [(Self, &'static str); 4] =
-        [(Self::None, "none"), (Self::Rdfs, "rdfs"), (Self::Rl, "rl"), (Self::Full, "full")];
+    const NAMES: [(Self, &'static str); 4] = [
+        (Self::None, "none"),
+        (Self::Rdfs, "rdfs"),
+        (Self::Rl, "rl"),
+        (Self::Full, "full"),
+    ];
 
     pub(crate) fn files(self) -> Vec<File<'static>> {
         match self {
@@ -65,14 +69,22 @@ impl Ruleset {
         static PARSED: [OnceLock<Parsed>; Ruleset::NAMES.len()] = [const { OnceLock::new() }; _];
         PARSED[self as usize].get_or_init(|| {
             let mut dictionary = Dictionary::default();
-            let program = Program::of(&self.files(), &mut dictionary).expect("the built-in rules are tested");
-            Parsed { program, dictionary }
+            let program =
+                Program::of(&self.files(), &mut dictionary).expect("the built-in rules are tested");
+            Parsed {
+                program,
+                dictionary,
+            }
         })
     }
 
     /// The whole set, in the rule language.
     pub fn text(self) -> String {
-        self.files().iter().map(|file| file.text).collect::<Vec<_>>().join("\n")
+        self.files()
+            .iter()
+            .map(|file| file.text)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     /// The name of each rule, with its text and the comment above it.
@@ -82,10 +94,18 @@ impl Ruleset {
     /// assert!(rules.iter().any(|(name, text)| name == "cax-sco" && text.contains("rdfs:subClassOf")));
     /// ```
     pub fn rules(self) -> Vec<(String, &'static str)> {
-        let (mut program, mut dictionary, mut found) = (Program::default(), Dictionary::default(), Vec::new());
+        let (mut program, mut dictionary, mut found) =
+            (Program::default(), Dictionary::default(), Vec::new());
         for file in self.files() {
-            program.read(file, Dialect::BuiltIn, &mut dictionary).expect("the built-in rules are tested");
-            found.extend(program.rules.drain(..).map(|rule| (rule.name, &file.text[rule.span])));
+            program
+                .read(file, Dialect::BuiltIn, &mut dictionary)
+                .expect("the built-in rules are tested");
+            found.extend(
+                program
+                    .rules
+                    .drain(..)
+                    .map(|rule| (rule.name, &file.text[rule.span])),
+            );
         }
         found
     }
@@ -114,11 +134,24 @@ pub(crate) struct Parsed {
 impl Parsed {
     /// These rules, then the user's, with their constants put in `dictionary`.
     pub fn program(&self, users: &[Rules], dictionary: &mut Dictionary) -> Result<Program, Error> {
-        let spellings = (0..self.dictionary.len() as u32).map(|id| self.dictionary.spelling(TermId(id)));
-        let ids = spellings.map(|spelling| dictionary.intern_spelling(spelling)).collect::<Result<Vec<_>, _>>()?;
-        let rules = self.program.rules.iter().map(|rule| rule.with_constants(|term| ids[term.index()])).collect();
-        let mut program = Program { rules, helpers: self.program.helpers.clone() };
-        users.iter().try_for_each(|rules| program.read(rules.file(), Dialect::User, dictionary))?;
+        let spellings =
+            (0..self.dictionary.len() as u32).map(|id| self.dictionary.spelling(TermId(id)));
+        let ids = spellings
+            .map(|spelling| dictionary.intern_spelling(spelling))
+            .collect::<Result<Vec<_>, _>>()?;
+        let rules = self
+            .program
+            .rules
+            .iter()
+            .map(|rule| rule.with_constants(|term| ids[term.index()]))
+            .collect();
+        let mut program = Program {
+            rules,
+            helpers: self.program.helpers.clone(),
+        };
+        users
+            .iter()
+            .try_for_each(|rules| program.read(rules.file(), Dialect::User, dictionary))?;
         Ok(program)
     }
 }
@@ -144,20 +177,28 @@ pub struct Rules {
 impl Rules {
     /// Checks `text`, which messages will call `name`.
     pub fn parse(name: impl Into<String>, text: impl Into<String>) -> Result<Self, RuleError> {
-        let rules = Self { name: name.into(), text: text.into() };
+        let rules = Self {
+            name: name.into(),
+            text: text.into(),
+        };
         Program::default().read(rules.file(), Dialect::User, &mut Dictionary::default())?;
         Ok(rules)
     }
 
     pub(crate) fn file(&self) -> File<'_> {
-        File { name: &self.name, text: &self.text }
+        File {
+            name: &self.name,
+            text: &self.text,
+        }
     }
 }
 
 impl Program {
     pub fn of(built_in: &[File<'_>], dictionary: &mut Dictionary) -> Result<Self, RuleError> {
         let mut program = Self::default();
-        built_in.iter().try_for_each(|&file| program.read(file, Dialect::BuiltIn, dictionary))?;
+        built_in
+            .iter()
+            .try_for_each(|&file| program.read(file, Dialect::BuiltIn, dictionary))?;
         Ok(program)
     }
 }

@@ -20,17 +20,46 @@ impl Rewriter {
         aggregate: AggregateExpression,
         grouped: &mut GraphPattern,
     ) -> Result<AggregateExpression, String> {
-        let AggregateExpression::FunctionCall { name, expr, distinct } = aggregate else { return Ok(aggregate) };
+        let AggregateExpression::FunctionCall {
+            name,
+            expr,
+            distinct,
+        } = aggregate
+        else {
+            return Ok(aggregate);
+        };
         let (name, form) = match name {
-            AggregateFunction::Min => (self.register(Extreme { wanted: Ordering::Less, best: None }), Form::Term),
-            AggregateFunction::Max => (self.register(Extreme { wanted: Ordering::Greater, best: None }), Form::Term),
+            AggregateFunction::Min => (
+                self.register(Extreme {
+                    wanted: Ordering::Less,
+                    best: None,
+                }),
+                Form::Term,
+            ),
+            AggregateFunction::Max => (
+                self.register(Extreme {
+                    wanted: Ordering::Greater,
+                    best: None,
+                }),
+                Form::Term,
+            ),
             AggregateFunction::GroupConcat { separator } => {
                 let separator = separator.unwrap_or_else(|| " ".into());
-                (self.register(Concatenation { separator, texts: Some(Vec::new()) }), Form::Term)
+                (
+                    self.register(Concatenation {
+                        separator,
+                        texts: Some(Vec::new()),
+                    }),
+                    Form::Term,
+                )
             }
-            AggregateFunction::Sum | AggregateFunction::Avg if distinct => {
-                (self.register(OverDistinctTerms { function: name, terms: Vec::new() }), Form::Term)
-            }
+            AggregateFunction::Sum | AggregateFunction::Avg if distinct => (
+                self.register(OverDistinctTerms {
+                    function: name,
+                    terms: Vec::new(),
+                }),
+                Form::Term,
+            ),
             AggregateFunction::Count | AggregateFunction::Sample => (name, Form::Term),
             _ => (name, Form::Value),
         };
@@ -38,11 +67,18 @@ impl Rewriter {
         if name == AggregateFunction::Count && !matches!(expr, Expression::Variable(_)) {
             // `COUNT` leaves out an error. The evaluator does that only for an unbound variable.
             let variable = self.fresh_variable();
-            *grouped =
-                GraphPattern::Extend { inner: Box::new(take(grouped)), variable: variable.clone(), expression: expr };
+            *grouped = GraphPattern::Extend {
+                inner: Box::new(take(grouped)),
+                variable: variable.clone(),
+                expression: expr,
+            };
             expr = variable.into();
         }
-        Ok(AggregateExpression::FunctionCall { name, expr, distinct })
+        Ok(AggregateExpression::FunctionCall {
+            name,
+            expr,
+            distinct,
+        })
     }
 
     /// Gives the evaluator an aggregate, whose accumulators start as copies of `empty`.
@@ -50,9 +86,10 @@ impl Rewriter {
         &mut self,
         empty: impl AggregateFunctionAccumulator + Clone + Send + Sync + 'static,
     ) -> AggregateFunction {
-        let name = NamedNode::new_unchecked(format!("urn:owlfull:aggregate:{}", self.fresh_number()));
-        self.evaluator =
-            take(&mut self.evaluator).with_custom_aggregate_function(name.clone(), move || Box::new(empty.clone()));
+        let name =
+            NamedNode::new_unchecked(format!("urn:owlfull:aggregate:{}", self.fresh_number()));
+        self.evaluator = take(&mut self.evaluator)
+            .with_custom_aggregate_function(name.clone(), move || Box::new(empty.clone()));
         AggregateFunction::Custom(name)
     }
 }
@@ -68,7 +105,11 @@ struct Extreme {
 impl AggregateFunctionAccumulator for Extreme {
     fn accumulate(&mut self, term: Term) {
         let key = sort_key(&unseal(term.clone()));
-        if self.best.as_ref().is_none_or(|(best, _)| key.cmp(best) == self.wanted) {
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|(best, _)| key.cmp(best) == self.wanted)
+        {
             self.best = Some((key, term));
         }
     }
@@ -114,14 +155,35 @@ impl AggregateFunctionAccumulator for OverDistinctTerms {
 
     fn finish(&mut self) -> Option<Term> {
         let [term, result] = ["term", "result"].map(Variable::new_unchecked);
-        let rows = self.terms.drain(..).map(|term| Some(vec![Some(term.try_into().ok()?)]));
-        let values = GraphPattern::Values { variables: vec![term.clone()], bindings: rows.collect::<Option<_>>()? };
-        let aggregate =
-            AggregateExpression::FunctionCall { name: self.function.clone(), expr: term.into(), distinct: false };
+        let rows = self
+            .terms
+            .drain(..)
+            .map(|term| Some(vec![Some(term.try_into().ok()?)]));
+        let values = GraphPattern::Values {
+            variables: vec![term.clone()],
+            bindings: rows.collect::<Option<_>>()?,
+        };
+        let aggregate = AggregateExpression::FunctionCall {
+            name: self.function.clone(),
+            expr: term.into(),
+            distinct: false,
+        };
         let aggregates = vec![(result.clone(), aggregate)];
-        let pattern = GraphPattern::Group { inner: Box::new(values), variables: Vec::new(), aggregates };
-        let query = Query::Select { dataset: None, pattern, base_iri: None };
-        match QueryEvaluator::new().prepare(&query).execute(&oxrdf::Dataset::new()).ok()? {
+        let pattern = GraphPattern::Group {
+            inner: Box::new(values),
+            variables: Vec::new(),
+            aggregates,
+        };
+        let query = Query::Select {
+            dataset: None,
+            pattern,
+            base_iri: None,
+        };
+        match QueryEvaluator::new()
+            .prepare(&query)
+            .execute(&oxrdf::Dataset::new())
+            .ok()?
+        {
             QueryResults::Solutions(mut rows) => rows.next()?.ok()?.get(&result).cloned(),
             _ => None,
         }

@@ -44,23 +44,53 @@ impl<'a> Queryable<'a> {
         from: Option<&[NamedNode]>,
         deadline: Deadline,
     ) -> Self {
-        let from = from.map(|graphs| graphs.iter().filter_map(|graph| dataset.dictionary.find(graph.into())).collect());
-        Self { dataset, default_graph, from, deadline, named: OnceCell::new() }
+        let from = from.map(|graphs| {
+            graphs
+                .iter()
+                .filter_map(|graph| dataset.dictionary.find(graph.into()))
+                .collect()
+        });
+        Self {
+            dataset,
+            default_graph,
+            from,
+            deadline,
+            named: OnceCell::new(),
+        }
     }
 
     fn in_default_graph(&self, pattern: Triple) -> Triples<'a> {
-        let Some(from) = self.from.clone() else { return (self.default_graph)(pattern) };
-        let quads = self.in_named_graphs(pattern, ANY).filter(move |(_, graph)| from.contains(graph));
+        let Some(from) = self.from.clone() else {
+            return (self.default_graph)(pattern);
+        };
+        let quads = self
+            .in_named_graphs(pattern, ANY)
+            .filter(move |(_, graph)| from.contains(graph));
         // The copies of a triple are neighbours.
         let mut last = None;
-        Box::new(quads.map(|(triple, _)| triple).filter(move |&triple| last.replace(triple) != Some(triple)))
+        Box::new(
+            quads
+                .map(|(triple, _)| triple)
+                .filter(move |&triple| last.replace(triple) != Some(triple)),
+        )
     }
 
     /// The statements that match, in the order of their triples.
-    fn in_named_graphs(&self, pattern: Triple, graph: TermId) -> impl Iterator<Item = Quad> + use<> {
+    fn in_named_graphs(
+        &self,
+        pattern: Triple,
+        graph: TermId,
+    ) -> impl Iterator<Item = Quad> + use<> {
         let quads = Rc::clone(self.named.get_or_init(|| {
-            let batches = self.dataset.batches.iter().filter(|batch| !self.dataset.is_schema(batch.source));
-            let mut quads: Vec<_> = batches.flat_map(Batch::statements).filter(|quad| quad.1 != TermId::NONE).collect();
+            let batches = self
+                .dataset
+                .batches
+                .iter()
+                .filter(|batch| !self.dataset.is_schema(batch.source));
+            let mut quads: Vec<_> = batches
+                .flat_map(Batch::statements)
+                .filter(|quad| quad.1 != TermId::NONE)
+                .collect();
             quads.sort_unstable();
             quads.dedup();
             Rc::new(quads)
@@ -71,7 +101,9 @@ impl<'a> Queryable<'a> {
         let fits = |term, wanted| wanted == ANY || term == wanted;
         (start..end)
             .map(move |at| quads[at])
-            .filter(move |&(triple, name)| fits(name, graph) && (0..3).all(|at| fits(triple[at], pattern[at])))
+            .filter(move |&(triple, name)| {
+                fits(name, graph) && (0..3).all(|at| fits(triple[at], pattern[at]))
+            })
     }
 }
 
@@ -91,34 +123,50 @@ impl<'a> QueryableDataset<'a> for Queryable<'a> {
             Some(Known::Id(id)) => Some(*id),
             Some(Known::Other(_)) => None,
         };
-        let quads: Box<dyn Iterator<Item = Quad> + 'a> =
-            match ([subject, predicate, object, graph_name.flatten()].map(id), graph_name) {
-                ([Some(s), Some(p), Some(o), _], Some(None)) => {
-                    Box::new(self.in_default_graph([s, p, o]).map(|triple| (triple, TermId::NONE)))
-                }
-                ([Some(s), Some(p), Some(o), Some(graph)], _) => Box::new(self.in_named_graphs([s, p, o], graph)),
-                _ => Box::new(iter::empty()),
-            };
+        let quads: Box<dyn Iterator<Item = Quad> + 'a> = match (
+            [subject, predicate, object, graph_name.flatten()].map(id),
+            graph_name,
+        ) {
+            ([Some(s), Some(p), Some(o), _], Some(None)) => Box::new(
+                self.in_default_graph([s, p, o])
+                    .map(|triple| (triple, TermId::NONE)),
+            ),
+            ([Some(s), Some(p), Some(o), Some(graph)], _) => {
+                Box::new(self.in_named_graphs([s, p, o], graph))
+            }
+            _ => Box::new(iter::empty()),
+        };
         let deadline = self.deadline;
         // The evaluator reads on after an error, so the scan itself ends there.
         let mut is_late = false;
-        quads.zip(0_u64..).map_while(move |(([s, p, o], graph), count)| {
-            if is_late {
-                return None;
-            }
-            if count.is_multiple_of(BETWEEN_CHECKS)
-                && let Err(limit) = deadline.check()
-            {
-                is_late = true;
-                return Some(Err(limit));
-            }
-            let graph_name = (graph != TermId::NONE).then_some(Known::Id(graph));
-            Some(Ok(InternalQuad { subject: Known::Id(s), predicate: Known::Id(p), object: Known::Id(o), graph_name }))
-        })
+        quads
+            .zip(0_u64..)
+            .map_while(move |(([s, p, o], graph), count)| {
+                if is_late {
+                    return None;
+                }
+                if count.is_multiple_of(BETWEEN_CHECKS)
+                    && let Err(limit) = deadline.check()
+                {
+                    is_late = true;
+                    return Some(Err(limit));
+                }
+                let graph_name = (graph != TermId::NONE).then_some(Known::Id(graph));
+                Some(Ok(InternalQuad {
+                    subject: Known::Id(s),
+                    predicate: Known::Id(p),
+                    object: Known::Id(o),
+                    graph_name,
+                }))
+            })
     }
 
     fn internalize_term(&self, term: Term) -> Result<Known, Limit> {
-        Ok(self.dataset.dictionary.find(term.as_ref()).map_or_else(|| Known::Other(Rc::new(term)), Known::Id))
+        Ok(self
+            .dataset
+            .dictionary
+            .find(term.as_ref())
+            .map_or_else(|| Known::Other(Rc::new(term)), Known::Id))
     }
 
     fn externalize_term(&self, term: Known) -> Result<Term, Limit> {

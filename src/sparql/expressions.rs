@@ -32,9 +32,15 @@ impl Rewriter {
         }
     }
 
-    pub fn expression(&mut self, expression: Expression, wanted: Form) -> Result<Expression, String> {
+    pub fn expression(
+        &mut self,
+        expression: Expression,
+        wanted: Form,
+    ) -> Result<Expression, String> {
         if self.depth == DEEPEST {
-            return Err(format!("an expression has a chain of more than {DEEPEST} operators"));
+            return Err(format!(
+                "an expression has a chain of more than {DEEPEST} operators"
+            ));
         }
         self.depth += 1;
         let (rewritten, form) = self.in_nearest_form(with_sign(expression), wanted)?;
@@ -47,20 +53,38 @@ impl Rewriter {
     }
 
     /// Rewrites to the form that is wanted if that comes naturally, and says which form it is.
-    fn in_nearest_form(&mut self, expression: Expression, wanted: Form) -> Result<(Expression, Form), String> {
+    fn in_nearest_form(
+        &mut self,
+        expression: Expression,
+        wanted: Form,
+    ) -> Result<(Expression, Form), String> {
         Ok(match expression {
             Expression::Variable(_) => (expression, Form::Term),
             Expression::Literal(literal) if wanted == Form::Term && needs_seal(&literal) => {
-                let parts = [Literal::from(literal.value()).into(), literal.datatype().into_owned().into()];
+                let parts = [
+                    Literal::from(literal.value()).into(),
+                    literal.datatype().into_owned().into(),
+                ];
                 (Helper::StrDt.call(parts), Form::Term)
             }
             Expression::Literal(_) | Expression::NamedNode(_) => (expression, wanted),
-            Expression::Coalesce(choices) => (Expression::Coalesce(self.list(choices, wanted)?), wanted),
+            Expression::Coalesce(choices) => {
+                (Expression::Coalesce(self.list(choices, wanted)?), wanted)
+            }
             Expression::If(condition, then, otherwise) => {
                 let condition = self.operand(*condition, Form::Value)?;
-                (Expression::If(condition, self.operand(*then, wanted)?, self.operand(*otherwise, wanted)?), wanted)
+                (
+                    Expression::If(
+                        condition,
+                        self.operand(*then, wanted)?,
+                        self.operand(*otherwise, wanted)?,
+                    ),
+                    wanted,
+                )
             }
-            Expression::FunctionCall(function, arguments) => self.call(function, arguments, wanted)?,
+            Expression::FunctionCall(function, arguments) => {
+                self.call(function, arguments, wanted)?
+            }
             operation => (self.operation(operation)?, Form::Value),
         })
     }
@@ -86,7 +110,9 @@ impl Rewriter {
             Function::StrDt => Helper::StrDt.call(arguments),
             // The only functions with an IRI that the evaluator has are the casts.
             Function::Custom(ref datatype) if *datatype != xsd::STRING => {
-                let trimmed = arguments.into_iter().map(|argument| Helper::Trim.call([argument]));
+                let trimmed = arguments
+                    .into_iter()
+                    .map(|argument| Helper::Trim.call([argument]));
                 Expression::FunctionCall(function, trimmed.collect())
             }
             _ => Expression::FunctionCall(function, arguments),
@@ -99,31 +125,53 @@ impl Rewriter {
         let is_variable = |expression: &Expression| matches!(expression, Expression::Variable(_));
         let (operator, left, right, form): (Operator, _, _, _) = match operation {
             Expression::Or(..) | Expression::And(..) => return self.connective(operation),
-            Expression::Not(inner) => return Ok(Expression::Not(self.operand(*inner, Form::Value)?)),
-            Expression::UnaryPlus(inner) => return Ok(Expression::UnaryPlus(self.operand(*inner, Form::Value)?)),
-            Expression::UnaryMinus(inner) => return Ok(Expression::UnaryMinus(self.operand(*inner, Form::Value)?)),
+            Expression::Not(inner) => {
+                return Ok(Expression::Not(self.operand(*inner, Form::Value)?));
+            }
+            Expression::UnaryPlus(inner) => {
+                return Ok(Expression::UnaryPlus(self.operand(*inner, Form::Value)?));
+            }
+            Expression::UnaryMinus(inner) => {
+                return Ok(Expression::UnaryMinus(self.operand(*inner, Form::Value)?));
+            }
             Expression::In(member, list) => {
-                let form = if !list.is_empty() && list.iter().all(is_iri) { Form::Term } else { Form::Value };
-                return Ok(Expression::In(self.operand(*member, form)?, self.list(list, form)?));
+                let form = if !list.is_empty() && list.iter().all(is_iri) {
+                    Form::Term
+                } else {
+                    Form::Value
+                };
+                return Ok(Expression::In(
+                    self.operand(*member, form)?,
+                    self.list(list, form)?,
+                ));
             }
             Expression::Exists(mut pattern) => {
                 self.pattern(&mut pattern)?;
                 return Ok(Expression::Exists(pattern));
             }
             // Where one side cannot be a literal, the optimiser compares ids, provided that it sees the variables.
-            Expression::Equal(a, b) if is_iri(&a) || is_iri(&b) => (Expression::Equal, a, b, Form::Term),
+            Expression::Equal(a, b) if is_iri(&a) || is_iri(&b) => {
+                (Expression::Equal, a, b, Form::Term)
+            }
             Expression::Equal(a, b) if is_variable(&a) && is_variable(&b) => {
                 // Comparing sealed literals that differ is an error, and then their values decide.
                 let as_terms = Expression::Equal(a.clone(), b.clone());
-                let as_values = Expression::Equal(self.operand(*a, Form::Value)?, self.operand(*b, Form::Value)?);
+                let as_values = Expression::Equal(
+                    self.operand(*a, Form::Value)?,
+                    self.operand(*b, Form::Value)?,
+                );
                 return Ok(Expression::Coalesce(vec![as_terms, as_values]));
             }
             Expression::SameTerm(a, b) => (Expression::SameTerm, a, b, Form::Term),
             Expression::Equal(a, b) => (Expression::Equal, a, b, Form::Value),
             Expression::Greater(a, b) => return self.comparison(Expression::Greater, *a, *b),
-            Expression::GreaterOrEqual(a, b) => return self.comparison(Expression::GreaterOrEqual, *a, *b),
+            Expression::GreaterOrEqual(a, b) => {
+                return self.comparison(Expression::GreaterOrEqual, *a, *b);
+            }
             Expression::Less(a, b) => return self.comparison(Expression::Less, *a, *b),
-            Expression::LessOrEqual(a, b) => return self.comparison(Expression::LessOrEqual, *a, *b),
+            Expression::LessOrEqual(a, b) => {
+                return self.comparison(Expression::LessOrEqual, *a, *b);
+            }
             // The optimiser may swap the operands of `+`, and then cannot add a duration to a date.
             Expression::Add(a, b) => (minus_negated, a, b, Form::Value),
             Expression::Subtract(a, b) => (Expression::Subtract, a, b, Form::Value),
@@ -131,15 +179,30 @@ impl Rewriter {
             Expression::Divide(a, b) => (Expression::Divide, a, b, Form::Value),
             without_operands => return Ok(without_operands),
         };
-        Ok(operator(self.operand(*left, form)?, self.operand(*right, form)?))
+        Ok(operator(
+            self.operand(*left, form)?,
+            self.operand(*right, form)?,
+        ))
     }
 
-    fn comparison(&mut self, operator: Operator, left: Expression, right: Expression) -> Result<Expression, String> {
+    fn comparison(
+        &mut self,
+        operator: Operator,
+        left: Expression,
+        right: Expression,
+    ) -> Result<Expression, String> {
         let mut comparable = |operand| match with_sign(operand) {
-            Expression::Literal(constant) if constant.datatype() != xsd::BOOLEAN => Ok(constant.into()),
-            other => self.expression(other, Form::Term).map(|term| Helper::Comparable.call([term])),
+            Expression::Literal(constant) if constant.datatype() != xsd::BOOLEAN => {
+                Ok(constant.into())
+            }
+            other => self
+                .expression(other, Form::Term)
+                .map(|term| Helper::Comparable.call([term])),
         };
-        Ok(operator(Box::new(comparable(left)?), Box::new(comparable(right)?)))
+        Ok(operator(
+            Box::new(comparable(left)?),
+            Box::new(comparable(right)?),
+        ))
     }
 
     /// A chain of `||`, or one of `&&`.
@@ -149,19 +212,35 @@ impl Rewriter {
         let mut pending = vec![chain];
         while let Some(next) = pending.pop() {
             match (next, is_or) {
-                (Expression::Or(a, b), true) | (Expression::And(a, b), false) => pending.extend([*b, *a]),
+                (Expression::Or(a, b), true) | (Expression::And(a, b), false) => {
+                    pending.extend([*b, *a])
+                }
                 (operand, _) => operands.push(self.expression(operand, Form::Value)?),
             }
         }
-        Ok(balanced(operands, if is_or { Expression::Or } else { Expression::And }))
+        Ok(balanced(
+            operands,
+            if is_or {
+                Expression::Or
+            } else {
+                Expression::And
+            },
+        ))
     }
 
     fn operand(&mut self, expression: Expression, form: Form) -> Result<Box<Expression>, String> {
         self.expression(expression, form).map(Box::new)
     }
 
-    fn list(&mut self, expressions: Vec<Expression>, form: Form) -> Result<Vec<Expression>, String> {
-        expressions.into_iter().map(|expression| self.expression(expression, form)).collect()
+    fn list(
+        &mut self,
+        expressions: Vec<Expression>,
+        form: Form,
+    ) -> Result<Vec<Expression>, String> {
+        expressions
+            .into_iter()
+            .map(|expression| self.expression(expression, form))
+            .collect()
     }
 }
 
@@ -178,7 +257,8 @@ fn with_sign(expression: Expression) -> Expression {
     };
     match &**operand {
         Expression::Literal(number) if is_unsigned_numeral(number) => {
-            Literal::new_typed_literal(format!("{sign}{}", number.value()), number.datatype()).into()
+            Literal::new_typed_literal(format!("{sign}{}", number.value()), number.datatype())
+                .into()
         }
         _ => expression,
     }
@@ -188,9 +268,10 @@ fn is_unsigned_numeral(literal: &Literal) -> bool {
     let text = literal.value();
     let is_well_typed = match literal.datatype() {
         xsd::INTEGER => text.bytes().all(|byte| byte.is_ascii_digit()),
-        xsd::DECIMAL | xsd::DOUBLE => {
-            !matches!(oxrdf::Term::from(literal.clone()).into(), ExpressionTerm::OtherTypedLiteral { .. })
-        }
+        xsd::DECIMAL | xsd::DOUBLE => !matches!(
+            oxrdf::Term::from(literal.clone()).into(),
+            ExpressionTerm::OtherTypedLiteral { .. }
+        ),
         _ => false,
     };
     is_well_typed && text.starts_with(|c: char| c.is_ascii_digit() || c == '.')

@@ -27,14 +27,22 @@ pub(super) enum Helper {
 }
 
 impl Helper {
-    const ALL: [Self; 7] =
-        [Self::Seal, Self::Unseal, Self::Datatype, Self::StrDt, Self::SortKey, Self::Comparable, Self::Trim];
+    const ALL: [Self; 7] = [
+        Self::Seal,
+        Self::Unseal,
+        Self::Datatype,
+        Self::StrDt,
+        Self::SortKey,
+        Self::Comparable,
+        Self::Trim,
+    ];
 
     /// An evaluator that knows them all.
     pub fn evaluator() -> QueryEvaluator {
         let mut evaluator = QueryEvaluator::new();
         for helper in Self::ALL {
-            evaluator = evaluator.with_custom_function(helper.name(), move |arguments| helper.apply(arguments));
+            evaluator = evaluator
+                .with_custom_function(helper.name(), move |arguments| helper.apply(arguments));
         }
         evaluator
     }
@@ -55,10 +63,16 @@ impl Helper {
                 Term::Literal(literal) => Some(literal.datatype().into()),
                 _ => None,
             },
-            (Self::StrDt, [Term::Literal(text), Term::NamedNode(datatype)]) if text.datatype() == xsd::STRING => {
-                Some(seal(Literal::new_typed_literal(text.value(), datatype.clone()).into()))
+            (Self::StrDt, [Term::Literal(text), Term::NamedNode(datatype)])
+                if text.datatype() == xsd::STRING =>
+            {
+                Some(seal(
+                    Literal::new_typed_literal(text.value(), datatype.clone()).into(),
+                ))
             }
-            (Self::SortKey, [term]) => Some(Literal::from(order::sort_key(&unseal(term.clone()))).into()),
+            (Self::SortKey, [term]) => {
+                Some(Literal::from(order::sort_key(&unseal(term.clone()))).into())
+            }
             (Self::Comparable, [term]) => Some(comparable(unseal(term.clone()))),
             (Self::Trim, [Term::Literal(text)]) if text.datatype() == xsd::STRING => {
                 Some(Literal::from(text.value().trim_matches([' ', '\t', '\n', '\r'])).into())

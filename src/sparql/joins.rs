@@ -18,23 +18,29 @@ pub(super) fn in_greedy_order(mut triples: Vec<TriplePattern>) -> GraphPattern {
     while let Some(next) = (0..triples.len()).min_by_key(|&at| cost(&triples[at], &bound)) {
         let triple = triples.remove(next);
         bound.extend(variables(&triple).cloned());
-        steps.push(GraphPattern::Bgp { patterns: vec![triple] });
+        steps.push(GraphPattern::Bgp {
+            patterns: vec![triple],
+        });
     }
     // The optimiser leaves the sides of a lateral join in their order.
     balanced(steps, |left, right| GraphPattern::Lateral { left, right })
 }
 
 fn cost(triple: &TriplePattern, bound: &HashSet<Variable>) -> (bool, usize) {
-    let free = variables(triple).filter(|&variable| !bound.contains(variable)).count();
+    let free = variables(triple)
+        .filter(|&variable| !bound.contains(variable))
+        .count();
     let is_apart = free > 0 && free == variables(triple).count();
     (is_apart, free)
 }
 
 fn variables(triple: &TriplePattern) -> impl Iterator<Item = &Variable> {
-    let ends = [&triple.subject, &triple.object].into_iter().filter_map(|term| match term {
-        TermPattern::Variable(variable) => Some(variable),
-        _ => None,
-    });
+    let ends = [&triple.subject, &triple.object]
+        .into_iter()
+        .filter_map(|term| match term {
+            TermPattern::Variable(variable) => Some(variable),
+            _ => None,
+        });
     ends.chain(match &triple.predicate {
         NamedNodePattern::Variable(variable) => Some(variable),
         NamedNodePattern::NamedNode(_) => None,

@@ -52,7 +52,9 @@ pub(crate) fn evaluate<'a>(
         let tables = Queryable::new(dataset, Box::new(default_graph), from, deadline);
         let mut prepared = evaluator.prepare(&query);
         // The tables merge the graphs of `FROM`; the evaluator would repeat a triple that two of them have.
-        prepared.dataset_mut().set_default_graph(vec![GraphName::DefaultGraph]);
+        prepared
+            .dataset_mut()
+            .set_default_graph(vec![GraphName::DefaultGraph]);
         prepared.execute(tables).map_err(failure)
     })?;
     Ok(match results {
@@ -64,7 +66,9 @@ pub(crate) fn evaluate<'a>(
             let variables = rows.variables().into();
             QuerySolutionIter::new(variables, stack.iterate(until(deadline, rows))).into()
         }
-        QueryResults::Graph(triples) => QueryTripleIter::new(stack.iterate(until(deadline, triples))).into(),
+        QueryResults::Graph(triples) => {
+            QueryTripleIter::new(stack.iterate(until(deadline, triples))).into()
+        }
     })
 }
 
@@ -124,9 +128,17 @@ mod tests {
         let (dataset, passed) = (Dataset::new(), Deadline::after(Duration::ZERO));
         let one_triple = |_| -> Triples<'_> { Box::new(iter::once([rdf::TYPE; 3])) };
         let pattern = "{ FILTER NOT EXISTS { ?s ?p ?o FILTER(isBlank(?s)) } }";
-        assert!(matches!(evaluate(&format!("ASK {pattern}"), &dataset, one_triple, passed), Err(Error::Limit(_))));
+        assert!(matches!(
+            evaluate(&format!("ASK {pattern}"), &dataset, one_triple, passed),
+            Err(Error::Limit(_))
+        ));
         let results = evaluate(&format!("SELECT * {pattern}"), &dataset, one_triple, passed);
-        let Ok(QueryResults::Solutions(mut rows)) = results else { panic!("the results of SELECT are lazy") };
-        assert!(matches!(rows.next().map(|row| row.map_err(failure)), Some(Err(Error::Limit(_)))));
+        let Ok(QueryResults::Solutions(mut rows)) = results else {
+            panic!("the results of SELECT are lazy")
+        };
+        assert!(matches!(
+            rows.next().map(|row| row.map_err(failure)),
+            Some(Err(Error::Limit(_)))
+        ));
     }
 }

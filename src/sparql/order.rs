@@ -46,10 +46,17 @@ pub(super) fn sort_key(term: &Term) -> String {
         Term::Literal(literal) => value_key(literal).unwrap_or_else(|| spelling_key(literal)),
         #[cfg(feature = "rdf-12")]
         Term::Triple(triple) => {
-            let parts = [triple.subject.clone().into(), triple.predicate.clone().into(), triple.object.clone()];
+            let parts = [
+                triple.subject.clone().into(),
+                triple.predicate.clone().into(),
+                triple.object.clone(),
+            ];
             Kind::TripleTerm.key(&parts.each_ref().map(sort_key).join(END))
         }
-        #[allow(unreachable_patterns, reason = "another crate may turn on the triple terms of `oxrdf`")]
+        #[allow(
+            unreachable_patterns,
+            reason = "another crate may turn on the triple terms of `oxrdf`"
+        )]
         other => Kind::TripleTerm.key(&other.to_string()),
     }
 }
@@ -67,7 +74,9 @@ fn value_key(literal: &Literal) -> Option<String> {
         Some(Kind::Moment.key(&[name, &sortable(ticks)].join(END)))
     };
     match ExpressionTerm::from(Term::from(literal.clone())) {
-        ExpressionTerm::IntegerLiteral(_) | ExpressionTerm::DecimalLiteral(_) => decimal_key(literal.value(), 0),
+        ExpressionTerm::IntegerLiteral(_) | ExpressionTerm::DecimalLiteral(_) => {
+            decimal_key(literal.value(), 0)
+        }
         ExpressionTerm::FloatLiteral(number) => double_key(number.into()),
         ExpressionTerm::DoubleLiteral(number) => double_key(number.into()),
         ExpressionTerm::BooleanLiteral(truth) => Some(Kind::Boolean.key(&truth.to_string())),
@@ -90,7 +99,9 @@ fn value_key(literal: &Literal) -> Option<String> {
             | xsd::POSITIVE_INTEGER
             | xsd::NEGATIVE_INTEGER
             | xsd::NON_POSITIVE_INTEGER
-            | xsd::NON_NEGATIVE_INTEGER => decimal_key(literal.value(), 0).filter(|_| !literal.value().contains('.')),
+            | xsd::NON_NEGATIVE_INTEGER => {
+                decimal_key(literal.value(), 0).filter(|_| !literal.value().contains('.'))
+            }
             _ => None,
         },
     }
@@ -99,12 +110,20 @@ fn value_key(literal: &Literal) -> Option<String> {
 /// A duration that is shorter than another from every date is shorter with months of mean length too.
 fn duration_key(lexical: &str) -> Option<String> {
     let literal = Term::from(Literal::new_typed_literal(lexical, xsd::DURATION));
-    let ExpressionTerm::DurationLiteral(duration) = literal.into() else { return None };
+    let ExpressionTerm::DurationLiteral(duration) = literal.into() else {
+        return None;
+    };
     let months = i128::from(duration.years()) * 12 + i128::from(duration.months());
     let hours = i128::from(duration.days()) * 24 + i128::from(duration.hours());
     let seconds = months * SECONDS_PER_MONTH + (hours * 60 + i128::from(duration.minutes())) * 60;
     let ticks = i128::from_be_bytes(duration.seconds().to_be_bytes());
-    Some(Kind::Duration.key(&sortable(seconds.saturating_mul(TICKS_PER_SECOND).saturating_add(ticks))))
+    Some(
+        Kind::Duration.key(&sortable(
+            seconds
+                .saturating_mul(TICKS_PER_SECOND)
+                .saturating_add(ticks),
+        )),
+    )
 }
 
 /// A double stands where the shortest decimal that rounds to it does. Rounding keeps order, so this agrees with `<`.
@@ -129,13 +148,17 @@ fn decimal_key(numeral: &str, exponent: i128) -> Option<String> {
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
-    let magnitude = exponent + digits.trim_start_matches('0').len() as i128 - fraction.len() as i128;
+    let magnitude =
+        exponent + digits.trim_start_matches('0').len() as i128 - fraction.len() as i128;
     let significant = digits.trim_matches('0');
     Some(if significant.is_empty() {
         Kind::Zero.key("")
     } else if numeral.starts_with('-') {
         // All is reversed. The last character sorts after any digit, so that -1 comes after -1.5.
-        let complement: String = significant.bytes().map(|digit| char::from(b'9' - (digit - b'0'))).collect();
+        let complement: String = significant
+            .bytes()
+            .map(|digit| char::from(b'9' - (digit - b'0')))
+            .collect();
         Kind::Negative.key(&format!("{}{complement}~", sortable(-magnitude)))
     } else {
         Kind::Positive.key(&format!("{}{significant}", sortable(magnitude)))

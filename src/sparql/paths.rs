@@ -13,14 +13,21 @@ impl Rewriter {
     /// The pattern for a path between two ends, neither of which is a blank node.
     pub fn path(&mut self, subject: TermPattern, path: Path, object: TermPattern) -> GraphPattern {
         match path {
-            Path::NamedNode(predicate) => {
-                GraphPattern::Bgp { patterns: vec![TriplePattern { subject, predicate: predicate.into(), object }] }
-            }
+            Path::NamedNode(predicate) => GraphPattern::Bgp {
+                patterns: vec![TriplePattern {
+                    subject,
+                    predicate: predicate.into(),
+                    object,
+                }],
+            },
             Path::Reverse(inner) => self.path(object, *inner, subject),
             Path::Sequence(first, second) => {
                 let middle = TermPattern::from(self.fresh_variable());
                 let left = Box::new(self.path(subject, *first, middle.clone()));
-                GraphPattern::Join { left, right: Box::new(self.path(middle, *second, object)) }
+                GraphPattern::Join {
+                    left,
+                    right: Box::new(self.path(middle, *second, object)),
+                }
             }
             Path::Alternative(..) => {
                 let mut branches = Vec::new();
@@ -34,7 +41,11 @@ impl Rewriter {
                 balanced(branches, union)
             }
             _ if reaches_its_start(&path) => with_length_zero(subject, path, object),
-            _ => GraphPattern::Path { subject, path, object },
+            _ => GraphPattern::Path {
+                subject,
+                path,
+                object,
+            },
         }
     }
 }
@@ -53,20 +64,49 @@ fn reaches_its_start(path: &Path) -> bool {
 /// A repetition, whose solutions are a set, with the one that stays at its constant end given apart.
 fn with_length_zero(subject: TermPattern, path: Path, object: TermPattern) -> GraphPattern {
     // One solution for each graph that is searched.
-    let always = GraphPattern::Bgp { patterns: Vec::new() };
-    let (variable, end) = match (&subject, &object) {
-        (TermPattern::Variable(variable), end) | (end, TermPattern::Variable(variable)) => (variable.clone(), end),
-        _ if subject == object && constant(&subject).is_some() => return always,
-        _ => return GraphPattern::Path { subject, path, object },
+    let always = GraphPattern::Bgp {
+        patterns: Vec::new(),
     };
-    let Some(mut end) = constant(end) else { return GraphPattern::Path { subject, path, object } };
+    let (variable, end) = match (&subject, &object) {
+        (TermPattern::Variable(variable), end) | (end, TermPattern::Variable(variable)) => {
+            (variable.clone(), end)
+        }
+        _ if subject == object && constant(&subject).is_some() => return always,
+        _ => {
+            return GraphPattern::Path {
+                subject,
+                path,
+                object,
+            };
+        }
+    };
+    let Some(mut end) = constant(end) else {
+        return GraphPattern::Path {
+            subject,
+            path,
+            object,
+        };
+    };
     seal_within_triple(&mut end);
-    let at_end = GraphPattern::Values { variables: vec![variable], bindings: vec![vec![Some(end)]] };
+    let at_end = GraphPattern::Values {
+        variables: vec![variable],
+        bindings: vec![vec![Some(end)]],
+    };
     let elsewhere = GraphPattern::Filter {
         expr: Expression::Not(Box::new(Expression::Exists(Box::new(at_end.clone())))),
-        inner: Box::new(GraphPattern::Path { subject, path, object }),
+        inner: Box::new(GraphPattern::Path {
+            subject,
+            path,
+            object,
+        }),
     };
-    union(Box::new(GraphPattern::Join { left: Box::new(always), right: Box::new(at_end) }), Box::new(elsewhere))
+    union(
+        Box::new(GraphPattern::Join {
+            left: Box::new(always),
+            right: Box::new(at_end),
+        }),
+        Box::new(elsewhere),
+    )
 }
 
 fn constant(term: &TermPattern) -> Option<GroundTerm> {
@@ -86,7 +126,11 @@ fn constant(term: &TermPattern) -> Option<GroundTerm> {
                 return None;
             };
             let object = constant(object)?;
-            let triple = GroundTriple { subject: subject.clone(), predicate: predicate.clone(), object };
+            let triple = GroundTriple {
+                subject: subject.clone(),
+                predicate: predicate.clone(),
+                object,
+            };
             Some(GroundTerm::Triple(Box::new(triple)))
         }
         _ => None,

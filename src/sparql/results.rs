@@ -36,7 +36,11 @@ pub struct ResultsWriter {
 impl ResultsWriter {
     /// Writes the results of `SELECT` and `ASK` in this format, and graphs as N-Triples.
     pub fn new(format: QueryResultsFormat) -> Self {
-        Self { format, syntax: Syntax::NTriples, prefixes: Vec::new() }
+        Self {
+            format,
+            syntax: Syntax::NTriples,
+            prefixes: Vec::new(),
+        }
     }
 
     /// Writes the graphs of `CONSTRUCT` and `DESCRIBE` in this syntax.
@@ -46,7 +50,10 @@ impl ResultsWriter {
 
     /// Writes graphs with the prefixes that this dataset declares.
     pub fn prefixes_of(self, dataset: &Dataset) -> Self {
-        Self { prefixes: dataset.prefixes.clone(), ..self }
+        Self {
+            prefixes: dataset.prefixes.clone(),
+            ..self
+        }
     }
 
     /// Evaluates the results to their end and writes them. A table is written row by row, so after an error some of it
@@ -57,7 +64,9 @@ impl ResultsWriter {
             QueryResults::Graph(triples) => return self.graph(triples, out),
             QueryResults::Boolean(answer) => {
                 let serializer = QueryResultsSerializer::from_format(self.format);
-                serializer.serialize_boolean_to_writer(&mut out, answer).map_err(unwritten)?;
+                serializer
+                    .serialize_boolean_to_writer(&mut out, answer)
+                    .map_err(unwritten)?;
                 false
             }
             QueryResults::Solutions(rows) if self.format == QueryResultsFormat::Xml => {
@@ -66,7 +75,10 @@ impl ResultsWriter {
             }
             QueryResults::Solutions(rows) => {
                 self.table(rows, &mut out)?;
-                matches!(self.format, QueryResultsFormat::Tsv | QueryResultsFormat::Csv)
+                matches!(
+                    self.format,
+                    QueryResultsFormat::Tsv | QueryResultsFormat::Csv
+                )
             }
         };
         if !ends_line {
@@ -76,7 +88,10 @@ impl ResultsWriter {
     }
 
     fn graph(&self, triples: QueryTripleIter<'_>, out: impl Write + Send) -> Result<(), Error> {
-        let mut graph = Dataset { prefixes: self.prefixes.clone(), ..Dataset::new() };
+        let mut graph = Dataset {
+            prefixes: self.prefixes.clone(),
+            ..Dataset::new()
+        };
         for triple in triples {
             graph.insert_triple(&triple.map_err(failure)?)?;
         }
@@ -86,17 +101,31 @@ impl ResultsWriter {
 
     fn table(&self, rows: QuerySolutionIter<'_>, out: impl Write) -> Result<(), Error> {
         let serializer = QueryResultsSerializer::from_format(self.format);
-        let mut table = serializer.serialize_solutions_to_writer(out, rows.variables().to_vec()).map_err(unwritten)?;
+        let mut table = serializer
+            .serialize_solutions_to_writer(out, rows.variables().to_vec())
+            .map_err(unwritten)?;
         for (row, number) in rows.zip(1_u64..) {
             let row = row.map_err(failure)?;
             let written = if self.format == QueryResultsFormat::Csv {
                 // The library quotes only literals, though an IRI may have a comma too.
-                let fields: Vec<_> = row.iter().map(|(variable, term)| (variable, csv_text(term))).collect();
-                table.serialize(fields.iter().map(|(variable, text)| (*variable, LiteralRef::new_simple_literal(text))))
+                let fields: Vec<_> = row
+                    .iter()
+                    .map(|(variable, term)| (variable, csv_text(term)))
+                    .collect();
+                table.serialize(
+                    fields
+                        .iter()
+                        .map(|(variable, text)| (*variable, LiteralRef::new_simple_literal(text))),
+                )
             } else {
                 table.serialize(&row)
             };
-            written.map_err(|error| unwritten(io::Error::new(error.kind(), format!("row {number}: {error}"))))?;
+            written.map_err(|error| {
+                unwritten(io::Error::new(
+                    error.kind(),
+                    format!("row {number}: {error}"),
+                ))
+            })?;
         }
         table.finish().map_err(unwritten)?;
         Ok(())
@@ -111,11 +140,18 @@ fn csv_text(term: &Term) -> Cow<'_, str> {
         #[cfg(feature = "rdf-12")]
         Term::Triple(triple) => {
             let object = match &triple.object {
-                Term::Literal(literal) => format!("\"{}\"", literal.value().replace('"', "\"\"")).into(),
+                Term::Literal(literal) => {
+                    format!("\"{}\"", literal.value().replace('"', "\"\"")).into()
+                }
                 other => csv_text(other),
             };
             let subject = Term::from(triple.subject.clone());
-            format!("<<( {} {} {object} )>>", csv_text(&subject), triple.predicate.as_str()).into()
+            format!(
+                "<<( {} {} {object} )>>",
+                csv_text(&subject),
+                triple.predicate.as_str()
+            )
+            .into()
         }
         other => other.to_string().into(),
     }
@@ -128,10 +164,12 @@ struct XmlText<W>(W);
 impl<W: Write> Write for XmlText<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let text = String::from_utf8_lossy(bytes);
-        let is_forbidden =
-            |c: &char| matches!(c, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}');
+        let is_forbidden = |c: &char| matches!(c, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}');
         if let Some(character) = text.chars().find(is_forbidden) {
-            let cause = format!("XML cannot hold the character U+{:04X}; choose another format", u32::from(character));
+            let cause = format!(
+                "XML cannot hold the character U+{:04X}; choose another format",
+                u32::from(character)
+            );
             return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
         }
         if text.contains('\r') {
@@ -150,6 +188,10 @@ impl<W: Write> Write for XmlText<W> {
 fn unwritten(error: io::Error) -> Error {
     match error.kind() {
         io::ErrorKind::BrokenPipe => OutputError::ClosedPipe.into(),
-        _ => OutputError::Io { output: "the output".into(), error }.into(),
+        _ => OutputError::Io {
+            output: "the output".into(),
+            error,
+        }
+        .into(),
     }
 }

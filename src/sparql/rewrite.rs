@@ -33,16 +33,29 @@ struct VariableGraph {
 
 /// Rewrites the query and gives the evaluator for it, or says why it cannot be run.
 pub(super) fn query(query: &mut Query) -> Result<QueryEvaluator, String> {
-    let (Query::Select { pattern, dataset, .. }
-    | Query::Construct { pattern, dataset, .. }
-    | Query::Describe { pattern, dataset, .. }
-    | Query::Ask { pattern, dataset, .. }) = query;
+    let (Query::Select {
+        pattern, dataset, ..
+    }
+    | Query::Construct {
+        pattern, dataset, ..
+    }
+    | Query::Describe {
+        pattern, dataset, ..
+    }
+    | Query::Ask {
+        pattern, dataset, ..
+    }) = query;
     // A graph that `FROM NAMED` names twice is still one graph.
     if let Some(named) = dataset.as_mut().and_then(|dataset| dataset.named.as_mut()) {
         let mut seen = HashSet::new();
         named.retain(|graph| seen.insert(graph.clone()));
     }
-    let mut rewriter = Rewriter { evaluator: Helper::evaluator(), depth: 0, names: 0, graph: None };
+    let mut rewriter = Rewriter {
+        evaluator: Helper::evaluator(),
+        depth: 0,
+        names: 0,
+        graph: None,
+    };
     rewriter.pattern(pattern)?;
     Ok(rewriter.evaluator)
 }
@@ -59,7 +72,11 @@ impl Rewriter {
                     *pattern = joins::in_greedy_order(take(patterns));
                 }
             }
-            GraphPattern::Path { subject, path, object } => {
+            GraphPattern::Path {
+                subject,
+                path,
+                object,
+            } => {
                 name_blank_nodes(subject);
                 name_blank_nodes(object);
                 *pattern = self.path(subject.clone(), path.clone(), object.clone());
@@ -76,32 +93,46 @@ impl Rewriter {
                 self.pattern(left)?;
                 self.pattern(right)?;
             }
-            GraphPattern::LeftJoin { left, right, expression } => {
+            GraphPattern::LeftJoin {
+                left,
+                right,
+                expression,
+            } => {
                 self.pattern(left)?;
                 self.pattern(right)?;
-                *expression = expression.take().map(|condition| self.expression(condition, Form::Value)).transpose()?;
+                *expression = expression
+                    .take()
+                    .map(|condition| self.expression(condition, Form::Value))
+                    .transpose()?;
             }
             GraphPattern::Filter { inner, expr } => {
                 self.pattern(inner)?;
                 *expr = self.expression(take_expression(expr), Form::Value)?;
             }
-            GraphPattern::Extend { inner, expression, .. } => {
+            GraphPattern::Extend {
+                inner, expression, ..
+            } => {
                 self.pattern(inner)?;
                 *expression = self.binding(take_expression(expression))?;
             }
             GraphPattern::OrderBy { inner, expression } => {
                 self.pattern(inner)?;
                 for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
-                    *key = Helper::SortKey.call([self.expression(take_expression(key), Form::Term)?]);
+                    *key =
+                        Helper::SortKey.call([self.expression(take_expression(key), Form::Term)?]);
                 }
             }
-            GraphPattern::Group { inner, aggregates, .. } => {
+            GraphPattern::Group {
+                inner, aggregates, ..
+            } => {
                 self.pattern(inner)?;
                 for (variable, aggregate) in take(aggregates) {
                     aggregates.push((variable, self.aggregate(aggregate, inner)?));
                 }
             }
-            GraphPattern::Graph { name, inner } => *pattern = self.in_graph(name.clone(), take(inner))?,
+            GraphPattern::Graph { name, inner } => {
+                *pattern = self.in_graph(name.clone(), take(inner))?
+            }
             GraphPattern::Project { inner, variables } => {
                 if let Some(graph) = &mut self.graph {
                     graph.has_subquery = true;
@@ -109,29 +140,55 @@ impl Rewriter {
                 }
                 self.pattern(inner)?;
             }
-            GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } | GraphPattern::Slice { inner, .. } => {
-                self.pattern(inner)?
-            }
+            GraphPattern::Distinct { inner }
+            | GraphPattern::Reduced { inner }
+            | GraphPattern::Slice { inner, .. } => self.pattern(inner)?,
             GraphPattern::Service { silent: true, .. } => {}
             // Under `EXISTS` or `MINUS` the evaluator would swallow its own error.
-            GraphPattern::Service { name, .. } => return Err(format!("the service {name} is not supported")),
+            GraphPattern::Service { name, .. } => {
+                return Err(format!("the service {name} is not supported"));
+            }
         }
         Ok(())
     }
 
     /// A subquery under `GRAPH ?g` is evaluated once for each graph. The evaluator would run it once, over them all.
-    fn in_graph(&mut self, name: NamedNodePattern, mut inner: Box<GraphPattern>) -> Result<GraphPattern, String> {
+    fn in_graph(
+        &mut self,
+        name: NamedNodePattern,
+        mut inner: Box<GraphPattern>,
+    ) -> Result<GraphPattern, String> {
         let is_variable = matches!(name, NamedNodePattern::Variable(_));
-        let graph = is_variable.then(|| VariableGraph { alias: self.fresh_variable(), has_subquery: false });
+        let graph = is_variable.then(|| VariableGraph {
+            alias: self.fresh_variable(),
+            has_subquery: false,
+        });
         let enclosing = replace(&mut self.graph, graph);
         self.pattern(&mut inner)?;
-        let Some(VariableGraph { alias, has_subquery: true }) = replace(&mut self.graph, enclosing) else {
+        let Some(VariableGraph {
+            alias,
+            has_subquery: true,
+        }) = replace(&mut self.graph, enclosing)
+        else {
             return Ok(GraphPattern::Graph { name, inner });
         };
-        let each_graph = Box::new(GraphPattern::Graph { name: name.clone(), inner: Box::default() });
-        let aliased = GraphPattern::Extend { inner: each_graph, variable: alias.clone(), expression: name.into() };
-        let within = GraphPattern::Graph { name: alias.into(), inner };
-        Ok(GraphPattern::Lateral { left: Box::new(aliased), right: Box::new(within) })
+        let each_graph = Box::new(GraphPattern::Graph {
+            name: name.clone(),
+            inner: Box::default(),
+        });
+        let aliased = GraphPattern::Extend {
+            inner: each_graph,
+            variable: alias.clone(),
+            expression: name.into(),
+        };
+        let within = GraphPattern::Graph {
+            name: alias.into(),
+            inner,
+        };
+        Ok(GraphPattern::Lateral {
+            left: Box::new(aliased),
+            right: Box::new(within),
+        })
     }
 
     /// A chain of `UNION`.
@@ -188,5 +245,8 @@ pub(super) fn balanced<T>(mut operands: Vec<T>, operator: fn(Box<T>, Box<T>) -> 
         return operands.remove(0);
     }
     let right = operands.split_off(operands.len() / 2);
-    operator(Box::new(balanced(operands, operator)), Box::new(balanced(right, operator)))
+    operator(
+        Box::new(balanced(operands, operator)),
+        Box::new(balanced(right, operator)),
+    )
 }

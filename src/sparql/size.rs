@@ -50,7 +50,8 @@ impl Size {
         let mut announced = None;
         let mut is_after_operand = false;
         while !rest.is_empty() {
-            let (token, length) = next_token(rest, content == Content::Expression && is_after_operand);
+            let (token, length) =
+                next_token(rest, content == Content::Expression && is_after_operand);
             is_after_operand = matches!(token, Token::Close | Token::Term)
                 || matches!(token, Token::Word(word) if !word.eq_ignore_ascii_case("DISTINCT"));
             size.tokens += usize::from(match (content, token) {
@@ -74,7 +75,10 @@ impl Size {
                 _ => {}
             }
             if let Some(excess) = size.excess() {
-                return Err(format!("error at {}: {excess}", place(&query[..query.len() - rest.len()])));
+                return Err(format!(
+                    "error at {}: {excess}",
+                    place(&query[..query.len() - rest.len()])
+                ));
             }
             rest = skip_space(&rest[length..]);
         }
@@ -83,9 +87,13 @@ impl Size {
 
     fn excess(self) -> Option<String> {
         if self.nesting > MOST_NESTED {
-            Some(format!("its brackets are nested more than {MOST_NESTED} deep"))
+            Some(format!(
+                "its brackets are nested more than {MOST_NESTED} deep"
+            ))
         } else if self.tokens > MOST_TOKENS {
-            Some(format!("it has more than {MOST_TOKENS} tokens; a list in VALUES or IN may have any length"))
+            Some(format!(
+                "it has more than {MOST_TOKENS} tokens; a list in VALUES or IN may have any length"
+            ))
         } else {
             None
         }
@@ -96,7 +104,10 @@ impl Content {
     /// The content of a bracket that opens here. The bracket takes what was announced for it.
     fn within(self, bracket: &str, announced: &mut Option<Self>) -> Self {
         // The variables of `VALUES` may stand in parentheses before its data.
-        match (bracket, announced.take_if(|&mut content| content != Self::Data || bracket == "{")) {
+        match (
+            bracket,
+            announced.take_if(|&mut content| content != Self::Data || bracket == "{"),
+        ) {
             _ if self == Self::Data => Self::Data,
             ("{", Some(Self::Data)) => Self::Data,
             ("(", Some(Self::Expression)) => Self::Expression,
@@ -109,14 +120,20 @@ impl Content {
 /// The line and column after this text.
 fn place(before: &str) -> String {
     let last_line = before.rsplit('\n').next().unwrap_or_default();
-    format!("{}:{}", before.matches('\n').count() + 1, last_line.chars().count() + 1)
+    format!(
+        "{}:{}",
+        before.matches('\n').count() + 1,
+        last_line.chars().count() + 1
+    )
 }
 
 /// Skips white space and comments.
 fn skip_space(mut text: &str) -> &str {
     text = text.trim_ascii_start();
     while text.starts_with('#') {
-        text = text.trim_start_matches(|c| c != '\n' && c != '\r').trim_ascii_start();
+        text = text
+            .trim_start_matches(|c| c != '\n' && c != '\r')
+            .trim_ascii_start();
     }
     text
 }
@@ -133,11 +150,17 @@ fn next_token(text: &str, expects_operator: bool) -> (Token<'_>, usize) {
         [b'(' | b'{' | b'[', ..] => open(1),
         [b')' | b'}' | b']', ..] => (Token::Close, 1),
         [b',', ..] => (Token::Separator, 1),
-        [b'<', ..] => (Token::Term, text.find('>').map_or(text.len(), |end| end + 1)),
+        [b'<', ..] => (
+            Token::Term,
+            text.find('>').map_or(text.len(), |end| end + 1),
+        ),
         [b'"' | b'\'', ..] => (Token::Term, string_length(text.as_bytes())),
         [b'^', b'^', ..] => (Token::Separator, 2),
         [b'|', b'|', ..] | [b'&', b'&', ..] => (Token::Operator, 2),
-        [b'?' | b'$', name @ ..] => (Token::Term, 1 + name.iter().take_while(|&&byte| is_letter(byte)).count()),
+        [b'?' | b'$', name @ ..] => (
+            Token::Term,
+            1 + name.iter().take_while(|&&byte| is_letter(byte)).count(),
+        ),
         [first, ..] if is_letter(*first) || matches!(first, b':' | b'@') => {
             let length = word_length(text.as_bytes());
             (Token::Word(&text[..length]), length)
@@ -172,7 +195,11 @@ fn word_length(text: &[u8]) -> usize {
 
 /// The length of the string that begins here, with its quotes. One that is never closed takes the rest of the text.
 fn string_length(text: &[u8]) -> usize {
-    let quotes = if text.starts_with(&[text[0]; 3]) { &text[..3] } else { &text[..1] };
+    let quotes = if text.starts_with(&[text[0]; 3]) {
+        &text[..3]
+    } else {
+        &text[..1]
+    };
     let mut length = quotes.len();
     while length < text.len() {
         if text[length..].starts_with(quotes) {

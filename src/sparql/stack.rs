@@ -10,7 +10,11 @@ use super::size::Size;
 /// For what does not depend on the query, such as compiling a regular expression.
 const BASE: usize = 1 << 20;
 /// The frames for one level of the tree take under 3 KiB when optimised, and up to 28 KiB when not.
-const PER_TOKEN: usize = if cfg!(debug_assertions) { 32 << 10 } else { 8 << 10 };
+const PER_TOKEN: usize = if cfg!(debug_assertions) {
+    32 << 10
+} else {
+    8 << 10
+};
 const PER_BRACKET: usize = 8 * PER_TOKEN;
 /// A change of stack costs system calls, so results are computed up to this many at a time.
 const LARGEST_BATCH: usize = 1024;
@@ -22,7 +26,9 @@ pub(super) struct Stack {
 
 impl Stack {
     pub fn for_query(size: Size) -> Self {
-        Self { bytes: BASE + size.nesting * PER_BRACKET + size.tokens * PER_TOKEN }
+        Self {
+            bytes: BASE + size.nesting * PER_BRACKET + size.tokens * PER_TOKEN,
+        }
     }
 
     pub fn run<T>(self, work: impl FnOnce() -> T) -> T {
@@ -31,7 +37,12 @@ impl Stack {
 
     /// Advances and drops lazy results on this much stack.
     pub fn iterate<I: Iterator>(self, results: I) -> impl Iterator<Item = I::Item> {
-        Batches { stack: self, results: Some(results), ready: VecDeque::new(), batch: 1 }
+        Batches {
+            stack: self,
+            results: Some(results),
+            ready: VecDeque::new(),
+            batch: 1,
+        }
     }
 }
 
@@ -50,7 +61,8 @@ impl<I: Iterator> Iterator for Batches<I> {
     fn next(&mut self) -> Option<I::Item> {
         if self.ready.is_empty() && self.results.is_some() {
             self.stack.run(|| {
-                self.ready.extend(self.results.iter_mut().flatten().take(self.batch));
+                self.ready
+                    .extend(self.results.iter_mut().flatten().take(self.batch));
                 if self.ready.len() < self.batch {
                     self.results = None;
                 }

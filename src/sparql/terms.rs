@@ -16,9 +16,13 @@ pub(super) fn seal(term: Term) -> Term {
 }
 
 pub(super) fn unseal(term: Term) -> Term {
-    map_literal(term, |literal| match literal.datatype().as_str().strip_prefix(SEAL) {
-        Some(datatype) => Literal::new_typed_literal(literal.value(), NamedNode::new_unchecked(datatype)),
-        None => literal,
+    map_literal(term, |literal| {
+        match literal.datatype().as_str().strip_prefix(SEAL) {
+            Some(datatype) => {
+                Literal::new_typed_literal(literal.value(), NamedNode::new_unchecked(datatype))
+            }
+            None => literal,
+        }
     })
 }
 
@@ -59,7 +63,11 @@ fn map_literal(term: Term, change: fn(Literal) -> Literal) -> Term {
         Term::Literal(literal) => change(literal).into(),
         #[cfg(feature = "rdf-12")]
         Term::Triple(triple) => {
-            let oxrdf::Triple { subject, predicate, object } = *triple;
+            let oxrdf::Triple {
+                subject,
+                predicate,
+                object,
+            } = *triple;
             oxrdf::Triple::new(subject, predicate, map_literal(object, change)).into()
         }
         other => other,

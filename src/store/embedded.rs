@@ -15,15 +15,22 @@ use crate::{Dataset, Error};
 /// A transaction lives in memory, so a larger difference than this is written in several steps.
 const MOST_IN_A_TRANSACTION: usize = 200_000;
 
-fn graph<'a>(store: &Store, name: impl Into<GraphNameRef<'a>>) -> impl Iterator<Item = Result<Quad, StorageError>> {
+fn graph<'a>(
+    store: &Store,
+    name: impl Into<GraphNameRef<'a>>,
+) -> impl Iterator<Item = Result<Quad, StorageError>> {
     store.quads_for_pattern(None, None, None, Some(name.into()))
 }
 
 pub(crate) fn survey(store: &Store) -> Result<Survey, StorageError> {
-    let mut graphs: Vec<GraphName> = store.named_graphs().map(|name| name.map(Into::into)).collect::<Result<_, _>>()?;
+    let mut graphs: Vec<GraphName> = store
+        .named_graphs()
+        .map(|name| name.map(Into::into))
+        .collect::<Result<_, _>>()?;
     graphs.retain(|name| graph(store, name).next().is_some());
-    let registered =
-        graph(store, REGISTER).map(|quad| quad.map(|quad| quad.subject.into())).collect::<Result<_, _>>()?;
+    let registered = graph(store, REGISTER)
+        .map(|quad| quad.map(|quad| quad.subject.into()))
+        .collect::<Result<_, _>>()?;
     Ok(Survey { graphs, registered })
 }
 
@@ -39,14 +46,25 @@ pub(crate) fn load(store: &Store, quads: impl Iterator<Item = Quad>) -> Result<(
 }
 
 /// The blank nodes keep the store's labels, so that inferences attach to them.
-pub(crate) fn read(store: &Store, sources: &[GraphName], deadline: Deadline) -> Result<Dataset, Error> {
+pub(crate) fn read(
+    store: &Store,
+    sources: &[GraphName],
+    deadline: Deadline,
+) -> Result<Dataset, Error> {
     let mut dataset = Dataset::new();
     dataset.sources.push("the store".into());
-    for (count, quad) in sources.iter().flat_map(|name| graph(store, name)).enumerate() {
+    for (count, quad) in sources
+        .iter()
+        .flat_map(|name| graph(store, name))
+        .enumerate()
+    {
         if count.is_multiple_of(4096) {
             deadline.check()?;
         }
-        dataset.insert_from(0, oxrdf::TripleRef::from(quad?.as_ref()).in_graph(GraphNameRef::DefaultGraph))?;
+        dataset.insert_from(
+            0,
+            oxrdf::TripleRef::from(quad?.as_ref()).in_graph(GraphNameRef::DefaultGraph),
+        )?;
     }
     Ok(dataset)
 }
@@ -61,9 +79,18 @@ fn respell(triples: Vec<Triple>, dictionary: &mut Dictionary) -> Result<HashSet<
         if dictionary.literal(o).is_some() && dictionary.spelling(o).ends_with('>') {
             if let Entry::Vacant(spelling) = spellings.entry(o) {
                 let key = NamedNode::new_unchecked(format!("urn:{}", o.0));
-                scratch.insert(QuadRef::new(&key, &key, &dictionary.term(o), GraphNameRef::DefaultGraph))?;
-                let stored = scratch.quads_for_pattern(Some((&key).into()), None, None, None).next().transpose()?;
-                spelling.insert(stored.map_or(Ok(o), |quad| dictionary.intern(quad.object.as_ref()))?);
+                scratch.insert(QuadRef::new(
+                    &key,
+                    &key,
+                    &dictionary.term(o),
+                    GraphNameRef::DefaultGraph,
+                ))?;
+                let stored = scratch
+                    .quads_for_pattern(Some((&key).into()), None, None, None)
+                    .next()
+                    .transpose()?;
+                spelling
+                    .insert(stored.map_or(Ok(o), |quad| dictionary.intern(quad.object.as_ref()))?);
             }
             o = spellings[&o];
         }
@@ -84,7 +111,11 @@ pub(crate) fn replace(
     let (total, mut stale) = (missing.len(), Vec::new());
     for quad in graph(store, target) {
         let quad = quad?;
-        let terms = [quad.subject.clone().into(), Term::from(quad.predicate.clone()), quad.object.clone()];
+        let terms = [
+            quad.subject.clone().into(),
+            Term::from(quad.predicate.clone()),
+            quad.object.clone(),
+        ];
         let ids = terms.map(|term| dictionary.find(term.as_ref()).unwrap_or(TermId::NONE));
         stale.extend((!missing.remove(&ids)).then_some(quad));
     }
@@ -95,7 +126,9 @@ pub(crate) fn replace(
         store.insert(QuadRef::new(target, rdf::TYPE, INFERENCES, REGISTER))?;
     }
     let name = dictionary.intern(target.into())?;
-    let new = missing.iter().filter_map(|&triple| dictionary.quad(triple, name));
+    let new = missing
+        .iter()
+        .filter_map(|&triple| dictionary.quad(triple, name));
     if stale.len() + missing.len() <= MOST_IN_A_TRANSACTION {
         let mut transaction = store.start_transaction()?;
         stale.iter().for_each(|quad| transaction.remove(quad));

@@ -49,7 +49,10 @@ impl Scope {
 
     /// As [`Closure::tautologies`](crate::Closure::tautologies).
     pub fn tautologies(self, tautologies: bool) -> Self {
-        Self { tautologies, ..self }
+        Self {
+            tautologies,
+            ..self
+        }
     }
 }
 
@@ -105,7 +108,12 @@ impl Survey {
 
     /// Refuses what would overwrite asserted statements or read inferences as input. `loading` are the graphs of the
     /// statements that are about to be added.
-    pub fn check(&self, target: &NamedNode, scope: &Scope, loading: &[GraphName]) -> Result<(), StoreError> {
+    pub fn check(
+        &self,
+        target: &NamedNode,
+        scope: &Scope,
+        loading: &[GraphName],
+    ) -> Result<(), StoreError> {
         let refuse = |why: String| Err(StoreError::Refused(crate::printable(&why).into_owned()));
         let name = GraphName::from(target.clone());
         if NamedNode::new(target.as_str()).is_err() || *target == REGISTER {
@@ -114,22 +122,38 @@ impl Survey {
             return refuse(format!(
                 "the graph {target} holds asserted statements; name an empty one for the inferences"
             ));
-        } else if let Some(graph) = scope.sources.iter().chain(loading).find(|&g| *g == name || self.is_ours(g)) {
-            return refuse(format!("the graph {graph} is for inferences, so it cannot be input"));
+        } else if let Some(graph) = scope
+            .sources
+            .iter()
+            .chain(loading)
+            .find(|&g| *g == name || self.is_ours(g))
+        {
+            return refuse(format!(
+                "the graph {graph} is for inferences, so it cannot be input"
+            ));
         }
-        let is_there =
-            |graph: &&GraphName| graph.is_default_graph() || self.graphs.iter().chain(loading).any(|g| g == *graph);
+        let is_there = |graph: &&GraphName| {
+            graph.is_default_graph() || self.graphs.iter().chain(loading).any(|g| g == *graph)
+        };
         scope
             .sources
             .iter()
             .find(|graph| !is_there(graph))
-            .map_or(Ok(()), |graph| refuse(format!("the store has no graph {graph}")))
+            .map_or(Ok(()), |graph| {
+                refuse(format!("the store has no graph {graph}"))
+            })
     }
 
     /// The graphs to read, once those of `loading` are there too.
     pub fn sources(&self, scope: &Scope, loading: &[GraphName]) -> Vec<GraphName> {
-        let all = [GraphName::DefaultGraph].into_iter().chain(self.graphs.iter().chain(loading).cloned());
-        let mut sources: Vec<GraphName> = if scope.sources.is_empty() { all.collect() } else { scope.sources.clone() };
+        let all = [GraphName::DefaultGraph]
+            .into_iter()
+            .chain(self.graphs.iter().chain(loading).cloned());
+        let mut sources: Vec<GraphName> = if scope.sources.is_empty() {
+            all.collect()
+        } else {
+            scope.sources.clone()
+        };
         let mut seen = std::collections::HashSet::new();
         sources.retain(|graph| !self.is_ours(graph) && seen.insert(graph.clone()));
         sources

@@ -21,24 +21,39 @@ pub(crate) fn portable(dataset: &Dataset, schema: bool) -> impl Iterator<Item = 
     };
     let mut digest = Sha256::new();
     for (triple, graph) in statements() {
-        let terms = triple.into_iter().chain((graph != TermId::NONE).then_some(graph));
+        let terms = triple
+            .into_iter()
+            .chain((graph != TermId::NONE).then_some(graph));
         if terms.clone().any(|term| dictionary.has_blank(term)) {
             terms.for_each(|term| digest.update(dictionary.spelling(term)));
             digest.update("\n");
         }
     }
-    let scope: String = digest.finalize().iter().take(10).map(|byte| format!("{byte:02x}")).collect();
-    let scoped = move |node: &mut BlankNode| *node = BlankNode::new_unchecked(format!("f{scope}_{}", node.as_str()));
-    statements().filter_map(|(triple, graph)| dictionary.quad(triple, graph)).map(move |mut quad| {
-        visit_blanks(&mut quad.subject, &mut quad.object, &scoped);
-        if let oxrdf::GraphName::BlankNode(node) = &mut quad.graph_name {
-            scoped(node);
-        }
-        quad
-    })
+    let scope: String = digest
+        .finalize()
+        .iter()
+        .take(10)
+        .map(|byte| format!("{byte:02x}"))
+        .collect();
+    let scoped = move |node: &mut BlankNode| {
+        *node = BlankNode::new_unchecked(format!("f{scope}_{}", node.as_str()))
+    };
+    statements()
+        .filter_map(|(triple, graph)| dictionary.quad(triple, graph))
+        .map(move |mut quad| {
+            visit_blanks(&mut quad.subject, &mut quad.object, &scoped);
+            if let oxrdf::GraphName::BlankNode(node) = &mut quad.graph_name {
+                scoped(node);
+            }
+            quad
+        })
 }
 
-fn visit_blanks(subject: &mut NamedOrBlankNode, object: &mut Term, visit: &impl Fn(&mut BlankNode)) {
+fn visit_blanks(
+    subject: &mut NamedOrBlankNode,
+    object: &mut Term,
+    visit: &impl Fn(&mut BlankNode),
+) {
     if let NamedOrBlankNode::BlankNode(node) = subject {
         visit(node);
     }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::io::{BufReader, Write};
 
-use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsParser, ReaderQueryResultsParserOutput};
+use oxigraph::sparql::results::{
+    QueryResultsFormat, QueryResultsParser, ReaderQueryResultsParserOutput,
+};
 use oxrdf::{GraphName, NamedNode, Quad, Term, TripleRef};
 use sha2::{Digest, Sha256};
 
@@ -18,27 +20,36 @@ const REQUEST: usize = 16 << 20;
 
 fn graph_names(client: &Client<'_>, query: &str) -> Result<Vec<GraphName>, Error> {
     let unreadable = |cause: String| {
-        StoreError::Server(crate::printable(&format!("cannot read the server's list of graphs: {cause}")).into())
+        StoreError::Server(
+            crate::printable(&format!("cannot read the server's list of graphs: {cause}")).into(),
+        )
     };
-    let reply =
-        QueryResultsParser::from_format(QueryResultsFormat::Json).for_reader(BufReader::new(client.select(query)?));
-    let ReaderQueryResultsParserOutput::Solutions(rows) = reply.map_err(|error| unreadable(error.to_string()))? else {
+    let reply = QueryResultsParser::from_format(QueryResultsFormat::Json)
+        .for_reader(BufReader::new(client.select(query)?));
+    let ReaderQueryResultsParserOutput::Solutions(rows) =
+        reply.map_err(|error| unreadable(error.to_string()))?
+    else {
         return Err(unreadable("it is not a table".into()).into());
     };
     let mut names = Vec::new();
     for row in rows {
-        names.extend(match row.map_err(|error| unreadable(error.to_string()))?.get("g") {
-            Some(Term::NamedNode(name)) => Some(GraphName::from(name.clone())),
-            Some(Term::BlankNode(name)) => Some(name.clone().into()),
-            _ => None,
-        });
+        names.extend(
+            match row.map_err(|error| unreadable(error.to_string()))?.get("g") {
+                Some(Term::NamedNode(name)) => Some(GraphName::from(name.clone())),
+                Some(Term::BlankNode(name)) => Some(name.clone().into()),
+                _ => None,
+            },
+        );
     }
     Ok(names)
 }
 
 pub(crate) fn survey(client: &Client<'_>) -> Result<Survey, Error> {
     let graphs = graph_names(client, "SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }")?;
-    let registered = graph_names(client, &format!("SELECT ?g WHERE {{ GRAPH {REGISTER} {{ ?g a {INFERENCES} }} }}"))?;
+    let registered = graph_names(
+        client,
+        &format!("SELECT ?g WHERE {{ GRAPH {REGISTER} {{ ?g a {INFERENCES} }} }}"),
+    )?;
     Ok(Survey { graphs, registered })
 }
 
@@ -49,20 +60,35 @@ pub(crate) fn load(client: &Client<'_>, quads: impl Iterator<Item = Quad>) -> Re
     for quad in quads {
         let has_blank = quad.subject.is_blank_node() || quad.object.is_blank_node();
         let key = (has_blank, quad.graph_name.to_string());
-        let (graph, body) = bodies.entry(key).or_insert_with(|| (quad.graph_name.clone(), Vec::new()));
+        let (graph, body) = bodies
+            .entry(key)
+            .or_insert_with(|| (quad.graph_name.clone(), Vec::new()));
         writeln!(body, "{} .", TripleRef::from(quad.as_ref())).expect("a vector takes any bytes");
         if !has_blank && body.len() >= REQUEST {
             client.post(graph, &std::mem::take(body), Repeat::Safe)?;
         }
     }
-    bodies.into_iter().try_for_each(|((has_blank, _), (graph, body))| {
-        client.post(&graph, &body, if has_blank { Repeat::Unsafe } else { Repeat::Safe })
-    })
+    bodies
+        .into_iter()
+        .try_for_each(|((has_blank, _), (graph, body))| {
+            client.post(
+                &graph,
+                &body,
+                if has_blank {
+                    Repeat::Unsafe
+                } else {
+                    Repeat::Safe
+                },
+            )
+        })
 }
 
 /// Each graph is a document of its own, so a blank node that two graphs share is read as two.
 pub(crate) fn read(client: &Client<'_>, sources: &[GraphName]) -> Result<Dataset, Error> {
-    let mut loader = Loader::new().syntax(Syntax::NTriples).follow_imports(false).translate_daml(false);
+    let mut loader = Loader::new()
+        .syntax(Syntax::NTriples)
+        .follow_imports(false)
+        .translate_daml(false);
     loader = loader.timeout(client.deadline.left());
     for graph in sources {
         loader = loader.read(&format!("the server's graph {graph}"), client.get(graph)?)?;
@@ -82,7 +108,11 @@ pub(crate) fn replace(
         return client.update(&format!("DROP SILENT GRAPH {target}"), Repeat::Safe);
     }
     // The name is the same on every run, so that the next one clears what a killed one left.
-    let digest: String = Sha256::digest(target.as_str()).iter().take(8).map(|byte| format!("{byte:02x}")).collect();
+    let digest: String = Sha256::digest(target.as_str())
+        .iter()
+        .take(8)
+        .map(|byte| format!("{byte:02x}"))
+        .collect();
     let staging = GraphName::from(NamedNode::new_unchecked(format!("{OURS}staging:{digest}")));
     let clear = format!("DROP SILENT GRAPH {staging}");
     client.update(&clear, Repeat::Safe)?;
@@ -91,7 +121,11 @@ pub(crate) fn replace(
         let [s, p, o] = triple.map(|term| dictionary.spelling(term));
         writeln!(body, "{s} {p} {o} .").expect("a vector takes any bytes");
         let is_due = body.len() >= REQUEST || at + 1 == triples.len();
-        if is_due { client.post(&staging, &std::mem::take(&mut body), Repeat::Safe) } else { Ok(()) }
+        if is_due {
+            client.post(&staging, &std::mem::take(&mut body), Repeat::Safe)
+        } else {
+            Ok(())
+        }
     });
     if uploaded.is_err() {
         // The upload's own failure is the one to report.
@@ -99,8 +133,14 @@ pub(crate) fn replace(
         return uploaded;
     }
     if !is_ours_by_name(&target.clone().into()) {
-        client.update(&format!("INSERT DATA {{ GRAPH {REGISTER} {{ {target} a {INFERENCES} }} }}"), Repeat::Safe)?;
+        client.update(
+            &format!("INSERT DATA {{ GRAPH {REGISTER} {{ {target} a {INFERENCES} }} }}"),
+            Repeat::Safe,
+        )?;
     }
     // If only the reply were lost, a second move would put an empty graph in the place of the first.
-    client.update(&format!("MOVE GRAPH {staging} TO GRAPH {target}"), Repeat::Unsafe)
+    client.update(
+        &format!("MOVE GRAPH {staging} TO GRAPH {target}"),
+        Repeat::Unsafe,
+    )
 }

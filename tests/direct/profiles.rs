@@ -7,11 +7,26 @@ use crate::support::declared;
 #[test]
 fn each_construct_is_in_the_right_profiles() {
     for (text, expected) in [
-        (":A rdfs:subClassOf :B . :a a :A ; :p :b ; :u 'x'", "DL EL QL RL"),
-        (":A rdfs:subClassOf [R :p ; owl:someValuesFrom :B]", "DL EL QL"),
-        ("[R :p ; owl:someValuesFrom :B] rdfs:subClassOf :A", "DL EL RL"),
-        ("[R [ owl:inverseOf :p ] ; owl:someValuesFrom owl:Thing] rdfs:subClassOf :A", "DL QL RL"),
-        (":A rdfs:subClassOf [R :p ; owl:someValuesFrom [R :p ; owl:hasValue :a]]", "DL EL"),
+        (
+            ":A rdfs:subClassOf :B . :a a :A ; :p :b ; :u 'x'",
+            "DL EL QL RL",
+        ),
+        (
+            ":A rdfs:subClassOf [R :p ; owl:someValuesFrom :B]",
+            "DL EL QL",
+        ),
+        (
+            "[R :p ; owl:someValuesFrom :B] rdfs:subClassOf :A",
+            "DL EL RL",
+        ),
+        (
+            "[R [ owl:inverseOf :p ] ; owl:someValuesFrom owl:Thing] rdfs:subClassOf :A",
+            "DL QL RL",
+        ),
+        (
+            ":A rdfs:subClassOf [R :p ; owl:someValuesFrom [R :p ; owl:hasValue :a]]",
+            "DL EL",
+        ),
         (":A rdfs:subClassOf [R :p ; owl:allValuesFrom :B]", "DL RL"),
         (":A rdfs:subClassOf [R :p ; owl:maxCardinality 1]", "DL RL"),
         (":A rdfs:subClassOf [R :p ; owl:maxCardinality 2]", "DL"),
@@ -31,7 +46,10 @@ fn each_construct_is_in_the_right_profiles() {
         (":p a owl:FunctionalProperty", "DL RL"),
         (":p rdfs:subPropertyOf owl:topObjectProperty", "DL EL QL"),
         (":p owl:propertyChainAxiom (:q :r) ; rdfs:range :A", "DL RL"),
-        (":p owl:propertyChainAxiom (:q :r) ; rdfs:range :A . :r rdfs:range :A", "DL EL RL"),
+        (
+            ":p owl:propertyChainAxiom (:q :r) ; rdfs:range :A . :r rdfs:range :A",
+            "DL EL RL",
+        ),
         (":u rdfs:range xsd:boolean", "DL RL"),
         (":u rdfs:range owl:real", "DL EL QL"),
         (":u rdfs:range [D owl:oneOf (1)]", "DL EL"),
@@ -41,17 +59,34 @@ fn each_construct_is_in_the_right_profiles() {
         (":a a :Undeclared", ""),
     ] {
         declared(text, |ontology| {
-            let inside = Profile::ALL.into_iter().filter(|&profile| ontology.is_in(profile) == Decision::Yes);
-            assert_eq!(inside.map(|profile| profile.to_string()).collect::<Vec<_>>().join(" "), expected, "{text}");
+            let inside = Profile::ALL
+                .into_iter()
+                .filter(|&profile| ontology.is_in(profile) == Decision::Yes);
+            assert_eq!(
+                inside
+                    .map(|profile| profile.to_string())
+                    .collect::<Vec<_>>()
+                    .join(" "),
+                expected,
+                "{text}"
+            );
         });
     }
 }
 
 #[test]
 fn a_violation_names_its_triples() {
-    let violations =
-        declared(":A rdfs:subClassOf :B . :p a owl:FunctionalProperty", |ontology| ontology.violations(Profile::El));
+    let violations = declared(
+        ":A rdfs:subClassOf :B . :p a owl:FunctionalProperty",
+        |ontology| ontology.violations(Profile::El),
+    );
     assert_eq!(violations.len(), 1);
-    assert_eq!(violations[0].to_string(), "grammar: OWL 2 EL does not allow FunctionalObjectProperty");
-    assert_eq!(violations[0].turtle, [":p rdf:type owl:FunctionalProperty ."]);
+    assert_eq!(
+        violations[0].to_string(),
+        "grammar: OWL 2 EL does not allow FunctionalObjectProperty"
+    );
+    assert_eq!(
+        violations[0].turtle,
+        [":p rdf:type owl:FunctionalProperty ."]
+    );
 }

@@ -13,9 +13,13 @@ pub const DECLARED: &str = "[] a owl:Ontology . :A a owl:Class . :B a owl:Class 
 
 pub fn turtle(text: &str) -> Dataset {
     // `[R :p` opens a restriction and `[C` an anonymous class, to keep the cases to a line.
-    let text = text.replace("[R ", "[ a owl:Restriction ; owl:onProperty ").replace("[C ", "[ a owl:Class ; ");
+    let text = text
+        .replace("[R ", "[ a owl:Restriction ; owl:onProperty ")
+        .replace("[C ", "[ a owl:Class ; ");
     let text = text.replace("[D ", "[ a rdfs:Datatype ; ");
-    Dataset::new().parse_snippet("case", &format!("@prefix : <http://example.org/> . {text}")).unwrap()
+    Dataset::new()
+        .parse_snippet("case", &format!("@prefix : <http://example.org/> . {text}"))
+        .unwrap()
 }
 
 pub fn name(local: &str) -> NamedNode {
@@ -37,7 +41,9 @@ pub fn check(text: &str) -> Consistency {
 }
 
 pub fn entails(premise: &str, conclusion: &str) -> Answer<Entailment> {
-    declared(premise, |ontology| ontology.entails(&turtle(conclusion)).unwrap())
+    declared(premise, |ontology| {
+        ontology.entails(&turtle(conclusion)).unwrap()
+    })
 }
 
 /// The axioms other than declarations, sorted.
@@ -58,9 +64,23 @@ pub struct Run {
 pub fn run(arguments: &[&str], files: &[(&str, &str)]) -> (Run, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
-        turtle(text).write(owlfull::Output::path(folder.path().join(name))).unwrap();
+        turtle(text)
+            .write(owlfull::Output::path(folder.path().join(name)))
+            .unwrap();
     }
-    let output = Command::new(env!("CARGO_BIN_EXE_owlfull")).args(arguments).current_dir(&folder).output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    (Run { status: output.status.code().unwrap(), stdout, stderr }, folder)
+    let output = Command::new(env!("CARGO_BIN_EXE_owlfull"))
+        .args(arguments)
+        .current_dir(&folder)
+        .output()
+        .unwrap();
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (
+        Run {
+            status: output.status.code().unwrap(),
+            stdout,
+            stderr,
+        },
+        folder,
+    )
 }

@@ -7,8 +7,7 @@ use crate::support::{canonical, read, turtle, written};
 
 #[track_caller]
 fn assert_translates(old: &str, new: &str) {
-    let prefixes =
-        "@prefix d: <http://www.daml.org/2001/03/daml+oil#> . @prefix x: <http://www.w3.org/2000/10/XMLSchema#> .";
+    let prefixes = "@prefix d: <http://www.daml.org/2001/03/daml+oil#> . @prefix x: <http://www.w3.org/2000/10/XMLSchema#> .";
     let (old, new) = (turtle(&format!("{prefixes} {old}")), turtle(new));
     assert_eq!(canonical(&old), canonical(&new));
     assert!(old.warnings()[0].contains("translated") && new.warnings().is_empty());
@@ -56,18 +55,37 @@ fn collections_are_lists_unless_translation_is_off() {
     let body = "<C rdf:about='a'><d:oneOf xmlns:d='http://www.daml.org/2001/03/daml+oil#' rdf:parseType='daml:collection'>\
                 <C rdf:about='b'/></d:oneOf></C>";
     let text = document("", body);
-    assert_eq!(canonical(&read("x.daml", &text).unwrap()), canonical(&turtle(":a a :C ; owl:oneOf (:b) . :b a :C")));
-    let kept = Loader::new().translate_daml(false).read("x.daml", text.as_bytes()).unwrap().finish().unwrap();
+    assert_eq!(
+        canonical(&read("x.daml", &text).unwrap()),
+        canonical(&turtle(":a a :C ; owl:oneOf (:b) . :b a :C"))
+    );
+    let kept = Loader::new()
+        .translate_daml(false)
+        .read("x.daml", text.as_bytes())
+        .unwrap()
+        .finish()
+        .unwrap();
     assert!(kept.len() == 2 && kept.warnings().is_empty());
-    assert!(String::from_utf8(written(&kept, Syntax::NTriples)).unwrap().contains("daml+oil#oneOf"));
+    assert!(
+        String::from_utf8(written(&kept, Syntax::NTriples))
+            .unwrap()
+            .contains("daml+oil#oneOf")
+    );
 }
 
 #[test]
 fn a_modern_input_beside_an_old_one_is_left_alone() {
     let modern = "<urn:r> <http://www.w3.org/2002/07/owl#cardinality> \"1\" .\n";
     let old = "<urn:a> <http://www.w3.org/2002/07/owl#sameClassAs> <urn:b> .\n";
-    let both =
-        Loader::new().read("old", old.as_bytes()).unwrap().read("new", modern.as_bytes()).unwrap().finish().unwrap();
-    assert!(canonical(&both).is_superset(&canonical(&Dataset::parse(modern, Syntax::NTriples).unwrap())));
+    let both = Loader::new()
+        .read("old", old.as_bytes())
+        .unwrap()
+        .read("new", modern.as_bytes())
+        .unwrap()
+        .finish()
+        .unwrap();
+    assert!(canonical(&both).is_superset(&canonical(
+        &Dataset::parse(modern, Syntax::NTriples).unwrap()
+    )));
     assert_eq!(both.warnings().len(), 1);
 }

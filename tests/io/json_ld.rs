@@ -6,10 +6,13 @@ use owlfull::{Dataset, Loader};
 
 use crate::support::{canonical, turtle};
 
-const CONTEXT: &str = r#"{"@context": {"@vocab": "http://example.org/", "knows": {"@type": "@id"}}}"#;
+const CONTEXT: &str =
+    r#"{"@context": {"@vocab": "http://example.org/", "knows": {"@type": "@id"}}}"#;
 
 fn document(context: &str) -> String {
-    format!(r#"{{"@context": "{context}", "@id": "http://example.org/a", "knows": "http://example.org/b"}}"#)
+    format!(
+        r#"{{"@context": "{context}", "@id": "http://example.org/a", "knows": "http://example.org/b"}}"#
+    )
 }
 
 #[test]
@@ -23,13 +26,29 @@ fn a_context_comes_from_an_option_a_catalog_or_a_file_beside() {
     let expected = canonical(&turtle(":a :knows :b"));
     for iri in ["https://vocabulary.example", "https://vocabulary.example/"] {
         let loader = Loader::new().context("https://vocabulary.example", &copy);
-        assert_eq!(canonical(&loader.read("-", document(iri).as_bytes()).and_then(Loader::finish).unwrap()), expected);
+        assert_eq!(
+            canonical(
+                &loader
+                    .read("-", document(iri).as_bytes())
+                    .and_then(Loader::finish)
+                    .unwrap()
+            ),
+            expected
+        );
     }
-    assert_eq!(canonical(&Dataset::load(write("near.jsonld", &document("copy.jsonld"))).unwrap()), expected);
+    assert_eq!(
+        canonical(&Dataset::load(write("near.jsonld", &document("copy.jsonld"))).unwrap()),
+        expected
+    );
 
     let remote = write("remote.jsonld", &document("https://vocabulary.example/"));
     let error = Dataset::load(&remote).unwrap_err();
-    assert!(error.cause().contains("--context https://vocabulary.example/=FILE"), "{error}");
+    assert!(
+        error
+            .cause()
+            .contains("--context https://vocabulary.example/=FILE"),
+        "{error}"
+    );
     let entry = "<uri name='https://vocabulary.example/' uri='copy.jsonld'/>";
     write(
         "catalog-v001.xml",
@@ -39,18 +58,34 @@ fn a_context_comes_from_an_option_a_catalog_or_a_file_beside() {
 
     // Text that came from no file may not name one.
     let named = document(&format!("file://{}", copy.display()));
-    assert!(Loader::new().read("-", named.as_bytes()).err().unwrap().cause().contains("nothing is fetched"));
+    assert!(
+        Loader::new()
+            .read("-", named.as_bytes())
+            .err()
+            .unwrap()
+            .cause()
+            .contains("nothing is fetched")
+    );
 }
 
 #[test]
 fn a_fault_in_a_copy_names_the_copy() {
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("copy.jsonld");
-    let load =
-        || Loader::new().context("urn:context", &copy).read("-", document("urn:context").as_bytes()).err().unwrap();
+    let load = || {
+        Loader::new()
+            .context("urn:context", &copy)
+            .read("-", document("urn:context").as_bytes())
+            .err()
+            .unwrap()
+    };
     assert!(load().input().ends_with("copy.jsonld") && load().io_error().is_some());
     fs::write(&copy, "[".repeat(10_000)).unwrap();
-    assert!(load().input().ends_with("copy.jsonld") && load().cause().contains("limit of 128"), "{}", load());
+    assert!(
+        load().input().ends_with("copy.jsonld") && load().cause().contains("limit of 128"),
+        "{}",
+        load()
+    );
     fs::write(&copy, r#"{"@context": "urn:context"}"#).unwrap();
     assert!(load().cause().contains("remote context"), "{}", load());
 }

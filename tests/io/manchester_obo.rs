@@ -44,9 +44,16 @@ transitive_over: has_part"#;
 
 /// Whether the graph has these triples, with any nodes for the blank ones.
 fn has(dataset: &Dataset, triples: &str) -> bool {
-    let pattern = turtle(&format!("@prefix obo: <http://purl.obolibrary.org/obo/> . {triples}"));
+    let pattern = turtle(&format!(
+        "@prefix obo: <http://purl.obolibrary.org/obo/> . {triples}"
+    ));
     let reasoner = Reasoner::new(dataset.clone());
-    reasoner.under(Semantics::Simple).entails(&pattern).unwrap().verdict == Entailment::Entailed
+    reasoner
+        .under(Semantics::Simple)
+        .entails(&pattern)
+        .unwrap()
+        .verdict
+        == Entailment::Entailed
 }
 
 #[test]
@@ -61,7 +68,9 @@ fn manchester_gives_the_graph_of_its_axioms() {
             :tom a :Cat ; :age 3"
     ));
     assert!(!has(&dataset, "[] a owl:AllDisjointClasses"));
-    let stated = Loader::new().owl_syntax(OwlSyntax::Manchester).read("-", &b"Class: <urn:A>"[..]);
+    let stated = Loader::new()
+        .owl_syntax(OwlSyntax::Manchester)
+        .read("-", &b"Class: <urn:A>"[..]);
     assert_eq!(stated.and_then(Loader::finish).unwrap().len(), 1);
 }
 
@@ -69,11 +78,24 @@ fn manchester_gives_the_graph_of_its_axioms() {
 fn a_mistake_in_manchester_has_its_line() {
     for (old, new, line, words) in [
         ("DisjointWith:", "DisjointFrom:".into(), 11, "expected"),
-        ("some Fish", format!("some {}Fish", "eats some ".repeat(9_000)), 10, "limit of 250"),
-        ("some Fish", format!("some {}Fish", "(".repeat(9_000)), 10, "limit of 250"),
+        (
+            "some Fish",
+            format!("some {}Fish", "eats some ".repeat(9_000)),
+            10,
+            "limit of 250",
+        ),
+        (
+            "some Fish",
+            format!("some {}Fish", "(".repeat(9_000)),
+            10,
+            "limit of 250",
+        ),
     ] {
         let error = read("x.omn", MANCHESTER.replace(old, &new)).unwrap_err();
-        assert!(error.line() == Some(line) && error.cause().contains(words), "{error}");
+        assert!(
+            error.line() == Some(line) && error.cause().contains(words),
+            "{error}"
+        );
     }
 }
 
@@ -95,7 +117,10 @@ fn obo_gives_all_its_axioms() {
     }
     assert!(!has(&dataset, "[] owl:someValuesFrom obo:P_5"));
     for ending in ["\r\n", "\r"] {
-        assert_eq!(canonical(&read("-", OBO.replace('\n', ending)).unwrap()), canonical(&dataset));
+        assert_eq!(
+            canonical(&read("-", OBO.replace('\n', ending)).unwrap()),
+            canonical(&dataset)
+        );
     }
 }
 
@@ -103,15 +128,33 @@ fn obo_gives_all_its_axioms() {
 fn obo_loses_no_line_in_silence() {
     let load = |line: &str, policy| {
         let text = OBO.replace("is_a: P:2 ! animal", line);
-        Loader::new().on_error(policy).read("x.obo", text.as_bytes()).and_then(Loader::finish)
+        Loader::new()
+            .on_error(policy)
+            .read("x.obo", text.as_bytes())
+            .and_then(Loader::finish)
     };
-    for axiom in ["is_a:", "is_a: P:2 P:3", "relationship: part_of", "nonsense"] {
-        assert_eq!(load(axiom, OnError::Fail).unwrap_err().line(), Some(9), "{axiom}");
+    for axiom in [
+        "is_a:",
+        "is_a: P:2 P:3",
+        "relationship: part_of",
+        "nonsense",
+    ] {
+        assert_eq!(
+            load(axiom, OnError::Fail).unwrap_err().line(),
+            Some(9),
+            "{axiom}"
+        );
         assert_eq!(load(axiom, OnError::Skip).unwrap().gaps().len(), 1);
     }
     let annotated = load("def: no quotes", OnError::Fail).unwrap();
     assert!(annotated.gaps().is_empty() && annotated.warnings()[0].starts_with("x.obo:9: "));
-    assert_eq!(read("x.obo", format!("treat-xrefs-as-is_a: CL\n{OBO}")).unwrap().gaps().len(), 1);
+    assert_eq!(
+        read("x.obo", format!("treat-xrefs-as-is_a: CL\n{OBO}"))
+            .unwrap()
+            .gaps()
+            .len(),
+        1
+    );
 }
 
 #[test]

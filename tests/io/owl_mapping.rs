@@ -66,10 +66,17 @@ fn functional(axioms: &str) -> String {
 }
 
 fn without_declarations(dataset: &Dataset) -> BTreeSet<String> {
-    let kinds = ["#Class>", "#Datatype>", "#ObjectProperty>", "#DatatypeProperty>", "#NamedIndividual>"];
+    let kinds = [
+        "#Class>",
+        "#Datatype>",
+        "#ObjectProperty>",
+        "#DatatypeProperty>",
+        "#NamedIndividual>",
+    ];
     let mut kept = Dataset::new();
     for quad in dataset.quads() {
-        let is_declaration = !quad.subject.is_blank_node() && kinds.iter().any(|kind| quad.to_string().ends_with(kind));
+        let is_declaration = !quad.subject.is_blank_node()
+            && kinds.iter().any(|kind| quad.to_string().ends_with(kind));
         if !is_declaration {
             kept.insert(&quad).unwrap();
         }
@@ -81,20 +88,41 @@ fn without_declarations(dataset: &Dataset) -> BTreeSet<String> {
 fn each_axiom_has_the_triples_of_the_mapping() {
     for [in_functional, in_manchester, triples] in AXIOMS {
         let expected = canonical(&turtle(triples));
-        assert_eq!(canonical(&read("x.ofn", functional(in_functional)).unwrap()), expected, "{in_functional}");
-        let manchester = read("x.omn", format!("Prefix: : <http://example.org/>\n{in_manchester}")).unwrap();
-        assert_eq!(without_declarations(&manchester), expected, "{in_manchester}");
+        assert_eq!(
+            canonical(&read("x.ofn", functional(in_functional)).unwrap()),
+            expected,
+            "{in_functional}"
+        );
+        let manchester = read(
+            "x.omn",
+            format!("Prefix: : <http://example.org/>\n{in_manchester}"),
+        )
+        .unwrap();
+        assert_eq!(
+            without_declarations(&manchester),
+            expected,
+            "{in_manchester}"
+        );
     }
 }
 
 #[test]
 fn a_misshapen_axiom_is_left_out_whole() {
-    for axiom in ["SubClassOf(:A)", "SubClassOf(ObjectUnionOf(:A :B) ObjectSomeValuesFrom(:p))", "SubClassOf(:A \"B\")"]
-    {
+    for axiom in [
+        "SubClassOf(:A)",
+        "SubClassOf(ObjectUnionOf(:A :B) ObjectSomeValuesFrom(:p))",
+        "SubClassOf(:A \"B\")",
+    ] {
         let text = functional(&format!("{axiom}\nSubClassOf(:C :D)"));
         assert_eq!(read("x.ofn", &text).unwrap_err().line(), Some(3), "{axiom}");
-        let dataset =
-            Loader::new().on_error(OnError::Skip).read("x.ofn", text.as_bytes()).and_then(Loader::finish).unwrap();
-        assert_eq!((canonical(&dataset), dataset.gaps().len()), (canonical(&turtle(":C rdfs:subClassOf :D")), 1));
+        let dataset = Loader::new()
+            .on_error(OnError::Skip)
+            .read("x.ofn", text.as_bytes())
+            .and_then(Loader::finish)
+            .unwrap();
+        assert_eq!(
+            (canonical(&dataset), dataset.gaps().len()),
+            (canonical(&turtle(":C rdfs:subClassOf :D")), 1)
+        );
     }
 }

@@ -6,29 +6,47 @@ use crate::support::read;
 const ITS: &str = "xmlns:its='http://www.w3.org/2005/11/its'";
 
 fn rdf_xml(properties: &str) -> String {
-    document("", &format!("<rdf:Description rdf:about='a' rdf:version='1.2' {ITS}>{properties}</rdf:Description>"))
+    document(
+        "",
+        &format!(
+            "<rdf:Description rdf:about='a' rdf:version='1.2' {ITS}>{properties}</rdf:Description>"
+        ),
+    )
 }
 
 #[test]
 #[cfg(not(feature = "rdf-12"))]
 fn without_the_feature_it_is_named_with_the_way_forward() {
     let inputs = [
-        ("x.nt", "<urn:a> <urn:p> <<( <urn:a> <urn:p> <urn:b> )>> .".into()),
+        (
+            "x.nt",
+            "<urn:a> <urn:p> <<( <urn:a> <urn:p> <urn:b> )>> .".into(),
+        ),
         ("x.nt", "<urn:a> <urn:p> \"x\"@ar--rtl .".into()),
         ("x.ttl", "<urn:a> <urn:p> 'x'@ar--rtl .".into()),
         ("x.ttl", "<< <urn:a> <urn:p> 1 >> <urn:q> 2 .".into()),
         ("x.ttl", "<urn:a> <urn:p> 1 {| <urn:q> 2 |} .".into()),
         ("x.ttl", "<urn:a> <urn:p> 1 ~ <urn:r> .".into()),
         ("x.ttl", "VERSION \"1.2\"\n<urn:a> <urn:p> 1 .".into()),
-        ("x.rdf", rdf_xml("<p rdf:parseType='Triple'><C rdf:about='b'/></p>")),
+        (
+            "x.rdf",
+            rdf_xml("<p rdf:parseType='Triple'><C rdf:about='b'/></p>"),
+        ),
         ("x.rdf", rdf_xml("<p rdf:annotation='r'>x</p>")),
         ("x.rdf", rdf_xml("<p xml:lang='ar' its:dir='rtl'>x</p>")),
     ];
     for (name, text) in inputs {
         let error = read(name, &text).unwrap_err();
-        assert!(error.cause().contains("--features rdf-12") && error.line().is_some(), "{text}: {error}");
+        assert!(
+            error.cause().contains("--features rdf-12") && error.line().is_some(),
+            "{text}: {error}"
+        );
     }
-    let directed = read("x.jsonld", r#"{"urn:p": {"@value": "x", "@language": "ar", "@direction": "rtl"}}"#).unwrap();
+    let directed = read(
+        "x.jsonld",
+        r#"{"urn:p": {"@value": "x", "@language": "ar", "@direction": "rtl"}}"#,
+    )
+    .unwrap();
     assert!(directed.warnings()[0].contains("--features rdf-12"));
     assert_eq!(read("x.rdf", rdf_xml("<p>x</p>")).unwrap().len(), 1);
 }
@@ -63,10 +81,18 @@ mod with_the_feature {
     #[test]
     fn a_blank_node_in_a_triple_term_belongs_to_its_file() {
         let text = "<urn:a> <urn:p> <<( _:x <urn:p> _:y )>> .\n_:x <urn:q> <urn:b> .\n";
-        let loader = Loader::new().read("a.nt", text.as_bytes()).unwrap().read("b.ttl", text.as_bytes()).unwrap();
+        let loader = Loader::new()
+            .read("a.nt", text.as_bytes())
+            .unwrap()
+            .read("b.ttl", text.as_bytes())
+            .unwrap();
         let lines = spelled(&loader.finish().unwrap());
-        let blanks =
-            |line: &str| line.split(' ').filter(|word| word.starts_with("_:")).map(String::from).collect::<Vec<_>>();
+        let blanks = |line: &str| {
+            line.split(' ')
+                .filter(|word| word.starts_with("_:"))
+                .map(String::from)
+                .collect::<Vec<_>>()
+        };
         let all: Vec<Vec<String>> = lines.iter().map(|line| blanks(line)).collect();
         assert_eq!((&all[0][0], &all[2][0]), (&all[1][0], &all[3][0]));
         assert_eq!(all.iter().flatten().collect::<BTreeSet<_>>().len(), 4);
@@ -77,8 +103,13 @@ mod with_the_feature {
 
     #[test]
     fn a_direction_is_inherited_in_rdf_xml() {
-        let text = rdf_xml("<p xml:lang='ar' its:dir='rtl' rdf:parseType='Resource'><p>x</p><p xml:lang=''>y</p></p>");
-        assert_eq!(canonical(&read("x.rdf", text).unwrap()), canonical(&turtle(":a :p [ :p 'x'@ar--rtl, 'y' ]")));
+        let text = rdf_xml(
+            "<p xml:lang='ar' its:dir='rtl' rdf:parseType='Resource'><p>x</p><p xml:lang=''>y</p></p>",
+        );
+        assert_eq!(
+            canonical(&read("x.rdf", text).unwrap()),
+            canonical(&turtle(":a :p [ :p 'x'@ar--rtl, 'y' ]"))
+        );
     }
 
     #[test]
@@ -86,27 +117,56 @@ mod with_the_feature {
         let text = "<urn:a> <urn:p> <<( <urn:b c> <urn:p> <urn:d> )>> .";
         for name in ["x.nt", "x.ttl"] {
             assert!(read(name, text).is_err());
-            let kept = Loader::new().on_error(OnError::Keep).read(name, text.as_bytes()).and_then(Loader::finish);
-            assert_eq!(spelled(&kept.unwrap()), ["<urn:a> <urn:p> <<( <urn:b%20c> <urn:p> <urn:d> )>>"]);
+            let kept = Loader::new()
+                .on_error(OnError::Keep)
+                .read(name, text.as_bytes())
+                .and_then(Loader::finish);
+            assert_eq!(
+                spelled(&kept.unwrap()),
+                ["<urn:a> <urn:p> <<( <urn:b%20c> <urn:p> <urn:d> )>>"]
+            );
         }
     }
 
     #[test]
     fn nesting_is_limited() {
         let nested = |depth: usize, closer: &str| {
-            format!("<urn:a> <urn:p> {}<urn:o>{} .", "<<( <urn:s> <urn:p> ".repeat(depth), closer.repeat(depth))
+            format!(
+                "<urn:a> <urn:p> {}<urn:o>{} .",
+                "<<( <urn:s> <urn:p> ".repeat(depth),
+                closer.repeat(depth)
+            )
         };
         let in_xml = |depth| {
             let open = "<p rdf:parseType='Triple'><rdf:Description rdf:about='s'>".repeat(depth);
-            rdf_xml(&format!("{open}<p>x</p>{}", "</rdf:Description></p>".repeat(depth)))
+            rdf_xml(&format!(
+                "{open}<p>x</p>{}",
+                "</rdf:Description></p>".repeat(depth)
+            ))
         };
-        for (name, text) in [("x.nt", nested(64, " )>>")), ("x.ttl", nested(64, " )>>")), ("x.rdf", in_xml(64))] {
+        for (name, text) in [
+            ("x.nt", nested(64, " )>>")),
+            ("x.ttl", nested(64, " )>>")),
+            ("x.rdf", in_xml(64)),
+        ] {
             assert_eq!(read(name, text).unwrap().len(), 1);
         }
-        let deep = [("x.nt", nested(50_000, ")>>")), ("x", nested(50_000, ")>> # c\n")), ("x.rdf", in_xml(50_000))];
+        let deep = [
+            ("x.nt", nested(50_000, ")>>")),
+            ("x", nested(50_000, ")>> # c\n")),
+            ("x.rdf", in_xml(50_000)),
+        ];
         for (name, text) in deep {
-            assert!(read(name, &text).unwrap_err().cause().contains("limit of 64"));
-            let skipping = Loader::new().on_error(OnError::Keep).read(name, text.as_bytes()).and_then(Loader::finish);
+            assert!(
+                read(name, &text)
+                    .unwrap_err()
+                    .cause()
+                    .contains("limit of 64")
+            );
+            let skipping = Loader::new()
+                .on_error(OnError::Keep)
+                .read(name, text.as_bytes())
+                .and_then(Loader::finish);
             assert!(skipping.as_ref().map_or(true, Dataset::is_empty));
         }
     }

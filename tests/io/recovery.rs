@@ -48,16 +48,26 @@ fn a_fault_costs_its_statement_and_invents_nothing() {
         ":a :says { :x :y :z . :x :y :w . } .",
         ":a :p :b } .",
     ];
-    let (before, after) = (":before :p 1 .", ":after :p 'it', \"is\", \"\"\"kept\n\"\"\" .\n:last :p 2 .");
+    let (before, after) = (
+        ":before :p 1 .",
+        ":after :p 'it', \"is\", \"\"\"kept\n\"\"\" .\n:last :p 2 .",
+    );
     for fault in faults {
         for (open, close) in [("", ""), (":g {", "}"), ("GRAPH _:g {", "}"), ("{", "}")] {
             for policy in [OnError::Skip, OnError::Keep] {
-                let dataset =
-                    load(format!("{open}\n{before}\n{fault}\n{after}\n{close}\n:end :p 3 .").as_bytes(), policy);
+                let dataset = load(
+                    format!("{open}\n{before}\n{fault}\n{after}\n{close}\n:end :p 3 .").as_bytes(),
+                    policy,
+                );
                 let expected = trig(&format!("{open} {before} {after} {close} :end :p 3 ."));
                 // A brace in a graph does close it.
                 if !(fault.ends_with(":b } .") && !open.is_empty()) {
-                    assert_eq!(canonical(&dataset), expected, "{fault} in `{open}`: {:?}", dataset.warnings());
+                    assert_eq!(
+                        canonical(&dataset),
+                        expected,
+                        "{fault} in `{open}`: {:?}",
+                        dataset.warnings()
+                    );
                 }
                 assert_eq!(dataset.gaps().len(), 1, "{fault}");
             }
@@ -67,15 +77,28 @@ fn a_fault_costs_its_statement_and_invents_nothing() {
 
 #[test]
 fn statements_that_share_a_line_are_told_apart() {
-    let dataset = load(b":a :p 1 . :a :p no:x . <a> <p> <b>.<a> <p> 'c'. :a :p 2 .", OnError::Skip);
-    assert_eq!(canonical(&dataset), canonical(&turtle(":a :p 1, 2, :b, 'c'")));
+    let dataset = load(
+        b":a :p 1 . :a :p no:x . <a> <p> <b>.<a> <p> 'c'. :a :p 2 .",
+        OnError::Skip,
+    );
+    assert_eq!(
+        canonical(&dataset),
+        canonical(&turtle(":a :p 1, 2, :b, 'c'"))
+    );
 }
 
 #[test]
 fn the_statements_of_a_malformed_graph_go_to_no_other() {
-    let dataset = load(b"no:g {\n:a :p 1 .\n:a :p 2\n}\n:g { :a :p 3 . }\n:a :p 4 .", OnError::Skip);
+    let dataset = load(
+        b"no:g {\n:a :p 1 .\n:a :p 2\n}\n:g { :a :p 3 . }\n:a :p 4 .",
+        OnError::Skip,
+    );
     assert_eq!(canonical(&dataset), trig(":g { :a :p 3 } :a :p 4 ."));
-    assert!(dataset.gaps()[0].contains("skipped 3 "), "{:?}", dataset.warnings());
+    assert!(
+        dataset.gaps()[0].contains("skipped 3 "),
+        "{:?}",
+        dataset.warnings()
+    );
 }
 
 #[test]
@@ -89,10 +112,18 @@ fn a_malformed_directive_leaves_no_stale_meaning() {
 fn a_rejected_statement_is_located_and_kept_whole() {
     let rejects = tempfile::NamedTempFile::new().unwrap();
     let bad = ":fair :name 'é' ;\r\n  :at :St_Ann's ;\r\n  :in :town .";
-    let loader = Loader::new().on_error(OnError::Skip).rejects(rejects.reopen().unwrap());
-    loader.read("x.ttl", format!("{PREFIX}# a note\r\n{bad}\r\n").as_bytes()).and_then(Loader::finish).unwrap();
+    let loader = Loader::new()
+        .on_error(OnError::Skip)
+        .rejects(rejects.reopen().unwrap());
+    loader
+        .read("x.ttl", format!("{PREFIX}# a note\r\n{bad}\r\n").as_bytes())
+        .and_then(Loader::finish)
+        .unwrap();
     let rejected = std::fs::read_to_string(rejects.path()).unwrap();
-    assert_eq!(rejected, format!("# x.ttl:4:14: this ' is not closed\n{bad}\n"));
+    assert_eq!(
+        rejected,
+        format!("# x.ttl:4:14: this ' is not closed\n{bad}\n")
+    );
 }
 
 /// What the strict reader accepts is read the same, and what it refuses is reported.
@@ -116,19 +147,45 @@ fn recovery_agrees_with_the_strict_reader() {
         let mut text = Vec::new();
         for _ in 0..random.usize(1..8) {
             text.extend(random.choice(statements).unwrap().bytes());
-            text.extend(random.choice(["\n", "\r\n", "\r", " \n\n"]).unwrap().bytes());
+            text.extend(
+                random
+                    .choice(["\n", "\r\n", "\r", " \n\n"])
+                    .unwrap()
+                    .bytes(),
+            );
         }
         if seed % 2 == 0 {
             mutate(&mut text, random);
         }
         let whole = [PREFIX.as_bytes(), &text].concat();
-        let strict = Loader::new().base("http://example.org/").read("x.ttl", &whole[..]).and_then(Loader::finish);
+        let strict = Loader::new()
+            .base("http://example.org/")
+            .read("x.ttl", &whole[..])
+            .and_then(Loader::finish);
         let skipping = load(&text, OnError::Skip);
-        assert_eq!(strict.is_ok(), skipping.gaps().is_empty(), "{}: {:?}", text.escape_ascii(), skipping.warnings());
+        assert_eq!(
+            strict.is_ok(),
+            skipping.gaps().is_empty(),
+            "{}: {:?}",
+            text.escape_ascii(),
+            skipping.warnings()
+        );
         if let Ok(strict) = &strict {
-            assert_eq!(spelled(&skipping), spelled(strict), "{}", text.escape_ascii());
+            assert_eq!(
+                spelled(&skipping),
+                spelled(strict),
+                "{}",
+                text.escape_ascii()
+            );
         }
-        *(if strict.is_ok() { &mut accepted } else { &mut refused }) += 1;
+        *(if strict.is_ok() {
+            &mut accepted
+        } else {
+            &mut refused
+        }) += 1;
     }
-    assert!(accepted > 1_500 && refused > 500, "{accepted} accepted, {refused} refused");
+    assert!(
+        accepted > 1_500 && refused > 500,
+        "{accepted} accepted, {refused} refused"
+    );
 }

@@ -47,24 +47,59 @@ fn both_give_the_graph_of_their_axioms() {
     for text in [FUNCTIONAL, OWL_XML] {
         let dataset = read("x.owl", text).unwrap();
         assert_eq!(canonical(&dataset), canonical(&expected));
-        assert!(dataset.prefixes().any(|prefix| prefix == ("", "http://example.org/")));
+        assert!(
+            dataset
+                .prefixes()
+                .any(|prefix| prefix == ("", "http://example.org/"))
+        );
     }
 }
 
 #[test]
 fn a_mistake_has_its_line() {
-    let deep = format!("{}:Cat{}", "ObjectComplementOf(".repeat(9_000), ")".repeat(9_000));
+    let deep = format!(
+        "{}:Cat{}",
+        "ObjectComplementOf(".repeat(9_000),
+        ")".repeat(9_000)
+    );
     for (text, line, words) in [
-        (FUNCTIONAL.replace("SubClassOf", "SubclassOf"), 9, "expected"),
+        (
+            FUNCTIONAL.replace("SubClassOf", "SubclassOf"),
+            9,
+            "expected",
+        ),
         (FUNCTIONAL.replace(":Fish", &deep), 9, "limit of 250"),
-        (OWL_XML.replace("rdfs:label", "skos:label"), 8, "`skos:` is not declared"),
-        (OWL_XML.replace("\"Fish\"", "\"Fish and chips\""), 12, "not a valid IRI"),
-        (OWL_XML.replace("<ObjectProperty ", "<Property "), 12, "Property"),
-        (OWL_XML.replace("<Declaration>", "<Declaration><Annotation/>"), 6, "a property and a value"),
-        (OWL_XML.replace("<SubClassOf>", &"<SubClassOf>".repeat(9_000)), 12, "limit of 250"),
+        (
+            OWL_XML.replace("rdfs:label", "skos:label"),
+            8,
+            "`skos:` is not declared",
+        ),
+        (
+            OWL_XML.replace("\"Fish\"", "\"Fish and chips\""),
+            12,
+            "not a valid IRI",
+        ),
+        (
+            OWL_XML.replace("<ObjectProperty ", "<Property "),
+            12,
+            "Property",
+        ),
+        (
+            OWL_XML.replace("<Declaration>", "<Declaration><Annotation/>"),
+            6,
+            "a property and a value",
+        ),
+        (
+            OWL_XML.replace("<SubClassOf>", &"<SubClassOf>".repeat(9_000)),
+            12,
+            "limit of 250",
+        ),
     ] {
         let error = read("x.owl", text).unwrap_err();
-        assert!(error.line() == Some(line) && error.cause().contains(words), "{error}");
+        assert!(
+            error.line() == Some(line) && error.cause().contains(words),
+            "{error}"
+        );
     }
 }
 

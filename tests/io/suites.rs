@@ -8,8 +8,7 @@ use owlfull::{Dataset, Entailment, InputError, Loader, OnError, Reasoner, Semant
 
 use crate::support::{SYNTAXES, canonical, written};
 
-const NOT_A_NAME: &str =
-    "an rdf:ID or rdf:nodeID that is not an XML name is read with a warning, as real ontologies have them";
+const NOT_A_NAME: &str = "an rdf:ID or rdf:nodeID that is not an XML name is read with a warning, as real ontologies have them";
 
 /// Cases of RDF 1.1 that are meant to fail and do not. The test fails when one starts to.
 const EXCEPTIONS: [(&str, &str); 8] = [
@@ -20,11 +19,17 @@ const EXCEPTIONS: [(&str, &str); 8] = [
     ("rdf-xml/rdfms-syntax-incomplete/error001.rdf", NOT_A_NAME),
     ("rdf-xml/rdfms-syntax-incomplete/error002.rdf", NOT_A_NAME),
     ("rdf-xml/rdfms-syntax-incomplete/error003.rdf", NOT_A_NAME),
-    ("rdf-xml/rdfms-difference-between-ID-and-about/error1.rdf", "a repeated rdf:ID is read with a warning"),
+    (
+        "rdf-xml/rdfms-difference-between-ID-and-about/error1.rdf",
+        "a repeated rdf:ID is read with a warning",
+    ),
 ];
 
 fn shared() -> PathBuf {
-    std::env::var_os("OWLFULL_SHARED").map_or(Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared"), PathBuf::from)
+    std::env::var_os("OWLFULL_SHARED").map_or(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared"),
+        PathBuf::from,
+    )
 }
 
 /// A copy of the W3C's tests for one version of RDF.
@@ -41,22 +46,33 @@ impl Suites {
     }
 
     fn load(&self, name: &str, syntax: Syntax, policy: OnError) -> Result<Dataset, InputError> {
-        let loader = Loader::new().base(format!("{}{name}", self.web)).syntax(syntax).on_error(policy);
+        let loader = Loader::new()
+            .base(format!("{}{name}", self.web))
+            .syntax(syntax)
+            .on_error(policy);
         loader.read_path(self.path(name))?.finish()
     }
 
     fn passes(&self, kind: &str, action: &str, result: Option<&str>, syntax: Syntax) -> bool {
         let outcome = self.load(action, syntax, OnError::Fail);
         // Going on after errors takes other paths, which must judge alike.
-        let skipping = self.load(action, syntax, OnError::Skip).ok().filter(|dataset| dataset.gaps().is_empty());
-        assert_eq!(skipping.as_ref().map(canonical), outcome.as_ref().ok().map(canonical), "{action}");
+        let skipping = self
+            .load(action, syntax, OnError::Skip)
+            .ok()
+            .filter(|dataset| dataset.gaps().is_empty());
+        assert_eq!(
+            skipping.as_ref().map(canonical),
+            outcome.as_ref().ok().map(canonical),
+            "{action}"
+        );
         match (outcome, result) {
             (outcome, _) if kind.contains("Negative") => outcome.is_err(),
             (Ok(dataset), Some(result)) if kind.contains("C14N") => {
                 written(&dataset, syntax) == std::fs::read(self.path(result)).unwrap()
             }
             (Ok(dataset), Some(result)) => {
-                canonical(&dataset) == canonical(&self.load(result, Syntax::NQuads, OnError::Fail).unwrap())
+                canonical(&dataset)
+                    == canonical(&self.load(result, Syntax::NQuads, OnError::Fail).unwrap())
             }
             (outcome, _) => outcome.is_ok(),
         }
@@ -66,20 +82,31 @@ impl Suites {
     fn failures(&self, suites: &[(&str, Syntax, usize)]) -> BTreeSet<String> {
         let mut failed = BTreeSet::new();
         for &(suite, syntax, cases) in suites {
-            let manifest = self.load(&format!("{suite}/manifest.ttl"), Syntax::Turtle, OnError::Fail).unwrap();
+            let manifest = self
+                .load(
+                    &format!("{suite}/manifest.ttl"),
+                    Syntax::Turtle,
+                    OnError::Fail,
+                )
+                .unwrap();
             let manifest: Graph = manifest.quads().map(Triple::from).collect();
             let mut count = 0;
             for typing in manifest.triples_for_predicate(rdf::TYPE) {
                 let file = |property: &str| {
-                    let property = format!("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#{property}");
-                    match manifest
-                        .object_for_subject_predicate(typing.subject, NamedNodeRef::new_unchecked(&property))?
-                    {
+                    let property = format!(
+                        "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#{property}"
+                    );
+                    match manifest.object_for_subject_predicate(
+                        typing.subject,
+                        NamedNodeRef::new_unchecked(&property),
+                    )? {
                         TermRef::NamedNode(iri) => iri.as_str().strip_prefix(self.web),
                         _ => None,
                     }
                 };
-                let Some(action) = file("action") else { continue };
+                let Some(action) = file("action") else {
+                    continue;
+                };
                 if !self.passes(&typing.object.to_string(), action, file("result"), syntax) {
                     failed.insert(action.to_owned());
                 }
@@ -95,7 +122,10 @@ impl Suites {
 #[test]
 #[ignore = "needs the shared data"]
 fn w3c_syntax_suites() {
-    let suites = Suites { folder: "conformance/syntax", web: "https://w3c.github.io/rdf-tests/rdf/rdf11/" };
+    let suites = Suites {
+        folder: "conformance/syntax",
+        web: "https://w3c.github.io/rdf-tests/rdf/rdf11/",
+    };
     let failed = suites.failures(&[
         ("rdf-n-triples", Syntax::NTriples, 60),
         ("rdf-n-quads", Syntax::NQuads, 60),
@@ -103,14 +133,23 @@ fn w3c_syntax_suites() {
         ("rdf-trig", Syntax::TriG, 60),
         ("rdf-xml", Syntax::RdfXml, 60),
     ]);
-    assert_eq!(failed, EXCEPTIONS.iter().map(|(case, _)| (*case).to_owned()).collect());
+    assert_eq!(
+        failed,
+        EXCEPTIONS
+            .iter()
+            .map(|(case, _)| (*case).to_owned())
+            .collect()
+    );
 }
 
 #[test]
 #[cfg(feature = "rdf-12")]
 #[ignore = "needs the shared data"]
 fn w3c_syntax_suites_of_rdf_12() {
-    let suites = Suites { folder: "conformance/rdf-1.2", web: "https://w3c.github.io/rdf-tests/rdf/rdf12/" };
+    let suites = Suites {
+        folder: "conformance/rdf-1.2",
+        web: "https://w3c.github.io/rdf-tests/rdf/rdf12/",
+    };
     let failed = suites.failures(&[
         ("rdf-n-triples/syntax", Syntax::NTriples, 29),
         ("rdf-n-triples/c14n", Syntax::NTriples, 41),
@@ -129,32 +168,50 @@ fn w3c_syntax_suites_of_rdf_12() {
 #[test]
 #[ignore = "needs the shared data"]
 fn functional_syntax_says_what_its_rdf_says() {
-    let cases = std::fs::read_dir(shared().join("conformance/w3c-owl2")).unwrap().map(|entry| entry.unwrap().path());
-    let documents = cases.flat_map(|case| ["premise.ofn", "conclusion.ofn"].map(|name| case.join(name)));
+    let cases = std::fs::read_dir(shared().join("conformance/w3c-owl2"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let documents =
+        cases.flat_map(|case| ["premise.ofn", "conclusion.ofn"].map(|name| case.join(name)));
     let (mut count, mut different) = (0, Vec::new());
     for path in documents.filter(|path| path.is_file()) {
-        let load = |path: &Path| Loader::new().follow_imports(false).read_path(path).and_then(Loader::finish).unwrap();
+        let load = |path: &Path| {
+            Loader::new()
+                .follow_imports(false)
+                .read_path(path)
+                .and_then(Loader::finish)
+                .unwrap()
+        };
         let as_rdf = ["from-ofn.rdf", "rdf"]
             .map(|extension| path.with_extension(extension))
             .into_iter()
             .find(|rdf| rdf.is_file());
         let reasoner = Reasoner::new(load(&path));
-        let answer = reasoner.under(Semantics::Direct).is_equivalent_to(&load(&as_rdf.unwrap())).unwrap();
+        let answer = reasoner
+            .under(Semantics::Direct)
+            .is_equivalent_to(&load(&as_rdf.unwrap()))
+            .unwrap();
         if answer.verdict == Entailment::NotEntailed {
             different.push(path);
         }
         count += usize::from(answer.verdict == Entailment::Entailed);
     }
     println!("{count} documents are equivalent");
-    assert!(count >= 80 && different.is_empty(), "{count} are equivalent, and these differ: {different:?}");
+    assert!(
+        count >= 80 && different.is_empty(),
+        "{count} are equivalent, and these differ: {different:?}"
+    );
 }
 
 #[test]
 #[ignore = "needs the shared data"]
 fn real_ontologies_load_and_survive_every_syntax() {
-    let folders = std::fs::read_dir(shared().join("ontologies")).unwrap().map(|entry| entry.unwrap().path());
-    let paths =
-        folders.flat_map(|folder| ["owl", "ttl"].map(|extension| folder.join("ontology").with_extension(extension)));
+    let folders = std::fs::read_dir(shared().join("ontologies"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let paths = folders.flat_map(|folder| {
+        ["owl", "ttl"].map(|extension| folder.join("ontology").with_extension(extension))
+    });
     let paths: Vec<PathBuf> = paths.filter(|path| path.is_file()).collect();
     assert!(paths.len() >= 20);
     // Blank nodes may be relabelled, and comparing up to their labels takes too long at this size.
@@ -167,11 +224,20 @@ fn real_ontologies_load_and_survive_every_syntax() {
     };
     for path in paths {
         let dataset = Dataset::load(&path).unwrap_or_else(|error| panic!("{error}"));
-        println!("{}: {} {:?}", path.display(), dataset.len(), dataset.warnings());
+        println!(
+            "{}: {} {:?}",
+            path.display(),
+            dataset.len(),
+            dataset.warnings()
+        );
         let (lines, expected) = (written(&dataset, Syntax::NTriples), ground(&dataset));
         for syntax in SYNTAXES {
-            let back = Dataset::parse(str::from_utf8(&written(&dataset, syntax)).unwrap(), syntax).unwrap();
-            assert_eq!(back.len(), lines.iter().filter(|&&byte| byte == b'\n').count());
+            let back = Dataset::parse(str::from_utf8(&written(&dataset, syntax)).unwrap(), syntax)
+                .unwrap();
+            assert_eq!(
+                back.len(),
+                lines.iter().filter(|&&byte| byte == b'\n').count()
+            );
             assert!(ground(&back) == expected, "{} in {syntax}", path.display());
         }
     }

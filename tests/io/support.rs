@@ -5,9 +5,20 @@ use std::collections::BTreeSet;
 use owlfull::oxrdf::dataset::CanonicalizationAlgorithm;
 use owlfull::{Compression, Dataset, InputError, Loader, Output, Syntax, oxrdf};
 
-pub const SYNTAXES: [Syntax; 6] =
-    [Syntax::NTriples, Syntax::NQuads, Syntax::Turtle, Syntax::TriG, Syntax::RdfXml, Syntax::JsonLd];
-pub const COMPRESSIONS: [Compression; 4] = [Compression::Gzip, Compression::Zstd, Compression::Bzip2, Compression::Xz];
+pub const SYNTAXES: [Syntax; 6] = [
+    Syntax::NTriples,
+    Syntax::NQuads,
+    Syntax::Turtle,
+    Syntax::TriG,
+    Syntax::RdfXml,
+    Syntax::JsonLd,
+];
+pub const COMPRESSIONS: [Compression; 4] = [
+    Compression::Gzip,
+    Compression::Zstd,
+    Compression::Bzip2,
+    Compression::Xz,
+];
 
 /// Something of everything that all syntaxes can hold.
 pub const SAMPLE: &str = r#"
@@ -24,12 +35,19 @@ pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Dataset, InputError> 
 }
 
 pub fn turtle(text: &str) -> Dataset {
-    Dataset::new().parse_snippet("expected", &format!("@prefix : <http://example.org/> . {text}")).unwrap()
+    Dataset::new()
+        .parse_snippet(
+            "expected",
+            &format!("@prefix : <http://example.org/> . {text}"),
+        )
+        .unwrap()
 }
 
 pub fn written(dataset: &Dataset, syntax: Syntax) -> Vec<u8> {
     let mut bytes = Vec::new();
-    dataset.write(Output::writer(&mut bytes).syntax(syntax)).unwrap();
+    dataset
+        .write(Output::writer(&mut bytes).syntax(syntax))
+        .unwrap();
     bytes
 }
 
@@ -46,14 +64,21 @@ pub fn canonical(dataset: &Dataset) -> BTreeSet<String> {
 }
 
 pub fn on_threads<T: Send>(threads: usize, job: impl FnOnce() -> T + Send) -> T {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(job)
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .unwrap()
+        .install(job)
 }
 
 /// Damages a few places, preferring bytes that mean something to a parser.
 pub fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
     const MEANINGFUL: &[u8] = b"<>\"'\\ \t\r\n.:;,#%@^_-&=/[]{}()!?uU0aZ\x00\x7F\xC3\xEF\xFF";
     for _ in 0..random.usize(1..=3) {
-        let (at, byte) = (random.usize(..=bytes.len()), MEANINGFUL[random.usize(..MEANINGFUL.len())]);
+        let (at, byte) = (
+            random.usize(..=bytes.len()),
+            MEANINGFUL[random.usize(..MEANINGFUL.len())],
+        );
         let end = bytes.len().min(at + random.usize(1..12));
         match random.u8(..8) {
             0..=2 => bytes.insert(at, byte),

@@ -19,16 +19,32 @@ fn a_closure_is_tested_by_value() {
     let (closure, x, p) = (reasoner.materialize().unwrap(), name("x"), name("p"));
     assert!(closure.contains(TripleRef::new(&x, rdf::TYPE, &name("B"))));
     assert!(!closure.contains(TripleRef::new(&x, rdf::TYPE, &name("Unseen"))));
-    assert!(closure.contains(TripleRef::new(&x, &p, LiteralRef::new_typed_literal("001", xsd::BYTE))));
-    assert!(!closure.contains(TripleRef::new(&x, &p, LiteralRef::new_typed_literal("1", xsd::FLOAT))));
+    assert!(closure.contains(TripleRef::new(
+        &x,
+        &p,
+        LiteralRef::new_typed_literal("001", xsd::BYTE)
+    )));
+    assert!(!closure.contains(TripleRef::new(
+        &x,
+        &p,
+        LiteralRef::new_typed_literal("1", xsd::FLOAT)
+    )));
 }
 
 #[test]
 fn changing_an_option_computes_the_closure_anew() {
     let mut reasoner = reasoner().graph(name("g"));
-    let graphs: Vec<GraphName> = reasoner.materialize().unwrap().quads().map(|quad| quad.graph_name).collect();
+    let graphs: Vec<GraphName> = reasoner
+        .materialize()
+        .unwrap()
+        .quads()
+        .map(|quad| quad.graph_name)
+        .collect();
     assert_eq!(graphs[2..], [GraphName::DefaultGraph, name("g").into()]);
     reasoner = reasoner.ruleset(Ruleset::None);
     assert_eq!(reasoner.materialize().unwrap().triples().count(), 3);
-    assert!(matches!(reasoner.max_triples(2).materialize(), Err(Error::Limit(Limit::Triples { limit: 2, .. }))));
+    assert!(matches!(
+        reasoner.max_triples(2).materialize(),
+        Err(Error::Limit(Limit::Triples { limit: 2, .. }))
+    ));
 }

@@ -5,7 +5,8 @@ use crate::support::{Folder, inferred, materialize, with_prefixes};
 #[test]
 fn the_rule_set_is_chosen() {
     let turtle = ":p rdfs:domain :C ; owl:inverseOf :q . :x :p :y .";
-    let with = |ruleset| materialize(turtle, &format!("--inferred-only --ruleset {ruleset}")).lines();
+    let with =
+        |ruleset| materialize(turtle, &format!("--inferred-only --ruleset {ruleset}")).lines();
     assert_eq!(with("none"), [""; 0]);
     assert_eq!(with("rdfs"), [":x a :C"]);
     assert_eq!(with("rl"), [":x a :C", ":y :q :x"]);
@@ -20,7 +21,15 @@ fn own_rules_work_with_the_built_in_ones() {
     let data = ":Adult rdfs:subClassOf :Person . :x :age 18.0 . :y :age 9, 'old' ; :born '1999-12-31'^^xsd:date .";
     let run = Folder::with(&[("my.rules", rules), ("in.ttl", data)])
         .run("materialize in.ttl --rules my.rules --inferred-only");
-    assert_eq!(run.lines(), [":x :votes \"true\"^^xsd:boolean", ":x a :Adult", ":x a :Person", ":y a :Early"]);
+    assert_eq!(
+        run.lines(),
+        [
+            ":x :votes \"true\"^^xsd:boolean",
+            ":x a :Adult",
+            ":x a :Person",
+            ":y a :Early"
+        ]
+    );
 }
 
 #[test]
@@ -29,14 +38,22 @@ fn named_only_drops_derived_blank_nodes() {
     assert_eq!(inferred(turtle, ""), [":x a :B", ":x a _:c"]);
     assert_eq!(
         materialize(turtle, "--named-only").lines(),
-        [":A rdfs:subClassOf :B", ":A rdfs:subClassOf _:c", ":x a :A", ":x a :B"]
+        [
+            ":A rdfs:subClassOf :B",
+            ":A rdfs:subClassOf _:c",
+            ":x a :A",
+            ":x a :B"
+        ]
     );
 }
 
 #[test]
 fn a_schema_is_used_but_not_written() {
     let schema = ":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :sample a :A .";
-    let folder = Folder::with(&[("schema.ttl", schema), ("in.ttl", ":x a :B . :A rdfs:subClassOf :B .")]);
+    let folder = Folder::with(&[
+        ("schema.ttl", schema),
+        ("in.ttl", ":x a :B . :A rdfs:subClassOf :B ."),
+    ]);
     assert_eq!(
         folder.run("materialize in.ttl --schema schema.ttl").lines(),
         [":A rdfs:subClassOf :B", ":x a :B", ":x a :C"]
@@ -46,19 +63,45 @@ fn a_schema_is_used_but_not_written() {
 #[test]
 fn equal_terms_are_expanded_compacted_or_ignored() {
     let turtle = ":x owl:sameAs :y . :z owl:sameAs :y ; :p :o .";
-    let links = [":x owl:sameAs :z", ":y owl:sameAs :x", ":y owl:sameAs :z", ":z owl:sameAs :x"];
-    assert_eq!(inferred(turtle, ""), [":x :p :o", links[0], ":y :p :o", links[1], links[2], links[3]]);
-    assert_eq!(inferred(turtle, "--same-as compact"), [":x :p :o", ":y owl:sameAs :x", ":z owl:sameAs :x"]);
-    assert_eq!(inferred(&format!("{turtle} :p a owl:FunctionalProperty . :z :p :w ."), "--same-as off"), [""; 0]);
+    let links = [
+        ":x owl:sameAs :z",
+        ":y owl:sameAs :x",
+        ":y owl:sameAs :z",
+        ":z owl:sameAs :x",
+    ];
+    assert_eq!(
+        inferred(turtle, ""),
+        [
+            ":x :p :o", links[0], ":y :p :o", links[1], links[2], links[3]
+        ]
+    );
+    assert_eq!(
+        inferred(turtle, "--same-as compact"),
+        [":x :p :o", ":y owl:sameAs :x", ":z owl:sameAs :x"]
+    );
+    assert_eq!(
+        inferred(
+            &format!("{turtle} :p a owl:FunctionalProperty . :z :p :w ."),
+            "--same-as off"
+        ),
+        [""; 0]
+    );
 }
 
 #[test]
 fn sorted_output_does_not_depend_on_the_order_of_the_input() {
-    let statements = [":x a :A .", ":A rdfs:subClassOf :B .", ":y owl:sameAs :x .", ":a :p 1 ."];
+    let statements = [
+        ":x a :A .",
+        ":A rdfs:subClassOf :B .",
+        ":y owl:sameAs :x .",
+        ":a :p 1 .",
+    ];
     let reversed: Vec<&str> = statements.iter().rev().copied().collect();
     for options in ["--sorted", "--sorted --to turtle --threads 1"] {
         let run = materialize(&statements.concat(), options);
-        assert!(run.stdout.len() > 100 && run.stdout == materialize(&reversed.concat(), options).stdout);
+        assert!(
+            run.stdout.len() > 100 && run.stdout == materialize(&reversed.concat(), options).stdout
+        );
     }
 }
 
@@ -66,9 +109,16 @@ fn sorted_output_does_not_depend_on_the_order_of_the_input() {
 fn a_clash_is_reported_and_fails_only_on_request() {
     let turtle = ":A owl:disjointWith :B . :x a :A, :B .";
     let run = materialize(turtle, "--ruleset rl");
-    assert!(run.lines().len() == 3 && run.stderr.contains("cax-dw: :A owl:disjointWith :B . :x"), "{}", run.stderr);
+    assert!(
+        run.lines().len() == 3 && run.stderr.contains("cax-dw: :A owl:disjointWith :B . :x"),
+        "{}",
+        run.stderr
+    );
     let strict = materialize(turtle, "--ruleset rl --fail-on-clash --quiet");
-    assert_eq!((strict.code, &*strict.stdout, &*strict.stderr), (1, &*run.stdout, ""));
+    assert_eq!(
+        (strict.code, &*strict.stdout, &*strict.stderr),
+        (1, &*run.stdout, "")
+    );
     assert_eq!(materialize(":x a :A .", "--fail-on-clash").code, 0);
 }
 
@@ -78,32 +128,60 @@ fn stats_are_json() {
     let run = folder.run("materialize in.ttl --ruleset rl --stats s.json --json");
     for text in [folder.read("s.json"), run.stderr] {
         let stats: serde_json::Value = serde_json::from_str(&text).unwrap();
-        assert_eq!([&stats["triples_in"], &stats["triples_derived"], &stats["rules"]["cax-sco"]], [3, 2, 2]);
+        assert_eq!(
+            [
+                &stats["triples_in"],
+                &stats["triples_derived"],
+                &stats["rules"]["cax-sco"]
+            ],
+            [3, 2, 2]
+        );
         assert!(stats["seconds"]["reason"].is_f64());
     }
 }
 
 #[test]
 fn standard_input_is_read() {
-    let run =
-        Folder::with(&[]).feed("materialize - --from turtle --base http://example.org/", &with_prefixes("<x> a <A> ."));
+    let run = Folder::with(&[]).feed(
+        "materialize - --from turtle --base http://example.org/",
+        &with_prefixes("<x> a <A> ."),
+    );
     assert_eq!(run.lines(), [":x a :A"]);
 }
 
 #[test]
 fn the_built_in_rules_are_printed() {
     let folder = Folder::with(&[]);
-    assert_eq!(folder.run("rules cax-dw").stdout, "rule cax-dw { ?c owl:disjointWith ?d . ?x a ?c, ?d } => false\n");
-    let (rl, rdfs) = (folder.run("rules rl").stdout, folder.run("rules rdfs").stdout);
-    assert!(rl.contains("rule prp-key") && !rdfs.contains("rule prp-key") && rdfs.contains("rule rdfs9"));
+    assert_eq!(
+        folder.run("rules cax-dw").stdout,
+        "rule cax-dw { ?c owl:disjointWith ?d . ?x a ?c, ?d } => false\n"
+    );
+    let (rl, rdfs) = (
+        folder.run("rules rl").stdout,
+        folder.run("rules rdfs").stdout,
+    );
+    assert!(
+        rl.contains("rule prp-key")
+            && !rdfs.contains("rule prp-key")
+            && rdfs.contains("rule rdfs9")
+    );
     let unknown = folder.run("rules cax-scx");
-    assert!(unknown.code == 2 && unknown.stderr.contains("cax-sco"), "{}", unknown.stderr);
+    assert!(
+        unknown.code == 2 && unknown.stderr.contains("cax-sco"),
+        "{}",
+        unknown.stderr
+    );
 }
 
 #[test]
 fn completions_name_the_commands_and_their_options() {
     for shell in ["bash", "zsh", "fish"] {
-        let script = Folder::with(&[]).run(&format!("completions {shell}")).stdout;
-        assert!(script.contains("correspond") && script.contains("inferred-only"), "{shell}");
+        let script = Folder::with(&[])
+            .run(&format!("completions {shell}"))
+            .stdout;
+        assert!(
+            script.contains("correspond") && script.contains("inferred-only"),
+            "{shell}"
+        );
     }
 }

@@ -37,14 +37,24 @@ fn folder() -> Folder {
 }
 
 fn contents(folder: &Folder) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
-    let entries = ["", "data"].into_iter().flat_map(|name| folder.path(name).read_dir().unwrap());
-    entries.map(|entry| entry.unwrap().path()).map(|path| (path.clone(), fs::read(path).ok())).collect()
+    let entries = ["", "data"]
+        .into_iter()
+        .flat_map(|name| folder.path(name).read_dir().unwrap());
+    entries
+        .map(|entry| entry.unwrap().path())
+        .map(|path| (path.clone(), fs::read(path).ok()))
+        .collect()
 }
 
 fn assert_changes_nothing(folder: &Folder, command: &mut Command, code: i32, message: &str) {
     let before = contents(folder);
     let run = Run::from(command.output().unwrap());
-    assert!(run.code == code && run.stderr.contains(message), "{command:?}: {} {}", run.code, run.stderr);
+    assert!(
+        run.code == code && run.stderr.contains(message),
+        "{command:?}: {} {}",
+        run.code,
+        run.stderr
+    );
     assert_eq!(contents(folder), before, "{command:?}");
 }
 
@@ -79,7 +89,12 @@ fn a_side_output_that_is_another_file_of_the_command_is_refused() {
         "query in.ttl --query-file q.rq --on-error skip --rejects q.rq",
         "correspond in.ttl other.ttl --emit data --on-error skip --rejects data/premise.ttl",
     ] {
-        assert_changes_nothing(&folder, &mut folder.command(arguments), 2, "would overwrite");
+        assert_changes_nothing(
+            &folder,
+            &mut folder.command(arguments),
+            2,
+            "would overwrite",
+        );
     }
 }
 
@@ -87,10 +102,26 @@ fn a_side_output_that_is_another_file_of_the_command_is_refused() {
 fn a_redirected_stream_counts_as_its_file() {
     let folder = folder();
     let input = File::open(folder.path("in.ttl")).unwrap();
-    assert_changes_nothing(&folder, folder.command("materialize - --stats in.ttl").stdin(input), 2, "standard input");
-    for arguments in ["materialize in.ttl --stats out.nt", "check in.ttl --dot /dev/stdout"] {
-        let output = File::options().append(true).open(folder.path("out.nt")).unwrap();
-        assert_changes_nothing(&folder, folder.command(arguments).stdout(output), 2, "standard output");
+    assert_changes_nothing(
+        &folder,
+        folder.command("materialize - --stats in.ttl").stdin(input),
+        2,
+        "standard input",
+    );
+    for arguments in [
+        "materialize in.ttl --stats out.nt",
+        "check in.ttl --dot /dev/stdout",
+    ] {
+        let output = File::options()
+            .append(true)
+            .open(folder.path("out.nt"))
+            .unwrap();
+        assert_changes_nothing(
+            &folder,
+            folder.command(arguments).stdout(output),
+            2,
+            "standard output",
+        );
     }
 }
 
@@ -98,18 +129,50 @@ fn a_redirected_stream_counts_as_its_file() {
 fn a_command_that_fails_leaves_every_file_as_it_was() {
     let folder = folder();
     for (arguments, code, message) in [
-        ("materialize bad.nt -o out.nt --on-error skip --rejects new --stats /dev/full", 2, "/dev/full"),
-        ("materialize bad.nt -o /dev/full --on-error skip --rejects new --stats old.json", 2, "/dev/full"),
-        ("materialize bad.nt -o out.nt --on-error skip --rejects /dev/full", 2, "rejected statements"),
-        ("materialize bad.nt absent.nt --on-error skip --rejects new", 2, "absent.nt"),
-        ("materialize bad.nt in.ttl --on-error skip --rejects new --stats old.json --max-triples 1", 3, "grew past"),
-        ("check absent.nt --dot absent/proof.dot", 2, "absent/proof.dot"),
+        (
+            "materialize bad.nt -o out.nt --on-error skip --rejects new --stats /dev/full",
+            2,
+            "/dev/full",
+        ),
+        (
+            "materialize bad.nt -o /dev/full --on-error skip --rejects new --stats old.json",
+            2,
+            "/dev/full",
+        ),
+        (
+            "materialize bad.nt -o out.nt --on-error skip --rejects /dev/full",
+            2,
+            "rejected statements",
+        ),
+        (
+            "materialize bad.nt absent.nt --on-error skip --rejects new",
+            2,
+            "absent.nt",
+        ),
+        (
+            "materialize bad.nt in.ttl --on-error skip --rejects new --stats old.json --max-triples 1",
+            3,
+            "grew past",
+        ),
+        (
+            "check absent.nt --dot absent/proof.dot",
+            2,
+            "absent/proof.dot",
+        ),
     ] {
         assert_changes_nothing(&folder, &mut folder.command(arguments), code, message);
     }
-    for arguments in ["check in.ttl --dot old.json", "classify other.ttl --tree -o out.nt"] {
+    for arguments in [
+        "check in.ttl --dot old.json",
+        "classify other.ttl --tree -o out.nt",
+    ] {
         let full = File::options().write(true).open("/dev/full").unwrap();
-        assert_changes_nothing(&folder, folder.command(arguments).stdout(full), 2, "standard output");
+        assert_changes_nothing(
+            &folder,
+            folder.command(arguments).stdout(full),
+            2,
+            "standard output",
+        );
     }
 }
 
@@ -119,7 +182,10 @@ fn side_outputs_are_written_where_nothing_is_lost() {
     let run = folder
         .run("materialize bad.nt in.ttl -o bad.nt --on-error skip --rejects new --stats old.json --fail-on-clash");
     assert_eq!(run.code, 1, "{}", run.stderr);
-    assert!(folder.read("new").ends_with("nonsense\n") && folder.read("old.json").contains("clash_count"));
+    assert!(
+        folder.read("new").ends_with("nonsense\n")
+            && folder.read("old.json").contains("clash_count")
+    );
     assert!(folder.read("bad.nt").contains("disjointWith"));
     assert_eq!(
         folder.run("materialize in.ttl -o /dev/null --stats /dev/null --on-error skip --rejects /dev/null").code,
@@ -128,15 +194,33 @@ fn side_outputs_are_written_where_nothing_is_lost() {
 
     let redirected = File::create(folder.path("stats")).unwrap();
     let mut command = folder.command("materialize in.ttl -o out.nt --stats /dev/stdout");
-    assert!(command.stdout(redirected).output().unwrap().status.success());
+    assert!(
+        command
+            .stdout(redirected)
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
     assert!(folder.read("stats").contains("clash_count"));
 }
 
 /// Runs a shell script in the folder, with mounts of its own and the command as `$0`.
 fn with_private_mounts(folder: &Folder, script: &str) -> Run {
     let mut command = Command::new("unshare");
-    command.args(["--map-root-user", "--mount", "sh", "-ec", script, env!("CARGO_BIN_EXE_owlfull")]);
-    command.current_dir(folder.path("")).output().unwrap().into()
+    command.args([
+        "--map-root-user",
+        "--mount",
+        "sh",
+        "-ec",
+        script,
+        env!("CARGO_BIN_EXE_owlfull"),
+    ]);
+    command
+        .current_dir(folder.path(""))
+        .output()
+        .unwrap()
+        .into()
 }
 
 #[test]
@@ -148,9 +232,15 @@ fn a_file_that_cannot_be_replaced_is_overwritten() {
         for old in ["short".into(), "long ".repeat(1000)] {
             let folder = folder();
             fs::write(folder.path("out.nt"), old).unwrap();
-            let run = with_private_mounts(&folder, &format!(r#"{mounts}; "$0" materialize in.ttl -o data/part.nt"#));
+            let run = with_private_mounts(
+                &folder,
+                &format!(r#"{mounts}; "$0" materialize in.ttl -o data/part.nt"#),
+            );
             assert_eq!(run.code, 0, "{}", run.stderr);
-            assert_eq!(folder.read("out.nt"), folder.run("materialize in.ttl").stdout);
+            assert_eq!(
+                folder.read("out.nt"),
+                folder.run("materialize in.ttl").stdout
+            );
             assert_eq!(folder.path("data").read_dir().unwrap().count(), 1);
         }
     }
@@ -160,9 +250,17 @@ fn a_file_that_cannot_be_replaced_is_overwritten() {
 #[ignore = "needs unshare, and the right to a mount namespace"]
 fn overwriting_on_a_full_disk_leaves_the_old_file() {
     let folder = folder();
-    fs::write(folder.path("big.nt"), format!("<urn:a> <urn:b> \"{}\" .\n", "c".repeat(1 << 20))).unwrap();
+    fs::write(
+        folder.path("big.nt"),
+        format!("<urn:a> <urn:b> \"{}\" .\n", "c".repeat(1 << 20)),
+    )
+    .unwrap();
     let script = r#"mount -t tmpfs -o size=64k small data; echo old > data/file; mount --bind data/file out.nt
         "$0" materialize big.nt -o out.nt --stats old.json || cat out.nt old.json"#;
     let run = with_private_mounts(&folder, script);
-    assert!(run.stdout == "old\nold" && run.stderr.contains("cannot write to out.nt"), "{}", run.stderr);
+    assert!(
+        run.stdout == "old\nold" && run.stderr.contains("cannot write to out.nt"),
+        "{}",
+        run.stderr
+    );
 }

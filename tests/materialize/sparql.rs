@@ -11,13 +11,21 @@ const DATA: &str = r#":a :age "42"^^xsd:int ; :price 19.90 ; :p :b ; :q :b . :b 
 
 /// The rows as TSV with prefixed names, with `;` between rows and a space between fields.
 fn try_answer(sparql: &str) -> Result<String, Error> {
-    let mut reasoner = Reasoner::new(Dataset::parse(&with_prefixes(DATA), Syntax::TriG)?).ruleset(Ruleset::None);
+    let mut reasoner =
+        Reasoner::new(Dataset::parse(&with_prefixes(DATA), Syntax::TriG)?).ruleset(Ruleset::None);
     let results = reasoner.materialize()?.query(sparql)?;
     let header = usize::from(matches!(results, QueryResults::Solutions(_)));
     let mut bytes = Vec::new();
     ResultsWriter::new(QueryResultsFormat::Tsv).write(results, &mut bytes)?;
-    let rows = String::from_utf8(bytes).unwrap().lines().skip(header).collect::<Vec<_>>().join("; ");
-    let rows = rows.replace("<http://example.org/", ":").replace("<http://www.w3.org/2001/XMLSchema#", "xsd:");
+    let rows = String::from_utf8(bytes)
+        .unwrap()
+        .lines()
+        .skip(header)
+        .collect::<Vec<_>>()
+        .join("; ");
+    let rows = rows
+        .replace("<http://example.org/", ":")
+        .replace("<http://www.w3.org/2001/XMLSchema#", "xsd:");
     Ok(rows.replace('>', "").replace('\t', " "))
 }
 
@@ -35,7 +43,10 @@ fn assert_refused(sparql: &str, cause: &str) {
 /// An empty result stands for an error.
 fn assert_values(cases: &[(&str, &str)]) {
     for (expression, expected) in cases {
-        assert_answer(&format!("SELECT ({expression} AS ?v) {{ :a :age ?age ; :price ?price }}"), expected);
+        assert_answer(
+            &format!("SELECT ({expression} AS ?v) {{ :a :age ?age ; :price ?price }}"),
+            expected,
+        );
     }
 }
 
@@ -47,7 +58,10 @@ fn an_expression_sees_a_literal_as_it_was_written() {
         ("DATATYPE(?age + 0)", "xsd:integer"),
         ("DATATYPE('a')", "xsd:string"),
         ("DATATYPE(:a)", ""),
-        ("DATATYPE('a'^^<urn:owlfull:sealed:urn:x>)", "<urn:owlfull:sealed:urn:x"),
+        (
+            "DATATYPE('a'^^<urn:owlfull:sealed:urn:x>)",
+            "<urn:owlfull:sealed:urn:x",
+        ),
         ("STR(?price)", r#""19.90""#),
         ("STR(1e3)", r#""1e3""#),
         ("STR(-01.50)", r#""-01.50""#),
@@ -64,14 +78,20 @@ fn an_expression_sees_a_literal_as_it_was_written() {
         ("sameTerm(COALESCE(?age, 1 + 1), 40 + 2)", "false"),
         ("sameTerm(42, 40 + 2)", "true"),
         ("sameTerm(STRDT(STR(?age), DATATYPE(?age)), ?age)", "true"),
-        ("sameTerm(xsd:dateTime('2020-01-01T01:00:00+01:00'), xsd:dateTime('2020-01-01T00:00:00Z'))", "false"),
+        (
+            "sameTerm(xsd:dateTime('2020-01-01T01:00:00+01:00'), xsd:dateTime('2020-01-01T00:00:00Z'))",
+            "false",
+        ),
     ]);
 }
 
 #[test]
 fn an_operator_sees_the_value() {
     assert_values(&[
-        ("?age = 42.0 && ?price IN (:a, 19.9) && ?age NOT IN (:a, :b) && ?age != ?price", "true"),
+        (
+            "?age = 42.0 && ?price IN (:a, 19.9) && ?age NOT IN (:a, :b) && ?age != ?price",
+            "true",
+        ),
         ("?age + ?price * 2 - -1", "82.8"),
         ("STRDT('007', xsd:short) + COALESCE(?age)", "49"),
         ("IF(?age, isNumeric(?price), false)", "true"),
@@ -83,10 +103,22 @@ fn an_operator_sees_the_value() {
     ]);
     let pairs = "(1 01) (1 1) (1 2) (1 '1') (:a :a) (:a 1) ('NaN'^^xsd:double 'NaN'^^xsd:double) ('a'^^:t 'b'^^:t)";
     let expected = "true; true; false; false; true; false; false; ";
-    assert_answer(&format!("SELECT (?a = ?b AS ?v) {{ VALUES (?a ?b) {{ {pairs} }} }}"), expected);
-    assert_answer("SELECT ?x { VALUES ?x { 0 01 'a' '' } FILTER(?x) }", r#"01; "a""#);
-    assert_answer("SELECT ?v { :a :p ?b OPTIONAL { :a :age ?v FILTER(?v = 42 && ?b = :b) } }", r#""42"^^xsd:int"#);
-    assert_answer("ASK { FILTER EXISTS { ?s :age ?v FILTER(?v > 41 && DATATYPE(?v) = xsd:int) } }", "true");
+    assert_answer(
+        &format!("SELECT (?a = ?b AS ?v) {{ VALUES (?a ?b) {{ {pairs} }} }}"),
+        expected,
+    );
+    assert_answer(
+        "SELECT ?x { VALUES ?x { 0 01 'a' '' } FILTER(?x) }",
+        r#"01; "a""#,
+    );
+    assert_answer(
+        "SELECT ?v { :a :p ?b OPTIONAL { :a :age ?v FILTER(?v = 42 && ?b = :b) } }",
+        r#""42"^^xsd:int"#,
+    );
+    assert_answer(
+        "ASK { FILTER EXISTS { ?s :age ?v FILTER(?v > 41 && DATATYPE(?v) = xsd:int) } }",
+        "true",
+    );
     for day in 10..20 {
         let sum = format!("'2020-01-{day}'^^xsd:date + 'P1M'^^xsd:yearMonthDuration");
         assert_values(&[(&sum, &format!(r#""2020-02-{day}"^^xsd:date"#))]);
@@ -110,15 +142,24 @@ fn an_aggregate_takes_and_gives_terms() {
         ("SUM(DISTINCT ?x)", "23.9"),
         ("AVG(DISTINCT ?x)", "5.975"),
         ("GROUP_CONCAT(?x)", r#""01 1 1 2 19.90""#),
-        ("GROUP_CONCAT(DISTINCT ?x; SEPARATOR='|')", r#""01|1|2|19.90""#),
+        (
+            "GROUP_CONCAT(DISTINCT ?x; SEPARATOR='|')",
+            r#""01|1|2|19.90""#,
+        ),
     ] {
-        assert_answer(&format!("SELECT ({aggregate} AS ?v) {{ VALUES ?x {{ 01 1 1 '2'^^xsd:int 19.90 }} }}"), expected);
+        assert_answer(
+            &format!("SELECT ({aggregate} AS ?v) {{ VALUES ?x {{ 01 1 1 '2'^^xsd:int 19.90 }} }}"),
+            expected,
+        );
     }
     assert_answer(
         "SELECT (MAX(?x) AS ?a) (SUM(DISTINCT ?x) AS ?b) (GROUP_CONCAT(?x) AS ?c) { ?x :none [] }",
         r#" 0 """#,
     );
-    assert_answer("SELECT ?x { { SELECT (MAX(?o) AS ?m) { ?y :age ?o } } ?x :age ?m }", ":a");
+    assert_answer(
+        "SELECT ?x { { SELECT (MAX(?o) AS ?m) { ?y :age ?o } } ?x :age ?m }",
+        ":a",
+    );
     let groups = "SELECT ?k { VALUES ?x { 1 01 01 } } GROUP BY (COALESCE(?x, 1 + 1) AS ?k) HAVING (COUNT(*) > 1)";
     assert_answer(groups, "01");
 }
@@ -136,8 +177,14 @@ fn terms_of_all_kinds_sort_in_one_order() {
         let mut shuffled = sorted.clone();
         random.shuffle(&mut shuffled);
         let values = format!("{{ VALUES ?x {{ {} }} }}", shuffled.join(" "));
-        assert_answer(&format!("SELECT ?x {values} ORDER BY ?x"), &sorted.join("; "));
-        assert_answer(&format!("SELECT ?x {values} ORDER BY DESC(?x) LIMIT 1"), r#""b""#);
+        assert_answer(
+            &format!("SELECT ?x {values} ORDER BY ?x"),
+            &sorted.join("; "),
+        );
+        assert_answer(
+            &format!("SELECT ?x {values} ORDER BY DESC(?x) LIMIT 1"),
+            r#""b""#,
+        );
     }
     let ties = "SELECT ?y { VALUES (?x ?y) { (1.0 3) (01 2) (1e0 4) (1 5) (UNDEF 6) (0.1 1) } } ORDER BY ?x ?y";
     assert_answer(ties, "6; 1; 2; 3; 4; 5");
@@ -151,7 +198,10 @@ fn from_merges_its_graphs() {
         ("FROM :absent", "0"),
         ("FROM NAMED :monday", "0"),
     ] {
-        assert_answer(&format!("SELECT (SUM(?a) AS ?t) {clauses} {{ ?b :amount ?a }}"), expected);
+        assert_answer(
+            &format!("SELECT (SUM(?a) AS ?t) {clauses} {{ ?b :amount ?a }}"),
+            expected,
+        );
     }
     let named = "SELECT ?g FROM :tuesday FROM NAMED :monday FROM NAMED :monday { GRAPH ?g { :bill :amount [] } }";
     assert_answer(named, ":monday");
@@ -160,10 +210,19 @@ fn from_merges_its_graphs() {
 #[test]
 fn a_subquery_is_evaluated_in_each_graph() {
     for (subquery, expected) in [
-        ("SELECT (SUM(?a) AS ?x) { ?b :amount ?a }", ":monday 40; :tuesday 42"),
-        ("SELECT ?x { ?g :amount ?x } ORDER BY ?x LIMIT 1", ":monday 40; :tuesday 2"),
+        (
+            "SELECT (SUM(?a) AS ?x) { ?b :amount ?a }",
+            ":monday 40; :tuesday 42",
+        ),
+        (
+            "SELECT ?x { ?g :amount ?x } ORDER BY ?x LIMIT 1",
+            ":monday 40; :tuesday 2",
+        ),
     ] {
-        assert_answer(&format!("SELECT ?g ?x {{ GRAPH ?g {{ {subquery} }} }} ORDER BY ?g"), expected);
+        assert_answer(
+            &format!("SELECT ?g ?x {{ GRAPH ?g {{ {subquery} }} }} ORDER BY ?g"),
+            expected,
+        );
     }
 }
 
@@ -180,7 +239,10 @@ fn a_path_has_the_solutions_that_the_specification_gives() {
         (":new :p* :other BIND(1 AS ?x)", ""),
         (":new :p* [] BIND(1 AS ?x)", "1"),
         (":new :p*/:q* :new BIND(1 AS ?x)", "1"),
-        ("VALUES ?x { :new :a } FILTER EXISTS { ?x :p* :new }", ":new"),
+        (
+            "VALUES ?x { :new :a } FILTER EXISTS { ?x :p* :new }",
+            ":new",
+        ),
         ("VALUES ?y { :new } ?y :p* ?x", ""),
         (":a :p* ?x", ":a; :b; :c"),
         (":a (:p|^:p)* ?x", ":a; :b; :c"),
@@ -217,7 +279,10 @@ fn brackets_in_strings_iris_and_comments_do_not_nest() {
 fn brackets_that_do_nest_are_counted_however_they_are_hidden() {
     let nested = |depth| format!("{}1{}", "STR(".repeat(depth), ")".repeat(depth));
     assert_answer(&format!("ASK {{ FILTER({}) }}", nested(98)), "true");
-    assert_answer(&format!("ASK {}{}", "{".repeat(100), "}".repeat(100)), "true");
+    assert_answer(
+        &format!("ASK {}{}", "{".repeat(100), "}".repeat(100)),
+        "true",
+    );
     let deep = nested(99);
     for sparql in [
         format!("ASK {{ FILTER({deep}) }}"),
@@ -231,29 +296,77 @@ fn brackets_that_do_nest_are_counted_however_they_are_hidden() {
 }
 
 fn chain(link: &str, separator: &str, length: usize) -> String {
-    (0..length).map(|n| link.replace('#', &n.to_string())).collect::<Vec<_>>().join(separator)
+    (0..length)
+        .map(|n| link.replace('#', &n.to_string()))
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 #[test]
 fn a_long_chain_needs_no_large_stack() {
     let count = |pattern: String| format!("SELECT (COUNT(*) AS ?n) {{ {pattern} }}");
     let cases = [
-        (format!("SELECT ({} AS ?n) {{}}", chain("1", "+", 9_000)), "9000"),
-        (format!("SELECT ({} AS ?n) {{}}", chain("1", "*", 1_000)), "1"),
-        (count(format!("?s :age ?x FILTER({})", chain("?x = #", " || ", 5_000))), "1"),
-        (count(format!("?s :age ?x {}", chain("FILTER(?x > -#)", " ", 2_000))), "1"),
-        (count(format!("?s :age ?x FILTER(?x IN ({}))", chain("#", ", ", 20_000))), "1"),
-        (count(format!("VALUES (?x) {{ {} }}", chain("(#)", " ", 110_000))), "110000"),
+        (
+            format!("SELECT ({} AS ?n) {{}}", chain("1", "+", 9_000)),
+            "9000",
+        ),
+        (
+            format!("SELECT ({} AS ?n) {{}}", chain("1", "*", 1_000)),
+            "1",
+        ),
+        (
+            count(format!(
+                "?s :age ?x FILTER({})",
+                chain("?x = #", " || ", 5_000)
+            )),
+            "1",
+        ),
+        (
+            count(format!(
+                "?s :age ?x {}",
+                chain("FILTER(?x > -#)", " ", 2_000)
+            )),
+            "1",
+        ),
+        (
+            count(format!(
+                "?s :age ?x FILTER(?x IN ({}))",
+                chain("#", ", ", 20_000)
+            )),
+            "1",
+        ),
+        (
+            count(format!("VALUES (?x) {{ {} }}", chain("(#)", " ", 110_000))),
+            "110000",
+        ),
         (count(chain("{ :a :p ?x }", " UNION ", 5_000)), "5000"),
         (count(format!(":a {} ?x", chain(":p", "|", 5_000))), "5000"),
         (count(format!(":a ({})+ ?x", chain(":p", "|", 5_000))), "2"),
         (count(format!(":a ({})+ ?x", chain(":p?", "/", 20))), "3"),
-        (count(format!(":a :p ?x {}", chain("OPTIONAL { :a :q ?x }", " ", 300))), "1"),
-        (count(format!(":a :p ?x {}", chain("MINUS { ?x :q # }", " ", 500))), "1"),
+        (
+            count(format!(
+                ":a :p ?x {}",
+                chain("OPTIONAL { :a :q ?x }", " ", 300)
+            )),
+            "1",
+        ),
+        (
+            count(format!(":a :p ?x {}", chain("MINUS { ?x :q # }", " ", 500))),
+            "1",
+        ),
         (count(chain("BIND(# AS ?x#)", " ", 500)), "1"),
         (count(chain("?s :p ?x#", " . ", 1_000)), "2"),
-        (count(format!("?s {} ?x . ?s :q []", chain(":p/^:p", "/", 500))), "1"),
-        (count(format!("GRAPH ?g {{ {} }}", chain("?s :amount ?x#", " . ", 100))), "3"),
+        (
+            count(format!("?s {} ?x . ?s :q []", chain(":p/^:p", "/", 500))),
+            "1",
+        ),
+        (
+            count(format!(
+                "GRAPH ?g {{ {} }}",
+                chain("?s :amount ?x#", " . ", 100)
+            )),
+            "3",
+        ),
     ];
     let work = move || {
         for (sparql, expected) in cases {
@@ -261,9 +374,24 @@ fn a_long_chain_needs_no_large_stack() {
         }
         // An odd number of them is false in SPARQL 1.2, and two in a row are malformed in 1.1.
         let negations = try_answer(&format!("ASK {{ FILTER({}true) }}", "!".repeat(9_001)));
-        assert!(negations.as_deref().map_or(true, |answer| answer == "false"));
-        assert_refused(&format!("SELECT ({} AS ?n) {{}}", chain("1", "+", 90_000)), "more than 10000 operators");
-        assert_refused(&format!("SELECT ({} AS ?n) {{}}", chain("1", "+", 200_000)), "more than 100000 tokens");
+        assert!(
+            negations
+                .as_deref()
+                .map_or(true, |answer| answer == "false")
+        );
+        assert_refused(
+            &format!("SELECT ({} AS ?n) {{}}", chain("1", "+", 90_000)),
+            "more than 10000 operators",
+        );
+        assert_refused(
+            &format!("SELECT ({} AS ?n) {{}}", chain("1", "+", 200_000)),
+            "more than 100000 tokens",
+        );
     };
-    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(work)
+        .unwrap()
+        .join()
+        .unwrap();
 }

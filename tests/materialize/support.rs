@@ -13,7 +13,12 @@ const NAMESPACES: [(&str, &str); 5] = [
 ];
 
 pub fn with_prefixes(text: &str) -> String {
-    NAMESPACES.iter().map(|(name, iri)| format!("@prefix {name}: <{iri}> . ")).collect::<String>() + "\n" + text
+    NAMESPACES
+        .iter()
+        .map(|(name, iri)| format!("@prefix {name}: <{iri}> . "))
+        .collect::<String>()
+        + "\n"
+        + text
 }
 
 /// A folder to run the command in.
@@ -30,18 +35,35 @@ impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = TempDir::new().unwrap();
         for (name, text) in files {
-            let is_prefixed = [".ttl", ".trig", ".rules"].iter().any(|extension| name.ends_with(extension));
-            std::fs::write(folder.path().join(name), if is_prefixed { with_prefixes(text) } else { (*text).into() })
-                .unwrap();
+            let is_prefixed = [".ttl", ".trig", ".rules"]
+                .iter()
+                .any(|extension| name.ends_with(extension));
+            std::fs::write(
+                folder.path().join(name),
+                if is_prefixed {
+                    with_prefixes(text)
+                } else {
+                    (*text).into()
+                },
+            )
+            .unwrap();
         }
         Self(folder)
     }
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_owlfull"));
-        command.args(arguments.split(' ')).current_dir(self.0.path());
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        command.env("NO_PROXY", "127.0.0.1").env_remove("OWLFULL_TOKEN").env_remove("OWLFULL_USER");
+        command
+            .args(arguments.split(' '))
+            .current_dir(self.0.path());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+            .env("NO_PROXY", "127.0.0.1")
+            .env_remove("OWLFULL_TOKEN")
+            .env_remove("OWLFULL_USER");
         command
     }
 
@@ -51,7 +73,12 @@ impl Folder {
 
     pub fn feed(&self, arguments: &str, input: &str) -> Run {
         let mut child = self.command(arguments).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(input.as_bytes())
+            .unwrap();
         child.wait_with_output().unwrap().into()
     }
 
@@ -71,7 +98,11 @@ impl Folder {
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            code: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 }
 
@@ -81,7 +112,9 @@ impl Run {
         assert_eq!(self.code, 0, "{}", self.stderr);
         let short = NAMESPACES
             .iter()
-            .fold(self.stdout.clone(), |text, (name, iri)| text.replace(&format!("<{iri}"), &format!("{name}:")));
+            .fold(self.stdout.clone(), |text, (name, iri)| {
+                text.replace(&format!("<{iri}"), &format!("{name}:"))
+            });
         let mut lines: Vec<String> = short
             .replace('>', "")
             .replace("rdf:type", "a")
@@ -104,7 +137,10 @@ pub fn inferred(turtle: &str, options: &str) -> Vec<String> {
 
 fn workload(name: &str) -> PathBuf {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
-    std::env::var_os("OWLFULL_SHARED").map_or_else(beside, PathBuf::from).join("workloads").join(name)
+    std::env::var_os("OWLFULL_SHARED")
+        .map_or_else(beside, PathBuf::from)
+        .join("workloads")
+        .join(name)
 }
 
 /// A folder with `lubm1.nt.zst`.
@@ -118,11 +154,16 @@ pub fn lubm() -> Folder {
 pub fn assert_lubm_counts(mut results: impl FnMut(&str) -> String) {
     let queries: Vec<serde_json::Value> =
         serde_json::from_slice(&std::fs::read(workload("lubm-queries.json")).unwrap()).unwrap();
-    let counts: Vec<usize> =
-        queries.iter().map(|query| results(query["sparql"].as_str().unwrap()).lines().count() - 1).collect();
+    let counts: Vec<usize> = queries
+        .iter()
+        .map(|query| results(query["sparql"].as_str().unwrap()).lines().count() - 1)
+        .collect();
     assert_eq!(counts.len(), 14);
     assert_eq!(
         serde_json::json!(counts),
-        queries.iter().map(|query| query["lubm1_answers"].clone()).collect::<serde_json::Value>()
+        queries
+            .iter()
+            .map(|query| query["lubm1_answers"].clone())
+            .collect::<serde_json::Value>()
     );
 }

@@ -29,8 +29,11 @@ const BY_PROVER: Premise = Premise {
     consistent: "",
 };
 
-const BY_RDFS_PROVER: Premise =
-    Premise { common: ":w a xsd:positiveInteger .", inconsistent: ":w a xsd:negativeInteger .", consistent: "" };
+const BY_RDFS_PROVER: Premise = Premise {
+    common: ":w a xsd:positiveInteger .",
+    inconsistent: ":w a xsd:negativeInteger .",
+    consistent: "",
+};
 
 impl Premise {
     fn with(&self, last: &str) -> String {
@@ -41,31 +44,67 @@ impl Premise {
 /// Whether the command, which must answer `entailed`, blames the premise. Its text and its JSON must agree.
 fn blames(files: &[(&str, &str)], arguments: &[&str]) -> bool {
     let (code, printed, messages) = run(files, arguments);
-    assert!(code == 0 && printed.starts_with("entailed"), "{arguments:?}: {printed}{messages}");
-    let report: Value = serde_json::from_str(&run(files, &[arguments, &["--json"]].concat()).1).unwrap();
+    assert!(
+        code == 0 && printed.starts_with("entailed"),
+        "{arguments:?}: {printed}{messages}"
+    );
+    let report: Value =
+        serde_json::from_str(&run(files, &[arguments, &["--json"]].concat()).1).unwrap();
     let is_blamed = messages.contains("the premise is inconsistent");
-    assert_eq!(report["clashes"].as_u64().map(|clashes| clashes > 0), Some(is_blamed), "{arguments:?}");
+    assert_eq!(
+        report["clashes"].as_u64().map(|clashes| clashes > 0),
+        Some(is_blamed),
+        "{arguments:?}"
+    );
     is_blamed
 }
 
 fn entails_blames(premise: &str, goal: &str, options: &[&str]) -> bool {
-    blames(&[("a.ttl", premise)], &[&["entails", "a.ttl", "--that", goal], options].concat())
+    blames(
+        &[("a.ttl", premise)],
+        &[&["entails", "a.ttl", "--that", goal], options].concat(),
+    )
 }
 
 #[test]
 fn each_procedure_says_so() {
-    let goals = [":teapot a :Planet", ":seats rdfs:subPropertyOf :orbits", "[] a :Planet . :teapot :orbits :teapot"];
+    let goals = [
+        ":teapot a :Planet",
+        ":seats rdfs:subPropertyOf :orbits",
+        "[] a :Planet . :teapot :orbits :teapot",
+    ];
     for premise in [BY_CLOSURE, BY_PROVER] {
-        for options in [&[][..], &["--no-tableau", "--explain"], &["--semantics", "direct"]] {
+        for options in [
+            &[][..],
+            &["--no-tableau", "--explain"],
+            &["--semantics", "direct"],
+        ] {
             for goal in goals {
-                assert!(entails_blames(&premise.with(premise.inconsistent), goal, options), "{goal} {options:?}");
+                assert!(
+                    entails_blames(&premise.with(premise.inconsistent), goal, options),
+                    "{goal} {options:?}"
+                );
             }
         }
     }
     let premise = BY_RDFS_PROVER.with(BY_RDFS_PROVER.inconsistent);
-    assert!(entails_blames(&premise, ":teapot a :Planet", &["--semantics", "rdfs"]));
+    assert!(entails_blames(
+        &premise,
+        ":teapot a :Planet",
+        &["--semantics", "rdfs"]
+    ));
     let files = [("a.ttl", &*BY_PROVER.with(BY_PROVER.inconsistent))];
-    assert!(blames(&files, &["explain", "a.ttl", "--ruleset", "full", "--that", ":teapot a :Planet"]));
+    assert!(blames(
+        &files,
+        &[
+            "explain",
+            "a.ttl",
+            "--ruleset",
+            "full",
+            "--that",
+            ":teapot a :Planet"
+        ]
+    ));
 }
 
 #[test]
@@ -87,8 +126,14 @@ fn a_proof_that_passes_through_the_contradiction_says_so() {
     // The denial of this goal does the work of the last statement, which the proof then does not need.
     let goal = ":ann owl:sameAs :bo";
     for options in [&["--no-tableau"][..], &["--semantics", "direct"]] {
-        assert!(entails_blames(&BY_PROVER.with(BY_PROVER.inconsistent), goal, options), "{options:?}");
-        assert!(!entails_blames(&BY_PROVER.with(BY_PROVER.consistent), goal, options), "{options:?}");
+        assert!(
+            entails_blames(&BY_PROVER.with(BY_PROVER.inconsistent), goal, options),
+            "{options:?}"
+        );
+        assert!(
+            !entails_blames(&BY_PROVER.with(BY_PROVER.consistent), goal, options),
+            "{options:?}"
+        );
     }
 }
 
@@ -96,9 +141,17 @@ fn a_proof_that_passes_through_the_contradiction_says_so() {
 fn a_consistent_premise_is_not_blamed() {
     assert!(!entails_blames(PETS, ":tom a :Hunter", &[]));
     // The tableau tests this by adding axioms that leave no model.
-    assert!(!entails_blames(&BY_CLOSURE.with(BY_CLOSURE.consistent), "[] a :Cat", &["--semantics", "direct"]));
+    assert!(!entails_blames(
+        &BY_CLOSURE.with(BY_CLOSURE.consistent),
+        "[] a :Cat",
+        &["--semantics", "direct"]
+    ));
     let premise = BY_RDFS_PROVER.with(BY_RDFS_PROVER.consistent);
-    assert!(!entails_blames(&premise, ":w a xsd:integer", &["--semantics", "rdfs"]));
+    assert!(!entails_blames(
+        &premise,
+        ":w a xsd:integer",
+        &["--semantics", "rdfs"]
+    ));
 }
 
 #[test]
@@ -108,7 +161,14 @@ fn equivalence_says_so_whichever_direction_found_it() {
     let files = [("smaller.ttl", &*smaller), ("larger.ttl", &*larger)];
     for semantics in ["rdf-based", "direct"] {
         for [first, second] in [["smaller.ttl", "larger.ttl"], ["larger.ttl", "smaller.ttl"]] {
-            let arguments = ["entails", first, second, "--both-ways", "--semantics", semantics];
+            let arguments = [
+                "entails",
+                first,
+                second,
+                "--both-ways",
+                "--semantics",
+                semantics,
+            ];
             assert!(blames(&files, &arguments), "{arguments:?}");
         }
     }
@@ -121,23 +181,50 @@ fn correspond_says_so_of_each_answer() {
         let files = [("a.ttl", &*BY_PROVER.with(last)), ("b.ttl", &*conclusion)];
         let (_, printed, _) = run(&files, &["correspond", "a.ttl", "b.ttl"]);
         assert!(printed.starts_with("holds"), "{printed}");
-        assert_eq!(printed.matches("entailed (the premise is inconsistent)").count(), count, "{printed}");
-        let report: Value = serde_json::from_str(&run(&files, &["correspond", "a.ttl", "b.ttl", "--json"]).1).unwrap();
-        let clashes = ["direct", "as_given", "balanced"].map(|answer| report[answer]["clashes"].as_u64().unwrap());
+        assert_eq!(
+            printed
+                .matches("entailed (the premise is inconsistent)")
+                .count(),
+            count,
+            "{printed}"
+        );
+        let report: Value =
+            serde_json::from_str(&run(&files, &["correspond", "a.ttl", "b.ttl", "--json"]).1)
+                .unwrap();
+        let clashes = ["direct", "as_given", "balanced"]
+            .map(|answer| report[answer]["clashes"].as_u64().unwrap());
         assert_eq!(clashes.iter().sum::<u64>(), count as u64);
     }
 }
 
 #[test]
 fn the_library_says_so() {
-    let parse = |text: &str| Dataset::new().parse_snippet("test", &format!("{}{text}", super::PREFIXES)).unwrap();
+    let parse = |text: &str| {
+        Dataset::new()
+            .parse_snippet("test", &format!("{}{text}", super::PREFIXES))
+            .unwrap()
+    };
     let conclusion = parse(":ann owl:sameAs :bo .");
-    for (last, is_inconsistent) in [(BY_PROVER.inconsistent, true), (BY_PROVER.consistent, false)] {
+    for (last, is_inconsistent) in [
+        (BY_PROVER.inconsistent, true),
+        (BY_PROVER.consistent, false),
+    ] {
         let reasoner = Reasoner::new(parse(&BY_PROVER.with(last)));
         for semantics in [Semantics::RdfBased, Semantics::Direct] {
             let answer = reasoner.under(semantics).entails(&conclusion).unwrap();
-            assert_eq!((answer.verdict, answer.clashes > 0), (Entailment::Entailed, is_inconsistent));
+            assert_eq!(
+                (answer.verdict, answer.clashes > 0),
+                (Entailment::Entailed, is_inconsistent)
+            );
         }
-        assert_eq!(reasoner.direct().unwrap().entails(&conclusion).unwrap().inconsistent_premise, is_inconsistent);
+        assert_eq!(
+            reasoner
+                .direct()
+                .unwrap()
+                .entails(&conclusion)
+                .unwrap()
+                .inconsistent_premise,
+            is_inconsistent
+        );
     }
 }

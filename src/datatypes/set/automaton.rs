@@ -31,7 +31,10 @@ pub(super) struct Numbering<K> {
 
 impl<K: Clone + Eq + Hash> Numbering<K> {
     pub fn new() -> Self {
-        Self { numbers: HashMap::new(), keys: Vec::new() }
+        Self {
+            numbers: HashMap::new(),
+            keys: Vec::new(),
+        }
     }
 
     pub fn number(&mut self, key: K) -> usize {
@@ -45,7 +48,10 @@ impl<K: Clone + Eq + Hash> Numbering<K> {
 impl Alphabet {
     /// Cuts before each of `starts`, and gives two pieces one letter when their first characters have the same key.
     /// Also returns each letter's key.
-    fn cut<K: Clone + Eq + Hash>(starts: impl Iterator<Item = u32>, key: impl Fn(u32) -> K) -> (Self, Vec<K>) {
+    fn cut<K: Clone + Eq + Hash>(
+        starts: impl Iterator<Item = u32>,
+        key: impl Fn(u32) -> K,
+    ) -> (Self, Vec<K>) {
         let mut starts: Vec<u32> = starts.collect();
         starts.sort_unstable();
         starts.dedup();
@@ -53,13 +59,20 @@ impl Alphabet {
         let mut ranges = Vec::new();
         for &(first, last) in CHARACTERS {
             let (mut first, last) = (u32::from(first), u32::from(last));
-            let inner = starts.partition_point(|&start| start <= first)..starts.partition_point(|&start| start <= last);
+            let inner = starts.partition_point(|&start| start <= first)
+                ..starts.partition_point(|&start| start <= last);
             for &end in starts[inner].iter().chain([&(last + 1)]) {
                 ranges.push((first, end - 1, letters.number(key(first))));
                 first = end;
             }
         }
-        (Self { ranges, letters: letters.keys.len() }, letters.keys)
+        (
+            Self {
+                ranges,
+                letters: letters.keys.len(),
+            },
+            letters.keys,
+        )
     }
 
     pub fn whole() -> Self {
@@ -70,17 +83,27 @@ impl Alphabet {
     pub fn separating(classes: &[ClassUnicode]) -> (Self, Vec<Vec<bool>>) {
         let ranges = classes.iter().flat_map(ClassUnicode::ranges);
         let holds = |class: &ClassUnicode, point: u32| {
-            let next = class.ranges().partition_point(|range| u32::from(range.end()) < point);
-            class.ranges().get(next).is_some_and(|range| u32::from(range.start()) <= point)
+            let next = class
+                .ranges()
+                .partition_point(|range| u32::from(range.end()) < point);
+            class
+                .ranges()
+                .get(next)
+                .is_some_and(|range| u32::from(range.start()) <= point)
         };
-        Self::cut(ranges.flat_map(|range| [u32::from(range.start()), u32::from(range.end()) + 1]), |point| {
-            classes.iter().map(|class| holds(class, point)).collect()
-        })
+        Self::cut(
+            ranges.flat_map(|range| [u32::from(range.start()), u32::from(range.end()) + 1]),
+            |point| classes.iter().map(|class| holds(class, point)).collect(),
+        )
     }
 
     /// The letter of an XML character.
     fn letter(&self, point: u32) -> usize {
-        self.ranges[self.ranges.partition_point(|range| range.0 <= point).saturating_sub(1)].2
+        self.ranges[self
+            .ranges
+            .partition_point(|range| range.0 <= point)
+            .saturating_sub(1)]
+        .2
     }
 
     /// How many characters each letter stands for.
@@ -93,8 +116,15 @@ impl Alphabet {
     }
 
     /// The least character from `point` up whose letter is `wanted`, with that letter.
-    pub fn next_character(&self, point: u32, wanted: impl Fn(usize) -> bool) -> Option<(char, usize)> {
-        let &(first, _, letter) = self.ranges.iter().find(|&&(_, last, letter)| last >= point && wanted(letter))?;
+    pub fn next_character(
+        &self,
+        point: u32,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Option<(char, usize)> {
+        let &(first, _, letter) = self
+            .ranges
+            .iter()
+            .find(|&&(_, last, letter)| last >= point && wanted(letter))?;
         Some((char::from_u32(first.max(point))?, letter))
     }
 }
@@ -111,7 +141,11 @@ pub(super) struct Automaton {
 
 impl Automaton {
     pub fn of_lengths(lengths: Intervals) -> Self {
-        Self { alphabet: Alphabet::whole(), transitions: vec![0], accepted: vec![lengths] }
+        Self {
+            alphabet: Alphabet::whole(),
+            transitions: vec![0],
+            accepted: vec![lengths],
+        }
     }
 
     /// The states that can be reached from `start`.
@@ -123,14 +157,18 @@ impl Automaton {
     ) -> Result<Self, SetError> {
         let mut states = Numbering::new();
         states.number(start);
-        let mut automaton = Self { alphabet, transitions: Vec::new(), accepted: Vec::new() };
+        let mut automaton = Self {
+            alphabet,
+            transitions: Vec::new(),
+            accepted: Vec::new(),
+        };
         while let Some(state) = states.keys.get(automaton.accepted.len()).cloned() {
             if automaton.transitions.len() > MAX_TRANSITIONS {
                 return Err(SetError::TooLarge);
             }
-            automaton
-                .transitions
-                .extend((0..automaton.alphabet.letters).map(|letter| states.number(step(&state, letter))));
+            automaton.transitions.extend(
+                (0..automaton.alphabet.letters).map(|letter| states.number(step(&state, letter))),
+            );
             automaton.accepted.push(accepted(&state));
         }
         Ok(automaton)
@@ -141,24 +179,38 @@ impl Automaton {
     }
 
     pub fn contains(&self, text: &str) -> bool {
-        let (state, length) = text
-            .chars()
-            .fold((0, 0), |(state, length), c| (self.row(state)[self.alphabet.letter(c.into())], length + 1));
+        let (state, length) = text.chars().fold((0, 0), |(state, length), c| {
+            (self.row(state)[self.alphabet.letter(c.into())], length + 1)
+        });
         self.accepted[state].contains(&Number::integer(length))
     }
 
     pub fn complement(&self) -> Self {
-        Self { accepted: self.accepted.iter().map(Intervals::complement).collect(), ..self.clone() }
+        Self {
+            accepted: self.accepted.iter().map(Intervals::complement).collect(),
+            ..self.clone()
+        }
     }
 
     pub fn combine(&self, other: &Self, operation: Operation) -> Result<Self, SetError> {
-        let starts = self.alphabet.ranges.iter().chain(&other.alphabet.ranges).map(|range| range.0);
-        let (alphabet, pairs) =
-            Alphabet::cut(starts, |point| (self.alphabet.letter(point), other.alphabet.letter(point)));
+        let starts = self
+            .alphabet
+            .ranges
+            .iter()
+            .chain(&other.alphabet.ranges)
+            .map(|range| range.0);
+        let (alphabet, pairs) = Alphabet::cut(starts, |point| {
+            (self.alphabet.letter(point), other.alphabet.letter(point))
+        });
         Self::explore(
             alphabet,
             (0, 0),
-            |&(left, right), letter| (self.row(left)[pairs[letter].0], other.row(right)[pairs[letter].1]),
+            |&(left, right), letter| {
+                (
+                    self.row(left)[pairs[letter].0],
+                    other.row(right)[pairs[letter].1],
+                )
+            },
             |&(left, right)| self.accepted[left].combine(&other.accepted[right], operation),
         )
     }
@@ -169,10 +221,18 @@ impl Automaton {
         for (transition, &target) in self.transitions.iter().enumerate() {
             sources[target].push(transition / self.alphabet.letters);
         }
-        let mut live: Vec<bool> = self.accepted.iter().map(|lengths| lengths.as_uniform() != Some(false)).collect();
+        let mut live: Vec<bool> = self
+            .accepted
+            .iter()
+            .map(|lengths| lengths.as_uniform() != Some(false))
+            .collect();
         let mut pending: Vec<usize> = (0..live.len()).filter(|&state| live[state]).collect();
         while let Some(state) = pending.pop() {
-            pending.extend(sources[state].iter().filter(|&&source| !std::mem::replace(&mut live[source], true)));
+            pending.extend(
+                sources[state]
+                    .iter()
+                    .filter(|&&source| !std::mem::replace(&mut live[source], true)),
+            );
         }
         live
     }

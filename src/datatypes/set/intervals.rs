@@ -18,7 +18,11 @@ pub(super) struct Cut {
 impl Cut {
     /// The least integer past the cut.
     pub fn next_integer(&self) -> BigInt {
-        if self.after { self.at.big().floor().to_integer() + 1 } else { self.at.big().ceil().to_integer() }
+        if self.after {
+            self.at.big().floor().to_integer() + 1
+        } else {
+            self.at.big().ceil().to_integer()
+        }
     }
 }
 
@@ -31,27 +35,52 @@ pub(super) struct Intervals {
 
 impl Intervals {
     pub fn uniform(inside: bool) -> Self {
-        Self { from_start: inside, cuts: Vec::new() }
+        Self {
+            from_start: inside,
+            cuts: Vec::new(),
+        }
     }
 
     /// From `least` to `greatest`, both included; the ends of `i128` stand for no bound.
     pub fn between(least: i128, greatest: i128) -> Self {
-        let ends =
-            [(least, false), (greatest, true)].into_iter().filter(|&(end, _)| end != i128::MIN && end != i128::MAX);
-        let cuts = ends.map(|(end, after)| Cut { at: Number::integer(end), after }).collect();
-        Self { from_start: least == i128::MIN, cuts }
+        let ends = [(least, false), (greatest, true)]
+            .into_iter()
+            .filter(|&(end, _)| end != i128::MIN && end != i128::MAX);
+        let cuts = ends
+            .map(|(end, after)| Cut {
+                at: Number::integer(end),
+                after,
+            })
+            .collect();
+        Self {
+            from_start: least == i128::MIN,
+            cuts,
+        }
     }
 
     /// What a bound or a length facet admits when everything from `first` to `last` is equal to its value.
     pub fn admitted(facet: Facet, first: Number, last: Number) -> Self {
-        Self::around(first, last, [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|order| facet.admits(order)))
+        Self::around(
+            first,
+            last,
+            [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|order| facet.admits(order)),
+        )
     }
 
     /// Membership below `first`, from `first` to `last`, and above `last`.
     pub fn around(first: Number, last: Number, [below, within, above]: [bool; 3]) -> Self {
-        let lower = (below != within).then_some(Cut { at: first, after: false });
-        let upper = (within != above).then_some(Cut { at: last, after: true });
-        Self { from_start: below, cuts: lower.into_iter().chain(upper).collect() }
+        let lower = (below != within).then_some(Cut {
+            at: first,
+            after: false,
+        });
+        let upper = (within != above).then_some(Cut {
+            at: last,
+            after: true,
+        });
+        Self {
+            from_start: below,
+            cuts: lower.into_iter().chain(upper).collect(),
+        }
     }
 
     /// Whether this is the whole line or nothing, and which.
@@ -60,12 +89,21 @@ impl Intervals {
     }
 
     pub fn contains(&self, number: &Number) -> bool {
-        let passed = self.cuts.partition_point(|cut| if cut.after { cut.at < *number } else { cut.at <= *number });
+        let passed = self.cuts.partition_point(|cut| {
+            if cut.after {
+                cut.at < *number
+            } else {
+                cut.at <= *number
+            }
+        });
         self.from_start != (passed % 2 == 1)
     }
 
     pub fn complement(&self) -> Self {
-        Self { from_start: !self.from_start, cuts: self.cuts.clone() }
+        Self {
+            from_start: !self.from_start,
+            cuts: self.cuts.clone(),
+        }
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
@@ -76,7 +114,12 @@ impl Intervals {
         let (mut in_left, mut in_right) = (self.from_start, other.from_start);
         let mut combined = Self::uniform(operation(in_left, in_right));
         let (mut left, mut right) = (self.cuts.iter().peekable(), other.cuts.iter().peekable());
-        while let Some(cut) = [left.peek(), right.peek()].into_iter().flatten().min().map(|cut| &**cut) {
+        while let Some(cut) = [left.peek(), right.peek()]
+            .into_iter()
+            .flatten()
+            .min()
+            .map(|cut| &**cut)
+        {
             let before = operation(in_left, in_right);
             in_left ^= left.next_if_eq(&cut).is_some();
             in_right ^= right.next_if_eq(&cut).is_some();
@@ -91,7 +134,12 @@ impl Intervals {
     pub fn spans(&self) -> impl Iterator<Item = (Option<&Cut>, Option<&Cut>)> {
         (usize::from(!self.from_start)..=self.cuts.len())
             .step_by(2)
-            .map(|upper| (upper.checked_sub(1).map(|lower| &self.cuts[lower]), self.cuts.get(upper)))
+            .map(|upper| {
+                (
+                    upper.checked_sub(1).map(|lower| &self.cuts[lower]),
+                    self.cuts.get(upper),
+                )
+            })
     }
 
     /// The non-empty runs of integers inside, each as its first member and the integer after its last.

@@ -70,13 +70,27 @@ impl Line {
                 };
                 (line, number.clone())
             }
-            Value::Float(bits) => (Self::Float, rank((bits << 1 >> 1).into(), bits >> 31 == 1, FLOAT_INFINITY)),
-            Value::Double(bits) => (Self::Double, rank((bits << 1 >> 1).into(), bits >> 63 == 1, DOUBLE_INFINITY)),
+            Value::Float(bits) => (
+                Self::Float,
+                rank((bits << 1 >> 1).into(), bits >> 31 == 1, FLOAT_INFINITY),
+            ),
+            Value::Double(bits) => (
+                Self::Double,
+                rank((bits << 1 >> 1).into(), bits >> 63 == 1, DOUBLE_INFINITY),
+            ),
             Value::Boolean(truth) => (Self::Boolean, Number::integer((*truth).into())),
             Value::HexBinary(octets) => (Self::HexBinary, Number::integer(octets.len() as i128)),
-            Value::Base64Binary(octets) => (Self::Base64Binary, Number::integer(octets.len() as i128)),
-            Value::Instant(Instant { seconds, offset: Some(_) }) => (Self::ZonedInstant, seconds.clone()),
-            Value::Instant(Instant { seconds, offset: None }) => (Self::LocalInstant, seconds.clone()),
+            Value::Base64Binary(octets) => {
+                (Self::Base64Binary, Number::integer(octets.len() as i128))
+            }
+            Value::Instant(Instant {
+                seconds,
+                offset: Some(_),
+            }) => (Self::ZonedInstant, seconds.clone()),
+            Value::Instant(Instant {
+                seconds,
+                offset: None,
+            }) => (Self::LocalInstant, seconds.clone()),
             Value::Xml(_) => (Self::Xml, Number::integer(0)),
             Value::String(..) | Value::Iri(_) => return None,
         })
@@ -84,7 +98,11 @@ impl Line {
 
     /// The positions of a floating-point line but for NaN.
     pub fn ordered_part(self) -> Intervals {
-        let infinity = if self == Self::Float { FLOAT_INFINITY } else { DOUBLE_INFINITY };
+        let infinity = if self == Self::Float {
+            FLOAT_INFINITY
+        } else {
+            DOUBLE_INFINITY
+        };
         Intervals::between(-1 - infinity, infinity)
     }
 
@@ -105,8 +123,11 @@ impl Line {
             return Count::Finite(0);
         }
         let Some(extent) = self.discrete_extent() else {
-            let count =
-                |span| point(span).map_or(Count::Infinite, |at| Count::Finite(self.values_at(at).count() as u128));
+            let count = |span| {
+                point(span).map_or(Count::Infinite, |at| {
+                    Count::Finite(self.values_at(at).count() as u128)
+                })
+            };
             return intervals.spans().map(count).sum();
         };
         let count = |run| match (self, run) {
@@ -117,7 +138,9 @@ impl Line {
                     _ => Count::Finite(u128::MAX),
                 }
             }
-            (_, (Some(first), Some(end))) => Count::Finite((end - first).to_u128().unwrap_or(u128::MAX)),
+            (_, (Some(first), Some(end))) => {
+                Count::Finite((end - first).to_u128().unwrap_or(u128::MAX))
+            }
             _ => Count::Infinite,
         };
         intervals.intersection(&extent).runs().map(count).sum()
@@ -126,13 +149,24 @@ impl Line {
     /// `limit` values, or all there are. `None` if one of them would be too long to hold.
     pub fn members(self, intervals: &Intervals, limit: usize) -> Option<Vec<Value>> {
         let positions: Vec<Number> = match self.discrete_extent() {
-            Some(extent) => intervals.intersection(&extent).runs().flat_map(integers).take(limit).collect(),
-            None => intervals.spans().flat_map(|span| self.positions_in(span, limit)).collect(),
+            Some(extent) => intervals
+                .intersection(&extent)
+                .runs()
+                .flat_map(integers)
+                .take(limit)
+                .collect(),
+            None => intervals
+                .spans()
+                .flat_map(|span| self.positions_in(span, limit))
+                .collect(),
         };
         let mut members = Vec::new();
         for position in &positions {
             let is_binary = matches!(self, Self::HexBinary | Self::Base64Binary);
-            if is_binary && members.len() < limit && *position > Number::integer(super::strings::MAX_LENGTH as i128) {
+            if is_binary
+                && members.len() < limit
+                && *position > Number::integer(super::strings::MAX_LENGTH as i128)
+            {
                 return None;
             }
             members.extend(self.values_at(position).take(limit - members.len()));
@@ -146,42 +180,70 @@ impl Line {
             return vec![at.clone()];
         }
         let one = BigRational::one();
-        let (low, width) = match (span.0.map(|cut| cut.at.big()), span.1.map(|cut| cut.at.big())) {
+        let (low, width) = match (
+            span.0.map(|cut| cut.at.big()),
+            span.1.map(|cut| cut.at.big()),
+        ) {
             (Some(low), Some(high)) => (low.clone(), (high - low).min(one.clone())),
             (Some(low), None) => (low, one.clone()),
             (None, high) => (high.unwrap_or_default() - &one, one.clone()),
         };
-        let steps = ((BigRational::from(BigInt::from(limit)) + BigInt::from(3)) / width).ceil().to_integer();
+        let steps = ((BigRational::from(BigInt::from(limit)) + BigInt::from(3)) / width)
+            .ceil()
+            .to_integer();
         let step = one / BigInt::from(10).pow(steps.to_string().len() as u32);
         let mut start = (low / &step).floor() * &step;
         if self == Self::Rational {
             start += &step / BigInt::from(3);
         }
-        (1..=limit.saturating_add(1)).map(|index| (&start + &step * BigInt::from(index)).into()).collect()
+        (1..=limit.saturating_add(1))
+            .map(|index| (&start + &step * BigInt::from(index)).into())
+            .collect()
     }
 
     /// The values at a position, which on a discrete line must lie in its extent.
     fn values_at(self, position: &Number) -> Box<dyn Iterator<Item = Value> + '_> {
         let index = position.as_integer().unwrap_or(0);
-        let (magnitude, is_negative) = if index < 0 { (-1 - index, true) } else { (index, false) };
-        let instant = |offset| Value::Instant(Instant { seconds: position.clone(), offset });
+        let (magnitude, is_negative) = if index < 0 {
+            (-1 - index, true)
+        } else {
+            (index, false)
+        };
+        let instant = |offset| {
+            Value::Instant(Instant {
+                seconds: position.clone(),
+                offset,
+            })
+        };
         let sequences = move || {
             let length = index as usize;
-            let count = u32::try_from(length).map_or(u64::MAX, |length| 256u64.saturating_pow(length));
-            (0..count).map(move |n| n.to_le_bytes().into_iter().chain(std::iter::repeat(0)).take(length).collect())
+            let count =
+                u32::try_from(length).map_or(u64::MAX, |length| 256u64.saturating_pow(length));
+            (0..count).map(move |n| {
+                n.to_le_bytes()
+                    .into_iter()
+                    .chain(std::iter::repeat(0))
+                    .take(length)
+                    .collect()
+            })
         };
         let single = match self {
-            Self::Integer | Self::Decimal | Self::Rational => {
-                Some(Value::Number(position.clone())).filter(|value| Self::locate(value).is_some_and(|at| at.0 == self))
-            }
+            Self::Integer | Self::Decimal | Self::Rational => Some(Value::Number(position.clone()))
+                .filter(|value| Self::locate(value).is_some_and(|at| at.0 == self)),
             Self::Irrational | Self::Outside => None,
-            Self::Float => Some(Value::float(f32::from_bits(magnitude as u32 | u32::from(is_negative) << 31))),
-            Self::Double => Some(Value::double(f64::from_bits(magnitude as u64 | u64::from(is_negative) << 63))),
+            Self::Float => Some(Value::float(f32::from_bits(
+                magnitude as u32 | u32::from(is_negative) << 31,
+            ))),
+            Self::Double => Some(Value::double(f64::from_bits(
+                magnitude as u64 | u64::from(is_negative) << 63,
+            ))),
             Self::Boolean => Some(Value::Boolean(index == 1)),
             Self::LocalInstant => Some(instant(None)),
             Self::HexBinary => return Box::new(sequences().map(Value::HexBinary)),
             Self::Base64Binary => return Box::new(sequences().map(Value::Base64Binary)),
-            Self::ZonedInstant => return Box::new((-MAX_OFFSET..=MAX_OFFSET).map(Some).map(instant)),
+            Self::ZonedInstant => {
+                return Box::new((-MAX_OFFSET..=MAX_OFFSET).map(Some).map(instant));
+            }
             Self::Xml => return Box::new((0u64..).map(|n| Value::Xml(n.to_string().into()))),
         };
         Box::new(single.into_iter())
@@ -190,7 +252,10 @@ impl Line {
 
 /// The one number in a span, if it has no other.
 fn point<'a>(span: (Option<&'a Cut>, Option<&Cut>)) -> Option<&'a Number> {
-    span.0.zip(span.1).filter(|(lower, upper)| lower.at == upper.at).map(|(lower, _)| &lower.at)
+    span.0
+        .zip(span.1)
+        .filter(|(lower, upper)| lower.at == upper.at)
+        .map(|(lower, _)| &lower.at)
 }
 
 fn integers((first, end): (Option<BigInt>, Option<BigInt>)) -> impl Iterator<Item = Number> {

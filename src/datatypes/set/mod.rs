@@ -22,7 +22,9 @@ use super::{Datatype, Facet, Value};
 pub(crate) enum SetError {
     #[error("the facet or its value is outside the datatype's facet space")]
     Facet,
-    #[error("the pattern is not an XML Schema regular expression, or names an unknown Unicode block")]
+    #[error(
+        "the pattern is not an XML Schema regular expression, or names an unknown Unicode block"
+    )]
     Pattern,
     #[error("only basic language ranges are supported")]
     ExtendedRange,
@@ -104,7 +106,10 @@ impl ValueSet {
 
     /// The rest of the data domain.
     pub fn complement(&self) -> Self {
-        Self { regions: self.regions.complement(), exceptions: self.exceptions.clone() }
+        Self {
+            regions: self.regions.complement(),
+            exceptions: self.exceptions.clone(),
+        }
     }
 
     pub fn contains(&self, value: &Value) -> bool {
@@ -115,7 +120,11 @@ impl ValueSet {
         if self.added().next().is_some() {
             return Ok(false);
         }
-        if self.exceptions.is_empty() { self.regions.is_empty() } else { Ok(self.size()? == Size::Finite(0)) }
+        if self.exceptions.is_empty() {
+            self.regions.is_empty()
+        } else {
+            Ok(self.size()? == Size::Finite(0))
+        }
     }
 
     pub fn is_subset(&self, other: &Self) -> Result<bool, SetError> {
@@ -127,10 +136,14 @@ impl ValueSet {
     }
 
     pub fn size(&self) -> Result<Size, SetError> {
-        let Count::Finite(count) = self.regions.count()? else { return Ok(Size::Infinite) };
+        let Count::Finite(count) = self.regions.count()? else {
+            return Ok(Size::Infinite);
+        };
         let added = self.added().count() as u128;
         let removed = self.exceptions.len() as u128 - added;
-        Ok(Size::Finite(u64::try_from((count - removed).saturating_add(added)).unwrap_or(u64::MAX)))
+        Ok(Size::Finite(
+            u64::try_from((count - removed).saturating_add(added)).unwrap_or(u64::MAX),
+        ))
     }
 
     /// `limit` different members, or all if there are fewer. Irrational numbers and values outside the map have no
@@ -139,14 +152,23 @@ impl ValueSet {
         let mut members: Vec<Value> = self.added().take(limit).cloned().collect();
         let wanted = limit - members.len();
         if wanted > 0 {
-            let candidates = self.regions.members(wanted.saturating_add(self.exceptions.len() - members.len()))?;
-            members.extend(candidates.into_iter().filter(|value| !self.exceptions.contains(value)).take(wanted));
+            let candidates = self
+                .regions
+                .members(wanted.saturating_add(self.exceptions.len() - members.len()))?;
+            members.extend(
+                candidates
+                    .into_iter()
+                    .filter(|value| !self.exceptions.contains(value))
+                    .take(wanted),
+            );
         }
         Ok(members)
     }
 
     fn added(&self) -> impl Iterator<Item = &Value> {
-        self.exceptions.iter().filter(|value| !self.regions.contains(value))
+        self.exceptions
+            .iter()
+            .filter(|value| !self.regions.contains(value))
     }
 
     fn combine(&self, other: &Self, operation: Operation) -> Result<Self, SetError> {
@@ -154,23 +176,34 @@ impl ValueSet {
         let exceptions = self
             .exceptions
             .union(&other.exceptions)
-            .filter(|value| operation(self.contains(value), other.contains(value)) != regions.contains(value))
+            .filter(|value| {
+                operation(self.contains(value), other.contains(value)) != regions.contains(value)
+            })
             .cloned()
             .collect();
-        Ok(Self { regions, exceptions })
+        Ok(Self {
+            regions,
+            exceptions,
+        })
     }
 }
 
 impl From<Regions> for ValueSet {
     fn from(regions: Regions) -> Self {
-        Self { regions, exceptions: BTreeSet::new() }
+        Self {
+            regions,
+            exceptions: BTreeSet::new(),
+        }
     }
 }
 
 /// An enumeration, built in one step.
 impl FromIterator<Value> for ValueSet {
     fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Self {
-        Self { regions: Regions::default(), exceptions: values.into_iter().collect() }
+        Self {
+            regions: Regions::default(),
+            exceptions: values.into_iter().collect(),
+        }
     }
 }
 

@@ -27,8 +27,7 @@ const MAX_CLASSES: usize = 1000;
 const CACHED_PATTERNS: usize = 64;
 
 /// The general categories that XML Schema names.
-const CATEGORIES: &str =
-    "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
+const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
 
 /// `regex-syntax` has no table of Unicode blocks; these are the ones that schemas use.
 const BLOCKS: &[(&str, char, char)] = &[
@@ -56,17 +55,26 @@ pub(super) fn of_value(pattern: &Value) -> Result<Strings, SetError> {
     thread_local! {
         static RECENT: RefCell<HashMap<String, Result<Strings, SetError>>> = RefCell::default();
     }
-    let Some((source, None)) = pattern.as_string() else { return Err(SetError::Facet) };
+    let Some((source, None)) = pattern.as_string() else {
+        return Err(SetError::Facet);
+    };
     RECENT.with_borrow_mut(|recent| {
         if recent.len() >= CACHED_PATTERNS && !recent.contains_key(source) {
             recent.clear();
         }
-        recent.entry_ref(source).or_insert_with(|| compile(source)).clone()
+        recent
+            .entry_ref(source)
+            .or_insert_with(|| compile(source))
+            .clone()
     })
 }
 
 pub(super) fn compile(source: &str) -> Result<Strings, SetError> {
-    let mut parser = Parser { rest: source, classes: Vec::new(), depth: 0 };
+    let mut parser = Parser {
+        rest: source,
+        classes: Vec::new(),
+        depth: 0,
+    };
     let expression = parser.choice()?;
     if !parser.rest.is_empty() {
         return Err(SetError::Pattern);
@@ -77,17 +85,33 @@ pub(super) fn compile(source: &str) -> Result<Strings, SetError> {
     }
     let bytes = Some(4 * MAX_TRANSITIONS);
     let nfa = thompson::Compiler::new()
-        .configure(thompson::Config::new().utf8(false).which_captures(WhichCaptures::None).nfa_size_limit(bytes))
+        .configure(
+            thompson::Config::new()
+                .utf8(false)
+                .which_captures(WhichCaptures::None)
+                .nfa_size_limit(bytes),
+        )
         .build_from_hir(&expression.over_letters(&memberships))
         .map_err(|_| SetError::TooLarge)?;
-    let config = dense::Config::new().match_kind(MatchKind::All).start_kind(StartKind::Anchored).accelerate(false);
+    let config = dense::Config::new()
+        .match_kind(MatchKind::All)
+        .start_kind(StartKind::Anchored)
+        .accelerate(false);
     let dfa = dense::Builder::new()
         .configure(config.dfa_size_limit(bytes).determinize_size_limit(bytes))
         .build_from_nfa(&nfa)
         .map_err(|_| SetError::TooLarge)?;
-    let start = dfa.start_state(&start::Config::new().anchored(Anchored::Yes)).map_err(|_| SetError::TooLarge)?;
+    let start = dfa
+        .start_state(&start::Config::new().anchored(Anchored::Yes))
+        .map_err(|_| SetError::TooLarge)?;
     let accepted = |&state: &_| Intervals::uniform(dfa.is_match_state(dfa.next_eoi_state(state)));
-    Ok(Automaton::explore(alphabet, start, |&state, letter| dfa.next_state(state, letter as u8), accepted)?.into())
+    Ok(Automaton::explore(
+        alphabet,
+        start,
+        |&state, letter| dfa.next_state(state, letter as u8),
+        accepted,
+    )?
+    .into())
 }
 
 enum Expression {
@@ -100,19 +124,29 @@ enum Expression {
 
 impl Expression {
     fn over_letters(&self, memberships: &[Vec<bool>]) -> Hir {
-        let each = |parts: &[Self]| parts.iter().map(|part| part.over_letters(memberships)).collect();
+        let each = |parts: &[Self]| {
+            parts
+                .iter()
+                .map(|part| part.over_letters(memberships))
+                .collect()
+        };
         match self {
             Self::Class(class) => {
-                let letters = (0..=u8::MAX).zip(memberships).filter(|(_, classes)| classes[*class]);
+                let letters = (0..=u8::MAX)
+                    .zip(memberships)
+                    .filter(|(_, classes)| classes[*class]);
                 Hir::class(Class::Bytes(ClassBytes::new(
                     letters.map(|(letter, _)| ClassBytesRange::new(letter, letter)),
                 )))
             }
             Self::Sequence(parts) => Hir::concat(each(parts)),
             Self::Choice(parts) => Hir::alternation(each(parts)),
-            &Self::Repeat(ref part, min, max) => {
-                Hir::repetition(Repetition { min, max, greedy: true, sub: Box::new(part.over_letters(memberships)) })
-            }
+            &Self::Repeat(ref part, min, max) => Hir::repetition(Repetition {
+                min,
+                max,
+                greedy: true,
+                sub: Box::new(part.over_letters(memberships)),
+            }),
         }
     }
 }
@@ -132,7 +166,11 @@ impl Item {
 }
 
 fn class_of(ranges: &[(char, char)]) -> ClassUnicode {
-    ClassUnicode::new(ranges.iter().map(|&(first, last)| ClassUnicodeRange::new(first, last)))
+    ClassUnicode::new(
+        ranges
+            .iter()
+            .map(|&(first, last)| ClassUnicodeRange::new(first, last)),
+    )
 }
 
 /// A class in the syntax of `regex-syntax`, for the sake of its Unicode tables.
@@ -140,7 +178,9 @@ fn unicode_class(source: &str) -> Result<ClassUnicode, SetError> {
     match regex_syntax::parse(source).map(Hir::into_kind) {
         Ok(HirKind::Class(Class::Unicode(class))) => Ok(class),
         Ok(HirKind::Literal(single)) => {
-            let character = str::from_utf8(&single.0).ok().and_then(|text| text.chars().next());
+            let character = str::from_utf8(&single.0)
+                .ok()
+                .and_then(|text| text.chars().next());
             Ok(Item::Character(character.ok_or(SetError::Pattern)?).into_class())
         }
         _ => Err(SetError::Pattern),
@@ -155,7 +195,10 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn eat(&mut self, prefix: &str) -> bool {
-        self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(prefix)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn character(&mut self) -> Result<char, SetError> {
@@ -172,14 +215,22 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses something that stands inside brackets, and the closing bracket.
-    fn nested<T>(&mut self, inner: fn(&mut Self) -> Result<T, SetError>, closing: &str) -> Result<T, SetError> {
+    fn nested<T>(
+        &mut self,
+        inner: fn(&mut Self) -> Result<T, SetError>,
+        closing: &str,
+    ) -> Result<T, SetError> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             return Err(SetError::TooLarge);
         }
         let parsed = inner(self)?;
         self.depth -= 1;
-        if self.eat(closing) { Ok(parsed) } else { Err(SetError::Pattern) }
+        if self.eat(closing) {
+            Ok(parsed)
+        } else {
+            Err(SetError::Pattern)
+        }
     }
 
     fn choice(&mut self) -> Result<Expression, SetError> {
@@ -202,7 +253,9 @@ impl<'a> Parser<'a> {
             return Ok(atom);
         }
         let number = |digits: &str| match digits.parse() {
-            _ if digits.is_empty() || !crate::datatypes::number::all_digits(digits) => Err(SetError::Pattern),
+            _ if digits.is_empty() || !crate::datatypes::number::all_digits(digits) => {
+                Err(SetError::Pattern)
+            }
             parsed => parsed.map_err(|_| SetError::TooLarge),
         };
         let (min, max) = match self.character()? {
@@ -212,7 +265,14 @@ impl<'a> Parser<'a> {
             _ => {
                 let quantity = self.braced()?;
                 let (min, max) = quantity.split_once(',').unwrap_or((quantity, quantity));
-                (number(min)?, if max.is_empty() { None } else { Some(number(max)?) })
+                (
+                    number(min)?,
+                    if max.is_empty() {
+                        None
+                    } else {
+                        Some(number(max)?)
+                    },
+                )
             }
         };
         if max.is_some_and(|max| max < min) {
@@ -231,11 +291,19 @@ impl<'a> Parser<'a> {
             '?' | '*' | '+' | '{' | '}' | ']' => return Err(SetError::Pattern),
             character => Item::Character(character).into_class(),
         };
-        let index = self.classes.iter().position(|known| *known == class).unwrap_or_else(|| {
-            self.classes.push(class);
-            self.classes.len() - 1
-        });
-        if index < MAX_CLASSES { Ok(Expression::Class(index)) } else { Err(SetError::TooLarge) }
+        let index = self
+            .classes
+            .iter()
+            .position(|known| *known == class)
+            .unwrap_or_else(|| {
+                self.classes.push(class);
+                self.classes.len() - 1
+            });
+        if index < MAX_CLASSES {
+            Ok(Expression::Class(index))
+        } else {
+            Err(SetError::TooLarge)
+        }
     }
 
     /// The inside of `[...]`.
@@ -244,7 +312,9 @@ impl<'a> Parser<'a> {
         let mut class = ClassUnicode::empty();
         loop {
             let item = self.group_item()?;
-            let is_range = !["-]", "-[", "--["].iter().any(|end| self.rest.starts_with(end));
+            let is_range = !["-]", "-[", "--["]
+                .iter()
+                .any(|end| self.rest.starts_with(end));
             class.union(&match item {
                 Item::Character(first) if is_range && self.eat("-") => match self.group_item()? {
                     Item::Character(last) if first <= last => class_of(&[(first, last)]),
@@ -291,7 +361,10 @@ impl<'a> Parser<'a> {
                     unicode_class(&format!(r"\p{{gc={name}}}"))?
                 }
                 name => {
-                    let &(_, first, last) = BLOCKS.iter().find(|block| block.0 == name).ok_or(SetError::Pattern)?;
+                    let &(_, first, last) = BLOCKS
+                        .iter()
+                        .find(|block| block.0 == name)
+                        .ok_or(SetError::Pattern)?;
                     class_of(&[(first, last)])
                 }
             },

@@ -12,7 +12,12 @@ use crate::datatypes::facet::language_range;
 use crate::datatypes::number::Number;
 use crate::datatypes::{Datatype, Facet, Value};
 
-const REAL_LINES: [Line; 4] = [Line::Integer, Line::Decimal, Line::Rational, Line::Irrational];
+const REAL_LINES: [Line; 4] = [
+    Line::Integer,
+    Line::Decimal,
+    Line::Rational,
+    Line::Irrational,
+];
 
 fn built_in(source: &str) -> Strings {
     pattern::compile(source).expect("the built-in patterns are valid and small")
@@ -33,13 +38,19 @@ pub(super) struct Regions {
 
 impl Regions {
     pub fn of(datatype: Datatype) -> Self {
-        static ALL: [std::sync::OnceLock<Regions>; Datatype::ALL.len()] = [const { std::sync::OnceLock::new() }; _];
-        ALL[datatype.index()].get_or_init(|| Self::build(datatype)).clone()
+        static ALL: [std::sync::OnceLock<Regions>; Datatype::ALL.len()] =
+            [const { std::sync::OnceLock::new() }; _];
+        ALL[datatype.index()]
+            .get_or_init(|| Self::build(datatype))
+            .clone()
     }
 
     fn build(datatype: Datatype) -> Self {
         let whole = |lines: &[Line]| Self::on(lines, &Intervals::uniform(true));
-        let plain = |source| Self { plain: built_in(source), ..Self::default() };
+        let plain = |source| Self {
+            plain: built_in(source),
+            ..Self::default()
+        };
         let every = || Strings::Uniform(true);
         match datatype {
             Datatype::Real => whole(&REAL_LINES),
@@ -53,10 +64,23 @@ impl Regions {
             Datatype::DateTime => whole(&[Line::ZonedInstant, Line::LocalInstant]),
             Datatype::DateTimeStamp => whole(&[Line::ZonedInstant]),
             Datatype::XmlLiteral => whole(&[Line::Xml]),
-            Datatype::AnyUri => Self { iris: every(), ..Self::default() },
-            Datatype::PlainLiteral => Self { plain: every(), tagged: every(), ..Self::default() },
-            Datatype::LangString => Self { tagged: every(), ..Self::default() },
-            Datatype::String => Self { plain: every(), ..Self::default() },
+            Datatype::AnyUri => Self {
+                iris: every(),
+                ..Self::default()
+            },
+            Datatype::PlainLiteral => Self {
+                plain: every(),
+                tagged: every(),
+                ..Self::default()
+            },
+            Datatype::LangString => Self {
+                tagged: every(),
+                ..Self::default()
+            },
+            Datatype::String => Self {
+                plain: every(),
+                ..Self::default()
+            },
             Datatype::NormalizedString => plain(r"[^\t\n\r]*"),
             Datatype::Token => plain(r"(\S+( \S+)*)?"),
             Datatype::Language => plain("[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"),
@@ -65,7 +89,8 @@ impl Regions {
             Datatype::NmToken => plain(r"\c+"),
             _ => {
                 let range = INTEGER_RANGES.iter().find(|range| range.0 == datatype);
-                let &(_, least, greatest) = range.expect("the other datatypes are the integer ones");
+                let &(_, least, greatest) =
+                    range.expect("the other datatypes are the integer ones");
                 Self::on(&[Line::Integer], &Intervals::between(least, greatest))
             }
         }
@@ -80,25 +105,36 @@ impl Regions {
     }
 
     fn with_texts(self, texts: Strings) -> Self {
-        Self { plain: texts.clone(), tagged: texts.clone(), iris: texts, ..self }
+        Self {
+            plain: texts.clone(),
+            tagged: texts.clone(),
+            iris: texts,
+            ..self
+        }
     }
 
     /// Every value, of whatever datatype, that meets the facet.
     pub fn admitted(facet: Facet, bound: &Value) -> Result<Self, SetError> {
         match (facet, bound) {
             (Facet::Pattern, _) => Ok(Self::default().with_texts(pattern::of_value(bound)?)),
-            (Facet::LangRange, Value::String(range, None)) if range.contains("*-") || range.contains("-*") => {
+            (Facet::LangRange, Value::String(range, None))
+                if range.contains("*-") || range.contains("-*") =>
+            {
                 Err(SetError::ExtendedRange)
             }
             (Facet::LangRange, _) => Ok(match language_range(bound).ok_or(SetError::Facet)? {
                 range if range.is_empty() => Self::of(Datatype::LangString),
-                range => Self { by_range: [(range, Strings::Uniform(true))].into(), ..Self::default() },
+                range => Self {
+                    by_range: [(range, Strings::Uniform(true))].into(),
+                    ..Self::default()
+                },
             }),
             (Facet::Length | Facet::MinLength | Facet::MaxLength, Value::Number(length))
                 if bound.as_count().is_some() =>
             {
                 let lengths = Intervals::admitted(facet, length.clone(), length.clone());
-                Ok(Self::on(&[Line::HexBinary, Line::Base64Binary], &lengths).with_texts(Strings::of_lengths(lengths)))
+                Ok(Self::on(&[Line::HexBinary, Line::Base64Binary], &lengths)
+                    .with_texts(Strings::of_lengths(lengths)))
             }
             (Facet::Length | Facet::MinLength | Facet::MaxLength, _) => Err(SetError::Facet),
             _ => Self::bounded(facet, bound).ok_or(SetError::Facet),
@@ -110,18 +146,30 @@ impl Regions {
         let admitted = Intervals::admitted(facet, at.clone(), at.clone());
         Some(match bound {
             Value::Number(_) => Self::on(&REAL_LINES, &admitted),
-            Value::Float(_) | Value::Double(_) if !line.ordered_part().contains(&at) => Self::default(),
+            Value::Float(_) | Value::Double(_) if !line.ordered_part().contains(&at) => {
+                Self::default()
+            }
             Value::Float(_) | Value::Double(_) => {
                 // The two zeros are equal.
                 let zeros = Intervals::admitted(facet, Number::integer(-1), Number::integer(0));
-                let admitted = if matches!(at.as_integer(), Some(-1 | 0)) { zeros } else { admitted };
+                let admitted = if matches!(at.as_integer(), Some(-1 | 0)) {
+                    zeros
+                } else {
+                    admitted
+                };
                 Self::on(&[line], &admitted.intersection(&line.ordered_part()))
             }
             Value::Instant(instant) => {
                 let (earliest, latest) = instant.window();
-                let sides = [facet.admits(Ordering::Less), false, facet.admits(Ordering::Greater)];
-                let mut regions =
-                    Self::on(&[Line::ZonedInstant, Line::LocalInstant], &Intervals::around(earliest, latest, sides));
+                let sides = [
+                    facet.admits(Ordering::Less),
+                    false,
+                    facet.admits(Ordering::Greater),
+                ];
+                let mut regions = Self::on(
+                    &[Line::ZonedInstant, Line::LocalInstant],
+                    &Intervals::around(earliest, latest, sides),
+                );
                 regions.lines[line as usize] = admitted;
                 regions
             }
@@ -132,7 +180,9 @@ impl Regions {
     /// Whether the facet with this bound speaks of the values of the datatype that these regions make up.
     pub fn shares_space_with(&self, facet: Facet, bound: &Value) -> bool {
         let has = |line: Line| self.lines[line as usize].as_uniform() != Some(false);
-        let has_text = [&self.plain, &self.tagged, &self.iris].iter().any(|texts| texts.as_uniform() != Some(false));
+        let has_text = [&self.plain, &self.tagged, &self.iris]
+            .iter()
+            .any(|texts| texts.as_uniform() != Some(false));
         match (facet, bound) {
             (Facet::Pattern, _) => has_text,
             (Facet::LangRange, _) => self.tagged.as_uniform() != Some(false),
@@ -151,7 +201,9 @@ impl Regions {
             if let Some((range, texts)) = self.by_range.get_key_value(tag) {
                 return (Some(range), texts);
             }
-            let Some((shorter, _)) = tag.rsplit_once('-') else { return (None, &self.tagged) };
+            let Some((shorter, _)) = tag.rsplit_once('-') else {
+                return (None, &self.tagged);
+            };
             tag = shorter;
         }
     }
@@ -161,7 +213,8 @@ impl Regions {
             Value::String(text, None) => self.plain.contains(text),
             Value::String(text, Some(tag)) => self.range_of(tag).1.contains(text),
             Value::Iri(text) => self.iris.contains(text),
-            _ => Line::locate(value).is_some_and(|(line, at)| self.lines[line as usize].contains(&at)),
+            _ => Line::locate(value)
+                .is_some_and(|(line, at)| self.lines[line as usize].contains(&at)),
         }
     }
 
@@ -170,17 +223,29 @@ impl Regions {
             lines: self.lines.each_ref().map(Intervals::complement),
             plain: self.plain.complement(),
             tagged: self.tagged.complement(),
-            by_range: self.by_range.iter().map(|(range, texts)| (range.clone(), texts.complement())).collect(),
+            by_range: self
+                .by_range
+                .iter()
+                .map(|(range, texts)| (range.clone(), texts.complement()))
+                .collect(),
             iris: self.iris.complement(),
         }
     }
 
     pub fn combine(&self, other: &Self, operation: Operation) -> Result<Self, SetError> {
         let ranges: BTreeSet<&String> = self.by_range.keys().chain(other.by_range.keys()).collect();
-        let under =
-            |range: &String| Ok((range.clone(), self.range_of(range).1.combine(other.range_of(range).1, operation)?));
+        let under = |range: &String| {
+            Ok((
+                range.clone(),
+                self.range_of(range)
+                    .1
+                    .combine(other.range_of(range).1, operation)?,
+            ))
+        };
         Ok(Self {
-            lines: std::array::from_fn(|line| self.lines[line].combine(&other.lines[line], operation)),
+            lines: std::array::from_fn(|line| {
+                self.lines[line].combine(&other.lines[line], operation)
+            }),
             plain: self.plain.combine(&other.plain, operation)?,
             tagged: self.tagged.combine(&other.tagged, operation)?,
             by_range: ranges.into_iter().map(under).collect::<Result<_, _>>()?,
@@ -189,7 +254,11 @@ impl Regions {
     }
 
     fn count_on_lines(&self) -> Count {
-        Line::ALL.iter().zip(&self.lines).map(|(line, intervals)| line.count(intervals)).sum()
+        Line::ALL
+            .iter()
+            .zip(&self.lines)
+            .map(|(line, intervals)| line.count(intervals))
+            .sum()
     }
 
     fn has_tagged(&self) -> Result<bool, SetError> {
@@ -213,25 +282,47 @@ impl Regions {
         if on_lines == Count::Infinite || self.has_tagged()? {
             return Ok(Count::Infinite);
         }
-        Ok([on_lines, self.plain.count()?, self.iris.count()?].into_iter().sum())
+        Ok([on_lines, self.plain.count()?, self.iris.count()?]
+            .into_iter()
+            .sum())
     }
 
     pub fn members(&self, limit: usize) -> Result<Vec<Value>, SetError> {
         let mut members = Vec::new();
         for (line, intervals) in Line::ALL.iter().zip(&self.lines) {
-            members.extend(line.members(intervals, limit - members.len()).ok_or(SetError::TooLarge)?);
+            members.extend(
+                line.members(intervals, limit - members.len())
+                    .ok_or(SetError::TooLarge)?,
+            );
         }
-        members.extend(self.plain.members(limit - members.len())?.into_iter().map(|text| Value::String(text, None)));
-        members.extend(self.iris.members(limit - members.len())?.into_iter().map(Value::Iri));
-        for (range, texts) in
-            self.by_range.iter().map(|(range, texts)| (Some(range), texts)).chain([(None, &self.tagged)])
+        members.extend(
+            self.plain
+                .members(limit - members.len())?
+                .into_iter()
+                .map(|text| Value::String(text, None)),
+        );
+        members.extend(
+            self.iris
+                .members(limit - members.len())?
+                .into_iter()
+                .map(Value::Iri),
+        );
+        for (range, texts) in self
+            .by_range
+            .iter()
+            .map(|(range, texts)| (Some(range), texts))
+            .chain([(None, &self.tagged)])
         {
-            let Some(text) = texts.members(1)?.pop() else { continue };
+            let Some(text) = texts.members(1)?.pop() else {
+                continue;
+            };
             let tags = (0u64..).map(|n| match range {
                 Some(range) => format!("{range}-x-{n}"),
                 None => format!("{}-x-{n}", letters(n)),
             });
-            let tags = tags.filter(|tag| self.range_of(tag).0 == range).take(limit - members.len());
+            let tags = tags
+                .filter(|tag| self.range_of(tag).0 == range)
+                .take(limit - members.len());
             members.extend(tags.map(|tag| Value::String(text.clone(), Some(tag.into()))));
         }
         Ok(members)
@@ -240,5 +331,7 @@ impl Regions {
 
 /// One of 26^8 primary language subtags.
 fn letters(n: u64) -> String {
-    (0..8).map(|place| char::from(b'a' + (n / 26u64.pow(place) % 26) as u8)).collect()
+    (0..8)
+        .map(|place| char::from(b'a' + (n / 26u64.pow(place) % 26) as u8))
+        .collect()
 }

@@ -34,7 +34,12 @@ impl Default for Strings {
 impl From<Automaton> for Strings {
     fn from(automaton: Automaton) -> Self {
         match automaton.accepted[0].as_uniform() {
-            Some(all) if automaton.accepted.iter().all(|lengths| lengths.as_uniform() == Some(all)) => {
+            Some(all)
+                if automaton
+                    .accepted
+                    .iter()
+                    .all(|lengths| lengths.as_uniform() == Some(all)) =>
+            {
                 Self::Uniform(all)
             }
             _ => Self::Regular(Arc::new(automaton)),
@@ -70,7 +75,9 @@ impl Strings {
 
     pub fn combine(&self, other: &Self, operation: Operation) -> Result<Self, SetError> {
         let (outcomes, operand) = match (self, other) {
-            (Self::Regular(left), Self::Regular(right)) => return Ok(left.combine(right, operation)?.into()),
+            (Self::Regular(left), Self::Regular(right)) => {
+                return Ok(left.combine(right, operation)?.into());
+            }
             (&Self::Uniform(left), _) => ([false, true].map(|right| operation(left, right)), other),
             (_, &Self::Uniform(right)) => ([false, true].map(|left| operation(left, right)), self),
         };
@@ -85,7 +92,12 @@ impl Strings {
         match self {
             Self::Uniform(inside) => Ok(!inside),
             // Every state can be reached, at some length.
-            Self::Regular(automaton) if automaton.accepted.iter().any(|set| set.as_uniform() == Some(true)) => {
+            Self::Regular(automaton)
+                if automaton
+                    .accepted
+                    .iter()
+                    .any(|set| set.as_uniform() == Some(true)) =>
+            {
                 Ok(false)
             }
             Self::Regular(automaton) => Ok(Schedule::of(automaton)?.longest() == Longest::NoMember),
@@ -94,7 +106,11 @@ impl Strings {
 
     pub fn count(&self) -> Result<Count, SetError> {
         match self {
-            Self::Uniform(inside) => Ok(if *inside { Count::Infinite } else { Count::Finite(0) }),
+            Self::Uniform(inside) => Ok(if *inside {
+                Count::Infinite
+            } else {
+                Count::Finite(0)
+            }),
             Self::Regular(automaton) => Schedule::of(automaton)?.count(),
         }
     }
@@ -104,7 +120,9 @@ impl Strings {
         match self {
             _ if limit == 0 => Ok(Vec::new()),
             Self::Uniform(false) => Ok(Vec::new()),
-            Self::Uniform(true) => Schedule::of(&Automaton::of_lengths(Intervals::uniform(true)))?.members(limit),
+            Self::Uniform(true) => {
+                Schedule::of(&Automaton::of_lengths(Intervals::uniform(true)))?.members(limit)
+            }
             Self::Regular(automaton) => Schedule::of(automaton)?.members(limit),
         }
     }
@@ -145,14 +163,23 @@ impl<'a> Schedule<'a> {
         let mut budget = MAX_STEPS;
         loop {
             spend(&mut budget, 8 + current.len() * automaton.alphabet.letters)?;
-            let mut next: Vec<usize> =
-                current.iter().flat_map(|&state| automaton.row(state)).copied().filter(|&state| live[state]).collect();
+            let mut next: Vec<usize> = current
+                .iter()
+                .flat_map(|&state| automaton.row(state))
+                .copied()
+                .filter(|&state| live[state])
+                .collect();
             next.sort_unstable();
             next.dedup();
             let known = seen.keys.len();
             let cycle_start = seen.number(current);
             if cycle_start < known {
-                return Ok(Self { automaton, live, states: seen.keys, cycle_start });
+                return Ok(Self {
+                    automaton,
+                    live,
+                    states: seen.keys,
+                    cycle_start,
+                });
             }
             current = next;
         }
@@ -163,8 +190,9 @@ impl<'a> Schedule<'a> {
     }
 
     fn states_at(&self, length: usize) -> &[usize] {
-        &self.states
-            [length.checked_sub(self.cycle_start).map_or(length, |past| self.cycle_start + past % self.period())]
+        &self.states[length
+            .checked_sub(self.cycle_start)
+            .map_or(length, |past| self.cycle_start + past % self.period())]
     }
 
     fn accepts(&self, state: usize, length: usize) -> bool {
@@ -175,17 +203,34 @@ impl<'a> Schedule<'a> {
         let period = BigInt::from(self.period());
         let ending_in = |state: usize, length: usize| {
             if length < self.cycle_start {
-                return if self.accepts(state, length) { Longest::Length(length.into()) } else { Longest::NoMember };
+                return if self.accepts(state, length) {
+                    Longest::Length(length.into())
+                } else {
+                    Longest::NoMember
+                };
             }
             let last_in = |(first, end): (Option<BigInt>, Option<BigInt>)| {
-                let Some(end) = end else { return Some(Longest::Unbounded) };
+                let Some(end) = end else {
+                    return Some(Longest::Unbounded);
+                };
                 let last = &end - 1u8 - (end - 1u8 - length).mod_floor(&period);
-                (last >= first.unwrap_or_default().max(length.into())).then_some(Longest::Length(last))
+                (last >= first.unwrap_or_default().max(length.into()))
+                    .then_some(Longest::Length(last))
             };
-            self.automaton.accepted[state].runs().filter_map(last_in).max().unwrap_or(Longest::NoMember)
+            self.automaton.accepted[state]
+                .runs()
+                .filter_map(last_in)
+                .max()
+                .unwrap_or(Longest::NoMember)
         };
-        let ends = self.states.iter().enumerate().flat_map(|(length, states)| states.iter().map(move |&s| (s, length)));
-        ends.map(|(state, length)| ending_in(state, length)).max().unwrap_or(Longest::NoMember)
+        let ends = self
+            .states
+            .iter()
+            .enumerate()
+            .flat_map(|(length, states)| states.iter().map(move |&s| (s, length)));
+        ends.map(|(state, length)| ending_in(state, length))
+            .max()
+            .unwrap_or(Longest::NoMember)
     }
 
     fn count(&self) -> Result<Count, SetError> {
@@ -205,13 +250,21 @@ impl<'a> Schedule<'a> {
                 if self.accepts(state, length) {
                     total = total.saturating_add(count);
                 }
-                for (&target, &size) in self.automaton.row(state).iter().zip(&sizes).filter(|step| self.live[*step.0]) {
+                for (&target, &size) in self
+                    .automaton
+                    .row(state)
+                    .iter()
+                    .zip(&sizes)
+                    .filter(|step| self.live[*step.0])
+                {
                     let sum: &mut u128 = next.entry(target).or_default();
                     *sum = sum.saturating_add(count.saturating_mul(size));
                 }
             }
             // Once every way is saturated, so is the count of the longest members.
-            if total == u128::MAX || longest > length.into() && next.values().all(|&count| count == u128::MAX) {
+            if total == u128::MAX
+                || longest > length.into() && next.values().all(|&count| count == u128::MAX)
+            {
                 return Ok(Count::Finite(u128::MAX));
             }
             ways = next;
@@ -231,23 +284,51 @@ impl<'a> Schedule<'a> {
                 return Err(SetError::TooLarge);
             }
             spend(&mut budget, self.states_at(length).len())?;
-            if self.states_at(length).iter().any(|&state| self.accepts(state, length)) {
-                self.spell(&self.useful_states(length, &mut budget)?, limit, &mut members);
+            if self
+                .states_at(length)
+                .iter()
+                .any(|&state| self.accepts(state, length))
+            {
+                self.spell(
+                    &self.useful_states(length, &mut budget)?,
+                    limit,
+                    &mut members,
+                );
             }
         }
         Ok(members)
     }
 
     /// For each position in a member of this length, the states in which the part before it can end, ascending.
-    fn useful_states(&self, length: usize, budget: &mut usize) -> Result<Vec<Vec<usize>>, SetError> {
+    fn useful_states(
+        &self,
+        length: usize,
+        budget: &mut usize,
+    ) -> Result<Vec<Vec<usize>>, SetError> {
         let mut useful = vec![Vec::new(); length + 1];
-        useful[length] = self.states_at(length).iter().copied().filter(|&state| self.accepts(state, length)).collect();
+        useful[length] = self
+            .states_at(length)
+            .iter()
+            .copied()
+            .filter(|&state| self.accepts(state, length))
+            .collect();
         for position in (0..length).rev() {
-            spend(budget, self.states_at(position).len() * self.automaton.alphabet.letters)?;
+            spend(
+                budget,
+                self.states_at(position).len() * self.automaton.alphabet.letters,
+            )?;
             let leads_on = |state: &usize| {
-                self.automaton.row(*state).iter().any(|target| useful[position + 1].binary_search(target).is_ok())
+                self.automaton
+                    .row(*state)
+                    .iter()
+                    .any(|target| useful[position + 1].binary_search(target).is_ok())
             };
-            useful[position] = self.states_at(position).iter().copied().filter(leads_on).collect();
+            useful[position] = self
+                .states_at(position)
+                .iter()
+                .copied()
+                .filter(leads_on)
+                .collect();
         }
         Ok(useful)
     }
@@ -259,9 +340,10 @@ impl<'a> Schedule<'a> {
         while members.len() < limit {
             let row = self.automaton.row(path.last().map_or(0, |step| step.1));
             let step = match useful.get(path.len() + 1) {
-                Some(next) => {
-                    self.automaton.alphabet.next_character(least, |letter| next.binary_search(&row[letter]).is_ok())
-                }
+                Some(next) => self
+                    .automaton
+                    .alphabet
+                    .next_character(least, |letter| next.binary_search(&row[letter]).is_ok()),
                 None => {
                     members.push(path.iter().map(|step| step.0).collect());
                     None
@@ -271,7 +353,9 @@ impl<'a> Schedule<'a> {
                 path.push((character, row[letter]));
                 least = 0;
             } else {
-                let Some((character, _)) = path.pop() else { return };
+                let Some((character, _)) = path.pop() else {
+                    return;
+                };
                 least = u32::from(character) + 1;
             }
         }

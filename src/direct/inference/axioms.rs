@@ -35,7 +35,10 @@ fn round<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
 }
 
 fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
-    items.iter().enumerate().flat_map(move |(index, first)| items[..index].iter().map(move |second| (first, second)))
+    items
+        .iter()
+        .enumerate()
+        .flat_map(move |(index, first)| items[..index].iter().map(move |second| (first, second)))
 }
 
 impl Inference<'_> {
@@ -49,56 +52,80 @@ impl Inference<'_> {
         let fresh = self.fresh(0)?;
         match axiom {
             SubClassOf(sub, sup) => self.is_subclass(sub, sup),
-            EquivalentClasses(classes) => all(round(classes), |(sub, sup)| self.is_subclass(sub, sup)),
-            DisjointClasses(classes) => all(pairs(classes), |(a, b)| self.is_empty(&both(a.clone(), b.clone()))),
+            EquivalentClasses(classes) => {
+                all(round(classes), |(sub, sup)| self.is_subclass(sub, sup))
+            }
+            DisjointClasses(classes) => all(pairs(classes), |(a, b)| {
+                self.is_empty(&both(a.clone(), b.clone()))
+            }),
             DisjointUnion(class, classes) => {
-                let covered = EquivalentClasses(vec![Class(*class), ObjectUnionOf(classes.clone())]);
-                all([covered, DisjointClasses(classes.clone())], |axiom| self.entails(&axiom))
+                let covered =
+                    EquivalentClasses(vec![Class(*class), ObjectUnionOf(classes.clone())]);
+                all([covered, DisjointClasses(classes.clone())], |axiom| {
+                    self.entails(&axiom)
+                })
             }
 
             SubObjectPropertyOf(sub, sup) => self.is_subproperty(&[*sub], *sup),
             SubPropertyChainOf(chain, sup) => self.is_subproperty(chain, *sup),
-            EquivalentObjectProperties(properties) => {
-                all(round(properties), |(sub, sup)| self.is_subproperty(&[*sub], *sup))
-            }
+            EquivalentObjectProperties(properties) => all(round(properties), |(sub, sup)| {
+                self.is_subproperty(&[*sub], *sup)
+            }),
             InverseObjectProperties(first, second) => {
                 self.entails(&EquivalentObjectProperties(vec![*first, second.inverse()]))
             }
-            DisjointObjectProperties(properties) => {
-                all(pairs(properties), |(a, b)| self.is_empty(&both(some(*a, only(fresh)), some(*b, only(fresh)))))
+            DisjointObjectProperties(properties) => all(pairs(properties), |(a, b)| {
+                self.is_empty(&both(some(*a, only(fresh)), some(*b, only(fresh))))
+            }),
+            ObjectPropertyDomain(property, class) => {
+                self.is_subclass(&some(*property, ClassExpression::THING), class)
             }
-            ObjectPropertyDomain(property, class) => self.is_subclass(&some(*property, ClassExpression::THING), class),
-            ObjectPropertyRange(property, class) => self.is_empty(&some(*property, class.clone().complement())),
+            ObjectPropertyRange(property, class) => {
+                self.is_empty(&some(*property, class.clone().complement()))
+            }
             &ObjectPropertyCharacteristic(characteristic, property) => {
                 self.has_characteristic(characteristic, property)
             }
 
-            SubDataPropertyOf(sub, sup) => self.is_data_subproperty(*sub, *sup, &ClassExpression::THING),
-            EquivalentDataProperties(properties) => {
-                all(round(properties), |(a, b)| self.entails(&SubDataPropertyOf(*a, *b)))
+            SubDataPropertyOf(sub, sup) => {
+                self.is_data_subproperty(*sub, *sup, &ClassExpression::THING)
             }
+            EquivalentDataProperties(properties) => all(round(properties), |(a, b)| {
+                self.entails(&SubDataPropertyOf(*a, *b))
+            }),
             DisjointDataProperties(properties) => all(pairs(properties), |(a, b)| {
                 let more = [SubDataPropertyOf(fresh, *a), SubDataPropertyOf(fresh, *b)];
                 self.is_empty_given(&has_value(fresh), &more, self.dictionary)
             }),
             DataPropertyDomain(property, class) => self.is_subclass(&has_value(*property), class),
-            DataPropertyRange(property, range) => self.is_empty(&DataSomeValuesFrom(*property, outside(range))),
-            FunctionalDataProperty(property) => {
-                self.is_empty(&DataCardinality(Bound::Min, 2, *property, DataRange::LITERAL))
+            DataPropertyRange(property, range) => {
+                self.is_empty(&DataSomeValuesFrom(*property, outside(range)))
             }
-            DatatypeDefinition(datatype, range) => {
-                all(round(&[DataRange::Datatype(*datatype), range.clone()]), |(a, b)| {
-                    self.is_empty(&DataSomeValuesFrom(fresh, DataRange::IntersectionOf(vec![a.clone(), outside(b)])))
-                })
+            FunctionalDataProperty(property) => self.is_empty(&DataCardinality(
+                Bound::Min,
+                2,
+                *property,
+                DataRange::LITERAL,
+            )),
+            DatatypeDefinition(datatype, range) => all(
+                round(&[DataRange::Datatype(*datatype), range.clone()]),
+                |(a, b)| {
+                    self.is_empty(&DataSomeValuesFrom(
+                        fresh,
+                        DataRange::IntersectionOf(vec![a.clone(), outside(b)]),
+                    ))
+                },
+            ),
+            HasKey(class, object_properties, data_properties) => {
+                self.is_key(class, object_properties, data_properties)
             }
-            HasKey(class, object_properties, data_properties) => self.is_key(class, object_properties, data_properties),
 
-            SameIndividual(individuals) => {
-                all(individuals.windows(2), |pair| self.is_instance(pair[0], &only(pair[1])))
-            }
-            DifferentIndividuals(individuals) => {
-                all(pairs(individuals), |(a, b)| self.is_empty(&both(only(*a), only(*b))))
-            }
+            SameIndividual(individuals) => all(individuals.windows(2), |pair| {
+                self.is_instance(pair[0], &only(pair[1]))
+            }),
+            DifferentIndividuals(individuals) => all(pairs(individuals), |(a, b)| {
+                self.is_empty(&both(only(*a), only(*b)))
+            }),
             ClassAssertion(class, individual) => self.is_instance(*individual, class),
             &ObjectPropertyAssertion(property, source, target) => {
                 self.is_instance(source, &ObjectHasValue(property, target))
@@ -121,7 +148,11 @@ impl Inference<'_> {
         }
     }
 
-    fn is_subclass(&mut self, sub: &ClassExpression, sup: &ClassExpression) -> Result<Follows, Limit> {
+    fn is_subclass(
+        &mut self,
+        sub: &ClassExpression,
+        sup: &ClassExpression,
+    ) -> Result<Follows, Limit> {
         match *sup {
             ClassExpression::THING => Ok(Follows::Yes),
             ClassExpression::NOTHING => self.is_empty(sub),
@@ -140,11 +171,22 @@ impl Inference<'_> {
             return Ok(Follows::Yes);
         }
         let fresh = self.fresh(0)?;
-        let more = [Axiom::SubDataPropertyOf(fresh, sub), Axiom::DisjointDataProperties(vec![fresh, sup])];
-        self.is_empty_given(&both(class.clone(), has_value(fresh)), &more, self.dictionary)
+        let more = [
+            Axiom::SubDataPropertyOf(fresh, sub),
+            Axiom::DisjointDataProperties(vec![fresh, sup]),
+        ];
+        self.is_empty_given(
+            &both(class.clone(), has_value(fresh)),
+            &more,
+            self.dictionary,
+        )
     }
 
-    fn is_instance(&mut self, individual: TermId, class: &ClassExpression) -> Result<Follows, Limit> {
+    fn is_instance(
+        &mut self,
+        individual: TermId,
+        class: &ClassExpression,
+    ) -> Result<Follows, Limit> {
         self.is_subclass(&only(individual), class)
     }
 
@@ -155,14 +197,20 @@ impl Inference<'_> {
         sup: ObjectPropertyExpression,
     ) -> Result<Follows, Limit> {
         // Each link is named, so that a long chain makes no deep expression.
-        let marks = (0..chain.len()).map(|index| self.fresh(index).map(Class)).collect::<Result<Vec<_>, _>>()?;
+        let marks = (0..chain.len())
+            .map(|index| self.fresh(index).map(Class))
+            .collect::<Result<Vec<_>, _>>()?;
         let (Some(end), Some(&first)) = (marks.last(), chain.first()) else {
             return self.has_characteristic(Characteristic::Reflexive, sup);
         };
         let links = chain[1..].iter().zip(marks.windows(2));
-        let more: Vec<Axiom> =
-            links.map(|(&link, ends)| Axiom::SubClassOf(ends[0].clone(), some(link, ends[1].clone()))).collect();
-        let witness = both(some(first, marks[0].clone()), some(sup, end.clone()).complement());
+        let more: Vec<Axiom> = links
+            .map(|(&link, ends)| Axiom::SubClassOf(ends[0].clone(), some(link, ends[1].clone())))
+            .collect();
+        let witness = both(
+            some(first, marks[0].clone()),
+            some(sup, end.clone()).complement(),
+        );
         self.is_empty_given(&witness, &more, self.dictionary)
     }
 
@@ -174,19 +222,26 @@ impl Inference<'_> {
         let fresh = self.fresh(0)?;
         let (marked, itself) = (Class(fresh), only(fresh));
         match characteristic {
-            Characteristic::Functional => {
-                self.is_empty(&both(some(property, marked.clone()), some(property, marked.complement())))
-            }
+            Characteristic::Functional => self.is_empty(&both(
+                some(property, marked.clone()),
+                some(property, marked.complement()),
+            )),
             Characteristic::InverseFunctional => {
                 self.has_characteristic(Characteristic::Functional, property.inverse())
             }
             Characteristic::Reflexive => self.is_subclass(&marked, &some(property, marked.clone())),
-            Characteristic::Irreflexive => self.is_empty(&both(itself.clone(), some(property, itself))),
-            Characteristic::Symmetric => self.is_subproperty(&[property], property.inverse()),
-            Characteristic::Asymmetric => self.is_empty(&both(itself.clone(), some(property, some(property, itself)))),
-            Characteristic::Transitive => {
-                self.is_subclass(&some(property, some(property, marked.clone())), &some(property, marked))
+            Characteristic::Irreflexive => {
+                self.is_empty(&both(itself.clone(), some(property, itself)))
             }
+            Characteristic::Symmetric => self.is_subproperty(&[property], property.inverse()),
+            Characteristic::Asymmetric => self.is_empty(&both(
+                itself.clone(),
+                some(property, some(property, itself)),
+            )),
+            Characteristic::Transitive => self.is_subclass(
+                &some(property, some(property, marked.clone())),
+                &some(property, marked),
+            ),
         }
     }
 }

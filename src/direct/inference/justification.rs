@@ -30,14 +30,20 @@ pub(crate) fn justify<'a>(
         Ok(Inference::new(axioms, dictionary, deadline).follows(goal)? == Follows::Yes)
     };
     let cut_short = minimise(&mut statements, suffices).err();
-    Support { statements, cut_short }
+    Support {
+        statements,
+        cut_short,
+    }
 }
 
 /// Shrinks a list that suffices until no member can go. It suffices at every step, so a limit loses nothing.
 ///
 /// The front of the list holds what is known to be needed. The shortest prefix that suffices ends in one more such
 /// item, and all that lies behind it can go. Galloping keeps the prefixes tried short, and so cheap.
-fn minimise<T>(items: &mut Vec<T>, mut suffices: impl FnMut(&[T]) -> Result<bool, Limit>) -> Result<(), Limit> {
+fn minimise<T>(
+    items: &mut Vec<T>,
+    mut suffices: impl FnMut(&[T]) -> Result<bool, Limit>,
+) -> Result<(), Limit> {
     let mut needed = 0;
     while needed < items.len() {
         // No prefix shorter than `low` suffices.
@@ -60,7 +66,9 @@ fn minimise<T>(items: &mut Vec<T>, mut suffices: impl FnMut(&[T]) -> Result<bool
 
 fn entities(axiom: &Axiom) -> Vec<(EntityKind, TermId)> {
     let mut entities = Vec::new();
-    axiom.entities(|kind, entity| entities.extend(built_in(entity).is_none().then_some((kind, entity))));
+    axiom.entities(|kind, entity| {
+        entities.extend(built_in(entity).is_none().then_some((kind, entity)))
+    });
     entities
 }
 
@@ -69,14 +77,21 @@ fn by_distance<'a>(ontology: &'a Ontology, goal: &Goal) -> Vec<&'a Statement> {
     let statements: Vec<&Statement> = ontology.logical_statements().collect();
     let mut mentions: HashMap<(EntityKind, TermId), Vec<usize>> = HashMap::default();
     for (index, statement) in statements.iter().enumerate() {
-        entities(&statement.axiom).into_iter().for_each(|entity| mentions.entry(entity).or_default().push(index));
+        entities(&statement.axiom)
+            .into_iter()
+            .for_each(|entity| mentions.entry(entity).or_default().push(index));
     }
     let (mut order, mut seen) = (Vec::new(), HashSet::default());
     let mut expand = |axiom: &Axiom, order: &mut Vec<usize>| {
-        let near = entities(axiom).into_iter().filter_map(|entity| mentions.remove(&entity)).flatten();
+        let near = entities(axiom)
+            .into_iter()
+            .filter_map(|entity| mentions.remove(&entity))
+            .flatten();
         order.extend(near.filter(|&index| seen.insert(index)));
     };
-    goal.statements.iter().for_each(|statement| expand(&statement.axiom, &mut order));
+    goal.statements
+        .iter()
+        .for_each(|statement| expand(&statement.axiom, &mut order));
     let mut next = 0;
     while let Some(&index) = order.get(next) {
         expand(&statements[index].axiom, &mut order);

@@ -26,7 +26,9 @@ const SAMPLES: [(&str, &str); 9] = [
 
 fn fresh_name(dictionary: &mut Dictionary) -> Result<TermId, Limit> {
     let mut spellings = (dictionary.len()..).map(|number| format!("<urn:owlfull:key:{number}>"));
-    let new = spellings.find(|spelling| dictionary.find_spelling(spelling).is_none()).ok_or(Limit::Terms)?;
+    let new = spellings
+        .find(|spelling| dictionary.find_spelling(spelling).is_none())
+        .ok_or(Limit::Terms)?;
     dictionary.intern_spelling(&new)
 }
 
@@ -42,7 +44,8 @@ impl Inference<'_> {
         // Only the twins need have this property, so a key that includes it binds them alone.
         let marker = ObjectPropertyExpression::named(fresh_name(&mut dictionary)?);
         let has_values = data_properties.iter().map(|&property| has_value(property));
-        let class = ClassExpression::ObjectIntersectionOf(has_values.chain([class.clone()]).collect());
+        let class =
+            ClassExpression::ObjectIntersectionOf(has_values.chain([class.clone()]).collect());
         let mut alike = vec![Axiom::DifferentIndividuals(twins.to_vec())];
         alike.extend(twins.map(|twin| Axiom::ClassAssertion(class.clone(), twin)));
         for &property in object_properties.iter().chain([&marker]) {
@@ -53,24 +56,42 @@ impl Inference<'_> {
         // No axiom can say that the twins share some data value. But each key of the premise then binds them without
         // the properties on which they are sure to agree.
         let mut for_any_values = alike.clone();
-        for axiom in self.axioms.clone().into_iter().filter(|_| !data_properties.is_empty()) {
-            let Axiom::HasKey(keyed, objects, data) = axiom else { continue };
+        for axiom in self
+            .axioms
+            .clone()
+            .into_iter()
+            .filter(|_| !data_properties.is_empty())
+        {
+            let Axiom::HasKey(keyed, objects, data) = axiom else {
+                continue;
+            };
             let mut open = Vec::new();
             for &property in data {
                 if !self.covers(property, data_properties, &class)? {
                     open.push(property);
                 }
             }
-            for_any_values.push(Axiom::HasKey(keyed.clone(), [&objects[..], &[marker]].concat(), open));
+            for_any_values.push(Axiom::HasKey(
+                keyed.clone(),
+                [&objects[..], &[marker]].concat(),
+                open,
+            ));
         }
         match self.is_empty_given(&ClassExpression::THING, &for_any_values, &dictionary)? {
-            Follows::No if !data_properties.is_empty() => self.find_values(twins, data_properties, alike, dictionary),
+            Follows::No if !data_properties.is_empty() => {
+                self.find_values(twins, data_properties, alike, dictionary)
+            }
             settled => Ok(settled),
         }
     }
 
     /// Whether, for members of the class, all values of one of the `others` are values of the property.
-    fn covers(&mut self, property: TermId, others: &[TermId], class: &ClassExpression) -> Result<bool, Limit> {
+    fn covers(
+        &mut self,
+        property: TermId,
+        others: &[TermId],
+        class: &ClassExpression,
+    ) -> Result<bool, Limit> {
         for &other in others {
             if self.is_data_subproperty(other, property, class)? == Follows::Yes {
                 return Ok(true);
@@ -88,21 +109,33 @@ impl Inference<'_> {
         mut dictionary: Dictionary,
     ) -> Result<Follows, Limit> {
         let sample = |(lexical, datatype)| {
-            dictionary.intern_spelling(&format!("\"{lexical}\"^^<http://www.w3.org/2001/XMLSchema#{datatype}>"))
+            dictionary.intern_spelling(&format!(
+                "\"{lexical}\"^^<http://www.w3.org/2001/XMLSchema#{datatype}>"
+            ))
         };
-        let mut samples = SAMPLES.into_iter().map(sample).collect::<Result<Vec<_>, _>>()?;
+        let mut samples = SAMPLES
+            .into_iter()
+            .map(sample)
+            .collect::<Result<Vec<_>, _>>()?;
         samples.push(dictionary.intern_spelling("\"key\"")?);
         let stated: BTreeSet<TermId> = self.axioms.iter().flat_map(|axiom| terms(axiom)).collect();
-        samples.extend(stated.into_iter().filter(|&term| dictionary.kind(term) == TermKind::Literal));
+        samples.extend(
+            stated
+                .into_iter()
+                .filter(|&term| dictionary.kind(term) == TermKind::Literal),
+        );
         'properties: for &property in properties {
             for &value in samples.iter().take(MAX_SAMPLES) {
                 alike.extend(twins.map(|twin| Axiom::DataPropertyAssertion(property, twin, value)));
-                if self.is_empty_given(&ClassExpression::THING, &alike, &dictionary)? == Follows::No {
+                if self.is_empty_given(&ClassExpression::THING, &alike, &dictionary)? == Follows::No
+                {
                     continue 'properties;
                 }
                 alike.truncate(alike.len() - twins.len());
             }
-            return Ok(self.open("a key with data properties was neither proved for all values nor refuted for any"));
+            return Ok(self.open(
+                "a key with data properties was neither proved for all values nor refuted for any",
+            ));
         }
         Ok(Follows::No)
     }

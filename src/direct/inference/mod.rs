@@ -70,7 +70,13 @@ pub(crate) struct Goal {
 impl Goal {
     /// An axiom whose anonymous individuals, if any, are those of the premise.
     pub fn ground(axiom: Axiom) -> Self {
-        Self { statements: vec![Statement { axiom, triples: Vec::new() }], variables: BTreeSet::new() }
+        Self {
+            statements: vec![Statement {
+                axiom,
+                triples: Vec::new(),
+            }],
+            variables: BTreeSet::new(),
+        }
     }
 
     /// That the class can have no members. For `owl:Thing`, that the axioms are inconsistent.
@@ -79,8 +85,11 @@ impl Goal {
     }
 
     pub fn all_of(conclusion: &Ontology, dictionary: &Dictionary) -> Vec<Self> {
-        let variables =
-            |axiom: &Axiom| terms(axiom).into_iter().filter(|&term| dictionary.kind(term) == TermKind::Blank);
+        let variables = |axiom: &Axiom| {
+            terms(axiom)
+                .into_iter()
+                .filter(|&term| dictionary.kind(term) == TermKind::Blank)
+        };
         let mut groups = Groups::default();
         for statement in conclusion.logical_statements() {
             variables(&statement.axiom).reduce(|first, other| {
@@ -90,10 +99,16 @@ impl Goal {
         }
         let mut goals = Vec::new();
         let mut queries: BTreeMap<TermId, Self> = BTreeMap::new();
-        let empty = || Self { statements: Vec::new(), variables: BTreeSet::new() };
+        let empty = || Self {
+            statements: Vec::new(),
+            variables: BTreeSet::new(),
+        };
         for statement in conclusion.logical_statements() {
             let Some(variable) = variables(&statement.axiom).next() else {
-                goals.push(Self { statements: vec![statement.clone()], ..empty() });
+                goals.push(Self {
+                    statements: vec![statement.clone()],
+                    ..empty()
+                });
                 continue;
             };
             let query = queries.entry(groups.find(variable)).or_insert_with(empty);
@@ -132,9 +147,16 @@ pub(crate) struct Inference<'a> {
 }
 
 impl<'a> Inference<'a> {
-    pub fn new(axioms: impl IntoIterator<Item = &'a Axiom>, dictionary: &'a Dictionary, deadline: Deadline) -> Self {
+    pub fn new(
+        axioms: impl IntoIterator<Item = &'a Axiom>,
+        dictionary: &'a Dictionary,
+        deadline: Deadline,
+    ) -> Self {
         let axioms: Vec<&Axiom> = axioms.into_iter().collect();
-        let (stated, hierarchy) = (axioms.iter().copied().collect(), Hierarchy::new(axioms.iter().copied()));
+        let (stated, hierarchy) = (
+            axioms.iter().copied().collect(),
+            Hierarchy::new(axioms.iter().copied()),
+        );
         Self {
             axioms,
             stated,
@@ -167,7 +189,12 @@ impl<'a> Inference<'a> {
                 // take far longer, and the goals follow either way.
                 let allowed = (2 * self.started.elapsed() + SECOND_LOOK).min(self.deadline.left());
                 let axioms = self.axioms.iter().copied();
-                let tableau = Tableau::new(axioms, self.dictionary, Options::default(), Deadline::after(allowed));
+                let tableau = Tableau::new(
+                    axioms,
+                    self.dictionary,
+                    Options::default(),
+                    Deadline::after(allowed),
+                );
                 tableau.and_then(|mut tableau| tableau.is_consistent()) == Ok(false)
             }
         }
@@ -200,7 +227,11 @@ impl<'a> Inference<'a> {
             )?),
         };
         let follows = refutes(tableau, class, &mut self.doubts)?;
-        self.models = if tableau.was_found_inconsistent() { Models::None } else { Models::Exist };
+        self.models = if tableau.was_found_inconsistent() {
+            Models::None
+        } else {
+            Models::Exist
+        };
         Ok(follows)
     }
 
@@ -232,12 +263,19 @@ fn refutes(
     class: &ClassExpression,
     doubts: &mut BTreeSet<String>,
 ) -> Result<Follows, Limit> {
-    let has_model =
-        if *class == ClassExpression::THING { tableau.is_consistent() } else { tableau.is_satisfiable(class) };
+    let has_model = if *class == ClassExpression::THING {
+        tableau.is_consistent()
+    } else {
+        tableau.is_satisfiable(class)
+    };
     if !has_model? {
         return Ok(Follows::Yes);
     }
     let caveats = tableau.caveats();
     doubts.extend(caveats.iter().map(ToString::to_string));
-    Ok(if caveats.is_empty() { Follows::No } else { Follows::Open })
+    Ok(if caveats.is_empty() {
+        Follows::No
+    } else {
+        Follows::Open
+    })
 }

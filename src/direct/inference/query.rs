@@ -57,7 +57,9 @@ impl Forest {
 
     /// The class of the individuals that can stand for `variable`. The nodes that it covers are removed.
     fn roll_up(&mut self, variable: TermId, depth: usize) -> ClassExpression {
-        let Node { mut labels, edges, .. } = self.nodes.remove(&variable).unwrap_or_default();
+        let Node {
+            mut labels, edges, ..
+        } = self.nodes.remove(&variable).unwrap_or_default();
         for (property, next) in edges {
             if self.nodes.contains_key(&next) && depth < MAX_DEPTH {
                 labels.push(some(property, self.roll_up(next, depth + 1)));
@@ -66,23 +68,38 @@ impl Forest {
             }
         }
         labels.retain(|label| *label != ClassExpression::THING);
-        if labels.len() > 1 { ObjectIntersectionOf(labels) } else { labels.pop().unwrap_or(ClassExpression::THING) }
+        if labels.len() > 1 {
+            ObjectIntersectionOf(labels)
+        } else {
+            labels.pop().unwrap_or(ClassExpression::THING)
+        }
     }
 }
 
 impl Inference<'_> {
-    pub(super) fn answers(&mut self, mut atoms: Vec<Axiom>, variables: &Variables) -> Result<Follows, Limit> {
+    pub(super) fn answers(
+        &mut self,
+        mut atoms: Vec<Axiom>,
+        variables: &Variables,
+    ) -> Result<Follows, Limit> {
         let mut equal = Groups::default();
         for atom in &atoms {
             if let Axiom::SameIndividual(same) = atom
                 && same.iter().all(|term| variables.contains(term))
             {
-                same.windows(2).for_each(|pair| _ = equal.join(pair[0], pair[1]));
+                same.windows(2)
+                    .for_each(|pair| _ = equal.join(pair[0], pair[1]));
             }
         }
         substitute(&mut atoms, |term| equal.find(term));
         atoms.retain(|atom| !matches!(atom, Axiom::SameIndividual(same) if same.iter().all(|&term| term == same[0])));
-        let candidates: BTreeSet<TermId> = self.axioms.iter().copied().chain(&atoms).flat_map(terms).collect();
+        let candidates: BTreeSet<TermId> = self
+            .axioms
+            .iter()
+            .copied()
+            .chain(&atoms)
+            .flat_map(terms)
+            .collect();
         self.search(&atoms, variables, &(&candidates - variables), 0)
     }
 
@@ -95,7 +112,8 @@ impl Inference<'_> {
     ) -> Result<Follows, Limit> {
         let mut forest = self.forest(atoms, variables);
         let relaxed = self.test_forest(&mut forest)?;
-        let Some((variable, is_literal)) = forest.obstacle.filter(|_| relaxed == Follows::Yes) else {
+        let Some((variable, is_literal)) = forest.obstacle.filter(|_| relaxed == Follows::Yes)
+        else {
             return Ok(relaxed);
         };
         let dictionary = self.dictionary;
@@ -104,7 +122,9 @@ impl Inference<'_> {
         };
         for &candidate in candidates.iter().filter(fits) {
             let mut instance = atoms.to_vec();
-            substitute(&mut instance, |term| if term == variable { candidate } else { term });
+            substitute(&mut instance, |term| {
+                if term == variable { candidate } else { term }
+            });
             if self.search(&instance, variables, candidates, depth + 1)? == Follows::Yes {
                 return Ok(Follows::Yes);
             }
@@ -118,13 +138,18 @@ impl Inference<'_> {
         let mut values = Variables::new();
         let is_variable = |term: TermId| variables.contains(&term);
         for atom in atoms.iter().collect::<BTreeSet<_>>() {
-            let open: Vec<TermId> = terms(atom).into_iter().filter(|&term| is_variable(term)).collect();
+            let open: Vec<TermId> = terms(atom)
+                .into_iter()
+                .filter(|&term| is_variable(term))
+                .collect();
             let (term, class) = match (atom, &open[..]) {
                 (_, []) => {
                     forest.ground.push(atom.clone());
                     continue;
                 }
-                (&Axiom::DataPropertyAssertion(property, source, value), _) if is_variable(value) => {
+                (&Axiom::DataPropertyAssertion(property, source, value), _)
+                    if is_variable(value) =>
+                {
                     if !values.insert(value) {
                         forest.obstacle.get_or_insert((value, true));
                     }
@@ -134,8 +159,18 @@ impl Inference<'_> {
                     if source == target && self.hierarchy.is_simple(property) {
                         (source, ObjectHasSelf(property))
                     } else if trees.join(source, target) {
-                        forest.nodes.entry(source).or_default().edges.push((property, target));
-                        forest.nodes.entry(target).or_default().edges.push((property.inverse(), source));
+                        forest
+                            .nodes
+                            .entry(source)
+                            .or_default()
+                            .edges
+                            .push((property, target));
+                        forest
+                            .nodes
+                            .entry(target)
+                            .or_default()
+                            .edges
+                            .push((property.inverse(), source));
                         continue;
                     } else {
                         forest.obstacle.get_or_insert((source, false));
@@ -143,8 +178,11 @@ impl Inference<'_> {
                     }
                 }
                 (&Axiom::ObjectPropertyAssertion(property, source, target), &[variable]) => {
-                    let (constant, toward) =
-                        if variable == target { (source, property) } else { (target, property.inverse()) };
+                    let (constant, toward) = if variable == target {
+                        (source, property)
+                    } else {
+                        (target, property.inverse())
+                    };
                     let anchor = &mut forest.nodes.entry(variable).or_default().anchor;
                     if anchor.is_none() {
                         *anchor = Some((constant, toward));
@@ -177,19 +215,29 @@ impl Inference<'_> {
         }
         roots.extend(forest.nodes.keys());
         for root in roots {
-            let Some(node) = forest.nodes.get_mut(&root) else { continue };
+            let Some(node) = forest.nodes.get_mut(&root) else {
+                continue;
+            };
             let anchor = node.anchor.inspect(|_| drop(node.labels.pop()));
             let class = forest.roll_up(root, 0);
             tests.push(match anchor {
-                Some((constant, toward)) => (both(only(constant), some(toward, class).complement()), Vec::new()),
-                None => (ClassExpression::THING, vec![Axiom::SubClassOf(class, ClassExpression::NOTHING)]),
+                Some((constant, toward)) => (
+                    both(only(constant), some(toward, class).complement()),
+                    Vec::new(),
+                ),
+                None => (
+                    ClassExpression::THING,
+                    vec![Axiom::SubClassOf(class, ClassExpression::NOTHING)],
+                ),
             });
         }
         let ground = all(&forest.ground, |axiom| self.entails(axiom))?;
         if ground == Follows::No {
             return Ok(ground);
         }
-        let trees = all(&tests, |(class, more)| self.is_empty_given(class, more, self.dictionary))?;
+        let trees = all(&tests, |(class, more)| {
+            self.is_empty_given(class, more, self.dictionary)
+        })?;
         all([ground, trees], Ok)
     }
 }
@@ -198,7 +246,9 @@ impl Inference<'_> {
 fn label_of(atom: &Axiom, open: &[TermId]) -> Option<ClassExpression> {
     let &[variable] = open else { return None };
     let mut is_direct = false;
-    atom.parts(&mut |part| is_direct |= matches!(part, Part::Individual(&term) if term == variable));
+    atom.parts(&mut |part| {
+        is_direct |= matches!(part, Part::Individual(&term) if term == variable)
+    });
     let other = |pair: &[TermId]| match *pair {
         [first, second] => Some(only(if first == variable { second } else { first })),
         _ => None,
@@ -209,7 +259,9 @@ fn label_of(atom: &Axiom, open: &[TermId]) -> Option<ClassExpression> {
         Axiom::SameIndividual(ref pair) => other(pair)?,
         Axiom::DifferentIndividuals(ref pair) => other(pair)?.complement(),
         Axiom::DataPropertyAssertion(property, _, value) => DataHasValue(property, value),
-        Axiom::NegativeDataPropertyAssertion(property, _, value) => DataHasValue(property, value).complement(),
+        Axiom::NegativeDataPropertyAssertion(property, _, value) => {
+            DataHasValue(property, value).complement()
+        }
         Axiom::NegativeObjectPropertyAssertion(property, source, target) if source == variable => {
             ObjectHasValue(property, target).complement()
         }

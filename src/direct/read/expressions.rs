@@ -20,17 +20,25 @@ pub(super) fn is_class_constructor(predicate: TermId) -> bool {
 
 /// Whether a triple with this predicate gives its subject a definition as a data range.
 pub(super) fn is_range_constructor(predicate: TermId) -> bool {
-    vocabulary::is_connective(predicate) || matches!(predicate, owl::DATATYPE_COMPLEMENT_OF | owl::ON_DATATYPE)
+    vocabulary::is_connective(predicate)
+        || matches!(predicate, owl::DATATYPE_COMPLEMENT_OF | owl::ON_DATATYPE)
 }
 
 impl Reader<'_> {
     pub(super) fn mistyped<T>(&self, term: TermId, expected: &str) -> Read<T> {
-        Err(Malformed(Restriction::Typing, format!("{} stands where {expected} must", self.printer.term(term))))
+        Err(Malformed(
+            Restriction::Typing,
+            format!("{} stands where {expected} must", self.printer.term(term)),
+        ))
     }
 
     /// Triples about a named class belong to the axiom that defines it; those about a blank node, to an expression.
     fn purpose_about(&self, node: TermId) -> Purpose {
-        if self.is_blank(node) { Purpose::Expression } else { Purpose::Axiom }
+        if self.is_blank(node) {
+            Purpose::Expression
+        } else {
+            Purpose::Axiom
+        }
     }
 
     fn take_types(&mut self, node: TermId, types: &[TermId]) -> Read<()> {
@@ -43,11 +51,22 @@ impl Reader<'_> {
     }
 
     /// Reads the inside of a blank node, which must not contain itself.
-    fn inside<T>(&mut self, node: TermId, shape: Shape, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    fn inside<T>(
+        &mut self,
+        node: TermId,
+        shape: Shape,
+        read: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<T> {
         if self.attempt.path.contains(&node) {
-            return malformed(format!("the expression {} contains itself", self.printer.term(node)));
+            return malformed(format!(
+                "the expression {} contains itself",
+                self.printer.term(node)
+            ));
         } else if self.attempt.path.len() >= MAX_DEPTH {
-            return Err(Malformed(Restriction::Capacity, format!("expressions are nested more than {MAX_DEPTH} deep")));
+            return Err(Malformed(
+                Restriction::Capacity,
+                format!("expressions are nested more than {MAX_DEPTH} deep"),
+            ));
         }
         self.attempt.path.push(node);
         self.attempt.shapes.push((node, shape));
@@ -67,7 +86,10 @@ impl Reader<'_> {
             }
             members.push(self.take_value(cell, rdf::FIRST, Purpose::Expression)?);
             if !self.is_blank(cell) {
-                self.repair(self.graph.find(&[cell, rdf::FIRST]).start, "a list cell has a name, which is ignored");
+                self.repair(
+                    self.graph.find(&[cell, rdf::FIRST]).start,
+                    "a list cell has a name, which is ignored",
+                );
             }
             self.take_types(cell, &[rdf::LIST])?;
             cell = self.take_value(cell, rdf::REST, Purpose::Expression)?;
@@ -75,7 +97,11 @@ impl Reader<'_> {
         Ok(members)
     }
 
-    pub(super) fn each<T>(&mut self, nodes: Vec<TermId>, read: fn(&mut Self, TermId) -> Read<T>) -> Read<Vec<T>> {
+    pub(super) fn each<T>(
+        &mut self,
+        nodes: Vec<TermId>,
+        read: fn(&mut Self, TermId) -> Read<T>,
+    ) -> Read<Vec<T>> {
         nodes.into_iter().map(|node| read(self, node)).collect()
     }
 
@@ -85,19 +111,34 @@ impl Reader<'_> {
         let members = self.list(head, shape)?;
         if members.len() < 2 {
             let is_old_form = shape == Shape::ClassList && vocabulary::is_connective(predicate);
-            let restriction = if is_old_form { Restriction::OldForm } else { Restriction::Structure };
-            let message = format!("{} has fewer than two operands", self.printer.term(predicate));
+            let restriction = if is_old_form {
+                Restriction::OldForm
+            } else {
+                Restriction::Structure
+            };
+            let message = format!(
+                "{} has fewer than two operands",
+                self.printer.term(predicate)
+            );
             self.note(restriction, Treatment::Repaired, position, message);
         }
         Ok(members)
     }
 
     pub(super) fn individual(&mut self, node: TermId) -> Read<TermId> {
-        if self.is_literal(node) { self.mistyped(node, "an individual") } else { Ok(node) }
+        if self.is_literal(node) {
+            self.mistyped(node, "an individual")
+        } else {
+            Ok(node)
+        }
     }
 
     pub(super) fn literal(&mut self, node: TermId) -> Read<TermId> {
-        if self.is_literal(node) { Ok(node) } else { self.mistyped(node, "a literal") }
+        if self.is_literal(node) {
+            Ok(node)
+        } else {
+            self.mistyped(node, "a literal")
+        }
     }
 
     pub(super) fn data_property(&mut self, node: TermId) -> Read<TermId> {
@@ -118,51 +159,89 @@ impl Reader<'_> {
         self.inside(node, Shape::InverseProperty, |reader| {
             let inner = reader.take(position, Purpose::Expression)?[2];
             if reader.is_blank(inner) {
-                reader.repair(position, "an inverse of an inverse is read as the property itself");
+                reader.repair(
+                    position,
+                    "an inverse of an inverse is read as the property itself",
+                );
             }
-            if reader.graph.has_type(node, &[owl::OBJECT_PROPERTY, rdf::PROPERTY]) {
+            if reader
+                .graph
+                .has_type(node, &[owl::OBJECT_PROPERTY, rdf::PROPERTY])
+            {
                 reader.take_types(node, &[owl::OBJECT_PROPERTY, rdf::PROPERTY])?;
-                reader.repair(position, "an inverse property expression is declared; the declaration is ignored");
+                reader.repair(
+                    position,
+                    "an inverse property expression is declared; the declaration is ignored",
+                );
             }
             Ok(reader.object_property(inner)?.inverse())
         })
     }
 
     /// Whether the property is to be read as a data property. `suggests_data` decides for one that is of both kinds.
-    pub(super) fn is_data_property(&self, property: TermId, suggests_data: impl FnOnce() -> bool) -> bool {
+    pub(super) fn is_data_property(
+        &self,
+        property: TermId,
+        suggests_data: impl FnOnce() -> bool,
+    ) -> bool {
         let kinds = self.typing.kinds(property);
-        kinds.has(EntityKind::DataProperty) && (!kinds.has(EntityKind::ObjectProperty) || suggests_data())
+        kinds.has(EntityKind::DataProperty)
+            && (!kinds.has(EntityKind::ObjectProperty) || suggests_data())
     }
 
     fn constructors(&self, node: TermId, is_constructor: fn(TermId) -> bool) -> Vec<usize> {
-        self.graph.find(&[node]).filter(|&position| is_constructor(self.graph.triples[position][1])).collect()
+        self.graph
+            .find(&[node])
+            .filter(|&position| is_constructor(self.graph.triples[position][1]))
+            .collect()
     }
 
     /// Under the RDF-Based Semantics each definition of a node is exact, so their intersection is a sound reading.
-    fn combine<T>(&mut self, positions: &[usize], mut definitions: Vec<T>, intersection: fn(Vec<T>) -> T) -> T {
+    fn combine<T>(
+        &mut self,
+        positions: &[usize],
+        mut definitions: Vec<T>,
+        intersection: fn(Vec<T>) -> T,
+    ) -> T {
         if definitions.len() == 1 {
             return definitions.remove(0);
         }
         let message = "one blank node has several definitions; it is read as their intersection";
-        self.note(Restriction::Structure, Treatment::Weakened, positions[0], message);
+        self.note(
+            Restriction::Structure,
+            Treatment::Weakened,
+            positions[0],
+            message,
+        );
         intersection(definitions)
     }
 
     fn expect_type(&mut self, position: usize, types: &[TermId]) {
         if !self.graph.has_type(self.graph.triples[position][0], types) {
-            self.repair(position, format!("an expression lacks its type {}", self.printer.term(types[0])));
+            self.repair(
+                position,
+                format!(
+                    "an expression lacks its type {}",
+                    self.printer.term(types[0])
+                ),
+            );
         }
     }
 
     fn everything<T>(&mut self, reading: T) -> T {
         let message = "rdfs:Resource is read as the class or data range of everything";
-        self.note_on_axiom(Restriction::ReservedVocabulary, Treatment::Repaired, message);
+        self.note_on_axiom(
+            Restriction::ReservedVocabulary,
+            Treatment::Repaired,
+            message,
+        );
         reading
     }
 
     pub(super) fn data_range(&mut self, node: TermId) -> Read<DataRange> {
         if !self.is_blank(node) {
-            let is_class = self.typing.kinds(node).has(EntityKind::Class) && !self.is_data_range(node);
+            let is_class =
+                self.typing.kinds(node).has(EntityKind::Class) && !self.is_data_range(node);
             return match node {
                 rdfs::RESOURCE => Ok(self.everything(DataRange::LITERAL)),
                 _ if is_class || self.is_literal(node) => self.mistyped(node, "a data range"),
@@ -177,7 +256,10 @@ impl Reader<'_> {
             reader.expect_type(positions[0], &DATA_RANGE_TYPES[..2]);
             reader.take_types(node, &DATA_RANGE_TYPES)?;
             reader.take_types(node, &[owl::CLASS])?;
-            let definitions = positions.iter().map(|&at| reader.range_definition(at)).collect::<Read<_>>()?;
+            let definitions = positions
+                .iter()
+                .map(|&at| reader.range_definition(at))
+                .collect::<Read<_>>()?;
             Ok(reader.combine(&positions, definitions, DataRange::IntersectionOf))
         })
     }
@@ -197,14 +279,21 @@ impl Reader<'_> {
                 }
             }
             owl::ONE_OF if object == rdf::NIL => {
-                self.note(Restriction::OldForm, Treatment::Repaired, position, "owl:oneOf has no members");
+                self.note(
+                    Restriction::OldForm,
+                    Treatment::Repaired,
+                    position,
+                    "owl:oneOf has no members",
+                );
                 DataRange::ComplementOf(Box::new(DataRange::LITERAL))
             }
             owl::ONE_OF => {
                 let members = self.list(object, Shape::OtherList)?;
                 DataRange::OneOf(self.each(members, Self::literal)?)
             }
-            owl::DATATYPE_COMPLEMENT_OF => DataRange::ComplementOf(Box::new(self.data_range(object)?)),
+            owl::DATATYPE_COMPLEMENT_OF => {
+                DataRange::ComplementOf(Box::new(self.data_range(object)?))
+            }
             owl::ON_DATATYPE => {
                 let DataRange::Datatype(datatype) = self.data_range(object)? else {
                     return self.mistyped(object, "a named datatype");
@@ -220,7 +309,11 @@ impl Reader<'_> {
                 }
                 DataRange::Restriction(datatype, facets)
             }
-            _ => return malformed("the complement of a data range is written with owl:datatypeComplementOf"),
+            _ => {
+                return malformed(
+                    "the complement of a data range is written with owl:datatypeComplementOf",
+                );
+            }
         })
     }
 
@@ -231,11 +324,17 @@ impl Reader<'_> {
             !vocabulary::is_facet(predicate) && self.is_data_range(predicate)
         };
         if positions.is_empty() || self.graph.find(&[node]).any(is_foreign) {
-            return Err(Malformed(Restriction::Datatypes, "a datatype is restricted by no facet of OWL 2".into()));
+            return Err(Malformed(
+                Restriction::Datatypes,
+                "a datatype is restricted by no facet of OWL 2".into(),
+            ));
         } else if positions.len() > 1 {
             self.repair(positions[0], "one node holds several facets");
         } else if !self.is_blank(node) {
-            self.repair(positions[0], "the node of a facet has a name, which is ignored");
+            self.repair(
+                positions[0],
+                "the node of a facet has a name, which is ignored",
+            );
         }
         let mut facet = |position| {
             let [_, facet, value] = self.take(position, Purpose::Expression)?;
@@ -245,7 +344,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn class(&mut self, node: TermId) -> Read<ClassExpression> {
-        if self.is_literal(node) || (self.is_data_range(node) && !self.typing.kinds(node).has(EntityKind::Class)) {
+        if self.is_literal(node)
+            || (self.is_data_range(node) && !self.typing.kinds(node).has(EntityKind::Class))
+        {
             return self.mistyped(node, "a class");
         } else if !self.is_blank(node) {
             return Ok(if node == rdfs::RESOURCE {
@@ -258,20 +359,40 @@ impl Reader<'_> {
         self.inside(node, Shape::Class, |reader| {
             reader.take_types(node, &CLASS_TYPES)?;
             let Some(&first) = positions.first() else {
-                let message = format!("the class {} has no name and no definition", reader.printer.term(node));
+                let message = format!(
+                    "the class {} has no name and no definition",
+                    reader.printer.term(node)
+                );
                 reader.note_on_axiom(Restriction::Structure, Treatment::Weakened, message);
                 return Ok(ClassExpression::Class(node));
             };
             let is_restriction = vocabulary::is_constraint(reader.graph.triples[first][1]);
-            reader.expect_type(first, &[if is_restriction { owl::RESTRICTION } else { owl::CLASS }]);
-            let definitions = positions.iter().map(|&at| reader.class_definition(at)).collect::<Read<_>>()?;
-            Ok(reader.combine(&positions, definitions, ClassExpression::ObjectIntersectionOf))
+            reader.expect_type(
+                first,
+                &[if is_restriction {
+                    owl::RESTRICTION
+                } else {
+                    owl::CLASS
+                }],
+            );
+            let definitions = positions
+                .iter()
+                .map(|&at| reader.class_definition(at))
+                .collect::<Read<_>>()?;
+            Ok(reader.combine(
+                &positions,
+                definitions,
+                ClassExpression::ObjectIntersectionOf,
+            ))
         })
     }
 
     /// The class expression that a triple with a [constructor](is_class_constructor) defines.
     pub(super) fn class_definition(&mut self, position: usize) -> Read<ClassExpression> {
-        let [_, predicate, object] = self.take(position, self.purpose_about(self.graph.triples[position][0]))?;
+        let [_, predicate, object] = self.take(
+            position,
+            self.purpose_about(self.graph.triples[position][0]),
+        )?;
         Ok(match predicate {
             owl::INTERSECTION_OF | owl::UNION_OF => {
                 let members = self.operands(position, Shape::ClassList)?;
@@ -286,7 +407,12 @@ impl Reader<'_> {
             }
             owl::COMPLEMENT_OF => self.class(object)?.complement(),
             owl::ONE_OF if object == rdf::NIL => {
-                self.note(Restriction::OldForm, Treatment::Repaired, position, "owl:oneOf has no members");
+                self.note(
+                    Restriction::OldForm,
+                    Treatment::Repaired,
+                    position,
+                    "owl:oneOf has no members",
+                );
                 ClassExpression::NOTHING
             }
             owl::ONE_OF => {
@@ -305,9 +431,10 @@ impl Reader<'_> {
         let head = self.take_value(node, owl::ON_PROPERTIES, purpose)?;
         match self.list(head, Shape::OtherList)?[..] {
             [property] => self.data_property(property),
-            _ => {
-                Err(Malformed(Restriction::Datatypes, "OWL 2 has no data range for several properties at once".into()))
-            }
+            _ => Err(Malformed(
+                Restriction::Datatypes,
+                "OWL 2 has no data range for several properties at once".into(),
+            )),
         }
     }
 
@@ -320,22 +447,41 @@ impl Reader<'_> {
         }
         if let Some((bound, is_qualified)) = meaning(&CARDINALITIES, predicate) {
             let count = self.cardinality(position)?;
-            let qualifier = [owl::ON_CLASS, owl::ON_DATA_RANGE].into_iter().find(|&on| self.graph.has(&[node, on]));
+            let qualifier = [owl::ON_CLASS, owl::ON_DATA_RANGE]
+                .into_iter()
+                .find(|&on| self.graph.has(&[node, on]));
             let filler = match (qualifier, is_qualified) {
                 (Some(on), true) => Some(self.take_value(node, on, self.purpose_about(node))?),
                 (None, false) => None,
-                (None, true) => return malformed("a qualified cardinality has no owl:onClass or owl:onDataRange"),
+                (None, true) => {
+                    return malformed(
+                        "a qualified cardinality has no owl:onClass or owl:onDataRange",
+                    );
+                }
                 (Some(_), false) => return malformed("an unqualified cardinality has a qualifier"),
             };
             let is_data = self.is_data_property(property, || qualifier == Some(owl::ON_DATA_RANGE));
             if qualifier.is_some_and(|on| is_data != (on == owl::ON_DATA_RANGE)) {
-                self.repair(position, "owl:onClass and owl:onDataRange are mistaken for each other");
+                self.repair(
+                    position,
+                    "owl:onClass and owl:onDataRange are mistaken for each other",
+                );
             }
             return Ok(if is_data {
-                DataCardinality(bound, count, property, self.data_range(filler.unwrap_or(rdfs::LITERAL))?)
+                DataCardinality(
+                    bound,
+                    count,
+                    property,
+                    self.data_range(filler.unwrap_or(rdfs::LITERAL))?,
+                )
             } else {
                 let property = self.object_property(property)?;
-                ObjectCardinality(bound, count, property, Box::new(self.class(filler.unwrap_or(owl::THING))?))
+                ObjectCardinality(
+                    bound,
+                    count,
+                    property,
+                    Box::new(self.class(filler.unwrap_or(owl::THING))?),
+                )
             });
         }
         let suggests_data = || self.is_literal(object) || self.is_data_range(object);
@@ -350,7 +496,9 @@ impl Reader<'_> {
             (owl::ALL_VALUES_FROM, _) => {
                 ObjectAllValuesFrom(self.object_property(property)?, self.class(object)?.into())
             }
-            (owl::HAS_VALUE, _) => ObjectHasValue(self.object_property(property)?, self.individual(object)?),
+            (owl::HAS_VALUE, _) => {
+                ObjectHasValue(self.object_property(property)?, self.individual(object)?)
+            }
             _ => {
                 let value = self.printer.dictionary.literal(object);
                 if !value.is_some_and(|value| matches!(value.lexical.trim(), "true" | "1")) {
@@ -365,17 +513,40 @@ impl Reader<'_> {
 
     fn cardinality(&mut self, position: usize) -> Read<u32> {
         let term = self.graph.triples[position][2];
-        let lexical = self.printer.dictionary.literal(term).map(|literal| literal.lexical).unwrap_or_default();
+        let lexical = self
+            .printer
+            .dictionary
+            .literal(term)
+            .map(|literal| literal.lexical)
+            .unwrap_or_default();
         let number = lexical.trim();
         let number = number.strip_prefix('+').unwrap_or(number);
         let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
-        if whole.is_empty() || !whole.bytes().all(|b| b.is_ascii_digit()) || fraction.bytes().any(|b| b != b'0') {
-            return malformed(format!("the cardinality {} is not a whole number", self.printer.term(term)));
+        if whole.is_empty()
+            || !whole.bytes().all(|b| b.is_ascii_digit())
+            || fraction.bytes().any(|b| b != b'0')
+        {
+            return malformed(format!(
+                "the cardinality {} is not a whole number",
+                self.printer.term(term)
+            ));
         }
-        if !matches!(value_of(term, self.printer.dictionary), Parsed::Value(Value::Number(_))) {
+        if !matches!(
+            value_of(term, self.printer.dictionary),
+            Parsed::Value(Value::Number(_))
+        ) {
             self.repair(position, "a cardinality is not typed as an integer");
         }
-        let too_large = || Malformed(Restriction::Capacity, format!("a cardinality is above {MAX_CARDINALITY}"));
-        whole.parse().ok().filter(|&count| count <= MAX_CARDINALITY).ok_or_else(too_large)
+        let too_large = || {
+            Malformed(
+                Restriction::Capacity,
+                format!("a cardinality is above {MAX_CARDINALITY}"),
+            )
+        };
+        whole
+            .parse()
+            .ok()
+            .filter(|&count| count <= MAX_CARDINALITY)
+            .ok_or_else(too_large)
     }
 }

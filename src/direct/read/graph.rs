@@ -18,8 +18,12 @@ impl Graph {
 
     /// The positions of the triples that begin with these terms.
     pub fn find(&self, prefix: &[TermId]) -> Range<usize> {
-        let start = self.triples.partition_point(|triple| &triple[..prefix.len()] < prefix);
-        start..start + self.triples[start..].partition_point(|triple| &triple[..prefix.len()] == prefix)
+        let start = self
+            .triples
+            .partition_point(|triple| &triple[..prefix.len()] < prefix);
+        start
+            ..start
+                + self.triples[start..].partition_point(|triple| &triple[..prefix.len()] == prefix)
     }
 
     pub fn has(&self, prefix: &[TermId]) -> bool {
@@ -27,11 +31,15 @@ impl Graph {
     }
 
     pub fn has_type(&self, node: TermId, types: &[TermId]) -> bool {
-        types.iter().any(|&class| self.has(&[node, rdf::TYPE, class]))
+        types
+            .iter()
+            .any(|&class| self.has(&[node, rdf::TYPE, class]))
     }
 
     pub fn objects(&self, subject: TermId, predicate: TermId) -> impl Iterator<Item = TermId> + '_ {
-        self.triples[self.find(&[subject, predicate])].iter().map(|triple| triple[2])
+        self.triples[self.find(&[subject, predicate])]
+            .iter()
+            .map(|triple| triple[2])
     }
 
     /// The members of a list, as far as it goes. A cyclic list ends after as many members as there are triples.

@@ -73,7 +73,11 @@ pub(super) fn read(
     deadline: Deadline,
 ) -> Result<Ontology, Limit> {
     let graph = Graph::new(triples);
-    let typing = Typing::new(&graph, printer.dictionary, reading.premise().map(|premise| &premise.typing));
+    let typing = Typing::new(
+        &graph,
+        printer.dictionary,
+        reading.premise().map(|premise| &premise.typing),
+    );
     let count = graph.triples.len();
     let mut reader = Reader {
         graph: &graph,
@@ -113,9 +117,26 @@ pub(super) fn read(
     pass(&mut |reader, position| reader.leftover(position))?;
     reader.mixed_nodes();
 
-    let Reader { purposes, statements, findings, shapes, .. } = reader;
-    let triples = graph.triples.into_iter().zip(purposes.into_iter().flatten()).collect();
-    Ok(Ontology { statements, findings, typing, triples, shapes, ..Ontology::default() })
+    let Reader {
+        purposes,
+        statements,
+        findings,
+        shapes,
+        ..
+    } = reader;
+    let triples = graph
+        .triples
+        .into_iter()
+        .zip(purposes.into_iter().flatten())
+        .collect();
+    Ok(Ontology {
+        statements,
+        findings,
+        typing,
+        triples,
+        shapes,
+        ..Ontology::default()
+    })
 }
 
 impl Reader<'_> {
@@ -128,14 +149,16 @@ impl Reader<'_> {
     }
 
     fn is_data_range(&self, node: TermId) -> bool {
-        self.typing.is_data_range(node, self.graph, self.printer.dictionary)
+        self.typing
+            .is_data_range(node, self.graph, self.printer.dictionary)
     }
 
     /// Counts the triple as part of the axiom in hand.
     fn take(&mut self, position: usize, purpose: Purpose) -> Read<Triple> {
         let is_spent = self.steps_left == 0 && purpose == Purpose::Expression;
         if is_spent || self.attempt.trail.len() > STEPS_PER_AXIOM + self.graph.triples.len() {
-            let reason = "blank nodes are shared so often that the expression is too large to write out";
+            let reason =
+                "blank nodes are shared so often that the expression is too large to write out";
             return Err(Malformed(Restriction::Capacity, reason.into()));
         } else if self.has_triple_term(position) {
             return malformed(TRIPLE_TERM);
@@ -150,34 +173,62 @@ impl Reader<'_> {
         let found = self.graph.find(&[node, predicate]);
         if found.len() != 1 {
             let (node, predicate) = (self.printer.term(node), self.printer.term(predicate));
-            return malformed(format!("{node} needs one value for {predicate}, and has {}", found.len()));
+            return malformed(format!(
+                "{node} needs one value for {predicate}, and has {}",
+                found.len()
+            ));
         }
         Ok(self.take(found.start, purpose)?[2])
     }
 
-    fn note(&mut self, restriction: Restriction, treatment: Treatment, position: usize, message: impl Into<String>) {
-        self.attempt.notes.push((restriction, treatment, message.into(), position));
+    fn note(
+        &mut self,
+        restriction: Restriction,
+        treatment: Treatment,
+        position: usize,
+        message: impl Into<String>,
+    ) {
+        self.attempt
+            .notes
+            .push((restriction, treatment, message.into(), position));
     }
 
     /// A note on the first triple of the axiom in hand.
-    fn note_on_axiom(&mut self, restriction: Restriction, treatment: Treatment, message: impl Into<String>) {
+    fn note_on_axiom(
+        &mut self,
+        restriction: Restriction,
+        treatment: Treatment,
+        message: impl Into<String>,
+    ) {
         if let Some(&(position, _)) = self.attempt.trail.first() {
             self.note(restriction, treatment, position, message);
         }
     }
 
     fn repair(&mut self, position: usize, message: impl Into<String>) {
-        self.note(Restriction::Structure, Treatment::Repaired, position, message);
+        self.note(
+            Restriction::Structure,
+            Treatment::Repaired,
+            position,
+            message,
+        );
     }
 
     /// Keeps what `read` gathers if it succeeds, and otherwise sets aside all that hangs from the triple.
     fn try_to(&mut self, position: usize, read: impl FnOnce(&mut Self) -> Read<Option<Axiom>>) {
         let outcome = read(self);
-        let Attempt { trail, notes, shapes, .. } = std::mem::take(&mut self.attempt);
+        let Attempt {
+            trail,
+            notes,
+            shapes,
+            ..
+        } = std::mem::take(&mut self.attempt);
         let axiom = match outcome {
             Ok(axiom) => axiom,
             Err(Malformed(restriction, reason)) => {
-                let start = [position].into_iter().chain(trail.into_iter().map(|step| step.0));
+                let start = [position]
+                    .into_iter()
+                    .chain(trail.into_iter().map(|step| step.0));
                 return self.set_aside(start, restriction, reason);
             }
         };
@@ -188,39 +239,72 @@ impl Reader<'_> {
         }
         for (restriction, treatment, message, at) in notes {
             if self.noted.insert((message.clone(), at)) {
-                self.findings.push(Finding::new(restriction, treatment, message, &[self.graph.triples[at]]));
+                self.findings.push(Finding::new(
+                    restriction,
+                    treatment,
+                    message,
+                    &[self.graph.triples[at]],
+                ));
             }
         }
         self.shapes.extend(shapes);
         if let Some(axiom) = axiom {
             positions.sort_unstable_by_key(|&step| (step != position, step));
             positions.dedup();
-            let triples = positions.into_iter().map(|step| self.graph.triples[step]).collect();
+            let triples = positions
+                .into_iter()
+                .map(|step| self.graph.triples[step])
+                .collect();
             self.statements.push(Statement { axiom, triples });
         }
     }
 
-    fn set_aside(&mut self, start: impl IntoIterator<Item = usize>, restriction: Restriction, reason: String) {
+    fn set_aside(
+        &mut self,
+        start: impl IntoIterator<Item = usize>,
+        restriction: Restriction,
+        reason: String,
+    ) {
         let triples = self.claim(start, Purpose::Unread);
-        self.findings.push(Finding::new(restriction, Treatment::SetAside, reason, &triples));
+        self.findings.push(Finding::new(
+            restriction,
+            Treatment::SetAside,
+            reason,
+            &triples,
+        ));
     }
 
     /// Marks these triples, and the unclaimed structure of the blank nodes that they lead to.
     fn claim(&mut self, start: impl IntoIterator<Item = usize>, purpose: Purpose) -> Vec<Triple> {
         let mut seen = HashSet::default();
-        let mut positions: Vec<usize> = start.into_iter().filter(|&position| seen.insert(position)).collect();
+        let mut positions: Vec<usize> = start
+            .into_iter()
+            .filter(|&position| seen.insert(position))
+            .collect();
         let mut nodes = HashSet::default();
         let mut next = 0;
         while let Some(&position) = positions.get(next) {
             next += 1;
             self.purposes[position].get_or_insert(purpose);
             let [subject, _, object] = self.graph.triples[position];
-            for node in [subject, object].into_iter().filter(|&node| self.is_blank(node) && nodes.insert(node)) {
-                let open = |&other: &usize| self.purposes[other].is_none() && self.is_structure(other);
-                positions.extend(self.graph.find(&[node]).filter(open).filter(|&other| seen.insert(other)));
+            for node in [subject, object]
+                .into_iter()
+                .filter(|&node| self.is_blank(node) && nodes.insert(node))
+            {
+                let open =
+                    |&other: &usize| self.purposes[other].is_none() && self.is_structure(other);
+                positions.extend(
+                    self.graph
+                        .find(&[node])
+                        .filter(open)
+                        .filter(|&other| seen.insert(other)),
+                );
             }
         }
-        positions.into_iter().map(|position| self.graph.triples[position]).collect()
+        positions
+            .into_iter()
+            .map(|position| self.graph.triples[position])
+            .collect()
     }
 
     /// Whether the triple, if its subject is blank, is part of an expression, a list or a rule.
@@ -229,7 +313,12 @@ impl Reader<'_> {
             [
                 _,
                 rdf::TYPE,
-                owl::CLASS | owl::RESTRICTION | owl::DATA_RANGE | rdfs::DATATYPE | rdfs::CLASS | rdf::LIST,
+                owl::CLASS
+                | owl::RESTRICTION
+                | owl::DATA_RANGE
+                | rdfs::DATATYPE
+                | rdfs::CLASS
+                | rdf::LIST,
             ]
             | [_, rdf::TYPE, owl::OBJECT_PROPERTY | rdf::PROPERTY] => true,
             [node, owl::INVERSE_OF, _] => self.defining_inverse(node) == Some(position),
@@ -240,40 +329,80 @@ impl Reader<'_> {
 
     /// The triple that makes a blank node an inverse property expression. Its other `owl:inverseOf`s are axioms.
     fn defining_inverse(&self, node: TermId) -> Option<usize> {
-        let positions = self.graph.find(&[node, owl::INVERSE_OF]).filter(|_| self.is_blank(node));
+        let positions = self
+            .graph
+            .find(&[node, owl::INVERSE_OF])
+            .filter(|_| self.is_blank(node));
         positions.min_by_key(|&position| self.is_blank(self.graph.triples[position][2]))
     }
 
     fn is_swrl(&self, term: TermId) -> bool {
-        self.printer.dictionary.iri(term).is_some_and(|iri| iri.starts_with(SWRL))
+        self.printer
+            .dictionary
+            .iri(term)
+            .is_some_and(|iri| iri.starts_with(SWRL))
     }
 
     fn headers(&mut self, reading: Reading<'_>) {
         let graph = self.graph;
-        let mut headers: Vec<Triple> =
-            graph.triples.iter().copied().filter(|triple| triple[1..] == [rdf::TYPE, owl::ONTOLOGY]).collect();
+        let mut headers: Vec<Triple> = graph
+            .triples
+            .iter()
+            .copied()
+            .filter(|triple| triple[1..] == [rdf::TYPE, owl::ONTOLOGY])
+            .collect();
         let mut report = |treatment, message: &str, triples: &[Triple]| {
-            self.findings.push(Finding::new(Restriction::Header, treatment, message, triples));
+            self.findings.push(Finding::new(
+                Restriction::Header,
+                treatment,
+                message,
+                triples,
+            ));
         };
         for header in &headers {
-            let names = [header[0]].into_iter().chain(graph.objects(header[0], owl::VERSION_IRI));
-            if names.filter_map(|name| self.printer.dictionary.iri(name)).any(vocab::is_reserved) {
-                report(Treatment::Kept, "an ontology is named in a reserved namespace", &[*header]);
+            let names = [header[0]]
+                .into_iter()
+                .chain(graph.objects(header[0], owl::VERSION_IRI));
+            if names
+                .filter_map(|name| self.printer.dictionary.iri(name))
+                .any(vocab::is_reserved)
+            {
+                report(
+                    Treatment::Kept,
+                    "an ontology is named in a reserved namespace",
+                    &[*header],
+                );
             }
         }
         // A conclusion is often a few triples on a command line, and needs no header.
-        let Reading::Premise { documents } = reading else { return };
+        let Reading::Premise { documents } = reading else {
+            return;
+        };
         if headers.is_empty() {
-            report(Treatment::Repaired, "there is no ontology header; an anonymous one is assumed", &[]);
+            report(
+                Treatment::Repaired,
+                "there is no ontology header; an anonymous one is assumed",
+                &[],
+            );
         }
-        let cited: HashSet<TermId> = (headers.iter().flat_map(|header| &graph.triples[graph.find(&header[..1])]))
-            .filter(|triple| triple[0] != triple[2] && triple[1] != owl::IMPORTS)
-            .map(|triple| triple[2])
-            .collect();
+        let cited: HashSet<TermId> = (headers
+            .iter()
+            .flat_map(|header| &graph.triples[graph.find(&header[..1])]))
+        .filter(|triple| triple[0] != triple[2] && triple[1] != owl::IMPORTS)
+        .map(|triple| triple[2])
+        .collect();
         headers.retain(|header| !cited.contains(&header[0]));
-        let imported = graph.triples.iter().filter(|triple| triple[1] == owl::IMPORTS).count();
+        let imported = graph
+            .triples
+            .iter()
+            .filter(|triple| triple[1] == owl::IMPORTS)
+            .count();
         if headers.len() > documents.max(1 + imported) {
-            report(Treatment::Repaired, "a document has several ontology headers; they are read as one", &headers);
+            report(
+                Treatment::Repaired,
+                "a document has several ontology headers; they are read as one",
+                &headers,
+            );
         }
     }
 
@@ -287,7 +416,10 @@ impl Reader<'_> {
     }
 
     fn has_triple_term(&self, position: usize) -> bool {
-        self.printer.dictionary.kind(self.graph.triples[position][2]) == TermKind::TripleTerm
+        self.printer
+            .dictionary
+            .kind(self.graph.triples[position][2])
+            == TermKind::TripleTerm
     }
 
     /// Sets aside each SWRL rule, and whatever else is said in that vocabulary.
@@ -298,15 +430,30 @@ impl Reader<'_> {
         let (rule, variable) = (named("Imp"), named("Variable"));
         let uses_swrl = |reader: &Self, position: usize| {
             let [_, predicate, object] = graph.triples[position];
-            reader.is_swrl(if predicate == rdf::TYPE { object } else { predicate })
+            reader.is_swrl(if predicate == rdf::TYPE {
+                object
+            } else {
+                predicate
+            })
         };
-        if !graph.triples.iter().any(|triple| triple[1] == rdf::TYPE && Some(triple[2]) == rule) {
+        if !graph
+            .triples
+            .iter()
+            .any(|triple| triple[1] == rdf::TYPE && Some(triple[2]) == rule)
+        {
             return;
         }
         for (position, &[subject, predicate, object]) in graph.triples.iter().enumerate() {
             if predicate == rdf::TYPE && Some(object) == rule {
-                let parts: Vec<usize> = graph.find(&[subject]).filter(|&other| uses_swrl(self, other)).collect();
-                self.set_aside(parts, Restriction::Structure, "a SWRL rule is not part of OWL 2".into());
+                let parts: Vec<usize> = graph
+                    .find(&[subject])
+                    .filter(|&other| uses_swrl(self, other))
+                    .collect();
+                self.set_aside(
+                    parts,
+                    Restriction::Structure,
+                    "a SWRL rule is not part of OWL 2".into(),
+                );
             } else if predicate == rdf::TYPE && Some(object) == variable {
                 self.purposes[position] = Some(Purpose::Unread);
             }
@@ -329,14 +476,23 @@ impl Reader<'_> {
                 }
             } else if graph.has(&[node, owl::INVERSE_OF]) {
                 reader.object_property(node)?;
-            } else if graph.find(&[node]).all(|at| !vocabulary::is_structural(graph.triples[at][1])) {
+            } else if graph
+                .find(&[node])
+                .all(|at| !vocabulary::is_structural(graph.triples[at][1]))
+            {
                 if predicate == rdf::TYPE {
                     reader.take(position, Purpose::Annotation)?;
-                    reader.repair(position, "a blank node is declared but has no definition, and is ignored");
+                    reader.repair(
+                        position,
+                        "a blank node is declared but has no definition, and is ignored",
+                    );
                 }
             } else if reader.is_data_range(node) {
                 reader.data_range(node)?;
-            } else if graph.find(&[node]).any(|at| expressions::is_class_constructor(graph.triples[at][1])) {
+            } else if graph
+                .find(&[node])
+                .any(|at| expressions::is_class_constructor(graph.triples[at][1]))
+            {
                 reader.class(node)?;
             }
             Ok(None)
@@ -345,21 +501,46 @@ impl Reader<'_> {
 
     /// Reports each blank node that is part of expressions of two kinds. It is read as each where that stands.
     fn mixed_nodes(&mut self) {
-        let is_expression = |&(at, _): &(usize, &Triple)| self.purposes[at] == Some(Purpose::Expression);
-        let parts: Vec<Triple> =
-            self.graph.triples.iter().enumerate().filter(is_expression).map(|row| *row.1).collect();
+        let is_expression =
+            |&(at, _): &(usize, &Triple)| self.purposes[at] == Some(Purpose::Expression);
+        let parts: Vec<Triple> = self
+            .graph
+            .triples
+            .iter()
+            .enumerate()
+            .filter(is_expression)
+            .map(|row| *row.1)
+            .collect();
         for about in parts.chunk_by(|a, b| a[0] == b[0]) {
-            let mut forms = about.iter().filter_map(|&triple| vocabulary::form_of(triple));
-            if forms.next().is_some_and(|first| forms.any(|other| other != first)) {
+            let mut forms = about
+                .iter()
+                .filter_map(|&triple| vocabulary::form_of(triple));
+            if forms
+                .next()
+                .is_some_and(|first| forms.any(|other| other != first))
+            {
                 let message = "one blank node has the triples of two kinds of expression";
-                self.findings.push(Finding::new(Restriction::Structure, Treatment::Repaired, message, about));
+                self.findings.push(Finding::new(
+                    Restriction::Structure,
+                    Treatment::Repaired,
+                    message,
+                    about,
+                ));
             }
         }
     }
 
     fn leftover(&mut self, position: usize) {
         let subject = self.graph.triples[position][0];
-        let rest: Vec<usize> = self.graph.find(&[subject]).filter(|&other| self.purposes[other].is_none()).collect();
-        self.set_aside(rest, Restriction::Structure, "these triples form no OWL 2 axiom or expression".into());
+        let rest: Vec<usize> = self
+            .graph
+            .find(&[subject])
+            .filter(|&other| self.purposes[other].is_none())
+            .collect();
+        self.set_aside(
+            rest,
+            Restriction::Structure,
+            "these triples form no OWL 2 axiom or expression".into(),
+        );
     }
 }

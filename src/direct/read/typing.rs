@@ -5,7 +5,9 @@ use foldhash::{HashMap, HashSet};
 use super::graph::Graph;
 use super::vocabulary::{self, CARRIERS, CHARACTERISTICS, DECLARATIONS, meaning};
 use crate::datatypes::{self, Parsed};
-use crate::direct::model::EntityKind::{self, AnnotationProperty, Class, DataProperty, Datatype, ObjectProperty};
+use crate::direct::model::EntityKind::{
+    self, AnnotationProperty, Class, DataProperty, Datatype, ObjectProperty,
+};
 use crate::graph::vocab::{NAMESPACES, owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, TermKind, split_literal};
 
@@ -14,7 +16,9 @@ use crate::graph::{Dictionary, TermId, TermKind, split_literal};
 pub(crate) struct Kinds(u8);
 
 impl Kinds {
-    pub const PROPERTIES: Self = Self::of(ObjectProperty).with(DataProperty).with(AnnotationProperty);
+    pub const PROPERTIES: Self = Self::of(ObjectProperty)
+        .with(DataProperty)
+        .with(AnnotationProperty);
 
     pub const fn of(kind: EntityKind) -> Self {
         Self(1 << kind as u8)
@@ -45,7 +49,10 @@ impl Kinds {
     }
 
     pub fn iter(self) -> impl Iterator<Item = EntityKind> {
-        DECLARATIONS.into_iter().map(|row| row.1).filter(move |&kind| self.has(kind))
+        DECLARATIONS
+            .into_iter()
+            .map(|row| row.1)
+            .filter(move |&kind| self.has(kind))
     }
 }
 
@@ -73,10 +80,18 @@ struct Evidence {
 }
 
 impl Evidence {
-    const LOGICAL: Self = Self { required: Kinds(0), valued: Kinds(0), is_logical: true, annotates: false };
+    const LOGICAL: Self = Self {
+        required: Kinds(0),
+        valued: Kinds(0),
+        is_logical: true,
+        annotates: false,
+    };
 
     fn requires(kind: EntityKind) -> Self {
-        Self { required: Kinds::of(kind), ..Self::LOGICAL }
+        Self {
+            required: Kinds::of(kind),
+            ..Self::LOGICAL
+        }
     }
 
     fn merge(&mut self, other: Self) {
@@ -103,7 +118,9 @@ impl Evidence {
 pub(super) fn declares(class: TermId) -> Option<EntityKind> {
     match class {
         owl::ONTOLOGY_PROPERTY => Some(AnnotationProperty),
-        owl::INVERSE_FUNCTIONAL_PROPERTY | owl::TRANSITIVE_PROPERTY | owl::SYMMETRIC_PROPERTY => Some(ObjectProperty),
+        owl::INVERSE_FUNCTIONAL_PROPERTY | owl::TRANSITIVE_PROPERTY | owl::SYMMETRIC_PROPERTY => {
+            Some(ObjectProperty)
+        }
         _ => meaning(&DECLARATIONS, class),
     }
 }
@@ -145,7 +162,9 @@ impl Typing {
     pub fn kinds(&self, term: TermId) -> Kinds {
         match vocabulary::built_in(term) {
             Some(kind) => Kinds::of(kind),
-            None => self.declared(term).union(self.assumed.get(&term).copied().unwrap_or_default()),
+            None => self
+                .declared(term)
+                .union(self.assumed.get(&term).copied().unwrap_or_default()),
         }
     }
 
@@ -156,24 +175,37 @@ impl Typing {
 
     /// Whether the term is a class, a datatype or a property, and so is described rather than related.
     pub(super) fn is_schema(&self, term: TermId) -> bool {
-        self.kinds(term).iter().any(|kind| kind != EntityKind::NamedIndividual)
+        self.kinds(term)
+            .iter()
+            .any(|kind| kind != EntityKind::NamedIndividual)
     }
 
     /// Whether the node is a data range rather than a class expression.
-    pub(super) fn is_data_range(&self, mut node: TermId, graph: &Graph, dictionary: &Dictionary) -> bool {
+    pub(super) fn is_data_range(
+        &self,
+        mut node: TermId,
+        graph: &Graph,
+        dictionary: &Dictionary,
+    ) -> bool {
         // A connective without a type is what its first operand is.
         for _ in 0..crate::direct::model::MAX_DEPTH {
             let kinds = self.kinds(node);
             if kinds.has(Datatype)
                 || matches!(node, rdf::LANG_STRING | rdf::HTML)
-                || dictionary.iri(node).is_some_and(|iri| iri.starts_with(NAMESPACES[3].1))
+                || dictionary
+                    .iri(node)
+                    .is_some_and(|iri| iri.starts_with(NAMESPACES[3].1))
                 || graph.has_type(node, &[rdfs::DATATYPE, owl::DATA_RANGE])
                 || graph.has(&[node, owl::ON_DATATYPE])
                 || graph.has(&[node, owl::DATATYPE_COMPLEMENT_OF])
             {
                 return true;
             }
-            let first = |connective| graph.members(graph.objects(node, connective).next()?).next();
+            let first = |connective| {
+                graph
+                    .members(graph.objects(node, connective).next()?)
+                    .next()
+            };
             if kinds.has(Class) {
                 return false;
             } else if let Some(member) = first(owl::ONE_OF) {
@@ -190,8 +222,12 @@ impl Typing {
     fn assume_datatypes(&mut self, graph: &Graph, dictionary: &Dictionary) {
         for &[subject, predicate, object] in &graph.triples {
             let (term, kind) = match (predicate, object) {
-                (owl::EQUIVALENT_CLASS, _) if self.is_data_range(object, graph, dictionary) => (subject, Datatype),
-                (rdf::TYPE, rdfs::CLASS) if !self.is_data_range(subject, graph, dictionary) => (subject, Class),
+                (owl::EQUIVALENT_CLASS, _) if self.is_data_range(object, graph, dictionary) => {
+                    (subject, Datatype)
+                }
+                (rdf::TYPE, rdfs::CLASS) if !self.is_data_range(subject, graph, dictionary) => {
+                    (subject, Class)
+                }
                 _ => continue,
             };
             if dictionary.kind(term) == TermKind::Iri && !self.is_schema(term) {
@@ -205,7 +241,13 @@ impl Typing {
         let mut links: HashMap<TermId, Vec<TermId>> = HashMap::default();
         let known = |term| self.kinds(term).common(Kinds::PROPERTIES);
         let is_open = |term| dictionary.kind(term) == TermKind::Iri && known(term).is_empty();
-        let by_value = |value| if dictionary.kind(value) == TermKind::Literal { DataProperty } else { ObjectProperty };
+        let by_value = |value| {
+            if dictionary.kind(value) == TermKind::Literal {
+                DataProperty
+            } else {
+                ObjectProperty
+            }
+        };
         let by_filler = |filler| match filler {
             rdfs::RESOURCE => Evidence::LOGICAL,
             _ if self.is_data_range(filler, graph, dictionary) => Evidence::requires(DataProperty),
@@ -229,20 +271,30 @@ impl Typing {
                 },
                 rdfs::DOMAIN => note(subject, Evidence::LOGICAL),
                 rdfs::RANGE => note(subject, by_filler(object)),
-                owl::INVERSE_OF => {
-                    [subject, object].into_iter().for_each(|p| note(p, Evidence::requires(ObjectProperty)))
-                }
+                owl::INVERSE_OF => [subject, object]
+                    .into_iter()
+                    .for_each(|p| note(p, Evidence::requires(ObjectProperty))),
                 owl::PROPERTY_CHAIN_AXIOM => {
-                    graph.members(object).chain([subject]).for_each(|p| note(p, Evidence::requires(ObjectProperty)));
+                    graph
+                        .members(object)
+                        .chain([subject])
+                        .for_each(|p| note(p, Evidence::requires(ObjectProperty)));
                 }
-                owl::HAS_KEY | owl::ON_PROPERTIES => graph.members(object).for_each(|p| note(p, Evidence::LOGICAL)),
+                owl::HAS_KEY | owl::ON_PROPERTIES => graph
+                    .members(object)
+                    .for_each(|p| note(p, Evidence::LOGICAL)),
                 rdfs::SUB_PROPERTY_OF => pairs.push((subject, object, Evidence::default())),
                 owl::EQUIVALENT_PROPERTY | owl::PROPERTY_DISJOINT_WITH => {
                     pairs.push((subject, object, Evidence::LOGICAL))
                 }
                 owl::MEMBERS if graph.has_type(subject, &[owl::ALL_DISJOINT_PROPERTIES]) => {
                     let next = graph.members(object).skip(1);
-                    pairs.extend(graph.members(object).zip(next).map(|(p, q)| (p, q, Evidence::LOGICAL)));
+                    pairs.extend(
+                        graph
+                            .members(object)
+                            .zip(next)
+                            .map(|(p, q)| (p, q, Evidence::LOGICAL)),
+                    );
                 }
                 owl::ON_PROPERTY | owl::ASSERTION_PROPERTY if is_open(object) => {
                     for &[_, constraint, value] in &graph.triples[graph.find(&[subject])] {
@@ -252,7 +304,9 @@ impl Typing {
                             owl::ON_CLASS | owl::HAS_SELF | owl::TARGET_INDIVIDUAL => {
                                 Evidence::requires(ObjectProperty)
                             }
-                            owl::ON_DATA_RANGE | owl::TARGET_VALUE => Evidence::requires(DataProperty),
+                            owl::ON_DATA_RANGE | owl::TARGET_VALUE => {
+                                Evidence::requires(DataProperty)
+                            }
                             _ => Evidence::LOGICAL,
                         };
                         note(object, found);
@@ -263,7 +317,14 @@ impl Typing {
                     let annotates = (!is_conclusion && self.is_schema(subject))
                         || graph.has_type(subject, &CARRIERS)
                         || graph.has_type(subject, &[owl::ONTOLOGY]);
-                    note(predicate, Evidence { valued: Kinds::of(by_value(object)), annotates, ..Evidence::default() });
+                    note(
+                        predicate,
+                        Evidence {
+                            valued: Kinds::of(by_value(object)),
+                            annotates,
+                            ..Evidence::default()
+                        },
+                    );
                 }
                 _ => {}
             }
@@ -273,12 +334,20 @@ impl Typing {
                 note(term, found);
                 if is_open(other) {
                     links.entry(term).or_default().push(other);
-                } else if known(other).has(ObjectProperty) || dictionary.kind(other) == TermKind::Blank {
+                } else if known(other).has(ObjectProperty)
+                    || dictionary.kind(other) == TermKind::Blank
+                {
                     note(term, Evidence::requires(ObjectProperty));
                 } else if known(other).has(DataProperty) {
                     note(term, Evidence::requires(DataProperty));
                 } else {
-                    note(term, Evidence { annotates: true, ..Evidence::default() });
+                    note(
+                        term,
+                        Evidence {
+                            annotates: true,
+                            ..Evidence::default()
+                        },
+                    );
                 }
             }
         }
@@ -312,5 +381,7 @@ pub(crate) fn datatype_of(literal: TermId, dictionary: &Dictionary) -> Option<Te
 /// What a literal denotes. Any other term is opaque.
 pub(crate) fn value_of(literal: TermId, dictionary: &Dictionary) -> Parsed {
     let parts = dictionary.literal(literal);
-    parts.map_or(Parsed::Opaque, |parts| datatypes::parse(&parts.lexical, parts.datatype, parts.language))
+    parts.map_or(Parsed::Opaque, |parts| {
+        datatypes::parse(&parts.lexical, parts.datatype, parts.language)
+    })
 }

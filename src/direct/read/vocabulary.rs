@@ -15,7 +15,10 @@ pub(crate) const DECLARATIONS: [(TermId, EntityKind); 6] = [
 
 pub(crate) const CHARACTERISTICS: [(TermId, Characteristic); 7] = [
     (owl::FUNCTIONAL_PROPERTY, Characteristic::Functional),
-    (owl::INVERSE_FUNCTIONAL_PROPERTY, Characteristic::InverseFunctional),
+    (
+        owl::INVERSE_FUNCTIONAL_PROPERTY,
+        Characteristic::InverseFunctional,
+    ),
     (owl::REFLEXIVE_PROPERTY, Characteristic::Reflexive),
     (owl::IRREFLEXIVE_PROPERTY, Characteristic::Irreflexive),
     (owl::SYMMETRIC_PROPERTY, Characteristic::Symmetric),
@@ -38,7 +41,11 @@ pub(crate) fn meaning<T: Copy>(table: &[(TermId, T)], term: TermId) -> Option<T>
 }
 
 pub(crate) fn term_for<T: PartialEq>(table: &[(TermId, T)], meaning: T) -> TermId {
-    table.iter().find(|row| row.1 == meaning).expect("each table lists every value of its type").0
+    table
+        .iter()
+        .find(|row| row.1 == meaning)
+        .expect("each table lists every value of its type")
+        .0
 }
 
 /// The types of the nodes that only carry an axiom or an annotation.
@@ -60,13 +67,18 @@ pub(super) fn is_facet(term: TermId) -> bool {
 
 /// Whether the predicate says what a restriction demands of its property.
 pub(super) fn is_constraint(predicate: TermId) -> bool {
-    matches!(predicate, owl::SOME_VALUES_FROM | owl::ALL_VALUES_FROM | owl::HAS_VALUE | owl::HAS_SELF)
-        || meaning(&CARDINALITIES, predicate).is_some()
+    matches!(
+        predicate,
+        owl::SOME_VALUES_FROM | owl::ALL_VALUES_FROM | owl::HAS_VALUE | owl::HAS_SELF
+    ) || meaning(&CARDINALITIES, predicate).is_some()
 }
 
 /// Whether the predicate builds a class or a data range out of others, or out of its members.
 pub(super) fn is_connective(predicate: TermId) -> bool {
-    matches!(predicate, owl::INTERSECTION_OF | owl::UNION_OF | owl::COMPLEMENT_OF | owl::ONE_OF)
+    matches!(
+        predicate,
+        owl::INTERSECTION_OF | owl::UNION_OF | owl::COMPLEMENT_OF | owl::ONE_OF
+    )
 }
 
 /// Whether the predicate has a meaning only together with other triples about its subject.
@@ -112,7 +124,9 @@ pub(super) fn form_of([_, predicate, object]: Triple) -> Option<Form> {
     Some(match (predicate, object) {
         (rdf::FIRST | rdf::REST, _) | (rdf::TYPE, rdf::LIST) => Form::List,
         (owl::INVERSE_OF, _) => Form::Inverse,
-        (rdf::TYPE, owl::RESTRICTION) | (owl::ON_PROPERTY | owl::ON_PROPERTIES, _) => Form::Restriction,
+        (rdf::TYPE, owl::RESTRICTION) | (owl::ON_PROPERTY | owl::ON_PROPERTIES, _) => {
+            Form::Restriction
+        }
         (owl::ON_DATATYPE | owl::DATATYPE_COMPLEMENT_OF, _) => Form::Connective,
         _ if is_connective(predicate) => Form::Connective,
         _ if is_facet(predicate) => Form::Facet,
@@ -160,7 +174,9 @@ pub(crate) fn built_in(term: TermId) -> Option<EntityKind> {
         | owl::PRIOR_VERSION
         | owl::BACKWARD_COMPATIBLE_WITH
         | owl::INCOMPATIBLE_WITH => EntityKind::AnnotationProperty,
-        rdfs::LITERAL | rdf::PLAIN_LITERAL | rdf::XML_LITERAL | owl::REAL | owl::RATIONAL => EntityKind::Datatype,
+        rdfs::LITERAL | rdf::PLAIN_LITERAL | rdf::XML_LITERAL | owl::REAL | owl::RATIONAL => {
+            EntityKind::Datatype
+        }
         _ if (xsd::ANY_URI..=xsd::UNSIGNED_SHORT).contains(&term) => EntityKind::Datatype,
         _ => return None,
     })

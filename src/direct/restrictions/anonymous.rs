@@ -26,7 +26,8 @@ impl Checker<'_> {
                 &mut Axiom::ObjectPropertyAssertion(_, source, target)
                     if is_anonymous(source) && is_anonymous(target) =>
                 {
-                    (!trees.join(source, target)).then(|| "assertions join anonymous individuals in a cycle".to_owned())
+                    (!trees.join(source, target))
+                        .then(|| "assertions join anonymous individuals in a cycle".to_owned())
                 }
                 Axiom::SameIndividual(_)
                 | Axiom::DifferentIndividuals(_)
@@ -36,25 +37,39 @@ impl Checker<'_> {
                     .then(|| format!("an anonymous individual stands in {}", axiom_name(axiom))),
                 _ => axiom
                     .has_part(|part| match part {
-                        Part::Class(ClassExpression::ObjectOneOf(members)) => members.iter().copied().any(is_anonymous),
-                        Part::Class(ClassExpression::ObjectHasValue(_, value)) => is_anonymous(*value),
+                        Part::Class(ClassExpression::ObjectOneOf(members)) => {
+                            members.iter().copied().any(is_anonymous)
+                        }
+                        Part::Class(ClassExpression::ObjectHasValue(_, value)) => {
+                            is_anonymous(*value)
+                        }
                         _ => false,
                     })
                     .then(|| "an anonymous individual stands in a class expression".to_owned()),
             };
-            Some(Fault(Restriction::AnonymousIndividuals, Treatment::Kept, message?))
+            Some(Fault(
+                Restriction::AnonymousIndividuals,
+                Treatment::Kept,
+                message?,
+            ))
         })?;
 
         // A tree needs a root: a member that is not tied to one named individual twice.
         let mut members = HashSet::default();
         let mut ties: BTreeMap<(TermId, TermId), Vec<Triple>> = BTreeMap::new();
         for statement in &self.ontology.statements {
-            let Axiom::ObjectPropertyAssertion(_, source, target) = statement.axiom else { continue };
-            for (member, other) in [(source, target), (target, source)].into_iter().filter(|pair| is_anonymous(pair.0))
+            let Axiom::ObjectPropertyAssertion(_, source, target) = statement.axiom else {
+                continue;
+            };
+            for (member, other) in [(source, target), (target, source)]
+                .into_iter()
+                .filter(|pair| is_anonymous(pair.0))
             {
                 members.insert(member);
                 if !is_anonymous(other) {
-                    ties.entry((member, other)).or_default().push(statement.triples[0]);
+                    ties.entry((member, other))
+                        .or_default()
+                        .push(statement.triples[0]);
                 }
             }
         }
@@ -62,7 +77,8 @@ impl Checker<'_> {
         for (member, _) in ties.keys() {
             members.remove(member);
         }
-        let mut settled: HashSet<TermId> = members.into_iter().map(|root| trees.find(root)).collect();
+        let mut settled: HashSet<TermId> =
+            members.into_iter().map(|root| trees.find(root)).collect();
         for ((member, _), triples) in ties {
             if settled.insert(trees.find(member)) {
                 let message = "every member of a tree of anonymous individuals is tied twice to a named individual";

@@ -17,7 +17,10 @@ use crate::graph::vocab::{self, rdfs};
 const MAX_UNFOLDED_SIZE: usize = 1_000_000;
 
 /// The depth and the size of a data range with its definitions unfolded, or `None` if one is not yet `measured`.
-fn measure(range: &DataRange, measured: &impl Fn(TermId) -> Option<(usize, usize)>) -> Option<(usize, usize)> {
+fn measure(
+    range: &DataRange,
+    measured: &impl Fn(TermId) -> Option<(usize, usize)>,
+) -> Option<(usize, usize)> {
     let mut total = Some((0, 0));
     range.parts(&mut |part| {
         let inner = match part {
@@ -25,7 +28,9 @@ fn measure(range: &DataRange, measured: &impl Fn(TermId) -> Option<(usize, usize
             Part::Entity(_, &datatype) => measured(datatype),
             _ => Some((0, 1)),
         };
-        total = total.zip(inner).map(|((depth, size), inner)| (inner.0.max(depth), inner.1.saturating_add(size)));
+        total = total
+            .zip(inner)
+            .map(|((depth, size), inner)| (inner.0.max(depth), inner.1.saturating_add(size)));
     });
     total.map(|(depth, size)| (depth + 1, size.saturating_add(1)))
 }
@@ -43,7 +48,9 @@ impl Checker<'_> {
                     faults.extend(check_facets(*datatype, facets, &defined, printer));
                 }
                 Part::Entity(EntityKind::Datatype, &datatype)
-                    if axiom.is_logical() && datatype != rdfs::LITERAL && !defined.contains(&datatype) =>
+                    if axiom.is_logical()
+                        && datatype != rdfs::LITERAL
+                        && !defined.contains(&datatype) =>
                 {
                     faults.extend(printer.dictionary.iri(datatype).and_then(check_known));
                 }
@@ -67,15 +74,29 @@ impl Checker<'_> {
             }
         }
         self.sift(|axiom| {
-            let Axiom::DatatypeDefinition(datatype, range) = axiom else { return None };
-            let problem = if printer.dictionary.iri(*datatype).is_some_and(vocab::is_reserved) {
+            let Axiom::DatatypeDefinition(datatype, range) = axiom else {
+                return None;
+            };
+            let problem = if printer
+                .dictionary
+                .iri(*datatype)
+                .is_some_and(vocab::is_reserved)
+            {
                 "is reserved, and cannot be defined"
-            } else if definitions.entry(*datatype).or_insert_with(|| range.clone()) != range {
+            } else if definitions
+                .entry(*datatype)
+                .or_insert_with(|| range.clone())
+                != range
+            {
                 "has more than one definition"
             } else {
                 return None;
             };
-            Some(Fault(Restriction::DatatypeDefinitions, treatment, format!("{} {problem}", printer.term(*datatype))))
+            Some(Fault(
+                Restriction::DatatypeDefinitions,
+                treatment,
+                format!("{} {problem}", printer.term(*datatype)),
+            ))
         })?;
 
         // A definition is measured once all that it uses have been, so those on or above a cycle never are.
@@ -88,8 +109,13 @@ impl Checker<'_> {
         let mut pending: Vec<TermId> = definitions.keys().copied().collect();
         while let Some(datatype) = pending.pop() {
             self.deadline.check()?;
-            let measured =
-                |used| if definitions.contains_key(&used) { measures.get(&used).copied() } else { Some((0, 0)) };
+            let measured = |used| {
+                if definitions.contains_key(&used) {
+                    measures.get(&used).copied()
+                } else {
+                    Some((0, 0))
+                }
+            };
             if !measures.contains_key(&datatype)
                 && let Some(found) = measure(&definitions[&datatype], &measured)
             {
@@ -98,15 +124,23 @@ impl Checker<'_> {
             }
         }
         self.sift(|axiom| {
-            let Axiom::DatatypeDefinition(datatype, _) = axiom else { return None };
+            let Axiom::DatatypeDefinition(datatype, _) = axiom else {
+                return None;
+            };
             let (restriction, problem) = match measures.get(datatype) {
-                None if definitions.contains_key(datatype) => (Restriction::DatatypeDefinitions, "rests on a cycle"),
+                None if definitions.contains_key(datatype) => {
+                    (Restriction::DatatypeDefinitions, "rests on a cycle")
+                }
                 Some(&(depth, size)) if depth > MAX_DEPTH || size > MAX_UNFOLDED_SIZE => {
                     (Restriction::Capacity, "is too large when written out")
                 }
                 _ => return None,
             };
-            Some(Fault(restriction, treatment, format!("the definition of {} {problem}", printer.term(*datatype))))
+            Some(Fault(
+                restriction,
+                treatment,
+                format!("the definition of {} {problem}", printer.term(*datatype)),
+            ))
         })?;
         Ok(definitions.into_keys().collect())
     }
@@ -114,21 +148,39 @@ impl Checker<'_> {
 
 fn check_known(iri: &str) -> Option<Fault> {
     Datatype::from_iri(iri).is_none().then(|| {
-        let message = format!("the datatype <{iri}> is neither in the OWL 2 datatype map nor defined");
+        let message =
+            format!("the datatype <{iri}> is neither in the OWL 2 datatype map nor defined");
         Fault(Restriction::Datatypes, Treatment::Kept, message)
     })
 }
 
-fn check_literal(literal: TermId, defined: &HashSet<TermId>, printer: Printer<'_>) -> Option<Fault> {
+fn check_literal(
+    literal: TermId,
+    defined: &HashSet<TermId>,
+    printer: Printer<'_>,
+) -> Option<Fault> {
     let dictionary = printer.dictionary;
     let fault = |restriction, problem| {
-        Some(Fault(restriction, Treatment::SetAside, format!("{} {problem}", printer.term(literal))))
+        Some(Fault(
+            restriction,
+            Treatment::SetAside,
+            format!("{} {problem}", printer.term(literal)),
+        ))
     };
     match value_of(literal, dictionary) {
         Parsed::Value(_) => None,
-        Parsed::IllTyped => fault(Restriction::Datatypes, "is not in the lexical space of its datatype"),
-        Parsed::Opaque if datatype_of(literal, dictionary).is_some_and(|datatype| defined.contains(&datatype)) => {
-            fault(Restriction::DatatypeDefinitions, "has a defined datatype, which has no literals")
+        Parsed::IllTyped => fault(
+            Restriction::Datatypes,
+            "is not in the lexical space of its datatype",
+        ),
+        Parsed::Opaque
+            if datatype_of(literal, dictionary)
+                .is_some_and(|datatype| defined.contains(&datatype)) =>
+        {
+            fault(
+                Restriction::DatatypeDefinitions,
+                "has a defined datatype, which has no literals",
+            )
         }
         Parsed::Opaque => check_known(dictionary.literal(literal)?.datatype),
     }
@@ -143,16 +195,30 @@ fn check_facets(
     let dictionary = printer.dictionary;
     let name = printer.term(datatype);
     if defined.contains(&datatype) || datatype == rdfs::LITERAL {
-        let restriction =
-            if datatype == rdfs::LITERAL { Restriction::Datatypes } else { Restriction::DatatypeDefinitions };
-        return Some(Fault(restriction, Treatment::SetAside, format!("{name} has no facets")));
+        let restriction = if datatype == rdfs::LITERAL {
+            Restriction::Datatypes
+        } else {
+            Restriction::DatatypeDefinitions
+        };
+        return Some(Fault(
+            restriction,
+            Treatment::SetAside,
+            format!("{name} has no facets"),
+        ));
     }
     let known = Datatype::from_iri(dictionary.iri(datatype)?)?;
     facets.iter().find_map(|&(facet, bound)| {
-        let Parsed::Value(value) = value_of(bound, dictionary) else { return None };
-        let error = ValueSet::facet(known, Facet::from_iri(dictionary.iri(facet)?)?, &value).err()?;
+        let Parsed::Value(value) = value_of(bound, dictionary) else {
+            return None;
+        };
+        let error =
+            ValueSet::facet(known, Facet::from_iri(dictionary.iri(facet)?)?, &value).err()?;
         (error != SetError::TooLarge).then(|| {
-            let message = format!("{name} is restricted by {} {}: {error}", printer.term(facet), printer.term(bound));
+            let message = format!(
+                "{name} is restricted by {} {}: {error}",
+                printer.term(facet),
+                printer.term(bound)
+            );
             Fault(Restriction::Datatypes, Treatment::SetAside, message)
         })
     })

@@ -60,14 +60,29 @@ impl Checker<'_> {
 
     fn declarations(&mut self, entity: TermId, is_reserved: bool, uses: &Uses) {
         let name = || self.printer.term(entity);
-        let in_premise = self.premise.map(|premise| premise.typing.declared(entity)).unwrap_or_default();
+        let in_premise = self
+            .premise
+            .map(|premise| premise.typing.declared(entity))
+            .unwrap_or_default();
         let declared = self.ontology.typing.declared(entity);
-        for &(kind, triple) in uses.first.iter().filter(|first| built_in(entity) != Some(first.0)) {
+        for &(kind, triple) in uses
+            .first
+            .iter()
+            .filter(|first| built_in(entity) != Some(first.0))
+        {
             let (restriction, treatment, message) = if is_reserved && kind == Datatype {
                 continue; // Reported with the other datatypes outside the map.
             } else if is_reserved && uses.logical.has(kind) {
-                let message = format!("{} is reserved; as {} it is read as an ordinary name", name(), noun(kind));
-                (Restriction::ReservedVocabulary, Treatment::Weakened, message)
+                let message = format!(
+                    "{} is reserved; as {} it is read as an ordinary name",
+                    name(),
+                    noun(kind)
+                );
+                (
+                    Restriction::ReservedVocabulary,
+                    Treatment::Weakened,
+                    message,
+                )
             } else if is_reserved {
                 let message = format!("{} is reserved, and cannot be {}", name(), noun(kind));
                 (Restriction::ReservedVocabulary, Treatment::Kept, message)
@@ -81,19 +96,32 @@ impl Checker<'_> {
                 )
             };
             let undeclared = (restriction == Restriction::Typing).then_some(kind);
-            self.ontology
-                .findings
-                .push(Finding { undeclared, ..Finding::new(restriction, treatment, message, &[triple]) });
+            self.ontology.findings.push(Finding {
+                undeclared,
+                ..Finding::new(restriction, treatment, message, &[triple])
+            });
         }
     }
 
     fn punning(&mut self, entity: TermId, uses: &Uses) {
         let typing = &self.ontology.typing;
-        let in_premise = self.premise.map(|premise| premise.typing.kinds(entity)).unwrap_or_default();
-        let here = uses.first.iter().fold(typing.declared(entity), |kinds, first| kinds.with(first.0));
+        let in_premise = self
+            .premise
+            .map(|premise| premise.typing.kinds(entity))
+            .unwrap_or_default();
+        let here = uses
+            .first
+            .iter()
+            .fold(typing.declared(entity), |kinds, first| kinds.with(first.0));
         for (family, logical) in [
-            (Kinds::PROPERTIES, Kinds::of(ObjectProperty).with(DataProperty)),
-            (Kinds::of(Class).with(Datatype), Kinds::of(Class).with(Datatype)),
+            (
+                Kinds::PROPERTIES,
+                Kinds::of(ObjectProperty).with(DataProperty),
+            ),
+            (
+                Kinds::of(Class).with(Datatype),
+                Kinds::of(Class).with(Datatype),
+            ),
         ] {
             let (here, in_premise) = (here.common(family), in_premise.common(family));
             let all = here.union(in_premise);
@@ -104,20 +132,54 @@ impl Checker<'_> {
             let (treatment, message) = if !in_premise.is_empty() && built_in(entity).is_none() {
                 (
                     Treatment::Weakened,
-                    format!("{name} is {} here, and {} in the premise", nouns(here), nouns(in_premise)),
+                    format!(
+                        "{name} is {} here, and {} in the premise",
+                        nouns(here),
+                        nouns(in_premise)
+                    ),
                 )
             } else if uses.logical.common(logical) == logical {
-                (Treatment::Weakened, format!("{name} is {}; these are read as unrelated entities", nouns(all)))
+                (
+                    Treatment::Weakened,
+                    format!(
+                        "{name} is {}; these are read as unrelated entities",
+                        nouns(all)
+                    ),
+                )
             } else {
-                (Treatment::Repaired, format!("{name} is {}; each use is read as the kind that fits", nouns(all)))
+                (
+                    Treatment::Repaired,
+                    format!(
+                        "{name} is {}; each use is read as the kind that fits",
+                        nouns(all)
+                    ),
+                )
             };
-            let start = self.ontology.triples.partition_point(|row| row.0[..2] < [entity, rdf::TYPE][..]);
-            let about = self.ontology.triples[start..].iter().take_while(|row| row.0[..2] == [entity, rdf::TYPE]);
-            let mut triples: Vec<Triple> = about.filter(|row| row.1 == Purpose::Declaration).map(|row| row.0).collect();
-            triples.extend(uses.first.iter().filter(|first| family.has(first.0)).map(|first| first.1));
+            let start = self
+                .ontology
+                .triples
+                .partition_point(|row| row.0[..2] < [entity, rdf::TYPE][..]);
+            let about = self.ontology.triples[start..]
+                .iter()
+                .take_while(|row| row.0[..2] == [entity, rdf::TYPE]);
+            let mut triples: Vec<Triple> = about
+                .filter(|row| row.1 == Purpose::Declaration)
+                .map(|row| row.0)
+                .collect();
+            triples.extend(
+                uses.first
+                    .iter()
+                    .filter(|first| family.has(first.0))
+                    .map(|first| first.1),
+            );
             triples.sort_unstable();
             triples.dedup();
-            self.ontology.findings.push(Finding::new(Restriction::Typing, treatment, message, &triples));
+            self.ontology.findings.push(Finding::new(
+                Restriction::Typing,
+                treatment,
+                message,
+                &triples,
+            ));
         }
     }
 
@@ -133,8 +195,15 @@ impl Checker<'_> {
                 }
                 _ => {}
             }
-            let message = "owl:topDataProperty may stand only as the superproperty of a data property";
-            is_misused.then(|| Fault(Restriction::TopDataProperty, Treatment::SetAside, message.into()))
+            let message =
+                "owl:topDataProperty may stand only as the superproperty of a data property";
+            is_misused.then(|| {
+                Fault(
+                    Restriction::TopDataProperty,
+                    Treatment::SetAside,
+                    message.into(),
+                )
+            })
         })
     }
 }

@@ -32,7 +32,12 @@ pub(super) fn enforce(
     printer: Printer<'_>,
     deadline: Deadline,
 ) -> Result<(), Limit> {
-    let mut checker = Checker { ontology, premise, printer, deadline };
+    let mut checker = Checker {
+        ontology,
+        premise,
+        printer,
+        deadline,
+    };
     checker.entities();
     checker.top_data_property()?;
     checker.datatypes()?;
@@ -48,12 +53,21 @@ impl<'a> Checker<'a> {
 
     /// For a fault that matters only in an axiom that is assumed.
     fn unless_tested(&self) -> Treatment {
-        if self.premise.is_some() { Treatment::Kept } else { Treatment::SetAside }
+        if self.premise.is_some() {
+            Treatment::Kept
+        } else {
+            Treatment::SetAside
+        }
     }
 
     /// Shows `check` each axiom, which it may repair, and acts on the fault that it finds.
     fn sift(&mut self, mut check: impl FnMut(&mut Axiom) -> Option<Fault>) -> Result<(), Limit> {
-        let Ontology { statements, set_aside, findings, .. } = &mut *self.ontology;
+        let Ontology {
+            statements,
+            set_aside,
+            findings,
+            ..
+        } = &mut *self.ontology;
         let mut in_time = Ok(());
         let mut count = 0_usize;
         set_aside.extend(statements.extract_if(.., |Statement { axiom, triples }| {

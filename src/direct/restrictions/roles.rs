@@ -6,7 +6,9 @@ use super::{Checker, Fault};
 use crate::Limit;
 use crate::direct::finding::{Restriction, Treatment};
 use crate::direct::functional::{axiom_name, class_name};
-use crate::direct::model::{Axiom, Bound, Characteristic, ClassExpression, ObjectPropertyExpression};
+use crate::direct::model::{
+    Axiom, Bound, Characteristic, ClassExpression, ObjectPropertyExpression,
+};
 use crate::direct::parts::PartMut;
 use crate::graph::TermId;
 use crate::graph::vocab::owl;
@@ -26,7 +28,10 @@ fn reach(start: impl IntoIterator<Item = TermId>, relations: &[&Relation]) -> Ha
     let mut pending: Vec<TermId> = start.into_iter().collect();
     let mut reached: HashSet<TermId> = pending.iter().copied().collect();
     while let Some(property) = pending.pop() {
-        let next = relations.iter().filter_map(|relation| relation.0.get(&property)).flatten();
+        let next = relations
+            .iter()
+            .filter_map(|relation| relation.0.get(&property))
+            .flatten();
         pending.extend(next.filter(|&&next| reached.insert(next)));
     }
     reached
@@ -62,7 +67,10 @@ impl Hierarchy {
                 below.insert(pair[1].property, pair[0].property);
             }
         }
-        Self { non_simple: reach(composite, &[&below]), below }
+        Self {
+            non_simple: reach(composite, &[&below]),
+            below,
+        }
     }
 
     pub fn is_simple(&self, expression: ObjectPropertyExpression) -> bool {
@@ -77,7 +85,9 @@ impl Hierarchy {
 
 /// The properties that a chain axiom requires to be strictly before its superproperty.
 fn required_before(axiom: &Axiom) -> Option<(&[ObjectPropertyExpression], TermId)> {
-    let Axiom::SubPropertyChainOf(chain, sup) = axiom else { return None };
+    let Axiom::SubPropertyChainOf(chain, sup) = axiom else {
+        return None;
+    };
     let before = match &chain[..] {
         _ if sup.property == owl::TOP_OBJECT_PROPERTY => return None,
         [first, second] if first == sup && second == sup => return None,
@@ -90,7 +100,9 @@ fn required_before(axiom: &Axiom) -> Option<(&[ObjectPropertyExpression], TermId
 
 /// What a cardinality of 0 or 1 says without counting, where that is possible.
 fn without_counting(class: &ClassExpression) -> Option<ClassExpression> {
-    let ClassExpression::ObjectCardinality(bound, count, property, filler) = class else { return None };
+    let ClassExpression::ObjectCardinality(bound, count, property, filler) = class else {
+        return None;
+    };
     let some = ClassExpression::ObjectSomeValuesFrom(*property, filler.clone());
     match (bound, count) {
         (Bound::Min, 0) => Some(ClassExpression::THING),
@@ -102,40 +114,71 @@ fn without_counting(class: &ClassExpression) -> Option<ClassExpression> {
 
 impl Checker<'_> {
     fn hierarchy(&self) -> Hierarchy {
-        Hierarchy::new(self.ontology.axioms().chain(self.premise.into_iter().flat_map(|premise| premise.axioms())))
+        Hierarchy::new(
+            self.ontology.axioms().chain(
+                self.premise
+                    .into_iter()
+                    .flat_map(|premise| premise.axioms()),
+            ),
+        )
     }
 
     /// Admits chains one by one, and refuses each that would close a cycle.
     pub(super) fn regularity(&mut self) -> Result<(), Limit> {
-        let (printer, treatment, below) = (self.printer, self.unless_tested(), self.hierarchy().below);
+        let (printer, treatment, below) =
+            (self.printer, self.unless_tested(), self.hierarchy().below);
         let mut before = Relation::default();
         for (earlier, sup) in self.premise_axioms().filter_map(required_before) {
-            earlier.iter().for_each(|member| before.insert(member.property, sup));
+            earlier
+                .iter()
+                .for_each(|member| before.insert(member.property, sup));
         }
         self.sift(|axiom| {
             let (earlier, sup) = required_before(axiom)?;
-            let among =
-                |properties: &HashSet<TermId>| earlier.iter().find(|member| properties.contains(&member.property));
+            let among = |properties: &HashSet<TermId>| {
+                earlier
+                    .iter()
+                    .find(|member| properties.contains(&member.property))
+            };
             let Some(culprit) = among(&reach([sup], &[&before, &below])) else {
-                earlier.iter().for_each(|member| before.insert(member.property, sup));
+                earlier
+                    .iter()
+                    .for_each(|member| before.insert(member.property, sup));
                 return None;
             };
             // The specification forbids only the cycles with one run of subproperty axioms. With more runs than one,
             // the property has no finite automaton either.
-            let is_forbidden = among(&reach(reach(reach([sup], &[&before]), &[&below]), &[&before])).is_some();
-            let restriction = if is_forbidden { Restriction::Regularity } else { Restriction::Capacity };
+            let is_forbidden = among(&reach(
+                reach(reach([sup], &[&before]), &[&below]),
+                &[&before],
+            ))
+            .is_some();
+            let restriction = if is_forbidden {
+                Restriction::Regularity
+            } else {
+                Restriction::Capacity
+            };
             let (sup, culprit) = (printer.term(sup), printer.term(culprit.property));
-            Some(Fault(restriction, treatment, format!("a chain defines {sup} by {culprit}, which depends on {sup}")))
+            Some(Fault(
+                restriction,
+                treatment,
+                format!("a chain defines {sup} by {culprit}, which depends on {sup}"),
+            ))
         })
     }
 
     pub(super) fn simple_roles(&mut self) -> Result<(), Limit> {
-        let (printer, treatment, hierarchy) = (self.printer, self.unless_tested(), self.hierarchy());
+        let (printer, treatment, hierarchy) =
+            (self.printer, self.unless_tested(), self.hierarchy());
         let of_premise = self.premise.map(|premise| Hierarchy::new(premise.axioms()));
         let assumed = of_premise.as_ref().unwrap_or(&hierarchy);
         let fault = |treatment, construct: &str, expression: ObjectPropertyExpression| {
             let name = printer.term(expression.property);
-            let remedy = if treatment == Treatment::Repaired { "; it is restated without counting" } else { "" };
+            let remedy = if treatment == Treatment::Repaired {
+                "; it is restated without counting"
+            } else {
+                ""
+            };
             let message = format!(
                 "{construct} needs a simple property, but {name} is or includes a transitive property or a chain{remedy}"
             );
@@ -151,7 +194,10 @@ impl Checker<'_> {
                 Axiom::DisjointObjectProperties(properties) => properties,
                 _ => &[],
             };
-            if let Some(&property) = must_be_simple.iter().find(|&&property| !hierarchy.is_simple(property)) {
+            if let Some(&property) = must_be_simple
+                .iter()
+                .find(|&&property| !hierarchy.is_simple(property))
+            {
                 return Some(fault(treatment, axiom_name(axiom), property));
             }
             let mut faults = Vec::new();

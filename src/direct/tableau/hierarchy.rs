@@ -27,7 +27,11 @@ impl Types {
     fn refine(&mut self, engine: &Engine, subject: Subject) {
         self.refute(engine, subject);
         if !self.possible.is_empty() {
-            let certain: Vec<Concept> = engine.label(subject).filter(|one| one.1).map(|one| one.0).collect();
+            let certain: Vec<Concept> = engine
+                .label(subject)
+                .filter(|one| one.1)
+                .map(|one| one.0)
+                .collect();
             self.prove(&certain);
         }
     }
@@ -37,7 +41,8 @@ impl Types {
     }
 
     fn prove(&mut self, atoms: &[Concept]) {
-        self.known.extend(self.possible.extract_if(.., |atom| atoms.contains(atom)));
+        self.known
+            .extend(self.possible.extract_if(.., |atom| atoms.contains(atom)));
     }
 }
 
@@ -65,11 +70,16 @@ fn share_out<T: Send>(
                 return Ok(results);
             }
             let result = job(own.get_or_insert_with(|| engine.clone()), number);
-            results.push((number, result.inspect_err(|_| next.store(count, Ordering::Relaxed))?));
+            results.push((
+                number,
+                result.inspect_err(|_| next.store(count, Ordering::Relaxed))?,
+            ));
         }
     };
-    let batches: Result<Vec<_>, Limit> =
-        (0..rayon::current_num_threads().min(count)).into_par_iter().map(work).collect();
+    let batches: Result<Vec<_>, Limit> = (0..rayon::current_num_threads().min(count))
+        .into_par_iter()
+        .map(work)
+        .collect();
     let mut results: Vec<(usize, T)> = batches?.into_iter().flatten().collect();
     results.sort_unstable_by_key(|&(number, _)| number);
     Ok(results.into_iter().map(|(_, result)| result).collect())
@@ -82,7 +92,11 @@ impl<'a> Hierarchy<'a> {
         for (position, class) in (0..).zip(&base.classes) {
             positions[class.atom.index()] = Some(position);
         }
-        Self { base, positions, subsumers: base.classes.iter().map(|_| OnceLock::new()).collect() }
+        Self {
+            base,
+            positions,
+            subsumers: base.classes.iter().map(|_| OnceLock::new()).collect(),
+        }
     }
 
     fn position(&self, atom: Concept) -> Option<usize> {
@@ -91,15 +105,25 @@ impl<'a> Hierarchy<'a> {
 
     fn terms(&self, atoms: &[Concept]) -> Vec<TermId> {
         let classes = atoms.iter().filter_map(|&atom| self.position(atom));
-        let mut terms: Vec<TermId> = classes.map(|position| self.base.classes[position].term).collect();
+        let mut terms: Vec<TermId> = classes
+            .map(|position| self.base.classes[position].term)
+            .collect();
         terms.sort_unstable();
         terms
     }
 
     fn read(&self, engine: &Engine, subject: Subject) -> Types {
         let mut types = Types::default();
-        for (atom, is_certain) in engine.label(subject).filter(|&(concept, _)| self.position(concept).is_some()) {
-            if is_certain { &mut types.known } else { &mut types.possible }.push(atom);
+        for (atom, is_certain) in engine
+            .label(subject)
+            .filter(|&(concept, _)| self.position(concept).is_some())
+        {
+            if is_certain {
+                &mut types.known
+            } else {
+                &mut types.possible
+            }
+            .push(atom);
         }
         types
     }
@@ -108,7 +132,10 @@ impl<'a> Hierarchy<'a> {
     fn inherit(&self, types: &mut Types) {
         let mut next = 0;
         while let Some(&known) = types.known.get(next).filter(|_| !types.possible.is_empty()) {
-            if let Some(Some(subsumers)) = self.position(known).and_then(|position| self.subsumers[position].get()) {
+            if let Some(Some(subsumers)) = self
+                .position(known)
+                .and_then(|position| self.subsumers[position].get())
+            {
                 types.prove(subsumers);
             }
             next += 1;
@@ -116,13 +143,30 @@ impl<'a> Hierarchy<'a> {
     }
 
     /// The atoms of the classes that subsume `concept`, or `None` if it is unsatisfiable.
-    fn subsumers_of(&self, engine: &mut Engine, concept: Concept) -> Result<Option<Vec<Concept>>, Limit> {
+    fn subsumers_of(
+        &self,
+        engine: &mut Engine,
+        concept: Concept,
+    ) -> Result<Option<Vec<Concept>>, Limit> {
         let (base, subject) = (self.base, Subject::Anyone);
         let ask = |engine: &mut Engine, denied: Concept, avoided: &[Concept]| {
             engine.is_consistent(base)?;
-            let atoms = (!avoided.is_empty()).then(|| (subject, avoided.to_vec())).into_iter().collect();
-            let avoided = Avoided { atoms, is_urgent: false };
-            engine.ask(base, Question { subject, concepts: &[base.observed, concept, !denied] }, &avoided)
+            let atoms = (!avoided.is_empty())
+                .then(|| (subject, avoided.to_vec()))
+                .into_iter()
+                .collect();
+            let avoided = Avoided {
+                atoms,
+                is_urgent: false,
+            };
+            engine.ask(
+                base,
+                Question {
+                    subject,
+                    concepts: &[base.observed, concept, !denied],
+                },
+                &avoided,
+            )
         };
         if !ask(engine, Concept::BOTTOM, &[])? {
             return Ok(None);
@@ -146,29 +190,55 @@ impl<'a> Hierarchy<'a> {
     }
 
     /// What [`Self::subsumers_of`] would say, if saturation settles it.
-    fn saturated(&self, engine: &mut Engine, concept: Concept) -> Result<Option<Option<Vec<Concept>>>, Limit> {
-        Ok(match engine.saturate(self.base, vec![self.base.observed, concept])? {
-            Some(context) if context.has(Concept::BOTTOM) => Some(None),
-            Some(context) if context.is_closed => {
-                Some(Some(context.label.iter().copied().filter(|&atom| self.position(atom).is_some()).collect()))
-            }
-            _ => None,
-        })
+    fn saturated(
+        &self,
+        engine: &mut Engine,
+        concept: Concept,
+    ) -> Result<Option<Option<Vec<Concept>>>, Limit> {
+        Ok(
+            match engine.saturate(self.base, vec![self.base.observed, concept])? {
+                Some(context) if context.has(Concept::BOTTOM) => Some(None),
+                Some(context) if context.is_closed => Some(Some(
+                    context
+                        .label
+                        .iter()
+                        .copied()
+                        .filter(|&atom| self.position(atom).is_some())
+                        .collect(),
+                )),
+                _ => None,
+            },
+        )
     }
 
     /// The classes, each after those that it is plainly below, whose results it can then use.
     fn order(&self) -> Vec<usize> {
         let mut order = Vec::new();
         let mut is_seen = vec![false; self.base.concepts.len()];
-        let mut stack: Vec<(Concept, bool)> = self.base.classes.iter().rev().map(|class| (class.atom, false)).collect();
+        let mut stack: Vec<(Concept, bool)> = self
+            .base
+            .classes
+            .iter()
+            .rev()
+            .map(|class| (class.atom, false))
+            .collect();
         while let Some((concept, is_finished)) = stack.pop() {
             if is_finished {
                 order.extend(self.position(concept));
             } else if !std::mem::replace(&mut is_seen[concept.index()], true) {
-                let meaning = self.position(concept).map(|position| self.base.classes[position].meaning);
+                let meaning = self
+                    .position(concept)
+                    .map(|position| self.base.classes[position].meaning);
                 stack.push((concept, true));
-                stack
-                    .extend(self.base.rule(concept).implies.iter().copied().chain(meaning).map(|above| (above, false)));
+                stack.extend(
+                    self.base
+                        .rule(concept)
+                        .implies
+                        .iter()
+                        .copied()
+                        .chain(meaning)
+                        .map(|above| (above, false)),
+                );
             }
         }
         order
@@ -192,7 +262,10 @@ impl<'a> Hierarchy<'a> {
             self.subsumers[order[number]].get_or_init(|| found);
             Ok(())
         })?;
-        let mut result = Classification { universal: self.terms(&universal), ..Classification::default() };
+        let mut result = Classification {
+            universal: self.terms(&universal),
+            ..Classification::default()
+        };
         for (class, subsumers) in self.base.classes.iter().zip(&self.subsumers) {
             match subsumers.get() {
                 Some(Some(atoms)) => {
@@ -211,33 +284,53 @@ impl<'a> Hierarchy<'a> {
     /// The engine must hold a model of the assertions.
     pub fn realise(&self, engine: &mut Engine) -> Result<Realisation, Limit> {
         let base = self.base;
-        let individuals: Vec<Individual> = (1..base.individuals.len() as u32).map(Individual).collect();
+        let individuals: Vec<Individual> =
+            (1..base.individuals.len() as u32).map(Individual).collect();
         if base.observed != Concept::TOP {
-            individuals.iter().for_each(|&individual| engine.know(individual, base.observed));
+            individuals
+                .iter()
+                .for_each(|&individual| engine.know(individual, base.observed));
             engine.rebuild(base, &Avoided::default())?;
         }
-        let mut all: Vec<(Individual, Types)> =
-            individuals.iter().map(|&one| (one, self.read(engine, Subject::Individual(one)))).collect();
-        let open = |all: &[(Individual, Types)]| all.iter().map(|(_, types)| types.possible.len()).sum::<usize>();
+        let mut all: Vec<(Individual, Types)> = individuals
+            .iter()
+            .map(|&one| (one, self.read(engine, Subject::Individual(one))))
+            .collect();
+        let open = |all: &[(Individual, Types)]| {
+            all.iter()
+                .map(|(_, types)| types.possible.len())
+                .sum::<usize>()
+        };
         // A model of all the assertions is worth building as long as it settles several cases at once.
         let mut is_urgent = false;
         while open(&all) > 0 {
             let before = open(&all);
             let doubtful = all.iter().filter(|(_, types)| !types.possible.is_empty());
-            let atoms = doubtful.map(|(one, types)| (Subject::Individual(*one), types.possible.clone())).collect();
+            let atoms = doubtful
+                .map(|(one, types)| (Subject::Individual(*one), types.possible.clone()))
+                .collect();
             engine.rebuild(base, &Avoided { atoms, is_urgent })?;
-            all.iter_mut().for_each(|(one, types)| types.refine(engine, Subject::Individual(*one)));
+            all.iter_mut()
+                .for_each(|(one, types)| types.refine(engine, Subject::Individual(*one)));
             if std::mem::replace(&mut is_urgent, true) && before - open(&all) < 2 {
                 break;
             }
         }
-        let (doubtful, mut settled): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|(_, types)| !types.possible.is_empty());
+        let (doubtful, mut settled): (Vec<_>, Vec<_>) = all
+            .into_iter()
+            .partition(|(_, types)| !types.possible.is_empty());
         settled.extend(share_out(engine, doubtful.len(), |engine, number| {
             let (individual, mut types) = doubtful[number].clone();
             let subject = Subject::Individual(individual);
             while let Some(atom) = types.possible.pop() {
-                if engine.ask(base, Question { subject, concepts: &[!atom] }, &Avoided::default())? {
+                if engine.ask(
+                    base,
+                    Question {
+                        subject,
+                        concepts: &[!atom],
+                    },
+                    &Avoided::default(),
+                )? {
                     types.refute(engine, subject);
                 } else {
                     types.known.push(atom);
@@ -246,8 +339,12 @@ impl<'a> Hierarchy<'a> {
             }
             Ok((individual, types))
         })?);
-        let entry =
-            |(one, types): (Individual, Types)| (base.individuals[one.0 as usize].term, self.terms(&types.known));
+        let entry = |(one, types): (Individual, Types)| {
+            (
+                base.individuals[one.0 as usize].term,
+                self.terms(&types.known),
+            )
+        };
         let mut result: Realisation = settled.into_iter().map(entry).collect();
         result.sort_unstable();
         Ok(result)

@@ -65,7 +65,9 @@ pub(crate) enum Caveat {
     OpaqueRange(String),
     #[error("the property chains are cyclic, so some of their consequences were not drawn")]
     IrregularChains,
-    #[error("owl:topDataProperty is used where OWL 2 DL does not allow it, and was read as an ordinary property")]
+    #[error(
+        "owl:topDataProperty is used where OWL 2 DL does not allow it, and was read as an ordinary property"
+    )]
     TopDataProperty,
 }
 
@@ -114,7 +116,10 @@ impl<'a> Tableau<'a> {
         job: impl FnOnce(&mut Engine, &compile::KnowledgeBase) -> Result<T, Limit>,
     ) -> Result<Option<T>, Limit> {
         let base = &self.compiler.base;
-        let current = self.model.take().filter(|&(_, revision)| revision == base.revision);
+        let current = self
+            .model
+            .take()
+            .filter(|&(_, revision)| revision == base.revision);
         let mut engine = current.map(|(engine, _)| engine).unwrap_or_default();
         self.is_inconsistent = self.is_inconsistent || !engine.is_consistent(base)?;
         if self.is_inconsistent {
@@ -138,8 +143,14 @@ impl<'a> Tableau<'a> {
     /// axioms is shared between calls, so many calls on one tableau are cheaper than many tableaux.
     pub fn is_satisfiable(&mut self, class: &ClassExpression) -> Result<bool, Limit> {
         let concepts = &[self.compiler.question(class)?];
-        let question = Question { subject: Subject::Anyone, concepts };
-        Ok(self.with_model(|engine, base| engine.ask(base, question, &Avoided::default()))? == Some(true))
+        let question = Question {
+            subject: Subject::Anyone,
+            concepts,
+        };
+        Ok(
+            self.with_model(|engine, base| engine.ask(base, question, &Avoided::default()))?
+                == Some(true),
+        )
     }
 
     /// `None` if the axioms are inconsistent.

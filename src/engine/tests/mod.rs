@@ -16,7 +16,10 @@ use crate::{Dataset, Limit, Reasoner, Rules, Ruleset, Syntax};
 const HELPERS: &str = "@helper one(?a) . @helper two(?a, ?b) . @helper three(?a, ?b, ?c) .\n";
 
 pub(crate) fn dataset(turtle: &str) -> Dataset {
-    Dataset::parse(random::PREFIX, Syntax::Turtle).unwrap().parse_snippet("graph", turtle).unwrap()
+    Dataset::parse(random::PREFIX, Syntax::Turtle)
+        .unwrap()
+        .parse_snippet("graph", turtle)
+        .unwrap()
 }
 
 /// The seeds below `count`, or as many times more as `OWLFULL_EFFORT` says.
@@ -27,44 +30,93 @@ pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
 /// Every triple under every name; `None` if that is too many for the naive evaluator.
 fn expanded(closure: &Closure, most: usize) -> Option<BTreeSet<Triple>> {
     let mut triples = BTreeSet::new();
-    let flow = closure.facts.each(Fact::graph([TermId::NONE; 3]), &mut |triple| {
-        let [subjects, predicates, objects] = triple.map(|term| closure.equality.names(term));
-        for s in subjects {
-            triples.extend(predicates.clone().flat_map(|p| objects.clone().map(move |o| [s, p, o])));
-        }
-        if triples.len() > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
+    let flow = closure
+        .facts
+        .each(Fact::graph([TermId::NONE; 3]), &mut |triple| {
+            let [subjects, predicates, objects] = triple.map(|term| closure.equality.names(term));
+            for s in subjects {
+                triples.extend(
+                    predicates
+                        .clone()
+                        .flat_map(|p| objects.clone().map(move |o| [s, p, o])),
+                );
+            }
+            if triples.len() > most {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
     flow.is_continue().then_some(triples)
 }
 
 /// Returns whether the two could be compared.
 fn agrees_with_naive(turtle: &str, ruleset: Ruleset, rules: &[Rules], most: usize) -> bool {
     let mut data = dataset(turtle);
-    let program = ruleset.parsed().program(rules, &mut data.dictionary).unwrap();
+    let program = ruleset
+        .parsed()
+        .program(rules, &mut data.dictionary)
+        .unwrap();
     let (input, dictionary): (Vec<Triple>, _) = (data.triples().collect(), &data.dictionary);
     // A graph that redefines the vocabulary can entail nearly every triple over its terms.
-    let bounds = Bounds { facts: (most as u64).saturating_add(50_000), ..Bounds::default() };
-    let settings = Settings { history: true, bounds, ..Settings::default() };
-    let closure = match Closure::compute(program.clone(), dictionary, &Tables::of([&input[..]]), settings) {
+    let bounds = Bounds {
+        facts: (most as u64).saturating_add(50_000),
+        ..Bounds::default()
+    };
+    let settings = Settings {
+        history: true,
+        bounds,
+        ..Settings::default()
+    };
+    let closure = match Closure::compute(
+        program.clone(),
+        dictionary,
+        &Tables::of([&input[..]]),
+        settings,
+    ) {
         Err(Limit::Triples { .. }) => return false,
         other => other.unwrap(),
     };
-    let Some(ours) = expanded(&closure, most) else { return false };
-    let context = format!("{turtle}\n{}", rules.iter().map(|rules| rules.file().text).collect::<String>());
+    let Some(ours) = expanded(&closure, most) else {
+        return false;
+    };
+    let context = format!(
+        "{turtle}\n{}",
+        rules
+            .iter()
+            .map(|rules| rules.file().text)
+            .collect::<String>()
+    );
     assert_proofs_are_well_founded(&closure, dictionary, &ours, &input, &context);
     // The naive evaluator merges two different values, where the engine stops at the clash.
     if !closure.unmerged.is_empty() {
         return false;
     }
     let (theirs, clashing) = naive::closure(&program, dictionary, &input);
-    let missing = theirs.iter().filter(|&&triple| !closure.contains(Fact::graph(triple)));
+    let missing = theirs
+        .iter()
+        .filter(|&&triple| !closure.contains(Fact::graph(triple)));
     let show = |triple: &Triple| triple.map(|term| dictionary.spelling(term)).join(" ");
-    assert_eq!(missing.take(5).map(show).collect::<Vec<_>>(), [""; 0], "missing, from\n{context}");
-    assert_eq!(ours.difference(&theirs).take(5).map(show).collect::<Vec<_>>(), [""; 0], "extra, from\n{context}");
+    assert_eq!(
+        missing.take(5).map(show).collect::<Vec<_>>(),
+        [""; 0],
+        "missing, from\n{context}"
+    );
+    assert_eq!(
+        ours.difference(&theirs)
+            .take(5)
+            .map(show)
+            .collect::<Vec<_>>(),
+        [""; 0],
+        "extra, from\n{context}"
+    );
     let ours: BTreeSet<usize> = closure.clash_rows.iter().map(|row| row.0).collect();
     assert_eq!(
         ours,
-        clashing.into_iter().filter(|rule| closure.active.contains(rule)).collect(),
+        clashing
+            .into_iter()
+            .filter(|rule| closure.active.contains(rule))
+            .collect(),
         "clashes of\n{context}"
     );
     true
@@ -79,19 +131,43 @@ fn assert_proofs_are_well_founded(
 ) {
     let mut explainer = closure.explainer(terms).unwrap();
     let clashes = closure.clashes(20, terms).first;
-    assert!(clashes.iter().all(|clash| !clash.premises.is_empty()), "{context}");
+    assert!(
+        clashes.iter().all(|clash| !clash.premises.is_empty()),
+        "{context}"
+    );
     let premises = clashes.into_iter().flat_map(|clash| clash.premises);
-    for fact in all.iter().step_by(1 + all.len() / 150).copied().map(Fact::graph).chain(premises) {
+    for fact in all
+        .iter()
+        .step_by(1 + all.len() / 150)
+        .copied()
+        .map(Fact::graph)
+        .chain(premises)
+    {
         let step = explainer.prove(fact).map(|step| explainer.steps[step].fact);
-        assert_eq!(step, Some(fact), "no proof of {:?} from\n{context}", fact.triple.map(|term| terms.spelling(term)));
+        assert_eq!(
+            step,
+            Some(fact),
+            "no proof of {:?} from\n{context}",
+            fact.triple.map(|term| terms.spelling(term))
+        );
     }
     let steps = &explainer.steps;
-    assert!(steps.iter().all(|step| step.reason != Reason::Input || input.contains(&step.fact.triple)), "{context}");
+    assert!(
+        steps
+            .iter()
+            .all(|step| step.reason != Reason::Input || input.contains(&step.fact.triple)),
+        "{context}"
+    );
     let mut founded = vec![false; steps.len()];
-    while let Some(at) = (0..steps.len()).rfind(|&at| !founded[at] && steps[at].premises.iter().all(|&p| founded[p])) {
+    while let Some(at) =
+        (0..steps.len()).rfind(|&at| !founded[at] && steps[at].premises.iter().all(|&p| founded[p]))
+    {
         founded[at] = true;
     }
-    assert!(!founded.contains(&false), "a circular proof from\n{context}");
+    assert!(
+        !founded.contains(&false),
+        "a circular proof from\n{context}"
+    );
 }
 
 fn assert_mostly_compared(compared: impl Iterator<Item = bool>) {
@@ -101,17 +177,34 @@ fn assert_mostly_compared(compared: impl Iterator<Item = bool>) {
 
 #[test]
 fn built_in_rules_agree_with_the_naive_evaluator() {
-    for (ruleset, count, most) in [(Ruleset::Rl, 250, 1200), (Ruleset::Rdfs, 30, 1500), (Ruleset::Full, 12, 4000)] {
+    for (ruleset, count, most) in [
+        (Ruleset::Rl, 250, 1200),
+        (Ruleset::Rdfs, 30, 1500),
+        (Ruleset::Full, 12, 4000),
+    ] {
         let graph = |seed| random::graph(&mut Rng::with_seed(seed));
         // Without dt-eq the naive evaluator does not match by value.
-        let graph = |seed| if ruleset == Ruleset::Rdfs { graph(seed).replace(" 01 ", " 3 ") } else { graph(seed) };
-        assert_mostly_compared(seeds(count).map(|seed| agrees_with_naive(&graph(seed), ruleset, &[], most)));
+        let graph = |seed| {
+            if ruleset == Ruleset::Rdfs {
+                graph(seed).replace(" 01 ", " 3 ")
+            } else {
+                graph(seed)
+            }
+        };
+        assert_mostly_compared(
+            seeds(count).map(|seed| agrees_with_naive(&graph(seed), ruleset, &[], most)),
+        );
     }
 }
 
 fn equality_rules() -> String {
     let rules = Ruleset::Rl.rules();
-    rules.iter().filter(|rule| rule.0.starts_with("eq-")).map(|rule| rule.1).collect::<Vec<_>>().join("\n")
+    rules
+        .iter()
+        .filter(|rule| rule.0.starts_with("eq-"))
+        .map(|rule| rule.1)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 #[test]
@@ -126,13 +219,33 @@ fn each_side_of_a_test_may_take_any_of_its_names() {
         ("?x :p :o . :n < 2", &["a", "b", "c"]),
     ];
     for (body, expected) in cases {
-        let text = format!("{}rule r {{ {body} }} => {{ ?x a :Found }}\n{}", random::PREFIX, equality_rules());
+        let text = format!(
+            "{}rule r {{ {body} }} => {{ ?x a :Found }}\n{}",
+            random::PREFIX,
+            equality_rules()
+        );
         let rules = Rules::parse("tests", text).unwrap();
-        assert!(agrees_with_naive(graph, Ruleset::None, std::slice::from_ref(&rules), usize::MAX));
-        let mut reasoner = Reasoner::new(dataset(graph)).ruleset(Ruleset::None).rules(rules);
-        let triples = reasoner.materialize().unwrap().triples().map(|triple| triple.to_string());
-        let found: BTreeSet<String> = triples.filter(|triple| triple.ends_with("/Found>")).collect();
-        let subjects: Vec<&str> = found.iter().map(|triple| &triple["<http://example.org/".len()..][..1]).collect();
+        assert!(agrees_with_naive(
+            graph,
+            Ruleset::None,
+            std::slice::from_ref(&rules),
+            usize::MAX
+        ));
+        let mut reasoner = Reasoner::new(dataset(graph))
+            .ruleset(Ruleset::None)
+            .rules(rules);
+        let triples = reasoner
+            .materialize()
+            .unwrap()
+            .triples()
+            .map(|triple| triple.to_string());
+        let found: BTreeSet<String> = triples
+            .filter(|triple| triple.ends_with("/Found>"))
+            .collect();
+        let subjects: Vec<&str> = found
+            .iter()
+            .map(|triple| &triple["<http://example.org/".len()..][..1])
+            .collect();
         assert_eq!(subjects, expected, "{body}");
     }
 }
@@ -143,8 +256,13 @@ fn random_rules_agree_with_the_naive_evaluator() {
     assert_mostly_compared(seeds(800).map(|seed| {
         let random = &mut Rng::with_seed(seed);
         let graph = random::graph(random).replace(" 01 ", " 3 ");
-        let parse = |text: &str| Rules::parse("random", format!("{}{HELPERS}{text}\n", random::PREFIX)).ok();
-        let mut rules: Vec<Rules> = std::iter::repeat_with(|| parse(&random::rule(random))).flatten().take(6).collect();
+        let parse = |text: &str| {
+            Rules::parse("random", format!("{}{HELPERS}{text}\n", random::PREFIX)).ok()
+        };
+        let mut rules: Vec<Rules> = std::iter::repeat_with(|| parse(&random::rule(random)))
+            .flatten()
+            .take(6)
+            .collect();
         rules.extend((seed % 2 == 0).then(|| parse(&equality).unwrap()));
         agrees_with_naive(&graph, Ruleset::None, &rules, 400)
     }));
@@ -160,7 +278,12 @@ fn transitive_relations_that_grow_over_many_rounds_agree_with_the_naive_evaluato
         let random = &mut Rng::with_seed(seed);
         let nodes = random.u8(3..20);
         let edge = |_| {
-            format!("[] :at :t{} ; :from :n{} ; :to :n{} .\n", random.u8(..4), random.u8(..nodes), random.u8(..nodes))
+            format!(
+                "[] :at :t{} ; :from :n{} ; :to :n{} .\n",
+                random.u8(..4),
+                random.u8(..nodes),
+                random.u8(..nodes)
+            )
         };
         let edges: String = (0..nodes + nodes / 3).map(edge).collect();
         let graph = format!("{edges} :t0 a :Now ; :next :t1 . :t1 :next :t2 . :t2 :next :t3 .");
@@ -170,18 +293,30 @@ fn transitive_relations_that_grow_over_many_rounds_agree_with_the_naive_evaluato
 
 #[test]
 fn large_groups_and_long_lists_agree_with_the_naive_evaluator() {
-    let many = |each: &dyn Fn(u32) -> String, count| (0..count).map(each).collect::<Vec<_>>().join(" ");
+    let many =
+        |each: &dyn Fn(u32) -> String, count| (0..count).map(each).collect::<Vec<_>>().join(" ");
     let graphs = [
-        format!(":p a owl:FunctionalProperty . {}", many(&|n| format!(":x{} :p :y{n} .", n % 2), 14)),
-        format!(":C owl:hasKey (:p :q) . {}", many(&|n| format!(":x{n} a :C ; :p :k ; :q :k{} .", n % 2), 14)),
+        format!(
+            ":p a owl:FunctionalProperty . {}",
+            many(&|n| format!(":x{} :p :y{n} .", n % 2), 14)
+        ),
+        format!(
+            ":C owl:hasKey (:p :q) . {}",
+            many(&|n| format!(":x{n} a :C ; :p :k ; :q :k{} .", n % 2), 14)
+        ),
         format!(
             ":C owl:intersectionOf ({}) . {}",
             many(&|n| format!(":A{n}"), 60),
             many(&|n| format!(":x a :A{n} ."), 60)
         ),
-        format!(":r owl:propertyChainAxiom ({}) . :x :p :y . :y :p :z . :z :p :x .", many(&|_| ":p".into(), 70)),
+        format!(
+            ":r owl:propertyChainAxiom ({}) . :x :p :y . :y :p :z . :z :p :x .",
+            many(&|_| ":p".into(), 70)
+        ),
     ];
-    graphs.iter().for_each(|graph| assert!(agrees_with_naive(graph, Ruleset::Rl, &[], usize::MAX)));
+    graphs
+        .iter()
+        .for_each(|graph| assert!(agrees_with_naive(graph, Ruleset::Rl, &[], usize::MAX)));
 }
 
 #[test]
@@ -193,14 +328,26 @@ fn the_result_is_the_same_on_any_number_of_threads() {
          :R owl:onProperty :knows ; owl:someValuesFrom :B ; owl:disjointWith :C .",
     );
     for n in 1..40_000 {
-        turtle += &format!(":x{n} :knows :x{} ; :id :i{} .\n", random.u32(..40_000), random.u32(..400_000));
+        turtle += &format!(
+            ":x{n} :knows :x{} ; :id :i{} .\n",
+            random.u32(..40_000),
+            random.u32(..400_000)
+        );
         if n % 20 == 0 {
-            turtle += &format!(":x{n} a :{} ; :age {} ; :in :x{} .\n", random.uppercase(), n % 7, n / 40 * 20);
+            turtle += &format!(
+                ":x{n} a :{} ; :age {} ; :in :x{} .\n",
+                random.uppercase(),
+                n % 7,
+                n / 40 * 20
+            );
         }
     }
     let data = dataset(&turtle);
     let on = |threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
         pool.install(|| {
             let (mut reasoner, mut bytes) = (Reasoner::new(data.clone()), Vec::new());
             let closure = reasoner.materialize().unwrap();

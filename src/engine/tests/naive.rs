@@ -20,7 +20,11 @@ pub struct Naive<'a> {
 }
 
 /// The triples of the closure, and the numbers of the rules that find a clash.
-pub fn closure(program: &Program, dictionary: &Dictionary, input: &[Triple]) -> (BTreeSet<Triple>, BTreeSet<usize>) {
+pub fn closure(
+    program: &Program,
+    dictionary: &Dictionary,
+    input: &[Triple],
+) -> (BTreeSet<Triple>, BTreeSet<usize>) {
     let mut values = Values::new(u64::MAX, dictionary);
     values.catch_up(dictionary);
     let (facts, equality) = (Facts::new(ANY), Equality::default());
@@ -33,15 +37,17 @@ pub fn closure(program: &Program, dictionary: &Dictionary, input: &[Triple]) -> 
         bounds: Default::default(),
     };
     let replaces = program.rules.iter().any(|rule| rule.name == "eq-rep-s");
-    let mut naive = Naive { view, replaces, orders: Default::default() };
+    let mut naive = Naive {
+        view,
+        replaces,
+        orders: Default::default(),
+    };
     let mut new: Vec<Fact> = input.iter().copied().map(Fact::graph).collect();
     for class in TermClass::ALL {
-        new.extend(
-            values
-                .class(class)
-                .iter()
-                .map(|id| Fact { layer: class.layer(), triple: [TermId(id), rdf::TYPE, rdf::NIL] }),
-        );
+        new.extend(values.class(class).iter().map(|id| Fact {
+            layer: class.layer(),
+            triple: [TermId(id), rdf::TYPE, rdf::NIL],
+        }));
     }
     let mut clashes = BTreeSet::new();
     while new.drain(..).filter(|&fact| naive.insert(fact)).count() > 0 {
@@ -52,9 +58,14 @@ pub fn closure(program: &Program, dictionary: &Dictionary, input: &[Triple]) -> 
             }
         }
         // The eq-rep rules do not see helpers, but equal terms are equal there too.
-        for &(layer, [p, s, o]) in naive.orders[0].iter().filter(|fact| replaces && fact.0 != Layer::GRAPH) {
+        for &(layer, [p, s, o]) in naive.orders[0]
+            .iter()
+            .filter(|fact| replaces && fact.0 != Layer::GRAPH)
+        {
             for position in 0..3 {
-                for [_, _, other] in naive.matching(Fact::graph([[s, p, o][position], owl::SAME_AS, ANY])) {
+                for [_, _, other] in
+                    naive.matching(Fact::graph([[s, p, o][position], owl::SAME_AS, ANY]))
+                {
                     let mut triple = [s, p, o];
                     triple[position] = other;
                     new.push(Fact { layer, triple });
@@ -62,7 +73,10 @@ pub fn closure(program: &Program, dictionary: &Dictionary, input: &[Triple]) -> 
             }
         }
     }
-    (naive.matching(Fact::graph([ANY; 3])).into_iter().collect(), clashes)
+    (
+        naive.matching(Fact::graph([ANY; 3])).into_iter().collect(),
+        clashes,
+    )
 }
 
 fn unify(binding: &Binding, args: &[Arg], terms: &[TermId]) -> Option<Binding> {
@@ -78,37 +92,76 @@ fn unify(binding: &Binding, args: &[Arg], terms: &[TermId]) -> Option<Binding> {
 }
 
 impl Naive<'_> {
-    fn insert(&mut self, Fact { layer, triple: [s, p, o] }: Fact) -> bool {
+    fn insert(
+        &mut self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+    ) -> bool {
         self.orders[0].insert((layer, [p, s, o])) && self.orders[1].insert((layer, [p, o, s]))
     }
 
-    fn matching(&self, Fact { layer, triple: [s, p, o] }: Fact) -> Vec<Triple> {
+    fn matching(
+        &self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+    ) -> Vec<Triple> {
         let by_object = s == ANY;
         let key = if by_object { [p, o, s] } else { [p, s, o] };
         let known = key.iter().take_while(|&&term| term != ANY).count();
-        let bound = |filler| (layer, std::array::from_fn(|at| if at < known { key[at] } else { filler }));
+        let bound = |filler| {
+            (
+                layer,
+                std::array::from_fn(|at| if at < known { key[at] } else { filler }),
+            )
+        };
         let found = self.orders[usize::from(by_object)].range(bound(TermId(0))..=bound(ANY));
         let triples = found.map(|&(_, [p, a, b])| if by_object { [b, p, a] } else { [a, p, b] });
-        triples.filter(|triple| triple.iter().zip([s, p, o]).all(|(&has, want)| want == ANY || has == want)).collect()
+        triples
+            .filter(|triple| {
+                triple
+                    .iter()
+                    .zip([s, p, o])
+                    .all(|(&has, want)| want == ANY || has == want)
+            })
+            .collect()
     }
 
     fn objects(&self, subject: TermId, predicate: TermId) -> Vec<TermId> {
-        self.matching(Fact::graph([subject, predicate, ANY])).into_iter().map(|triple| triple[2]).collect()
+        self.matching(Fact::graph([subject, predicate, ANY]))
+            .into_iter()
+            .map(|triple| triple[2])
+            .collect()
     }
 
     fn solve(&self, body: &[Condition], start: Binding) -> BTreeSet<Binding> {
         let mut bindings = BTreeSet::from([start]);
         let mut pending: Vec<&Condition> = body.iter().collect();
         while let Some(sample) = bindings.first().filter(|_| !pending.is_empty()) {
-            let open = |atom: &Atom| atom.args.iter().filter(|arg| arg.under(sample) == ANY).count();
+            let open = |atom: &Atom| {
+                atom.args
+                    .iter()
+                    .filter(|arg| arg.under(sample) == ANY)
+                    .count()
+            };
             let rank = |condition: &Condition| match condition {
                 Condition::Atom(atom) => open(atom),
                 Condition::Members { list, .. } if list.under(sample) != ANY => 1,
                 Condition::Test(_) => 5,
                 _ => 4,
             };
-            let condition = pending.remove((0..pending.len()).min_by_key(|&at| rank(pending[at])).unwrap());
-            bindings = bindings.iter().flat_map(|binding| self.extend(condition, binding)).collect();
+            let condition = pending.remove(
+                (0..pending.len())
+                    .min_by_key(|&at| rank(pending[at]))
+                    .unwrap(),
+            );
+            bindings = bindings
+                .iter()
+                .flat_map(|binding| self.extend(condition, binding))
+                .collect();
         }
         bindings
     }
@@ -122,15 +175,27 @@ impl Naive<'_> {
                 .collect(),
             Condition::Test(test) => {
                 let args: Vec<TermId> = test.args.iter().map(|arg| arg.under(binding)).collect();
-                self.passes(test.predicate, &args, 0).then(|| binding.clone()).into_iter().collect()
+                self.passes(test.predicate, &args, 0)
+                    .then(|| binding.clone())
+                    .into_iter()
+                    .collect()
             }
             Condition::Members { items, list } => {
                 let pick = |(done, binding): &(usize, Binding), item| {
-                    let picked = items.get(*done).and_then(|&arg| unify(binding, &[arg], &[item]));
-                    picked.map(|picked| (done + 1, picked)).into_iter().chain([(*done, binding.clone())]).collect()
+                    let picked = items
+                        .get(*done)
+                        .and_then(|&arg| unify(binding, &[arg], &[item]));
+                    picked
+                        .map(|picked| (done + 1, picked))
+                        .into_iter()
+                        .chain([(*done, binding.clone())])
+                        .collect()
                 };
                 let ends = self.walk(list.under(binding), (0, binding.clone()), pick);
-                ends.into_iter().filter(|end| end.0 == items.len()).map(|end| end.1).collect()
+                ends.into_iter()
+                    .filter(|end| end.0 == items.len())
+                    .map(|end| end.1)
+                    .collect()
             }
             Condition::All(all) => self.all(all, binding),
         }
@@ -139,8 +204,13 @@ impl Naive<'_> {
     /// Whether a test holds under some name of each argument from `at` on. Each side chooses for itself, even if it is a
     /// constant, or the same variable as the other.
     fn passes(&self, predicate: Predicate, args: &[TermId], at: usize) -> bool {
-        let Some(&term) = args.get(at).filter(|_| self.replaces) else { return self.view.test(predicate, args) };
-        let others = self.objects(term, owl::SAME_AS).into_iter().filter(|&name| name != term);
+        let Some(&term) = args.get(at).filter(|_| self.replaces) else {
+            return self.view.test(predicate, args);
+        };
+        let others = self
+            .objects(term, owl::SAME_AS)
+            .into_iter()
+            .filter(|&name| name != term);
         std::iter::once(term).chain(others).any(|name| {
             let mut args = args.to_vec();
             args[at] = name;
@@ -152,30 +222,56 @@ impl Naive<'_> {
         let step = |(previous, binding): &(Option<TermId>, Binding), item| {
             let mut binding = binding.clone();
             binding[all.item.index()] = item;
-            all.thread.iter().for_each(|thread| binding[thread.here.index()] = previous.unwrap_or(ANY));
+            all.thread
+                .iter()
+                .for_each(|thread| binding[thread.here.index()] = previous.unwrap_or(ANY));
             let leave = |mut after: Binding| {
                 if let Some(thread) = all.thread.filter(|_| previous.is_none()) {
                     after = unify(&after, &[thread.from], &[after[thread.here.index()]])?;
                 }
                 let next = all.thread.map(|thread| after[thread.next.index()]);
-                all.locals.iter().for_each(|local| after[local.index()] = ANY);
+                all.locals
+                    .iter()
+                    .for_each(|local| after[local.index()] = ANY);
                 Some((next, after))
             };
-            self.solve(&all.body, binding).into_iter().filter_map(leave).collect()
+            self.solve(&all.body, binding)
+                .into_iter()
+                .filter_map(leave)
+                .collect()
         };
         let ends = self.walk(all.list.under(binding), (None, binding.clone()), step);
-        ends.iter().filter_map(|(last, end)| unify(end, all.thread.map(|t| t.to).as_slice(), last.as_slice())).collect()
+        ends.iter()
+            .filter_map(|(last, end)| {
+                unify(end, all.thread.map(|t| t.to).as_slice(), last.as_slice())
+            })
+            .collect()
     }
 
     /// The states in which some path from the head arrives at `rdf:nil`.
-    fn walk<S: Ord + Clone>(&self, head: TermId, start: S, step: impl Fn(&S, TermId) -> Vec<S>) -> Vec<S> {
+    fn walk<S: Ord + Clone>(
+        &self,
+        head: TermId,
+        start: S,
+        step: impl Fn(&S, TermId) -> Vec<S>,
+    ) -> Vec<S> {
         let (mut seen, mut pending) = (BTreeSet::new(), vec![(head, start)]);
         while let Some((cell, state)) = pending.pop() {
-            for after in self.objects(cell, rdf::FIRST).into_iter().flat_map(|item| step(&state, item)) {
-                let rests = self.objects(cell, rdf::REST).into_iter().map(|rest| (rest, after.clone()));
+            for after in self
+                .objects(cell, rdf::FIRST)
+                .into_iter()
+                .flat_map(|item| step(&state, item))
+            {
+                let rests = self
+                    .objects(cell, rdf::REST)
+                    .into_iter()
+                    .map(|rest| (rest, after.clone()));
                 pending.extend(rests.filter(|next| seen.insert(next.clone())));
             }
         }
-        seen.into_iter().filter(|(cell, _)| *cell == rdf::NIL).map(|(_, state)| state).collect()
+        seen.into_iter()
+            .filter(|(cell, _)| *cell == rdf::NIL)
+            .map(|(_, state)| state)
+            .collect()
     }
 }

@@ -14,12 +14,16 @@ const CLASSES: &str =
     owl:IrreflexiveProperty owl:Class owl:ObjectProperty owl:Thing rdf:nil xsd:int";
 
 fn one<'a>(random: &mut Rng, words: &'a str) -> &'a str {
-    random.choice(words.split_whitespace().collect::<Vec<_>>()).unwrap()
+    random
+        .choice(words.split_whitespace().collect::<Vec<_>>())
+        .unwrap()
 }
 
 /// A name, or now and then a word of the vocabulary.
 fn term(random: &mut Rng) -> &'static str {
-    let words = [PREDICATES, CLASSES].get(random.usize(..24)).unwrap_or(&NAMES);
+    let words = [PREDICATES, CLASSES]
+        .get(random.usize(..24))
+        .unwrap_or(&NAMES);
     one(random, words)
 }
 
@@ -40,31 +44,50 @@ pub fn graph(random: &mut Rng) -> String {
                 one(random, "rdfs:subPropertyOf owl:sameAs owl:inverseOf"),
                 one(random, PREDICATES)
             ),
-            12 => format!("{x} {} ({y} {z} {})", one(random, lists), if random.bool() { w } else { "" }),
+            12 => format!(
+                "{x} {} ({y} {z} {})",
+                one(random, lists),
+                if random.bool() { w } else { "" }
+            ),
             13 => format!(
                 "{x} {} {cell} . {cell} rdf:first {y} ; rdf:rest {}",
                 one(random, lists),
                 one(random, ":l rdf:nil")
             ),
-            14 => format!("{cell} rdf:first {x} ; rdf:rest {}", one(random, ":k :l :m rdf:nil rdf:nil")),
+            14 => format!(
+                "{cell} rdf:first {x} ; rdf:rest {}",
+                one(random, ":k :l :m rdf:nil rdf:nil")
+            ),
             15 => format!("{y} rdfs:subPropertyOf rdf:rest . {cell} rdf:first {x} ; {y} rdf:nil"),
             16 => {
-                format!("[] a {} ; owl:members ({x} {y} {z})", one(random, "owl:AllDifferent owl:AllDisjointClasses"))
+                format!(
+                    "[] a {} ; owl:members ({x} {y} {z})",
+                    one(random, "owl:AllDifferent owl:AllDisjointClasses")
+                )
             }
-            17 => format!("{x} owl:onProperty {y} ; owl:onClass {z} ; owl:maxQualifiedCardinality {}", random.u8(..2)),
+            17 => format!(
+                "{x} owl:onProperty {y} ; owl:onClass {z} ; owl:maxQualifiedCardinality {}",
+                random.u8(..2)
+            ),
             _ => format!(
                 "{x} owl:onProperty {y} ; {} {z}",
                 one(random, "owl:someValuesFrom owl:allValuesFrom owl:hasValue")
             ),
         }
     };
-    (0..random.usize(3..14)).map(|_| statement(random) + " .\n").collect()
+    (0..random.usize(3..14))
+        .map(|_| statement(random) + " .\n")
+        .collect()
 }
 
 /// Rules, not all of them safe.
 pub fn rule(random: &mut Rng) -> String {
     fn arg(random: &mut Rng) -> &'static str {
-        let words = if random.u8(..5) == 0 { NAMES } else { "?x ?y ?z ?w" };
+        let words = if random.u8(..5) == 0 {
+            NAMES
+        } else {
+            "?x ?y ?z ?w"
+        };
         one(random, words)
     }
     let atom = |random: &mut Rng| {
@@ -81,7 +104,13 @@ pub fn rule(random: &mut Rng) -> String {
     };
     let mut body: Vec<String> = (0..random.usize(1..4)).map(|_| atom(random)).collect();
     let [x, y, z] = [(); 3].map(|()| arg(random));
-    let list = format!("{z} {} ?list", one(random, "owl:intersectionOf owl:oneOf owl:propertyChainAxiom ?any"));
+    let list = format!(
+        "{z} {} ?list",
+        one(
+            random,
+            "owl:intersectionOf owl:oneOf owl:propertyChainAxiom ?any"
+        )
+    );
     match random.u8(..16) {
         0 => body.push(format!("{x} {} {y}", one(random, "!= = < >="))),
         1 => body.push(format!("{list} . {x} in ?list")),
@@ -90,7 +119,9 @@ pub fn rule(random: &mut Rng) -> String {
             "{list} . all ?i in ?list {{ {x} {} }}",
             one(random, "a~?i ?i~?own ?own~?i").replace('~', " ")
         )),
-        4 => body.push(format!("{list} . all ?i in ?list from {x} to {y} as ?here ?next {{ ?here ?i ?next }}")),
+        4 => body.push(format!(
+            "{list} . all ?i in ?list from {x} to {y} as ?here ?next {{ ?here ?i ?next }}"
+        )),
         5 => {
             return format!(
                 "rule closed {{ ?x {0} ?y . ?y {0} ?z }} => {{ ?x {0} ?z }}",
@@ -100,6 +131,10 @@ pub fn rule(random: &mut Rng) -> String {
         _ => {}
     }
     let head: Vec<String> = (0..random.usize(1..3)).map(|_| atom(random)).collect();
-    let head = if random.u8(..10) == 0 { "false".into() } else { format!("{{ {} }}", head.join(" . ")) };
+    let head = if random.u8(..10) == 0 {
+        "false".into()
+    } else {
+        format!("{{ {} }}", head.join(" . "))
+    };
     format!("rule r {{ {} }} => {head}", body.join(" . "))
 }

@@ -31,16 +31,28 @@ pub(super) struct Ahead<'a, N> {
 
 impl<'a, N> Ahead<'a, N> {
     pub fn new(maker: impl Iterator<Item = Piece<N>> + Send + 'a) -> Self {
-        Self { turn: Mutex::default(), maker: Mutex::new(Box::new(maker.fuse())), ready: Mutex::default() }
+        Self {
+            turn: Mutex::default(),
+            maker: Mutex::new(Box::new(maker.fuse())),
+            ready: Mutex::default(),
+        }
     }
 
     /// Makes a piece for later, if there is one and there is room. Returns whether it did.
     pub fn advance(&self) -> bool {
-        if lock(&self.ready).iter().map(|piece| piece.bytes.len()).sum::<usize>() >= MOST_AHEAD {
+        if lock(&self.ready)
+            .iter()
+            .map(|piece| piece.bytes.len())
+            .sum::<usize>()
+            >= MOST_AHEAD
+        {
             return false;
         }
         let mut maker = self.maker();
-        maker.next().map(|piece| lock(&self.ready).push_back(piece)).is_some()
+        maker
+            .next()
+            .map(|piece| lock(&self.ready).push_back(piece))
+            .is_some()
     }
 
     /// The next piece, which is made now unless it is ready.
@@ -69,12 +81,19 @@ impl<'a> Text<'a> {
             let length = fill(&mut input, &mut bytes);
             has_more = matches!(length, Ok(PIECE));
             bytes.truncate(*length.as_ref().unwrap_or(&0));
-            Some(Piece { bytes, notes: length.err() })
+            Some(Piece {
+                bytes,
+                notes: length.err(),
+            })
         }))
     }
 
     pub fn reader(&self) -> impl BufRead + Send {
-        Reader { text: self, bytes: Vec::new(), taken: 0 }
+        Reader {
+            text: self,
+            bytes: Vec::new(),
+            taken: 0,
+        }
     }
 }
 
@@ -87,7 +106,10 @@ struct Reader<'t, 'a> {
 impl BufRead for Reader<'_, '_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.taken == self.bytes.len() {
-            let Piece { bytes, notes: failure } = self.text.take().unwrap_or_default();
+            let Piece {
+                bytes,
+                notes: failure,
+            } = self.text.take().unwrap_or_default();
             (self.bytes, self.taken) = (bytes, 0);
             failure.map_or(Ok(()), Err)?;
         }

@@ -43,7 +43,15 @@ pub(super) struct Settings {
 impl Settings {
     pub fn new(syntax: Syntax) -> Self {
         let (policy, deadline) = (OnError::Fail, Deadline::default());
-        Self { syntax, base: None, policy, daml: false, prefixes: Vec::new(), workers: 1, deadline }
+        Self {
+            syntax,
+            base: None,
+            policy,
+            daml: false,
+            prefixes: Vec::new(),
+            workers: 1,
+            deadline,
+        }
     }
 }
 
@@ -75,12 +83,18 @@ impl Block {
 
     /// Submits the block to be merged, and returns an empty one unless the reading must stop. The table stays with
     /// this thread, whose cache holds it.
-    pub fn hand_in(mut self, number: usize, sequencer: &Sequencer<'_, Self, InputError>) -> Option<Self> {
+    pub fn hand_in(
+        mut self,
+        number: usize,
+        sequencer: &Sequencer<'_, Self, InputError>,
+    ) -> Option<Self> {
         let mut table = std::mem::take(&mut self.terms.table);
         let mut spare = sequencer.submit(number, self, true)?;
         table.clear();
         spare.terms.table = table;
-        std::mem::take(&mut spare.wanted).into_iter().for_each(paging::page_in);
+        std::mem::take(&mut spare.wanted)
+            .into_iter()
+            .for_each(paging::page_in);
         Some(spare)
     }
 
@@ -95,8 +109,16 @@ impl Block {
                 (flaw, Outcome::Dropped)
             }
         };
-        let text = text.map_or_else(|| format!("{quad} .").replace('\n', "\\u000A").into_bytes(), <[u8]>::to_vec);
-        self.problems.push(Problem { flaw, outcome, place, text });
+        let text = text.map_or_else(
+            || format!("{quad} .").replace('\n', "\\u000A").into_bytes(),
+            <[u8]>::to_vec,
+        );
+        self.problems.push(Problem {
+            flaw,
+            outcome,
+            place,
+            text,
+        });
     }
 
     /// Returns the first flaw that was repaired.
@@ -106,21 +128,30 @@ impl Block {
             GraphName::BlankNode(name) => Some(name.into()),
             GraphName::DefaultGraph => None,
         };
-        let quad: [Option<TermRef<'_>>; 4] =
-            [Some(quad.subject.as_ref().into()), Some((&quad.predicate).into()), Some(quad.object.as_ref()), graph];
+        let quad: [Option<TermRef<'_>>; 4] = [
+            Some(quad.subject.as_ref().into()),
+            Some((&quad.predicate).into()),
+            Some(quad.object.as_ref()),
+            graph,
+        ];
         let (mut ids, mut repaired, spelling) = ([TermId::NONE; 4], None, &mut self.spelling);
         for (id, term) in ids.iter_mut().zip(quad.into_iter().flatten()) {
             terms::spell(term, spelling);
             if spelling.len() > MAX_TERM {
                 return Err(Flaw::too_long());
             }
-            let found = self.terms.find(TermHash::of(spelling.as_bytes()), spelling.as_bytes());
+            let found = self
+                .terms
+                .find(TermHash::of(spelling.as_bytes()), spelling.as_bytes());
             *id = match found.map_err(|vacancy| (vacancy, terms::flaw(term))) {
                 Ok(number) => number,
                 Err((vacancy, None)) => self.terms.push(vacancy, spelling),
                 Err((_, Some(flaw))) => {
                     let keep = settings.policy == OnError::Keep;
-                    let Some(valid) = keep.then(|| terms::repair(term, settings.base.as_ref())).flatten() else {
+                    let Some(valid) = keep
+                        .then(|| terms::repair(term, settings.base.as_ref()))
+                        .flatten()
+                    else {
                         return Err(flaw);
                     };
                     repaired.get_or_insert(flaw);
@@ -138,13 +169,18 @@ impl Block {
         self.terms.clear();
         self.statements.triples.clear();
         self.statements.graphs.clear();
-        self.problems.retain(|problem| problem.outcome == Outcome::Fatal);
+        self.problems
+            .retain(|problem| problem.outcome == Outcome::Fatal);
         self.lines = 0;
     }
 
     /// Whether the merge will stop at this block, so that filling it further is in vain.
     pub fn is_doomed(&self, policy: OnError) -> bool {
-        policy == OnError::Fail && self.problems.last().is_some_and(|problem| problem.outcome == Outcome::Dropped)
+        policy == OnError::Fail
+            && self
+                .problems
+                .last()
+                .is_some_and(|problem| problem.outcome == Outcome::Dropped)
     }
 }
 
@@ -168,7 +204,9 @@ pub(super) struct Merger<'a> {
 impl<'a> Merger<'a> {
     /// The statements are credited to the dataset's last source.
     pub fn new(dataset: &'a mut Dataset, account: Account<'a>, settings: &Settings) -> Self {
-        let &Settings { syntax, deadline, .. } = settings;
+        let &Settings {
+            syntax, deadline, ..
+        } = settings;
         let blanks = BlankScope::new(&dataset.dictionary);
         Self {
             dataset,
@@ -201,22 +239,36 @@ impl<'a> Merger<'a> {
         self.lines += std::mem::take(&mut block.lines);
         self.intern(block)?;
         self.has_imports |= self.ids.contains(&vocab::owl::IMPORTS);
-        let Batch { triples, graphs, .. } = &mut block.statements;
+        let Batch {
+            triples, graphs, ..
+        } = &mut block.statements;
         if !triples.is_empty() {
             let ids = &self.ids;
-            let batch = self.dataset.batches.open(self.dataset.sources.len() - 1, triples.len());
+            let batch = self
+                .dataset
+                .batches
+                .open(self.dataset.sources.len() - 1, triples.len());
             if !graphs.is_empty() || !batch.graphs.is_empty() {
                 batch.graphs.resize(batch.triples.len(), TermId::NONE);
                 graphs.resize(triples.len(), TermId::NONE);
-                batch.graphs.extend(graphs.drain(..).map(|graph| ids.get(graph.index()).copied().unwrap_or(graph)));
+                batch.graphs.extend(
+                    graphs
+                        .drain(..)
+                        .map(|graph| ids.get(graph.index()).copied().unwrap_or(graph)),
+                );
             }
             self.statements += triples.len();
-            batch.triples.extend(triples.drain(..).map(|triple| triple.map(|term| ids[term.index()])));
+            batch.triples.extend(
+                triples
+                    .drain(..)
+                    .map(|triple| triple.map(|term| ids[term.index()])),
+            );
             if self.statements >= LONG {
                 let text = self.dataset.dictionary.last_page();
                 block.wanted = [
                     self.frontiers[0].advance(paging::free_after(text.as_bytes(), text.capacity())),
-                    self.frontiers[1].advance(paging::free_after(&batch.triples, batch.triples.capacity())),
+                    self.frontiers[1]
+                        .advance(paging::free_after(&batch.triples, batch.triples.capacity())),
                 ];
             }
         }
@@ -233,9 +285,13 @@ impl<'a> Merger<'a> {
             for &hash in hashes {
                 let spelling = block.terms.spelling(self.ids.len());
                 self.ids.push(match TermKind::of(spelling) {
-                    TermKind::Blank if !is_keepable(spelling) => self.blanks.anonymous(dictionary, spelling)?,
+                    TermKind::Blank if !is_keepable(spelling) => {
+                        self.blanks.anonymous(dictionary, spelling)?
+                    }
                     TermKind::Blank => self.blanks.labelled(dictionary, hash, spelling)?,
-                    TermKind::TripleTerm => self.blanks.triple_term(dictionary, spelling, is_keepable)?,
+                    TermKind::TripleTerm => {
+                        self.blanks.triple_term(dictionary, spelling, is_keepable)?
+                    }
                     _ => dictionary.intern_hashed(hash, spelling)?,
                 });
             }
@@ -252,6 +308,9 @@ impl<'a> Merger<'a> {
 
 /// The parsers label an anonymous node with a random 128-bit number in hexadecimal, which must not reach the output.
 fn is_keepable(label: &str) -> bool {
-    let is_random = (20..=32).contains(&label.len()) && label.bytes().all(|c| matches!(c, b'0'..=b'9' | b'a'..=b'f'));
+    let is_random = (20..=32).contains(&label.len())
+        && label
+            .bytes()
+            .all(|c| matches!(c, b'0'..=b'9' | b'a'..=b'f'));
     !is_random && is_label(label)
 }

@@ -42,7 +42,8 @@ impl BlockTerms {
     #[inline]
     pub fn push(&mut self, vacancy: Vacancy, spelling: &str) -> TermId {
         let number = self.len() as u32;
-        self.bounds.push((self.text.len(), self.text.len() + spelling.len()));
+        self.bounds
+            .push((self.text.len(), self.text.len() + spelling.len()));
         self.text.push_str(spelling);
         self.hashes.push(vacancy.hash());
         self.table.fill(vacancy, number);
@@ -66,7 +67,11 @@ impl BlockTerms {
         for number in (len..self.len()).rev() {
             self.table.remove(self.hashes[number], number as u32);
         }
-        self.text.truncate(self.bounds.get(len).map_or(self.text.len(), |bounds| bounds.0));
+        self.text.truncate(
+            self.bounds
+                .get(len)
+                .map_or(self.text.len(), |bounds| bounds.0),
+        );
         self.bounds.truncate(len);
         self.hashes.truncate(len);
     }
@@ -89,13 +94,24 @@ mod tests {
         let (mut terms, random) = (BlockTerms::default(), &mut fastrand::Rng::with_seed(1));
         let mut expected: Vec<String> = Vec::new();
         for step in 0..60 {
-            let new: Vec<String> = (0..random.usize(..2_000)).map(|n| format!("_:{step}-{n}")).collect();
+            let new: Vec<String> = (0..random.usize(..2_000))
+                .map(|n| format!("_:{step}-{n}"))
+                .collect();
             new.iter().for_each(|spelling| _ = terms.intern(spelling));
             let kept = random.usize(..=new.len());
             expected.extend_from_slice(&new[..kept]);
             terms.truncate(expected.len());
-            let find = |text: &String| terms.find(TermHash::of(text.as_bytes()), text.as_bytes()).ok();
-            assert!(expected.iter().map(find).eq((0..expected.len() as u32).map(TermId).map(Some)));
+            let find = |text: &String| {
+                terms
+                    .find(TermHash::of(text.as_bytes()), text.as_bytes())
+                    .ok()
+            };
+            assert!(
+                expected
+                    .iter()
+                    .map(find)
+                    .eq((0..expected.len() as u32).map(TermId).map(Some))
+            );
             assert!(new[kept..].iter().all(|spelling| find(spelling).is_none()));
         }
     }

@@ -32,21 +32,37 @@ impl Catalogs {
         for path in given {
             files.insert(path.clone(), Arc::new(CatalogFile::read(path)?));
         }
-        Ok(Self { given: given.to_vec(), files, warnings: Vec::new() })
+        Ok(Self {
+            given: given.to_vec(),
+            files,
+            warnings: Vec::new(),
+        })
     }
 
     /// The file that the given catalogs have for an IRI, or else the `catalog-v001.xml` beside one of these files.
-    pub fn find<'a>(&mut self, iri: &str, beside: impl IntoIterator<Item = &'a Path>) -> Option<PathBuf> {
+    pub fn find<'a>(
+        &mut self,
+        iri: &str,
+        beside: impl IntoIterator<Item = &'a Path>,
+    ) -> Option<PathBuf> {
         let iri = iri.trim_end_matches('#');
-        let mut names = vec![(Identifier::Uri, iri.to_owned()), (Identifier::System, iri.to_owned())];
+        let mut names = vec![
+            (Identifier::Uri, iri.to_owned()),
+            (Identifier::System, iri.to_owned()),
+        ];
         names.extend(unwrapped(iri).map(|name| (Identifier::Public, name)));
         self.roots(beside).iter().find_map(|root| {
-            names.iter().find_map(|(identifier, name)| self.resolve(root, *identifier, &identifier.normalise(name)))
+            names.iter().find_map(|(identifier, name)| {
+                self.resolve(root, *identifier, &identifier.normalise(name))
+            })
         })
     }
 
     /// The folder repositories of the same catalogs, and of those that they name as next.
-    pub fn folders<'a>(&mut self, beside: impl IntoIterator<Item = &'a Path>) -> Vec<FolderRepository> {
+    pub fn folders<'a>(
+        &mut self,
+        beside: impl IntoIterator<Item = &'a Path>,
+    ) -> Vec<FolderRepository> {
         let mut list = CatalogList::of(self.roots(beside));
         let mut folders = Vec::new();
         while let Some(path) = list.next() {
@@ -60,7 +76,11 @@ impl Catalogs {
     fn roots<'a>(&self, beside: impl IntoIterator<Item = &'a Path>) -> Vec<PathBuf> {
         let mut seen = HashSet::new();
         let beside = beside.into_iter().map(|file| file.with_file_name(BESIDE));
-        self.given.iter().cloned().chain(beside.filter(|path| seen.insert(path.clone()) && path.is_file())).collect()
+        self.given
+            .iter()
+            .cloned()
+            .chain(beside.filter(|path| seen.insert(path.clone()) && path.is_file()))
+            .collect()
     }
 
     /// The steps of sections 7.1.2 and 7.2.2, except that a match which is no file does not end them.
@@ -70,14 +90,21 @@ impl Catalogs {
             let catalog = self.file(&path);
             for action in [Action::Exact, Action::Rewrite, Action::Suffix] {
                 for entry in catalog.matches(identifier, action, name) {
-                    let rest = if action == Action::Rewrite { &name[entry.key.len()..] } else { "" };
+                    let rest = if action == Action::Rewrite {
+                        &name[entry.key.len()..]
+                    } else {
+                        ""
+                    };
                     let url = format!("{}{rest}", entry.target);
                     let target = match path_of(&url) {
                         Some(file) if file.is_file() => return Some(file),
                         Some(file) => file.display().to_string(),
                         None => url,
                     };
-                    self.warn(format!("{}: <{name}> is said to be {target}, which is no file", path.display()));
+                    self.warn(format!(
+                        "{}: <{name}> is said to be {target}, which is no file",
+                        path.display()
+                    ));
                 }
             }
             let delegates = catalog.matches(identifier, Action::Delegate, name);
@@ -104,12 +131,19 @@ impl Catalogs {
     }
 
     /// Those of the catalogs that `referrer` names which are local files.
-    fn paths<'a>(&mut self, referrer: &Path, urls: impl IntoIterator<Item = &'a Url>) -> Vec<PathBuf> {
+    fn paths<'a>(
+        &mut self,
+        referrer: &Path,
+        urls: impl IntoIterator<Item = &'a Url>,
+    ) -> Vec<PathBuf> {
         let mut paths = Vec::new();
         for url in urls {
             match path_of(url.as_str()).filter(|path| path.is_file()) {
                 Some(path) => paths.push(path),
-                None => self.warn(format!("{}: the catalog {url} is no file, and is ignored", referrer.display())),
+                None => self.warn(format!(
+                    "{}: the catalog {url} is no file, and is ignored",
+                    referrer.display()
+                )),
             }
         }
         paths
@@ -132,7 +166,10 @@ struct CatalogList {
 
 impl CatalogList {
     fn of(paths: Vec<PathBuf>) -> Self {
-        Self { pending: paths.into_iter().rev().collect(), seen: HashSet::new() }
+        Self {
+            pending: paths.into_iter().rev().collect(),
+            seen: HashSet::new(),
+        }
     }
 
     /// Puts these before the rest.
@@ -141,13 +178,24 @@ impl CatalogList {
     }
 
     fn next(&mut self) -> Option<PathBuf> {
-        std::iter::from_fn(|| self.pending.pop())
-            .find(|path| self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())))
+        std::iter::from_fn(|| self.pending.pop()).find(|path| {
+            self.seen
+                .insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
+        })
     }
 }
 
 /// The public identifier that a `urn:publicid:` stands for (section 6.4).
 fn unwrapped(iri: &str) -> Option<String> {
-    let transcribed = iri.strip_prefix("urn:publicid:")?.replace('+', " ").replace(':', "//").replace(';', "::");
-    Some(percent_decode_str(&transcribed).decode_utf8().ok()?.into_owned())
+    let transcribed = iri
+        .strip_prefix("urn:publicid:")?
+        .replace('+', " ")
+        .replace(':', "//")
+        .replace(';', "::");
+    Some(
+        percent_decode_str(&transcribed)
+            .decode_utf8()
+            .ok()?
+            .into_owned(),
+    )
 }

@@ -17,8 +17,17 @@ const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 /// Each level holds a base, which may be longer than the last.
 const MAX_DEPTH: usize = 32;
 /// The ASCII characters that are escaped before identifiers are compared (section 6.3).
-const EXCLUDED: &AsciiSet =
-    &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
+const EXCLUDED: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'\\')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'|')
+    .add(b'}');
 
 /// The kinds of identifier. Each has entries of its own, and is resolved without regard to the others.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,7 +81,9 @@ impl CatalogFile {
     }
 
     fn parse(path: &Path) -> Result<Self, InputError> {
-        let mut reader = XmlReader::new(BufReader::new(Source::open(File::open(path)?)?.into_reader()))?;
+        let mut reader = XmlReader::new(BufReader::new(
+            Source::open(File::open(path)?)?.into_reader(),
+        ))?;
         let url = url_of(path).and_then(|url| Url::parse(&url).ok());
         let url = url.ok_or_else(|| InputError::new("the path has no URL"))?;
         let root = match reader.next()? {
@@ -88,11 +99,14 @@ impl CatalogFile {
         let mut foreign_depth = 0;
         while let Some(node) = reader.next()? {
             match node {
-                Node::Start(element) if foreign_depth > 0 || !own_namespaces.contains(&&*element.name.namespace) => {
+                Node::Start(element)
+                    if foreign_depth > 0 || !own_namespaces.contains(&&*element.name.namespace) =>
+                {
                     foreign_depth += 1;
                 }
                 Node::Start(_) if bases.len() > MAX_DEPTH => {
-                    let cause = format!("the groups nest deeper than the limit of {MAX_DEPTH} levels");
+                    let cause =
+                        format!("the groups nest deeper than the limit of {MAX_DEPTH} levels");
                     return Err(InputError::new(cause).at(reader.place()));
                 }
                 Node::Start(element) => {
@@ -127,11 +141,20 @@ impl CatalogFile {
             "public" => (Public, Exact, "publicId", "uri"),
             "delegatePublic" => (Public, Delegate, "publicIdStartString", "catalog"),
             "nextCatalog" => return self.next.extend(url_in("catalog")),
-            "group" => return self.folders.extend(folder_repository(element, base, outer_base)),
+            "group" => {
+                return self
+                    .folders
+                    .extend(folder_repository(element, base, outer_base));
+            }
             _ => return,
         };
         if let (Some(key), Some(target)) = (element.attribute("", key), url_in(target)) {
-            self.entries.push(Entry { identifier, action, key: identifier.normalise(key), target });
+            self.entries.push(Entry {
+                identifier,
+                action,
+                key: identifier.normalise(key),
+                target,
+            });
         }
     }
 
@@ -142,7 +165,10 @@ impl CatalogFile {
             Action::Suffix => name.ends_with(key.trim_end_matches('#')),
             Action::Rewrite | Action::Delegate => name.starts_with(key),
         };
-        let of_kind = self.entries.iter().filter(|entry| entry.identifier == identifier && entry.action == action);
+        let of_kind = self
+            .entries
+            .iter()
+            .filter(|entry| entry.identifier == identifier && entry.action == action);
         let mut found: Vec<&Entry> = of_kind.filter(|entry| is_match(&entry.key)).collect();
         if action != Action::Exact {
             found.sort_by_key(|entry| std::cmp::Reverse(entry.key.len()));
@@ -152,19 +178,31 @@ impl CatalogFile {
 }
 
 fn base_of(element: &Element, outer: &Url) -> Url {
-    element.attribute(XML, "base").and_then(|base| outer.join(base).ok()).unwrap_or_else(|| outer.clone())
+    element
+        .attribute(XML, "base")
+        .and_then(|base| outer.join(base).ok())
+        .unwrap_or_else(|| outer.clone())
 }
 
 /// Protégé keeps its settings in the `id`: `Folder Repository, directory=, recursive=true, Auto-Update=true`. A group
 /// that it does not update stands only for the entries in it.
 fn folder_repository(group: &Element, base: &Url, outer_base: &Url) -> Option<FolderRepository> {
-    let settings = group.attribute("", "id")?.strip_prefix("Folder Repository")?;
-    let setting = |name: &str| settings.split(',').find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='));
+    let settings = group
+        .attribute("", "id")?
+        .strip_prefix("Folder Repository")?;
+    let setting = |name: &str| {
+        settings
+            .split(',')
+            .find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
+    };
     let is_on = |name| !setting(name).is_some_and(|value| value.eq_ignore_ascii_case("false"));
     let url = match setting("directory") {
         None | Some("") => base.join("."),
         Some(directory) => outer_base.join(directory),
     };
-    let folder = FolderRepository { directory: path_of(url.ok()?.as_str())?, is_recursive: is_on("recursive") };
+    let folder = FolderRepository {
+        directory: path_of(url.ok()?.as_str())?,
+        is_recursive: is_on("recursive"),
+    };
     is_on("Auto-Update").then_some(folder)
 }

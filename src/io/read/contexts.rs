@@ -20,15 +20,25 @@ pub(super) struct Contexts {
 }
 
 impl Contexts {
-    pub fn new(copies: &[(String, PathBuf)], catalogs: &[PathBuf], document: Option<&Path>) -> Self {
-        Self { copies: copies.into(), catalogs: catalogs.into(), document: document.map(PathBuf::from) }
+    pub fn new(
+        copies: &[(String, PathBuf)],
+        catalogs: &[PathBuf],
+        document: Option<&Path>,
+    ) -> Self {
+        Self {
+            copies: copies.into(),
+            catalogs: catalogs.into(),
+            document: document.map(PathBuf::from),
+        }
     }
 
     /// The text of the context with this IRI.
     pub fn read(&self, iri: &str) -> Result<Vec<u8>, InputError> {
         let Some(path) = self.locate(iri)? else {
             let cause = format!("the context <{iri}> is remote, and nothing is fetched");
-            return Err(InputError::new(format!("{cause}; give a local copy with --context {iri}=FILE")));
+            return Err(InputError::new(format!(
+                "{cause}; give a local copy with --context {iri}=FILE"
+            )));
         };
         let read = || {
             let mut text = Vec::new();
@@ -41,13 +51,21 @@ impl Contexts {
     fn locate(&self, iri: &str) -> Result<Option<PathBuf>, InputError> {
         // A site's address is written with and without its last slash.
         let bare = iri.trim_end_matches(['/', '#']);
-        if let Some((_, path)) = self.copies.iter().find(|(name, _)| name.trim_end_matches(['/', '#']) == bare) {
+        if let Some((_, path)) = self
+            .copies
+            .iter()
+            .find(|(name, _)| name.trim_end_matches(['/', '#']) == bare)
+        {
             return Ok(Some(path.clone()));
         }
         let mut catalogs = Catalogs::new(&self.catalogs)?;
         let spellings = [iri, bare, &format!("{bare}/")];
-        let listed = spellings.into_iter().find_map(|iri| catalogs.find(iri, self.document.as_deref()));
+        let listed = spellings
+            .into_iter()
+            .find_map(|iri| catalogs.find(iri, self.document.as_deref()));
         // Only a file may name another: text from elsewhere must not reach into this machine.
-        Ok(listed.or_else(|| location::path_of(iri).filter(|path| self.document.is_some() && path.is_file())))
+        Ok(listed.or_else(|| {
+            location::path_of(iri).filter(|path| self.document.is_some() && path.is_file())
+        }))
     }
 }

@@ -13,38 +13,58 @@ use crate::io::{InputError, OwlSyntax, Syntax};
 /// Extensions that much besides RDF is saved under, each with what the beginning of RDF has one of.
 const SHARED_EXTENSIONS: [(&str, &[&str]); 2] = [
     ("xml", &["/1999/02/22-rdf-syntax-ns#", "/2002/07/owl#"]),
-    ("json", &["\"@context\"", "\"@graph\"", "\"@id\"", "\"@type\""]),
+    (
+        "json",
+        &["\"@context\"", "\"@graph\"", "\"@id\"", "\"@type\""],
+    ),
 ];
 
 /// The files down to a depth that have an RDF or OWL extension, in sorted order. Hidden files and folders are left out.
 pub(super) fn walk(folder: &Path, depth: usize) -> impl Iterator<Item = walkdir::Result<DirEntry>> {
-    let is_shown = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+    let is_shown = |entry: &DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
     let is_wanted = |entry: &DirEntry| {
         let path = entry.path();
-        entry.file_type().is_file() && (Syntax::from_path(path).is_some() || OwlSyntax::from_path(path).is_some())
+        entry.file_type().is_file()
+            && (Syntax::from_path(path).is_some() || OwlSyntax::from_path(path).is_some())
     };
-    let entries = WalkDir::new(folder).max_depth(depth).follow_links(true).sort_by_file_name();
-    entries.into_iter().filter_entry(is_shown).filter(move |entry| entry.as_ref().map_or(true, is_wanted))
+    let entries = WalkDir::new(folder)
+        .max_depth(depth)
+        .follow_links(true)
+        .sort_by_file_name();
+    entries
+        .into_iter()
+        .filter_entry(is_shown)
+        .filter(move |entry| entry.as_ref().map_or(true, is_wanted))
 }
 
 /// The files to read for a directory that is given as an input.
 pub(super) fn files_in(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
     let mut files = Vec::new();
     for entry in walk(folder, usize::MAX) {
-        let path = entry.map_err(|error| InputError::new(error.to_string()).within(folder.display()))?.into_path();
+        let path = entry
+            .map_err(|error| InputError::new(error.to_string()).within(folder.display()))?
+            .into_path();
         if may_hold_rdf(&path).map_err(|error| error.within(path.display()))? {
             files.push(path);
         }
     }
     if files.is_empty() {
-        return Err(InputError::new("there is no RDF or OWL file in this directory").within(folder.display()));
+        return Err(
+            InputError::new("there is no RDF or OWL file in this directory")
+                .within(folder.display()),
+        );
     }
     Ok(files)
 }
 
 fn may_hold_rdf(path: &Path) -> Result<bool, InputError> {
     let extension = extension(path).unwrap_or_default();
-    let Some((_, marks)) = SHARED_EXTENSIONS.iter().find(|(shared, _)| extension.eq_ignore_ascii_case(shared)) else {
+    let Some((_, marks)) = SHARED_EXTENSIONS
+        .iter()
+        .find(|(shared, _)| extension.eq_ignore_ascii_case(shared))
+    else {
         return Ok(true);
     };
     let head = Source::open(File::open(path)?)?.head;

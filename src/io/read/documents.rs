@@ -52,13 +52,20 @@ pub(super) struct Declared {
 
 impl Declared {
     pub fn prefixes<'a>(prefixes: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
-        Self { prefixes: prefixes.map(|(name, iri)| (name.into(), iri.into())).collect(), ..Self::default() }
+        Self {
+            prefixes: prefixes
+                .map(|(name, iri)| (name.into(), iri.into()))
+                .collect(),
+            ..Self::default()
+        }
     }
 }
 
 pub(super) fn with_base(parser: RdfParser, settings: &Settings) -> Result<RdfParser, InputError> {
     match &settings.base {
-        Some(base) => parser.with_base_iri(base.as_str()).map_err(|error| InputError::new(error.to_string())),
+        Some(base) => parser
+            .with_base_iri(base.as_str())
+            .map_err(|error| InputError::new(error.to_string())),
         None => Ok(parser),
     }
 }
@@ -69,7 +76,12 @@ pub(super) fn read_turtle(
     merger: &mut Merger<'_>,
 ) -> Result<Declared, InputError> {
     let text = Text::of(input);
-    parse(turtle::parser(text.reader(), settings)?, || text.advance(), settings, merger)
+    parse(
+        turtle::parser(text.reader(), settings)?,
+        || text.advance(),
+        settings,
+        merger,
+    )
 }
 
 pub(super) fn read_rdf_xml(
@@ -79,7 +91,12 @@ pub(super) fn read_rdf_xml(
 ) -> Result<Declared, InputError> {
     let text = Text::of(input);
     let rendered = Ahead::new(rdf_xml::Rendering::new(text.reader(), settings)?);
-    parse(rdf_xml::parser(&rendered, settings)?, || text.advance() || rendered.advance(), settings, merger)
+    parse(
+        rdf_xml::parser(&rendered, settings)?,
+        || text.advance() || rendered.advance(),
+        settings,
+        merger,
+    )
 }
 
 /// For a document that has been parsed whole.
@@ -89,7 +106,12 @@ pub(super) fn read_events(
     settings: &Settings,
     merger: &mut Merger<'_>,
 ) -> Result<Declared, InputError> {
-    parse(Box::new(Parsed { events, declared }), || false, settings, merger)
+    parse(
+        Box::new(Parsed { events, declared }),
+        || false,
+        settings,
+        merger,
+    )
 }
 
 struct Parsed<I> {
@@ -134,7 +156,9 @@ fn parse(
             *next = matches!(more, Ok(true)).then_some(number + 1);
             drop(guard);
             block.failure = more.err();
-            events.drain(..).for_each(|event| event.add_to(&mut block, settings));
+            events
+                .drain(..)
+                .for_each(|event| event.add_to(&mut block, settings));
             spare = block.hand_in(number, sequencer);
         }
     })?;

@@ -40,21 +40,29 @@ struct Contents {
 impl Folders {
     /// The file in the folder whose ontology has this IRI or version IRI.
     pub fn find(&mut self, folder: &FolderRepository, iri: &str) -> Option<PathBuf> {
-        let contents = self.contents.entry(folder.clone()).or_insert_with(|| Contents::of(folder));
+        let contents = self
+            .contents
+            .entry(folder.clone())
+            .or_insert_with(|| Contents::of(folder));
         let holders = contents.holders.get(iri).map_or(&[][..], Vec::as_slice);
         let warning = match (holders, &contents.unread[..]) {
-            ([first, second, ..], _) => {
-                Some(format!("<{iri}> is both in {} and in {}; the first is read", first.display(), second.display()))
-            }
+            ([first, second, ..], _) => Some(format!(
+                "<{iri}> is both in {} and in {}; the first is read",
+                first.display(),
+                second.display()
+            )),
             ([], [first, ..]) => {
                 let (count, directory) = (contents.unread.len(), folder.directory.display());
-                let warning = format!("{count} file(s) in {directory} were not searched for imports, such as {first}");
+                let warning = format!(
+                    "{count} file(s) in {directory} were not searched for imports, such as {first}"
+                );
                 contents.unread.clear();
                 Some(warning)
             }
             _ => None,
         };
-        self.warnings.extend(warning.map(|warning| printable(&warning).into_owned()));
+        self.warnings
+            .extend(warning.map(|warning| printable(&warning).into_owned()));
         holders.first().cloned()
     }
 }
@@ -67,7 +75,10 @@ impl Contents {
                 Ok(names) => {
                     for name in names {
                         let holders = contents.holders.entry(name).or_default();
-                        if !holders.iter().any(|other| same_file::is_same_file(other, &file).unwrap_or(false)) {
+                        if !holders
+                            .iter()
+                            .any(|other| same_file::is_same_file(other, &file).unwrap_or(false))
+                        {
                             holders.push(file.clone());
                         }
                     }
@@ -82,7 +93,9 @@ impl Contents {
 /// The files that may be ontologies, the least deep first and then by name. Hidden files and folders are left alone.
 fn candidates(folder: &FolderRepository) -> Vec<PathBuf> {
     let depth = if folder.is_recursive { usize::MAX } else { 1 };
-    let mut files: Vec<DirEntry> = directory::walk(&folder.directory, depth).flatten().collect();
+    let mut files: Vec<DirEntry> = directory::walk(&folder.directory, depth)
+        .flatten()
+        .collect();
     files.retain(|entry| entry.file_name() != BESIDE);
     files.sort_by_key(DirEntry::depth);
     files.into_iter().map(DirEntry::into_path).collect()
@@ -91,7 +104,10 @@ fn candidates(folder: &FolderRepository) -> Vec<PathBuf> {
 /// The IRI and version IRIs of the ontology that a file holds.
 fn ontology_in(file: &Path) -> Result<Vec<String>, InputError> {
     if file.metadata()?.len() > MAX_BYTES {
-        let cause = format!("it is larger than the limit of {} MiB for a search of a folder", MAX_BYTES >> 20);
+        let cause = format!(
+            "it is larger than the limit of {} MiB for a search of a folder",
+            MAX_BYTES >> 20
+        );
         return Err(InputError::new(cause));
     }
     // A malformed statement is for the real reading to report, if this is the file.

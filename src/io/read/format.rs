@@ -28,7 +28,10 @@ impl Format {
         let named = Self::of_extension(name);
         match (stated, Self::of_opening(text, named)) {
             // Programs state one RDF syntax for all their inputs, ontologies in these two among them.
-            (Some(Self::Rdf(_)), Some(shown @ Self::Owl(OwlSyntax::OwlXml | OwlSyntax::Functional))) => shown,
+            (
+                Some(Self::Rdf(_)),
+                Some(shown @ Self::Owl(OwlSyntax::OwlXml | OwlSyntax::Functional)),
+            ) => shown,
             (Some(stated), _) => stated,
             (None, Some(shown)) => shown,
             (None, None) => match named {
@@ -42,7 +45,10 @@ impl Format {
 
     fn of_extension(name: &Path) -> Option<Self> {
         let extension = crate::io::syntax::extension(name)?;
-        if OPEN_EXTENSIONS.iter().any(|open| extension.eq_ignore_ascii_case(open)) {
+        if OPEN_EXTENSIONS
+            .iter()
+            .any(|open| extension.eq_ignore_ascii_case(open))
+        {
             return None;
         }
         match extension.parse() {
@@ -55,7 +61,10 @@ impl Format {
 
     /// The one syntax in which a document can begin so.
     fn of_opening(text: &[u8], named: Option<Self>) -> Option<Self> {
-        let after_keyword = text.strip_prefix(b"Prefix").or(text.strip_prefix(b"Ontology")).unwrap_or_default();
+        let after_keyword = text
+            .strip_prefix(b"Prefix")
+            .or(text.strip_prefix(b"Ontology"))
+            .unwrap_or_default();
         let first_line = lines(text).next().unwrap_or_default();
         if significant(after_keyword).starts_with(b"(") {
             Some(Self::Owl(OwlSyntax::Functional))
@@ -65,7 +74,11 @@ impl Format {
             Some(Self::Owl(OwlSyntax::Obo))
         } else if opens_xml(text) {
             let is_owl = is_owl_xml(text).unwrap_or(named == Some(Self::Owl(OwlSyntax::OwlXml)));
-            Some(if is_owl { Self::Owl(OwlSyntax::OwlXml) } else { Self::Rdf(Syntax::RdfXml) })
+            Some(if is_owl {
+                Self::Owl(OwlSyntax::OwlXml)
+            } else {
+                Self::Rdf(Syntax::RdfXml)
+            })
         } else if opens_json(text) {
             Some(Self::Rdf(Syntax::JsonLd))
         } else if starts_with_any(text, &["@prefix", "@base", "prefix ", "base "]) {
@@ -88,7 +101,10 @@ pub(super) fn significant(mut text: &[u8]) -> &[u8] {
 
 /// Case is ignored.
 pub(super) fn starts_with_any(text: &[u8], words: &[&str]) -> bool {
-    words.iter().any(|word| text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes())))
+    words.iter().any(|word| {
+        text.get(..word.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))
+    })
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -103,14 +119,27 @@ fn has_statement_line(text: &[u8]) -> bool {
 }
 
 fn opens_obo(text: &[u8]) -> bool {
-    let first = lines(text).find(|line| !matches!(line.first(), None | Some(b'!'))).unwrap_or_default();
-    let openings = ["format-version:", "data-version:", "ontology:", "[Term]", "[Typedef]"];
-    openings.iter().any(|opening| first.starts_with(opening.as_bytes()))
+    let first = lines(text)
+        .find(|line| !matches!(line.first(), None | Some(b'!')))
+        .unwrap_or_default();
+    let openings = [
+        "format-version:",
+        "data-version:",
+        "ontology:",
+        "[Term]",
+        "[Typedef]",
+    ];
+    openings
+        .iter()
+        .any(|opening| first.starts_with(opening.as_bytes()))
 }
 
 fn opens_xml(text: &[u8]) -> bool {
     let tag = text.split(|&byte| byte == b'>').next().unwrap_or_default();
-    let declares_namespace = tag.split(u8::is_ascii_whitespace).skip(1).any(|word| word.starts_with(b"xmlns"));
+    let declares_namespace = tag
+        .split(u8::is_ascii_whitespace)
+        .skip(1)
+        .any(|word| word.starts_with(b"xmlns"));
     let is_markup = starts_with_any(text, &["<?xml", "<!--", "<!doctype", "<rdf:RDF"])
         || text.starts_with(b"<") && declares_namespace;
     // Markup with no space in it, such as `<!--a-->`, is an IRI too.
@@ -121,8 +150,15 @@ fn opens_xml(text: &[u8]) -> bool {
 /// an attribute of RDF or fills it with properties, whose names are not capitalised.
 fn is_owl_xml(text: &[u8]) -> Option<bool> {
     let mut reader = XmlReader::new(text).ok()?;
-    let Node::Start(root) = reader.next().ok()?? else { return None };
-    if root.name.local() != "Ontology" || root.attributes.iter().any(|(name, _)| *name.namespace == *RDF) {
+    let Node::Start(root) = reader.next().ok()?? else {
+        return None;
+    };
+    if root.name.local() != "Ontology"
+        || root
+            .attributes
+            .iter()
+            .any(|(name, _)| *name.namespace == *RDF)
+    {
         return Some(false);
     }
     while let Ok(Some(node)) = reader.next() {

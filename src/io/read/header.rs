@@ -49,60 +49,101 @@ impl Evidence {
 
     /// The greater, the more it looks like the header of the file.
     fn rank(&self) -> [bool; 3] {
-        [self.has_imports_or_version, self.is_described(), self.has_caption || !self.is_cited]
+        [
+            self.has_imports_or_version,
+            self.is_described(),
+            self.has_caption || !self.is_cited,
+        ]
     }
 }
 
 impl Header {
     pub fn of(dataset: &Dataset, source: usize) -> Self {
         let statements = select(dataset, source, |&[_, predicate, object]| {
-            [predicate, object] == [rdf::TYPE, owl::ONTOLOGY] || matches!(predicate, owl::IMPORTS | owl::VERSION_IRI)
+            [predicate, object] == [rdf::TYPE, owl::ONTOLOGY]
+                || matches!(predicate, owl::IMPORTS | owl::VERSION_IRI)
         });
-        let imported = statements.iter().filter(|triple| triple[1] == owl::IMPORTS).map(|triple| triple[2]);
+        let imported = statements
+            .iter()
+            .filter(|triple| triple[1] == owl::IMPORTS)
+            .map(|triple| triple[2]);
         let ontologies = evidence(dataset, source, statements.iter().map(|triple| triple[0]));
-        let candidates: Vec<&Evidence> = ontologies.iter().filter(|ontology| !ontology.is_referred_to).collect();
+        let candidates: Vec<&Evidence> = ontologies
+            .iter()
+            .filter(|ontology| !ontology.is_referred_to)
+            .collect();
         // Of equals, the first in the file.
-        let own = candidates.iter().rev().max_by_key(|ontology| ontology.rank());
+        let own = candidates
+            .iter()
+            .rev()
+            .max_by_key(|ontology| ontology.rank());
         let names = |ontology: &Evidence| -> Vec<String> {
-            ontology.names.iter().filter_map(|&name| dataset.dictionary.iri(name)).map(|iri| bare(iri).into()).collect()
+            ontology
+                .names
+                .iter()
+                .filter_map(|&name| dataset.dictionary.iri(name))
+                .map(|iri| bare(iri).into())
+                .collect()
         };
         Self {
-            imports: imported.filter_map(|term| dataset.dictionary.iri(term)).map(String::from).collect(),
+            imports: imported
+                .filter_map(|term| dataset.dictionary.iri(term))
+                .map(String::from)
+                .collect(),
             own: own.map(|ontology| names(ontology)).unwrap_or_default(),
             is_certain: matches!(candidates[..], [only] if only.has_imports_or_version || !only.is_cited),
-            described: ontologies.iter().filter(|ontology| ontology.is_described()).flat_map(names).collect(),
+            described: ontologies
+                .iter()
+                .filter(|ontology| ontology.is_described())
+                .flat_map(names)
+                .collect(),
         }
     }
 }
 
 /// What the source says of each of these ontologies, once each and in their order.
-fn evidence(dataset: &Dataset, source: usize, ontologies: impl Iterator<Item = TermId>) -> Vec<Evidence> {
+fn evidence(
+    dataset: &Dataset,
+    source: usize,
+    ontologies: impl Iterator<Item = TermId>,
+) -> Vec<Evidence> {
     let mut all = Vec::new();
     let mut places = HashMap::new();
     for ontology in ontologies {
         places.entry(ontology).or_insert_with(|| {
-            all.push(Evidence { names: vec![ontology], ..Evidence::default() });
+            all.push(Evidence {
+                names: vec![ontology],
+                ..Evidence::default()
+            });
             all.len() - 1
         });
     }
     if all.is_empty() {
         return all;
     }
-    let is_about_one = |triple: &Triple| places.contains_key(&triple[0]) || places.contains_key(&triple[2]);
+    let is_about_one =
+        |triple: &Triple| places.contains_key(&triple[0]) || places.contains_key(&triple[2]);
     for [subject, predicate, object] in select(dataset, source, is_about_one) {
         if let Some(&place) = places.get(&subject) {
             let ontology = &mut all[place];
             match predicate {
                 rdf::TYPE => {}
                 owl::IMPORTS | owl::VERSION_IRI => ontology.has_imports_or_version = true,
-                rdfs::LABEL | rdfs::COMMENT | rdfs::SEE_ALSO | rdfs::IS_DEFINED_BY => ontology.has_caption = true,
+                rdfs::LABEL | rdfs::COMMENT | rdfs::SEE_ALSO | rdfs::IS_DEFINED_BY => {
+                    ontology.has_caption = true
+                }
                 _ => ontology.has_details = true,
             }
-            ontology.names.extend((predicate == owl::VERSION_IRI).then_some(object));
+            ontology
+                .names
+                .extend((predicate == owl::VERSION_IRI).then_some(object));
         }
         if let Some(&place) = places.get(&object).filter(|_| subject != object) {
             match predicate {
-                owl::IMPORTS | owl::PRIOR_VERSION | owl::BACKWARD_COMPATIBLE_WITH | owl::INCOMPATIBLE_WITH => {
+                owl::IMPORTS
+                | owl::PRIOR_VERSION
+                | owl::BACKWARD_COMPATIBLE_WITH
+                | owl::INCOMPATIBLE_WITH => {
                     all[place].is_referred_to = true;
                 }
                 _ => all[place].is_cited = true,
@@ -114,9 +155,19 @@ fn evidence(dataset: &Dataset, source: usize, ontologies: impl Iterator<Item = T
 
 /// The triples of a source that pass a test, in order.
 fn select(dataset: &Dataset, source: usize, test: impl Fn(&Triple) -> bool + Sync) -> Vec<Triple> {
-    let [start, end] =
-        [source, source + 1].map(|source| dataset.batches.partition_point(|batch| batch.source < source));
-    let select = |batch: &Batch| batch.triples.iter().copied().filter(&test).collect::<Vec<_>>();
+    let [start, end] = [source, source + 1].map(|source| {
+        dataset
+            .batches
+            .partition_point(|batch| batch.source < source)
+    });
+    let select = |batch: &Batch| {
+        batch
+            .triples
+            .iter()
+            .copied()
+            .filter(&test)
+            .collect::<Vec<_>>()
+    };
     match &dataset.batches[start..end] {
         [batch] => select(batch),
         batches => batches.par_iter().flat_map_iter(select).collect(),

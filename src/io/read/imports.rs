@@ -30,7 +30,10 @@ struct Resolver {
 
 /// Reads what the loader's inputs import, directly or not, and lists the fate of each import.
 pub(super) fn resolve(loader: &mut Loader) -> Result<(), InputError> {
-    let mut resolver = Resolver { catalogs: Catalogs::new(&loader.catalogs)?, ..Resolver::default() };
+    let mut resolver = Resolver {
+        catalogs: Catalogs::new(&loader.catalogs)?,
+        ..Resolver::default()
+    };
     if !loader.has_imports {
         return Ok(());
     }
@@ -49,7 +52,11 @@ pub(super) fn resolve(loader: &mut Loader) -> Result<(), InputError> {
                 Some(fate) => {
                     found.insert(bare(&iri).to_owned());
                     let importer = loader.dataset.sources[importer].clone();
-                    loader.dataset.imports.push(Import { iri, importer, fate });
+                    loader.dataset.imports.push(Import {
+                        iri,
+                        importer,
+                        fate,
+                    });
                 }
                 None => unresolved.push((iri, importer)),
             }
@@ -62,17 +69,32 @@ pub(super) fn resolve(loader: &mut Loader) -> Result<(), InputError> {
     }
 
     let dataset = &mut loader.dataset;
-    for (iri, importer) in unresolved.into_iter().filter(|(iri, _)| found.insert(bare(iri).to_owned())) {
+    for (iri, importer) in unresolved
+        .into_iter()
+        .filter(|(iri, _)| found.insert(bare(iri).to_owned()))
+    {
         let fate = match resolver.presumed.get(bare(&iri)) {
             Some(&source) => ImportFate::Among(dataset.sources[source].clone()),
             None => {
-                dataset.gaps.push(printable(&format!("the import <{iri}> is missing")).into());
+                dataset
+                    .gaps
+                    .push(printable(&format!("the import <{iri}> is missing")).into());
                 ImportFate::Missing
             }
         };
-        dataset.imports.push(Import { iri, importer: dataset.sources[importer].clone(), fate });
+        dataset.imports.push(Import {
+            iri,
+            importer: dataset.sources[importer].clone(),
+            fate,
+        });
     }
-    dataset.warnings.extend(resolver.catalogs.warnings.into_iter().chain(resolver.folders.warnings));
+    dataset.warnings.extend(
+        resolver
+            .catalogs
+            .warnings
+            .into_iter()
+            .chain(resolver.folders.warnings),
+    );
     Ok(())
 }
 
@@ -80,15 +102,25 @@ impl Resolver {
     /// Takes in what a source holds and imports. `imported_as` is the IRI that it was read for, unless it is an input.
     fn note(&mut self, loader: &Loader, source: usize, imported_as: Option<&str>) {
         let (header, origin) = (Header::of(&loader.dataset, source), &loader.origins[source]);
-        let is_certain = imported_as.map_or(header.is_certain, |iri| header.own.iter().any(|name| name == iri));
-        let holders = if is_certain { &mut self.held } else { &mut self.presumed };
+        let is_certain = imported_as.map_or(header.is_certain, |iri| {
+            header.own.iter().any(|name| name == iri)
+        });
+        let holders = if is_certain {
+            &mut self.held
+        } else {
+            &mut self.presumed
+        };
         for iri in header.own {
             holders.entry(iri).or_insert(source);
         }
         for iri in header.described {
             self.presumed.entry(iri).or_insert(source);
         }
-        if let Some(path) = origin.path.as_ref().and_then(|path| path.canonicalize().ok()) {
+        if let Some(path) = origin
+            .path
+            .as_ref()
+            .and_then(|path| path.canonicalize().ok())
+        {
             self.files.entry(path).or_insert(source);
         }
         let imports = header.imports.into_iter().map(|iri| (iri, source));
@@ -102,11 +134,23 @@ impl Resolver {
     }
 
     /// Loads the import if it can be found and is not there already.
-    fn fate(&mut self, loader: &mut Loader, iri: &str, importer: usize) -> Result<Option<ImportFate>, InputError> {
+    fn fate(
+        &mut self,
+        loader: &mut Loader,
+        iri: &str,
+        importer: usize,
+    ) -> Result<Option<ImportFate>, InputError> {
         let iri = bare(iri);
-        let among =
-            |loader: &Loader, source: usize| Ok(Some(ImportFate::Among(loader.dataset.sources[source].clone())));
-        let mapped = loader.mappings.iter().find(|(name, _)| bare(name) == iri).map(|(_, path)| path.clone());
+        let among = |loader: &Loader, source: usize| {
+            Ok(Some(ImportFate::Among(
+                loader.dataset.sources[source].clone(),
+            )))
+        };
+        let mapped = loader
+            .mappings
+            .iter()
+            .find(|(name, _)| bare(name) == iri)
+            .map(|(_, path)| path.clone());
         let path = match (mapped, self.held.get(iri)) {
             (Some(path), _) => path,
             (None, Some(&source)) => return among(loader, source),
@@ -116,12 +160,23 @@ impl Resolver {
                 None => return Ok(None),
             },
         };
-        if let Some(&source) = path.canonicalize().ok().and_then(|path| self.files.get(&path)) {
+        if let Some(&source) = path
+            .canonicalize()
+            .ok()
+            .and_then(|path| self.files.get(&path))
+        {
             return among(loader, source);
         }
         // The file stands in for the document at that IRI, so its relative IRIs mean what they would there.
         let is_schema = loader.origins[importer].is_schema;
-        loader.take_file(&path, Origin { base: Some(iri.into()), is_schema, ..Origin::default() })?;
+        loader.take_file(
+            &path,
+            Origin {
+                base: Some(iri.into()),
+                is_schema,
+                ..Origin::default()
+            },
+        )?;
         self.note(loader, loader.origins.len() - 1, Some(iri));
         Ok(Some(ImportFate::Loaded(path)))
     }
@@ -129,15 +184,30 @@ impl Resolver {
     /// Tries the entries of the catalogs, the IRI itself, and last the catalogs' folders, which take reading.
     fn locate(&mut self, loader: &Loader, iri: &str, importer: usize) -> Option<PathBuf> {
         let importer = &loader.origins[importer];
-        let files = || std::iter::once(importer).chain(&loader.origins).filter_map(|origin| origin.path.as_deref());
+        let files = || {
+            std::iter::once(importer)
+                .chain(&loader.origins)
+                .filter_map(|origin| origin.path.as_deref())
+        };
         // Only a file may name another: text from elsewhere must not reach into this machine.
-        let named = || location::path_of(iri).filter(|path| importer.path.is_some() && Path::is_file(path));
+        let named =
+            || location::path_of(iri).filter(|path| importer.path.is_some() && Path::is_file(path));
         let listed = self.catalogs.find(iri, files()).or_else(named);
-        listed.or_else(|| self.catalogs.folders(files()).iter().find_map(|folder| self.folders.find(folder, iri)))
+        listed.or_else(|| {
+            self.catalogs
+                .folders(files())
+                .iter()
+                .find_map(|folder| self.folders.find(folder, iri))
+        })
     }
 }
 
 fn is_built_in(iri: &str) -> bool {
-    let namespaces = vocab::NAMESPACES.iter().map(|(_, namespace)| *namespace).chain(daml::NAMESPACES);
-    namespaces.map(bare).any(|namespace| namespace == iri.trim_end_matches(".daml"))
+    let namespaces = vocab::NAMESPACES
+        .iter()
+        .map(|(_, namespace)| *namespace)
+        .chain(daml::NAMESPACES);
+    namespaces
+        .map(bare)
+        .any(|namespace| namespace == iri.trim_end_matches(".daml"))
 }

@@ -29,7 +29,15 @@ pub(super) struct Guarded<R> {
 
 impl<R> Guarded<R> {
     pub fn new(text: R) -> Self {
-        Self { text, line: 1, depth: 0, in_string: false, escaped: false, string: Vec::new(), context: None }
+        Self {
+            text,
+            line: 1,
+            depth: 0,
+            in_string: false,
+            escaped: false,
+            string: Vec::new(),
+            context: None,
+        }
     }
 
     fn see(&mut self, byte: u8) -> Result<(), String> {
@@ -51,17 +59,22 @@ impl<R> Guarded<R> {
                 self.string.clear();
                 self.string.push(byte);
             }
-            b':' if self.context.is_none() && self.is_at_context() => self.context = Some((self.depth, Vec::new())),
+            b':' if self.context.is_none() && self.is_at_context() => {
+                self.context = Some((self.depth, Vec::new()))
+            }
             b',' => drop(self.context.take_if(|(depth, _)| *depth == self.depth)),
             b'{' | b'[' if self.depth == MAX_DEPTH => {
-                return Err(format!("the JSON nests deeper than the limit of {MAX_DEPTH} levels"));
+                return Err(format!(
+                    "the JSON nests deeper than the limit of {MAX_DEPTH} levels"
+                ));
             }
             b'{' | b'[' => self.depth += 1,
             b'}' | b']' => {
                 self.depth = self.depth.saturating_sub(1);
                 // What is not JSON is left for the parser to report.
                 if let Some((_, text)) = self.context.take_if(|(depth, _)| *depth >= self.depth)
-                    && serde_json::from_slice(&text).is_ok_and(|context| chain_length(&context) > MAX_CHAIN)
+                    && serde_json::from_slice(&text)
+                        .is_ok_and(|context| chain_length(&context) > MAX_CHAIN)
                 {
                     return Err(format!(
                         "the terms of a context define each other in a circle, or over {MAX_CHAIN} deep"
@@ -84,7 +97,9 @@ impl<R: Read> Read for Guarded<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.text.read(buffer)?;
         for &byte in &buffer[..length] {
-            self.see(byte).map_err(|cause| io::Error::other(InputError::new(cause).at(Place::line(self.line))))?;
+            self.see(byte).map_err(|cause| {
+                io::Error::other(InputError::new(cause).at(Place::line(self.line)))
+            })?;
         }
         Ok(length)
     }
@@ -95,7 +110,9 @@ fn chain_length(context: &Value) -> usize {
     match context {
         Value::Array(contexts) => contexts.iter().map(chain_length).max().unwrap_or(0),
         Value::Object(terms) => {
-            let scoped = terms.values().filter_map(|definition| definition.get("@context"));
+            let scoped = terms
+                .values()
+                .filter_map(|definition| definition.get("@context"));
             own_chain_length(terms) + scoped.map(chain_length).max().unwrap_or(0)
         }
         _ => 0,
@@ -110,10 +127,21 @@ fn own_chain_length(terms: &Map<String, Value>) -> usize {
         let needs_another = |&term: &&str| {
             let definition = &terms[term];
             let fields = ["@id", "@reverse", "@type", "@index"].map(|key| definition.get(key));
-            let names = fields.into_iter().flatten().chain([definition]).filter_map(Value::as_str).chain([term]);
-            let prefix =
-                |name| str::split_once(name, ':').filter(|(_, rest)| !rest.starts_with("//")).map(|(it, _)| it);
-            names.flat_map(|name| [Some(name), prefix(name)]).flatten().any(|name| name != term && left.contains(name))
+            let names = fields
+                .into_iter()
+                .flatten()
+                .chain([definition])
+                .filter_map(Value::as_str)
+                .chain([term]);
+            let prefix = |name| {
+                str::split_once(name, ':')
+                    .filter(|(_, rest)| !rest.starts_with("//"))
+                    .map(|(it, _)| it)
+            };
+            names
+                .flat_map(|name| [Some(name), prefix(name)])
+                .flatten()
+                .any(|name| name != term && left.contains(name))
         };
         left = left.iter().copied().filter(needs_another).collect();
         rounds += 1;

@@ -21,7 +21,9 @@ use crate::io::InputError;
 use crate::io::error::Place;
 use crate::io::sequencer::lock;
 
-const FORMAT: RdfFormat = RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() };
+const FORMAT: RdfFormat = RdfFormat::JsonLd {
+    profile: JsonLdProfileSet::empty(),
+};
 
 pub(super) fn read(
     input: impl Read,
@@ -39,23 +41,38 @@ pub(super) fn read(
         quads.extend(parse(&text, strict, contexts, settings)?.0);
     }
     let problems = ignored_keywords(&text).into_iter().map(Event::Problem);
-    let statements = quads.into_iter().map(|quad| Event::Statement(quad, Place::default()));
+    let statements = quads
+        .into_iter()
+        .map(|quad| Event::Statement(quad, Place::default()));
     documents::read_events(problems.chain(statements), declared, settings, merger)
 }
 
 /// The first use of each keyword that says something of RDF 1.2, and that the parser passes over.
 fn ignored_keywords(text: &[u8]) -> Vec<Problem> {
     let annotation = Flaw::new(FlawKind::Rdf12, "@annotation is not part of JSON-LD 1.1");
-    let direction = (!cfg!(feature = "rdf-12")).then(|| ("\"@direction\"", Flaw::rdf_12("@direction")));
+    let direction =
+        (!cfg!(feature = "rdf-12")).then(|| ("\"@direction\"", Flaw::rdf_12("@direction")));
     let problem = |(keyword, flaw): (&str, Flaw)| {
         let at = memchr::memmem::find(text, keyword.as_bytes())?;
-        Some(Problem::new(flaw, Outcome::Ignored, Place::line(1 + count_lines(&text[..at]))))
+        Some(Problem::new(
+            flaw,
+            Outcome::Ignored,
+            Place::line(1 + count_lines(&text[..at])),
+        ))
     };
-    [("\"@annotation\"", annotation)].into_iter().chain(direction).filter_map(problem).collect()
+    [("\"@annotation\"", annotation)]
+        .into_iter()
+        .chain(direction)
+        .filter_map(problem)
+        .collect()
 }
 
 fn is_flawed(quad: &Quad) -> bool {
-    let terms: [TermRef<'_>; 3] = [quad.subject.as_ref().into(), (&quad.predicate).into(), quad.object.as_ref()];
+    let terms: [TermRef<'_>; 3] = [
+        quad.subject.as_ref().into(),
+        (&quad.predicate).into(),
+        quad.object.as_ref(),
+    ];
     terms.into_iter().any(|term| terms::flaw(term).is_some())
         || matches!(&quad.graph_name, GraphName::NamedNode(name) if !terms::is_iri(name.as_str()))
 }
@@ -69,10 +86,17 @@ fn parse(
     // Why a context could not be read, which the parser would pass on only as words.
     let unread = Arc::new(Mutex::new(None));
     let noted = unread.clone();
-    let mut parser = parser.for_reader(text).with_document_loader(move |url| match contexts.read(url) {
-        Ok(content) => Ok(LoadedDocument { url: url.into(), content, format: FORMAT }),
-        Err(error) => Err(lock(&noted).insert(error).cause().into()),
-    });
+    let mut parser =
+        parser
+            .for_reader(text)
+            .with_document_loader(move |url| match contexts.read(url) {
+                Ok(content) => Ok(LoadedDocument {
+                    url: url.into(),
+                    content,
+                    format: FORMAT,
+                }),
+                Err(error) => Err(lock(&noted).insert(error).cause().into()),
+            });
     let (mut quads, mut declared) = (Vec::new(), None);
     while let Some(quad) = parser.next() {
         quads.push(quad.map_err(|error| lock(&unread).take().unwrap_or_else(|| located(error)))?);
@@ -87,10 +111,22 @@ fn parse(
 
 fn located(error: RdfParseError) -> InputError {
     // Text in memory fails to be read only when a token outgrows the parser's buffer.
-    let RdfParseError::Syntax(error) = error else { return InputError::new(Flaw::too_long().cause) };
-    let place = error.location().map(|at| Place::at(at.start.line + 1, at.start.column + 1));
+    let RdfParseError::Syntax(error) = error else {
+        return InputError::new(Flaw::too_long().cause);
+    };
+    let place = error
+        .location()
+        .map(|at| Place::at(at.start.line + 1, at.start.column + 1));
     let text = error.to_string();
     // A placed error begins with its place.
-    let cause = text.split_once(": ").filter(|_| place.is_some()).map_or(&*text, |(_, cause)| cause);
-    InputError::new(if cause.starts_with("Invalid UTF-8") { NOT_UTF8 } else { cause }).at(place.unwrap_or_default())
+    let cause = text
+        .split_once(": ")
+        .filter(|_| place.is_some())
+        .map_or(&*text, |(_, cause)| cause);
+    InputError::new(if cause.starts_with("Invalid UTF-8") {
+        NOT_UTF8
+    } else {
+        cause
+    })
+    .at(place.unwrap_or_default())
 }

@@ -25,7 +25,11 @@ pub(super) const BLOCK: usize = 1 << 18;
 /// How many blocks at the start have a quarter of that. A short input then touches fewer pages, and is shared more evenly.
 const SMALL_BLOCKS: usize = 64;
 
-pub(super) fn read(input: impl Read + Send, settings: &Settings, merger: &mut Merger<'_>) -> Result<(), InputError> {
+pub(super) fn read(
+    input: impl Read + Send,
+    settings: &Settings,
+    merger: &mut Merger<'_>,
+) -> Result<(), InputError> {
     read_lines(input, false, settings, merger).map(drop)
 }
 
@@ -45,7 +49,12 @@ fn read_lines<R: Read + Send>(
     settings: &Settings,
     merger: &mut Merger<'_>,
 ) -> Result<Option<impl Read + Send + use<R>>, InputError> {
-    let cutter = Mutex::new(Cutter { input, rest: Vec::new(), next: 0, ended: false });
+    let cutter = Mutex::new(Cutter {
+        input,
+        rest: Vec::new(),
+        next: 0,
+        ended: false,
+    });
     // The blocks that other threads have taken by the time that Turtle is found give their text back.
     let (mut turtle, is_turtle) = (None::<Vec<u8>>, AtomicBool::new(false));
     let mut merge = |block: &mut Block| {
@@ -62,7 +71,9 @@ fn read_lines<R: Read + Send>(
         let mut buffer = Vec::new();
         let mut spare = Some(Block::default());
         while let Some(mut block) = spare.filter(|_| !is_turtle.load(Ordering::Relaxed)) {
-            let Some((number, length)) = lock(&cutter).cut(&mut buffer, &mut block) else { return };
+            let Some((number, length)) = lock(&cutter).cut(&mut buffer, &mut block) else {
+                return;
+            };
             if may_be_turtle {
                 buffer[..length].clone_into(&mut block.text);
             }
@@ -70,7 +81,11 @@ fn read_lines<R: Read + Send>(
             spare = block.hand_in(number, sequencer);
         }
     })?;
-    let Cutter { input, rest, ended, .. } = cutter.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
+    let Cutter {
+        input, rest, ended, ..
+    } = cutter
+        .into_inner()
+        .unwrap_or_else(std::sync::PoisonError::into_inner);
     let unread = Cursor::new(rest).chain(input.take(if ended { 0 } else { u64::MAX }));
     Ok(turtle.map(|text| Cursor::new(text).chain(unread)))
 }
@@ -90,7 +105,11 @@ impl<R: Read> Cutter<R> {
         if self.ended {
             return None;
         }
-        let usual = if self.next < SMALL_BLOCKS { BLOCK / 4 } else { BLOCK };
+        let usual = if self.next < SMALL_BLOCKS {
+            BLOCK / 4
+        } else {
+            BLOCK
+        };
         let (mut filled, mut size) = (self.rest.len(), usual.max(self.rest.len() * 2));
         grow(buffer, size);
         buffer[..filled].copy_from_slice(&self.rest);
@@ -108,14 +127,23 @@ impl<R: Read> Cutter<R> {
                 break filled;
             }
             // A carriage return at the very end may be the first half of a line end.
-            if let Some(end) = memrchr(b'\n', &buffer[..size]).or_else(|| memrchr(b'\r', &buffer[..size - 1])) {
+            if let Some(end) =
+                memrchr(b'\n', &buffer[..size]).or_else(|| memrchr(b'\r', &buffer[..size - 1]))
+            {
                 self.rest.extend_from_slice(&buffer[end + 1..size]);
                 self.ended = false;
                 break end + 1;
             }
             if size >= MAX_STATEMENT {
-                let cause = format!("the line is longer than the limit of {} MiB", MAX_STATEMENT >> 20);
-                block.problems.push(Problem::new(Flaw::new(FlawKind::Size, cause), Outcome::Fatal, Place::line(1)));
+                let cause = format!(
+                    "the line is longer than the limit of {} MiB",
+                    MAX_STATEMENT >> 20
+                );
+                block.problems.push(Problem::new(
+                    Flaw::new(FlawKind::Size, cause),
+                    Outcome::Fatal,
+                    Place::line(1),
+                ));
                 break 0;
             }
             size *= 2;
@@ -136,9 +164,18 @@ fn grow(buffer: &mut Vec<u8>, size: usize) {
 }
 
 /// Returns where Turtle begins, if it may and does.
-fn parse(mut text: &[u8], may_be_turtle: bool, settings: &Settings, block: &mut Block) -> Option<usize> {
+fn parse(
+    mut text: &[u8],
+    may_be_turtle: bool,
+    settings: &Settings,
+    block: &mut Block,
+) -> Option<usize> {
     let length = text.len();
-    let most = if settings.syntax == Syntax::NQuads { 4 } else { 3 };
+    let most = if settings.syntax == Syntax::NQuads {
+        4
+    } else {
+        3
+    };
     block.reserve(text.len().min(BLOCK));
     // As much of `text` as is UTF-8. One pass over the block is quicker than one over each new term.
     let mut valid = "";
@@ -154,7 +191,10 @@ fn parse(mut text: &[u8], may_be_turtle: bool, settings: &Settings, block: &mut 
         }
         let from_line = text;
         let (line, rest) = text.split_at(memchr2(b'\n', b'\r', text).unwrap_or(text.len()));
-        text = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
+        text = rest
+            .strip_prefix(b"\r\n")
+            .or(rest.get(1..))
+            .unwrap_or_default();
         valid = valid.get(before - text.len()..).unwrap_or_default();
         let is_turtle = || {
             let has_quads = !block.statements.graphs.is_empty();
@@ -183,14 +223,21 @@ fn other_line(line: &[u8], syntax: Syntax) -> Judged {
     if matches!(line.trim_ascii_start().first(), None | Some(b'#')) {
         return Ok(None);
     }
-    let characters = |length: usize| String::from_utf8_lossy(&line[..length]).chars().count() as u64;
+    let characters =
+        |length: usize| String::from_utf8_lossy(&line[..length]).chars().count() as u64;
     if let Some(at) = Closers::default().too_many_at(line) {
         return Err((nesting::too_deep(), characters(at)));
     }
     judge(line, syntax, false).map_err(|error| match str::from_utf8(line) {
         Ok(_) => {
             let start = error.location().start;
-            (Flaw::of_turtle(&error, line.get(start.offset as usize..).unwrap_or_default()), start.column)
+            (
+                Flaw::of_turtle(
+                    &error,
+                    line.get(start.offset as usize..).unwrap_or_default(),
+                ),
+                start.column,
+            )
         }
         Err(invalid) => (Flaw::not_utf8(), characters(invalid.valid_up_to())),
     })
@@ -200,20 +247,32 @@ fn other_line(line: &[u8], syntax: Syntax) -> Judged {
 fn add(line: &[u8], judged: Judged, settings: &Settings, block: &mut Block) {
     let salvaged = |flaw: &Flaw| {
         let may_repair = settings.policy == OnError::Keep && flaw.kind != FlawKind::Size;
-        salvage(str::from_utf8(line).ok().filter(|_| may_repair)?, settings.syntax)
+        salvage(
+            str::from_utf8(line).ok().filter(|_| may_repair)?,
+            settings.syntax,
+        )
     };
     match judged.or_else(|fault| salvaged(&fault.0).map(Some).ok_or(fault)) {
         Ok(None) => {}
         Ok(Some(quad)) => block.add(&quad, Place::line(block.lines), Some(line), settings),
         Err((flaw, column)) => {
             let place = Place::at(block.lines, column + 1);
-            block.problems.push(Problem { flaw, outcome: Outcome::Dropped, place, text: line.to_vec() });
+            block.problems.push(Problem {
+                flaw,
+                outcome: Outcome::Dropped,
+                place,
+                text: line.to_vec(),
+            });
         }
     }
 }
 
 /// The statement on one line, according to `oxttl`.
-pub(super) fn judge(line: &[u8], syntax: Syntax, lenient: bool) -> Result<Option<Quad>, TurtleSyntaxError> {
+pub(super) fn judge(
+    line: &[u8],
+    syntax: Syntax,
+    lenient: bool,
+) -> Result<Option<Quad>, TurtleSyntaxError> {
     fn only<T>(
         mut results: impl Iterator<Item = Result<T, TurtleSyntaxError>>,
     ) -> Result<Option<T>, TurtleSyntaxError> {
@@ -222,10 +281,23 @@ pub(super) fn judge(line: &[u8], syntax: Syntax, lenient: bool) -> Result<Option
         results.next().transpose().map(|_| first)
     }
     if syntax == Syntax::NQuads {
-        only(if lenient { NQuadsParser::new().lenient() } else { NQuadsParser::new() }.for_slice(line))
+        only(
+            if lenient {
+                NQuadsParser::new().lenient()
+            } else {
+                NQuadsParser::new()
+            }
+            .for_slice(line),
+        )
     } else {
-        let triple =
-            only(if lenient { NTriplesParser::new().lenient() } else { NTriplesParser::new() }.for_slice(line))?;
+        let triple = only(
+            if lenient {
+                NTriplesParser::new().lenient()
+            } else {
+                NTriplesParser::new()
+            }
+            .for_slice(line),
+        )?;
         Ok(triple.map(|triple| triple.in_graph(GraphName::DefaultGraph)))
     }
 }
@@ -244,7 +316,10 @@ fn salvage(line: &str, syntax: Syntax) -> Option<Quad> {
     let (before, after) = line.rsplit_once("\"@")?;
     let (tag, after) = after.split_at(after.find([' ', '\t', '.'])?);
     let mut quad = judge(format!("{before}\"{after}").as_bytes(), syntax, true).ok()??;
-    let oxrdf::Term::Literal(literal) = &quad.object else { return None };
-    quad.object = oxrdf::Literal::new_language_tagged_literal_unchecked(literal.value(), tag).into();
+    let oxrdf::Term::Literal(literal) = &quad.object else {
+        return None;
+    };
+    quad.object =
+        oxrdf::Literal::new_language_tagged_literal_unchecked(literal.value(), tag).into();
     (!tag.is_empty()).then_some(quad)
 }

@@ -13,7 +13,10 @@ use super::documents::Declared;
 use super::format::Format;
 use super::problems::{Account, OnError};
 use super::source::Source;
-use super::{daml, directory, documents, imports, json_ld, lines, location, mistaken, structural, terms, turtle};
+use super::{
+    daml, directory, documents, imports, json_ld, lines, location, mistaken, structural, terms,
+    turtle,
+};
 use crate::Dataset;
 use crate::graph::vocab;
 use crate::io::{InputError, OwlSyntax, Syntax, printable};
@@ -76,17 +79,26 @@ impl Loader {
 
     /// Resolves relative IRIs against this one instead of the file's URL.
     pub fn base(self, iri: impl Into<String>) -> Self {
-        Self { base: Some(iri.into()), ..self }
+        Self {
+            base: Some(iri.into()),
+            ..self
+        }
     }
 
     /// Reads this syntax, whatever the extension says. It does not apply to imports.
     pub fn syntax(self, syntax: Syntax) -> Self {
-        Self { format: Some(Format::Rdf(syntax)), ..self }
+        Self {
+            format: Some(Format::Rdf(syntax)),
+            ..self
+        }
     }
 
     /// As [`syntax`](Self::syntax), for a syntax of OWL that is not RDF.
     pub fn owl_syntax(self, syntax: OwlSyntax) -> Self {
-        Self { format: Some(Format::Owl(syntax)), ..self }
+        Self {
+            format: Some(Format::Owl(syntax)),
+            ..self
+        }
     }
 
     /// What to do with a malformed statement.
@@ -96,17 +108,26 @@ impl Loader {
 
     /// Writes each skipped statement here, under a comment with its place and the cause.
     pub fn rejects(self, writer: impl Write + Send + 'static) -> Self {
-        Self { rejects: Some(Box::new(writer)), ..self }
+        Self {
+            rejects: Some(Box::new(writer)),
+            ..self
+        }
     }
 
     /// Calls `report` with the bytes read so far of the input at hand, and its size where that is known.
     pub fn progress(self, report: impl Fn(u64, Option<u64>) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Box::new(report)), ..self }
+        Self {
+            progress: Some(Box::new(report)),
+            ..self
+        }
     }
 
     /// Stops with an error whose [`limit`](InputError::limit) is set once this much time has passed from now.
     pub fn timeout(self, allowed: Duration) -> Self {
-        Self { deadline: Deadline::after(allowed), ..self }
+        Self {
+            deadline: Deadline::after(allowed),
+            ..self
+        }
     }
 
     /// Whether the inputs read from now on are a schema: reasoned with, but left out of what is written.
@@ -116,12 +137,18 @@ impl Loader {
 
     /// Whether the vocabulary of DAML+OIL and of the 2002 OWL drafts is translated to OWL 2.
     pub fn translate_daml(self, translate: bool) -> Self {
-        Self { keeps_daml: !translate, ..self }
+        Self {
+            keeps_daml: !translate,
+            ..self
+        }
     }
 
     /// Whether [`finish`](Self::finish) looks for what `owl:imports` names. If not, it is a triple like any other.
     pub fn follow_imports(self, follow: bool) -> Self {
-        Self { ignores_imports: !follow, ..self }
+        Self {
+            ignores_imports: !follow,
+            ..self
+        }
     }
 
     /// Looks for imports and JSON-LD contexts in this XML catalog, before any `catalog-v001.xml` beside an input.
@@ -145,7 +172,11 @@ impl Loader {
     /// Reads a file. A directory stands for its files, at any depth, that have an RDF or OWL extension, in sorted order.
     pub fn read_path(mut self, path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
-        let files = if path.is_dir() { directory::files_in(path)? } else { vec![path.into()] };
+        let files = if path.is_dir() {
+            directory::files_in(path)?
+        } else {
+            vec![path.into()]
+        };
         for file in files {
             self.take_file(&file, self.origin())?;
         }
@@ -154,7 +185,8 @@ impl Loader {
 
     /// Reads a stream, such as standard input. Messages call it `name`, whose extension may hint at the syntax.
     pub fn read(mut self, name: &str, input: impl Read + Send) -> Result<Self, InputError> {
-        self.take(name, input, None, self.origin()).map_err(|error| error.within(name))?;
+        self.take(name, input, None, self.origin())
+            .map_err(|error| error.within(name))?;
         Ok(self)
     }
 
@@ -164,22 +196,32 @@ impl Loader {
         if !self.ignores_imports {
             imports::resolve(&mut self)?;
         }
-        self.dataset.schema_sources = (0..self.origins.len()).filter(|&at| self.origins[at].is_schema).collect();
+        self.dataset.schema_sources = (0..self.origins.len())
+            .filter(|&at| self.origins[at].is_schema)
+            .collect();
         Ok(self.dataset)
     }
 
     fn origin(&self) -> Origin {
-        Origin { path: None, base: self.base.clone(), format: self.format, is_schema: self.schema }
+        Origin {
+            path: None,
+            base: self.base.clone(),
+            format: self.format,
+            is_schema: self.schema,
+        }
     }
 
     pub(super) fn take_file(&mut self, path: &Path, mut origin: Origin) -> Result<(), InputError> {
         let name = path.display().to_string();
         origin.path = Some(path.into());
-        origin.base = origin.base.or_else(|| location::url_of(path).map(Iri::into_inner));
+        origin.base = origin
+            .base
+            .or_else(|| location::url_of(path).map(Iri::into_inner));
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
         let (metadata, file) = opened.map_err(|error| InputError::from(error).within(&name))?;
         let size = metadata.is_file().then_some(metadata.len());
-        self.take(&name, file, size, origin).map_err(|error| error.within(&name))
+        self.take(&name, file, size, origin)
+            .map_err(|error| error.within(&name))
     }
 
     fn take(
@@ -190,13 +232,20 @@ impl Loader {
         origin: Origin,
     ) -> Result<(), InputError> {
         let base = origin.base.clone().map(|base| {
-            Iri::parse(base.clone())
-                .map_err(|error| InputError::new(format!("the base <{base}> is not valid: {error}")))
+            Iri::parse(base.clone()).map_err(|error| {
+                InputError::new(format!("the base <{base}> is not valid: {error}"))
+            })
         });
-        let input = Watched { input, read: 0, size, progress: self.progress.as_deref(), deadline: self.deadline };
+        let input = Watched {
+            input,
+            read: 0,
+            size,
+            progress: self.progress.as_deref(),
+            deadline: self.deadline,
+        };
         let source = Source::open(input)?;
-        let is_short =
-            source.is_all_in_head() || !source.is_compressed && size.is_some_and(|size| size <= lines::BLOCK as u64);
+        let is_short = source.is_all_in_head()
+            || !source.is_compressed && size.is_some_and(|size| size <= lines::BLOCK as u64);
         let format = Format::choose(origin.format, Path::new(name), &source.head);
         let settings = Settings {
             syntax: match format {
@@ -220,8 +269,18 @@ impl Loader {
         self.origins.push(origin);
 
         let head = source.head.clone();
-        let mut merger = Merger::new(dataset, Account::new(name, self.policy, self.rejects.as_deref_mut()), &settings);
-        let read = parse(source.into_reader(), format, contexts, &settings, &mut merger);
+        let mut merger = Merger::new(
+            dataset,
+            Account::new(name, self.policy, self.rejects.as_deref_mut()),
+            &settings,
+        );
+        let read = parse(
+            source.into_reader(),
+            format,
+            contexts,
+            &settings,
+            &mut merger,
+        );
         let read = read.and_then(|declared| Ok((declared, merger.finish()?)));
         let is_malformed = match &read {
             Ok(_) => dataset.gaps.len() > first_gap,
@@ -235,14 +294,27 @@ impl Loader {
 
         if settings.daml && daml::translate(dataset, first_batch, declared.daml_collections)? {
             self.has_imports = true;
-            dataset.warnings.push(format!("{}: translated from DAML+OIL or a 2002 draft of OWL", printable(name)));
+            dataset.warnings.push(format!(
+                "{}: translated from DAML+OIL or a 2002 draft of OWL",
+                printable(name)
+            ));
         }
-        let mut taken: hashbrown::HashSet<String> = dataset.prefixes.iter().map(|(name, _)| name.clone()).collect();
+        let mut taken: hashbrown::HashSet<String> = dataset
+            .prefixes
+            .iter()
+            .map(|(name, _)| name.clone())
+            .collect();
         dataset.prefixes.extend(
-            declared.prefixes.into_iter().filter(|(name, iri)| terms::is_iri(iri) && taken.insert(name.clone())),
+            declared
+                .prefixes
+                .into_iter()
+                .filter(|(name, iri)| terms::is_iri(iri) && taken.insert(name.clone())),
         );
         if dataset.batches.len() == first_batch {
-            dataset.warnings.push(format!("{}: there are no statements in it", printable(name)));
+            dataset.warnings.push(format!(
+                "{}: there are no statements in it",
+                printable(name)
+            ));
         }
         Ok(())
     }
@@ -264,9 +336,18 @@ fn parse(
         Format::Rdf(Syntax::RdfXml) => documents::read_rdf_xml(text, settings, merger),
         Format::Rdf(Syntax::JsonLd) => json_ld::read(text, contexts, settings, merger),
         Format::LinesOrTurtle => {
-            let Some(rest) = lines::read_until_turtle(text, settings, merger)? else { return Ok(Declared::default()) };
+            let Some(rest) = lines::read_until_turtle(text, settings, merger)? else {
+                return Ok(Declared::default());
+            };
             merger.vet_labels();
-            turtle::read(rest, &Settings { syntax: Syntax::TriG, ..settings.clone() }, merger)
+            turtle::read(
+                rest,
+                &Settings {
+                    syntax: Syntax::TriG,
+                    ..settings.clone()
+                },
+                merger,
+            )
         }
         Format::Owl(syntax) => structural::read(text, syntax, settings, merger),
     }
@@ -283,7 +364,9 @@ struct Watched<'a, R> {
 
 impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.deadline.check().map_err(|limit| io::Error::other(InputError::from(limit)))?;
+        self.deadline
+            .check()
+            .map_err(|limit| io::Error::other(InputError::from(limit)))?;
         let length = self.input.read(buffer)?;
         self.read += length as u64;
         if let Some(report) = self.progress {
@@ -302,7 +385,13 @@ impl Dataset {
     /// Reads a document from a string. It has no base IRI unless it declares one.
     pub fn parse(text: &str, syntax: Syntax) -> Result<Self, InputError> {
         // The mark says that the text is UTF-8 by now, whatever an XML declaration in it claims.
-        Loader::new().syntax(syntax).read("text", super::source::BYTE_ORDER_MARK.chain(text.as_bytes()))?.finish()
+        Loader::new()
+            .syntax(syntax)
+            .read(
+                "text",
+                super::source::BYTE_ORDER_MARK.chain(text.as_bytes()),
+            )?
+            .finish()
     }
 
     /// Reads a few statements of Turtle into a dataset of their own, with the prefixes and the base of this one and
@@ -319,9 +408,15 @@ impl Dataset {
         let usual = vocab::NAMESPACES.map(|(name, iri)| (name.to_owned(), iri.to_owned()));
         let attempt = |ending: &str| {
             let prefixes = usual.iter().chain(&self.prefixes).cloned().collect();
-            let loader = Loader { prefixes, base: self.base.clone(), ..Loader::default() };
+            let loader = Loader {
+                prefixes,
+                base: self.base.clone(),
+                ..Loader::default()
+            };
             let loader = loader.syntax(Syntax::Turtle).follow_imports(false);
-            loader.read(name, turtle.as_bytes().chain(ending.as_bytes()))?.finish()
+            loader
+                .read(name, turtle.as_bytes().chain(ending.as_bytes()))?
+                .finish()
         };
         // The dot goes on a line of its own, out of reach of a comment.
         attempt("").or_else(|error| attempt("\n.").map_err(|_| error))
@@ -336,8 +431,13 @@ mod tests {
     /// The real number of terms would take over 100 GB.
     #[test]
     fn the_number_of_terms_is_a_limit_in_loading_and_in_reasoning() {
-        let text: String = (0..20_000).map(|n| format!("<urn:s:{n}> <urn:p> _:o{n} .\n")).collect();
-        let needed = Dataset::parse(&text, Syntax::NTriples).unwrap().dictionary.len() as u32;
+        let text: String = (0..20_000)
+            .map(|n| format!("<urn:s:{n}> <urn:p> _:o{n} .\n"))
+            .collect();
+        let needed = Dataset::parse(&text, Syntax::NTriples)
+            .unwrap()
+            .dictionary
+            .len() as u32;
         for syntax in [Syntax::NTriples, Syntax::Turtle] {
             let load = |room| {
                 let mut loader = Loader::new().syntax(syntax);
@@ -345,11 +445,17 @@ mod tests {
                 loader.read("text", text.as_bytes())?.finish()
             };
             for short in [1, 2, 30_000] {
-                assert!(matches!(Error::from(load(needed - short).unwrap_err()), Error::Limit(Limit::Terms)));
+                assert!(matches!(
+                    Error::from(load(needed - short).unwrap_err()),
+                    Error::Limit(Limit::Terms)
+                ));
             }
             // The rules have constants of their own.
             let mut reasoner = Reasoner::new(load(needed).unwrap());
-            assert!(matches!(reasoner.materialize(), Err(Error::Limit(Limit::Terms))));
+            assert!(matches!(
+                reasoner.materialize(),
+                Err(Error::Limit(Limit::Terms))
+            ));
         }
     }
 }

@@ -19,7 +19,11 @@ pub(super) fn url_of(path: &Path) -> Option<Iri<String>> {
 /// The path that a `file:` URL names. A file has no query, so a `?` is part of its name.
 pub(super) fn path_of(url: &str) -> Option<PathBuf> {
     let url = Url::parse(&url.replace('?', "%3F")).ok()?;
-    if url.scheme() == "file" { url.to_file_path().ok() } else { None }
+    if url.scheme() == "file" {
+        url.to_file_path().ok()
+    } else {
+        None
+    }
 }
 
 #[cfg(all(test, unix))]
@@ -31,12 +35,18 @@ mod tests {
         for (path, url) in [
             ("/a b/café.ttl", "file:///a%20b/caf%C3%A9.ttl"),
             ("/-._~!$&'()*+,;=:@", "file:///-._~!$&'()*+,;=:@"),
-            ("/[1]|^#?%41\\\"<>`{}", "file:///%5B1%5D%7C%5E%23%3F%2541%5C%22%3C%3E%60%7B%7D"),
+            (
+                "/[1]|^#?%41\\\"<>`{}",
+                "file:///%5B1%5D%7C%5E%23%3F%2541%5C%22%3C%3E%60%7B%7D",
+            ),
         ] {
             assert_eq!(url_of(Path::new(path)).unwrap().as_str(), url);
             assert_eq!(path_of(url), Some(path.into()));
         }
-        assert_eq!(url_of(Path::new("/a/./b/../c")).unwrap().as_str(), "file:///a/c");
+        assert_eq!(
+            url_of(Path::new("/a/./b/../c")).unwrap().as_str(),
+            "file:///a/c"
+        );
     }
 
     #[test]
@@ -44,7 +54,12 @@ mod tests {
         for url in ["file:/a/b", "file://localhost/a/b", "FILE:///a/b#c"] {
             assert_eq!(path_of(url), Some("/a/b".into()), "{url}");
         }
-        for url in ["file://example.org/a/b", "http://localhost/a/b", "other:/a/b", "/a/b"] {
+        for url in [
+            "file://example.org/a/b",
+            "http://localhost/a/b",
+            "other:/a/b",
+            "/a/b",
+        ] {
             assert_eq!(path_of(url), None, "{url}");
         }
     }

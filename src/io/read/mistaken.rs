@@ -4,7 +4,8 @@ use super::format::{significant, starts_with_any};
 use super::turtle;
 use crate::io::Compression;
 
-pub(super) const HTML: &str = "this is an HTML page, not RDF; a download may have saved an error or landing page";
+pub(super) const HTML: &str =
+    "this is an HTML page, not RDF; a download may have saved an error or landing page";
 
 /// Where a tar archive has its mark.
 const TAR_MARK: std::ops::Range<usize> = 257..262;
@@ -18,8 +19,12 @@ pub(super) fn explain(head: &[u8]) -> Option<&'static str> {
         [b'7', b'z', 0xBC, 0xAF, ..] => "this is a 7-Zip archive; unpack it first",
         [b'%', b'P', b'D', b'F', ..] => "this is a PDF document, not RDF",
         [b'$', b'H', b'D', b'T', ..] => "this is an HDT file; convert it to N-Triples first",
-        _ if head.get(TAR_MARK) == Some(b"ustar") && head.contains(&0) => "this is a tar archive; unpack it first",
-        _ if Compression::from_magic(head).is_some() => "this is compressed too many times over; unpack it first",
+        _ if head.get(TAR_MARK) == Some(b"ustar") && head.contains(&0) => {
+            "this is a tar archive; unpack it first"
+        }
+        _ if Compression::from_magic(head).is_some() => {
+            "this is compressed too many times over; unpack it first"
+        }
         [0, ..] | [_, 0, ..] => "this is UTF-32 or binary data; convert it to UTF-8",
         _ if starts_with_any(text, &["<!doctype html", "<html"]) => HTML,
         _ if text.starts_with(b"version https://git-lfs") => {

@@ -47,5 +47,8 @@ impl Closers {
 }
 
 pub(super) fn too_deep() -> Flaw {
-    Flaw::new(FlawKind::Size, format!("triple terms nest deeper than the limit of {MAX_NESTING} levels"))
+    Flaw::new(
+        FlawKind::Size,
+        format!("triple terms nest deeper than the limit of {MAX_NESTING} levels"),
+    )
 }

@@ -18,8 +18,16 @@ impl Frontier {
     /// Takes the addresses that are free now, and gives those to page in next.
     pub fn advance(&mut self, free: Range<usize>) -> Range<usize> {
         let is_same_buffer = (free.start..=free.end).contains(&self.asked_up_to);
-        let start = if is_same_buffer { self.asked_up_to } else { free.start };
-        self.asked_up_to = if start - free.start < STEP { free.end.min(start + STEP) } else { start };
+        let start = if is_same_buffer {
+            self.asked_up_to
+        } else {
+            free.start
+        };
+        self.asked_up_to = if start - free.start < STEP {
+            free.end.min(start + STEP)
+        } else {
+            start
+        };
         start..self.asked_up_to
     }
 }
@@ -53,13 +61,20 @@ mod tests {
     #[test]
     fn each_buffer_is_asked_for_once_and_a_little_before_it_is_filled() {
         let mut frontier = Frontier::default();
-        for buffer in [40 * STEP..50 * STEP + 7, 60 * STEP..60 * STEP + 9, STEP..4 * STEP] {
+        for buffer in [
+            40 * STEP..50 * STEP + 7,
+            60 * STEP..60 * STEP + 9,
+            STEP..4 * STEP,
+        ] {
             let mut asked = buffer.start;
             for filled in buffer.clone().step_by(STEP / 5) {
                 let next = frontier.advance(filled..buffer.end);
                 assert_eq!(next.start, asked);
                 asked = next.end;
-                assert!(asked >= buffer.end.min(filled + STEP) && asked <= buffer.end.min(filled + 2 * STEP));
+                assert!(
+                    asked >= buffer.end.min(filled + STEP)
+                        && asked <= buffer.end.min(filled + 2 * STEP)
+                );
             }
         }
     }

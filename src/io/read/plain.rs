@@ -42,7 +42,13 @@ impl<'a, S: Simd> Scanner<'a, S> {
     /// Adds the line that begins `at` if it is plain, and returns where the next begins. `seen` has the terms of the line
     /// before, as dumps repeat the subject, the predicate or the graph from line to line.
     #[inline(always)]
-    fn line(self, mut at: usize, most: usize, seen: &mut [Seen<'a>; 4], block: &mut Block) -> Option<usize> {
+    fn line(
+        self,
+        mut at: usize,
+        most: usize,
+        seen: &mut [Seen<'a>; 4],
+        block: &mut Block,
+    ) -> Option<usize> {
         at = self.repeated_term::<0>(at, &mut seen[0], block)?;
         at = self.repeated_term::<1>(at, &mut seen[1], block)?;
         at = self.term::<2>(at, &mut seen[2], block)?;
@@ -57,13 +63,20 @@ impl<'a, S: Simd> Scanner<'a, S> {
             _ => return None,
         };
         block.lines += 1;
-        block.statements.push([seen[0].1, seen[1].1, seen[2].1], graph);
+        block
+            .statements
+            .push([seen[0].1, seen[1].1, seen[2].1], graph);
         Some(next)
     }
 
     /// As [`term`](Self::term), but quicker if it is the one that was `seen`.
     #[inline(always)]
-    fn repeated_term<const POSITION: usize>(self, at: usize, seen: &mut Seen<'a>, block: &mut Block) -> Option<usize> {
+    fn repeated_term<const POSITION: usize>(
+        self,
+        at: usize,
+        seen: &mut Seen<'a>,
+        block: &mut Block,
+    ) -> Option<usize> {
         let end = at + seen.0.len();
         if self.byte(end) == b' ' && end > at && self.text.as_bytes()[at..end] == *seen.0 {
             return Some(end + 1);
@@ -73,7 +86,12 @@ impl<'a, S: Simd> Scanner<'a, S> {
 
     /// Reads the term that begins `at` into `seen`, and returns where the next begins.
     #[inline(always)]
-    fn term<const POSITION: usize>(self, at: usize, seen: &mut Seen<'a>, block: &mut Block) -> Option<usize> {
+    fn term<const POSITION: usize>(
+        self,
+        at: usize,
+        seen: &mut Seen<'a>,
+        block: &mut Block,
+    ) -> Option<usize> {
         let mut suffix = None;
         let end = match self.byte(at) {
             b'<' => self.first::<EndOfIri>(at + 1) + 1,
@@ -88,7 +106,9 @@ impl<'a, S: Simd> Scanner<'a, S> {
             Err(vacancy) => {
                 let spelling = self.text.get(at..end).filter(|_| bytes.len() <= MAX_TERM)?;
                 let is_canonical = match suffix {
-                    Some(suffix) => suffix == end || terms::is_canonical_suffix(&spelling[suffix - at..]),
+                    Some(suffix) => {
+                        suffix == end || terms::is_canonical_suffix(&spelling[suffix - at..])
+                    }
                     None => self.is_common_url(at, spelling) || terms::is_canonical_node(spelling),
                 };
                 is_canonical.then(|| block.terms.push(vacancy, spelling))?
@@ -120,7 +140,13 @@ impl<'a, S: Simd> Scanner<'a, S> {
         let is_in_tag = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'-';
         match self.byte(at) {
             b'^' => self.first::<EndOfIri>(at + 1) + 1,
-            b'@' => at + 1 + self.text.as_bytes()[at + 1..].iter().take_while(is_in_tag).count(),
+            b'@' => {
+                at + 1
+                    + self.text.as_bytes()[at + 1..]
+                        .iter()
+                        .take_while(is_in_tag)
+                        .count()
+            }
             _ => at,
         }
     }
@@ -130,7 +156,19 @@ impl<'a, S: Simd> Scanner<'a, S> {
     fn is_common_url(self, at: usize, spelling: &str) -> bool {
         let host = match spelling.as_bytes() {
             [b'<', b'h', b't', b't', b'p', b':', b'/', b'/', .., b'>'] => at + 8,
-            [b'<', b'h', b't', b't', b'p', b's', b':', b'/', b'/', .., b'>'] => at + 9,
+            [
+                b'<',
+                b'h',
+                b't',
+                b't',
+                b'p',
+                b's',
+                b':',
+                b'/',
+                b'/',
+                ..,
+                b'>',
+            ] => at + 9,
             _ => return false,
         };
         let mut odd = self.first::<OddInUrl>(host);
@@ -200,7 +238,11 @@ struct Notable;
 impl Class for Notable {
     #[inline(always)]
     fn has<S: Simd>(bytes: u8x64<S>) -> mask8x64<S> {
-        bytes.simd_le(0x1F) | bytes.simd_eq(b'"') | bytes.simd_eq(b'\\') | bytes.simd_eq(0x7F) | bytes.simd_eq(0xEF)
+        bytes.simd_le(0x1F)
+            | bytes.simd_eq(b'"')
+            | bytes.simd_eq(b'\\')
+            | bytes.simd_eq(0x7F)
+            | bytes.simd_eq(0xEF)
     }
 }
 
@@ -225,24 +267,42 @@ mod tests {
     /// and well before it.
     #[test]
     fn a_line_is_taken_exactly_if_its_terms_are_canonical() {
-        let forms = [("<http://", ">"), ("<https://h/a#", ">"), ("\"", "\""), ("\"\\", "\"@en"), ("_:b", "b")];
+        let forms = [
+            ("<http://", ">"),
+            ("<https://h/a#", ">"),
+            ("\"", "\""),
+            ("\"\\", "\"@en"),
+            ("_:b", "b"),
+        ];
         let (mut block, mut taken, mut left) = (Block::default(), 0, 0);
-        for ((start, end), before) in forms.into_iter().flat_map(|form| (0..70).map(move |before| (form, before))) {
+        for ((start, end), before) in forms
+            .into_iter()
+            .flat_map(|form| (0..70).map(move |before| (form, before)))
+        {
             for odd in ('\0'..='\u{80}').chain(['é', '\u{FEFF}', '\u{FFFE}', '\u{FFFF}']) {
                 let object = format!("{start}{}{odd}{end}", "t".repeat(before));
                 let line = format!("<urn:s> <urn:p> {object} .\n");
                 let text = format!("{line}{}", "#".repeat(before % 2 * 99));
-                let judged = judge(line.as_bytes(), Syntax::NTriples, false).ok().flatten();
+                let judged = judge(line.as_bytes(), Syntax::NTriples, false)
+                    .ok()
+                    .flatten();
                 let is_canonical = judged.is_some_and(|quad| quad.object.to_string() == object);
                 let length = if is_canonical { line.len() } else { 0 };
                 for level in [Level::new(), Level::baseline()] {
                     block.terms.truncate(0);
                     let read = dispatch!(level, simd => Scanner { simd, text: &text }.lines(3, &mut block));
-                    assert_eq!((read, block.terms.len()), (length, 3 * usize::from(is_canonical)), "{object}");
+                    assert_eq!(
+                        (read, block.terms.len()),
+                        (length, 3 * usize::from(is_canonical)),
+                        "{object}"
+                    );
                 }
                 *(if is_canonical { &mut taken } else { &mut left }) += 1;
             }
         }
-        assert!(taken > 20_000 && left > 10_000, "{taken} taken, {left} left");
+        assert!(
+            taken > 20_000 && left > 10_000,
+            "{taken} taken, {left} left"
+        );
     }
 }

@@ -11,7 +11,8 @@ use crate::io::{InputError, UnknownName, printable};
 /// How many problems of one input are reported one by one.
 const SHOWN: usize = 5;
 
-pub(in crate::io) const NOT_UTF8: &str = "the text is not valid UTF-8; convert it from its encoding, as `iconv` does";
+pub(in crate::io) const NOT_UTF8: &str =
+    "the text is not valid UTF-8; convert it from its encoding, as `iconv` does";
 
 /// What to do with a malformed statement.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,7 +74,10 @@ pub(super) struct Flaw {
 
 impl Flaw {
     pub fn new(kind: FlawKind, cause: impl Into<String>) -> Self {
-        Self { kind, cause: cause.into() }
+        Self {
+            kind,
+            cause: cause.into(),
+        }
     }
 
     pub fn not_utf8() -> Self {
@@ -81,17 +85,30 @@ impl Flaw {
     }
 
     pub fn too_long() -> Self {
-        Self::new(FlawKind::Size, format!("a term is longer than the limit of {} MiB", super::MAX_TERM >> 20))
+        Self::new(
+            FlawKind::Size,
+            format!(
+                "a term is longer than the limit of {} MiB",
+                super::MAX_TERM >> 20
+            ),
+        )
     }
 
     /// For what only a build with RDF 1.2 can hold.
     pub fn rdf_12(what: &str) -> Self {
-        Self::new(FlawKind::Rdf12, format!("{what} is RDF 1.2, which needs a build with `--features rdf-12`"))
+        Self::new(
+            FlawKind::Rdf12,
+            format!("{what} is RDF 1.2, which needs a build with `--features rdf-12`"),
+        )
     }
 
     /// Fails unless this build has RDF 1.2.
     pub fn require_rdf_12(what: &str) -> Result<(), InputError> {
-        if cfg!(feature = "rdf-12") { Ok(()) } else { Err(InputError::new(Self::rdf_12(what).cause)) }
+        if cfg!(feature = "rdf-12") {
+            Ok(())
+        } else {
+            Err(InputError::new(Self::rdf_12(what).cause))
+        }
     }
 
     /// Sorts an error of `oxttl`, which has only its words to tell the kinds by. `rest` is the text from its place on.
@@ -123,13 +140,20 @@ impl Flaw {
 
 /// The construct of Turtle 1.2 that the text begins with.
 fn rdf_12_at(text: &[u8]) -> Option<&'static str> {
-    let word = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let word = text
+        .split(u8::is_ascii_whitespace)
+        .next()
+        .unwrap_or_default();
     match word {
         [b'<', b'<', b'(', ..] => Some("a triple term"),
         [b'<', b'<', ..] => Some("a reified triple"),
         [b'{', b'|', ..] | [b'~', ..] => Some("an annotation"),
         b"@version" | b"VERSION" | b"version" => Some("a version directive"),
-        _ if word.windows(4).any(|part| part == b"-ltr" || part == b"-rtl") && matches!(word[0], b'@' | b'-') => {
+        _ if word
+            .windows(4)
+            .any(|part| part == b"-ltr" || part == b"-rtl")
+            && matches!(word[0], b'@' | b'-') =>
+        {
             Some("a base direction")
         }
         _ => None,
@@ -163,7 +187,12 @@ pub(super) struct Problem {
 impl Problem {
     /// A problem whose statement is not at hand.
     pub fn new(flaw: Flaw, outcome: Outcome, place: Place) -> Self {
-        Self { flaw, outcome, place, text: Vec::new() }
+        Self {
+            flaw,
+            outcome,
+            place,
+            text: Vec::new(),
+        }
     }
 }
 
@@ -177,12 +206,27 @@ pub(super) struct Account<'a> {
 }
 
 impl<'a> Account<'a> {
-    pub fn new(input: &'a str, policy: OnError, rejects: Option<&'a mut (dyn Write + Send + 'static)>) -> Self {
-        Self { input, policy, rejects, counts: BTreeMap::new(), shown: Vec::new() }
+    pub fn new(
+        input: &'a str,
+        policy: OnError,
+        rejects: Option<&'a mut (dyn Write + Send + 'static)>,
+    ) -> Self {
+        Self {
+            input,
+            policy,
+            rejects,
+            counts: BTreeMap::new(),
+            shown: Vec::new(),
+        }
     }
 
     pub fn record(&mut self, problem: Problem, lines_before: u64) -> Result<(), InputError> {
-        let Problem { flaw, outcome, mut place, text } = problem;
+        let Problem {
+            flaw,
+            outcome,
+            mut place,
+            text,
+        } = problem;
         place.line = place.line.map(|line| line + lines_before);
         let error = InputError::new(flaw.cause).at(place).within(self.input);
         match (outcome, self.policy, flaw.kind) {
@@ -197,9 +241,15 @@ impl<'a> Account<'a> {
         if self.shown.len() < SHOWN {
             self.shown.push(format!("{error} ({})", verb(outcome)));
         }
-        if let Some(rejects) = self.rejects.as_mut().filter(|_| outcome == Outcome::Dropped) {
+        if let Some(rejects) = self
+            .rejects
+            .as_mut()
+            .filter(|_| outcome == Outcome::Dropped)
+        {
             let end: &[u8] = if text.is_empty() { b"" } else { b"\n" };
-            rejects.write_all(&[format!("# {error}\n").as_bytes(), &text, end].concat()).map_err(rejects_failed)?;
+            rejects
+                .write_all(&[format!("# {error}\n").as_bytes(), &text, end].concat())
+                .map_err(rejects_failed)?;
         }
         Ok(())
     }
@@ -207,23 +257,39 @@ impl<'a> Account<'a> {
     /// Leaves the warnings, and a gap if anything was dropped.
     pub fn close(self, dataset: &mut Dataset) -> Result<(), InputError> {
         dataset.warnings.extend(self.shown);
-        for outcome in [Outcome::Dropped, Outcome::Unread, Outcome::Ignored, Outcome::Repaired, Outcome::Tolerated] {
+        for outcome in [
+            Outcome::Dropped,
+            Outcome::Unread,
+            Outcome::Ignored,
+            Outcome::Repaired,
+            Outcome::Tolerated,
+        ] {
             let counts = || self.counts.iter().filter(|((of, _), _)| *of == outcome);
             let total: u64 = counts().map(|(_, count)| count).sum();
             if total == 0 {
                 continue;
             }
-            let kinds: Vec<String> = counts().map(|((_, kind), count)| format!("{}: {count}", kind.name())).collect();
+            let kinds: Vec<String> = counts()
+                .map(|((_, kind), count)| format!("{}: {count}", kind.name()))
+                .collect();
             let (input, plural) = (printable(self.input), if total == 1 { "" } else { "s" });
-            let malformed = if matches!(outcome, Outcome::Unread | Outcome::Ignored) { "" } else { "malformed " };
-            let summary =
-                format!("{input}: {} {total} {malformed}statement{plural} ({})", verb(outcome), kinds.join(", "));
+            let malformed = if matches!(outcome, Outcome::Unread | Outcome::Ignored) {
+                ""
+            } else {
+                "malformed "
+            };
+            let summary = format!(
+                "{input}: {} {total} {malformed}statement{plural} ({})",
+                verb(outcome),
+                kinds.join(", ")
+            );
             if matches!(outcome, Outcome::Dropped | Outcome::Unread) {
                 dataset.gaps.push(summary.clone());
             }
             dataset.warnings.push(summary);
         }
-        self.rejects.map_or(Ok(()), |rejects| rejects.flush().map_err(rejects_failed))
+        self.rejects
+            .map_or(Ok(()), |rejects| rejects.flush().map_err(rejects_failed))
     }
 }
 

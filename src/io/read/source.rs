@@ -29,7 +29,9 @@ impl<'a> Source<'a> {
     pub fn open(input: impl Read + Send + 'a) -> Result<Self, InputError> {
         let mut source = Self::peek(Box::new(input), false)?;
         for _ in 0..MAX_LAYERS {
-            let Some(compression) = Compression::from_magic(&source.head) else { break };
+            let Some(compression) = Compression::from_magic(&source.head) else {
+                break;
+            };
             source = Self::peek(Box::new(compression.decoder(source.into_reader())?), true)?;
         }
         let (encoding, mark) = encoding_of(&source.head)?;
@@ -38,7 +40,14 @@ impl<'a> Source<'a> {
             let is_compressed = source.is_compressed;
             let decoder = encoding.new_decoder_without_bom_handling();
             let text = DecodingReader::new(BufReader::new(source.into_reader()), decoder);
-            source = Self::peek(Box::new(Located { text, encoding, line: 1 }), is_compressed)?;
+            source = Self::peek(
+                Box::new(Located {
+                    text,
+                    encoding,
+                    line: 1,
+                }),
+                is_compressed,
+            )?;
         }
         // An editor that does not know the mark keeps it as text, and adds its own.
         while source.head.starts_with(BYTE_ORDER_MARK) {
@@ -51,7 +60,11 @@ impl<'a> Source<'a> {
         let mut head = vec![0; HEAD];
         let length = fill(&mut input, &mut head)?;
         head.truncate(length);
-        Ok(Self { head, rest: (length == HEAD).then_some(input), is_compressed })
+        Ok(Self {
+            head,
+            rest: (length == HEAD).then_some(input),
+            is_compressed,
+        })
     }
 
     pub fn is_all_in_head(&self) -> bool {
@@ -95,18 +108,25 @@ fn encoding_of(head: &[u8]) -> Result<(&'static Encoding, usize), InputError> {
         ([0, 1..=255, ..], _) => UTF_16BE,
         (_, None) => UTF_8,
         // A declaration that could be read as ASCII is wrong if it says UTF-16, and `output_encoding` says UTF-8.
-        (_, Some(label)) => {
-            Encoding::for_label_no_replacement(label).map(Encoding::output_encoding).ok_or_else(|| {
-                let cause = format!("the encoding `{}` is not known; convert the file to UTF-8", label.escape_ascii());
+        (_, Some(label)) => Encoding::for_label_no_replacement(label)
+            .map(Encoding::output_encoding)
+            .ok_or_else(|| {
+                let cause = format!(
+                    "the encoding `{}` is not known; convert the file to UTF-8",
+                    label.escape_ascii()
+                );
                 InputError::new(cause).at(Place::line(1))
-            })?
-        }
+            })?,
     };
     Ok((encoding, 0))
 }
 
 fn declared_encoding(head: &[u8]) -> Option<&[u8]> {
-    let declaration = head.trim_ascii_start().strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let declaration = head
+        .trim_ascii_start()
+        .strip_prefix(b"<?xml")?
+        .split(|&byte| byte == b'>')
+        .next()?;
     let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
     value.split(|byte| matches!(byte, b'"' | b'\'')).nth(1)
 }
@@ -123,7 +143,9 @@ impl<R: Read> Read for Located<R> {
         match self.text.read(buffer) {
             Err(error) if MalformedError::wrapped_in(&error).is_some() => {
                 let cause = format!("the text is not valid {}", self.encoding.name());
-                Err(io::Error::other(InputError::new(cause).at(Place::line(self.line))))
+                Err(io::Error::other(
+                    InputError::new(cause).at(Place::line(self.line)),
+                ))
             }
             read => read.inspect(|&length| self.line += count_lines(&buffer[..length])),
         }

@@ -15,7 +15,8 @@ use crate::io::names::is_label;
 #[inline]
 fn is_free(byte: u8) -> bool {
     let within = |first: u8, last: u8| byte.wrapping_sub(first) <= last - first;
-    let is_mark = (byte == b'!') | (byte == b'$') | (byte == b'=') | (byte == b'_') | (byte == b'~');
+    let is_mark =
+        (byte == b'!') | (byte == b'$') | (byte == b'=') | (byte == b'_') | (byte == b'~');
     within(b'&', b';') | within(b'?', b'Z') | within(b'a', b'z') | is_mark
 }
 
@@ -26,9 +27,17 @@ pub(super) fn is_iri(iri: &str) -> bool {
 
 /// Accepts most IRIs in real data, several times quicker than the full grammar.
 fn is_ordinary_url(iri: &[u8]) -> bool {
-    let Some(rest) = iri.strip_prefix(b"http://").or_else(|| iri.strip_prefix(b"https://")) else { return false };
+    let Some(rest) = iri
+        .strip_prefix(b"http://")
+        .or_else(|| iri.strip_prefix(b"https://"))
+    else {
+        return false;
+    };
     // Only in the host are `:` and `@` not free.
-    let host_end = || rest.iter().find(|&&byte| matches!(byte, b'/' | b':' | b'@'));
+    let host_end = || {
+        rest.iter()
+            .find(|&&byte| matches!(byte, b'/' | b':' | b'@'))
+    };
     let is_plain = |byte: u8| is_free(byte) & (byte != b':') & (byte != b'@') | (byte == b'#');
     let is_allowed = |byte: u8| is_free(byte) | (byte == b'#') | (byte == b'%');
     let has_good_bytes = all_bytes(rest, is_plain)
@@ -41,7 +50,12 @@ fn is_ordinary_url(iri: &[u8]) -> bool {
 /// As `all`, in vector instructions. Terms are short, so the last sixteen bytes overlap the others to leave no remainder.
 #[inline]
 fn all_bytes(bytes: &[u8], test: impl Fn(u8) -> bool) -> bool {
-    let passes = |chunk: &[u8; 16]| chunk.iter().fold(0, |failed, &byte| failed | u8::from(!test(byte))) == 0;
+    let passes = |chunk: &[u8; 16]| {
+        chunk
+            .iter()
+            .fold(0, |failed, &byte| failed | u8::from(!test(byte)))
+            == 0
+    };
     match bytes.last_chunk() {
         Some(last) => bytes.as_chunks().0.iter().all(passes) && passes(last),
         None => bytes.iter().all(|&byte| test(byte)),
@@ -53,7 +67,8 @@ fn is_percent_escape(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn is_language_tag(tag: &str) -> bool {
-    tag.len() == 2 && tag.bytes().all(|byte| byte.is_ascii_alphabetic()) || LanguageTag::parse(tag).is_ok()
+    tag.len() == 2 && tag.bytes().all(|byte| byte.is_ascii_alphabetic())
+        || LanguageTag::parse(tag).is_ok()
 }
 
 /// Whether this is one valid IRI or blank node, spelled as the dictionary spells it.
@@ -66,8 +81,15 @@ pub(super) fn is_canonical_node(spelling: &str) -> bool {
 
 /// The same for the language tag or the datatype of a literal.
 pub(super) fn is_canonical_suffix(suffix: &str) -> bool {
-    match (suffix.strip_prefix('@'), suffix.strip_prefix("^^<").and_then(|rest| rest.strip_suffix('>'))) {
-        (Some(tag), _) => !tag.bytes().any(|byte| byte.is_ascii_uppercase()) && is_language_tag(tag),
+    match (
+        suffix.strip_prefix('@'),
+        suffix
+            .strip_prefix("^^<")
+            .and_then(|rest| rest.strip_suffix('>')),
+    ) {
+        (Some(tag), _) => {
+            !tag.bytes().any(|byte| byte.is_ascii_uppercase()) && is_language_tag(tag)
+        }
         (_, Some(iri)) => iri != xsd::STRING.as_str() && !needs_tag(iri) && is_iri(iri),
         _ => false,
     }
@@ -102,9 +124,15 @@ pub(super) fn spell(term: TermRef<'_>, out: &mut String) {
                 // RDF/XML says `xml:lang=""` for no language.
                 Some("") => {}
                 Some(tag) => {
-                    out.extend(std::iter::once('@').chain(tag.chars().map(|c| c.to_ascii_lowercase())));
+                    out.extend(
+                        std::iter::once('@').chain(tag.chars().map(|c| c.to_ascii_lowercase())),
+                    );
                     #[cfg(feature = "rdf-12")]
-                    out.extend(literal.direction().map(|direction| format!("--{direction}")));
+                    out.extend(
+                        literal
+                            .direction()
+                            .map(|direction| format!("--{direction}")),
+                    );
                 }
                 None if literal.datatype() == xsd::STRING => {}
                 None => out.extend(["^^<", literal.datatype().as_str(), ">"]),
@@ -112,7 +140,11 @@ pub(super) fn spell(term: TermRef<'_>, out: &mut String) {
         }
         #[cfg(feature = "rdf-12")]
         TermRef::Triple(triple) => {
-            let parts = [triple.subject.as_ref().into(), (&triple.predicate).into(), triple.object.as_ref()];
+            let parts = [
+                triple.subject.as_ref().into(),
+                (&triple.predicate).into(),
+                triple.object.as_ref(),
+            ];
             *out = crate::graph::triple_term::from_leaves(&parts.map(|part| {
                 let mut spelling = String::new();
                 spell(part, &mut spelling);
@@ -125,18 +157,31 @@ pub(super) fn spell(term: TermRef<'_>, out: &mut String) {
 /// What is wrong with a term from a lenient parser. A blank node is never wrong: one with a bad label gets another.
 pub(super) fn flaw(term: TermRef<'_>) -> Option<Flaw> {
     let iri_flaw = |iri: &str| {
-        let error = if is_ordinary_url(iri.as_bytes()) { None } else { Iri::parse(iri).err() }?;
-        Some(Flaw::new(FlawKind::Iri, format!("<{iri}> is not a valid IRI: {error}")))
+        let error = if is_ordinary_url(iri.as_bytes()) {
+            None
+        } else {
+            Iri::parse(iri).err()
+        }?;
+        Some(Flaw::new(
+            FlawKind::Iri,
+            format!("<{iri}> is not a valid IRI: {error}"),
+        ))
     };
     match term {
         TermRef::NamedNode(iri) => iri_flaw(iri.as_str()),
         TermRef::BlankNode(_) => None,
         TermRef::Literal(literal) => match literal.language() {
             Some(tag) if tag.is_empty() || is_language_tag(tag) => None,
-            Some(tag) => Some(Flaw::new(FlawKind::LanguageTag, format!("`{tag}` is not a valid language tag"))),
+            Some(tag) => Some(Flaw::new(
+                FlawKind::LanguageTag,
+                format!("`{tag}` is not a valid language tag"),
+            )),
             None if needs_tag(literal.datatype().as_str()) => Some(Flaw::new(
                 FlawKind::Syntax,
-                format!("a literal of type {} needs a language tag", literal.datatype()),
+                format!(
+                    "a literal of type {} needs a language tag",
+                    literal.datatype()
+                ),
             )),
             None => iri_flaw(literal.datatype().as_str()),
         },
@@ -157,16 +202,37 @@ pub(super) fn repair(term: TermRef<'_>, base: Option<&Iri<String>>) -> Option<ox
             #[cfg(feature = "rdf-12")]
             Some(tag) if let Some(direction) = literal.direction() => {
                 let (text, tag) = (literal.value(), repair_tag(tag));
-                oxrdf::Literal::new_directional_language_tagged_literal_unchecked(text, tag, direction).into()
+                oxrdf::Literal::new_directional_language_tagged_literal_unchecked(
+                    text, tag, direction,
+                )
+                .into()
             }
-            Some(tag) => oxrdf::Literal::new_language_tagged_literal_unchecked(literal.value(), repair_tag(tag)).into(),
-            None => oxrdf::Literal::new_typed_literal(literal.value(), node(literal.datatype())?).into(),
+            Some(tag) => oxrdf::Literal::new_language_tagged_literal_unchecked(
+                literal.value(),
+                repair_tag(tag),
+            )
+            .into(),
+            None => {
+                oxrdf::Literal::new_typed_literal(literal.value(), node(literal.datatype())?).into()
+            }
         },
         #[cfg(feature = "rdf-12")]
         TermRef::Triple(triple) => {
-            let valid = |part| if flaw(part).is_some() { repair(part, base) } else { Some(part.into_owned()) };
-            let subject = oxrdf::NamedOrBlankNode::try_from(valid(triple.subject.as_ref().into())?).ok()?;
-            oxrdf::Triple::new(subject, node(triple.predicate.as_ref())?, valid(triple.object.as_ref())?).into()
+            let valid = |part| {
+                if flaw(part).is_some() {
+                    repair(part, base)
+                } else {
+                    Some(part.into_owned())
+                }
+            };
+            let subject =
+                oxrdf::NamedOrBlankNode::try_from(valid(triple.subject.as_ref().into())?).ok()?;
+            oxrdf::Triple::new(
+                subject,
+                node(triple.predicate.as_ref())?,
+                valid(triple.object.as_ref())?,
+            )
+            .into()
         }
     };
     flaw(repaired.as_ref()).is_none().then_some(repaired)
@@ -190,10 +256,14 @@ pub(super) fn repair_iri(iri: &str, base: Option<&Iri<String>>) -> Option<String
         if allowed {
             encoded.push(c);
         } else {
-            c.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| push_percent_escape(byte, &mut encoded));
+            c.encode_utf8(&mut [0; 4])
+                .bytes()
+                .for_each(|byte| push_percent_escape(byte, &mut encoded));
         }
     }
-    let absolute = Iri::parse(encoded.clone()).ok().or_else(|| base?.resolve(&encoded).ok())?;
+    let absolute = Iri::parse(encoded.clone())
+        .ok()
+        .or_else(|| base?.resolve(&encoded).ok())?;
     Some(absolute.into_inner())
 }
 
@@ -207,20 +277,35 @@ pub(super) fn xml_language(written: &str) -> (Cow<'_, str>, Option<Flaw>) {
     if written.is_empty() || is_language_tag(written) {
         return (written.into(), None);
     }
-    let tag = if written.trim().is_empty() { String::new() } else { repair_tag(written).to_ascii_lowercase() };
+    let tag = if written.trim().is_empty() {
+        String::new()
+    } else {
+        repair_tag(written).to_ascii_lowercase()
+    };
     let cause = format!("`{written}` is not a valid language tag, and is read as `{tag}`");
     (tag.into(), Some(Flaw::new(FlawKind::LanguageTag, cause)))
 }
 
 /// Puts hyphens for other separators, and makes a private-use tag of what is still not valid.
 fn repair_tag(tag: &str) -> String {
-    let parts: Vec<&str> = tag.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty()).collect();
+    let parts: Vec<&str> = tag
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|part| !part.is_empty())
+        .collect();
     // The tag for an undetermined language stands in where no letter is left.
-    let hyphenated = if parts.is_empty() { "und".into() } else { parts.join("-") };
+    let hyphenated = if parts.is_empty() {
+        "und".into()
+    } else {
+        parts.join("-")
+    };
     if is_language_tag(&hyphenated) {
         return hyphenated;
     }
-    let pieces = parts.iter().flat_map(|part| (0..part.len()).step_by(8).map(|at| &part[at..part.len().min(at + 8)]));
+    let pieces = parts.iter().flat_map(|part| {
+        (0..part.len())
+            .step_by(8)
+            .map(|at| &part[at..part.len().min(at + 8)])
+    });
     pieces.fold("x".into(), |tag, piece| tag + "-" + piece)
 }
 
@@ -232,11 +317,23 @@ mod tests {
     fn the_quick_test_takes_only_valid_iris_wherever_the_odd_bytes_are() {
         let mut taken = 0;
         for length in [1, 15, 16, 17, 31, 32, 40] {
-            for (at, odd) in (0..length).flat_map(|at| (0..128).map(move |odd| (at, char::from(odd)))) {
+            for (at, odd) in
+                (0..length).flat_map(|at| (0..128).map(move |odd| (at, char::from(odd))))
+            {
                 for start in ["", "h/", "h#", "h/%41:"] {
-                    let iri = format!("http://{start}{}{odd}{}", "a".repeat(at), "z".repeat(length - at - 1));
-                    let (quick, valid) = (is_ordinary_url(iri.as_bytes()), Iri::parse(iri.as_str()).is_ok());
-                    assert!(quick == valid || valid && !start.contains('/') && matches!(odd, ':' | '@'), "{iri}");
+                    let iri = format!(
+                        "http://{start}{}{odd}{}",
+                        "a".repeat(at),
+                        "z".repeat(length - at - 1)
+                    );
+                    let (quick, valid) = (
+                        is_ordinary_url(iri.as_bytes()),
+                        Iri::parse(iri.as_str()).is_ok(),
+                    );
+                    assert!(
+                        quick == valid || valid && !start.contains('/') && matches!(odd, ':' | '@'),
+                        "{iri}"
+                    );
                     taken += usize::from(quick);
                 }
             }

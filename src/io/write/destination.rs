@@ -22,7 +22,10 @@ pub(super) enum Open<'a> {
 impl<'a> Output<'a> {
     /// As [`path`](Self::path), but the file stays as it is until the draft is committed.
     pub fn draft(draft: &'a Draft) -> Self {
-        Self { destination: Destination::Draft(draft), ..Self::path(&draft.path) }
+        Self {
+            destination: Destination::Draft(draft),
+            ..Self::path(&draft.path)
+        }
     }
 }
 

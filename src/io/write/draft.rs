@@ -70,7 +70,9 @@ impl Draft {
             staged.push((draft, name));
         }
         // Overwriting can still run out of room. The largest is the likeliest to, and goes while nothing has changed.
-        staged.sort_by_cached_key(|(draft, _)| Reverse(draft.file.metadata().map_or(0, |found| found.len())));
+        staged.sort_by_cached_key(|(draft, _)| {
+            Reverse(draft.file.metadata().map_or(0, |found| found.len()))
+        });
         for (draft, name) in staged {
             draft.finish(name).map_err(|error| failed(&draft, error))?;
         }
@@ -78,7 +80,13 @@ impl Draft {
     }
 
     pub(super) fn open(path: &Path) -> io::Result<Self> {
-        let draft = |file, placing| Ok(Self { path: path.to_owned(), file, placing });
+        let draft = |file, placing| {
+            Ok(Self {
+                path: path.to_owned(),
+                file,
+                placing,
+            })
+        };
         if is_written_in_place(path) {
             return draft(OpenOptions::new().append(true).open(path)?, Placing::Direct);
         }
@@ -96,20 +104,26 @@ impl Draft {
         fs::metadata(folder_of(&target))?;
         match tempfile::tempfile_in(folder_of(&target)) {
             Ok(file) => draft(file, Placing::Rename(target)),
-            Err(error) if exists && forbids_replacing(&error) => draft(tempfile::tempfile()?, Placing::Overwrite),
+            Err(error) if exists && forbids_replacing(&error) => {
+                draft(tempfile::tempfile()?, Placing::Overwrite)
+            }
             Err(error) => Err(error),
         }
     }
 
     /// Gives a draft that will be renamed a name beside its file, and that file's permissions.
     pub(super) fn stage(&self) -> io::Result<Option<TempPath>> {
-        let Placing::Rename(target) = &self.placing else { return Ok(None) };
+        let Placing::Rename(target) = &self.placing else {
+            return Ok(None);
+        };
         let folder = folder_of(target);
         let mut names = tempfile::Builder::new();
         names.prefix(".owlfull-");
         // Created in the ordinary way, this file shows what permissions a new one gets here.
         let mut copy = names.make_in(folder, |path| File::create_new(path))?;
-        let permissions = fs::metadata(target).or_else(|_| copy.as_file().metadata())?.permissions();
+        let permissions = fs::metadata(target)
+            .or_else(|_| copy.as_file().metadata())?
+            .permissions();
         if self.file.set_permissions(permissions.clone()).is_ok()
             && let Ok(named) = names.make_in(folder, |path| link(&self.file, path))
         {
@@ -127,10 +141,12 @@ impl Draft {
     pub(super) fn finish(&self, staged: Option<TempPath>) -> io::Result<()> {
         match (&self.placing, staged) {
             (Placing::Direct, _) => Ok(()),
-            (Placing::Rename(target), Some(name)) => match name.persist(target).map_err(io::Error::from) {
-                Err(error) if forbids_replacing(&error) && target.exists() => self.overwrite(),
-                renamed => renamed,
-            },
+            (Placing::Rename(target), Some(name)) => {
+                match name.persist(target).map_err(io::Error::from) {
+                    Err(error) if forbids_replacing(&error) && target.exists() => self.overwrite(),
+                    renamed => renamed,
+                }
+            }
             _ => self.overwrite(),
         }
     }
@@ -166,12 +182,16 @@ fn forbids_replacing(error: &io::Error) -> bool {
 
 /// Devices, pipes and the names of open descriptors: putting a new file in their place would not reach the reader.
 pub(super) fn is_written_in_place(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|name| path.starts_with(name))
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|name| path.starts_with(name))
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Gives a name to a file that was opened without one.
@@ -181,7 +201,13 @@ fn link(draft: &File, path: &Path) -> io::Result<()> {
 
     use rustix::fs::{AtFlags, CWD, linkat};
 
-    Ok(linkat(CWD, format!("/proc/self/fd/{}", draft.as_raw_fd()), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+    Ok(linkat(
+        CWD,
+        format!("/proc/self/fd/{}", draft.as_raw_fd()),
+        CWD,
+        path,
+        AtFlags::SYMLINK_FOLLOW,
+    )?)
 }
 
 #[cfg(not(target_os = "linux"))]

@@ -56,7 +56,8 @@ pub(super) struct Placed {
 impl Placed {
     pub fn new(statements: &[Statement], at: usize) -> Self {
         let this = &statements[at];
-        let parting = |other: Option<&Statement>| other.map_or(Group::Document, |other| this.parting(other));
+        let parting =
+            |other: Option<&Statement>| other.map_or(Group::Document, |other| this.parting(other));
         Self {
             triple: this.triple,
             graph: Some(this.graph).filter(|&graph| graph != TermId::NONE),
@@ -81,24 +82,34 @@ pub(super) fn collect(
     deadline: Deadline,
 ) -> Result<Vec<Statement>, Limit> {
     let all = Mutex::new(Vec::new());
-    (0..parts).into_par_iter().try_for_each_init(Vec::new, |some, number| {
-        part(number, &mut |triple, graph| {
-            some.push(Statement { triple, graph });
-            if some.len() == super::PART {
-                lock(&all).append(some);
-            }
-        });
-        lock(&all).append(some);
-        deadline.check()
-    })?;
+    (0..parts)
+        .into_par_iter()
+        .try_for_each_init(Vec::new, |some, number| {
+            part(number, &mut |triple, graph| {
+                some.push(Statement { triple, graph });
+                if some.len() == super::PART {
+                    lock(&all).append(some);
+                }
+            });
+            lock(&all).append(some);
+            deadline.check()
+        })?;
     Ok(std::mem::take(&mut lock(&all)))
 }
 
 /// Orders by graph, subject, predicate and object, each by its spelling and so whatever the ids are. Where the syntax
 /// groups, `rdf:type` comes first.
-pub(super) fn sort_by_spelling(statements: &mut [Statement], dictionary: &Dictionary, syntax: Syntax) {
+pub(super) fn sort_by_spelling(
+    statements: &mut [Statement],
+    dictionary: &Dictionary,
+    syntax: Syntax,
+) {
     let mut terms: Vec<TermId> = (0..dictionary.len() as u32).map(TermId).collect();
-    let first = if syntax.is_line_based() { TermId::NONE } else { vocab::rdf::TYPE };
+    let first = if syntax.is_line_based() {
+        TermId::NONE
+    } else {
+        vocab::rdf::TYPE
+    };
     terms.par_sort_unstable_by_key(|&term| (term != first, dictionary.bytes(term)));
     let mut ranks = vec![TermId::NONE; terms.len()];
     for (rank, term) in terms.iter().enumerate() {
@@ -110,8 +121,10 @@ pub(super) fn sort_by_spelling(statements: &mut [Statement], dictionary: &Dictio
 }
 
 fn renumber(statements: &mut [Statement], ids: &[TermId]) {
-    statements.par_iter_mut().for_each(|Statement { triple, graph }| {
-        *triple = triple.map(|term| ids[term.index()]);
-        *graph = ids.get(graph.index()).copied().unwrap_or(TermId::NONE);
-    });
+    statements
+        .par_iter_mut()
+        .for_each(|Statement { triple, graph }| {
+            *triple = triple.map(|term| ids[term.index()]);
+            *graph = ids.get(graph.index()).copied().unwrap_or(TermId::NONE);
+        });
 }

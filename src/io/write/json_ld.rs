@@ -14,30 +14,60 @@ pub(super) struct JsonLd<'a> {
 }
 
 impl<'a> JsonLd<'a> {
-    pub fn new(dictionary: &'a Dictionary, mut prefixes: Prefixes, statements: &[Statement]) -> Self {
+    pub fn new(
+        dictionary: &'a Dictionary,
+        mut prefixes: Prefixes,
+        statements: &[Statement],
+    ) -> Self {
         // With `geo` as a prefix, the IRI `geo:48,2` would be read back as a compact one.
         let terms = (0..dictionary.len() as u32).map(TermId);
-        let iris = terms.filter_map(|term| dictionary.iri(term).or_else(|| Some(dictionary.literal(term)?.datatype)));
-        let namespaces: Vec<String> = prefixes.sorted().into_iter().map(|(_, iri)| iri.clone()).collect();
-        let schemes: HashSet<&str> =
-            iris.chain(namespaces.iter().map(String::as_str)).filter_map(|iri| Some(iri.split_once(':')?.0)).collect();
+        let iris = terms.filter_map(|term| {
+            dictionary
+                .iri(term)
+                .or_else(|| Some(dictionary.literal(term)?.datatype))
+        });
+        let namespaces: Vec<String> = prefixes
+            .sorted()
+            .into_iter()
+            .map(|(_, iri)| iri.clone())
+            .collect();
+        let schemes: HashSet<&str> = iris
+            .chain(namespaces.iter().map(String::as_str))
+            .filter_map(|iri| Some(iri.split_once(':')?.0))
+            .collect();
         // A simple term serves as a prefix only if its IRI ends with a delimiter.
-        prefixes.retain(|name, iri| !name.is_empty() && !schemes.contains(name) && iri.ends_with(['/', '#', ':', '?']));
-        let types_are_nodes = (statements.iter().map(|statement| statement.triple))
-            .all(|[_, predicate, object]| predicate != vocab::rdf::TYPE || dictionary.literal(object).is_none());
-        Self { dictionary, prefixes, types_are_nodes }
+        prefixes.retain(|name, iri| {
+            !name.is_empty() && !schemes.contains(name) && iri.ends_with(['/', '#', ':', '?'])
+        });
+        let types_are_nodes =
+            (statements.iter().map(|statement| statement.triple)).all(|[_, predicate, object]| {
+                predicate != vocab::rdf::TYPE || dictionary.literal(object).is_none()
+            });
+        Self {
+            dictionary,
+            prefixes,
+            types_are_nodes,
+        }
     }
 
     /// IRIs and labels hold nothing that JSON must escape.
     fn iri(&self, iri: &str, out: &mut String) {
-        match self.prefixes.split(iri, |local| !local.is_empty() && !local.starts_with("//")) {
+        match self
+            .prefixes
+            .split(iri, |local| !local.is_empty() && !local.starts_with("//"))
+        {
             Some((name, local)) => out.extend(["\"", name, ":", local, "\""]),
             None => out.extend(["\"", iri, "\""]),
         }
     }
 
     fn node(&self, term: TermId, out: &mut String) {
-        self.iri(self.dictionary.iri(term).unwrap_or(self.dictionary.spelling(term)), out);
+        self.iri(
+            self.dictionary
+                .iri(term)
+                .unwrap_or(self.dictionary.spelling(term)),
+            out,
+        );
     }
 
     /// Opens an object and gives its `@id`.
@@ -61,7 +91,13 @@ impl<'a> JsonLd<'a> {
         if let Some(tag) = literal.language {
             out.extend([", \"@language\": \"", tag, "\""]);
         } else if let Some((tag, direction)) = literal.directed {
-            out.extend([", \"@language\": \"", tag, "\", \"@direction\": \"", direction, "\""]);
+            out.extend([
+                ", \"@language\": \"",
+                tag,
+                "\", \"@direction\": \"",
+                direction,
+                "\"",
+            ]);
         } else {
             out.push_str(", \"@type\": ");
             self.iri(literal.datatype, out);
@@ -72,15 +108,30 @@ impl<'a> JsonLd<'a> {
 
 impl Layout for JsonLd<'_> {
     fn header(&self) -> String {
-        let entries: Vec<String> =
-            self.prefixes.sorted().into_iter().map(|(name, iri)| format!("\n    \"{name}\": \"{iri}\"")).collect();
-        format!("{{\n  \"@context\": {{{}\n  }},\n  \"@graph\": [\n", entries.join(","))
+        let entries: Vec<String> = self
+            .prefixes
+            .sorted()
+            .into_iter()
+            .map(|(name, iri)| format!("\n    \"{name}\": \"{iri}\""))
+            .collect();
+        format!(
+            "{{\n  \"@context\": {{{}\n  }},\n  \"@graph\": [\n",
+            entries.join(",")
+        )
     }
 
     fn statement(&self, statement: Placed, out: &mut String) -> Result<(), String> {
-        let Placed { triple: [subject, predicate, object], graph, begins, ends } = statement;
+        let Placed {
+            triple: [subject, predicate, object],
+            graph,
+            begins,
+            ends,
+        } = statement;
         if self.dictionary.kind(object) == TermKind::TripleTerm {
-            return Err(format!("the triple term {}", self.prefixes.show(self.dictionary, object)));
+            return Err(format!(
+                "the triple term {}",
+                self.prefixes.show(self.dictionary, object)
+            ));
         }
         let is_type = predicate == vocab::rdf::TYPE && self.types_are_nodes;
         let indent = if graph.is_some() { "      " } else { "    " };
@@ -107,7 +158,11 @@ impl Layout for JsonLd<'_> {
         }
         out.push_str(if ends == Group::Object { ", " } else { "]" });
         if ends >= Group::Subject {
-            out.push_str(if ends >= Group::Graph && graph.is_some() { "}\n    ]}" } else { "}" });
+            out.push_str(if ends >= Group::Graph && graph.is_some() {
+                "}\n    ]}"
+            } else {
+                "}"
+            });
             out.push_str(if ends == Group::Document { "\n" } else { ",\n" });
         }
         Ok(())

@@ -11,7 +11,11 @@ const AHEAD: usize = 12;
 type Line<'a> = ([Spelled<'a>; 3], TermId);
 
 /// Renders the statements that `part` emits.
-pub(super) fn render(job: &Job<'_>, pen: &mut Pen<'_, '_>, part: impl FnOnce(&mut dyn FnMut(Triple, TermId))) {
+pub(super) fn render(
+    job: &Job<'_>,
+    pen: &mut Pen<'_, '_>,
+    part: impl FnOnce(&mut dyn FnMut(Triple, TermId)),
+) {
     let (mut waiting, mut lines) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
     part(&mut |triple, graph| {
         waiting.push((triple, graph));
@@ -22,10 +26,19 @@ pub(super) fn render(job: &Job<'_>, pen: &mut Pen<'_, '_>, part: impl FnOnce(&mu
     flush(job, &mut waiting, &mut lines, pen);
 }
 
-fn flush<'a>(job: &Job<'a>, waiting: &mut Vec<(Triple, TermId)>, lines: &mut Vec<Line<'a>>, pen: &mut Pen<'_, '_>) {
+fn flush<'a>(
+    job: &Job<'a>,
+    waiting: &mut Vec<(Triple, TermId)>,
+    lines: &mut Vec<Line<'a>>,
+    pen: &mut Pen<'_, '_>,
+) {
     let spelled = |term| job.dictionary.spelled(term);
     lines.clear();
-    lines.extend(waiting.iter().map(|&([s, p, o], graph)| ([spelled(s), spelled(p), spelled(o)], graph)));
+    lines.extend(
+        waiting
+            .iter()
+            .map(|&([s, p, o], graph)| ([spelled(s), spelled(p), spelled(o)], graph)),
+    );
     waiting.clear();
     lines.iter().take(AHEAD).for_each(prefetch);
     put(job, lines, pen);
@@ -63,7 +76,11 @@ fn prefetch(([s, _, o], _): &Line<'_>) {
 
 #[inline(always)]
 fn length(dictionary: &Dictionary, &([s, p, o], graph): &Line<'_>) -> usize {
-    let graph = if graph == TermId::NONE { 0 } else { dictionary.bytes(graph).len() + 1 };
+    let graph = if graph == TermId::NONE {
+        0
+    } else {
+        dictionary.bytes(graph).len() + 1
+    };
     s.len() + p.len() + o.len() + graph + "   .\n".len()
 }
 

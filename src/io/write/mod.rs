@@ -50,7 +50,12 @@ pub struct Output<'a> {
 
 impl<'a> Output<'a> {
     fn new(destination: Destination<'a>) -> Self {
-        Self { destination, syntax: Syntax::NTriples, compression: None, sorted: false }
+        Self {
+            destination,
+            syntax: Syntax::NTriples,
+            compression: None,
+            sorted: false,
+        }
     }
 
     /// Standard output, as N-Triples.
@@ -70,7 +75,11 @@ impl<'a> Output<'a> {
     pub fn path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         let syntax = Syntax::from_path(&path).unwrap_or(Syntax::NTriples);
-        Self { syntax, compression: Compression::from_path(&path), ..Self::new(Destination::Path(path)) }
+        Self {
+            syntax,
+            compression: Compression::from_path(&path),
+            ..Self::new(Destination::Path(path))
+        }
     }
 
     /// Writes this syntax, whatever the extension.
@@ -80,7 +89,10 @@ impl<'a> Output<'a> {
 
     /// Compresses so, whatever the extension.
     pub fn compression(self, compression: Compression) -> Self {
-        Self { compression: Some(compression), ..self }
+        Self {
+            compression: Some(compression),
+            ..self
+        }
     }
 
     /// Orders the statements by their spelling, so that the same statements always give the same bytes.
@@ -95,7 +107,9 @@ impl<'a> Output<'a> {
 
     /// Fails now if the file could not be created later, and changes nothing. For use before a long job.
     pub fn check(&self) -> Result<(), OutputError> {
-        self.destination.check().map_err(|error| failure(&self.destination.name(), error))
+        self.destination
+            .check()
+            .map_err(|error| failure(&self.destination.name(), error))
     }
 
     /// Writes the statements that `part` emits for each number below `parts`, and returns how many there were.
@@ -112,10 +126,20 @@ impl<'a> Output<'a> {
         part: impl Fn(usize, &mut dyn FnMut(Triple, TermId)) + Sync,
         deadline: Deadline,
     ) -> Result<u64, OutputError> {
-        let Self { destination, syntax, compression, sorted } = self;
+        let Self {
+            destination,
+            syntax,
+            compression,
+            sorted,
+        } = self;
         let name = destination.name();
         let failed = |error| failure(&name, error);
-        let job = Job { dictionary, syntax, deadline, name: &name };
+        let job = Job {
+            dictionary,
+            syntax,
+            deadline,
+            name: &name,
+        };
         let render = |sink: &mut (dyn Write + Send)| {
             if syntax.is_line_based() && !sorted {
                 return job.lines(sink, parts, &part);
@@ -154,16 +178,27 @@ impl Dataset {
         statements.dedup();
         let parts: Vec<_> = statements.chunks(PART).collect();
         let part = |number: usize, emit: &mut dyn FnMut(Triple, TermId)| {
-            parts[number].iter().for_each(|&(triple, graph)| emit(triple, graph));
+            parts[number]
+                .iter()
+                .for_each(|&(triple, graph)| emit(triple, graph));
         };
-        output.write(&self.dictionary, &self.prefixes, parts.len(), part, Deadline::default())
+        output.write(
+            &self.dictionary,
+            &self.prefixes,
+            parts.len(),
+            part,
+            Deadline::default(),
+        )
     }
 }
 
 fn failure(output: &str, error: io::Error) -> OutputError {
     match error.kind() {
         io::ErrorKind::BrokenPipe => OutputError::ClosedPipe,
-        _ => OutputError::Io { output: output.into(), error },
+        _ => OutputError::Io {
+            output: output.into(),
+            error,
+        },
     }
 }
 
@@ -188,9 +223,17 @@ impl Pen<'_, '_> {
     /// Adds the `count` statements that `render` appends, or what it finds inexpressible.
     #[inline]
     fn put(&mut self, count: usize, render: impl FnOnce(&mut Vec<u8>) -> Result<(), String>) {
-        let Some(chunk) = self.chunk.as_mut().filter(|chunk| chunk.inexpressible.is_none()) else { return };
+        let Some(chunk) = self
+            .chunk
+            .as_mut()
+            .filter(|chunk| chunk.inexpressible.is_none())
+        else {
+            return;
+        };
         // Left to double as it fills, it would take twice the memory.
-        if (chunk.bytes.len() >= CHUNK / 16 || count >= lines::BATCH) && chunk.bytes.capacity() < CHUNK {
+        if (chunk.bytes.len() >= CHUNK / 16 || count >= lines::BATCH)
+            && chunk.bytes.capacity() < CHUNK
+        {
             chunk.bytes.reserve_exact(CHUNK + CHUNK / 4);
         }
         chunk.count += count as u64;
@@ -202,7 +245,10 @@ impl Pen<'_, '_> {
     }
 
     fn hand_on(&mut self, last: bool) {
-        self.chunk = self.chunk.take().and_then(|chunk| self.sequencer.submit(self.part, chunk, last));
+        self.chunk = self
+            .chunk
+            .take()
+            .and_then(|chunk| self.sequencer.submit(self.part, chunk, last));
     }
 }
 
@@ -224,7 +270,10 @@ impl Job<'_> {
         let mut consume = |chunk: &mut Chunk| {
             self.deadline.check()?;
             if let Some(what) = chunk.inexpressible.take() {
-                return Err(OutputError::Inexpressible { syntax: self.syntax, what });
+                return Err(OutputError::Inexpressible {
+                    syntax: self.syntax,
+                    what,
+                });
             }
             self.put(sink, &chunk.bytes)?;
             count += std::mem::take(&mut chunk.count);
@@ -233,7 +282,11 @@ impl Job<'_> {
         };
         let next = AtomicUsize::new(0);
         Sequencer::run(parts, 32, &mut consume, |sequencer| {
-            let mut pen = Pen { sequencer, part: 0, chunk: Some(Chunk::default()) };
+            let mut pen = Pen {
+                sequencer,
+                part: 0,
+                chunk: Some(Chunk::default()),
+            };
             while pen.chunk.is_some() {
                 pen.part = next.fetch_add(1, Ordering::Relaxed);
                 if pen.part >= parts {
@@ -247,7 +300,8 @@ impl Job<'_> {
     }
 
     fn put(&self, sink: &mut dyn Write, bytes: &[u8]) -> Result<(), OutputError> {
-        sink.write_all(bytes).map_err(|error| failure(self.name, error))
+        sink.write_all(bytes)
+            .map_err(|error| failure(self.name, error))
     }
 
     fn lines(
@@ -256,11 +310,17 @@ impl Job<'_> {
         parts: usize,
         part: &(impl Fn(usize, &mut dyn FnMut(Triple, TermId)) + Sync),
     ) -> Result<u64, OutputError> {
-        self.in_parts(sink, parts, |number, pen| lines::render(self, pen, |emit| part(number, emit)))
+        self.in_parts(sink, parts, |number, pen| {
+            lines::render(self, pen, |emit| part(number, emit))
+        })
     }
 
     fn admit(&self, graph: TermId) -> Result<(), String> {
-        if graph == TermId::NONE || self.syntax.supports_graphs() { Ok(()) } else { Err("named graphs".into()) }
+        if graph == TermId::NONE || self.syntax.supports_graphs() {
+            Ok(())
+        } else {
+            Err("named graphs".into())
+        }
     }
 
     /// Writes statements that are in their final order.
@@ -275,10 +335,14 @@ impl Job<'_> {
         let layout: Box<dyn Layout> = match self.syntax {
             Syntax::NTriples | Syntax::NQuads => {
                 return self.lines(sink, parts, &|part, emit| {
-                    statements[range(part)].iter().for_each(|statement| emit(statement.triple, statement.graph));
+                    statements[range(part)]
+                        .iter()
+                        .for_each(|statement| emit(statement.triple, statement.graph));
                 });
             }
-            Syntax::Turtle | Syntax::TriG => Box::new(turtle::Turtle::new(self.dictionary, prefixes)),
+            Syntax::Turtle | Syntax::TriG => {
+                Box::new(turtle::Turtle::new(self.dictionary, prefixes))
+            }
             Syntax::RdfXml => Box::new(rdf_xml::RdfXml::new(self.dictionary, prefixes)),
             Syntax::JsonLd => Box::new(json_ld::JsonLd::new(self.dictionary, prefixes, statements)),
         };

@@ -44,12 +44,18 @@ impl<'a> RdfXml<'a> {
                 && (name != "rdf" || iri == RDF)
                 && name.chars().all(xml_names::is_inner)
         });
-        Self { dictionary, prefixes }
+        Self {
+            dictionary,
+            prefixes,
+        }
     }
 
     /// The element's prefix and local name, and the namespace if the element must declare it.
     fn element<'s>(&'s self, iri: &'s str) -> Option<(&'s str, &'s str, Option<&'s str>)> {
-        if iri.strip_prefix(RDF).is_some_and(|name| SYNTAX_NAMES.contains(&name)) {
+        if iri
+            .strip_prefix(RDF)
+            .is_some_and(|name| SYNTAX_NAMES.contains(&name))
+        {
             return None;
         }
         if let Some((prefix, local)) = self.prefixes.split(iri, xml_names::is_name) {
@@ -60,17 +66,26 @@ impl<'a> RdfXml<'a> {
             Some(iri.split_at(tail + iri[tail..].find(is_start)?))
         };
         // An IRI that ends in a letter that only today's XML has leaves no choice.
-        let (namespace, local) =
-            split(xml_names::is_start, xml_names::is_inner).or_else(|| split(is_name_start, is_name_char))?;
+        let (namespace, local) = split(xml_names::is_start, xml_names::is_inner)
+            .or_else(|| split(is_name_start, is_name_char))?;
         (!XML_NAMESPACES.contains(&namespace)).then_some((LOCAL_PREFIX, local, Some(namespace)))
     }
 
     /// Appends the property element for a triple, whose terms are given by their spellings.
-    fn property(&self, [subject, predicate, object]: [&str; 3], out: &mut String) -> Result<(), String> {
+    fn property(
+        &self,
+        [subject, predicate, object]: [&str; 3],
+        out: &mut String,
+    ) -> Result<(), String> {
         let show = |spelling| self.prefixes.show_spelling(spelling);
         let (prefix, local, namespace) = iri_of(predicate)
             .and_then(|iri| self.element(iri))
-            .ok_or_else(|| format!("the predicate {}, which cannot be the name of an element", show(predicate)))?;
+            .ok_or_else(|| {
+                format!(
+                    "the predicate {}, which cannot be the name of an element",
+                    show(predicate)
+                )
+            })?;
         let name = [prefix, if prefix.is_empty() { "" } else { ":" }, local];
         out.push('<');
         out.extend(name);
@@ -80,7 +95,9 @@ impl<'a> RdfXml<'a> {
         if let Some(literal) = LiteralParts::of(object) {
             if let Some(c) = literal.lexical.chars().find(|&c| !is_xml_char(c)) {
                 let (code, predicate, subject) = (u32::from(c), show(predicate), show(subject));
-                return Err(format!("the character U+{code:04X} in the {predicate} of {subject}"));
+                return Err(format!(
+                    "the character U+{code:04X} in the {predicate} of {subject}"
+                ));
             }
             push_literal(&literal, out);
         } else if let Some(triple) = triple_term::parts(object) {
@@ -111,7 +128,11 @@ fn push_node(spelling: &str, iri_attribute: &str, out: &mut String) {
     }
     // A label may begin with a digit and an XML name may not. Those that begin with `_` make way for them.
     let label = &spelling[2..];
-    let lead = if label.starts_with(|c: char| c == '_' || c.is_ascii_digit()) { "_" } else { "" };
+    let lead = if label.starts_with(|c: char| c == '_' || c.is_ascii_digit()) {
+        "_"
+    } else {
+        ""
+    };
     out.extend([" rdf:nodeID=\"", lead, label, "\""]);
 }
 
@@ -136,7 +157,12 @@ impl Layout for RdfXml<'_> {
     fn header(&self) -> String {
         let mut out = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<rdf:RDF");
         push_declaration("rdf", RDF, &mut out);
-        for (name, iri) in self.prefixes.sorted().into_iter().filter(|(name, _)| name != "rdf") {
+        for (name, iri) in self
+            .prefixes
+            .sorted()
+            .into_iter()
+            .filter(|(name, _)| name != "rdf")
+        {
             out.push_str("\n   ");
             push_declaration(name, iri, &mut out);
         }
@@ -144,7 +170,12 @@ impl Layout for RdfXml<'_> {
     }
 
     fn statement(&self, statement: Placed, out: &mut String) -> Result<(), String> {
-        let Placed { triple, begins, ends, .. } = statement;
+        let Placed {
+            triple,
+            begins,
+            ends,
+            ..
+        } = statement;
         let triple = triple.map(|term| self.dictionary.spelling(term));
         if begins >= Group::Subject {
             out.push_str("  <rdf:Description");

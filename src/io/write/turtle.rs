@@ -11,7 +11,10 @@ pub(super) struct Turtle<'a> {
 
 impl<'a> Turtle<'a> {
     pub fn new(dictionary: &'a Dictionary, prefixes: Prefixes) -> Self {
-        Self { dictionary, prefixes }
+        Self {
+            dictionary,
+            prefixes,
+        }
     }
 
     fn term(&self, term: TermId, after: &str, out: &mut String) {
@@ -22,11 +25,20 @@ impl<'a> Turtle<'a> {
 
 impl Layout for Turtle<'_> {
     fn header(&self) -> String {
-        self.prefixes.sorted().into_iter().flat_map(|(name, iri)| ["@prefix ", name, ": <", iri, "> .\n"]).collect()
+        self.prefixes
+            .sorted()
+            .into_iter()
+            .flat_map(|(name, iri)| ["@prefix ", name, ": <", iri, "> .\n"])
+            .collect()
     }
 
     fn statement(&self, statement: Placed, out: &mut String) -> Result<(), String> {
-        let Placed { triple: [subject, predicate, object], graph, begins, ends } = statement;
+        let Placed {
+            triple: [subject, predicate, object],
+            graph,
+            begins,
+            ends,
+        } = statement;
         let indent = if graph.is_some() { "    " } else { "" };
         if begins >= Group::Subject {
             out.push('\n');

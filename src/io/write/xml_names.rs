@@ -18,7 +18,9 @@ pub(super) fn is_name(name: &str) -> bool {
 
 fn is_among(c: char, ranges: &[[u32; 2]]) -> bool {
     let code = u32::from(c);
-    ranges.get(ranges.partition_point(|&[_, last]| last < code)).is_some_and(|&[first, _]| first <= code)
+    ranges
+        .get(ranges.partition_point(|&[_, last]| last < code))
+        .is_some_and(|&[first, _]| first <= code)
 }
 
 #[rustfmt::skip]

@@ -41,13 +41,18 @@ pub(in crate::io) fn canonical_content(
                 open.push((element.name.qualified, outer));
             }
             Node::End => {
-                let Some((name, outer)) = open.pop() else { break };
+                let Some((name, outer)) = open.pop() else {
+                    break;
+                };
                 out.extend(["</", &name, ">"]);
                 declared.truncate(outer);
             }
         }
         if out.len() > limit {
-            return Err(InputError::new(format!("an XML literal is longer than the limit of {} MiB", limit >> 20)));
+            return Err(InputError::new(format!(
+                "an XML literal is longer than the limit of {} MiB",
+                limit >> 20
+            )));
         }
     }
     Ok(out)
@@ -55,13 +60,25 @@ pub(in crate::io) fn canonical_content(
 
 /// A tag declares just the namespaces that it uses and that no tag around it in the literal has declared.
 fn start_tag(element: &mut Element, declared: &mut Vec<(String, Arc<str>)>, out: &mut String) {
-    element.attributes.sort_by(|(a, _), (b, _)| (&a.namespace, a.local()).cmp(&(&b.namespace, b.local())));
-    let prefixed = element.attributes.iter().map(|(name, _)| name).filter(|name| !name.prefix().is_empty());
-    let mut used: Vec<_> = prefixed.chain([&element.name]).map(|name| (name.prefix(), &name.namespace)).collect();
+    element
+        .attributes
+        .sort_by(|(a, _), (b, _)| (&a.namespace, a.local()).cmp(&(&b.namespace, b.local())));
+    let prefixed = element
+        .attributes
+        .iter()
+        .map(|(name, _)| name)
+        .filter(|name| !name.prefix().is_empty());
+    let mut used: Vec<_> = prefixed
+        .chain([&element.name])
+        .map(|name| (name.prefix(), &name.namespace))
+        .collect();
     used.sort_unstable();
     out.extend(["<", &element.name.qualified]);
     for (prefix, namespace) in used {
-        let in_force = declared.iter().rfind(|(bound, _)| bound == prefix).map(|(_, namespace)| namespace);
+        let in_force = declared
+            .iter()
+            .rfind(|(bound, _)| bound == prefix)
+            .map(|(_, namespace)| namespace);
         if prefix != "xml" && in_force != Some(namespace) {
             super::push_declaration(prefix, namespace, out);
             declared.push((prefix.into(), namespace.clone()));

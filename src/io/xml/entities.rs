@@ -25,7 +25,10 @@ pub(super) struct Entities {
 
 impl Entities {
     pub fn new() -> Self {
-        Self { declared: HashMap::new(), budget: ALLOWANCE }
+        Self {
+            declared: HashMap::new(),
+            budget: ALLOWANCE,
+        }
     }
 
     /// `value` is `None` for an external entity. The first declaration of a name holds.
@@ -41,14 +44,29 @@ impl Entities {
             }
             Ok(text)
         });
-        self.declared.entry(name.into()).or_insert(replacement.transpose()?);
+        self.declared
+            .entry(name.into())
+            .or_insert(replacement.transpose()?);
         Ok(())
     }
 
     /// Appends the text with its references resolved.
-    pub fn expand(&mut self, text: &str, context: Context, out: &mut String) -> Result<(), InputError> {
-        self.budget = self.budget.saturating_add(text.len().saturating_mul(PER_BYTE));
-        Expansion { declared: &self.declared, budget: &mut self.budget, context, out }.text(text, 0)
+    pub fn expand(
+        &mut self,
+        text: &str,
+        context: Context,
+        out: &mut String,
+    ) -> Result<(), InputError> {
+        self.budget = self
+            .budget
+            .saturating_add(text.len().saturating_mul(PER_BYTE));
+        Expansion {
+            declared: &self.declared,
+            budget: &mut self.budget,
+            context,
+            out,
+        }
+        .text(text, 0)
     }
 }
 
@@ -62,8 +80,11 @@ struct Expansion<'a> {
 impl Expansion<'_> {
     fn text(&mut self, mut text: &str, depth: usize) -> Result<(), InputError> {
         loop {
-            let (plain, reference) = text.split_at(memchr::memchr(b'&', text.as_bytes()).unwrap_or(text.len()));
-            if self.context == Context::Attribute && memchr::memchr3(b'\t', b'\n', b'\r', plain.as_bytes()).is_some() {
+            let (plain, reference) =
+                text.split_at(memchr::memchr(b'&', text.as_bytes()).unwrap_or(text.len()));
+            if self.context == Context::Attribute
+                && memchr::memchr3(b'\t', b'\n', b'\r', plain.as_bytes()).is_some()
+            {
                 self.out.push_str(&plain.replace(['\t', '\n', '\r'], " "));
             } else {
                 self.out.push_str(plain);
@@ -73,7 +94,10 @@ impl Expansion<'_> {
             }
             let name;
             (name, text) = reference[1..].split_once(';').ok_or_else(lone_ampersand)?;
-            match (name.strip_prefix('#'), quick_xml::escape::resolve_xml_entity(name)) {
+            match (
+                name.strip_prefix('#'),
+                quick_xml::escape::resolve_xml_entity(name),
+            ) {
                 (Some(number), _) => self.out.push(character(number)?),
                 (_, Some(predefined)) => self.out.push_str(predefined),
                 _ => self.entity(name, depth)?,
@@ -86,17 +110,24 @@ impl Expansion<'_> {
         let replacement = match self.declared.get(name) {
             Some(Some(replacement)) => replacement,
             Some(None) => return refuse("is external, and no external entity is read"),
-            None if crate::io::names::is_xml_name(name) => return refuse("is not declared in this file"),
+            None if crate::io::names::is_xml_name(name) => {
+                return refuse("is not declared in this file");
+            }
             None => return Err(lone_ampersand()),
         };
         if depth == MAX_NESTING {
-            return refuse(&format!("refers to itself, or nests deeper than the limit of {MAX_NESTING} entities"));
+            return refuse(&format!(
+                "refers to itself, or nests deeper than the limit of {MAX_NESTING} entities"
+            ));
         }
         if replacement.contains('<') {
             return refuse("holds markup, and only entities that hold text are read");
         }
         if replacement.len() > *self.budget || self.out.len() > ALLOWANCE {
-            return refuse(&format!("expands past the limit of {} MiB", ALLOWANCE >> 20));
+            return refuse(&format!(
+                "expands past the limit of {} MiB",
+                ALLOWANCE >> 20
+            ));
         }
         *self.budget -= replacement.len();
         self.text(replacement, depth + 1)
@@ -104,7 +135,9 @@ impl Expansion<'_> {
 }
 
 fn character(number: &str) -> Result<char, InputError> {
-    let code = number.strip_prefix('x').map_or_else(|| number.parse(), |digits| u32::from_str_radix(digits, 16));
+    let code = number
+        .strip_prefix('x')
+        .map_or_else(|| number.parse(), |digits| u32::from_str_radix(digits, 16));
     let character = code.ok().and_then(char::from_u32).filter(|&c| c != '\0');
     character.ok_or_else(|| InputError::new(format!("&#{number}; is not a character")))
 }

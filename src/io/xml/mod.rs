@@ -26,13 +26,21 @@ pub(super) fn push_text(text: &str, out: &mut String) {
 /// Appends a space and `name="value"`.
 pub(super) fn push_attribute(name: &str, value: &str, out: &mut String) {
     out.extend([" ", name, "=\""]);
-    push_escaped(value, |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'), out);
+    push_escaped(
+        value,
+        |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'),
+        out,
+    );
     out.push('"');
 }
 
 /// Appends the attribute that binds a prefix, which may be empty.
 pub(super) fn push_declaration(prefix: &str, namespace: &str, out: &mut String) {
-    push_attribute(format!("xmlns:{prefix}").trim_end_matches(':'), namespace, out);
+    push_attribute(
+        format!("xmlns:{prefix}").trim_end_matches(':'),
+        namespace,
+        out,
+    );
 }
 
 fn push_escaped(mut text: &str, special: impl Fn(u8) -> bool, out: &mut String) {

@@ -21,7 +21,9 @@ pub(super) fn read(input: &mut impl BufRead) -> Result<Entities, InputError> {
         if in_document_type {
             in_document_type = !bytes.contains(&b'>');
         } else if bytes.trim_ascii_start() != b"<" {
-            return Err(InputError::new("there is text before the root element, so this is not XML"));
+            return Err(InputError::new(
+                "there is text before the root element, so this is not XML",
+            ));
         }
         bytes.clear();
         match input.fill_buf()?.first() {
@@ -65,19 +67,36 @@ fn read_declaration(input: &mut impl BufRead, bytes: &mut Vec<u8>) -> Result<u8,
 
 fn declare(declaration: &str, entities: &mut Entities) -> Result<(), InputError> {
     if declaration.starts_with("!ATTLIST") && declaration.contains(['"', '\'']) {
-        return Err(InputError::new("default attributes are not applied; write them out with `xmllint --dtdattr`"));
+        return Err(InputError::new(
+            "default attributes are not applied; write them out with `xmllint --dtdattr`",
+        ));
     }
-    let Some(rest) = declaration.strip_prefix("!ENTITY").map(str::trim).filter(|rest| !rest.starts_with('%')) else {
+    let Some(rest) = declaration
+        .strip_prefix("!ENTITY")
+        .map(str::trim)
+        .filter(|rest| !rest.starts_with('%'))
+    else {
         return Ok(());
     };
-    let malformed = || InputError::new("an entity is declared with a name and then a value in quotes");
-    let (name, value) = rest.split_once(|c: char| c.is_ascii_whitespace()).ok_or_else(malformed)?;
+    let malformed =
+        || InputError::new("an entity is declared with a name and then a value in quotes");
+    let (name, value) = rest
+        .split_once(|c: char| c.is_ascii_whitespace())
+        .ok_or_else(malformed)?;
     let value = value.trim_start();
     if value.starts_with("SYSTEM") || value.starts_with("PUBLIC") {
         return entities.declare(name, None);
     }
-    let unquoted = |quote| value.strip_prefix(quote)?.strip_suffix(quote).filter(|text| !text.contains(quote));
-    entities.declare(name, Some(unquoted('"').or(unquoted('\'')).ok_or_else(malformed)?))
+    let unquoted = |quote| {
+        value
+            .strip_prefix(quote)?
+            .strip_suffix(quote)
+            .filter(|text| !text.contains(quote))
+    };
+    entities.declare(
+        name,
+        Some(unquoted('"').or(unquoted('\'')).ok_or_else(malformed)?),
+    )
 }
 
 fn no_root() -> InputError {

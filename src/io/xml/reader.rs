@@ -40,7 +40,10 @@ pub(in crate::io) struct Element {
 
 impl Element {
     pub fn attribute(&self, namespace: &str, local: &str) -> Option<&str> {
-        self.attributes.iter().find(|(name, _)| name.is(namespace, local)).map(|(_, value)| value.as_str())
+        self.attributes
+            .iter()
+            .find(|(name, _)| name.is(namespace, local))
+            .map(|(_, value)| value.as_str())
     }
 }
 
@@ -69,7 +72,9 @@ fn split(qualified: &str) -> (&str, &str) {
     qualified
         .bytes()
         .position(|byte| byte == b':')
-        .map_or(("", qualified), |at| (&qualified[..at], &qualified[at + 1..]))
+        .map_or(("", qualified), |at| {
+            (&qualified[..at], &qualified[at + 1..])
+        })
 }
 
 pub(in crate::io) struct XmlReader<R> {
@@ -94,14 +99,30 @@ struct Scope {
 impl<R: BufRead> XmlReader<R> {
     /// Reads the prologue. The input is UTF-8, whatever it declares.
     pub fn new(input: R) -> Result<Self, InputError> {
-        let mut input = Counted { input, line: 1, in_node: 0 };
-        let entities = prologue::read(&mut input).map_err(|error| error.at(Place::line(input.line)))?;
+        let mut input = Counted {
+            input,
+            line: 1,
+            in_node: 0,
+        };
+        let entities =
+            prologue::read(&mut input).map_err(|error| error.at(Place::line(input.line)))?;
         let line = input.line;
         let mut markup = quick_xml::Reader::from_reader(b"<".chain(input));
         markup.config_mut().expand_empty_elements = true;
         let bindings = vec![(String::new(), "".into()), ("xml".into(), XML.into())];
-        let scope = Scope { entities, bindings, open: Vec::new(), is_strict: false };
-        Ok(Self { markup, buffer: Vec::new(), scope, line, root_is_over: false })
+        let scope = Scope {
+            entities,
+            bindings,
+            open: Vec::new(),
+            is_strict: false,
+        };
+        Ok(Self {
+            markup,
+            buffer: Vec::new(),
+            scope,
+            line,
+            root_is_over: false,
+        })
     }
 
     /// A reader that refuses all that is not [well-formed](super::well_formed), and whose errors tell a limit from that.
@@ -124,10 +145,16 @@ impl<R: BufRead> XmlReader<R> {
                 Some(Node::Aside(_)) if self.root_is_over => {}
                 Some(Node::Text(text)) if self.root_is_over && text.trim_ascii().is_empty() => {}
                 Some(_) if self.root_is_over => {
-                    return Err(InputError::new("there is more after the end of the root element").at(self.place()));
+                    return Err(
+                        InputError::new("there is more after the end of the root element")
+                            .at(self.place()),
+                    );
                 }
                 None if !self.root_is_over => {
-                    return Err(InputError::new("the XML is cut short: an element is still open").at(self.place()));
+                    return Err(
+                        InputError::new("the XML is cut short: an element is still open")
+                            .at(self.place()),
+                    );
                 }
                 _ => {
                     self.root_is_over = self.scope.open.is_empty();
@@ -141,37 +168,56 @@ impl<R: BufRead> XmlReader<R> {
         let counted = self.markup.get_mut().get_mut().1;
         (self.line, counted.in_node) = (counted.line, 0);
         self.buffer.clear();
-        let event = self.markup.read_event_into(&mut self.buffer).map_err(|error| match error {
-            quick_xml::Error::Io(error) => {
-                Arc::try_unwrap(error).map_or_else(|shared| InputError::new(shared.to_string()), InputError::from)
-            }
-            _ => InputError::new(error.to_string()),
-        })?;
+        let event = self
+            .markup
+            .read_event_into(&mut self.buffer)
+            .map_err(|error| match error {
+                quick_xml::Error::Io(error) => Arc::try_unwrap(error).map_or_else(
+                    |shared| InputError::new(shared.to_string()),
+                    InputError::from,
+                ),
+                _ => InputError::new(error.to_string()),
+            })?;
         if self.scope.is_strict && !is_well_formed(&event) {
             return Err(ill_formed());
         }
         Ok(Some(match event {
             Event::Start(tag) | Event::Empty(tag) => Node::Start(self.scope.open(&tag)?),
             Event::End(_) => {
-                self.scope.bindings.truncate(self.scope.open.pop().unwrap_or(usize::MAX));
+                self.scope
+                    .bindings
+                    .truncate(self.scope.open.pop().unwrap_or(usize::MAX));
                 Node::End
             }
             Event::Text(raw) => {
                 let mut text = String::new();
                 let raw = decoded(&raw).inspect_err(|_| {
-                    self.line += raw.utf8_chunks().next().map_or(0, |chunk| count_lines(chunk.valid().as_bytes()));
+                    self.line += raw
+                        .utf8_chunks()
+                        .next()
+                        .map_or(0, |chunk| count_lines(chunk.valid().as_bytes()));
                 })?;
-                self.scope.entities.expand(&raw, Context::Content, &mut text)?;
+                self.scope
+                    .entities
+                    .expand(&raw, Context::Content, &mut text)?;
                 Node::Text(text)
             }
             Event::CData(raw) => Node::Text(decoded(&raw)?.into()),
             Event::Comment(raw) => Node::Aside(format!("<!--{}-->", decoded(&raw)?)),
             Event::PI(raw) => {
-                let (target, content) = (decoded(raw.target())?, decoded(raw.content().trim_ascii_start())?);
-                Node::Aside(format!("<?{target}{}{content}?>", if content.is_empty() { "" } else { " " }))
+                let (target, content) = (
+                    decoded(raw.target())?,
+                    decoded(raw.content().trim_ascii_start())?,
+                );
+                Node::Aside(format!(
+                    "<?{target}{}{content}?>",
+                    if content.is_empty() { "" } else { " " }
+                ))
             }
             Event::Decl(_) | Event::DocType(_) => {
-                return Err(InputError::new("a second XML document begins here; give each as a file of its own"));
+                return Err(InputError::new(
+                    "a second XML document begins here; give each as a file of its own",
+                ));
             }
             Event::Eof => return Ok(None),
         }))
@@ -181,52 +227,78 @@ impl<R: BufRead> XmlReader<R> {
 impl Scope {
     fn open(&mut self, tag: &BytesStart<'_>) -> Result<Element, InputError> {
         if self.open.len() == MAX_DEPTH {
-            return Err(self.past_limit(format!("the elements nest deeper than the limit of {MAX_DEPTH} levels")));
+            return Err(self.past_limit(format!(
+                "the elements nest deeper than the limit of {MAX_DEPTH} levels"
+            )));
         }
         let outer = self.bindings.len();
         self.open.push(outer);
         let mut written = Vec::new();
         for (count, attribute) in tag.attributes().enumerate() {
-            let attribute = attribute.map_err(|error| InputError::new(format!("in this tag, at {error}")))?;
+            let attribute =
+                attribute.map_err(|error| InputError::new(format!("in this tag, at {error}")))?;
             let (name, mut value) = (decoded(attribute.key.into_inner())?, String::new());
-            self.entities.expand(&decoded(&attribute.value)?, Context::Attribute, &mut value)?;
+            self.entities
+                .expand(&decoded(&attribute.value)?, Context::Attribute, &mut value)?;
             match split(&name) {
                 ("", "xmlns") => self.bind("", value),
                 ("xmlns", prefix) if is_xml_name(prefix) => self.bind(prefix, value),
                 _ => written.push((name, value)),
             }
             if count.max(self.bindings.len()) >= MAX_ATTRIBUTES {
-                let cause = format!("an element has more attributes or namespaces than the limit of {MAX_ATTRIBUTES}");
+                let cause = format!(
+                    "an element has more attributes or namespaces than the limit of {MAX_ATTRIBUTES}"
+                );
                 return Err(self.past_limit(cause));
             }
         }
-        let attributes = written.into_iter().map(|(name, value)| Ok((self.name(name, true)?, value)));
+        let attributes = written
+            .into_iter()
+            .map(|(name, value)| Ok((self.name(name, true)?, value)));
         let element = Element {
             attributes: attributes.collect::<Result<_, InputError>>()?,
             name: self.name(decoded(tag.name().into_inner())?, false)?,
             declarations: self.bindings[outer..].to_vec(),
         };
-        if self.is_strict && !has_distinct_attributes(&element) { Err(ill_formed()) } else { Ok(element) }
+        if self.is_strict && !has_distinct_attributes(&element) {
+            Err(ill_formed())
+        } else {
+            Ok(element)
+        }
     }
 
     fn past_limit(&self, cause: String) -> InputError {
-        if self.is_strict { Limit::Size(cause).into() } else { InputError::new(cause) }
+        if self.is_strict {
+            Limit::Size(cause).into()
+        } else {
+            InputError::new(cause)
+        }
     }
 
     fn bind(&mut self, prefix: &str, namespace: String) {
-        if self.namespace(prefix).is_none_or(|bound| **bound != *namespace) {
+        if self
+            .namespace(prefix)
+            .is_none_or(|bound| **bound != *namespace)
+        {
             self.bindings.push((prefix.into(), namespace.into()));
         }
     }
 
     fn namespace(&self, prefix: &str) -> Option<&Arc<str>> {
-        self.bindings.iter().rfind(|(bound, _)| bound == prefix).map(|(_, namespace)| namespace)
+        self.bindings
+            .iter()
+            .rfind(|(bound, _)| bound == prefix)
+            .map(|(_, namespace)| namespace)
     }
 
     fn name(&self, qualified: Cow<'_, str>, of_attribute: bool) -> Result<Name, InputError> {
         let (prefix, local) = split(&qualified);
         // Some writers leave the local name empty, or begin it with a digit, for an IRI that they cannot split.
-        if qualified.is_empty() || !local.chars().all(|c| c == ':' || crate::io::names::is_name_char(c)) {
+        if qualified.is_empty()
+            || !local
+                .chars()
+                .all(|c| c == ':' || crate::io::names::is_name_char(c))
+        {
             return Err(InputError::new(format!("`{qualified}` is not an XML name")));
         }
         let namespace = match prefix {
@@ -235,7 +307,10 @@ impl Scope {
                 .namespace(prefix)
                 .ok_or_else(|| InputError::new(format!("the prefix {prefix}: is not declared")))?,
         };
-        Ok(Name { namespace: namespace.clone(), qualified: qualified.into_owned() })
+        Ok(Name {
+            namespace: namespace.clone(),
+            qualified: qualified.into_owned(),
+        })
     }
 }
 
@@ -246,7 +321,11 @@ fn ill_formed() -> InputError {
 /// The bytes as text, with each line end a line feed.
 pub(super) fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, InputError> {
     let text = str::from_utf8(bytes).map_err(|_| InputError::new(NOT_UTF8))?;
-    Ok(if bytes.contains(&b'\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() })
+    Ok(if bytes.contains(&b'\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text.into()
+    })
 }
 
 /// Counts lines, and stops a node that never ends.
@@ -259,7 +338,10 @@ struct Counted<R> {
 impl<R: BufRead> BufRead for Counted<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.in_node > MAX_STATEMENT {
-            let cause = format!("a tag or a text is longer than the limit of {} MiB", MAX_STATEMENT >> 20);
+            let cause = format!(
+                "a tag or a text is longer than the limit of {} MiB",
+                MAX_STATEMENT >> 20
+            );
             return Err(io::Error::other(InputError::new(cause)));
         }
         self.input.fill_buf()
@@ -268,7 +350,10 @@ impl<R: BufRead> BufRead for Counted<R> {
     fn consume(&mut self, amount: usize) {
         if amount > 0 {
             // The bytes are still in the buffer, so this reads nothing.
-            self.line += self.input.fill_buf().map_or(0, |bytes| count_lines(&bytes[..amount]));
+            self.line += self
+                .input
+                .fill_buf()
+                .map_or(0, |bytes| count_lines(&bytes[..amount]));
             self.in_node += amount;
             self.input.consume(amount);
         }

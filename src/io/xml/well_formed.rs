@@ -24,10 +24,12 @@ pub(super) fn is_well_formed(event: &Event<'_>) -> bool {
 }
 
 fn is_well_formed_tag(tag: &BytesStart<'_>) -> bool {
-    let is_name = |name: &[u8]| str::from_utf8(name).is_ok_and(|name| name.splitn(2, ':').all(is_xml_name));
+    let is_name =
+        |name: &[u8]| str::from_utf8(name).is_ok_and(|name| name.splitn(2, ':').all(is_xml_name));
     let mut attributes = tag.attributes();
     let attributes_are_well_formed = attributes.with_checks(false).flatten().all(|attribute| {
-        let undeclares_a_prefix = attribute.key.0.starts_with(b"xmlns:") && attribute.value.is_empty();
+        let undeclares_a_prefix =
+            attribute.key.0.starts_with(b"xmlns:") && attribute.value.is_empty();
         is_name(attribute.key.0) && !attribute.value.contains(&b'<') && !undeclares_a_prefix
     });
     is_name(tag.name().0) && attributes_are_well_formed && are_spaced(tag.attributes_raw())
@@ -38,7 +40,11 @@ fn are_spaced(attributes: &[u8]) -> bool {
     let mut open = None;
     attributes.windows(2).all(|pair| {
         let closes = open == Some(pair[0]);
-        open = if closes { None } else { open.or(Some(pair[0]).filter(|byte| matches!(byte, b'"' | b'\''))) };
+        open = if closes {
+            None
+        } else {
+            open.or(Some(pair[0]).filter(|byte| matches!(byte, b'"' | b'\'')))
+        };
         !closes || pair[1].is_ascii_whitespace()
     })
 }
@@ -46,5 +52,8 @@ fn are_spaced(attributes: &[u8]) -> bool {
 /// Whether no two attributes have the same name under different prefixes.
 pub(super) fn has_distinct_attributes(element: &Element) -> bool {
     let mut seen = BTreeSet::new();
-    element.attributes.iter().all(|(name, _)| seen.insert((&name.namespace, name.local())))
+    element
+        .attributes
+        .iter()
+        .all(|(name, _)| seen.insert((&name.namespace, name.local())))
 }

@@ -22,26 +22,68 @@ const STEPS: &str = "universe wanted equality instance value datatype-alias valu
 fn paragraphs() -> Vec<String> {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/prover")).unwrap();
     let texts = folder.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap());
-    let paragraphs = texts.flat_map(|text| text.split("\n\n").map(|it| it.trim().to_owned()).collect::<Vec<_>>());
-    paragraphs.filter(|paragraph| !paragraph.starts_with('#')).collect()
+    let paragraphs = texts.flat_map(|text| {
+        text.split("\n\n")
+            .map(|it| it.trim().to_owned())
+            .collect::<Vec<_>>()
+    });
+    paragraphs
+        .filter(|paragraph| !paragraph.starts_with('#'))
+        .collect()
 }
 
 /// The proofs over a closure with little more than RDFS and the axiomatic triples, so that the work is the prover's.
 fn unaided(question: &Question<'_>) -> Option<Vec<Proof>> {
-    let (mut dictionary, deadline) =
-        (question.premise.dictionary.clone(), Deadline::after(Duration::from_secs(question.seconds)));
+    let (mut dictionary, deadline) = (
+        question.premise.dictionary.clone(),
+        Deadline::after(Duration::from_secs(question.seconds)),
+    );
     let mut program = Program::of(&Ruleset::Full.files(), &mut dictionary).unwrap();
     program.rules.retain(|rule| {
-        ["rdf", "eq-re", "eq-sym", "eq-trans", "axiomatic", "dt-type1"].iter().any(|it| rule.name.starts_with(it))
+        [
+            "rdf",
+            "eq-re",
+            "eq-sym",
+            "eq-trans",
+            "axiomatic",
+            "dt-type1",
+        ]
+        .iter()
+        .any(|it| rule.name.starts_with(it))
     });
-    let goals = question.conclusion.map(|conclusion| Goal::all_of(conclusion, &mut dictionary).unwrap());
-    let input = Tables::of(question.premise.batches.iter().map(|batch| &batch.triples[..]));
-    let closure =
-        Closure::compute(program, &dictionary, &input, Settings { history: true, ..Settings::default() }).unwrap();
+    let goals = question
+        .conclusion
+        .map(|conclusion| Goal::all_of(conclusion, &mut dictionary).unwrap());
+    let input = Tables::of(
+        question
+            .premise
+            .batches
+            .iter()
+            .map(|batch| &batch.triples[..]),
+    );
+    let closure = Closure::compute(
+        program,
+        &dictionary,
+        &input,
+        Settings {
+            history: true,
+            ..Settings::default()
+        },
+    )
+    .unwrap();
     let mut builder = Builder::new(&closure, &dictionary, deadline).unwrap();
-    let mut prover = Prover::new(question.premise, &dictionary, &closure, Logic::Owl, u64::MAX, deadline);
+    let mut prover = Prover::new(
+        question.premise,
+        &dictionary,
+        &closure,
+        Logic::Owl,
+        u64::MAX,
+        deadline,
+    );
     prover.comprehension = question.comprehension;
-    let goals: Vec<Option<&Goal>> = goals.as_ref().map_or(vec![None], |goals| goals.iter().map(Some).collect());
+    let goals: Vec<Option<&Goal>> = goals
+        .as_ref()
+        .map_or(vec![None], |goals| goals.iter().map(Some).collect());
     let root = |goal| match prover.search(goal, Some(&mut builder)).unwrap() {
         Outcome::Proved(root) | Outcome::Inconsistent(root) => root,
         Outcome::Open => None,
@@ -54,14 +96,29 @@ fn run(paragraph: &str) -> Result<(), String> {
     let (header, rest) = paragraph.split_once('\n').ok_or("no premise")?;
     let (text, miss) = rest.rsplit_once("\nmiss ").ok_or("no near miss")?;
     let (old, new) = miss.split_once(" =>").ok_or("no replacement")?;
-    let semantics = header.split(' ').find_map(|word| word.strip_prefix('+')?.parse().ok()).unwrap_or_default();
+    let semantics = header
+        .split(' ')
+        .find_map(|word| word.strip_prefix('+')?.parse().ok())
+        .unwrap_or_default();
     for (text, follows) in [(text.to_owned(), true), (text.replacen(old, new, 1), false)] {
         let (premise, conclusion) = text.split_once("|= ").ok_or("no conclusion")?;
-        let (premise, conclusion) = (turtle(premise), (conclusion != "false").then(|| turtle(conclusion)));
+        let (premise, conclusion) = (
+            turtle(premise),
+            (conclusion != "false").then(|| turtle(conclusion)),
+        );
         let comprehension = header.contains("+comprehension");
-        let question =
-            Question { premise: &premise, conclusion: conclusion.as_ref(), semantics, comprehension, seconds: 30 };
-        match (question.ask(|inquiry| inquiry)?, follows, semantics == Semantics::RdfBased) {
+        let question = Question {
+            premise: &premise,
+            conclusion: conclusion.as_ref(),
+            semantics,
+            comprehension,
+            seconds: 30,
+        };
+        match (
+            question.ask(|inquiry| inquiry)?,
+            follows,
+            semantics == Semantics::RdfBased,
+        ) {
             (Entailment::Entailed, true, _)
             | (Entailment::NotEntailed, false, false)
             | (Entailment::NotDerived, false, true) => {}
@@ -70,14 +127,21 @@ fn run(paragraph: &str) -> Result<(), String> {
         if follows && semantics == Semantics::RdfBased && !header.starts_with('(') {
             let proofs = unaided(&question).ok_or("no proof without the full closure")?;
             question.checker().accept(&proofs, question.conclusion)?;
-            let is_named =
-                |reason: &Reason| matches!(reason, Reason::Rule(name) if header.split(' ').any(|word| word == name));
-            if !proofs.iter().flat_map(Proof::steps).any(|step| is_named(&step.reason)) {
+            let is_named = |reason: &Reason| matches!(reason, Reason::Rule(name) if header.split(' ').any(|word| word == name));
+            if !proofs
+                .iter()
+                .flat_map(Proof::steps)
+                .any(|step| is_named(&step.reason))
+            {
                 return Err(format!("the proof does not use it:\n{}", proofs[0]));
             }
         }
         if let Some(conclusion) = conclusion.filter(|_| follows && comprehension) {
-            let answer = Reasoner::new(premise).under(semantics).tableau(false).entails(&conclusion).unwrap();
+            let answer = Reasoner::new(premise)
+                .under(semantics)
+                .tableau(false)
+                .entails(&conclusion)
+                .unwrap();
             (answer.verdict == Entailment::NotDerived && answer.wants_comprehension)
                 .then_some(())
                 .ok_or("comprehension was not needed")?;
@@ -89,7 +153,9 @@ fn run(paragraph: &str) -> Result<(), String> {
 #[test]
 fn each_case_is_proved_and_its_near_miss_is_not() {
     let fault = |paragraph: &String| {
-        run(paragraph).err().map(|fault| format!("{}: {fault}", paragraph.lines().next().unwrap()))
+        run(paragraph)
+            .err()
+            .map(|fault| format!("{}: {fault}", paragraph.lines().next().unwrap()))
     };
     let faults: Vec<String> = paragraphs().iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
@@ -98,16 +164,35 @@ fn each_case_is_proved_and_its_near_miss_is_not() {
 #[test]
 fn each_rule_and_step_has_a_case_and_each_rule_an_argument() {
     let paragraphs = paragraphs();
-    let named: BTreeSet<&str> = paragraphs.iter().flat_map(|it| it.lines().next().unwrap().split(' ')).collect();
-    let mut missing: Vec<String> = STEPS.split(' ').filter(|step| !named.contains(step)).map(String::from).collect();
+    let named: BTreeSet<&str> = paragraphs
+        .iter()
+        .flat_map(|it| it.lines().next().unwrap().split(' '))
+        .collect();
+    let mut missing: Vec<String> = STEPS
+        .split(' ')
+        .filter(|step| !named.contains(step))
+        .map(String::from)
+        .collect();
     let mut dictionary = Default::default();
     let mut program = Program::of(&Ruleset::Full.files(), &mut dictionary).unwrap();
     for &file in PROVER_FILES {
         let before = program.rules.len();
-        program.read(file, Dialect::Prover, &mut dictionary).unwrap();
+        program
+            .read(file, Dialect::Prover, &mut dictionary)
+            .unwrap();
         for (number, rule) in program.rules.iter().enumerate().skip(before) {
-            assert!(file.text[rule.span.clone()].starts_with("# Argument: "), "{} has no argument", rule.name);
-            assert!(program.rules[..number].iter().all(|other| other.name != rule.name), "{} is taken", rule.name);
+            assert!(
+                file.text[rule.span.clone()].starts_with("# Argument: "),
+                "{} has no argument",
+                rule.name
+            );
+            assert!(
+                program.rules[..number]
+                    .iter()
+                    .all(|other| other.name != rule.name),
+                "{} is taken",
+                rule.name
+            );
             missing.extend((!named.contains(&*rule.name)).then(|| rule.name.clone()));
         }
     }

@@ -11,8 +11,15 @@ use crate::{Consistency, Dataset, Entailment, Inquiry, Loader, Reasoner, Semanti
 
 /// Turtle with the usual prefixes, and `:` for a namespace of examples. The last dot is optional.
 pub(crate) fn turtle(text: &str) -> Dataset {
-    let declared = Loader::new().syntax(Syntax::Turtle).read("prefix", &b"@prefix : <http://example.org/> ."[..]);
-    declared.unwrap().finish().unwrap().parse_snippet("test", text).unwrap_or_else(|error| panic!("{text}: {error}"))
+    let declared = Loader::new()
+        .syntax(Syntax::Turtle)
+        .read("prefix", &b"@prefix : <http://example.org/> ."[..]);
+    declared
+        .unwrap()
+        .finish()
+        .unwrap()
+        .parse_snippet("test", text)
+        .unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
 /// A question, which with no conclusion is whether the premise is inconsistent.
@@ -27,12 +34,21 @@ struct Question<'a> {
 impl Question<'_> {
     /// The verdict, with `Entailed` for inconsistent. A proof that the checker refuses is an error.
     fn ask(&self, adjust: impl Fn(Inquiry<'_>) -> Inquiry<'_>) -> Result<Entailment, String> {
-        let reasoner = Reasoner::new(self.premise.clone()).timeout(Duration::from_secs(self.seconds));
+        let reasoner =
+            Reasoner::new(self.premise.clone()).timeout(Duration::from_secs(self.seconds));
         let inquiry = adjust(
-            reasoner.under(self.semantics).tableau(false).explain(true).deep(true).comprehension(self.comprehension),
+            reasoner
+                .under(self.semantics)
+                .tableau(false)
+                .explain(true)
+                .deep(true)
+                .comprehension(self.comprehension),
         );
         let (verdict, proofs) = match self.conclusion {
-            Some(conclusion) => inquiry.entails(conclusion).map(|answer| (answer.verdict, answer.proofs)).unwrap(),
+            Some(conclusion) => inquiry
+                .entails(conclusion)
+                .map(|answer| (answer.verdict, answer.proofs))
+                .unwrap(),
             None => {
                 let answer = inquiry.check().unwrap();
                 let verdict = match answer.verdict {
@@ -60,7 +76,11 @@ impl Question<'_> {
 #[test]
 fn a_search_that_is_cut_off_names_the_limit() {
     // Twenty pigeons and nineteen holes, which no search by cases gets through.
-    let names = |letter: &str, count: usize| (0..count).map(|n| format!(":{letter}{n} ")).collect::<String>();
+    let names = |letter: &str, count: usize| {
+        (0..count)
+            .map(|n| format!(":{letter}{n} "))
+            .collect::<String>()
+    };
     let typed: String = (0..20).map(|n| format!(":pigeon{n} a :Hole . ")).collect();
     let text = format!(
         "{typed} :Hole owl:oneOf ({}) . [] a owl:AllDifferent ; owl:members ({})",
@@ -74,12 +94,18 @@ fn a_search_that_is_cut_off_names_the_limit() {
         comprehension: false,
         seconds: 1,
     };
-    assert_eq!(question.ask(|inquiry| inquiry), Ok(Entailment::Unknown(crate::Limit::Time(Duration::from_secs(1)))));
+    assert_eq!(
+        question.ask(|inquiry| inquiry),
+        Ok(Entailment::Unknown(crate::Limit::Time(
+            Duration::from_secs(1)
+        )))
+    );
 }
 
 #[test]
 fn one_contradiction_proves_each_part_of_a_conclusion() {
-    let premise = turtle(":x a [ owl:onProperty :p ; owl:minCardinality 300 ] . :p rdfs:range xsd:byte .");
+    let premise =
+        turtle(":x a [ owl:onProperty :p ; owl:minCardinality 300 ] . :p rdfs:range xsd:byte .");
     let conclusion = turtle(":teapot a :Planet . :p rdfs:range xsd:byte . [] :orbits :teapot .");
     let question = Question {
         premise: &premise,
@@ -94,9 +120,16 @@ fn one_contradiction_proves_each_part_of_a_conclusion() {
 #[test]
 fn a_premise_is_not_blamed_for_what_comprehension_contradicts() {
     // No restriction exists here, though comprehension says that one does.
-    let reasoner = Reasoner::new(turtle("owl:hasSelf rdfs:domain owl:Nothing . :p a rdf:Property ."));
+    let reasoner = Reasoner::new(turtle(
+        "owl:hasSelf rdfs:domain owl:Nothing . :p a rdf:Property .",
+    ));
     let conclusion = turtle(":x a [ owl:onProperty :p ; owl:hasSelf true ]");
-    let answer = reasoner.under(Semantics::RdfBased).tableau(false).comprehension(true).entails(&conclusion).unwrap();
+    let answer = reasoner
+        .under(Semantics::RdfBased)
+        .tableau(false)
+        .comprehension(true)
+        .entails(&conclusion)
+        .unwrap();
     assert_eq!((answer.verdict, answer.clashes), (Entailment::Entailed, 0));
 }
 
@@ -104,22 +137,55 @@ fn a_premise_is_not_blamed_for_what_comprehension_contradicts() {
 fn nothing_is_disproved_while_the_input_has_gaps() {
     let mut premise = turtle(":x a :A");
     premise.gaps.push("a line was skipped".into());
-    let (reasoner, whole) = (Reasoner::new(premise.clone()), Reasoner::new(turtle(":x a :A")));
+    let (reasoner, whole) = (
+        Reasoner::new(premise.clone()),
+        Reasoner::new(turtle(":x a :A")),
+    );
     for semantics in [Semantics::Simple, Semantics::Rdf, Semantics::Rdfs] {
-        assert_eq!(reasoner.under(semantics).entails(&turtle(":x a :B")).unwrap().verdict, Entailment::NotDerived);
-        assert_eq!(reasoner.under(semantics).entails(&turtle(":x a :A")).unwrap().verdict, Entailment::Entailed);
-        assert_eq!(reasoner.under(semantics).check().unwrap().verdict, Consistency::NoContradiction);
-        assert_eq!(whole.under(semantics).entails(&premise).unwrap().verdict, Entailment::NotDerived);
+        assert_eq!(
+            reasoner
+                .under(semantics)
+                .entails(&turtle(":x a :B"))
+                .unwrap()
+                .verdict,
+            Entailment::NotDerived
+        );
+        assert_eq!(
+            reasoner
+                .under(semantics)
+                .entails(&turtle(":x a :A"))
+                .unwrap()
+                .verdict,
+            Entailment::Entailed
+        );
+        assert_eq!(
+            reasoner.under(semantics).check().unwrap().verdict,
+            Consistency::NoContradiction
+        );
+        assert_eq!(
+            whole.under(semantics).entails(&premise).unwrap().verdict,
+            Entailment::NotDerived
+        );
     }
 }
 
 #[test]
 fn a_case_split_far_from_the_goal_is_reached() {
-    let links: String = (0..1500).map(|n| format!(":n{} :p :n{n} . ", n + 1)).collect();
+    let links: String = (0..1500)
+        .map(|n| format!(":n{} :p :n{n} . ", n + 1))
+        .collect();
     let schema = ":C owl:onProperty :p ; owl:allValuesFrom :C . :a a :C . :b a :C . :n1500 a [ owl:oneOf (:a :b) ] .";
-    let reasoner =
-        Reasoner::new(turtle(&format!("{links} {schema} :a :q :z . :b :q :z . :r owl:propertyChainAxiom (:q) .")));
-    let verdict = |goal| reasoner.under(Semantics::RdfBased).tableau(false).entails(&turtle(goal)).unwrap().verdict;
+    let reasoner = Reasoner::new(turtle(&format!(
+        "{links} {schema} :a :q :z . :b :q :z . :r owl:propertyChainAxiom (:q) ."
+    )));
+    let verdict = |goal| {
+        reasoner
+            .under(Semantics::RdfBased)
+            .tableau(false)
+            .entails(&turtle(goal))
+            .unwrap()
+            .verdict
+    };
     assert_eq!(verdict(":n0 a :C"), Entailment::Entailed);
     assert_eq!(verdict(":n0 :r :z"), Entailment::NotDerived);
 }

@@ -29,10 +29,16 @@ impl World {
             values[2][y] |= first << x;
             values[1][x] |= second << y;
         }
-        let classes = (0..3).map(|n| (format!(":C{n}"), rng.u8(..) & ALL >> 1)).collect();
-        let definitions =
-            ":C0 a owl:Class . :C1 a owl:Class . :C2 a owl:Class . :p1 a rdf:Property . :p2 owl:inverseOf :p0 .\n";
-        let mut world = Self { rng, classes, values, definitions: definitions.into() };
+        let classes = (0..3)
+            .map(|n| (format!(":C{n}"), rng.u8(..) & ALL >> 1))
+            .collect();
+        let definitions = ":C0 a owl:Class . :C1 a owl:Class . :C2 a owl:Class . :p1 a rdf:Property . :p2 owl:inverseOf :p0 .\n";
+        let mut world = Self {
+            rng,
+            classes,
+            values,
+            definitions: definitions.into(),
+        };
         (0..7).for_each(|_| world.define());
         world
     }
@@ -43,7 +49,11 @@ impl World {
 
     fn define(&mut self) {
         let ((a, of_a), (b, of_b), p) = (self.class(), self.class(), self.rng.usize(..3));
-        let (i, j, n) = (self.rng.usize(..NAMED), self.rng.usize(..NAMED), self.rng.u32(..3));
+        let (i, j, n) = (
+            self.rng.usize(..NAMED),
+            self.rng.usize(..NAMED),
+            self.rng.u32(..3),
+        );
         let values = self.values[p];
         let restriction = |text: String, test: &dyn Fn(usize, u8) -> bool| {
             (
@@ -57,20 +67,31 @@ impl World {
             1 => (format!("owl:intersectionOf ({a} {b})"), of_a & of_b),
             2 => (format!("owl:complementOf {a}"), ALL & !of_a),
             3 => (format!("owl:oneOf (:i{i} :i{j})"), 1 << i | 1 << j),
-            4 => restriction(format!("owl:someValuesFrom {a}"), &|_, values| count(values) > 0),
-            5 => restriction(format!("owl:allValuesFrom {a}"), &|_, values| values & !of_a == 0),
-            6 => restriction(format!("owl:hasValue :i{i}"), &|_, values| values >> i & 1 == 1),
+            4 => restriction(format!("owl:someValuesFrom {a}"), &|_, values| {
+                count(values) > 0
+            }),
+            5 => restriction(format!("owl:allValuesFrom {a}"), &|_, values| {
+                values & !of_a == 0
+            }),
+            6 => restriction(format!("owl:hasValue :i{i}"), &|_, values| {
+                values >> i & 1 == 1
+            }),
             7 => restriction("owl:hasSelf true".into(), &|x, values| values >> x & 1 == 1),
-            8 => restriction(format!("owl:minQualifiedCardinality {n} ; owl:onClass {a}"), &|_, values| {
-                count(values) >= n
+            8 => restriction(
+                format!("owl:minQualifiedCardinality {n} ; owl:onClass {a}"),
+                &|_, values| count(values) >= n,
+            ),
+            9 => restriction(
+                format!("owl:maxQualifiedCardinality {n} ; owl:onClass {a}"),
+                &|_, values| count(values) <= n,
+            ),
+            10 => restriction(
+                format!("owl:qualifiedCardinality {n} ; owl:onClass {a}"),
+                &|_, values| count(values) == n,
+            ),
+            _ => restriction(format!("owl:maxCardinality {n}"), &|_, values| {
+                values.count_ones() <= n
             }),
-            9 => restriction(format!("owl:maxQualifiedCardinality {n} ; owl:onClass {a}"), &|_, values| {
-                count(values) <= n
-            }),
-            10 => {
-                restriction(format!("owl:qualifiedCardinality {n} ; owl:onClass {a}"), &|_, values| count(values) == n)
-            }
-            _ => restriction(format!("owl:maxCardinality {n}"), &|_, values| values.count_ones() <= n),
         };
         let name = format!(":C{}", self.classes.len());
         writeln!(self.definitions, "{name} {text} .").unwrap();
@@ -82,18 +103,37 @@ impl World {
         let ((a, of_a), (b, of_b)) = (self.class(), self.class());
         let [p, q, i, j] = [3, 3, NAMED, NAMED].map(|end| self.rng.usize(..end));
         let (of_p, of_q) = (self.values[p], self.values[q]);
-        let pairs = || (0..NAMED).flat_map(|x| (0..NAMED).map(move |y| (x, y))).filter(|&(x, y)| of_p[x] >> y & 1 == 1);
+        let pairs = || {
+            (0..NAMED)
+                .flat_map(|x| (0..NAMED).map(move |y| (x, y)))
+                .filter(|&(x, y)| of_p[x] >> y & 1 == 1)
+        };
         match self.rng.u8(..16) {
             0..=3 => (format!("{a} rdfs:subClassOf {b}"), of_a & !of_b == 0),
             4..=6 => (format!(":i{i} a {a}"), of_a >> i & 1 == 1),
             7 => (format!("{a} owl:disjointWith {b}"), of_a & of_b == 0),
             8 => (format!(":i{i} :p{p} :i{j}"), of_p[i] >> j & 1 == 1),
             9 => (format!(":i{i} owl:differentFrom :i{j}"), i != j),
-            10 => (format!(":p{p} rdfs:range {a}"), pairs().all(|(_, y)| of_a >> y & 1 == 1)),
-            11 => (format!(":p{p} rdfs:subPropertyOf :p{q}"), pairs().all(|(x, y)| of_q[x] >> y & 1 == 1)),
-            12 => (format!(":p{p} a owl:FunctionalProperty"), of_p.iter().all(|values| values.count_ones() <= 1)),
-            13 => (format!(":p{p} a owl:TransitiveProperty"), pairs().all(|(x, y)| of_p[y] & !of_p[x] == 0)),
-            14 => (format!(":p{p} a owl:AsymmetricProperty"), pairs().all(|(x, y)| of_p[y] >> x & 1 == 0)),
+            10 => (
+                format!(":p{p} rdfs:range {a}"),
+                pairs().all(|(_, y)| of_a >> y & 1 == 1),
+            ),
+            11 => (
+                format!(":p{p} rdfs:subPropertyOf :p{q}"),
+                pairs().all(|(x, y)| of_q[x] >> y & 1 == 1),
+            ),
+            12 => (
+                format!(":p{p} a owl:FunctionalProperty"),
+                of_p.iter().all(|values| values.count_ones() <= 1),
+            ),
+            13 => (
+                format!(":p{p} a owl:TransitiveProperty"),
+                pairs().all(|(x, y)| of_p[y] & !of_p[x] == 0),
+            ),
+            14 => (
+                format!(":p{p} a owl:AsymmetricProperty"),
+                pairs().all(|(x, y)| of_p[y] >> x & 1 == 0),
+            ),
             _ => (format!(":i{i} :p{p} [ a {a} ]"), of_p[i] & of_a != 0),
         }
     }
@@ -105,7 +145,9 @@ fn only_what_is_true_of_a_model_is_proved() {
     let (mut proved, mut open) = (0, 0);
     for seed in 0..worlds {
         let mut world = World::new(seed);
-        let truths = std::iter::repeat_with(|| world.statement()).filter(|it| it.1).map(|it| it.0 + " .\n");
+        let truths = std::iter::repeat_with(|| world.statement())
+            .filter(|it| it.1)
+            .map(|it| it.0 + " .\n");
         let text = truths.take(14).collect::<String>() + &world.definitions;
         let premise = turtle(&text);
         for (goal, is_true) in (0..4).map(|_| world.statement()) {
@@ -117,12 +159,23 @@ fn only_what_is_true_of_a_model_is_proved() {
                 comprehension: false,
                 seconds: 1,
             };
-            let verdict = question.ask(|inquiry| inquiry).unwrap_or_else(|fault| panic!("{text}|= {goal}\n{fault}"));
-            assert!(is_true || verdict != Entailment::Entailed, "{text}|= {goal}");
+            let verdict = question
+                .ask(|inquiry| inquiry)
+                .unwrap_or_else(|fault| panic!("{text}|= {goal}\n{fault}"));
+            assert!(
+                is_true || verdict != Entailment::Entailed,
+                "{text}|= {goal}"
+            );
             proved += u64::from(verdict == Entailment::Entailed);
             open += u64::from(verdict == Entailment::NotDerived);
         }
     }
-    println!("of {} questions, {proved} proved and {open} not derived", 4 * worlds);
-    assert!(proved > worlds / 2 && open > worlds, "{proved} proved, {open} open");
+    println!(
+        "of {} questions, {proved} proved and {open} not derived",
+        4 * worlds
+    );
+    assert!(
+        proved > worlds / 2 && open > worlds,
+        "{proved} proved, {open} open"
+    );
 }

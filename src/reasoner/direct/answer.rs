@@ -34,11 +34,27 @@ pub struct Answer<Verdict> {
 impl<Verdict> Answer<Verdict> {
     pub(super) fn new(verdict: Verdict) -> Self {
         let (doubts, failed, justifications, departures) = Default::default();
-        Self { verdict, doubts, failed, justifications, departures, annotations: 0, inconsistent_premise: false }
+        Self {
+            verdict,
+            doubts,
+            failed,
+            justifications,
+            departures,
+            annotations: 0,
+            inconsistent_premise: false,
+        }
     }
 
     pub(super) fn map<Other>(self, change: impl FnOnce(Verdict) -> Other) -> Answer<Other> {
-        let Self { verdict, doubts, failed, justifications, departures, annotations, inconsistent_premise } = self;
+        let Self {
+            verdict,
+            doubts,
+            failed,
+            justifications,
+            departures,
+            annotations,
+            inconsistent_premise,
+        } = self;
         Answer {
             verdict: change(verdict),
             doubts,
@@ -139,19 +155,32 @@ pub(crate) struct Wording<'a> {
 
 impl Wording<'_> {
     pub fn print<T>(self, with: impl FnOnce(Printer<'_>) -> T) -> T {
-        with(Printer { dictionary: self.dictionary, spell: &|dictionary, term| self.prefixes.show(dictionary, term) })
+        with(Printer {
+            dictionary: self.dictionary,
+            spell: &|dictionary, term| self.prefixes.show(dictionary, term),
+        })
     }
 
     pub fn triples(self, triples: &[Triple]) -> Vec<oxrdf::Triple> {
-        triples.iter().filter_map(|&triple| self.dictionary.quad(triple, TermId::NONE)).map(Into::into).collect()
+        triples
+            .iter()
+            .filter_map(|&triple| self.dictionary.quad(triple, TermId::NONE))
+            .map(Into::into)
+            .collect()
     }
 
     pub fn turtle(self, triples: &[Triple]) -> Vec<String> {
-        triples.iter().map(|&triple| self.prefixes.show_triple(self.dictionary, triple) + " .").collect()
+        triples
+            .iter()
+            .map(|&triple| self.prefixes.show_triple(self.dictionary, triple) + " .")
+            .collect()
     }
 
     pub fn axiom(self, statement: &Statement) -> Axiom {
-        Axiom { text: self.print(|printer| printer.axiom(&statement.axiom)), triples: self.triples(&statement.triples) }
+        Axiom {
+            text: self.print(|printer| printer.axiom(&statement.axiom)),
+            triples: self.triples(&statement.triples),
+        }
     }
 
     pub fn departures<'a>(self, findings: impl IntoIterator<Item = &'a Finding>) -> Vec<Departure> {

@@ -70,7 +70,10 @@ impl<'a> Ontology<'a> {
 
     /// The axioms that are reasoned with, declarations and annotation axioms included.
     pub fn axioms(&self) -> impl Iterator<Item = Axiom> + '_ {
-        self.read.statements.iter().map(|statement| self.wording().axiom(statement))
+        self.read
+            .statements
+            .iter()
+            .map(|statement| self.wording().axiom(statement))
     }
 
     /// What was repaired, weakened or set aside, and what was kept though it is not OWL 2 DL.
@@ -99,9 +102,17 @@ impl<'a> Ontology<'a> {
     /// Whether the ontology is in the profile. It is undecided if the answer may lie in what could not be read.
     pub fn is_in(&self, profile: Profile) -> Decision {
         let has_gaps = !self.dataset.gaps.is_empty();
-        let may_be_filled =
-            |finding: &Finding| matches!(finding.restriction, Restriction::Typing | Restriction::Datatypes);
-        if self.findings_against(profile).iter().any(|finding| !(has_gaps && may_be_filled(finding))) {
+        let may_be_filled = |finding: &Finding| {
+            matches!(
+                finding.restriction,
+                Restriction::Typing | Restriction::Datatypes
+            )
+        };
+        if self
+            .findings_against(profile)
+            .iter()
+            .any(|finding| !(has_gaps && may_be_filled(finding)))
+        {
             Decision::No
         } else if has_gaps || self.read.triples.iter().any(|row| row.1 == Purpose::Unread) {
             Decision::Undecided
@@ -110,27 +121,64 @@ impl<'a> Ontology<'a> {
         }
     }
 
-    pub(super) fn new(reasoner: &'a Reasoner, dataset: &'a Dataset, deadline: Deadline) -> Result<Self, Error> {
+    pub(super) fn new(
+        reasoner: &'a Reasoner,
+        dataset: &'a Dataset,
+        deadline: Deadline,
+    ) -> Result<Self, Error> {
         let prefixes = Prefixes::new(&dataset.prefixes);
-        let reading = Reading::Premise { documents: dataset.sources.len() };
-        let wording = Wording { dictionary: &dataset.dictionary, prefixes: &prefixes };
-        let read = wording.print(|printer| ontology::Ontology::read(dataset.triples(), reading, printer, deadline))?;
-        Ok(Self { reasoner, dataset, read, prefixes, is_strict: false, explains: false })
+        let reading = Reading::Premise {
+            documents: dataset.sources.len(),
+        };
+        let wording = Wording {
+            dictionary: &dataset.dictionary,
+            prefixes: &prefixes,
+        };
+        let read = wording.print(|printer| {
+            ontology::Ontology::read(dataset.triples(), reading, printer, deadline)
+        })?;
+        Ok(Self {
+            reasoner,
+            dataset,
+            read,
+            prefixes,
+            is_strict: false,
+            explains: false,
+        })
     }
 
     fn wording(&self) -> Wording<'_> {
-        Wording { dictionary: &self.dataset.dictionary, prefixes: &self.prefixes }
+        Wording {
+            dictionary: &self.dataset.dictionary,
+            prefixes: &self.prefixes,
+        }
     }
 
     fn findings_against(&self, profile: Profile) -> Vec<Finding> {
-        let of_dl = self.read.findings.iter().filter(|finding| finding.restriction.is_violation()).cloned();
-        of_dl.chain(self.wording().print(|printer| profiles::violations(&self.read, profile, printer))).collect()
+        let of_dl = self
+            .read
+            .findings
+            .iter()
+            .filter(|finding| finding.restriction.is_violation())
+            .cloned();
+        of_dl
+            .chain(
+                self.wording()
+                    .print(|printer| profiles::violations(&self.read, profile, printer)),
+            )
+            .collect()
     }
 
     fn admit(&self, findings: &[Finding], wording: Wording<'_>) -> Result<(), Error> {
-        let violations = findings.iter().filter(|finding| self.is_strict && finding.restriction.is_violation());
+        let violations = findings
+            .iter()
+            .filter(|finding| self.is_strict && finding.restriction.is_violation());
         let violations = wording.departures(violations);
-        if violations.is_empty() { Ok(()) } else { Err(Error::NotDl(violations)) }
+        if violations.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::NotDl(violations))
+        }
     }
 
     /// Why the axioms may say less than the input means, so that a model of them shows nothing.
@@ -146,6 +194,8 @@ fn doubts_about(read: &ontology::Ontology, gaps: &[String], name: &str) -> Vec<S
 
 impl std::fmt::Debug for Ontology<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Ontology").field("axioms", &self.read.statements.len()).finish_non_exhaustive()
+        f.debug_struct("Ontology")
+            .field("axioms", &self.read.statements.len())
+            .finish_non_exhaustive()
     }
 }

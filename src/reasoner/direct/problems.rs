@@ -20,15 +20,31 @@ pub struct Class {
 
 impl Class {
     /// The expression that these triples describe at this blank node, as an RDF document would have it.
-    pub fn expression(node: BlankNode, description: impl IntoIterator<Item = oxrdf::Triple>) -> Self {
-        Self { node: node.into(), description: description.into_iter().collect() }
+    pub fn expression(
+        node: BlankNode,
+        description: impl IntoIterator<Item = oxrdf::Triple>,
+    ) -> Self {
+        Self {
+            node: node.into(),
+            description: description.into_iter().collect(),
+        }
     }
 
     /// Adds the description to `triples`, under blank nodes of its own, and returns the node.
-    fn add_to(&self, triples: &mut Vec<Triple>, dictionary: &mut Dictionary) -> Result<TermId, Limit> {
+    fn add_to(
+        &self,
+        triples: &mut Vec<Triple>,
+        dictionary: &mut Dictionary,
+    ) -> Result<TermId, Limit> {
         let mut dataset = Dataset::new();
-        dataset.insert_triple(TripleRef::new(&self.node, oxrdf::vocab::rdf::TYPE, &self.node))?;
-        self.description.iter().try_for_each(|triple| dataset.insert_triple(triple))?;
+        dataset.insert_triple(TripleRef::new(
+            &self.node,
+            oxrdf::vocab::rdf::TYPE,
+            &self.node,
+        ))?;
+        self.description
+            .iter()
+            .try_for_each(|triple| dataset.insert_triple(triple))?;
         let translated = dataset.triples_in(dictionary)?;
         triples.extend(&translated[1..]);
         Ok(translated[0][0])
@@ -37,7 +53,10 @@ impl Class {
 
 impl From<NamedNode> for Class {
     fn from(name: NamedNode) -> Self {
-        Self { node: name.into(), description: Vec::new() }
+        Self {
+            node: name.into(),
+            description: Vec::new(),
+        }
     }
 }
 
@@ -75,17 +94,26 @@ impl<'a> Ontology<'a> {
     pub fn is_equivalent_to(&self, other: &Dataset) -> Result<Answer<Entailment>, Error> {
         let deadline = self.reasoner.search_deadline();
         let mut forward = self.entails_by(other, deadline)?;
-        if matches!(forward.verdict, Entailment::NotEntailed | Entailment::Unknown(_)) {
+        if matches!(
+            forward.verdict,
+            Entailment::NotEntailed | Entailment::Unknown(_)
+        ) {
             return Ok(forward);
         }
-        let backward = self.beside(other).and_then(|other| other.entails_by(self.dataset, deadline));
+        let backward = self
+            .beside(other)
+            .and_then(|other| other.entails_by(self.dataset, deadline));
         let mut backward = or_unknown(backward, Entailment::Unknown)?;
         if backward.verdict == Entailment::Entailed {
             // If they have the same models and one has none, neither has.
-            forward.inconsistent_premise |= backward.inconsistent_premise && forward.verdict == Entailment::Entailed;
-            forward
-                .justifications
-                .extend(backward.justifications.drain(..).filter(|_| forward.verdict == Entailment::Entailed));
+            forward.inconsistent_premise |=
+                backward.inconsistent_premise && forward.verdict == Entailment::Entailed;
+            forward.justifications.extend(
+                backward
+                    .justifications
+                    .drain(..)
+                    .filter(|_| forward.verdict == Entailment::Entailed),
+            );
             return Ok(forward);
         }
         backward.departures = forward.departures;
@@ -115,7 +143,11 @@ impl<'a> Ontology<'a> {
     /// Class expression satisfiability: whether some model gives the class a member.
     pub fn is_satisfiable(&self, class: impl Into<Class>) -> Result<Answer<Decision>, Error> {
         let answer = self.is_below(&class.into(), |_, _| Ok(owl::NOTHING))?;
-        Ok(Answer { failed: Vec::new(), ..answer }.map(|is_empty| match is_empty {
+        Ok(Answer {
+            failed: Vec::new(),
+            ..answer
+        }
+        .map(|is_empty| match is_empty {
             Entailment::Entailed => Decision::No,
             Entailment::NotEntailed => Decision::Yes,
             Entailment::NotDerived => Decision::Undecided,
@@ -124,8 +156,14 @@ impl<'a> Ontology<'a> {
     }
 
     /// Class expression subsumption: whether every member of `sub` is one of `sup`.
-    pub fn is_subclass(&self, sub: impl Into<Class>, sup: impl Into<Class>) -> Result<Answer<Entailment>, Error> {
-        self.is_below(&sub.into(), |triples, dictionary| sup.into().add_to(triples, dictionary))
+    pub fn is_subclass(
+        &self,
+        sub: impl Into<Class>,
+        sup: impl Into<Class>,
+    ) -> Result<Answer<Entailment>, Error> {
+        self.is_below(&sub.into(), |triples, dictionary| {
+            sup.into().add_to(triples, dictionary)
+        })
     }
 
     /// Instance checking.
@@ -160,11 +198,15 @@ impl<'a> Ontology<'a> {
         atoms: impl IntoIterator<Item = impl Into<TripleRef<'t>>>,
     ) -> Result<Answer<Entailment>, Error> {
         let mut query = Dataset::new();
-        atoms.into_iter().try_for_each(|atom| query.insert_triple(atom))?;
+        atoms
+            .into_iter()
+            .try_for_each(|atom| query.insert_triple(atom))?;
         let mut answer = self.entails(&query)?;
         if answer.annotations > 0 && answer.verdict == Entailment::Entailed {
             answer.verdict = Entailment::NotDerived;
-            answer.doubts.push("an annotation is no atom of a query".into());
+            answer
+                .doubts
+                .push("an annotation is no atom of a query".into());
         }
         Ok(answer)
     }
@@ -174,12 +216,27 @@ impl<'a> Ontology<'a> {
     where
         'a: 'b,
     {
-        Ok(Ontology::new(self.reasoner, other, self.reasoner.deadline())?.strict(self.is_strict).explain(self.explains))
+        Ok(
+            Ontology::new(self.reasoner, other, self.reasoner.deadline())?
+                .strict(self.is_strict)
+                .explain(self.explains),
+        )
     }
 
-    pub(in crate::reasoner) fn check_by(&self, deadline: Deadline) -> Result<Answer<Consistency>, Error> {
-        let answer = self.prove(&[Goal::emptiness(ClassExpression::THING)], &self.dataset.dictionary, deadline)?;
-        Ok(Answer { failed: Vec::new(), ..answer }.map(|is_empty| match is_empty {
+    pub(in crate::reasoner) fn check_by(
+        &self,
+        deadline: Deadline,
+    ) -> Result<Answer<Consistency>, Error> {
+        let answer = self.prove(
+            &[Goal::emptiness(ClassExpression::THING)],
+            &self.dataset.dictionary,
+            deadline,
+        )?;
+        Ok(Answer {
+            failed: Vec::new(),
+            ..answer
+        }
+        .map(|is_empty| match is_empty {
             Entailment::Entailed => Consistency::Inconsistent,
             Entailment::NotEntailed => Consistency::Consistent,
             Entailment::NotDerived => Consistency::NoContradiction,
@@ -187,8 +244,14 @@ impl<'a> Ontology<'a> {
         }))
     }
 
-    fn entails_by(&self, conclusion: &Dataset, deadline: Deadline) -> Result<Answer<Entailment>, Error> {
-        self.ask(&conclusion.gaps, deadline, |dictionary| conclusion.triples_in(dictionary))
+    fn entails_by(
+        &self,
+        conclusion: &Dataset,
+        deadline: Deadline,
+    ) -> Result<Answer<Entailment>, Error> {
+        self.ask(&conclusion.gaps, deadline, |dictionary| {
+            conclusion.triples_in(dictionary)
+        })
     }
 
     fn is_below(
@@ -198,7 +261,11 @@ impl<'a> Ontology<'a> {
     ) -> Result<Answer<Entailment>, Error> {
         self.ask(&[], self.reasoner.search_deadline(), |dictionary| {
             let mut triples = Vec::new();
-            let main = [sub.add_to(&mut triples, dictionary)?, rdfs::SUB_CLASS_OF, sup(&mut triples, dictionary)?];
+            let main = [
+                sub.add_to(&mut triples, dictionary)?,
+                rdfs::SUB_CLASS_OF,
+                sup(&mut triples, dictionary)?,
+            ];
             triples.push(main);
             Ok(triples)
         })

@@ -16,10 +16,14 @@ impl Ontology<'_> {
         triples: &[Triple],
         dictionary: &Dictionary,
     ) -> Result<ontology::Ontology, Error> {
-        let wording = Wording { dictionary, prefixes: &self.prefixes };
+        let wording = Wording {
+            dictionary,
+            prefixes: &self.prefixes,
+        };
         let (reading, deadline) = (Reading::Conclusion(&self.read), self.reasoner.deadline());
-        let conclusion =
-            wording.print(|printer| ontology::Ontology::read(triples.iter().copied(), reading, printer, deadline))?;
+        let conclusion = wording.print(|printer| {
+            ontology::Ontology::read(triples.iter().copied(), reading, printer, deadline)
+        })?;
         self.admit(&conclusion.findings, wording)?;
         Ok(conclusion)
     }
@@ -37,14 +41,32 @@ impl Ontology<'_> {
             self.prove(&Goal::all_of(conclusion, dictionary), dictionary, deadline)?
         } else {
             // Only a contradiction is known to entail what could not be read.
-            let mut answer = self.prove(&[Goal::emptiness(ClassExpression::THING)], dictionary, deadline)?;
-            if matches!(answer.verdict, Entailment::NotEntailed | Entailment::NotDerived) {
-                answer = Answer { doubts: unread, ..Answer::new(Entailment::NotDerived) };
+            let mut answer = self.prove(
+                &[Goal::emptiness(ClassExpression::THING)],
+                dictionary,
+                deadline,
+            )?;
+            if matches!(
+                answer.verdict,
+                Entailment::NotEntailed | Entailment::NotDerived
+            ) {
+                answer = Answer {
+                    doubts: unread,
+                    ..Answer::new(Entailment::NotDerived)
+                };
             }
             answer
         };
-        answer.departures = Wording { dictionary, prefixes: &self.prefixes }.departures(&conclusion.findings);
-        answer.annotations = conclusion.triples.iter().filter(|row| row.1 == Purpose::Annotation).count();
+        answer.departures = Wording {
+            dictionary,
+            prefixes: &self.prefixes,
+        }
+        .departures(&conclusion.findings);
+        answer.annotations = conclusion
+            .triples
+            .iter()
+            .filter(|row| row.1 == Purpose::Annotation)
+            .count();
         Ok(answer)
     }
 
@@ -55,8 +77,16 @@ impl Ontology<'_> {
         deadline: Deadline,
     ) -> Result<Answer<Entailment>, Error> {
         self.admit(&self.read.findings, self.wording())?;
-        let wording = Wording { dictionary, prefixes: &self.prefixes };
-        let axioms = |goal: &Goal| goal.statements.iter().map(|statement| wording.axiom(statement)).collect();
+        let wording = Wording {
+            dictionary,
+            prefixes: &self.prefixes,
+        };
+        let axioms = |goal: &Goal| {
+            goal.statements
+                .iter()
+                .map(|statement| wording.axiom(statement))
+                .collect()
+        };
         let mut inference = Inference::new(self.read.axioms(), dictionary, deadline);
         let mut answer = Answer::new(Entailment::Entailed);
         for goal in goals {
@@ -76,23 +106,43 @@ impl Ontology<'_> {
         }
         if answer.verdict == Entailment::NotDerived {
             answer.doubts = self.doubts();
-            answer.doubts.extend(inference.doubts.iter().map(|doubt| crate::printable(doubt).into_owned()));
+            answer.doubts.extend(
+                inference
+                    .doubts
+                    .iter()
+                    .map(|doubt| crate::printable(doubt).into_owned()),
+            );
         } else if answer.verdict == Entailment::Entailed {
             answer.inconsistent_premise = inference.rests_on_inconsistency();
             if self.explains {
-                answer.justifications = goals.iter().map(|goal| self.justification(goal, wording, deadline)).collect();
+                answer.justifications = goals
+                    .iter()
+                    .map(|goal| self.justification(goal, wording, deadline))
+                    .collect();
             }
         }
         Ok(answer)
     }
 
-    fn justification(&self, goal: &Goal, wording: Wording<'_>, deadline: Deadline) -> Justification {
+    fn justification(
+        &self,
+        goal: &Goal,
+        wording: Wording<'_>,
+        deadline: Deadline,
+    ) -> Justification {
         let support = justify(&self.read, goal, wording.dictionary, deadline);
         let mut axioms = support.statements;
         axioms.sort_by_key(|statement| &statement.axiom);
         Justification {
-            goal: goal.statements.iter().map(|statement| wording.axiom(statement)).collect(),
-            axioms: axioms.into_iter().map(|statement| wording.axiom(statement)).collect(),
+            goal: goal
+                .statements
+                .iter()
+                .map(|statement| wording.axiom(statement))
+                .collect(),
+            axioms: axioms
+                .into_iter()
+                .map(|statement| wording.axiom(statement))
+                .collect(),
             cut_short: support.cut_short,
         }
     }

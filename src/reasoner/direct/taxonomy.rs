@@ -41,9 +41,18 @@ impl Ontology<'_> {
     pub fn classify(&self) -> Result<Option<Taxonomy<'_>>, Error> {
         self.admit(&self.read.findings, self.wording())?;
         let dictionary = &self.dataset.dictionary;
-        let mut tableau = Tableau::new(self.read.axioms(), dictionary, Options::default(), self.reasoner.deadline())?;
-        let Some(mut classes) = tableau.classify()? else { return Ok(None) };
-        let Some(mut types) = tableau.realise()? else { return Ok(None) };
+        let mut tableau = Tableau::new(
+            self.read.axioms(),
+            dictionary,
+            Options::default(),
+            self.reasoner.deadline(),
+        )?;
+        let Some(mut classes) = tableau.classify()? else {
+            return Ok(None);
+        };
+        let Some(mut types) = tableau.realise()? else {
+            return Ok(None);
+        };
         let is_named = |term: &TermId| dictionary.kind(*term) == TermKind::Iri;
         for rows in [&mut classes.subsumers, &mut types] {
             rows.retain(|row| is_named(&row.0));
@@ -52,8 +61,17 @@ impl Ontology<'_> {
         classes.unsatisfiable.retain(is_named);
         classes.universal.retain(is_named);
         let mut doubts = self.doubts();
-        doubts.extend(tableau.caveats().iter().map(|caveat| crate::printable(&caveat.to_string()).into_owned()));
-        Ok(Some(Taxonomy { ontology: self, found: taxonomy::Taxonomy::new(classes, types), doubts }))
+        doubts.extend(
+            tableau
+                .caveats()
+                .iter()
+                .map(|caveat| crate::printable(&caveat.to_string()).into_owned()),
+        );
+        Ok(Some(Taxonomy {
+            ontology: self,
+            found: taxonomy::Taxonomy::new(classes, types),
+            doubts,
+        }))
     }
 }
 
@@ -95,12 +113,16 @@ impl Taxonomy<'_> {
 
     /// All classes of the individual, `owl:Thing` aside.
     pub fn types<'n>(&self, individual: impl Into<NamedNodeRef<'n>>) -> Vec<NamedNode> {
-        self.related(individual.into(), |individual| self.found.types(individual, false))
+        self.related(individual.into(), |individual| {
+            self.found.types(individual, false)
+        })
     }
 
     /// The lowest of the [`types`](Self::types).
     pub fn direct_types<'n>(&self, individual: impl Into<NamedNodeRef<'n>>) -> Vec<NamedNode> {
-        self.related(individual.into(), |individual| self.found.types(individual, true))
+        self.related(individual.into(), |individual| {
+            self.found.types(individual, true)
+        })
     }
 
     /// As RDF: the direct superclasses and types, the equivalent classes, and the unsatisfiable ones.
@@ -116,16 +138,34 @@ impl Taxonomy<'_> {
     fn links(&self, is_direct: bool) -> Result<Dataset, Error> {
         let mut dictionary = self.ontology.dataset.dictionary.clone();
         let triples = write(self.found.axioms(is_direct), &mut dictionary)?;
-        Ok(self.ontology.dataset.derived(dictionary, triples, "the classification"))
+        Ok(self
+            .ontology
+            .dataset
+            .derived(dictionary, triples, "the classification"))
     }
 
     fn names(&self, terms: impl IntoIterator<Item = TermId>) -> Vec<NamedNode> {
         let dictionary = &self.ontology.dataset.dictionary;
-        terms.into_iter().filter_map(|term| dictionary.iri(term)).map(NamedNode::new_unchecked).collect()
+        terms
+            .into_iter()
+            .filter_map(|term| dictionary.iri(term))
+            .map(NamedNode::new_unchecked)
+            .collect()
     }
 
-    fn related(&self, name: NamedNodeRef<'_>, relation: impl Fn(TermId) -> Vec<TermId>) -> Vec<NamedNode> {
-        self.names(self.ontology.dataset.dictionary.find(name.into()).map(relation).unwrap_or_default())
+    fn related(
+        &self,
+        name: NamedNodeRef<'_>,
+        relation: impl Fn(TermId) -> Vec<TermId>,
+    ) -> Vec<NamedNode> {
+        self.names(
+            self.ontology
+                .dataset
+                .dictionary
+                .find(name.into())
+                .map(relation)
+                .unwrap_or_default(),
+        )
     }
 }
 
@@ -134,27 +174,61 @@ impl fmt::Display for Taxonomy<'_> {
         let found = &self.found;
         let name = |term| self.ontology.wording().print(|printer| printer.term(term));
         // A group of equivalent classes goes by its first id, which for the top one is that of `owl:Thing`.
-        let group = |class: TermId| found.equivalents(class).into_iter().fold(class, TermId::min);
+        let group = |class: TermId| {
+            found
+                .equivalents(class)
+                .into_iter()
+                .fold(class, TermId::min)
+        };
         let groups = |classes: Vec<TermId>| -> HashSet<TermId> {
-            if classes.is_empty() { HashSet::from_iter([owl::THING]) } else { classes.into_iter().map(group).collect() }
+            if classes.is_empty() {
+                HashSet::from_iter([owl::THING])
+            } else {
+                classes.into_iter().map(group).collect()
+            }
         };
         let top = group(owl::THING);
         let mut children: HashMap<TermId, Vec<(String, TermId)>> = HashMap::default();
-        for class in found.classes().filter(|&class| class != top && group(class) == class) {
-            let mut names: Vec<String> = found.equivalents(class).into_iter().chain([class]).map(name).collect();
+        for class in found
+            .classes()
+            .filter(|&class| class != top && group(class) == class)
+        {
+            let mut names: Vec<String> = found
+                .equivalents(class)
+                .into_iter()
+                .chain([class])
+                .map(name)
+                .collect();
             names.sort_unstable();
             for parent in groups(found.superclasses(class, true)) {
-                children.entry(parent).or_default().push((names.join(" = "), class));
+                children
+                    .entry(parent)
+                    .or_default()
+                    .push((names.join(" = "), class));
             }
         }
         for individual in found.individuals() {
             for parent in groups(found.types(individual, true)) {
-                children.entry(parent).or_default().push((format!("- {}", name(individual)), TermId::NONE));
+                children
+                    .entry(parent)
+                    .or_default()
+                    .push((format!("- {}", name(individual)), TermId::NONE));
             }
         }
-        children.insert(owl::NOTHING, found.unsatisfiable.iter().map(|&class| (name(class), TermId::NONE)).collect());
+        children.insert(
+            owl::NOTHING,
+            found
+                .unsatisfiable
+                .iter()
+                .map(|&class| (name(class), TermId::NONE))
+                .collect(),
+        );
 
-        let everything: Vec<String> = [top].into_iter().chain(found.equivalents(top)).map(name).collect();
+        let everything: Vec<String> = [top]
+            .into_iter()
+            .chain(found.equivalents(top))
+            .map(name)
+            .collect();
         let mut pending = vec![(0, everything.join(" = "), top)];
         if !found.unsatisfiable.is_empty() {
             pending.insert(0, (0, name(owl::NOTHING), owl::NOTHING));
@@ -162,11 +236,21 @@ impl fmt::Display for Taxonomy<'_> {
         let mut expanded = HashSet::default();
         while let Some((depth, text, class)) = pending.pop() {
             let is_repeat = expanded.contains(&class);
-            writeln!(f, "{}{text}{}", "  ".repeat(depth), if is_repeat { " (see above)" } else { "" })?;
+            writeln!(
+                f,
+                "{}{text}{}",
+                "  ".repeat(depth),
+                if is_repeat { " (see above)" } else { "" }
+            )?;
             if let Some(mut below) = children.remove(&class) {
                 expanded.insert(class);
                 below.sort_unstable();
-                pending.extend(below.into_iter().rev().map(|(text, child)| (depth + 1, text, child)));
+                pending.extend(
+                    below
+                        .into_iter()
+                        .rev()
+                        .map(|(text, child)| (depth + 1, text, child)),
+                );
             }
         }
         Ok(())
@@ -175,6 +259,8 @@ impl fmt::Display for Taxonomy<'_> {
 
 impl fmt::Debug for Taxonomy<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Taxonomy").field("doubts", &self.doubts).finish_non_exhaustive()
+        f.debug_struct("Taxonomy")
+            .field("doubts", &self.doubts)
+            .finish_non_exhaustive()
     }
 }

@@ -11,7 +11,11 @@ const PREFIXES: &str = "@prefix : <urn:x:> . @prefix xsd: <http://www.w3.org/200
     @prefix owl: <http://www.w3.org/2002/07/owl#> . @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .";
 
 static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| {
-    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("there is no pool yet");
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .use_current_thread()
+        .build_global()
+        .expect("there is no pool yet");
     match std::env::var("OWLFULL_FUZZ").as_deref() {
         Ok("lines") => |bytes| document(bytes, Syntax::NQuads),
         Ok("turtle") => turtle_in_blocks,
@@ -27,27 +31,51 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));
 
 /// Whatever is kept must be written as lines that the strict reader accepts.
 fn document(bytes: &[u8], syntax: Syntax) {
-    let loader = Loader::new().syntax(syntax).base("urn:x:/").on_error(OnError::Keep).follow_imports(false);
-    let Ok(dataset) = loader.read("input", bytes).and_then(Loader::finish) else { return };
+    let loader = Loader::new()
+        .syntax(syntax)
+        .base("urn:x:/")
+        .on_error(OnError::Keep)
+        .follow_imports(false);
+    let Ok(dataset) = loader.read("input", bytes).and_then(Loader::finish) else {
+        return;
+    };
     let mut lines = Vec::new();
-    let count = dataset.write(Output::writer(&mut lines).syntax(Syntax::NQuads)).expect("N-Quads holds anything");
-    let loader = Loader::new().syntax(Syntax::NQuads).follow_imports(false).translate_daml(false);
-    let again = loader.read("output", &lines[..]).and_then(Loader::finish).expect("the output parses");
+    let count = dataset
+        .write(Output::writer(&mut lines).syntax(Syntax::NQuads))
+        .expect("N-Quads holds anything");
+    let loader = Loader::new()
+        .syntax(Syntax::NQuads)
+        .follow_imports(false)
+        .translate_daml(false);
+    let again = loader
+        .read("output", &lines[..])
+        .and_then(Loader::finish)
+        .expect("the output parses");
     assert_eq!(again.len() as u64, count);
 }
 
 /// A comment in front puts the end of the first block inside the text, which must then read as it does alone.
 fn turtle_in_blocks(bytes: &[u8]) {
     const BLOCK: usize = 1 << 16;
-    let Some((&inside, text)) = bytes.split_first() else { return };
+    let Some((&inside, text)) = bytes.split_first() else {
+        return;
+    };
     let read = |comment: usize| {
         let document = [PREFIXES.as_bytes(), b"#", &vec![b' '; comment], b"\n", text].concat();
-        let loader = Loader::new().syntax(Syntax::TriG).base("urn:x:/").follow_imports(false);
+        let loader = Loader::new()
+            .syntax(Syntax::TriG)
+            .base("urn:x:/")
+            .follow_imports(false);
         let dataset = loader.read("input", &document[..]).and_then(Loader::finish);
-        dataset.map(|dataset| dataset.quads().collect::<Vec<_>>()).map_err(|error| error.to_string())
+        dataset
+            .map(|dataset| dataset.quads().collect::<Vec<_>>())
+            .map_err(|error| error.to_string())
     };
     // The short comment keeps the text away from the place where a tar archive has its mark.
-    assert_eq!(read(BLOCK - PREFIXES.len() - 2 - usize::from(inside)), read(512));
+    assert_eq!(
+        read(BLOCK - PREFIXES.len() - 2 - usize::from(inside)),
+        read(512)
+    );
 }
 
 fn catalog(bytes: &[u8]) {
@@ -55,13 +83,28 @@ fn catalog(bytes: &[u8]) {
         LazyLock::new(|| tempfile::NamedTempFile::new().expect("there is a temporary folder"));
     std::fs::write(FILE.path(), bytes).expect("the file can be written");
     let importer = "<urn:x:a> <http://www.w3.org/2002/07/owl#imports> <http://example.org/b> .";
-    drop(Loader::new().catalog(FILE.path()).read("a.nt", importer.as_bytes()).and_then(Loader::finish));
+    drop(
+        Loader::new()
+            .catalog(FILE.path())
+            .read("a.nt", importer.as_bytes())
+            .and_then(Loader::finish),
+    );
 }
 
 fn rules(bytes: &[u8]) {
-    static DATA: LazyLock<Dataset> = LazyLock::new(|| turtle(":a :p :b, 1, (:a :b) ; a :C . :b :p :a ; :q 'x'@en ."));
-    match Rules::parse("input", format!("{PREFIXES}\n{}", String::from_utf8_lossy(bytes))) {
-        Ok(rules) => drop(bounded(DATA.clone()).ruleset(Ruleset::None).rules(rules).materialize().map(|c| c.report())),
+    static DATA: LazyLock<Dataset> =
+        LazyLock::new(|| turtle(":a :p :b, 1, (:a :b) ; a :C . :b :p :a ; :q 'x'@en ."));
+    match Rules::parse(
+        "input",
+        format!("{PREFIXES}\n{}", String::from_utf8_lossy(bytes)),
+    ) {
+        Ok(rules) => drop(
+            bounded(DATA.clone())
+                .ruleset(Ruleset::None)
+                .rules(rules)
+                .materialize()
+                .map(|c| c.report()),
+        ),
         Err(error) => assert!(!error.to_string().is_empty()),
     }
 }
@@ -69,18 +112,28 @@ fn rules(bytes: &[u8]) {
 /// Five lines: a datatype, a lexical form, a facet, and the datatype and the lexical form of its value.
 fn literals(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes.trim_ascii_end());
-    let [datatype, form, facet, limit_type, limit] = text.splitn(5, '\n').collect::<Vec<_>>()[..] else { return };
+    let [datatype, form, facet, limit_type, limit] = text.splitn(5, '\n').collect::<Vec<_>>()[..]
+    else {
+        return;
+    };
     let [form, limit] = [form, limit].map(Literal::new_simple_literal);
     let text = format!(
         "{PREFIXES} :a :p {form}^^{datatype} ; a [ owl:onProperty :p ; owl:minQualifiedCardinality 3 ; owl:onDataRange _:d ] .
         :p a owl:DatatypeProperty ; <http://www.w3.org/2000/01/rdf-schema#range> _:d .
         _:d owl:onDatatype {datatype} ; owl:withRestrictions ([ {facet} {limit}^^{limit_type} ]) ."
     );
-    let Ok(dataset) = Loader::new().follow_imports(false).read("a.ttl", text.as_bytes()).and_then(Loader::finish)
+    let Ok(dataset) = Loader::new()
+        .follow_imports(false)
+        .read("a.ttl", text.as_bytes())
+        .and_then(Loader::finish)
     else {
         return;
     };
-    drop(bounded(dataset).direct().and_then(|ontology| ontology.check().map(drop)));
+    drop(
+        bounded(dataset)
+            .direct()
+            .and_then(|ontology| ontology.check().map(drop)),
+    );
 }
 
 fn turtle(text: &str) -> Dataset {
@@ -88,5 +141,7 @@ fn turtle(text: &str) -> Dataset {
 }
 
 fn bounded(dataset: Dataset) -> Reasoner {
-    Reasoner::new(dataset).max_triples(10_000).timeout(Duration::from_secs(1))
+    Reasoner::new(dataset)
+        .max_triples(10_000)
+        .timeout(Duration::from_secs(1))
 }

@@ -22,15 +22,26 @@ enum Fault {
 fn request(stream: &TcpStream) -> String {
     let (mut reader, mut text) = (BufReader::new(stream), String::new());
     while !text.ends_with("\r\n\r\n") && reader.read_line(&mut text).unwrap() > 0 {}
-    let length = text.lines().find_map(|line| line.to_lowercase().strip_prefix("content-length: ")?.parse().ok());
-    reader.take(length.unwrap_or(0)).read_to_string(&mut text).unwrap();
+    let length = text.lines().find_map(|line| {
+        line.to_lowercase()
+            .strip_prefix("content-length: ")?
+            .parse()
+            .ok()
+    });
+    reader
+        .take(length.unwrap_or(0))
+        .read_to_string(&mut text)
+        .unwrap();
     text
 }
 
 /// Fails the first `times` requests that contain `when`. Returns the address, and each request as it comes.
 fn mock(when: &'static str, fault: Fault, mut times: usize) -> (String, Receiver<String>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (address, (log, requests)) = (format!("http://{}", listener.local_addr().unwrap()), channel());
+    let (address, (log, requests)) = (
+        format!("http://{}", listener.local_addr().unwrap()),
+        channel(),
+    );
     std::thread::spawn(move || {
         let mut unanswered = Vec::new();
         for mut stream in listener.incoming().flatten() {
@@ -38,8 +49,11 @@ fn mock(when: &'static str, fault: Fault, mut times: usize) -> (String, Receiver
             let is_faulty = request.contains(when) && times > 0;
             times -= usize::from(is_faulty);
             log.send(request.clone()).unwrap();
-            let body =
-                if request.starts_with("GET") { DATA } else { r#"{"head":{"vars":["g"]},"results":{"bindings":[]}}"# };
+            let body = if request.starts_with("GET") {
+                DATA
+            } else {
+                r#"{"head":{"vars":["g"]},"results":{"bindings":[]}}"#
+            };
             let (status, length, body) = match is_faulty.then_some(fault) {
                 None => (200, body.len(), body),
                 Some(Fault::Status(status)) => (status, request.len(), &*request),
@@ -49,29 +63,53 @@ fn mock(when: &'static str, fault: Fault, mut times: usize) -> (String, Receiver
                     continue;
                 }
             };
-            let _ =
-                write!(stream, "HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n{body}");
+            let _ = write!(
+                stream,
+                "HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n{body}"
+            );
         }
     });
     (address, requests)
 }
 
-fn run(when: &'static str, fault: Fault, times: usize, options: &str) -> (Run, impl Fn(&str) -> usize + use<>) {
+fn run(
+    when: &'static str,
+    fault: Fault,
+    times: usize,
+    options: &str,
+) -> (Run, impl Fn(&str) -> usize + use<>) {
     let (address, requests) = mock(when, fault, times);
     let folder = Folder::with(&[]);
-    let mut command = folder.command(format!("materialize --ruleset rl --endpoint {address} {options}").trim_end());
-    let run = command.env("OWLFULL_USER", "ann").env("OWLFULL_PASSWORD", "sesame").output().unwrap().into();
+    let mut command = folder
+        .command(format!("materialize --ruleset rl --endpoint {address} {options}").trim_end());
+    let run = command
+        .env("OWLFULL_USER", "ann")
+        .env("OWLFULL_PASSWORD", "sesame")
+        .output()
+        .unwrap()
+        .into();
     let requests: Vec<String> = requests.try_iter().collect();
-    (run, move |text: &str| requests.iter().filter(|request| request.contains(text)).count())
+    (run, move |text: &str| {
+        requests
+            .iter()
+            .filter(|request| request.contains(text))
+            .count()
+    })
 }
 
 #[test]
 fn what_is_safe_to_repeat_is_retried() {
-    for (when, fault) in
-        [("POST /store", Fault::Status(500)), ("GET /store", Fault::Cut), ("GET /store", Fault::Status(503))]
-    {
+    for (when, fault) in [
+        ("POST /store", Fault::Status(500)),
+        ("GET /store", Fault::Cut),
+        ("GET /store", Fault::Status(503)),
+    ] {
         let (run, count) = run(when, fault, 1, "");
-        assert!(run.code == 0 && run.stderr.contains("2 triples in, 1 derived"), "{}", run.stderr);
+        assert!(
+            run.code == 0 && run.stderr.contains("2 triples in, 1 derived"),
+            "{}",
+            run.stderr
+        );
         assert_eq!([count(when), count("MOVE")], [2, 1]);
     }
 }
@@ -79,8 +117,18 @@ fn what_is_safe_to_repeat_is_retried() {
 #[test]
 fn a_failed_upload_leaves_the_old_inferences() {
     let (run, count) = run("POST /store", Fault::Status(500), usize::MAX, "");
-    assert!(run.code == 2 && run.stderr.contains("3 attempt(s): 500"), "{}", run.stderr);
-    assert_eq!([count("<urn:owlfull:inferred>"), count("DROP SILENT GRAPH <urn:owlfull:staging:")], [0, 2]);
+    assert!(
+        run.code == 2 && run.stderr.contains("3 attempt(s): 500"),
+        "{}",
+        run.stderr
+    );
+    assert_eq!(
+        [
+            count("<urn:owlfull:inferred>"),
+            count("DROP SILENT GRAPH <urn:owlfull:staging:")
+        ],
+        [0, 2]
+    );
 }
 
 #[test]
@@ -94,8 +142,15 @@ fn a_move_a_refusal_and_a_redirect_are_not_retried() {
 #[test]
 fn a_silent_server_is_given_up() {
     let (impatient, _) = run("", Fault::Silence, usize::MAX, "--request-timeout 0.05");
-    assert!(impatient.code == 2 && impatient.stderr.contains("3 attempt(s)"), "{}", impatient.stderr);
-    assert_eq!(run("", Fault::Silence, usize::MAX, "--timeout 0.3").0.code, 3);
+    assert!(
+        impatient.code == 2 && impatient.stderr.contains("3 attempt(s)"),
+        "{}",
+        impatient.stderr
+    );
+    assert_eq!(
+        run("", Fault::Silence, usize::MAX, "--timeout 0.3").0.code,
+        3
+    );
 }
 
 #[test]
@@ -103,11 +158,22 @@ fn credentials_are_sent_and_never_printed() {
     const ENCODED: &str = "YW5uOnNlc2FtZQ==";
     let (run, count) = run("", Fault::Status(401), 1, "");
     assert_eq!(count(&format!("Basic {ENCODED}")), 1);
-    assert!(run.stderr.contains("Basic ***") && !run.stderr.contains(ENCODED), "{}", run.stderr);
+    assert!(
+        run.stderr.contains("Basic ***") && !run.stderr.contains(ENCODED),
+        "{}",
+        run.stderr
+    );
 
     let (address, requests) = mock("", Fault::Cut, 0);
-    let run = Folder::with(&[]).run(&format!("materialize --endpoint {}", address.replace("//", "//ann:sesame@")));
-    assert!(run.code == 2 && !run.stderr.contains("sesame") && requests.try_recv().is_err(), "{}", run.stderr);
+    let run = Folder::with(&[]).run(&format!(
+        "materialize --endpoint {}",
+        address.replace("//", "//ann:sesame@")
+    ));
+    assert!(
+        run.code == 2 && !run.stderr.contains("sesame") && requests.try_recv().is_err(),
+        "{}",
+        run.stderr
+    );
 }
 
 #[test]
@@ -118,6 +184,11 @@ fn a_graph_name_cannot_carry_an_update() {
     let result = owlfull::Reasoner::new(owlfull::Dataset::new())
         .graph(name)
         .materialize_endpoint(&endpoint, &Default::default());
-    assert!(matches!(result, Err(owlfull::Error::Store(owlfull::store::StoreError::Refused(_)))));
+    assert!(matches!(
+        result,
+        Err(owlfull::Error::Store(owlfull::store::StoreError::Refused(
+            _
+        )))
+    ));
     assert!(requests.try_iter().all(|request| !request.contains("DROP")));
 }

@@ -37,10 +37,14 @@ impl Compiler<'_> {
             return self.add_global(clause);
         }
         let conditions = self.base.concepts.conjuncts(sub);
-        let is_horn = !conditions.is_empty() && conditions.iter().all(|&condition| self.is_horn(condition));
+        let is_horn =
+            !conditions.is_empty() && conditions.iter().all(|&condition| self.is_horn(condition));
         for sup in self.base.concepts.conjuncts(sup) {
             if is_horn && self.base.concepts.conjuncts(!sup).len() <= 1 {
-                let triggers = conditions.iter().map(|&condition| self.trigger(condition)).collect();
+                let triggers = conditions
+                    .iter()
+                    .map(|&condition| self.trigger(condition))
+                    .collect();
                 self.add_rule(triggers, sup);
             } else {
                 let counterexample = self.base.concepts.and([sub, !sup]);
@@ -55,14 +59,24 @@ impl Compiler<'_> {
             _ if concept == Concept::BOTTOM => return,
             _ if concept.is_negated() => {}
             Shape::AtLeast(1, role, filler) => return self.pending_ranges.push((role, !filler)),
-            Shape::AtLeast(_, role, _) => return self.pending_ranges.push((role.inverse(), !concept)),
+            Shape::AtLeast(_, role, _) => {
+                return self.pending_ranges.push((role.inverse(), !concept));
+            }
             _ => {}
         }
-        let (horn, rest): (Vec<Concept>, Vec<Concept>) =
-            self.base.concepts.conjuncts(concept).into_iter().partition(|&condition| self.is_horn(condition));
+        let (horn, rest): (Vec<Concept>, Vec<Concept>) = self
+            .base
+            .concepts
+            .conjuncts(concept)
+            .into_iter()
+            .partition(|&condition| self.is_horn(condition));
         let needs_guards = rest.len() > 1 || horn.is_empty();
         let guarded = rest.iter().filter(|_| needs_guards);
-        let triggers = horn.iter().chain(guarded).map(|&condition| self.trigger(condition)).collect();
+        let triggers = horn
+            .iter()
+            .chain(guarded)
+            .map(|&condition| self.trigger(condition))
+            .collect();
         let head = !self.base.concepts.and(rest);
         self.add_rule(triggers, head);
     }
@@ -75,10 +89,14 @@ impl Compiler<'_> {
             return known;
         }
         let is_horn = match self.base.concepts.shape(concept).clone() {
-            Shape::And(operands) if concept.is_negated() => operands.iter().all(|&operand| self.is_horn(!operand)),
+            Shape::And(operands) if concept.is_negated() => {
+                operands.iter().all(|&operand| self.is_horn(!operand))
+            }
             _ if concept.is_negated() => false,
             Shape::And(operands) => operands.iter().all(|&operand| self.is_horn(operand)),
-            Shape::AtLeast(1, role, filler) if self.base.roles.is_data(role) => filler == Concept::TOP,
+            Shape::AtLeast(1, role, filler) if self.base.roles.is_data(role) => {
+                filler == Concept::TOP
+            }
             Shape::AtLeast(1, _, filler) => self.is_horn(filler),
             _ => false,
         };
@@ -96,22 +114,34 @@ impl Compiler<'_> {
         }
         let trigger = match self.base.concepts.shape(concept).clone() {
             Shape::And(operands) if concept.is_negated() => {
-                let triggers: Vec<Concept> = operands.iter().map(|&operand| self.trigger(!operand)).collect();
+                let triggers: Vec<Concept> = operands
+                    .iter()
+                    .map(|&operand| self.trigger(!operand))
+                    .collect();
                 if triggers.contains(&Concept::TOP) {
                     Concept::TOP
                 } else {
                     let any = self.base.concepts.atom();
-                    triggers.into_iter().for_each(|trigger| self.add_rule(vec![trigger], any));
+                    triggers
+                        .into_iter()
+                        .for_each(|trigger| self.add_rule(vec![trigger], any));
                     any
                 }
             }
             _ if concept.is_negated() => Concept::TOP,
             Shape::And(operands) => {
-                let triggers = operands.iter().map(|&operand| self.trigger(operand)).collect();
+                let triggers = operands
+                    .iter()
+                    .map(|&operand| self.trigger(operand))
+                    .collect();
                 self.conjoin(triggers)
             }
             Shape::AtLeast(count, role, filler) => {
-                let inner = if self.base.roles.is_data(role) { Concept::TOP } else { self.trigger(filler) };
+                let inner = if self.base.roles.is_data(role) {
+                    Concept::TOP
+                } else {
+                    self.trigger(filler)
+                };
                 if count > 1 || inner != filler {
                     let weaker = self.base.concepts.at_least(1, role, inner);
                     self.trigger(weaker)
@@ -140,12 +170,16 @@ impl Compiler<'_> {
             if so_far == Concept::TOP {
                 return next;
             }
-            self.triggers.pairs.get(&(so_far, next)).copied().unwrap_or_else(|| {
-                let both = self.base.concepts.atom();
-                self.add_rule(vec![so_far, next], both);
-                self.triggers.pairs.insert((so_far, next), both);
-                both
-            })
+            self.triggers
+                .pairs
+                .get(&(so_far, next))
+                .copied()
+                .unwrap_or_else(|| {
+                    let both = self.base.concepts.atom();
+                    self.add_rule(vec![so_far, next], both);
+                    self.triggers.pairs.insert((so_far, next), both);
+                    both
+                })
         })
     }
 
@@ -153,7 +187,9 @@ impl Compiler<'_> {
         triggers.retain(|&trigger| trigger != Concept::TOP);
         triggers.sort_unstable();
         triggers.dedup();
-        let Some(last) = triggers.pop() else { return self.add_global(head) };
+        let Some(last) = triggers.pop() else {
+            return self.add_global(head);
+        };
         self.reachable.push(head);
         let others = match triggers[..] {
             [] => return self.rule_mut(last).implies.push(head),

@@ -29,7 +29,10 @@ pub(crate) struct Automaton(pub Vec<State>);
 impl Automaton {
     pub fn next(&self, state: u32, role: Role) -> Option<u32> {
         let moves = &self.0[state as usize].moves;
-        moves.binary_search_by_key(&role, |&(role, _)| role).ok().map(|position| moves[position].1)
+        moves
+            .binary_search_by_key(&role, |&(role, _)| role)
+            .ok()
+            .map(|position| moves[position].1)
     }
 
     /// Moore's refinement. Every state leads to a final one, so a missing move differs from every present one.
@@ -41,7 +44,11 @@ impl Automaton {
             let mut ids = HashMap::new();
             let mut refined = Vec::with_capacity(blocks.len());
             for state in &self.0 {
-                let moves: Vec<_> = state.moves.iter().map(|&(role, to)| (role, blocks[to as usize])).collect();
+                let moves: Vec<_> = state
+                    .moves
+                    .iter()
+                    .map(|&(role, to)| (role, blocks[to as usize]))
+                    .collect();
                 let next = ids.len() as u32;
                 refined.push(*ids.entry((state.is_final, moves)).or_insert(next));
             }
@@ -49,7 +56,12 @@ impl Automaton {
                 // Blocks are numbered by their first state, so the last round named them as this one did.
                 let mut states: Vec<_> = ids.into_iter().collect();
                 states.sort_unstable_by_key(|&(_, block)| block);
-                return Ok(Self(states.into_iter().map(|((is_final, moves), _)| State { is_final, moves }).collect()));
+                return Ok(Self(
+                    states
+                        .into_iter()
+                        .map(|((is_final, moves), _)| State { is_final, moves })
+                        .collect(),
+                ));
             }
             (count, blocks) = (ids.len(), refined);
         }
@@ -76,8 +88,12 @@ impl Draft {
         let offset = self.0.len() as u32;
         self.0[from as usize].push((None, offset));
         for state in &inner.0 {
-            let moves = state.moves.iter().map(|&(role, next)| (Some(role), offset + next));
-            self.0.push(moves.chain(state.is_final.then_some((None, to))).collect());
+            let moves = state
+                .moves
+                .iter()
+                .map(|&(role, next)| (Some(role), offset + next));
+            self.0
+                .push(moves.chain(state.is_final.then_some((None, to))).collect());
         }
     }
 
@@ -88,7 +104,12 @@ impl Draft {
         let mut reached = Vec::new();
         while let Some(state) = pending.pop() {
             let moves = &self.0[state as usize];
-            pending.extend(moves.iter().filter(|(role, to)| role.is_none() && seen.insert(*to)).map(|&(_, to)| to));
+            pending.extend(
+                moves
+                    .iter()
+                    .filter(|(role, to)| role.is_none() && seen.insert(*to))
+                    .map(|&(_, to)| to),
+            );
             if state == END || moves.iter().any(|(role, _)| role.is_some()) {
                 reached.push(state);
             }
@@ -105,11 +126,15 @@ impl Draft {
         while let Some(subset) = subsets.get(states.len()) {
             deadline.check()?;
             if subsets.len() > MAX_STATES {
-                return Err(Limit::Size(format!("the property chains need more than {MAX_STATES} automaton states")));
+                return Err(Limit::Size(format!(
+                    "the property chains need more than {MAX_STATES} automaton states"
+                )));
             }
             let is_final = subset.contains(&END);
             let all_moves = subset.iter().flat_map(|&state| &self.0[state as usize]);
-            let mut reading: Vec<(Role, u32)> = all_moves.filter_map(|&(role, to)| Some((role?, to))).collect();
+            let mut reading: Vec<(Role, u32)> = all_moves
+                .filter_map(|&(role, to)| Some((role?, to)))
+                .collect();
             reading.sort_unstable();
             reading.dedup();
             let mut moves = Vec::new();
@@ -139,12 +164,19 @@ pub(crate) struct Automata {
 }
 
 impl Automata {
-    pub fn of(&mut self, role: Role, roles: &Roles, deadline: Deadline) -> Result<Arc<Automaton>, Limit> {
+    pub fn of(
+        &mut self,
+        role: Role,
+        roles: &Roles,
+        deadline: Deadline,
+    ) -> Result<Arc<Automaton>, Limit> {
         if let Some(automaton) = self.built.get(&role) {
             return Ok(automaton.clone());
         }
         if self.building.len() > MAX_NESTING {
-            return Err(Limit::Size(format!("property chains are nested more than {MAX_NESTING} deep")));
+            return Err(Limit::Size(format!(
+                "property chains are nested more than {MAX_NESTING} deep"
+            )));
         }
         self.building.push(role);
         let draft = self.draft(role, roles, deadline);
@@ -158,10 +190,16 @@ impl Automata {
         let mut draft = Draft(vec![Vec::new(); 2]);
         draft.edges(START, roles.subs(role), END);
         let is_same = |other: &Role| roles.is_sub(role, *other) && roles.is_sub(*other, role);
-        let (same, below): (Vec<Role>, Vec<Role>) =
-            roles.subs(role).iter().filter(|&&sub| !roles.chains(sub).is_empty()).partition(|sub| is_same(sub));
+        let (same, below): (Vec<Role>, Vec<Role>) = roles
+            .subs(role)
+            .iter()
+            .filter(|&&sub| !roles.chains(sub).is_empty())
+            .partition(|sub| is_same(sub));
         for &sub in &below {
-            if !below.iter().any(|&other| roles.is_sub(sub, other) && !roles.is_sub(other, sub)) {
+            if !below
+                .iter()
+                .any(|&other| roles.is_sub(sub, other) && !roles.is_sub(other, sub))
+            {
                 self.connect(&mut draft, (START, sub, END), roles, deadline)?;
             }
         }

@@ -4,7 +4,9 @@ use super::concepts::{Concept, Individual};
 use super::roles::Role;
 use super::{Assertion, Compiler, Key};
 use crate::Limit;
-use crate::direct::model::{Axiom, Characteristic, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression};
+use crate::direct::model::{
+    Axiom, Characteristic, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression,
+};
 use crate::graph::TermId;
 use crate::graph::vocab::owl;
 
@@ -13,20 +15,32 @@ const MAX_PAIRWISE: usize = 24;
 
 /// Each item with the next, and the last with the first.
 fn ring<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
-    items.iter().copied().zip(items.iter().copied().cycle().skip(1))
+    items
+        .iter()
+        .copied()
+        .zip(items.iter().copied().cycle().skip(1))
 }
 
 fn pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
-    items.iter().enumerate().flat_map(|(position, &a)| items[..position].iter().map(move |&b| (a, b)))
+    items
+        .iter()
+        .enumerate()
+        .flat_map(|(position, &a)| items[..position].iter().map(move |&b| (a, b)))
 }
 
 impl Compiler<'_> {
     pub(super) fn load(&mut self, axioms: &[&Axiom]) -> Result<(), Limit> {
-        let (top, hub) = (self.property(owl::TOP_OBJECT_PROPERTY, false), self.base.roles.fresh(false));
+        let (top, hub) = (
+            self.property(owl::TOP_OBJECT_PROPERTY, false),
+            self.base.roles.fresh(false),
+        );
         self.base.roles.include_chain(vec![hub, hub.inverse()], top);
         self.base.roles.include(top.inverse(), top);
         self.unused_hub = Some(hub);
-        for (bottom, is_data) in [(owl::BOTTOM_OBJECT_PROPERTY, false), (owl::BOTTOM_DATA_PROPERTY, true)] {
+        for (bottom, is_data) in [
+            (owl::BOTTOM_OBJECT_PROPERTY, false),
+            (owl::BOTTOM_DATA_PROPERTY, true),
+        ] {
             let role = self.property(bottom, is_data);
             self.pending_ranges.push((role, Concept::BOTTOM));
         }
@@ -48,10 +62,18 @@ impl Compiler<'_> {
         match axiom {
             SubObjectPropertyOf(sub, sup) => self.include_chain(&[*sub], *sup),
             SubPropertyChainOf(chain, sup) => self.include_chain(chain, *sup),
-            EquivalentObjectProperties(properties) => ring(properties).for_each(|(a, b)| self.include_chain(&[a], b)),
-            InverseObjectProperties(a, b) => ring(&[*a, b.inverse()]).for_each(|(a, b)| self.include_chain(&[a], b)),
-            ObjectPropertyCharacteristic(Characteristic::Symmetric, p) => self.include_chain(&[p.inverse()], *p),
-            ObjectPropertyCharacteristic(Characteristic::Transitive, p) => self.include_chain(&[*p, *p], *p),
+            EquivalentObjectProperties(properties) => {
+                ring(properties).for_each(|(a, b)| self.include_chain(&[a], b))
+            }
+            InverseObjectProperties(a, b) => {
+                ring(&[*a, b.inverse()]).for_each(|(a, b)| self.include_chain(&[a], b))
+            }
+            ObjectPropertyCharacteristic(Characteristic::Symmetric, p) => {
+                self.include_chain(&[p.inverse()], *p)
+            }
+            ObjectPropertyCharacteristic(Characteristic::Transitive, p) => {
+                self.include_chain(&[*p, *p], *p)
+            }
             SubDataPropertyOf(sub, sup) => self.include_data_property(*sub, *sup),
             EquivalentDataProperties(properties) => {
                 ring(properties).for_each(|(a, b)| self.include_data_property(a, b))
@@ -105,23 +127,38 @@ impl Compiler<'_> {
                 self.make_equivalent(&both);
             }
             DisjointObjectProperties(properties) => {
-                let roles: Vec<Role> = properties.iter().map(|&property| self.role(property)).collect();
+                let roles: Vec<Role> = properties
+                    .iter()
+                    .map(|&property| self.role(property))
+                    .collect();
                 pairs(&roles).try_for_each(|(a, b)| self.base.roles.make_disjoint(a, b))?;
             }
-            ObjectPropertyDomain(property, class) => self.object_range(property.inverse(), class)?,
+            ObjectPropertyDomain(property, class) => {
+                self.object_range(property.inverse(), class)?
+            }
             ObjectPropertyRange(property, class) => self.object_range(*property, class)?,
             ObjectPropertyCharacteristic(Characteristic::Asymmetric, property) => {
                 let role = self.role(*property);
                 self.base.roles.make_disjoint(role, role.inverse())?;
             }
-            ObjectPropertyCharacteristic(characteristic, property) => self.characterise(*characteristic, *property),
-            SubPropertyChainOf(chain, sup) if chain.is_empty() => self.characterise(Characteristic::Reflexive, *sup),
+            ObjectPropertyCharacteristic(characteristic, property) => {
+                self.characterise(*characteristic, *property)
+            }
+            SubPropertyChainOf(chain, sup) if chain.is_empty() => {
+                self.characterise(Characteristic::Reflexive, *sup)
+            }
             DisjointDataProperties(properties) => {
-                let roles: Vec<Role> = properties.iter().map(|&property| self.data_role(property)).collect();
+                let roles: Vec<Role> = properties
+                    .iter()
+                    .map(|&property| self.data_role(property))
+                    .collect();
                 pairs(&roles).try_for_each(|(a, b)| self.base.roles.make_disjoint(a, b))?;
             }
             DataPropertyDomain(property, class) => {
-                let (subjects, class) = (self.data_at_least(1, *property, Concept::TOP), self.concept(class)?);
+                let (subjects, class) = (
+                    self.data_at_least(1, *property, Concept::TOP),
+                    self.concept(class)?,
+                );
                 self.include(subjects, class);
             }
             DataPropertyRange(property, range) => {
@@ -131,7 +168,10 @@ impl Compiler<'_> {
             FunctionalDataProperty(property) => self.forbid_values(2, *property, Concept::TOP),
             DatatypeDefinition(datatype, range) => {
                 // The first definition of a datatype is its meaning; any other is a claim about the data domain.
-                let both = [self.range(&DataRange::Datatype(*datatype))?, self.range(range)?];
+                let both = [
+                    self.range(&DataRange::Datatype(*datatype))?,
+                    self.range(range)?,
+                ];
                 for (a, b) in ring(&both).filter(|(a, b)| a != b) {
                     let difference = self.intersect(vec![a, !b]);
                     self.forbid_values(1, owl::TOP_DATA_PROPERTY, difference);
@@ -141,11 +181,22 @@ impl Compiler<'_> {
                 let (class, members) = (self.concept(class)?, self.base.concepts.atom());
                 let named_members = self.base.concepts.and([self.named, class]);
                 self.include(named_members, members);
-                let object_roles = object_properties.iter().map(|&property| self.role(property)).collect();
+                let object_roles = object_properties
+                    .iter()
+                    .map(|&property| self.role(property))
+                    .collect();
                 // Any two individuals share a value of the top data property.
-                let data_properties = data_properties.iter().filter(|&&property| property != owl::TOP_DATA_PROPERTY);
-                let data_roles = data_properties.map(|&property| self.data_role(property)).collect();
-                self.base.keys.push(Key { class: members, object_roles, data_roles });
+                let data_properties = data_properties
+                    .iter()
+                    .filter(|&&property| property != owl::TOP_DATA_PROPERTY);
+                let data_roles = data_properties
+                    .map(|&property| self.data_role(property))
+                    .collect();
+                self.base.keys.push(Key {
+                    class: members,
+                    object_roles,
+                    data_roles,
+                });
             }
             _ => self.load_assertion(axiom)?,
         }
@@ -168,7 +219,11 @@ impl Compiler<'_> {
                 return Ok(());
             }
             ObjectPropertyAssertion(property, source, target) => {
-                let edge = Assertion::Edge(self.individual(source), self.role(property), self.individual(target));
+                let edge = Assertion::Edge(
+                    self.individual(source),
+                    self.role(property),
+                    self.individual(target),
+                );
                 self.base.assertions.push(edge);
                 return Ok(());
             }
@@ -177,7 +232,9 @@ impl Compiler<'_> {
                 let target = self.nominal(target);
                 (source, !self.object_at_least(1, property, target))
             }
-            DataPropertyAssertion(property, source, literal) => (source, self.data_has_value(property, literal)?),
+            DataPropertyAssertion(property, source, literal) => {
+                (source, self.data_has_value(property, literal)?)
+            }
             NegativeDataPropertyAssertion(property, source, literal) => {
                 (source, !self.data_has_value(property, literal)?)
             }
@@ -190,10 +247,16 @@ impl Compiler<'_> {
 
     fn assert(&mut self, individual: Individual, concept: Concept) {
         self.reachable.push(concept);
-        self.base.assertions.push(Assertion::Is(individual, concept));
+        self.base
+            .assertions
+            .push(Assertion::Is(individual, concept));
     }
 
-    fn object_range(&mut self, property: ObjectPropertyExpression, class: &ClassExpression) -> Result<(), Limit> {
+    fn object_range(
+        &mut self,
+        property: ObjectPropertyExpression,
+        class: &ClassExpression,
+    ) -> Result<(), Limit> {
         let range = (self.role(property), self.concept(class)?);
         self.pending_ranges.push(range);
         Ok(())
@@ -208,17 +271,27 @@ impl Compiler<'_> {
     fn characterise(&mut self, characteristic: Characteristic, property: ObjectPropertyExpression) {
         let global = match characteristic {
             Characteristic::Functional => !self.object_at_least(2, property, Concept::TOP),
-            Characteristic::InverseFunctional => !self.object_at_least(2, property.inverse(), Concept::TOP),
+            Characteristic::InverseFunctional => {
+                !self.object_at_least(2, property.inverse(), Concept::TOP)
+            }
             Characteristic::Reflexive => self.has_self(property),
             Characteristic::Irreflexive => !self.has_self(property),
-            Characteristic::Asymmetric | Characteristic::Symmetric | Characteristic::Transitive => return,
+            Characteristic::Asymmetric | Characteristic::Symmetric | Characteristic::Transitive => {
+                return;
+            }
         };
         self.include(Concept::TOP, global);
     }
 
     fn make_equivalent(&mut self, concepts: &[Concept]) {
-        let Some(&first) = concepts.first() else { return };
-        let centre = concepts.iter().copied().find(|&concept| self.base.concepts.is_atomic(concept)).unwrap_or(first);
+        let Some(&first) = concepts.first() else {
+            return;
+        };
+        let centre = concepts
+            .iter()
+            .copied()
+            .find(|&concept| self.base.concepts.is_atomic(concept))
+            .unwrap_or(first);
         for &other in concepts {
             self.include(centre, other);
             self.include(other, centre);
@@ -227,11 +300,17 @@ impl Compiler<'_> {
 
     fn make_disjoint(&mut self, concepts: &[Concept]) {
         if concepts.len() <= MAX_PAIRWISE {
-            return pairs(concepts).for_each(|(a, b)| self.include_conjunction(vec![a, b], Concept::BOTTOM));
+            return pairs(concepts)
+                .for_each(|(a, b)| self.include_conjunction(vec![a, b], Concept::BOTTOM));
         }
-        let bits: Vec<Concept> = (0..=concepts.len().ilog2()).map(|_| self.base.concepts.atom()).collect();
+        let bits: Vec<Concept> = (0..=concepts.len().ilog2())
+            .map(|_| self.base.concepts.atom())
+            .collect();
         for (code, &concept) in concepts.iter().enumerate() {
-            let digits = bits.iter().enumerate().map(|(place, &bit)| if code >> place & 1 == 1 { bit } else { !bit });
+            let digits = bits
+                .iter()
+                .enumerate()
+                .map(|(place, &bit)| if code >> place & 1 == 1 { bit } else { !bit });
             let digits = self.base.concepts.and(digits);
             self.include(concept, digits);
         }
@@ -239,7 +318,13 @@ impl Compiler<'_> {
 
     /// Has each new named individual mark whatever reaches it by a key's role, which may be complex.
     pub(super) fn apply_keys(&mut self) {
-        let mut roles: Vec<Role> = self.base.keys.iter().flat_map(|key| &key.object_roles).copied().collect();
+        let mut roles: Vec<Role> = self
+            .base
+            .keys
+            .iter()
+            .flat_map(|key| &key.object_roles)
+            .copied()
+            .collect();
         roles.sort_unstable();
         roles.dedup();
         for position in self.keyed..self.base.individuals.len() {

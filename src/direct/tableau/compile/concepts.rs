@@ -66,7 +66,10 @@ pub(crate) struct Concepts {
 
 impl Default for Concepts {
     fn default() -> Self {
-        Self { shapes: vec![(Shape::Top, 0)], ids: HashMap::new() }
+        Self {
+            shapes: vec![(Shape::Top, 0)],
+            ids: HashMap::new(),
+        }
     }
 }
 
@@ -86,7 +89,11 @@ impl Concepts {
 
     /// Whether the concept is true exactly where it is in the label, so that rules can wait for it.
     pub fn is_atomic(&self, concept: Concept) -> bool {
-        !concept.is_negated() && matches!(self.shape(concept), Shape::Atom | Shape::Nominal(_) | Shape::HasSelf(_))
+        !concept.is_negated()
+            && matches!(
+                self.shape(concept),
+                Shape::Atom | Shape::Nominal(_) | Shape::HasSelf(_)
+            )
     }
 
     pub fn find(&self, shape: &Shape) -> Option<Concept> {
@@ -96,7 +103,13 @@ impl Concepts {
     /// A shape that is never looked up again.
     pub fn fresh(&mut self, shape: Shape) -> Concept {
         let depth = match &shape {
-            Shape::And(operands) => 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0),
+            Shape::And(operands) => {
+                1 + operands
+                    .iter()
+                    .map(|&operand| self.depth(operand))
+                    .max()
+                    .unwrap_or(0)
+            }
             Shape::AtLeast(_, _, inner) | Shape::Decided(inner) => 1 + self.depth(*inner),
             _ => 0,
         };
@@ -128,7 +141,10 @@ impl Concepts {
     }
 
     pub fn and(&mut self, operands: impl IntoIterator<Item = Concept>) -> Concept {
-        let mut flat: Vec<Concept> = operands.into_iter().flat_map(|operand| self.conjuncts(operand)).collect();
+        let mut flat: Vec<Concept> = operands
+            .into_iter()
+            .flat_map(|operand| self.conjuncts(operand))
+            .collect();
         flat.sort_unstable();
         flat.dedup();
         match flat[..] {

@@ -21,7 +21,9 @@ fn collect_names(class: &ClassExpression, names: &mut Vec<TermId>) {
     use ClassExpression::*;
     match class {
         ObjectIntersectionOf(operands) | ObjectUnionOf(operands) => {
-            operands.iter().for_each(|operand| collect_names(operand, names));
+            operands
+                .iter()
+                .for_each(|operand| collect_names(operand, names));
         }
         ObjectComplementOf(inner)
         | ObjectSomeValuesFrom(_, inner)
@@ -38,15 +40,21 @@ fn sole_definitions<'a>(axioms: &[&'a Axiom]) -> Vec<(TermId, &'a ClassExpressio
     for axiom in axioms {
         match axiom {
             Axiom::EquivalentClasses(classes) => match &classes[..] {
-                [class, definition] | [definition, class] if name(class).is_some() && name(definition).is_none() => {
+                [class, definition] | [definition, class]
+                    if name(class).is_some() && name(definition).is_none() =>
+                {
                     definitions.extend(name(class).map(|term| (term, definition)));
                     constrained.extend(name(class).filter(|&term| !defined.insert(term)));
                 }
                 _ => constrained.extend(classes.iter().filter_map(name)),
             },
-            Axiom::SubClassOf(sub, sup) if *sup != ClassExpression::THING => constrained.extend(name(sub)),
+            Axiom::SubClassOf(sub, sup) if *sup != ClassExpression::THING => {
+                constrained.extend(name(sub))
+            }
             Axiom::DisjointClasses(classes) => constrained.extend(classes.iter().filter_map(name)),
-            Axiom::DisjointUnion(class, parts) => constrained.extend(parts.iter().filter_map(name).chain([*class])),
+            Axiom::DisjointUnion(class, parts) => {
+                constrained.extend(parts.iter().filter_map(name).chain([*class]))
+            }
             _ => {}
         }
     }
@@ -58,7 +66,8 @@ impl Compiler<'_> {
     /// Must run before any class expression is compiled. A replaced definition then compiles to `C ≡ C`.
     pub(super) fn replace_definitions(&mut self, axioms: &[&Axiom]) -> Result<(), Limit> {
         let definitions = sole_definitions(axioms);
-        let positions: HashMap<TermId, usize> = definitions.iter().map(|&(term, _)| term).zip(0..).collect();
+        let positions: HashMap<TermId, usize> =
+            definitions.iter().map(|&(term, _)| term).zip(0..).collect();
         let mut users = vec![Vec::new(); definitions.len()];
         let mut waiting = vec![0_usize; definitions.len()];
         for (user, (_, definition)) in definitions.iter().enumerate() {
@@ -69,7 +78,9 @@ impl Compiler<'_> {
                 waiting[user] += 1;
             }
         }
-        let mut ready: Vec<usize> = (0..definitions.len()).filter(|&position| waiting[position] == 0).collect();
+        let mut ready: Vec<usize> = (0..definitions.len())
+            .filter(|&position| waiting[position] == 0)
+            .collect();
         while let Some(position) = ready.pop() {
             self.base.deadline.check()?;
             let (term, definition) = definitions[position];

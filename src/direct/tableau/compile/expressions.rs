@@ -12,7 +12,11 @@ impl Compiler<'_> {
     pub(super) fn class_position(&mut self, term: TermId) -> usize {
         *self.classes.entry(term).or_insert_with(|| {
             let atom = self.base.concepts.atom();
-            self.base.classes.push(Class { term, atom, meaning: atom });
+            self.base.classes.push(Class {
+                term,
+                atom,
+                meaning: atom,
+            });
             self.base.classes.len() - 1
         })
     }
@@ -32,8 +36,13 @@ impl Compiler<'_> {
         *self.individuals.entry(term).or_insert_with(|| {
             let individual = Individual(self.base.individuals.len() as u32);
             let nominal = self.base.concepts.fresh(Shape::Nominal(individual));
-            let is_named = term.index() < self.dictionary.len() && self.dictionary.kind(term) == TermKind::Iri;
-            self.base.individuals.push(Member { term, nominal, is_named });
+            let is_named =
+                term.index() < self.dictionary.len() && self.dictionary.kind(term) == TermKind::Iri;
+            self.base.individuals.push(Member {
+                term,
+                nominal,
+                is_named,
+            });
             self.base.revision += 1;
             self.reachable.push(nominal);
             individual
@@ -46,13 +55,20 @@ impl Compiler<'_> {
     }
 
     pub(super) fn property(&mut self, term: TermId, is_data: bool) -> Role {
-        *self.roles.entry((term, is_data)).or_insert_with(|| self.base.roles.fresh(is_data))
+        *self
+            .roles
+            .entry((term, is_data))
+            .or_insert_with(|| self.base.roles.fresh(is_data))
     }
 
     pub(super) fn role(&mut self, expression: ObjectPropertyExpression) -> Role {
         self.uses_top |= expression.property == owl::TOP_OBJECT_PROPERTY;
         let role = self.property(expression.property, false);
-        if expression.is_inverse { role.inverse() } else { role }
+        if expression.is_inverse {
+            role.inverse()
+        } else {
+            role
+        }
     }
 
     pub(super) fn data_role(&mut self, term: TermId) -> Role {
@@ -110,7 +126,9 @@ impl Compiler<'_> {
             ObjectHasSelf(property) => self.has_self(*property),
             ObjectCardinality(bound, count, property, filler) => {
                 let filler = self.concept(filler)?;
-                self.cardinality(*bound, *count, |this, count| this.object_at_least(count, *property, filler))
+                self.cardinality(*bound, *count, |this, count| {
+                    this.object_at_least(count, *property, filler)
+                })
             }
             DataSomeValuesFrom(property, range) => {
                 let filler = self.range(range)?;
@@ -123,7 +141,9 @@ impl Compiler<'_> {
             DataHasValue(property, literal) => self.data_has_value(*property, *literal)?,
             DataCardinality(bound, count, property, range) => {
                 let filler = self.range(range)?;
-                self.cardinality(*bound, *count, |this, count| this.data_at_least(count, *property, filler))
+                self.cardinality(*bound, *count, |this, count| {
+                    this.data_at_least(count, *property, filler)
+                })
             }
         })
     }
@@ -138,14 +158,31 @@ impl Compiler<'_> {
         self.base.concepts.at_least(count, role, filler)
     }
 
-    pub(super) fn data_has_value(&mut self, property: TermId, literal: TermId) -> Result<Concept, Limit> {
+    pub(super) fn data_has_value(
+        &mut self,
+        property: TermId,
+        literal: TermId,
+    ) -> Result<Concept, Limit> {
         let filler = self.range(&DataRange::OneOf(vec![literal]))?;
         Ok(self.data_at_least(1, property, filler))
     }
 
-    fn cardinality(&mut self, bound: Bound, count: u32, at_least: impl Fn(&mut Self, u32) -> Concept) -> Concept {
-        let lower = if bound == Bound::Max { Concept::TOP } else { at_least(self, count) };
-        let upper = if bound == Bound::Min { Concept::TOP } else { !at_least(self, count.saturating_add(1)) };
+    fn cardinality(
+        &mut self,
+        bound: Bound,
+        count: u32,
+        at_least: impl Fn(&mut Self, u32) -> Concept,
+    ) -> Concept {
+        let lower = if bound == Bound::Max {
+            Concept::TOP
+        } else {
+            at_least(self, count)
+        };
+        let upper = if bound == Bound::Min {
+            Concept::TOP
+        } else {
+            !at_least(self, count.saturating_add(1))
+        };
         self.base.concepts.and([lower, upper])
     }
 }

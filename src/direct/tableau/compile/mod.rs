@@ -125,7 +125,11 @@ impl<'a> Compiler<'a> {
         options: Options,
         deadline: Deadline,
     ) -> Result<Self, Limit> {
-        let mut base = KnowledgeBase { options, deadline, ..KnowledgeBase::default() };
+        let mut base = KnowledgeBase {
+            options,
+            deadline,
+            ..KnowledgeBase::default()
+        };
         let named = base.concepts.atom();
         let mut compiler = Self {
             base,
@@ -164,7 +168,12 @@ impl<'a> Compiler<'a> {
         if self.base.observed != Concept::TOP {
             return Ok(());
         }
-        if self.base.classes.iter().any(|class| class.atom != class.meaning) {
+        if self
+            .base
+            .classes
+            .iter()
+            .any(|class| class.atom != class.meaning)
+        {
             self.base.observed = self.base.concepts.atom();
         }
         for position in 0..self.base.classes.len() {
@@ -189,7 +198,10 @@ impl<'a> Compiler<'a> {
     /// Brings the rules up to date with everything that was mentioned since the last call.
     fn finish(&mut self) -> Result<(), Limit> {
         if let Some(role) = self.unused_hub.take_if(|_| self.uses_top) {
-            let link = self.base.concepts.at_least(1, role, self.base.individuals[0].nominal);
+            let link = self
+                .base
+                .concepts
+                .at_least(1, role, self.base.individuals[0].nominal);
             self.add_global(link);
             self.base.revision += 1;
         }

@@ -32,7 +32,10 @@ impl KnowledgeBase {
 
     /// The one data value that the concept stands for.
     pub fn only_value(&self, concept: Concept) -> Option<&Value> {
-        self.values_of(concept).filter(|_| !concept.is_negated())?.only.as_ref()
+        self.values_of(concept)
+            .filter(|_| !concept.is_negated())?
+            .only
+            .as_ref()
     }
 
     /// The data values that the concept stands for, if they are known.
@@ -50,13 +53,25 @@ impl Compiler<'_> {
     /// Makes `datatype` stand for `range`, unless it already has a meaning.
     pub(super) fn define_datatype(&mut self, datatype: TermId, range: &DataRange) {
         if datatype != rdfs::LITERAL && self.datatype(datatype).is_none() {
-            self.ranges.definitions.entry(datatype).or_insert_with(|| range.clone());
+            self.ranges
+                .definitions
+                .entry(datatype)
+                .or_insert_with(|| range.clone());
         }
     }
 
-    pub(super) fn data_at_least(&mut self, count: u32, property: TermId, filler: Concept) -> Concept {
+    pub(super) fn data_at_least(
+        &mut self,
+        count: u32,
+        property: TermId,
+        filler: Concept,
+    ) -> Concept {
         let is_top = property == owl::TOP_DATA_PROPERTY;
-        let size = if count > 1 || is_top { self.base.value_set(filler).and_then(|set| set.size().ok()) } else { None };
+        let size = if count > 1 || is_top {
+            self.base.value_set(filler).and_then(|set| set.size().ok())
+        } else {
+            None
+        };
         match size {
             Some(size) if size < Size::Finite(count.into()) => Concept::BOTTOM,
             Some(_) if is_top => Concept::TOP,
@@ -72,7 +87,10 @@ impl Compiler<'_> {
             return Ok(concept);
         }
         if self.ranges.nesting > 2 * MAX_DEPTH {
-            return Err(Limit::Size(format!("datatype definitions are nested more than {} deep", 2 * MAX_DEPTH)));
+            return Err(Limit::Size(format!(
+                "datatype definitions are nested more than {} deep",
+                2 * MAX_DEPTH
+            )));
         }
         self.base.deadline.check()?;
         self.ranges.nesting += 1;
@@ -85,18 +103,28 @@ impl Compiler<'_> {
     fn new_range(&mut self, range: &DataRange) -> Result<Concept, Limit> {
         Ok(match range {
             DataRange::Datatype(rdfs::LITERAL) => Concept::TOP,
-            DataRange::Datatype(term) => match (self.datatype(*term), self.ranges.definitions.get(term).cloned()) {
+            DataRange::Datatype(term) => match (
+                self.datatype(*term),
+                self.ranges.definitions.get(term).cloned(),
+            ) {
                 (Some(datatype), _) => self.set(ValueSet::of(datatype)),
                 (None, Some(definition)) => self.range(&definition)?,
-                (None, None) => self.opaque(Caveat::UnknownDatatype(self.iri(*term).unwrap_or_default().into())),
+                (None, None) => self.opaque(Caveat::UnknownDatatype(
+                    self.iri(*term).unwrap_or_default().into(),
+                )),
             },
             DataRange::IntersectionOf(operands) => {
-                let operands = operands.iter().map(|operand| self.range(operand)).collect::<Result<_, _>>()?;
+                let operands = operands
+                    .iter()
+                    .map(|operand| self.range(operand))
+                    .collect::<Result<_, _>>()?;
                 self.intersect(operands)
             }
             DataRange::UnionOf(operands) => {
-                let operands =
-                    operands.iter().map(|operand| Ok(!self.range(operand)?)).collect::<Result<_, Limit>>()?;
+                let operands = operands
+                    .iter()
+                    .map(|operand| Ok(!self.range(operand)?))
+                    .collect::<Result<_, Limit>>()?;
                 !self.intersect(operands)
             }
             DataRange::ComplementOf(operand) => !self.range(operand)?,
@@ -133,8 +161,13 @@ impl Compiler<'_> {
     }
 
     fn facet(&self, datatype: TermId, facet: TermId, bound: TermId) -> Result<ValueSet, String> {
-        let datatype = self.datatype(datatype).ok_or("a facet restricts a datatype outside the map")?;
-        let facet = self.iri(facet).and_then(Facet::from_iri).ok_or("a facet is not one of OWL 2's")?;
+        let datatype = self
+            .datatype(datatype)
+            .ok_or("a facet restricts a datatype outside the map")?;
+        let facet = self
+            .iri(facet)
+            .and_then(Facet::from_iri)
+            .ok_or("a facet is not one of OWL 2's")?;
         let bound = self.value(bound).map_err(|caveat| match caveat {
             Caveat::OpaqueRange(reason) => format!("in a facet, {reason}"),
             _ => "the value of a facet is not known".into(),
@@ -146,7 +179,11 @@ impl Compiler<'_> {
         let mut known = ValueSet::all();
         let mut rest = Vec::new();
         for operand in operands {
-            match self.base.value_set(operand).and_then(|set| known.intersection(&set).ok()) {
+            match self
+                .base
+                .value_set(operand)
+                .and_then(|set| known.intersection(&set).ok())
+            {
                 Some(narrower) => known = narrower,
                 None => rest.push(operand),
             }
@@ -169,13 +206,19 @@ impl Compiler<'_> {
         if let Some(&concept) = self.ranges.singletons.get(&value) {
             return concept;
         }
-        let concept = self.add_values(Values { set: ValueSet::singleton(value.clone()), only: Some(value.clone()) });
+        let concept = self.add_values(Values {
+            set: ValueSet::singleton(value.clone()),
+            only: Some(value.clone()),
+        });
         self.ranges.singletons.insert(value, concept);
         concept
     }
 
     fn add_values(&mut self, values: Values) -> Concept {
-        let concept = self.base.concepts.fresh(Shape::Values(self.base.values.len() as u32));
+        let concept = self
+            .base
+            .concepts
+            .fresh(Shape::Values(self.base.values.len() as u32));
         self.base.values.push(values);
         self.reachable.extend([concept, !concept]);
         concept
@@ -187,7 +230,9 @@ impl Compiler<'_> {
     }
 
     fn iri(&self, term: TermId) -> Option<&str> {
-        (term.index() < self.dictionary.len()).then(|| self.dictionary.iri(term)).flatten()
+        (term.index() < self.dictionary.len())
+            .then(|| self.dictionary.iri(term))
+            .flatten()
     }
 
     fn datatype(&self, term: TermId) -> Option<Datatype> {
@@ -195,18 +240,29 @@ impl Compiler<'_> {
     }
 
     fn value(&self, term: TermId) -> Result<Value, Caveat> {
-        let literal = (term.index() < self.dictionary.len()).then(|| self.dictionary.literal(term)).flatten();
-        let literal = literal.ok_or_else(|| Caveat::OpaqueRange("a data value is not a literal".into()))?;
+        let literal = (term.index() < self.dictionary.len())
+            .then(|| self.dictionary.literal(term))
+            .flatten();
+        let literal =
+            literal.ok_or_else(|| Caveat::OpaqueRange("a data value is not a literal".into()))?;
         let datatype = literal.datatype;
         match parse(&literal.lexical, datatype, literal.language) {
             Parsed::Value(value) => Ok(value),
-            Parsed::IllTyped => Err(Caveat::OpaqueRange(format!("a literal of <{datatype}> is ill-typed"))),
-            Parsed::Opaque if literal.language.is_none() && Datatype::from_iri(datatype).is_none() => {
+            Parsed::IllTyped => Err(Caveat::OpaqueRange(format!(
+                "a literal of <{datatype}> is ill-typed"
+            ))),
+            Parsed::Opaque
+                if literal.language.is_none() && Datatype::from_iri(datatype).is_none() =>
+            {
                 Err(Caveat::UnknownDatatype(datatype.into()))
             }
             Parsed::Opaque => {
-                let limit = too_long(&literal.lexical, datatype).map(|limit| format!(": {limit}")).unwrap_or_default();
-                Err(Caveat::OpaqueRange(format!("the value of a literal of <{datatype}> is not known{limit}")))
+                let limit = too_long(&literal.lexical, datatype)
+                    .map(|limit| format!(": {limit}"))
+                    .unwrap_or_default();
+                Err(Caveat::OpaqueRange(format!(
+                    "the value of a literal of <{datatype}> is not known{limit}"
+                )))
             }
         }
     }

@@ -56,18 +56,27 @@ impl Roles {
     pub fn fresh(&mut self, is_data: bool) -> Role {
         let role = Role(self.entries.len() as u32);
         for role in [role, role.inverse()] {
-            self.entries.push(Entry { is_data, supers: vec![role], subs: vec![role], ..Entry::default() });
+            self.entries.push(Entry {
+                is_data,
+                supers: vec![role],
+                subs: vec![role],
+                ..Entry::default()
+            });
         }
         role
     }
 
     pub fn include(&mut self, sub: Role, sup: Role) {
         self.entries[sub.index()].told_supers.push(sup);
-        self.entries[sub.inverse().index()].told_supers.push(sup.inverse());
+        self.entries[sub.inverse().index()]
+            .told_supers
+            .push(sup.inverse());
     }
 
     pub fn include_chain(&mut self, chain: Vec<Role>, sup: Role) {
-        self.entries[sup.inverse().index()].chains.push(chain.iter().rev().map(|role| role.inverse()).collect());
+        self.entries[sup.inverse().index()]
+            .chains
+            .push(chain.iter().rev().map(|role| role.inverse()).collect());
         self.entries[sup.index()].chains.push(chain);
     }
 
@@ -79,7 +88,10 @@ impl Roles {
             let mut next = 0;
             while let Some(&reached) = supers.get(next) {
                 supers.extend(
-                    self.entries[reached.index()].told_supers.iter().filter(|&&sup| sup != role && seen.insert(sup)),
+                    self.entries[reached.index()]
+                        .told_supers
+                        .iter()
+                        .filter(|&&sup| sup != role && seen.insert(sup)),
                 );
                 next += 1;
             }
@@ -93,21 +105,30 @@ impl Roles {
             supers.sort_unstable();
             self.entries[role.index()].supers = supers;
         }
-        self.entries.iter_mut().for_each(|entry| entry.subs.sort_unstable());
+        self.entries
+            .iter_mut()
+            .for_each(|entry| entry.subs.sort_unstable());
         Ok(())
     }
 
     fn count_pairs(&mut self, more: usize) -> Result<(), Limit> {
         self.pairs += more;
         if self.pairs > MAX_PAIRS {
-            return Err(Limit::Size(format!("more than {MAX_PAIRS} pairs of properties are included or disjoint")));
+            return Err(Limit::Size(format!(
+                "more than {MAX_PAIRS} pairs of properties are included or disjoint"
+            )));
         }
         Ok(())
     }
 
     /// The hierarchy must be closed.
     pub fn make_disjoint(&mut self, a: Role, b: Role) -> Result<(), Limit> {
-        for (one, other) in [(a, b), (b, a), (a.inverse(), b.inverse()), (b.inverse(), a.inverse())] {
+        for (one, other) in [
+            (a, b),
+            (b, a),
+            (a.inverse(), b.inverse()),
+            (b.inverse(), a.inverse()),
+        ] {
             self.count_pairs(self.subs(one).len())?;
             for sub in self.subs(one).to_vec() {
                 self.entries[sub.index()].disjoint.push(other);
@@ -121,7 +142,10 @@ impl Roles {
     }
 
     pub fn are_disjoint(&self, a: Role, b: Role) -> bool {
-        self.entries[a.index()].disjoint.iter().any(|&other| self.is_sub(b, other))
+        self.entries[a.index()]
+            .disjoint
+            .iter()
+            .any(|&other| self.is_sub(b, other))
     }
 
     pub fn is_sub(&self, sub: Role, sup: Role) -> bool {

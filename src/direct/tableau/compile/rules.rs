@@ -90,8 +90,14 @@ impl KnowledgeBase {
         let rule = self.rule(universal);
         match &rule.action {
             _ if rule.letters & role.letter() == 0 => None,
-            Action::All(restricted, filler) => self.roles.is_sub(role, *restricted).then_some(*filler),
-            Action::Path { automaton, state, first } => automaton.next(*state, role).map(|next| first.after(next)),
+            Action::All(restricted, filler) => {
+                self.roles.is_sub(role, *restricted).then_some(*filler)
+            }
+            Action::Path {
+                automaton,
+                state,
+                first,
+            } => automaton.next(*state, role).map(|next| first.after(next)),
             _ => None,
         }
     }
@@ -100,8 +106,17 @@ impl KnowledgeBase {
     fn consequences(&self, concepts: &[Concept]) -> Vec<Concept> {
         let mut found = concepts.to_vec();
         let mut next = 0;
-        while let Some(&concept) = found.get(next).filter(|_| found.len() < concepts.len() + 64) {
-            for &implied in self.rule(concept).implies.iter().chain(self.domain_of(concept)).take(64) {
+        while let Some(&concept) = found
+            .get(next)
+            .filter(|_| found.len() < concepts.len() + 64)
+        {
+            for &implied in self
+                .rule(concept)
+                .implies
+                .iter()
+                .chain(self.domain_of(concept))
+                .take(64)
+            {
                 found.extend((!found.contains(&implied)).then_some(implied));
             }
             next += 1;
@@ -123,8 +138,15 @@ impl KnowledgeBase {
             Action::Nominal(_) => true,
             _ => false,
         };
-        match self.consequences(&[disjunct]).into_iter().filter(generates).count() {
-            0 if disjunct.is_negated() && !matches!(self.rule(disjunct).action, Action::Or(_)) => Cost::Restrictive,
+        match self
+            .consequences(&[disjunct])
+            .into_iter()
+            .filter(generates)
+            .count()
+        {
+            0 if disjunct.is_negated() && !matches!(self.rule(disjunct).action, Action::Or(_)) => {
+                Cost::Restrictive
+            }
             0 => Cost::Local,
             count => Cost::Generating(count.ilog2() as u8),
         }
@@ -149,7 +171,9 @@ impl KnowledgeBase {
 
 impl Compiler<'_> {
     pub(super) fn rule_mut(&mut self, concept: Concept) -> &mut Rule {
-        self.base.rules.resize_with(self.base.concepts.len(), Rule::default);
+        self.base
+            .rules
+            .resize_with(self.base.concepts.len(), Rule::default);
         &mut self.base.rules[concept.index()]
     }
 
@@ -164,21 +188,36 @@ impl Compiler<'_> {
                 if let Action::All(role, filler) = action
                     && self.base.roles.is_complex(role)
                 {
-                    states += self.automata.of(role, &self.base.roles, self.base.deadline)?.0.len();
+                    states += self
+                        .automata
+                        .of(role, &self.base.roles, self.base.deadline)?
+                        .0
+                        .len();
                     self.check_room(states)?;
                     paths.push((concept, role, filler));
                 }
-                let matters = !matches!(action, Action::Nothing) || !self.rule_mut(concept).implies.is_empty();
+                let matters = !matches!(action, Action::Nothing)
+                    || !self.rule_mut(concept).implies.is_empty();
                 self.set_action(concept, action);
                 let is_atomic = self.base.concepts.is_atomic(concept);
-                self.base.revision += u32::from(matters && !is_atomic && concept.index() < self.published);
+                self.base.revision +=
+                    u32::from(matters && !is_atomic && concept.index() < self.published);
             }
         }
         for (concept, role, filler) in paths {
             let (automaton, first) = self.path(role, filler)?;
-            self.set_action(concept, Action::Path { automaton, state: 0, first });
+            self.set_action(
+                concept,
+                Action::Path {
+                    automaton,
+                    state: 0,
+                    first,
+                },
+            );
         }
-        self.base.rules.resize_with(self.base.concepts.len(), Rule::default);
+        self.base
+            .rules
+            .resize_with(self.base.concepts.len(), Rule::default);
         for disjunction in disjunctions {
             self.base.deadline.check()?;
             for disjunct in self.base.disjuncts(disjunction).to_vec() {
@@ -193,16 +232,26 @@ impl Compiler<'_> {
     fn add_ranges(&mut self) -> Result<(), Limit> {
         let mut ranges = std::mem::take(&mut self.pending_ranges);
         ranges.retain(|&(_, concept)| concept != Concept::TOP);
-        self.base.rules.resize_with(self.base.concepts.len(), Rule::default);
+        self.base
+            .rules
+            .resize_with(self.base.concepts.len(), Rule::default);
         for &(role, concept) in &ranges {
             self.base.deadline.check()?;
             self.reachable.push(concept);
-            self.base.roles.subs(role).to_vec().into_iter().for_each(|sub| self.add_edge_end(sub, concept));
+            self.base
+                .roles
+                .subs(role)
+                .to_vec()
+                .into_iter()
+                .for_each(|sub| self.add_edge_end(sub, concept));
         }
         for (role, concept) in ranges {
             if self.base.roles.is_complex(role) && !self.is_range_of_last_edges(role, concept)? {
                 let (automaton, first) = self.path(role, concept)?;
-                automaton.0[0].moves.iter().for_each(|&(role, state)| self.add_edge_end(role, first.after(state)));
+                automaton.0[0]
+                    .moves
+                    .iter()
+                    .for_each(|&(role, state)| self.add_edge_end(role, first.after(state)));
             }
         }
         Ok(())
@@ -219,26 +268,44 @@ impl Compiler<'_> {
         let base = &self.base;
         let automaton = self.automata.of(role, &base.roles, base.deadline)?;
         let moves = automaton.0.iter().flat_map(|state| &state.moves);
-        let mut last: Vec<Role> = moves.filter(|(_, to)| automaton.0[*to as usize].is_final).map(|one| one.0).collect();
+        let mut last: Vec<Role> = moves
+            .filter(|(_, to)| automaton.0[*to as usize].is_final)
+            .map(|one| one.0)
+            .collect();
         last.sort_unstable();
         last.dedup();
         let brings = |edge| base.consequences(base.at_end_of(edge)).contains(&concept);
-        Ok(last.into_iter().all(|edge| base.roles.is_sub(edge, role) || brings(edge)))
+        Ok(last
+            .into_iter()
+            .all(|edge| base.roles.is_sub(edge, role) || brings(edge)))
     }
 
     /// Makes a concept for each state of `∀role.filler`, and returns the first.
     fn path(&mut self, role: Role, filler: Concept) -> Result<(Arc<Automaton>, Concept), Limit> {
         self.base.deadline.check()?;
-        let automaton = self.automata.of(role, &self.base.roles, self.base.deadline)?;
+        let automaton = self
+            .automata
+            .of(role, &self.base.roles, self.base.deadline)?;
         self.check_room(automaton.0.len())?;
-        let states: Vec<Concept> = automaton.0.iter().map(|_| self.base.concepts.atom()).collect();
+        let states: Vec<Concept> = automaton
+            .0
+            .iter()
+            .map(|_| self.base.concepts.atom())
+            .collect();
         let first = states[0];
         for ((number, state), concept) in (0..).zip(&automaton.0).zip(states) {
             let rule = self.rule_mut(concept);
             rule.is_worked_out = true;
             rule.implies.extend(state.is_final.then_some(filler));
             if !state.moves.is_empty() {
-                self.set_action(concept, Action::Path { automaton: automaton.clone(), state: number, first });
+                self.set_action(
+                    concept,
+                    Action::Path {
+                        automaton: automaton.clone(),
+                        state: number,
+                        first,
+                    },
+                );
             }
         }
         Ok((automaton, first))
@@ -247,17 +314,27 @@ impl Compiler<'_> {
     /// Each state takes a concept and its negation.
     fn check_room(&self, states: usize) -> Result<(), Limit> {
         if self.base.concepts.len() + 2 * states > MAX_CONCEPTS {
-            return Err(Limit::Size(format!("the axioms need more than {MAX_CONCEPTS} concepts")));
+            return Err(Limit::Size(format!(
+                "the axioms need more than {MAX_CONCEPTS} concepts"
+            )));
         }
         Ok(())
     }
 
     fn set_action(&mut self, concept: Concept, action: Action) {
         let letters = match &action {
-            Action::All(role, _) => self.base.roles.subs(*role).iter().fold(0, |all, sub| all | sub.letter()),
-            Action::Path { automaton, state, .. } => {
-                automaton.0[*state as usize].moves.iter().fold(0, |all, (role, _)| all | role.letter())
-            }
+            Action::All(role, _) => self
+                .base
+                .roles
+                .subs(*role)
+                .iter()
+                .fold(0, |all, sub| all | sub.letter()),
+            Action::Path {
+                automaton, state, ..
+            } => automaton.0[*state as usize]
+                .moves
+                .iter()
+                .fold(0, |all, (role, _)| all | role.letter()),
             _ => 0,
         };
         let rule = self.rule_mut(concept);
@@ -266,7 +343,10 @@ impl Compiler<'_> {
 
     /// A universal restriction is `All` here whatever its role. On a complex role the caller makes it a `Path`.
     fn action(&mut self, concept: Concept) -> Action {
-        match (self.base.concepts.shape(concept).clone(), concept.is_negated()) {
+        match (
+            self.base.concepts.shape(concept).clone(),
+            concept.is_negated(),
+        ) {
             (Shape::Values(_), _) => Action::Values,
             (Shape::Nominal(individual), false) => Action::Nominal(individual),
             (Shape::HasSelf(role), false) => Action::Loop(role),
@@ -284,7 +364,11 @@ impl Compiler<'_> {
             }
             (Shape::AtLeast(count, role, filler), false) => {
                 self.reachable.push(filler);
-                Action::AtLeast(Count { count, role, filler })
+                Action::AtLeast(Count {
+                    count,
+                    role,
+                    filler,
+                })
             }
             (Shape::AtLeast(1, role, filler), true) => {
                 self.reachable.push(!filler);
@@ -298,7 +382,11 @@ impl Compiler<'_> {
                     self.reachable.push(choose);
                     self.rule_mut(concept).implies.push(choose);
                 }
-                Action::AtMost(Count { count: count - 1, role, filler })
+                Action::AtMost(Count {
+                    count: count - 1,
+                    role,
+                    filler,
+                })
             }
             _ => Action::Nothing,
         }
@@ -306,7 +394,9 @@ impl Compiler<'_> {
 
     fn disjunction(&mut self, concept: Concept, disjuncts: Vec<Concept>) -> Action {
         self.reachable.extend(&disjuncts);
-        disjuncts.iter().for_each(|&disjunct| self.rule_mut(!disjunct).narrows.push(concept));
+        disjuncts
+            .iter()
+            .for_each(|&disjunct| self.rule_mut(!disjunct).narrows.push(concept));
         Action::Or(disjuncts.into())
     }
 }

@@ -10,7 +10,11 @@ use crate::direct::tableau::compile::roles::Role;
 use crate::direct::tableau::compile::rules::{Action, Count};
 
 fn weight(base: &KnowledgeBase, link: &Link) -> u64 {
-    link.demands.iter().map(|&demand| base.count(demand).count.into()).max().unwrap_or(0)
+    link.demands
+        .iter()
+        .map(|&demand| base.count(demand).count.into())
+        .max()
+        .unwrap_or(0)
 }
 
 impl Saturation {
@@ -24,16 +28,26 @@ impl Saturation {
                 base.deadline.check()?;
             }
             let context = &self[id];
-            if !self.is_settled(base, context) || !context.links.iter().all(|link| self.is_sound_link(base, link)) {
+            if !self.is_settled(base, context)
+                || !context
+                    .links
+                    .iter()
+                    .all(|link| self.is_sound_link(base, link))
+            {
                 self[id].is_closed = false;
                 open.push(id);
             }
         }
         while let Some(id) = open.pop() {
-            let sources: Vec<ContextId> =
-                self[id].inlets.iter().flat_map(|inlet| &inlet.sources).map(|one| one.0).collect();
+            let sources: Vec<ContextId> = self[id]
+                .inlets
+                .iter()
+                .flat_map(|inlet| &inlet.sources)
+                .map(|one| one.0)
+                .collect();
             for source in sources {
-                if self[source].is_closed && self[source].links.iter().any(|link| link.target == id) {
+                if self[source].is_closed && self[source].links.iter().any(|link| link.target == id)
+                {
                     self[source].is_closed = false;
                     open.push(source);
                 }
@@ -51,9 +65,14 @@ impl Saturation {
             Action::Nominal(_) | Action::Loop(_) => false,
             Action::Values => {
                 let set = base.value_set(concept);
-                values = set
-                    .and_then(|set| values.as_ref().map_or(Some(set.clone()), |so_far| so_far.intersection(&set).ok()));
-                values.as_ref().is_some_and(|set| set.is_empty() == Ok(false))
+                values = set.and_then(|set| {
+                    values
+                        .as_ref()
+                        .map_or(Some(set.clone()), |so_far| so_far.intersection(&set).ok())
+                });
+                values
+                    .as_ref()
+                    .is_some_and(|set| set.is_empty() == Ok(false))
             }
             _ => true,
         };
@@ -65,7 +84,9 @@ impl Saturation {
         let has_rivals = if roles.is_data(link.roles[0]) {
             weight(base, link) > 1 || link.roles.iter().any(|&role| roles.has_disjoint(role))
         } else {
-            link.roles.iter().any(|&a| link.roles.iter().any(|&b| roles.are_disjoint(a, b)))
+            link.roles
+                .iter()
+                .any(|&a| link.roles.iter().any(|&b| roles.are_disjoint(a, b)))
         };
         let has_room = |&bound: &Concept| {
             let bound = base.count(bound);
@@ -76,17 +97,32 @@ impl Saturation {
     }
 
     /// How many successors the bound counts, less those that are the predecessor which comes by `incoming`.
-    fn count(&self, base: &KnowledgeBase, context: &Context, bound: Count, incoming: &[Role]) -> u64 {
+    fn count(
+        &self,
+        base: &KnowledgeBase,
+        context: &Context,
+        bound: Count,
+        incoming: &[Role],
+    ) -> u64 {
         let is_counted = |link: &&Link| {
             is_under(base, &link.roles, bound.role)
                 && self[link.target].has(bound.filler)
                 && (incoming.is_empty() || !context.is_predecessor(base, link, incoming))
         };
-        context.links.iter().filter(is_counted).map(|link| weight(base, link)).sum()
+        context
+            .links
+            .iter()
+            .filter(is_counted)
+            .map(|link| weight(base, link))
+            .sum()
     }
 
     /// The context's at-most restrictions that its successors use up.
-    pub fn full_bounds(&self, base: &KnowledgeBase, id: ContextId) -> impl Iterator<Item = Concept> {
+    pub fn full_bounds(
+        &self,
+        base: &KnowledgeBase,
+        id: ContextId,
+    ) -> impl Iterator<Item = Concept> {
         self[id].bounds.iter().copied().filter(move |&restriction| {
             let bound = base.count(restriction);
             self.count(base, &self[id], bound, &[]) >= bound.count.into()

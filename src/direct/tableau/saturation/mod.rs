@@ -113,7 +113,11 @@ impl Saturation {
         self.by_demand.get(&demand).copied()
     }
 
-    pub fn saturate_successor(&mut self, base: &KnowledgeBase, demand: Concept) -> Result<ContextId, Limit> {
+    pub fn saturate_successor(
+        &mut self,
+        base: &KnowledgeBase,
+        demand: Concept,
+    ) -> Result<ContextId, Limit> {
         let first = self.contexts.len();
         let id = self.plain_successor(base, demand);
         self.run(base, first)?;
@@ -121,14 +125,23 @@ impl Saturation {
     }
 
     /// The context of an individual that has these concepts.
-    pub fn saturate(&mut self, base: &KnowledgeBase, core: Vec<Concept>) -> Result<ContextId, Limit> {
+    pub fn saturate(
+        &mut self,
+        base: &KnowledgeBase,
+        core: Vec<Concept>,
+    ) -> Result<ContextId, Limit> {
         let first = self.contexts.len();
         let id = self.context(base, core, false);
         self.run(base, first)?;
         Ok(id)
     }
 
-    fn context(&mut self, base: &KnowledgeBase, mut core: Vec<Concept>, is_data: bool) -> ContextId {
+    fn context(
+        &mut self,
+        base: &KnowledgeBase,
+        mut core: Vec<Concept>,
+        is_data: bool,
+    ) -> ContextId {
         core.retain(|&concept| concept != Concept::TOP);
         core.sort_unstable();
         core.dedup();
@@ -139,7 +152,10 @@ impl Saturation {
         let id = ContextId(self.contexts.len() as u32);
         self.contexts.push(Context::default());
         let globals = if is_data { &[][..] } else { &base.globals };
-        key.0.iter().chain(globals).for_each(|&concept| self.add(id, concept));
+        key.0
+            .iter()
+            .chain(globals)
+            .for_each(|&concept| self.add(id, concept));
         self.by_core.insert(key, id);
         id
     }
@@ -175,7 +191,8 @@ impl Saturation {
             steps = steps.wrapping_add(1);
             if steps.is_multiple_of(64) {
                 base.deadline.check()?;
-                self.is_exhausted = self.contexts.len() > MAX_CONTEXTS_PER_CONCEPT * base.concepts.len()
+                self.is_exhausted = self.contexts.len()
+                    > MAX_CONTEXTS_PER_CONCEPT * base.concepts.len()
                     || self.facts > base.options.max_bytes / BYTES_PER_FACT;
             }
         }
@@ -190,7 +207,10 @@ impl Saturation {
         if self[id].has(!concept) {
             return self.add(id, Concept::BOTTOM);
         }
-        rule.implies.iter().chain(base.domain_of(concept)).for_each(|&implied| self.add(id, implied));
+        rule.implies
+            .iter()
+            .chain(base.domain_of(concept))
+            .for_each(|&implied| self.add(id, implied));
         for &(partner, implied) in &rule.pairs {
             if self[id].members.contains(&partner) {
                 self.add(id, implied);
@@ -204,7 +224,8 @@ impl Saturation {
             }
             Action::All(..) | Action::Path { .. } => {
                 self[id].universals.push(concept);
-                (0..self[id].inlets.len()).for_each(|inlet| self.apply_back(base, id, inlet, concept));
+                (0..self[id].inlets.len())
+                    .for_each(|inlet| self.apply_back(base, id, inlet, concept));
             }
             _ => return,
         }
@@ -217,9 +238,17 @@ impl Saturation {
         }
     }
 
-    fn apply_back(&mut self, base: &KnowledgeBase, id: ContextId, inlet: usize, universal: Concept) {
+    fn apply_back(
+        &mut self,
+        base: &KnowledgeBase,
+        id: ContextId,
+        inlet: usize,
+        universal: Concept,
+    ) {
         for position in 0..self[id].inlets[inlet].roles.len() {
-            if let Some(sent) = base.across(universal, self[id].inlets[inlet].roles[position].inverse()) {
+            if let Some(sent) =
+                base.across(universal, self[id].inlets[inlet].roles[position].inverse())
+            {
                 self.send_back(id, inlet, sent);
             }
         }

@@ -53,12 +53,24 @@ struct Place {
 impl Search<'_> {
     fn place(&self, node: NodeId) -> Place {
         let parent = self.engine.graph[node].parent;
-        Place { node, parent, roles: self.engine.graph.edges_between(node, parent).map(|(role, _)| role).collect() }
+        Place {
+            node,
+            parent,
+            roles: self
+                .engine
+                .graph
+                .edges_between(node, parent)
+                .map(|(role, _)| role)
+                .collect(),
+        }
     }
 
     fn counts_parent(&self, place: &Place, restriction: Concept) -> bool {
         let Count { role, filler, .. } = self.base.count(restriction);
-        place.roles.iter().any(|&up| self.base.roles.is_sub(up, role))
+        place
+            .roles
+            .iter()
+            .any(|&up| self.base.roles.is_sub(up, role))
             && self.engine.graph[place.parent].label.has(filler)
     }
 
@@ -67,19 +79,36 @@ impl Search<'_> {
         let is_full = |&restriction: &Concept| {
             let bound = self.base.count(restriction);
             !self.counts_parent(&place, restriction)
-                && graph.neighbours(self.base, blocker, bound).iter().map(|one| one.weight).sum::<u64>()
+                && graph
+                    .neighbours(self.base, blocker, bound)
+                    .iter()
+                    .map(|one| one.weight)
+                    .sum::<u64>()
                     >= bound.count.into()
         };
         let demands = graph[blocker].demands.iter().map(|demand| demand.0);
         Terms {
-            needs: demands.filter(|&demand| self.counts_parent(&place, demand)).collect(),
-            full: graph[blocker].bounds.iter().map(|bound| bound.0).filter(is_full).collect(),
+            needs: demands
+                .filter(|&demand| self.counts_parent(&place, demand))
+                .collect(),
+            full: graph[blocker]
+                .bounds
+                .iter()
+                .map(|bound| bound.0)
+                .filter(is_full)
+                .collect(),
         }
     }
 
     fn meets(&self, place: &Place, terms: &Terms) -> bool {
-        terms.needs.iter().all(|&demand| self.counts_parent(place, demand))
-            && !terms.full.iter().any(|&bound| self.counts_parent(place, bound))
+        terms
+            .needs
+            .iter()
+            .all(|&demand| self.counts_parent(place, demand))
+            && !terms
+                .full
+                .iter()
+                .any(|&bound| self.counts_parent(place, bound))
     }
 
     /// Whether a node with this label could stand in the place, its number restrictions apart.
@@ -93,11 +122,20 @@ impl Search<'_> {
         let (node, parent) = (&graph[place.node], &graph[place.parent]);
         let is_counted_anew = |&(bound, _): &(Concept, _)| {
             let Count { role, filler, .. } = base.count(bound);
-            !node.label.has(filler) && has(filler) && place.roles.iter().any(|up| base.roles.is_sub(up.inverse(), role))
+            !node.label.has(filler)
+                && has(filler)
+                && place
+                    .roles
+                    .iter()
+                    .any(|up| base.roles.is_sub(up.inverse(), role))
         };
         node.label.iter().rev().all(|(concept, _)| has(concept))
             && universals.all(|universal| {
-                place.roles.iter().filter_map(|&up| base.across(universal, up)).all(|sent| parent.label.has(sent))
+                place
+                    .roles
+                    .iter()
+                    .filter_map(|&up| base.across(universal, up))
+                    .all(|sent| parent.label.has(sent))
             })
             && !parent.bounds.iter().any(is_counted_anew)
     }
@@ -124,23 +162,36 @@ impl Search<'_> {
             // The node started with the context's label.
             context.is_closed
                 && node.label.len() == context.label.len()
-                && self.suits(place, |concept| context.has(concept), context.universals.iter().copied())
-                && !saturation.full_bounds(self.base, id).any(|bound| self.counts_parent(place, bound))
+                && self.suits(
+                    place,
+                    |concept| context.has(concept),
+                    context.universals.iter().copied(),
+                )
+                && !saturation
+                    .full_bounds(self.base, id)
+                    .any(|bound| self.counts_parent(place, bound))
         })
     }
 
     fn is_cached(&self, place: &Place) -> bool {
         let node = &self.engine.graph[place.node];
         self.is_saturated(place)
-            || self.engine.cache.by_origin.get(&node.origin).into_iter().flatten().any(|cached| {
-                cached.sketch.may_include(node.label.sketch())
-                    && self.suits(
-                        place,
-                        |one| cached.label.binary_search(&one).is_ok(),
-                        cached.universals.iter().copied(),
-                    )
-                    && self.meets(place, &cached.terms)
-            })
+            || self
+                .engine
+                .cache
+                .by_origin
+                .get(&node.origin)
+                .into_iter()
+                .flatten()
+                .any(|cached| {
+                    cached.sketch.may_include(node.label.sketch())
+                        && self.suits(
+                            place,
+                            |one| cached.label.binary_search(&one).is_ok(),
+                            cached.universals.iter().copied(),
+                        )
+                        && self.meets(place, &cached.terms)
+                })
     }
 
     fn find_blocker(&self, id: NodeId) -> Option<Blocker> {
@@ -150,8 +201,13 @@ impl Search<'_> {
         }
         // An active node must not be blocked by its own descendant, which is younger.
         let is_active = graph[id].state.status == Status::Active;
-        let mut candidates = graph.blockers(graph[id].origin).iter().filter(|&&other| !is_active || other < id);
-        candidates.find(|&&other| self.blocks(other, &place)).map(|&other| Blocker::Node(other))
+        let mut candidates = graph
+            .blockers(graph[id].origin)
+            .iter()
+            .filter(|&&other| !is_active || other < id);
+        candidates
+            .find(|&&other| self.blocks(other, &place))
+            .map(|&other| Blocker::Node(other))
     }
 
     fn block(&mut self, node: NodeId, blocker: Blocker) {
@@ -222,21 +278,33 @@ impl Search<'_> {
     /// Checks the blocks that a change may have broken, and says whether any node has to be visited again.
     pub(super) fn reopen_blocked(&mut self) -> bool {
         let (floor, graph) = (self.engine.floor.nodes, &self.engine.graph);
-        let first = if graph.first_changed >= floor { floor } else { 0 };
+        let first = if graph.first_changed >= floor {
+            floor
+        } else {
+            0
+        };
         let mut any = false;
         for id in (first..graph.node_count()).rev().map(NodeId) {
             let graph = &self.engine.graph;
             let node = &graph[id];
-            let Status::Blocked(blocker) = node.state.status else { continue };
-            let is_unchanged = |one: NodeId| graph[one].changed.max(graph[graph[one].parent].changed) < node.checked;
+            let Status::Blocked(blocker) = node.state.status else {
+                continue;
+            };
+            let is_unchanged = |one: NodeId| {
+                graph[one].changed.max(graph[graph[one].parent].changed) < node.checked
+            };
             let holds = match blocker {
                 Blocker::Cached => is_unchanged(id) || self.is_cached(&self.place(id)),
-                Blocker::Node(other) => is_unchanged(id) && is_unchanged(other) || self.blocks(other, &self.place(id)),
+                Blocker::Node(other) => {
+                    is_unchanged(id) && is_unchanged(other) || self.blocks(other, &self.place(id))
+                }
             };
             if holds {
                 self.note_checked(id);
             } else {
-                self.engine.graph.update(id, |state| state.status = Status::Fresh);
+                self.engine
+                    .graph
+                    .update(id, |state| state.status = Status::Fresh);
                 self.engine.graph.wake(id);
                 any = true;
             }
@@ -250,17 +318,33 @@ impl Search<'_> {
             return;
         }
         let graph = &self.engine.graph;
-        let first = if self.question.is_some() { self.engine.floor.nodes } else { 0 };
-        let new = || (first..graph.node_count()).map(NodeId).filter(|&node| graph[node].state.kind == Kind::Tree);
+        let first = if self.question.is_some() {
+            self.engine.floor.nodes
+        } else {
+            0
+        };
+        let new = || {
+            (first..graph.node_count())
+                .map(NodeId)
+                .filter(|&node| graph[node].state.kind == Kind::Tree)
+        };
         let mut blocked_by: HashMap<NodeId, Vec<NodeId>> = HashMap::new();
         let mut pending = Vec::new();
         for id in new() {
             match graph[id].state.status {
                 Status::Blocked(Blocker::Node(blocker)) if blocker.0 < first => pending.push(id),
-                Status::Blocked(Blocker::Node(blocker)) => blocked_by.entry(blocker).or_default().push(id),
+                Status::Blocked(Blocker::Node(blocker)) => {
+                    blocked_by.entry(blocker).or_default().push(id)
+                }
                 Status::Fresh | Status::Active => {
-                    let mut others = graph.live_edges(id).filter(|edge| edge.target != graph[id].parent);
-                    pending.extend(others.any(|edge| graph[edge.target].is_root()).then_some(id));
+                    let mut others = graph
+                        .live_edges(id)
+                        .filter(|edge| edge.target != graph[id].parent);
+                    pending.extend(
+                        others
+                            .any(|edge| graph[edge.target].is_root())
+                            .then_some(id),
+                    );
                 }
                 _ => {}
             }
@@ -275,7 +359,9 @@ impl Search<'_> {
                 pending.extend(blocked_by.get(&id).into_iter().flatten());
             }
         }
-        let free = new().filter(|&id| graph[id].state.status == Status::Active && !is_rooted[(id.0 - first) as usize]);
+        let free = new().filter(|&id| {
+            graph[id].state.status == Status::Active && !is_rooted[(id.0 - first) as usize]
+        });
         for id in free.collect::<Vec<_>>() {
             self.cache(id);
         }
@@ -283,15 +369,34 @@ impl Search<'_> {
 
     fn cache(&mut self, id: NodeId) {
         let node = &self.engine.graph[id];
-        let is_full = self.engine.cache.by_origin.get(&node.origin).is_some_and(|all| all.len() >= MAX_CACHED_NODES);
+        let is_full = self
+            .engine
+            .cache
+            .by_origin
+            .get(&node.origin)
+            .is_some_and(|all| all.len() >= MAX_CACHED_NODES);
         if is_full || self.is_cached(&self.place(id)) {
             return;
         }
         let mut label: Box<[Concept]> = node.label.iter().map(|(concept, _)| concept).collect();
         label.sort_unstable();
-        let universals = node.universals.iter().map(|universal| universal.0).collect();
-        let cached = CachedNode { sketch: *node.label.sketch(), label, universals, terms: self.terms(id) };
+        let universals = node
+            .universals
+            .iter()
+            .map(|universal| universal.0)
+            .collect();
+        let cached = CachedNode {
+            sketch: *node.label.sketch(),
+            label,
+            universals,
+            terms: self.terms(id),
+        };
         self.engine.cache.concepts += cached.label.len();
-        self.engine.cache.by_origin.entry(node.origin).or_default().push(cached);
+        self.engine
+            .cache
+            .by_origin
+            .entry(node.origin)
+            .or_default()
+            .push(cached);
     }
 }

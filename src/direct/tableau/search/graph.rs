@@ -151,7 +151,10 @@ impl Node {
     }
 
     pub fn membership(&self, group: Group) -> Option<FactId> {
-        self.groups.iter().find(|(own, _)| *own == group).map(|&(_, fact)| fact)
+        self.groups
+            .iter()
+            .find(|(own, _)| *own == group)
+            .map(|&(_, fact)| fact)
     }
 }
 
@@ -240,7 +243,10 @@ impl Graph {
     }
 
     pub fn reasons(&self, fact: FactId) -> &[FactId] {
-        let end = self.facts.get(fact.0 as usize + 1).map_or(self.reasons.len(), |next| next.reasons_start as usize);
+        let end = self
+            .facts
+            .get(fact.0 as usize + 1)
+            .map_or(self.reasons.len(), |next| next.reasons_start as usize);
         &self.reasons[self[fact].reasons_start as usize..end]
     }
 
@@ -264,10 +270,22 @@ impl Graph {
     pub fn add_node(&mut self, kind: Kind, parent: NodeId, origin: Concept, weight: u32) -> NodeId {
         let (id, born) = (NodeId(self.node_count), self.level());
         self.node_count += 1;
-        self.nodes.resize_with(self.nodes.len().max(self.node_count as usize), Node::default);
-        let status = if kind == Kind::Tree { Status::Fresh } else { Status::Active };
+        self.nodes.resize_with(
+            self.nodes.len().max(self.node_count as usize),
+            Node::default,
+        );
+        let status = if kind == Kind::Tree {
+            Status::Fresh
+        } else {
+            Status::Active
+        };
         let node = self.touch(id);
-        node.state = State { kind, status, weight, ..State::default() };
+        node.state = State {
+            kind,
+            status,
+            weight,
+            ..State::default()
+        };
         (node.parent, node.origin, node.born) = (parent, origin, born);
         id
     }
@@ -291,15 +309,31 @@ impl Graph {
     }
 
     pub fn live_edges(&self, node: NodeId) -> impl Iterator<Item = Edge> {
-        self[node].edges.iter().copied().filter(|edge| self[edge.target].is_alive())
+        self[node]
+            .edges
+            .iter()
+            .copied()
+            .filter(|edge| self[edge.target].is_alive())
     }
 
     /// The edges from `from` to `to`, found at the end that has fewer.
     pub fn edges_between(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = (Role, FactId)> {
         let is_reversed = self[to].edges.len() < self[from].edges.len();
         let (near, far) = if is_reversed { (to, from) } else { (from, to) };
-        let edges = self[near].edges.iter().filter(move |edge| edge.target == far);
-        edges.map(move |edge| (if is_reversed { edge.role.inverse() } else { edge.role }, edge.fact))
+        let edges = self[near]
+            .edges
+            .iter()
+            .filter(move |edge| edge.target == far);
+        edges.map(move |edge| {
+            (
+                if is_reversed {
+                    edge.role.inverse()
+                } else {
+                    edge.role
+                },
+                edge.fact,
+            )
+        })
     }
 
     pub fn fail(&mut self, facts: &[FactId]) {
@@ -307,13 +341,23 @@ impl Graph {
     }
 
     pub fn record(&mut self, claim: Claim, source: Source, reasons: &[FactId]) -> FactId {
-        let mut level = if source == Source::Decision { self.level() } else { 0 };
+        let mut level = if source == Source::Decision {
+            self.level()
+        } else {
+            0
+        };
         let mut is_hypothetical = source == Source::Question;
         for &reason in reasons {
             level = level.max(self[reason].level);
             is_hypothetical |= self[reason].is_hypothetical;
         }
-        self.facts.push(Fact { claim, level, source, is_hypothetical, reasons_start: self.reasons.len() as u32 });
+        self.facts.push(Fact {
+            claim,
+            level,
+            source,
+            is_hypothetical,
+            reasons_start: self.reasons.len() as u32,
+        });
         self.reasons.extend_from_slice(reasons);
         FactId(self.facts.len() as u32 - 1)
     }
@@ -347,11 +391,27 @@ impl Graph {
         }
     }
 
-    pub fn add_edge(&mut self, (from, role, to): (NodeId, Role, NodeId), source: Source, reasons: &[FactId]) {
-        if self.edges_between(from, to).all(|(present, _)| present != role) {
+    pub fn add_edge(
+        &mut self,
+        (from, role, to): (NodeId, Role, NodeId),
+        source: Source,
+        reasons: &[FactId],
+    ) {
+        if self
+            .edges_between(from, to)
+            .all(|(present, _)| present != role)
+        {
             let fact = self.record(Claim::Edge(from, role, to), source, reasons);
-            self.touch(from).edges.push(Edge { role, target: to, fact });
-            self.touch(to).edges.push(Edge { role: role.inverse(), target: from, fact });
+            self.touch(from).edges.push(Edge {
+                role,
+                target: to,
+                fact,
+            });
+            self.touch(to).edges.push(Edge {
+                role: role.inverse(),
+                target: from,
+                fact,
+            });
             // Of a parent and its child, the child is the younger.
             self.note_growth(from.max(to));
         }
@@ -376,7 +436,11 @@ impl Graph {
 
     /// Has the node visited before those that are already waiting.
     pub fn wake(&mut self, node: NodeId) {
-        if self.current != Some(node) && self.top.is_none_or(|top| self.agenda[top as usize].0 != node) {
+        if self.current != Some(node)
+            && self
+                .top
+                .is_none_or(|top| self.agenda[top as usize].0 != node)
+        {
             self.agenda.push((node, self.top));
             self.top = Some(self.agenda.len() as u32 - 1);
         }
@@ -405,7 +469,11 @@ impl Graph {
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        assert_eq!(self.propagated as usize, self.facts.len(), "a restored fact is taken to be propagated");
+        assert_eq!(
+            self.propagated as usize,
+            self.facts.len(),
+            "a restored fact is taken to be propagated"
+        );
         Checkpoint {
             facts: self.facts.len() as u32,
             nodes: self.node_count,
@@ -425,7 +493,10 @@ impl Graph {
         while self.facts.len() > to.facts as usize {
             self.undo_last_fact();
         }
-        while let Some((node, state)) = (self.old_states.len() > to.states).then(|| self.old_states.pop()).flatten() {
+        while let Some((node, state)) = (self.old_states.len() > to.states)
+            .then(|| self.old_states.pop())
+            .flatten()
+        {
             self.touch(node).state = state;
         }
         for origin in self.listed.drain(to.listed..) {
@@ -433,8 +504,10 @@ impl Graph {
         }
         self.agenda.truncate(to.agenda);
         self.decisions.truncate(to.level as usize);
-        (self.node_count, self.groups, self.units, self.avoided) = (to.nodes, to.groups, to.units, to.avoided);
-        (self.propagated, self.top, self.current, self.conflict) = (to.facts, to.top, to.current, None);
+        (self.node_count, self.groups, self.units, self.avoided) =
+            (to.nodes, to.groups, to.units, to.avoided);
+        (self.propagated, self.top, self.current, self.conflict) =
+            (to.facts, to.top, to.current, None);
     }
 
     fn undo_last_fact(&mut self) {
@@ -445,7 +518,12 @@ impl Graph {
             Claim::Is(node, _) => {
                 let node = self.touch(node);
                 node.label.pop();
-                for list in [&mut node.universals, &mut node.choices, &mut node.demands, &mut node.bounds] {
+                for list in [
+                    &mut node.universals,
+                    &mut node.choices,
+                    &mut node.demands,
+                    &mut node.bounds,
+                ] {
                     list.pop_if(|(_, listed)| *listed == id);
                 }
             }

@@ -36,10 +36,22 @@ impl Search<'_> {
         if self.base.keys.is_empty() || self.engine.graph.first_changed >= self.engine.floor.nodes {
             return Ok(false);
         }
-        let holders: Vec<Vec<Holder>> = self.base.keys.iter().map(|key| self.holders(key)).collect();
-        let tokens = holders.iter().flatten().flat_map(|holder| &holder.values).flat_map(BTreeMap::keys);
-        let mut data: Vec<NodeId> =
-            tokens.filter_map(|token| if let Token::Data(node) = *token { Some(node) } else { None }).collect();
+        let holders: Vec<Vec<Holder>> =
+            self.base.keys.iter().map(|key| self.holders(key)).collect();
+        let tokens = holders
+            .iter()
+            .flatten()
+            .flat_map(|holder| &holder.values)
+            .flat_map(BTreeMap::keys);
+        let mut data: Vec<NodeId> = tokens
+            .filter_map(|token| {
+                if let Token::Data(node) = *token {
+                    Some(node)
+                } else {
+                    None
+                }
+            })
+            .collect();
         data.sort_unstable();
         data.dedup();
         if self.merge_literals(&data) {
@@ -54,7 +66,9 @@ impl Search<'_> {
     }
 
     fn individual_nodes(&self) -> impl Iterator<Item = NodeId> {
-        (0..self.base.individuals.len() as u32).map(NodeId).filter(|&node| self.engine.graph[node].is_alive())
+        (0..self.base.individuals.len() as u32)
+            .map(NodeId)
+            .filter(|&node| self.engine.graph[node].is_alive())
     }
 
     fn holders(&self, key: &Key) -> Vec<Holder> {
@@ -63,14 +77,26 @@ impl Search<'_> {
             let label = &graph[node].label;
             let membership = label.fact(key.class)?;
             let objects = key.object_roles.iter().map(|role| {
-                let marks = label.iter().filter(|(concept, _)| base.key_marks.get(concept) == Some(role));
-                marks.map(|(mark, fact)| (Token::Object(mark), fact)).collect()
+                let marks = label
+                    .iter()
+                    .filter(|(concept, _)| base.key_marks.get(concept) == Some(role));
+                marks
+                    .map(|(mark, fact)| (Token::Object(mark), fact))
+                    .collect()
             });
             let data = key.data_roles.iter().map(|&role| {
-                let edges = graph.live_edges(node).filter(|edge| base.roles.is_sub(edge.role, role));
-                edges.map(|edge| (Token::Data(edge.target), edge.fact)).collect()
+                let edges = graph
+                    .live_edges(node)
+                    .filter(|edge| base.roles.is_sub(edge.role, role));
+                edges
+                    .map(|edge| (Token::Data(edge.target), edge.fact))
+                    .collect()
             });
-            Some(Holder { node, membership, values: objects.chain(data).collect() })
+            Some(Holder {
+                node,
+                membership,
+                values: objects.chain(data).collect(),
+            })
         };
         self.individual_nodes().filter_map(holder).collect()
     }
@@ -79,7 +105,9 @@ impl Search<'_> {
         let mut first = HashMap::new();
         let mut any = false;
         for &node in data {
-            let Some((value, fact)) = self.known_value(node) else { continue };
+            let Some((value, fact)) = self.known_value(node) else {
+                continue;
+            };
             let (earlier, earlier_fact) = *first.entry(value).or_insert((node, fact));
             if earlier != node {
                 self.merge(earlier, node, Source::Rule, &[earlier_fact, fact]);
@@ -93,7 +121,9 @@ impl Search<'_> {
         let mut by_first: BTreeMap<Option<Token>, Vec<&Holder>> = BTreeMap::new();
         for holder in holders {
             match holder.values.first() {
-                Some(values) => values.keys().for_each(|&token| by_first.entry(Some(token)).or_default().push(holder)),
+                Some(values) => values
+                    .keys()
+                    .for_each(|&token| by_first.entry(Some(token)).or_default().push(holder)),
                 None => by_first.entry(None).or_default().push(holder),
             }
         }
@@ -105,15 +135,19 @@ impl Search<'_> {
                     if !self.engine.graph[a.node].is_alive() {
                         break;
                     }
-                    let shared =
-                        a.values.iter().zip(&b.values).map(|(these, those)| {
-                            these.iter().find_map(|(token, &this)| Some([this, *those.get(token)?]))
-                        });
+                    let shared = a.values.iter().zip(&b.values).map(|(these, those)| {
+                        these
+                            .iter()
+                            .find_map(|(token, &this)| Some([this, *those.get(token)?]))
+                    });
                     if let Some(shared) = shared.collect::<Option<Vec<_>>>()
                         && self.engine.graph[b.node].is_alive()
                     {
-                        let reasons: Vec<FactId> =
-                            shared.into_iter().flatten().chain([a.membership, b.membership]).collect();
+                        let reasons: Vec<FactId> = shared
+                            .into_iter()
+                            .flatten()
+                            .chain([a.membership, b.membership])
+                            .collect();
                         self.merge(a.node, b.node, Source::Rule, &reasons);
                         any = true;
                     }
@@ -125,8 +159,14 @@ impl Search<'_> {
 
     /// Decides, of two data nodes with few values to choose from, whether they are the same.
     fn compare_scarce(&mut self, data: &[NodeId]) -> Result<bool, Limit> {
-        let all: Vec<NodeId> = self.individual_nodes().flat_map(|owner| self.data_neighbours(owner)).collect();
-        let total = all.iter().map(|&node| u64::from(self.engine.graph[node].state.weight)).sum();
+        let all: Vec<NodeId> = self
+            .individual_nodes()
+            .flat_map(|owner| self.data_neighbours(owner))
+            .collect();
+        let total = all
+            .iter()
+            .map(|&node| u64::from(self.engine.graph[node].state.weight))
+            .sum();
         let (mut open, mut literals) = (Vec::new(), Vec::new());
         for &node in data {
             if self.known_value(node).is_some() {
@@ -142,7 +182,10 @@ impl Search<'_> {
             for &other in open[..position].iter().chain(&literals) {
                 self.tick()?;
                 if self.engine.graph.common_group(node, other).is_none()
-                    && !self.domain(node)?.set.is_disjoint(&self.domain(other)?.set)?
+                    && !self
+                        .domain(node)?
+                        .set
+                        .is_disjoint(&self.domain(other)?.set)?
                 {
                     self.decide_merge(node, other);
                     return Ok(true);

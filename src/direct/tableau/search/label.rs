@@ -26,7 +26,10 @@ impl Sketch {
     }
 
     pub fn may_include(&self, other: &Self) -> bool {
-        self.0.iter().zip(&other.0).all(|(mine, theirs)| theirs & !mine == 0)
+        self.0
+            .iter()
+            .zip(&other.0)
+            .all(|(mine, theirs)| theirs & !mine == 0)
     }
 }
 
@@ -50,7 +53,9 @@ impl Label {
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Concept, FactId)> {
-        self.entries.iter().map(|&(concept, fact, _)| (concept, fact))
+        self.entries
+            .iter()
+            .map(|&(concept, fact, _)| (concept, fact))
     }
 
     pub fn sketch(&self) -> &Sketch {
@@ -60,7 +65,11 @@ impl Label {
     /// `TOP` has no fact.
     #[inline]
     pub fn fact(&self, concept: Concept) -> Option<FactId> {
-        if self.sketch.may_hold(concept) { self.facts.get(&concept).copied() } else { None }
+        if self.sketch.may_hold(concept) {
+            self.facts.get(&concept).copied()
+        } else {
+            None
+        }
     }
 
     #[inline]

@@ -36,10 +36,13 @@ impl Lemmas {
             kept.reverse();
             kept.sort_by_key(|lemma| lemma.concepts.len() * 16 / (1 + lemma.uses.min(15) as usize));
             self.containing.iter_mut().for_each(Vec::clear);
-            kept.into_iter().take(MAX_LEMMAS / 2).for_each(|lemma| self.add(lemma.concepts));
+            kept.into_iter()
+                .take(MAX_LEMMAS / 2)
+                .for_each(|lemma| self.add(lemma.concepts));
         }
         for concept in &concepts {
-            self.containing.resize_with(self.containing.len().max(concept.index() + 1), Vec::new);
+            self.containing
+                .resize_with(self.containing.len().max(concept.index() + 1), Vec::new);
             self.containing[concept.index()].push(self.all.len() as u32);
         }
         self.all.push(Lemma { concepts, uses: 0 });
@@ -73,7 +76,11 @@ impl Lemma {
             return;
         }
         self.uses = self.uses.saturating_add(1);
-        let reasons: SmallVec<[FactId; 16]> = self.concepts.iter().filter_map(|&concept| label.fact(concept)).collect();
+        let reasons: SmallVec<[FactId; 16]> = self
+            .concepts
+            .iter()
+            .filter_map(|&concept| label.fact(concept))
+            .collect();
         match refuted {
             Some(concept) => graph.derive(node, concept, &reasons),
             None => graph.fail(&reasons),
@@ -92,7 +99,9 @@ struct Analysis {
 impl Graph {
     /// The node and the concepts, if the facts are few and say nothing else.
     fn as_lemma(&self, facts: &BTreeSet<FactId>) -> Option<(NodeId, Box<[Concept]>)> {
-        let Claim::Is(node, _) = self[*facts.last().filter(|_| facts.len() <= MAX_LEMMA_LENGTH)?].claim else {
+        let Claim::Is(node, _) =
+            self[*facts.last().filter(|_| facts.len() <= MAX_LEMMA_LENGTH)?].claim
+        else {
             return None;
         };
         let concept = |&fact: &FactId| match self[fact].claim {
@@ -100,16 +109,26 @@ impl Graph {
             _ => None,
         };
         let concepts: Box<[Concept]> = facts.iter().rev().map(concept).collect::<Option<_>>()?;
-        let is_trivial = concepts.iter().any(|&concept| concept == Concept::BOTTOM || concepts.contains(&!concept));
+        let is_trivial = concepts
+            .iter()
+            .any(|&concept| concept == Concept::BOTTOM || concepts.contains(&!concept));
         (!is_trivial).then_some((node, concepts))
     }
 
     /// Replaces each fact from `cut` on by its reasons, latest first. `level` is that of the conflict.
     fn analyse(&self, conflict: &[FactId], cut: FactId, level: u32, is_learning: bool) -> Analysis {
-        let needs_reason = |&&fact: &&FactId| self[fact].source != Source::Rule || !self.reasons(fact).is_empty();
+        let needs_reason =
+            |&&fact: &&FactId| self[fact].source != Source::Rule || !self.reasons(fact).is_empty();
         let mut facts: BTreeSet<FactId> = conflict.iter().filter(needs_reason).copied().collect();
-        let mut at_level = facts.iter().filter(|&&fact| self[fact].level == level).count();
-        let mut analysis = Analysis { reasons: Vec::new(), source: Source::Search, lemmas: Vec::new() };
+        let mut at_level = facts
+            .iter()
+            .filter(|&&fact| self[fact].level == level)
+            .count();
+        let mut analysis = Analysis {
+            reasons: Vec::new(),
+            source: Source::Search,
+            lemmas: Vec::new(),
+        };
         // A lemma is worth keeping at the first point where one fact of the last level is left, and where it sums up
         // the search below a node.
         let (mut wants_first, mut has_searched) = (level > 0, false);
@@ -132,7 +151,9 @@ impl Graph {
                 Source::Rule => {}
                 // What is left no longer contradicts itself without the decision.
                 Source::Decision => break,
-                Source::Assertion | Source::Question if fact.is_hypothetical => analysis.source = Source::Question,
+                Source::Assertion | Source::Question if fact.is_hypothetical => {
+                    analysis.source = Source::Question
+                }
                 _ if analysis.source == Source::Search => analysis.source = Source::Assertion,
                 _ => {}
             }
@@ -145,7 +166,9 @@ impl Graph {
     }
 
     fn comes_from_elsewhere(&self, fact: FactId) -> bool {
-        let Claim::Is(node, _) = self[fact].claim else { return false };
+        let Claim::Is(node, _) = self[fact].claim else {
+            return false;
+        };
         self[fact].source != Source::Search && self[fact].source != Source::Rule
             || self
                 .reasons(fact)
@@ -159,14 +182,32 @@ impl Search<'_> {
     pub(super) fn backjump(&mut self, mut conflict: Vec<FactId>) -> bool {
         let (options, graph) = (self.base.options, &self.engine.graph);
         if !options.backjumping {
-            conflict.extend(graph.decisions.iter().map(|decision| FactId(decision.facts)));
+            conflict.extend(
+                graph
+                    .decisions
+                    .iter()
+                    .map(|decision| FactId(decision.facts)),
+            );
         }
-        let level = conflict.iter().map(|&fact| graph[fact].level).max().unwrap_or(0);
-        let before = if level == 0 { self.engine.floor } else { graph.decisions[level as usize - 1] };
-        let Analysis { reasons, source, lemmas } =
-            graph.analyse(&conflict, FactId(before.facts), level, options.learning);
+        let level = conflict
+            .iter()
+            .map(|&fact| graph[fact].level)
+            .max()
+            .unwrap_or(0);
+        let before = if level == 0 {
+            self.engine.floor
+        } else {
+            graph.decisions[level as usize - 1]
+        };
+        let Analysis {
+            reasons,
+            source,
+            lemmas,
+        } = graph.analyse(&conflict, FactId(before.facts), level, options.learning);
         if level == 0 {
-            lemmas.into_iter().for_each(|(_, concepts)| self.engine.lemmas.add(concepts));
+            lemmas
+                .into_iter()
+                .for_each(|(_, concepts)| self.engine.lemmas.add(concepts));
             return false;
         }
         let decision = graph[FactId(before.facts)].claim;
@@ -175,7 +216,11 @@ impl Search<'_> {
         for (node, concepts) in lemmas {
             let graph = &mut self.engine.graph;
             if node.0 < before.nodes {
-                Lemma { concepts: concepts.clone(), uses: 0 }.apply(graph, node);
+                Lemma {
+                    concepts: concepts.clone(),
+                    uses: 0,
+                }
+                .apply(graph, node);
             }
             self.engine.lemmas.add(concepts);
         }
@@ -200,9 +245,13 @@ impl Search<'_> {
                 let failures = &mut self.engine.failures[concept.index()];
                 *failures = failures.saturating_add(1);
                 graph.add(node, !concept, source, reasons);
-                let is_certain =
-                    reasons.iter().all(|&reason| graph[reason].level == 0 && !graph[reason].is_hypothetical);
-                if is_certain && source != Source::Question && (node.0 as usize) < self.base.individuals.len() {
+                let is_certain = reasons
+                    .iter()
+                    .all(|&reason| graph[reason].level == 0 && !graph[reason].is_hypothetical);
+                if is_certain
+                    && source != Source::Question
+                    && (node.0 as usize) < self.base.individuals.len()
+                {
                     self.engine.units.push((Individual(node.0), !concept));
                 }
             }

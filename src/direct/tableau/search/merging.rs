@@ -8,7 +8,9 @@ impl Graph {
     /// The merges that took a node to its survivor.
     pub fn merges_from(&self, mut node: NodeId) -> impl Iterator<Item = FactId> {
         std::iter::from_fn(move || {
-            let Status::Merged(into) = self[node].state.status else { return None };
+            let Status::Merged(into) = self[node].state.status else {
+                return None;
+            };
             Some(self[std::mem::replace(&mut node, into)].merged_by)
         })
     }
@@ -26,7 +28,8 @@ impl Graph {
 
     pub fn children(&self, parent: NodeId) -> Vec<NodeId> {
         let targets = self.live_edges(parent).map(|edge| edge.target);
-        let is_child = |&node: &NodeId| self[node].state.kind == Kind::Tree && self[node].parent == parent;
+        let is_child =
+            |&node: &NodeId| self[node].state.kind == Kind::Tree && self[node].parent == parent;
         let mut children: Vec<NodeId> = targets.filter(is_child).collect();
         children.sort_unstable();
         children.dedup();
@@ -36,11 +39,23 @@ impl Graph {
 
 impl Search<'_> {
     /// Makes a child that stands for `weight` of the successors which the at-least restriction `demand` asks for.
-    pub(super) fn add_successor(&mut self, parent: NodeId, demand: FactId, group: Option<Group>, weight: u32) {
+    pub(super) fn add_successor(
+        &mut self,
+        parent: NodeId,
+        demand: FactId,
+        group: Option<Group>,
+        weight: u32,
+    ) {
         let (base, graph) = (self.base, &mut self.engine.graph);
-        let Claim::Is(_, restriction) = graph[demand].claim else { unreachable!("a demand is a concept") };
+        let Claim::Is(_, restriction) = graph[demand].claim else {
+            unreachable!("a demand is a concept")
+        };
         let Count { role, filler, .. } = base.count(restriction);
-        let kind = if base.roles.is_data(role) { Kind::Data } else { Kind::Tree };
+        let kind = if base.roles.is_data(role) {
+            Kind::Data
+        } else {
+            Kind::Tree
+        };
         let child = graph.add_node(kind, parent, filler, weight);
         if let Some(group) = group {
             graph.join(child, group, Source::Rule, &[demand]);
@@ -48,10 +63,15 @@ impl Search<'_> {
         graph.derive(child, filler, &[demand]);
         graph.add_edge((parent, role, child), Source::Rule, &[demand]);
         if kind == Kind::Tree {
-            base.globals.iter().for_each(|&global| graph.derive(child, global, &[]));
+            base.globals
+                .iter()
+                .for_each(|&global| graph.derive(child, global, &[]));
             let context = self.engine.saturation.known_successor(restriction);
             graph.node_mut(child).context = context;
-            for &concept in context.iter().flat_map(|&context| &self.engine.saturation[context].label) {
+            for &concept in context
+                .iter()
+                .flat_map(|&context| &self.engine.saturation[context].label)
+            {
                 graph.derive(child, concept, &[demand]);
             }
         }
@@ -76,7 +96,9 @@ impl Search<'_> {
         let graph = &mut self.engine.graph;
         let rank = graph.next_rank();
         // Its parent no longer serves it as a witness.
-        graph.update(node, |state| (state.kind, state.supplied, state.is_counted) = (Kind::Root(rank), 0, false));
+        graph.update(node, |state| {
+            (state.kind, state.supplied, state.is_counted) = (Kind::Root(rank), 0, false)
+        });
         self.activate(node);
     }
 
@@ -88,14 +110,23 @@ impl Search<'_> {
             Kind::Root(rank) => (false, rank),
             _ => (true, node.0),
         };
-        let (kept, gone) = if seniority(a) < seniority(b) { (a, b) } else { (b, a) };
+        let (kept, gone) = if seniority(a) < seniority(b) {
+            (a, b)
+        } else {
+            (b, a)
+        };
         self.split(gone);
         let graph = &mut self.engine.graph;
         let mut pruned = graph.descendants(gone);
         // Splitting needs the parent that made a node, so data nodes that stand for many are made anew.
         let neighbours = graph.live_edges(gone).map(|edge| edge.target);
-        pruned.extend(neighbours.filter(|&node| graph[node].is_child_of(gone) && graph[node].state.weight > 1));
-        pruned.into_iter().for_each(|node| graph.update(node, |state| state.status = Status::Pruned));
+        pruned.extend(
+            neighbours
+                .filter(|&node| graph[node].is_child_of(gone) && graph[node].state.weight > 1),
+        );
+        pruned
+            .into_iter()
+            .for_each(|node| graph.update(node, |state| state.status = Status::Pruned));
         graph.update(gone, |state| state.status = Status::Merged(kept));
         graph.node_mut(gone).merged_by = same;
         for position in 0..graph[gone].groups.len() {
@@ -108,7 +139,11 @@ impl Search<'_> {
         }
         for position in 0..graph[gone].edges.len() {
             let edge = graph[gone].edges[position];
-            let target = if edge.target == gone { kept } else { edge.target };
+            let target = if edge.target == gone {
+                kept
+            } else {
+                edge.target
+            };
             if graph[target].is_alive() {
                 graph.add_edge((kept, edge.role, target), Source::Rule, &[edge.fact, same]);
             }

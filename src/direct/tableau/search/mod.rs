@@ -104,7 +104,12 @@ impl Engine {
     }
 
     /// The assertions must be consistent. If the answer is yes, the model stays to be read until the next call.
-    pub fn ask(&mut self, base: &KnowledgeBase, question: Question<'_>, avoided: &Avoided) -> Result<bool, Limit> {
+    pub fn ask(
+        &mut self,
+        base: &KnowledgeBase,
+        question: Question<'_>,
+        avoided: &Avoided,
+    ) -> Result<bool, Limit> {
         self.withdraw_question();
         Search::new(self, base, Some(question), avoided).run()
     }
@@ -117,7 +122,11 @@ impl Engine {
     }
 
     /// What follows from the concepts without a choice; `None` if saturation is off or has given up.
-    pub fn saturate(&mut self, base: &KnowledgeBase, core: Vec<Concept>) -> Result<Option<&Context>, Limit> {
+    pub fn saturate(
+        &mut self,
+        base: &KnowledgeBase,
+        core: Vec<Concept>,
+    ) -> Result<Option<&Context>, Limit> {
         if !base.options.saturation || self.saturation.is_exhausted() {
             return Ok(None);
         }
@@ -156,7 +165,10 @@ impl Engine {
     pub fn label(&self, subject: Subject) -> impl Iterator<Item = (Concept, bool)> {
         let node = self.node_of(subject);
         let is_certain = self.is_certainly_at(subject);
-        self.graph[node].label.iter().map(move |(concept, fact)| (concept, is_certain && self.graph[fact].level == 0))
+        self.graph[node]
+            .label
+            .iter()
+            .map(move |(concept, fact)| (concept, is_certain && self.graph[fact].level == 0))
     }
 
     /// Whether the merges that took the subject to its present node depend on no decision.
@@ -165,7 +177,9 @@ impl Engine {
             Subject::Anyone => self.anyone.unwrap_or_default(),
             Subject::Individual(Individual(position)) => NodeId(position),
         };
-        self.graph.merges_from(first).all(|merge| self.graph[merge].level == 0)
+        self.graph
+            .merges_from(first)
+            .all(|merge| self.graph[merge].level == 0)
     }
 }
 
@@ -188,8 +202,20 @@ impl<'a> Search<'a> {
         avoided: &'a Avoided,
     ) -> Self {
         engine.failures.resize(base.concepts.len(), 0);
-        let urgent = avoided.atoms.keys().copied().filter(|_| avoided.is_urgent).collect();
-        Self { base, engine, question, avoided, urgent, steps: 0 }
+        let urgent = avoided
+            .atoms
+            .keys()
+            .copied()
+            .filter(|_| avoided.is_urgent)
+            .collect();
+        Self {
+            base,
+            engine,
+            question,
+            avoided,
+            urgent,
+            steps: 0,
+        }
     }
 
     fn run(&mut self) -> Result<bool, Limit> {
@@ -202,7 +228,11 @@ impl<'a> Search<'a> {
             self.engine.floor = self.engine.graph.checkpoint();
             self.engine.start = Some(self.engine.floor);
         }
-        self.engine.graph.first_changed = if self.engine.is_floor_complete { u32::MAX } else { 0 };
+        self.engine.graph.first_changed = if self.engine.is_floor_complete {
+            u32::MAX
+        } else {
+            0
+        };
         for &subject in self.avoided.atoms.keys() {
             if let Subject::Individual(_) = subject {
                 let node = self.engine.node_of(subject);
@@ -241,7 +271,10 @@ impl<'a> Search<'a> {
             self.base.deadline.check()?;
             let limit = self.base.options.max_bytes;
             if self.engine.graph.size() > limit {
-                return Err(Limit::Size(format!("the model under construction grew past {} MiB", limit >> 20)));
+                return Err(Limit::Size(format!(
+                    "the model under construction grew past {} MiB",
+                    limit >> 20
+                )));
             }
         }
         Ok(())
@@ -250,19 +283,25 @@ impl<'a> Search<'a> {
     fn assert_individuals(&mut self) -> Result<(), Limit> {
         for member in &self.base.individuals {
             let node = self.add_root();
-            self.engine.graph.add(node, member.nominal, Source::Assertion, &[]);
+            self.engine
+                .graph
+                .add(node, member.nominal, Source::Assertion, &[]);
         }
         for assertion in &self.base.assertions {
             self.tick()?;
             let graph = &mut self.engine.graph;
             match *assertion {
-                Assertion::Is(Individual(node), concept) => graph.add(NodeId(node), concept, Source::Assertion, &[]),
+                Assertion::Is(Individual(node), concept) => {
+                    graph.add(NodeId(node), concept, Source::Assertion, &[])
+                }
                 Assertion::Edge(Individual(from), role, Individual(to)) => {
                     graph.add_edge((NodeId(from), role, NodeId(to)), Source::Assertion, &[]);
                 }
                 Assertion::Different(ref members) => {
                     let group = graph.add_group();
-                    members.iter().for_each(|member| graph.join(NodeId(member.0), group, Source::Assertion, &[]));
+                    members.iter().for_each(|member| {
+                        graph.join(NodeId(member.0), group, Source::Assertion, &[])
+                    });
                 }
             }
         }
@@ -271,8 +310,16 @@ impl<'a> Search<'a> {
 
     fn add_root(&mut self) -> NodeId {
         let graph = &mut self.engine.graph;
-        let node = graph.add_node(Kind::Root(graph.next_rank()), NodeId::default(), Concept::TOP, 1);
-        self.base.globals.iter().for_each(|&global| graph.derive(node, global, &[]));
+        let node = graph.add_node(
+            Kind::Root(graph.next_rank()),
+            NodeId::default(),
+            Concept::TOP,
+            1,
+        );
+        self.base
+            .globals
+            .iter()
+            .for_each(|&global| graph.derive(node, global, &[]));
         node
     }
 
@@ -280,19 +327,29 @@ impl<'a> Search<'a> {
     fn locate(&self, individual: Individual) -> (NodeId, FactId) {
         let node = self.engine.node_of(Subject::Individual(individual));
         let nominal = self.base.individuals[individual.0 as usize].nominal;
-        (node, self.engine.graph[node].label.fact(nominal).expect("a merge carries the label along"))
+        (
+            node,
+            self.engine.graph[node]
+                .label
+                .fact(nominal)
+                .expect("a merge carries the label along"),
+        )
     }
 
     fn assert_units(&mut self) {
         while let Some(&(individual, concept)) = self.engine.units.get(self.engine.graph.units) {
             self.engine.graph.units += 1;
             let (node, is_there) = self.locate(individual);
-            self.engine.graph.add(node, concept, Source::Assertion, &[is_there]);
+            self.engine
+                .graph
+                .add(node, concept, Source::Assertion, &[is_there]);
         }
     }
 
     fn put_question(&mut self) {
-        let Some(Question { subject, concepts }) = self.question else { return };
+        let Some(Question { subject, concepts }) = self.question else {
+            return;
+        };
         let (node, is_there) = match subject {
             Subject::Anyone => {
                 let node = self.add_root();
@@ -305,7 +362,9 @@ impl<'a> Search<'a> {
             }
         };
         let graph = &mut self.engine.graph;
-        concepts.iter().for_each(|&concept| graph.add(node, concept, Source::Question, is_there.as_slice()));
+        concepts
+            .iter()
+            .for_each(|&concept| graph.add(node, concept, Source::Question, is_there.as_slice()));
         if let Some(interrupted) = graph.current.take() {
             graph.wake(interrupted);
         }
@@ -336,7 +395,9 @@ impl<'a> Search<'a> {
 
     fn deny_one(&mut self, node: NodeId, atoms: &[Concept]) -> bool {
         let label = &self.engine.graph[node].label;
-        let open = atoms.iter().find(|&&atom| !label.has(atom) && !label.has(!atom));
+        let open = atoms
+            .iter()
+            .find(|&&atom| !label.has(atom) && !label.has(!atom));
         open.map(|&atom| self.decide(node, !atom)).is_some()
     }
 
@@ -344,10 +405,16 @@ impl<'a> Search<'a> {
         if self.avoided.atoms.is_empty() || !self.engine.graph[node].is_root() {
             return false;
         }
-        let subject =
-            if self.engine.anyone == Some(node) { Subject::Anyone } else { Subject::Individual(Individual(node.0)) };
+        let subject = if self.engine.anyone == Some(node) {
+            Subject::Anyone
+        } else {
+            Subject::Individual(Individual(node.0))
+        };
         let avoided = self.avoided;
-        avoided.atoms.get(&subject).is_some_and(|atoms| self.deny_one(node, atoms))
+        avoided
+            .atoms
+            .get(&subject)
+            .is_some_and(|atoms| self.deny_one(node, atoms))
     }
 
     fn decide(&mut self, node: NodeId, concept: Concept) {
@@ -359,15 +426,32 @@ impl<'a> Search<'a> {
     /// Decides the first disjunction that is still open.
     fn choose(&mut self, id: NodeId) -> bool {
         let (base, node) = (self.base, &self.engine.graph[id]);
-        let is_met = |&&(choice, _): &&(Concept, FactId)| base.disjuncts(choice).iter().any(|&one| node.label.has(one));
-        let met = node.choices[node.state.chosen as usize..].iter().take_while(is_met).count() as u32;
+        let is_met = |&&(choice, _): &&(Concept, FactId)| {
+            base.disjuncts(choice)
+                .iter()
+                .any(|&one| node.label.has(one))
+        };
+        let met = node.choices[node.state.chosen as usize..]
+            .iter()
+            .take_while(is_met)
+            .count() as u32;
         if met > 0 {
             self.engine.graph.update(id, |state| state.chosen += met);
         }
         let node = &self.engine.graph[id];
-        let Some(&(choice, fact)) = node.choices.get(node.state.chosen as usize) else { return false };
-        let open = base.disjuncts(choice).iter().filter(|&&disjunct| !node.label.has(!disjunct));
-        let best = open.min_by_key(|disjunct| (base.rule(**disjunct).cost, self.engine.failures[disjunct.index()]));
+        let Some(&(choice, fact)) = node.choices.get(node.state.chosen as usize) else {
+            return false;
+        };
+        let open = base
+            .disjuncts(choice)
+            .iter()
+            .filter(|&&disjunct| !node.label.has(!disjunct));
+        let best = open.min_by_key(|disjunct| {
+            (
+                base.rule(**disjunct).cost,
+                self.engine.failures[disjunct.index()],
+            )
+        });
         match best {
             Some(&disjunct) => self.decide(id, disjunct),
             None => self.narrow(id, choice, fact),

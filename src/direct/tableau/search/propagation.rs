@@ -16,12 +16,16 @@ impl Search<'_> {
             let graph = &self.engine.graph;
             // What a merged node had was copied to the survivor, and is propagated there.
             match graph[fact].claim {
-                Claim::Is(node, concept) if graph[node].is_alive() => self.on_concept(node, concept, fact)?,
+                Claim::Is(node, concept) if graph[node].is_alive() => {
+                    self.on_concept(node, concept, fact)?
+                }
                 Claim::Edge(from, role, to) if graph[from].is_alive() && graph[to].is_alive() => {
                     self.on_edge(from, role, to, fact);
                     self.on_edge(to, role.inverse(), from, fact);
                 }
-                Claim::In(node) if graph[node].state.kind == Kind::Data => self.recount_neighbours(node),
+                Claim::In(node) if graph[node].state.kind == Kind::Data => {
+                    self.recount_neighbours(node)
+                }
                 _ => {}
             }
         }
@@ -48,7 +52,9 @@ impl Search<'_> {
                 self.narrow(node, choice, choice_fact);
             }
         }
-        self.engine.lemmas.apply(&mut self.engine.graph, node, concept);
+        self.engine
+            .lemmas
+            .apply(&mut self.engine.graph, node, concept);
         if rule.is_counted || self.engine.graph[node].state.kind == Kind::Data {
             self.recount_neighbours(node);
         }
@@ -69,7 +75,11 @@ impl Search<'_> {
                 graph.wake(node);
                 if let Action::Nominal(individual) = base.rule(filler).action {
                     let (target, is_there) = self.locate(individual);
-                    self.engine.graph.add_edge((node, role, target), Source::Rule, &[fact, is_there]);
+                    self.engine.graph.add_edge(
+                        (node, role, target),
+                        Source::Rule,
+                        &[fact, is_there],
+                    );
                 }
             }
             Action::AtMost(_) => {
@@ -80,7 +90,10 @@ impl Search<'_> {
                 graph.node_mut(node).universals.push((concept, fact));
                 for position in 0..graph[node].edges.len() {
                     let edge = graph[node].edges[position];
-                    if let Some(sent) = base.across(concept, edge.role).filter(|_| graph[edge.target].is_alive()) {
+                    if let Some(sent) = base
+                        .across(concept, edge.role)
+                        .filter(|_| graph[edge.target].is_alive())
+                    {
                         graph.derive(edge.target, sent, &[fact, edge.fact]);
                     }
                 }
@@ -92,7 +105,10 @@ impl Search<'_> {
                 }
             }
             Action::Loop(role) => {
-                if !graph.edges_between(node, node).any(|(present, _)| base.roles.is_sub(present, role)) {
+                if !graph
+                    .edges_between(node, node)
+                    .any(|(present, _)| base.roles.is_sub(present, role))
+                {
                     graph.add_edge((node, role, node), Source::Rule, &[fact]);
                 }
             }
@@ -114,12 +130,19 @@ impl Search<'_> {
             }
         }
         if from == to {
-            for has_self in base.roles.supers(role).iter().filter_map(|&sup| base.concepts.find(&Shape::HasSelf(sup))) {
+            for has_self in base
+                .roles
+                .supers(role)
+                .iter()
+                .filter_map(|&sup| base.concepts.find(&Shape::HasSelf(sup)))
+            {
                 graph.derive(from, has_self, &[fact]);
             }
         }
         if base.roles.has_disjoint(role) {
-            let clash = graph.edges_between(from, to).find(|&(other, _)| base.roles.are_disjoint(role, other));
+            let clash = graph
+                .edges_between(from, to)
+                .find(|&(other, _)| base.roles.are_disjoint(role, other));
             if let Some((_, other)) = clash {
                 graph.fail(&[fact, other]);
             }

@@ -30,15 +30,27 @@ impl Engine {
         let mut model = Unravelling::default();
         let add = |model: &mut Unravelling, node: NodeId, copied_for: Option<usize>| {
             model.elements.push(Element {
-                label: graph[node].label.iter().map(|(concept, _)| concept).collect(),
+                label: graph[node]
+                    .label
+                    .iter()
+                    .map(|(concept, _)| concept)
+                    .collect(),
                 is_data: graph[node].state.kind == Kind::Data,
                 is_cut_off: false,
-                groups: graph[node].groups.iter().map(|(group, _)| (format!("{group:?}"), copied_for)).collect(),
+                groups: graph[node]
+                    .groups
+                    .iter()
+                    .map(|(group, _)| (format!("{group:?}"), copied_for))
+                    .collect(),
             });
             model.elements.len() - 1
         };
-        let roots = (0..graph.node_count()).map(NodeId).filter(|&node| graph[node].is_root() && graph[node].is_alive());
-        let mut pending: Vec<(NodeId, usize)> = roots.map(|root| (root, add(&mut model, root, None))).collect();
+        let roots = (0..graph.node_count())
+            .map(NodeId)
+            .filter(|&node| graph[node].is_root() && graph[node].is_alive());
+        let mut pending: Vec<(NodeId, usize)> = roots
+            .map(|root| (root, add(&mut model, root, None)))
+            .collect();
         let mut shared: HashMap<NodeId, usize> = pending.iter().copied().collect();
         let mut next = 0;
         while let Some(&(node, element)) = pending.get(next) {
@@ -49,15 +61,26 @@ impl Engine {
             targets.dedup();
             let is_cut_off = !is_root && model.elements.len() > size;
             for target in targets {
-                let State { kind, status, weight, .. } = graph[target].state;
+                let State {
+                    kind,
+                    status,
+                    weight,
+                    ..
+                } = graph[target].state;
                 let copies: Vec<usize> = match kind {
                     _ if target == node => vec![element],
                     _ if !is_root && target == graph[node].parent => continue,
                     Kind::Root(_) => vec![shared[&target]],
                     Kind::Data if is_root && weight == 1 => {
-                        vec![*shared.entry(target).or_insert_with(|| add(&mut model, target, None))]
+                        vec![
+                            *shared
+                                .entry(target)
+                                .or_insert_with(|| add(&mut model, target, None)),
+                        ]
                     }
-                    Kind::Data => (0..weight).map(|_| add(&mut model, target, (!is_root).then_some(element))).collect(),
+                    Kind::Data => (0..weight)
+                        .map(|_| add(&mut model, target, (!is_root).then_some(element)))
+                        .collect(),
                     Kind::Tree if graph[target].parent != node => continue,
                     Kind::Tree if is_cut_off => {
                         model.elements[element].is_cut_off = true;
@@ -69,13 +92,17 @@ impl Engine {
                             Status::Active | Status::Fresh => target,
                             other => panic!("a child of an active node is {other:?}"),
                         };
-                        let copies: Vec<usize> = (0..weight).map(|_| add(&mut model, original, None)).collect();
+                        let copies: Vec<usize> = (0..weight)
+                            .map(|_| add(&mut model, original, None))
+                            .collect();
                         pending.extend(copies.iter().map(|&copy| (original, copy)));
                         copies
                     }
                 };
                 for (role, _) in graph.edges_between(node, target) {
-                    model.edges.extend(copies.iter().map(|&copy| (element, role, copy)));
+                    model
+                        .edges
+                        .extend(copies.iter().map(|&copy| (element, role, copy)));
                 }
             }
         }

@@ -39,16 +39,24 @@ impl<'a> Search<'a> {
     /// The literal in the node's label, if it has one.
     pub(super) fn known_value(&self, node: NodeId) -> Option<(&'a Value, FactId)> {
         let node = Some(&self.engine.graph[node]).filter(|node| node.state.kind == Kind::Data)?;
-        node.label.iter().find_map(|(concept, fact)| Some((self.base.only_value(concept)?, fact)))
+        node.label
+            .iter()
+            .find_map(|(concept, fact)| Some((self.base.only_value(concept)?, fact)))
     }
 
     pub(super) fn ranges(&self, node: NodeId) -> impl Iterator<Item = (Concept, FactId)> {
-        self.engine.graph[node].label.iter().filter(|&(concept, _)| self.base.values_of(concept).is_some())
+        self.engine.graph[node]
+            .label
+            .iter()
+            .filter(|&(concept, _)| self.base.values_of(concept).is_some())
     }
 
     pub(super) fn domain(&mut self, node: NodeId) -> Result<Arc<Domain>, Limit> {
         let mut ranges: Vec<Concept> = self.ranges(node).map(|(concept, _)| concept).collect();
-        if let Some(&literal) = ranges.iter().find(|&&range| self.base.only_value(range).is_some()) {
+        if let Some(&literal) = ranges
+            .iter()
+            .find(|&&range| self.base.only_value(range).is_some())
+        {
             ranges = vec![literal];
         }
         ranges.sort_unstable();
@@ -57,9 +65,14 @@ impl<'a> Search<'a> {
             return Ok(domain.clone());
         }
         self.base.deadline.check()?;
-        let mut sets = ranges.iter().filter_map(|&range| self.base.value_set(range));
+        let mut sets = ranges
+            .iter()
+            .filter_map(|&range| self.base.value_set(range));
         let set = sets.try_fold(ValueSet::all(), |so_far, next| so_far.intersection(&next))?;
-        let domain = Arc::new(Domain { size: set.size()?, set });
+        let domain = Arc::new(Domain {
+            size: set.size()?,
+            set,
+        });
         if memo.len() == MAX_DOMAINS {
             memo.clear();
         }
@@ -68,13 +81,21 @@ impl<'a> Search<'a> {
     }
 
     /// Fails if the range just added leaves the node no value.
-    pub(super) fn check_range(&mut self, node: NodeId, range: Concept, fact: FactId) -> Result<(), Limit> {
+    pub(super) fn check_range(
+        &mut self,
+        node: NodeId,
+        range: Concept,
+        fact: FactId,
+    ) -> Result<(), Limit> {
         let base = self.base;
         let excludes = |range: Concept, value| {
-            base.values_of(range).is_some_and(|one| one.set.contains(value) == range.is_negated())
+            base.values_of(range)
+                .is_some_and(|one| one.set.contains(value) == range.is_negated())
         };
         let conflict = if let Some(value) = base.only_value(range) {
-            self.ranges(node).find(|&(other, _)| excludes(other, value)).map(|(_, other)| vec![fact, other])
+            self.ranges(node)
+                .find(|&(other, _)| excludes(other, value))
+                .map(|(_, other)| vec![fact, other])
         } else if let Some((value, literal)) = self.known_value(node) {
             excludes(range, value).then(|| vec![fact, literal])
         } else {
@@ -89,7 +110,10 @@ impl<'a> Search<'a> {
 
     pub(super) fn data_neighbours(&self, owner: NodeId) -> impl Iterator<Item = NodeId> {
         let graph = &self.engine.graph;
-        graph.live_edges(owner).map(|edge| edge.target).filter(|&node| graph[node].state.kind == Kind::Data)
+        graph
+            .live_edges(owner)
+            .map(|edge| edge.target)
+            .filter(|&node| graph[node].state.kind == Kind::Data)
     }
 
     /// Fails, or splits a node, unless the owner's data nodes can all be given values. Says whether it did either.
@@ -101,26 +125,43 @@ impl<'a> Search<'a> {
     pub(super) fn check_assignment(&mut self, mut nodes: Vec<NodeId>) -> Result<bool, Limit> {
         let (base, graph) = (self.base, &self.engine.graph);
         nodes.retain(|&node| {
-            !graph[node].groups.is_empty() || graph[node].edges.iter().any(|edge| base.roles.has_disjoint(edge.role))
+            !graph[node].groups.is_empty()
+                || graph[node]
+                    .edges
+                    .iter()
+                    .any(|edge| base.roles.has_disjoint(edge.role))
         });
         nodes.sort_unstable();
         nodes.dedup();
         let mut variables = Vec::new();
         for node in nodes {
             let weight = self.engine.graph[node].state.weight.into();
-            variables.push(Variable { node, weight, domain: self.domain(node)? });
+            variables.push(Variable {
+                node,
+                weight,
+                domain: self.domain(node)?,
+            });
         }
         self.drop_unconstrained(&mut variables)?;
         variables.sort_by_key(|variable| variable.domain.size);
         let crowded = self.crowded(&variables)?;
-        let suspects = crowded.clone().unwrap_or_else(|| variables.iter().collect());
-        let weighty: Vec<NodeId> = suspects.iter().filter(|one| one.weight > 1).map(|one| one.node).collect();
+        let suspects = crowded
+            .clone()
+            .unwrap_or_else(|| variables.iter().collect());
+        let weighty: Vec<NodeId> = suspects
+            .iter()
+            .filter(|one| one.weight > 1)
+            .map(|one| one.node)
+            .collect();
         if crowded.is_none() && weighty.is_empty() && self.can_assign(&variables)? {
             return Ok(false);
         }
         if crowded.is_some() || weighty.is_empty() {
             let reasons = self.explain(&suspects);
-            if weighty.iter().all(|&node| self.engine.graph.hold_for_all(node, &reasons)) {
+            if weighty
+                .iter()
+                .all(|&node| self.engine.graph.hold_for_all(node, &reasons))
+            {
                 self.engine.graph.fail(&reasons);
                 return Ok(true);
             }
@@ -132,10 +173,15 @@ impl<'a> Search<'a> {
     fn why_unequal(&self, a: NodeId, b: NodeId) -> Option<[FactId; 2]> {
         let (roles, graph) = (&self.base.roles, &self.engine.graph);
         graph.common_group(a, b).or_else(|| {
-            graph.live_edges(a).filter(|edge| roles.has_disjoint(edge.role)).find_map(|edge| {
-                let mut others = graph.edges_between(b, edge.target);
-                others.find(|&(role, _)| roles.are_disjoint(edge.role, role)).map(|(_, other)| [edge.fact, other])
-            })
+            graph
+                .live_edges(a)
+                .filter(|edge| roles.has_disjoint(edge.role))
+                .find_map(|edge| {
+                    let mut others = graph.edges_between(b, edge.target);
+                    others
+                        .find(|&(role, _)| roles.are_disjoint(edge.role, role))
+                        .map(|(_, other)| [edge.fact, other])
+                })
         })
     }
 
@@ -150,8 +196,12 @@ impl<'a> Search<'a> {
         let mut position = 0;
         while let Some(variable) = variables.get(position) {
             self.base.deadline.check()?;
-            let rivals = variables.iter().filter(|other| self.must_differ(variable, other));
-            if variable.domain.size >= Size::Finite(variable.weight + rivals.map(|rival| rival.weight).sum::<u64>()) {
+            let rivals = variables
+                .iter()
+                .filter(|other| self.must_differ(variable, other));
+            if variable.domain.size
+                >= Size::Finite(variable.weight + rivals.map(|rival| rival.weight).sum::<u64>())
+            {
                 variables.swap_remove(position);
             } else {
                 position += 1;
@@ -171,7 +221,8 @@ impl<'a> Search<'a> {
             for other in variables {
                 if Size::Finite(weight) <= widest.domain.size
                     && clique.iter().all(|member| self.must_differ(member, other))
-                    && (Arc::ptr_eq(&other.domain, &widest.domain) || other.domain.set.is_subset(&widest.domain.set)?)
+                    && (Arc::ptr_eq(&other.domain, &widest.domain)
+                        || other.domain.set.is_subset(&widest.domain.set)?)
                 {
                     clique.push(other);
                     weight += other.weight;
@@ -191,14 +242,21 @@ impl<'a> Search<'a> {
         for (position, variable) in variables.iter().enumerate() {
             self.base.deadline.check()?;
             options.push(variable.domain.set.members(variables.len())?);
-            rivals.push((0..position).filter(|&other| self.must_differ(variable, &variables[other])).collect());
+            rivals.push(
+                (0..position)
+                    .filter(|&other| self.must_differ(variable, &variables[other]))
+                    .collect(),
+            );
         }
         let mut chosen: Vec<usize> = Vec::new();
         let mut from = 0;
         while let Some(values) = options.get(chosen.len()) {
             self.tick()?;
-            let taken =
-                |value| rivals[chosen.len()].iter().any(|&rival| options[rival][chosen[rival]] == values[value]);
+            let taken = |value| {
+                rivals[chosen.len()]
+                    .iter()
+                    .any(|&rival| options[rival][chosen[rival]] == values[value])
+            };
             match (from..values.len()).find(|&value| !taken(value)) {
                 Some(value) => {
                     chosen.push(value);
@@ -217,9 +275,17 @@ impl<'a> Search<'a> {
         let mut reasons = std::collections::BTreeSet::new();
         for (position, variable) in variables.iter().enumerate() {
             reasons.extend(self.ranges(variable.node).map(|(_, fact)| fact));
-            reasons.extend(self.engine.graph[variable.node].groups.first().map(|group| group.1));
             reasons.extend(
-                variables[..position].iter().filter_map(|one| self.why_unequal(one.node, variable.node)).flatten(),
+                self.engine.graph[variable.node]
+                    .groups
+                    .first()
+                    .map(|group| group.1),
+            );
+            reasons.extend(
+                variables[..position]
+                    .iter()
+                    .filter_map(|one| self.why_unequal(one.node, variable.node))
+                    .flatten(),
             );
         }
         reasons.into_iter().collect()

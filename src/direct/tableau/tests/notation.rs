@@ -5,7 +5,9 @@
 
 use std::iter::Peekable;
 
-use crate::direct::model::{Axiom, Bound, Characteristic, ClassExpression, DataRange, ObjectPropertyExpression};
+use crate::direct::model::{
+    Axiom, Bound, Characteristic, ClassExpression, DataRange, ObjectPropertyExpression,
+};
 use crate::graph::vocab::NAMESPACES;
 use crate::graph::{Dictionary, TermId};
 
@@ -16,7 +18,10 @@ struct Parser<'a> {
 
 pub fn parse(text: &str) -> (Vec<Axiom>, Dictionary) {
     let spaced = text.replace('(', " ( ").replace(')', " ) ");
-    let mut parser = Parser { words: spaced.split_whitespace().peekable(), dictionary: Dictionary::default() };
+    let mut parser = Parser {
+        words: spaced.split_whitespace().peekable(),
+        dictionary: Dictionary::default(),
+    };
     let axioms = parser.rest(Parser::axiom);
     assert_eq!(parser.words.next(), None, "{text}");
     (axioms, parser.dictionary)
@@ -28,7 +33,13 @@ impl<'a> Parser<'a> {
     }
 
     fn rest<T>(&mut self, item: fn(&mut Self) -> T) -> Vec<T> {
-        std::iter::from_fn(|| self.words.peek().is_some_and(|&word| word != ")").then(|| item(self))).collect()
+        std::iter::from_fn(|| {
+            self.words
+                .peek()
+                .is_some_and(|&word| word != ")")
+                .then(|| item(self))
+        })
+        .collect()
     }
 
     /// Reads `(head …)`, if that comes next.
@@ -49,7 +60,9 @@ impl<'a> Parser<'a> {
             None if word.starts_with('_') => format!("_:{word}"),
             None => format!("<http://example.org/{word}>"),
         };
-        let built_in = NAMESPACES.iter().find_map(|(_, iri)| self.dictionary.find_spelling(&format!("<{iri}{word}>")));
+        let built_in = NAMESPACES
+            .iter()
+            .find_map(|(_, iri)| self.dictionary.find_spelling(&format!("<{iri}{word}>")));
         built_in.unwrap_or_else(|| self.dictionary.intern_spelling(&spelling).unwrap())
     }
 
@@ -60,7 +73,10 @@ impl<'a> Parser<'a> {
 
     fn role(&mut self) -> ObjectPropertyExpression {
         let word = self.word();
-        ObjectPropertyExpression { property: self.term(word.trim_end_matches('-')), is_inverse: word.ends_with('-') }
+        ObjectPropertyExpression {
+            property: self.term(word.trim_end_matches('-')),
+            is_inverse: word.ends_with('-'),
+        }
     }
 
     fn range(&mut self) -> DataRange {
@@ -69,7 +85,10 @@ impl<'a> Parser<'a> {
             "or" => DataRange::UnionOf(this.rest(Self::range)),
             "not" => DataRange::ComplementOf(Box::new(this.range())),
             "one" => DataRange::OneOf(this.rest(Self::name)),
-            datatype => DataRange::Restriction(this.term(datatype), this.rest(|this| (this.name(), this.name()))),
+            datatype => DataRange::Restriction(
+                this.term(datatype),
+                this.rest(|this| (this.name(), this.name())),
+            ),
         });
         form.unwrap_or_else(|| DataRange::Datatype(self.name()))
     }
@@ -125,7 +144,9 @@ impl<'a> Parser<'a> {
             "domain" => ObjectPropertyDomain(this.role(), this.class()),
             "range" => ObjectPropertyRange(this.role(), this.class()),
             "functional" => ObjectPropertyCharacteristic(Characteristic::Functional, this.role()),
-            "injective" => ObjectPropertyCharacteristic(Characteristic::InverseFunctional, this.role()),
+            "injective" => {
+                ObjectPropertyCharacteristic(Characteristic::InverseFunctional, this.role())
+            }
             "reflexive" => ObjectPropertyCharacteristic(Characteristic::Reflexive, this.role()),
             "irreflexive" => ObjectPropertyCharacteristic(Characteristic::Irreflexive, this.role()),
             "symmetric" => ObjectPropertyCharacteristic(Characteristic::Symmetric, this.role()),

@@ -7,7 +7,9 @@ use super::completion::judge;
 use super::oracle::finds_model;
 use crate::Limit;
 use crate::direct::generator::Generator;
-use crate::direct::model::{Axiom, Bound, Characteristic, ClassExpression, ObjectPropertyExpression};
+use crate::direct::model::{
+    Axiom, Bound, Characteristic, ClassExpression, ObjectPropertyExpression,
+};
 use crate::direct::tableau::{Options, Tableau};
 use crate::limits::Deadline;
 
@@ -19,7 +21,10 @@ struct Case {
 
 fn role(generator: &mut Generator) -> ObjectPropertyExpression {
     let property = generator.object_properties[generator.rng.usize(..2)];
-    ObjectPropertyExpression { property, is_inverse: generator.rng.u8(..3) == 0 }
+    ObjectPropertyExpression {
+        property,
+        is_inverse: generator.rng.u8(..3) == 0,
+    }
 }
 
 /// Counting, inverses and nominals over two properties, where blocking and merging meet.
@@ -36,8 +41,18 @@ fn dense_class(generator: &mut Generator, depth: u32) -> ClassExpression {
         11 | 12 => ObjectUnionOf(vec![inner(generator), inner(generator)]),
         13..=15 => ObjectSomeValuesFrom(role(generator), Box::new(inner(generator))),
         16 | 17 => ObjectAllValuesFrom(role(generator), Box::new(inner(generator))),
-        18 | 19 => ObjectCardinality(Bound::Max, generator.rng.u32(1..4), role(generator), Box::new(inner(generator))),
-        20 => ObjectCardinality(Bound::Min, generator.rng.u32(2..4), role(generator), Box::new(inner(generator))),
+        18 | 19 => ObjectCardinality(
+            Bound::Max,
+            generator.rng.u32(1..4),
+            role(generator),
+            Box::new(inner(generator)),
+        ),
+        20 => ObjectCardinality(
+            Bound::Min,
+            generator.rng.u32(2..4),
+            role(generator),
+            Box::new(inner(generator)),
+        ),
         _ => ObjectHasValue(role(generator), generator.individual()),
     }
 }
@@ -59,7 +74,10 @@ fn horn_axiom(generator: &mut Generator) -> Axiom {
     let [a, b, c] = [(); 3].map(|()| Class(generator.classes[generator.rng.usize(..3)]));
     let [p, q] = [(); 2].map(|()| {
         let property = generator.object_properties[generator.rng.usize(..3)];
-        ObjectPropertyExpression { property, is_inverse: generator.rng.bool() }
+        ObjectPropertyExpression {
+            property,
+            is_inverse: generator.rng.bool(),
+        }
     });
     let some = |role, filler| ObjectSomeValuesFrom(role, Box::new(filler));
     match generator.rng.u8(..16) {
@@ -69,7 +87,10 @@ fn horn_axiom(generator: &mut Generator) -> Axiom {
         6 | 7 => Axiom::SubClassOf(ObjectIntersectionOf(vec![a, some(p, b)]), c),
         8 | 9 => Axiom::SubObjectPropertyOf(p, q),
         10 | 11 => Axiom::ObjectPropertyCharacteristic(Characteristic::Functional, p),
-        12 => Axiom::SubClassOf(a, ObjectCardinality(Bound::Max, 1, p, Box::new(ClassExpression::THING))),
+        12 => Axiom::SubClassOf(
+            a,
+            ObjectCardinality(Bound::Max, 1, p, Box::new(ClassExpression::THING)),
+        ),
         13 => Axiom::DisjointClasses(vec![a, some(p, b)]),
         14 => Axiom::ObjectPropertyRange(p, a),
         _ => generator.axiom(),
@@ -82,11 +103,21 @@ fn crowd_axiom(generator: &mut Generator) -> Axiom {
     let [a, b] = [(); 2].map(|()| Class(generator.classes[generator.rng.usize(..3)]));
     let (p, hub) = (role(generator), generator.individuals[0]);
     let bound = [Bound::Min, Bound::Max, Bound::Exact][generator.rng.usize(..3)];
-    let filler = Box::new(if generator.rng.bool() { b.clone() } else { ClassExpression::THING });
+    let filler = Box::new(if generator.rng.bool() {
+        b.clone()
+    } else {
+        ClassExpression::THING
+    });
     match generator.rng.u8(..12) {
-        0..=2 => Axiom::SubClassOf(a, ObjectCardinality(bound, generator.rng.u32(1..3), p, filler)),
+        0..=2 => Axiom::SubClassOf(
+            a,
+            ObjectCardinality(bound, generator.rng.u32(1..3), p, filler),
+        ),
         3 | 4 => Axiom::SubClassOf(a, ObjectHasValue(p, hub)),
-        5 | 6 => Axiom::ClassAssertion(ObjectCardinality(bound, generator.rng.u32(2..4), p, filler), hub),
+        5 | 6 => Axiom::ClassAssertion(
+            ObjectCardinality(bound, generator.rng.u32(2..4), p, filler),
+            hub,
+        ),
         7 => Axiom::SubClassOf(a, ObjectSomeValuesFrom(p, Box::new(b))),
         8 => Axiom::ObjectPropertyRange(p, a),
         9 => Axiom::ObjectPropertyCharacteristic(Characteristic::Functional, p),
@@ -100,26 +131,48 @@ impl Case {
         let mut generator = Generator::new(seed);
         let axioms: Vec<Axiom> = match seed % 4 {
             0 => generator.axioms(4 + seed as usize / 4 % 12),
-            1 => (0..3 + seed / 4 % 8).map(|_| dense_axiom(&mut generator)).collect(),
-            2 => (0..5 + seed / 4 % 6).map(|_| crowd_axiom(&mut generator)).collect(),
-            _ => (0..4 + seed / 4 % 8).map(|_| horn_axiom(&mut generator)).collect(),
+            1 => (0..3 + seed / 4 % 8)
+                .map(|_| dense_axiom(&mut generator))
+                .collect(),
+            2 => (0..5 + seed / 4 % 6)
+                .map(|_| crowd_axiom(&mut generator))
+                .collect(),
+            _ => (0..4 + seed / 4 % 8)
+                .map(|_| horn_axiom(&mut generator))
+                .collect(),
         };
         // Reading sets aside whatever breaks the global restrictions.
         let triples = generator.graph(&axioms);
         let axioms = generator.read(&triples, None).axioms().cloned().collect();
-        Self { seed, generator, axioms }
+        Self {
+            seed,
+            generator,
+            axioms,
+        }
     }
 
     fn tableau(&self, options: Options) -> Tableau<'_> {
-        Tableau::new(&self.axioms, &self.generator.dictionary, options, Deadline::after(Duration::from_secs(10)))
-            .unwrap()
+        Tableau::new(
+            &self.axioms,
+            &self.generator.dictionary,
+            options,
+            Deadline::after(Duration::from_secs(10)),
+        )
+        .unwrap()
     }
 
     fn is_consistent_with(&self, extra: Axiom) -> bool {
         let axioms = self.axioms.iter().chain([&extra]);
         let deadline = Deadline::after(Duration::from_secs(10));
         self.answer(
-            Tableau::new(axioms, &self.generator.dictionary, Options::default(), deadline).unwrap().is_consistent(),
+            Tableau::new(
+                axioms,
+                &self.generator.dictionary,
+                Options::default(),
+                deadline,
+            )
+            .unwrap()
+            .is_consistent(),
         )
     }
 
@@ -132,7 +185,8 @@ impl std::fmt::Display for Case {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         writeln!(formatter, "seed {}", self.seed)?;
         let mut logical = self.axioms.iter().filter(|axiom| axiom.is_logical());
-        logical.try_for_each(|axiom| writeln!(formatter, "{}", self.generator.printer().axiom(axiom)))
+        logical
+            .try_for_each(|axiom| writeln!(formatter, "{}", self.generator.printer().axiom(axiom)))
     }
 }
 
@@ -148,7 +202,13 @@ fn cases(usual: Range<u64>) -> impl Iterator<Item = Case> {
 fn an_ontology_with_a_small_model_is_never_inconsistent() {
     let (mut inconsistent, mut found) = (0, 0);
     for case in cases(0..1200) {
-        let has_model = || finds_model(&case.axioms, &case.generator.individuals, &case.generator.dictionary);
+        let has_model = || {
+            finds_model(
+                &case.axioms,
+                &case.generator.individuals,
+                &case.generator.dictionary,
+            )
+        };
         if !case.answer(case.tableau(Options::default()).is_consistent()) {
             inconsistent += 1;
             assert!(!has_model(), "{case}");
@@ -156,15 +216,22 @@ fn an_ontology_with_a_small_model_is_never_inconsistent() {
             found += usize::from(has_model());
         }
     }
-    assert!(inconsistent > 100 && found == 100, "{inconsistent} inconsistent, {found} models");
+    assert!(
+        inconsistent > 100 && found == 100,
+        "{inconsistent} inconsistent, {found} models"
+    );
 }
 
 #[test]
 fn a_finished_graph_unravels_to_a_model() {
     let (mut finite, mut infinite) = (0, 0);
     for case in cases(2000..3200) {
-        let mut tableau =
-            case.tableau(Options { caching: false, saturation: false, definitions: false, ..Options::default() });
+        let mut tableau = case.tableau(Options {
+            caching: false,
+            saturation: false,
+            definitions: false,
+            ..Options::default()
+        });
         if case.answer(tableau.is_consistent()) {
             match judge(&tableau, &case.axioms, &case.generator.dictionary) {
                 Some(Ok(false)) => panic!("{case}"),
@@ -174,7 +241,10 @@ fn a_finished_graph_unravels_to_a_model() {
             }
         }
     }
-    assert!(finite > 400 && infinite > 30, "{finite} finite, {infinite} infinite");
+    assert!(
+        finite > 400 && infinite > 30,
+        "{finite} finite, {infinite} infinite"
+    );
 }
 
 #[test]
@@ -192,7 +262,11 @@ fn no_optimisation_changes_an_answer() {
     for case in cases(4000..4300) {
         let answers = |options| {
             let mut tableau = case.tableau(options);
-            Ok::<_, Limit>((tableau.is_consistent()?, tableau.classify()?, tableau.realise()?))
+            Ok::<_, Limit>((
+                tableau.is_consistent()?,
+                tableau.classify()?,
+                tableau.realise()?,
+            ))
         };
         let expected = case.answer(answers(Options::default()));
         for switch in switches {
@@ -206,7 +280,10 @@ fn no_optimisation_changes_an_answer() {
             compared += 1;
         }
     }
-    assert!(abandoned * 100 < compared, "{abandoned} of {compared} abandoned");
+    assert!(
+        abandoned * 100 < compared,
+        "{abandoned} of {compared} abandoned"
+    );
 }
 
 #[test]
@@ -214,7 +291,10 @@ fn the_hierarchy_agrees_with_one_test_for_each_pair() {
     let mut proper = 0;
     for case in cases(5000..5500) {
         let mut tableau = case.tableau(Options::default());
-        let (Some(classes), Some(types)) = (case.answer(tableau.classify()), case.answer(tableau.realise())) else {
+        let (Some(classes), Some(types)) = (
+            case.answer(tableau.classify()),
+            case.answer(tableau.realise()),
+        ) else {
             assert!(!case.answer(tableau.is_consistent()), "{case}");
             continue;
         };
@@ -222,16 +302,27 @@ fn the_hierarchy_agrees_with_one_test_for_each_pair() {
         let outside = |class| ClassExpression::Class(class).complement();
         let has_member = |class| case.is_consistent_with(Axiom::ClassAssertion(class, anonymous));
         for &sup in &case.generator.classes {
-            assert_eq!(classes.unsatisfiable.contains(&sup), !has_member(ClassExpression::Class(sup)), "{case}");
-            assert_eq!(classes.universal.contains(&sup), !has_member(outside(sup)), "{case}");
+            assert_eq!(
+                classes.unsatisfiable.contains(&sup),
+                !has_member(ClassExpression::Class(sup)),
+                "{case}"
+            );
+            assert_eq!(
+                classes.universal.contains(&sup),
+                !has_member(outside(sup)),
+                "{case}"
+            );
             for (sub, subsumers) in classes.subsumers.iter().filter(|(sub, _)| *sub != sup) {
-                let difference =
-                    ClassExpression::ObjectIntersectionOf(vec![ClassExpression::Class(*sub), outside(sup)]);
+                let difference = ClassExpression::ObjectIntersectionOf(vec![
+                    ClassExpression::Class(*sub),
+                    outside(sup),
+                ]);
                 assert_eq!(subsumers.contains(&sup), !has_member(difference), "{case}");
                 proper += usize::from(subsumers.contains(&sup));
             }
             for (individual, types) in &types {
-                let can_be_outside = case.is_consistent_with(Axiom::ClassAssertion(outside(sup), *individual));
+                let can_be_outside =
+                    case.is_consistent_with(Axiom::ClassAssertion(outside(sup), *individual));
                 assert_eq!(types.contains(&sup), !can_be_outside, "{case}");
             }
         }
@@ -246,15 +337,19 @@ fn earlier_questions_do_not_change_later_answers() {
         let has_chains = case.axioms.iter().any(|axiom| {
             matches!(
                 axiom,
-                Axiom::SubPropertyChainOf(..) | Axiom::ObjectPropertyCharacteristic(Characteristic::Transitive, _)
+                Axiom::SubPropertyChainOf(..)
+                    | Axiom::ObjectPropertyCharacteristic(Characteristic::Transitive, _)
             )
         });
         if has_chains || case.to_string().contains("topObjectProperty") {
             continue;
         }
         let generator = &mut case.generator;
-        let mut question =
-            |_| ClassExpression::ObjectIntersectionOf((0..3).map(|_| dense_class(generator, 2)).collect());
+        let mut question = |_| {
+            ClassExpression::ObjectIntersectionOf(
+                (0..3).map(|_| dense_class(generator, 2)).collect(),
+            )
+        };
         let questions: Vec<ClassExpression> = (0..6).map(&mut question).collect();
         let mut tableau = case.tableau(Options::default());
         for question in questions {

@@ -11,7 +11,9 @@ pub fn is_consistent(text: &str) -> bool {
     let deadline = Deadline::after(Duration::from_secs(60));
     let mut tableau = Tableau::new(&axioms, &dictionary, Options::default(), deadline).unwrap();
     assert_eq!(tableau.caveats(), [], "{text}");
-    tableau.is_consistent().unwrap_or_else(|limit| panic!("{limit}: {text}"))
+    tableau
+        .is_consistent()
+        .unwrap_or_else(|limit| panic!("{limit}: {text}"))
 }
 
 /// Each line is `axioms | more axioms`: the first are consistent, and the second make them inconsistent.
@@ -19,7 +21,10 @@ fn check(lines: &str) {
     for line in lines.trim().lines() {
         let (consistent, last_straw) = line.split_once('|').unwrap();
         assert!(is_consistent(consistent), "{line}");
-        assert!(!is_consistent(&format!("{consistent} {last_straw}")), "{line}");
+        assert!(
+            !is_consistent(&format!("{consistent} {last_straw}")),
+            "{line}"
+        );
     }
 }
 
@@ -103,7 +108,10 @@ fn class_axioms_of_table_5() {
     );
     let many: String = (0..40).map(|number| format!("A{number} ")).collect();
     for number in 1..40 {
-        check(&format!("(disjoint {many}) (is A{} a) (is A{number} b) | (same a b)", number / 2));
+        check(&format!(
+            "(disjoint {many}) (is A{} a) (is A{number} b) | (same a b)",
+            number / 2
+        ));
     }
 }
 
@@ -198,7 +206,9 @@ fn infinite_models_and_nominals_that_forbid_them() {
 #[test]
 fn a_node_that_is_finished_by_an_edge_to_its_parent_is_blocked() {
     let axioms = "(sub A (and (some p A) (some p- (some q A)))) (subrole q p-) (functional p-) (sub A (or B C))";
-    check(&format!("{axioms} (is A a) | (is (all p- (all q (not A))) a)"));
+    check(&format!(
+        "{axioms} (is A a) | (is (all p- (all q (not A))) a)"
+    ));
 }
 
 #[test]
@@ -208,7 +218,10 @@ fn a_nominal_counts_its_grandchildren() {
             "(is (min {children} p A) a) (sub A (min {each} q B)) (injective q) (sub B (some r C)) (sub C (one a))"
         );
         let total = children * each;
-        check(&format!("{family} (is (exactly {total} r- Thing) a) | (is (max {} r- B) a)", total - 1));
+        check(&format!(
+            "{family} (is (exactly {total} r- Thing) a) | (is (max {} r- B) a)",
+            total - 1
+        ));
     }
 }
 

@@ -24,11 +24,24 @@ use crate::io::sequencer::lock;
 
 type Rendered<'a> = Ahead<'a, VecDeque<Mark>>;
 
-pub(super) fn parser<'r>(rendered: &'r Rendered<'_>, settings: &Settings) -> Result<Box<dyn Parser + 'r>, InputError> {
+pub(super) fn parser<'r>(
+    rendered: &'r Rendered<'_>,
+    settings: &Settings,
+) -> Result<Box<dyn Parser + 'r>, InputError> {
     let notes = Arc::new(Mutex::new(Notes::default()));
-    let feed = Feed { rendered, notes: notes.clone(), piece: Piece::default(), sent: 0, tag_end: 0 };
+    let feed = Feed {
+        rendered,
+        notes: notes.clone(),
+        piece: Piece::default(),
+        sent: 0,
+        tag_end: 0,
+    };
     // Terms are checked as they are interned, where a bad one costs only its own statements.
-    let quads = with_base(RdfParser::from_format(RdfFormat::RdfXml).lenient(), settings)?.for_reader(feed);
+    let quads = with_base(
+        RdfParser::from_format(RdfFormat::RdfXml).lenient(),
+        settings,
+    )?
+    .for_reader(feed);
     Ok(Box::new(RdfXml { quads, notes }))
 }
 
@@ -53,7 +66,9 @@ impl<R: Read + Send> Parser for RdfXml<R> {
         match next {
             None => return Ok(false),
             Some(Ok(quad)) => events.push(Event::Statement(quad, notes.place)),
-            Some(Err(RdfParseError::Io(error))) => return Err(InputError::from(error).at(notes.place)),
+            Some(Err(RdfParseError::Io(error))) => {
+                return Err(InputError::from(error).at(notes.place));
+            }
             Some(Err(error)) => return Err(InputError::new(error.to_string()).at(notes.place)),
         }
         Ok(true)
@@ -77,7 +92,9 @@ impl Read for Feed<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.sent == self.tag_end {
             let Some(mark) = self.piece.notes.pop_front() else {
-                let Some(piece) = self.rendered.take() else { return Ok(0) };
+                let Some(piece) = self.rendered.take() else {
+                    return Ok(0);
+                };
                 (self.piece, self.sent, self.tag_end) = (piece, 0, 0);
                 continue;
             };

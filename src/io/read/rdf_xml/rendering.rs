@@ -84,12 +84,18 @@ impl<R: BufRead> Iterator for Rendering<R> {
             self.marks.push_back(match rendered {
                 Ok(()) => {
                     bytes.extend_from_slice(self.out.as_bytes());
-                    Mark::Tag { end: bytes.len(), place }
+                    Mark::Tag {
+                        end: bytes.len(),
+                        place,
+                    }
                 }
                 Err(error) => Mark::Failure(error.at(place)),
             });
         }
-        (!self.marks.is_empty()).then(|| Piece { bytes, notes: std::mem::take(&mut self.marks) })
+        (!self.marks.is_empty()).then(|| Piece {
+            bytes,
+            notes: std::mem::take(&mut self.marks),
+        })
     }
 }
 
@@ -100,7 +106,12 @@ impl<R: BufRead> Rendering<R> {
         Ok(Self {
             reader: XmlReader::new(text)?,
             daml: settings.daml,
-            open: vec![Frame { name: String::new(), holds: Kind::Root, scope, nesting: 0 }],
+            open: vec![Frame {
+                name: String::new(),
+                holds: Kind::Root,
+                scope,
+                nesting: 0,
+            }],
             ids: HashSet::new(),
             anonymous: 0,
             out: String::new(),
@@ -114,7 +125,9 @@ impl<R: BufRead> Rendering<R> {
         while let Some(node) = self.reader.next()? {
             match node {
                 Node::Aside(_) => {}
-                Node::Text(_) if self.out.len() > MAX_STATEMENT => return Err(InputError::new(Flaw::too_long().cause)),
+                Node::Text(_) if self.out.len() > MAX_STATEMENT => {
+                    return Err(InputError::new(Flaw::too_long().cause));
+                }
                 Node::Text(text) => push_text(&text, &mut self.out),
                 Node::Start(element) => {
                     if self.out.trim_ascii().is_empty() {
@@ -143,7 +156,10 @@ impl<R: BufRead> Rendering<R> {
             kind => kind,
         };
         if element.name.namespace.is_empty() {
-            return Err(InputError::new(format!("<{}> has no namespace, which RDF/XML needs", element.name.qualified)));
+            return Err(InputError::new(format!(
+                "<{}> has no namespace, which RDF/XML needs",
+                element.name.qualified
+            )));
         }
         for (prefix, namespace) in &element.declarations {
             push_declaration(prefix, namespace, &mut self.out);
@@ -172,12 +188,17 @@ impl<R: BufRead> Rendering<R> {
                 self.push_own("parseType", "Collection");
                 self.marks.push_back(Mark::DamlCollection);
             }
-            Some("Triple") if self.opens_triple_term(&mut frame)? => self.push_own("parseType", "Triple"),
+            Some("Triple") if self.opens_triple_term(&mut frame)? => {
+                self.push_own("parseType", "Triple")
+            }
             // The grammar reads any other parse type as `Literal`.
             Some(_) => {
                 self.push_own("datatype", rdf::XML_LITERAL.as_str());
                 self.out.push('>');
-                push_text(&canonical_content(&mut self.reader, MAX_TERM)?, &mut self.out);
+                push_text(
+                    &canonical_content(&mut self.reader, MAX_TERM)?,
+                    &mut self.out,
+                );
                 self.out.extend(["</", &frame.name, ">"]);
                 return Ok(());
             }
@@ -196,28 +217,44 @@ impl<R: BufRead> Rendering<R> {
         value: &str,
         scope: &Scope,
     ) -> Result<(), InputError> {
-        let has_parse_type = kind == Kind::Property && rdf_attribute(element, "parseType").is_some();
+        let has_parse_type =
+            kind == Kind::Property && rdf_attribute(element, "parseType").is_some();
         match syntax_name(name) {
             Some("parseType") if has_parse_type => {}
             Some("version") if kind == Kind::Root => {}
             Some("ID") => self.id(element, kind, value, scope),
             Some(local @ ("annotation" | "annotationNodeID")) if kind == Kind::Property => {
                 Flaw::require_rdf_12(&name.qualified)?;
-                if local == "annotation" { self.push_own(local, value) } else { self.label(local, value) }
+                if local == "annotation" {
+                    self.push_own(local, value)
+                } else {
+                    self.label(local, value)
+                }
             }
             local if has_parse_type || is_misplaced(local, kind) => {
                 let (name, element) = (&name.qualified, &element.name.qualified);
-                let with = if has_parse_type { ", beside rdf:parseType" } else { "" };
-                return Err(InputError::new(format!("{name} may not stand on <{element}> here{with}")));
+                let with = if has_parse_type {
+                    ", beside rdf:parseType"
+                } else {
+                    ""
+                };
+                return Err(InputError::new(format!(
+                    "{name} may not stand on <{element}> here{with}"
+                )));
             }
             Some("nodeID") => self.label("nodeID", value),
-            Some("datatype") if value == rdf::LANG_STRING.as_str() && !scope.language.is_empty() => {
+            Some("datatype")
+                if value == rdf::LANG_STRING.as_str() && !scope.language.is_empty() =>
+            {
                 let cause = "rdf:langString is given as a datatype, where xml:lang says it all";
                 self.report(Flaw::new(FlawKind::Syntax, cause), Outcome::Tolerated);
             }
             Some(local) if name.namespace.is_empty() => self.push_own(local, value),
             None if name.namespace.is_empty() => {
-                let cause = format!("the attribute {} has no namespace, which RDF/XML needs", name.qualified);
+                let cause = format!(
+                    "the attribute {} has no namespace, which RDF/XML needs",
+                    name.qualified
+                );
                 return Err(InputError::new(cause));
             }
             _ => push_attribute(&name.qualified, value, &mut self.out),
@@ -235,7 +272,9 @@ impl<R: BufRead> Rendering<R> {
             } else {
                 ("an XML literal", Outcome::Tolerated)
             };
-            let cause = format!(r#"without rdf:version="1.2", a property of the parse type Triple is {fate}"#);
+            let cause = format!(
+                r#"without rdf:version="1.2", a property of the parse type Triple is {fate}"#
+            );
             self.report(Flaw::new(FlawKind::Rdf12, cause), outcome);
         }
         frame.nesting += 1;
@@ -251,9 +290,18 @@ impl<R: BufRead> Rendering<R> {
             return Err(InputError::new(mistaken::HTML));
         }
         push_declaration(OURS, RDF, &mut self.out);
-        let prefixes = element.declarations.iter().map(|(prefix, namespace)| (prefix.clone(), namespace.to_string()));
-        self.marks.push_back(Mark::Prefixes(prefixes.filter(|(_, namespace)| namespace != XML).collect()));
-        Ok(if element.name.is(RDF, "RDF") { Kind::Root } else { Kind::Node })
+        let prefixes = element
+            .declarations
+            .iter()
+            .map(|(prefix, namespace)| (prefix.clone(), namespace.to_string()));
+        self.marks.push_back(Mark::Prefixes(
+            prefixes.filter(|(_, namespace)| namespace != XML).collect(),
+        ));
+        Ok(if element.name.is(RDF, "RDF") {
+            Kind::Root
+        } else {
+            Kind::Node
+        })
     }
 
     /// The frame for an element, whose scope is rendered.
@@ -262,8 +310,17 @@ impl<R: BufRead> Rendering<R> {
         let (scope, flaw) = outer.scope.within(element)?;
         let restate = self.open.len().is_multiple_of(RESTATE);
         scope.render((!restate).then_some(&outer.scope), &mut self.out);
-        let holds = if kind == Kind::Node { Kind::Property } else { Kind::Node };
-        let frame = Frame { name: element.name.qualified.clone(), holds, scope, nesting: outer.nesting };
+        let holds = if kind == Kind::Node {
+            Kind::Property
+        } else {
+            Kind::Node
+        };
+        let frame = Frame {
+            name: element.name.qualified.clone(),
+            holds,
+            scope,
+            nesting: outer.nesting,
+        };
         if let Some(flaw) = flaw {
             self.report(flaw, Outcome::Repaired);
         }
@@ -286,19 +343,27 @@ impl<R: BufRead> Rendering<R> {
 
     /// Real ontologies repeat an `rdf:ID`, and use ones that are not XML names. It is still plain what they mean.
     fn id(&mut self, element: &Element, kind: Kind, id: &str, scope: &Scope) {
-        let names_node =
-            kind == Kind::Node && ["about", "nodeID"].iter().all(|of| rdf_attribute(element, of).is_none());
+        let names_node = kind == Kind::Node
+            && ["about", "nodeID"]
+                .iter()
+                .all(|of| rdf_attribute(element, of).is_none());
         let irregularity = if !is_xml_name(id) && names_node {
             self.push_own("about", &format!("#{id}"));
             "is not an XML name"
         } else {
             self.push_own("ID", id);
-            if self.ids.insert(format!("{}#{id}", scope.base.as_ref().map_or("", |base| base.as_str()))) {
+            if self.ids.insert(format!(
+                "{}#{id}",
+                scope.base.as_ref().map_or("", |base| base.as_str())
+            )) {
                 return;
             }
             "is used twice"
         };
-        self.report(Flaw::new(FlawKind::XmlId, format!("the rdf:ID `{id}` {irregularity}")), Outcome::Tolerated);
+        self.report(
+            Flaw::new(FlawKind::XmlId, format!("the rdf:ID `{id}` {irregularity}")),
+            Outcome::Tolerated,
+        );
     }
 
     fn report(&mut self, flaw: Flaw, outcome: Outcome) {
@@ -315,15 +380,23 @@ impl<R: BufRead> Rendering<R> {
 /// The local name of an attribute in the RDF namespace, or of one of the five that old documents leave unqualified.
 fn syntax_name(name: &Name) -> Option<&str> {
     let local = name.local();
-    let is_bare = name.namespace.is_empty() && matches!(local, "ID" | "about" | "resource" | "parseType" | "type");
+    let is_bare = name.namespace.is_empty()
+        && matches!(local, "ID" | "about" | "resource" | "parseType" | "type");
     (is_bare || *name.namespace == *RDF).then_some(local)
 }
 
 fn rdf_attribute<'a>(element: &'a Element, local: &str) -> Option<&'a str> {
-    element.attributes.iter().find(|(name, _)| syntax_name(name) == Some(local)).map(|(_, value)| value.as_str())
+    element
+        .attributes
+        .iter()
+        .find(|(name, _)| syntax_name(name) == Some(local))
+        .map(|(_, value)| value.as_str())
 }
 
 /// The parser ignores these, and so would read the element as something that it does not say.
 fn is_misplaced(local: Option<&str>, kind: Kind) -> bool {
-    matches!((local, kind), (Some("about"), Kind::Property) | (Some("resource" | "datatype" | "parseType"), Kind::Node))
+    matches!(
+        (local, kind),
+        (Some("about"), Kind::Property) | (Some("resource" | "datatype" | "parseType"), Kind::Node)
+    )
 }

@@ -25,12 +25,18 @@ pub(super) enum Version {
     Rdf12,
 }
 
-const VERSIONS: [(Version, &str); 3] =
-    [(Version::Rdf11, "1.1"), (Version::Rdf12Basic, "1.2-basic"), (Version::Rdf12, "1.2")];
+const VERSIONS: [(Version, &str); 3] = [
+    (Version::Rdf11, "1.1"),
+    (Version::Rdf12Basic, "1.2-basic"),
+    (Version::Rdf12, "1.2"),
+];
 
 impl Version {
     fn named(name: &str) -> Option<Self> {
-        VERSIONS.iter().find(|known| known.1 == name).map(|known| known.0)
+        VERSIONS
+            .iter()
+            .find(|known| known.1 == name)
+            .map(|known| known.0)
     }
 
     fn name(self) -> &'static str {
@@ -54,10 +60,18 @@ impl Scope {
         if let Some(own) = element.attribute(XML, "base") {
             scope.base = match &self.base {
                 Some(outer) => Some(Arc::new(outer.resolve_unchecked(own))),
-                None => own.contains(':').then(|| Arc::new(Iri::parse_unchecked(own.to_owned()))),
+                None => own
+                    .contains(':')
+                    .then(|| Arc::new(Iri::parse_unchecked(own.to_owned()))),
             };
-            if scope.base.as_ref().is_some_and(|base| base.len() > MAX_BASE) {
-                return Err(InputError::new(format!("xml:base is longer than the limit of {MAX_BASE} bytes")));
+            if scope
+                .base
+                .as_ref()
+                .is_some_and(|base| base.len() > MAX_BASE)
+            {
+                return Err(InputError::new(format!(
+                    "xml:base is longer than the limit of {MAX_BASE} bytes"
+                )));
             }
         }
         if let Some(own) = element.attribute(XML, "lang") {
@@ -65,8 +79,14 @@ impl Scope {
             (tag, flaw) = terms::xml_language(own);
             scope.language = tag.into();
         }
-        scope.version = element.attribute(RDF, "version").and_then(Version::named).unwrap_or(self.version);
-        if let Some(own) = element.attribute(ITS, "dir").filter(|_| scope.version > Version::Rdf11) {
+        scope.version = element
+            .attribute(RDF, "version")
+            .and_then(Version::named)
+            .unwrap_or(self.version);
+        if let Some(own) = element
+            .attribute(ITS, "dir")
+            .filter(|_| scope.version > Version::Rdf11)
+        {
             Flaw::require_rdf_12("a base direction")?;
             scope.direction = (!own.is_empty()).then(|| own.into());
         }
@@ -75,14 +95,20 @@ impl Scope {
 
     /// Whether an attribute belongs to the scope, and so is no property.
     pub fn takes(&self, name: &Name, value: &str) -> bool {
-        name.qualified.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("xml"))
+        name.qualified
+            .get(..3)
+            .is_some_and(|start| start.eq_ignore_ascii_case("xml"))
             || name.is(RDF, "version") && Version::named(value).is_some()
             || self.version > Version::Rdf11 && (name.is(ITS, "dir") || name.is(ITS, "version"))
     }
 
     /// Renders what differs from the scope around, or all if there is none. The base is absolute, as the parser needs.
     pub fn render(&self, outer: Option<&Self>, out: &mut String) {
-        if let Some(base) = self.base.as_ref().filter(|_| outer.is_none_or(|outer| outer.base != self.base)) {
+        if let Some(base) = self
+            .base
+            .as_ref()
+            .filter(|_| outer.is_none_or(|outer| outer.base != self.base))
+        {
             push_attribute("xml:base", base.as_str(), out);
         }
         if outer.is_none_or(|outer| outer.language != self.language) {

@@ -33,7 +33,10 @@ pub(super) enum Item {
 
 impl Form {
     pub fn new(name: impl Into<Cow<'static, str>>, items: impl IntoIterator<Item = Item>) -> Self {
-        Self { name: name.into(), items: items.into_iter().collect() }
+        Self {
+            name: name.into(),
+            items: items.into_iter().collect(),
+        }
     }
 
     /// `kind` is `Class`, `ObjectProperty` or the like.
@@ -59,7 +62,8 @@ impl Item {
 
     /// An `rdf:PlainLiteral` is only a way to write a string, and becomes that string.
     pub fn typed(text: String, datatype: NamedNode) -> Self {
-        if datatype.as_str().strip_suffix("PlainLiteral") != rdf::TYPE.as_str().strip_suffix("type") {
+        if datatype.as_str().strip_suffix("PlainLiteral") != rdf::TYPE.as_str().strip_suffix("type")
+        {
             return Self::Literal(Literal::new_typed_literal(text, datatype));
         }
         Self::Literal(match text.rsplit_once('@') {
@@ -75,7 +79,10 @@ impl Item {
 /// A term of the standard vocabularies or of SWRL, by its usual prefixed name.
 pub(super) fn standard(name: &'static str) -> NamedNode {
     let (prefix, local) = name.split_once(':').expect("the name has a prefix");
-    let known = vocab::NAMESPACES.iter().chain([&SWRL]).find(|known| known.0 == prefix);
+    let known = vocab::NAMESPACES
+        .iter()
+        .chain([&SWRL])
+        .find(|known| known.0 == prefix);
     NamedNode::new_unchecked([known.expect("the prefix is a standard one").1, local].concat())
 }
 
@@ -88,17 +95,31 @@ pub(super) struct Names {
 
 impl Names {
     pub fn new(base: Option<Iri<String>>) -> Self {
-        Self { base, prefixes: BTreeMap::new() }
+        Self {
+            base,
+            prefixes: BTreeMap::new(),
+        }
     }
 
     pub fn declare(&mut self, prefix: &str, iri: &str) {
-        self.prefixes.insert(prefix.trim_end_matches(':').into(), self.resolve(iri).into_string());
+        self.prefixes.insert(
+            prefix.trim_end_matches(':').into(),
+            self.resolve(iri).into_string(),
+        );
     }
 
     /// The four standard prefixes need no declaration.
     pub fn namespace(&self, prefix: &str) -> Option<&str> {
-        let standard = || vocab::NAMESPACES.iter().find(|known| known.0 == prefix).map(|known| known.1);
-        self.prefixes.get(prefix).map(String::as_str).or_else(standard)
+        let standard = || {
+            vocab::NAMESPACES
+                .iter()
+                .find(|known| known.0 == prefix)
+                .map(|known| known.1)
+        };
+        self.prefixes
+            .get(prefix)
+            .map(String::as_str)
+            .or_else(standard)
     }
 
     pub fn resolve(&self, iri: &str) -> NamedNode {
@@ -112,8 +133,12 @@ impl Names {
     pub fn expand(&self, name: &str) -> Result<NamedNode, InputError> {
         let (prefix, local) = name.split_once(':').unwrap_or(("", name));
         match self.namespace(prefix) {
-            Some(namespace) => Ok(NamedNode::new_unchecked([namespace, &local.replace('\\', "")].concat())),
-            None => Err(InputError::new(format!("the prefix `{prefix}:` is not declared, which `{name}` needs"))),
+            Some(namespace) => Ok(NamedNode::new_unchecked(
+                [namespace, &local.replace('\\', "")].concat(),
+            )),
+            None => Err(InputError::new(format!(
+                "the prefix `{prefix}:` is not declared, which `{name}` needs"
+            ))),
         }
     }
 

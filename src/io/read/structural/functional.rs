@@ -5,7 +5,10 @@ use super::sink::Sink;
 use super::tokens::{Dialect, Token, Tokens};
 use crate::io::InputError;
 
-const DIALECT: Dialect = Dialect { marks: &["(", ")", "=", "^^", "<", ">"], is_keyword: |_| false };
+const DIALECT: Dialect = Dialect {
+    marks: &["(", ")", "=", "^^", "<", ">"],
+    is_keyword: |_| false,
+};
 
 pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputError> {
     let mut reader = Reader::open(text, Names::new(sink.base()))?;
@@ -23,7 +26,9 @@ pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputEr
 pub(super) fn axioms(text: &str) -> Result<Vec<Form>, InputError> {
     let mut reader = Reader::open(text, Names::default())?;
     while reader.optional_iri()?.is_some() {}
-    std::iter::from_fn(|| reader.next_axiom().transpose()).map(|axiom| Ok(axiom?.0)).collect()
+    std::iter::from_fn(|| reader.next_axiom().transpose())
+        .map(|axiom| Ok(axiom?.0))
+        .collect()
 }
 
 struct Reader<'a> {
@@ -91,8 +96,12 @@ impl<'a> Reader<'a> {
                     self.tokens.take();
                     items.push(Item::Number(digits.into()));
                 }
-                Token::Word(name) if !name.contains(':') => items.push(Item::Form(self.form(name)?)),
-                Token::End | Token::Mark(_) => return Err(self.tokens.unexpected("an argument or `)`")),
+                Token::Word(name) if !name.contains(':') => {
+                    items.push(Item::Form(self.form(name)?))
+                }
+                Token::End | Token::Mark(_) => {
+                    return Err(self.tokens.unexpected("an argument or `)`"));
+                }
                 _ => items.push(self.tokens.term(&self.names)?),
             }
         }

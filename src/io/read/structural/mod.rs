@@ -36,8 +36,9 @@ pub(super) fn read(
 ) -> Result<Declared, InputError> {
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes)?;
-    let text = str::from_utf8(&bytes)
-        .map_err(|error| InputError::new(NOT_UTF8).at(Place::line(1 + count_lines(&bytes[..error.valid_up_to()]))))?;
+    let text = str::from_utf8(&bytes).map_err(|error| {
+        InputError::new(NOT_UTF8).at(Place::line(1 + count_lines(&bytes[..error.valid_up_to()])))
+    })?;
     let mut sink = Sink::new(settings, merger);
     let read = match syntax {
         OwlSyntax::OwlXml => owl_xml::read(text, &mut sink),
@@ -47,9 +48,14 @@ pub(super) fn read(
     };
     // A fault that the sink still holds came earlier in the document.
     sink.flush()?;
-    Ok(Declared { prefixes: read?.into_declared(), ..Declared::default() })
+    Ok(Declared {
+        prefixes: read?.into_declared(),
+        ..Declared::default()
+    })
 }
 
 fn too_deep() -> InputError {
-    InputError::new(format!("the axiom is nested deeper than the limit of {MAX_DEPTH} levels"))
+    InputError::new(format!(
+        "the axiom is nested deeper than the limit of {MAX_DEPTH} levels"
+    ))
 }

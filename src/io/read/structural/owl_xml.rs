@@ -13,12 +13,24 @@ use crate::io::read::terms;
 use crate::io::xml::{Element, Node, XML, XmlReader};
 
 const OWL: &str = "http://www.w3.org/2002/07/owl#";
-const ENTITIES: [&str; 6] =
-    ["Class", "Datatype", "ObjectProperty", "DataProperty", "AnnotationProperty", "NamedIndividual"];
+const ENTITIES: [&str; 6] = [
+    "Class",
+    "Datatype",
+    "ObjectProperty",
+    "DataProperty",
+    "AnnotationProperty",
+    "NamedIndividual",
+];
 
 pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputError> {
-    let mut reader = Reader { xml: XmlReader::new(text.as_bytes())?, names: Names::new(sink.base()), sink };
-    reader.ontology().map_err(|error| error.at(reader.xml.place()))?;
+    let mut reader = Reader {
+        xml: XmlReader::new(text.as_bytes())?,
+        names: Names::new(sink.base()),
+        sink,
+    };
+    reader
+        .ontology()
+        .map_err(|error| error.at(reader.xml.place()))?;
     Ok(reader.names)
 }
 
@@ -34,11 +46,16 @@ impl Reader<'_, '_, '_> {
     }
 
     fn ontology(&mut self) -> Result<(), InputError> {
-        let root = self.child(&mut String::new())?.filter(|root| root.name.local() == "Ontology");
-        let root = root.ok_or_else(|| InputError::new("the root element of OWL/XML is `Ontology`"))?;
+        let root = self
+            .child(&mut String::new())?
+            .filter(|root| root.name.local() == "Ontology");
+        let root =
+            root.ok_or_else(|| InputError::new("the root element of OWL/XML is `Ontology`"))?;
         self.rebase(&root);
         let iri = |name| root.attribute("", name).map(|iri| self.names.resolve(iri));
-        if let (Some(ontology), version, line) = (iri("ontologyIRI"), iri("versionIRI"), self.line()) {
+        if let (Some(ontology), version, line) =
+            (iri("ontologyIRI"), iri("versionIRI"), self.line())
+        {
             self.sink.name(ontology, version, line);
         }
         let mut text = String::new();
@@ -46,7 +63,9 @@ impl Reader<'_, '_, '_> {
             let (line, mut items) = (self.line(), Vec::new());
             self.element(&element, "Ontology", 1, &mut items)?;
             for item in items {
-                let Item::Form(form) = item else { return Err(InputError::new("expected an axiom")) };
+                let Item::Form(form) = item else {
+                    return Err(InputError::new("expected an axiom"));
+                };
                 self.sink.add(&form, line)?;
             }
         }
@@ -58,7 +77,9 @@ impl Reader<'_, '_, '_> {
     fn child(&mut self, text: &mut String) -> Result<Option<Element>, InputError> {
         loop {
             match self.xml.next()? {
-                Some(Node::Start(element)) if *element.name.namespace == *OWL => return Ok(Some(element)),
+                Some(Node::Start(element)) if *element.name.namespace == *OWL => {
+                    return Ok(Some(element));
+                }
                 Some(Node::Start(element)) => {
                     let name = element.name.local();
                     return Err(InputError::new(format!(
@@ -75,7 +96,11 @@ impl Reader<'_, '_, '_> {
     /// Puts the element's `xml:base` in force, if it has one, and returns the base to go back to.
     fn rebase(&mut self, element: &Element) -> Option<Option<Iri<String>>> {
         let base = self.names.resolve(element.attribute(XML, "base")?);
-        Some(self.names.base.replace(Iri::parse_unchecked(base.into_string())))
+        Some(
+            self.names
+                .base
+                .replace(Iri::parse_unchecked(base.into_string())),
+        )
     }
 
     /// Reads an element to its end, and appends what it stands for to the arguments of its parent.
@@ -116,8 +141,12 @@ impl Reader<'_, '_, '_> {
         };
         match name {
             "Literal" if items.is_empty() => return Ok(vec![self.literal(element, text)]),
-            "IRI" if items.is_empty() => return Ok(vec![Item::Iri(self.names.resolve(text.trim()))]),
-            "AbbreviatedIRI" if items.is_empty() => return Ok(vec![Item::Iri(self.names.expand(text.trim())?)]),
+            "IRI" if items.is_empty() => {
+                return Ok(vec![Item::Iri(self.names.resolve(text.trim()))]);
+            }
+            "AbbreviatedIRI" if items.is_empty() => {
+                return Ok(vec![Item::Iri(self.names.expand(text.trim())?)]);
+            }
             "Import" => items.push(Item::Iri(self.names.resolve(text.trim()))),
             _ => refuse_text(&text, name)?,
         }
@@ -130,13 +159,17 @@ impl Reader<'_, '_, '_> {
                 return Ok(Vec::new());
             }
             "AnonymousIndividual" => {
-                return Ok(vec![Item::Anonymous(attribute("nodeID")?.trim_start_matches("_:").into())]);
+                return Ok(vec![Item::Anonymous(
+                    attribute("nodeID")?.trim_start_matches("_:").into(),
+                )]);
             }
             "FacetRestriction" => {
                 items.insert(0, Item::Iri(self.names.resolve(attribute("facet")?)));
                 return Ok(items);
             }
-            _ if ENTITIES.contains(&name) && parent != "Declaration" && items.len() == 1 => return Ok(items),
+            _ if ENTITIES.contains(&name) && parent != "Declaration" && items.len() == 1 => {
+                return Ok(items);
+            }
             _ if name.ends_with("Cardinality") => {
                 items.insert(0, Item::Number(attribute("cardinality")?.trim().into()))
             }
@@ -148,7 +181,10 @@ impl Reader<'_, '_, '_> {
     fn named(&self, element: &Element) -> Result<Option<NamedNode>, InputError> {
         match element.attribute("", "IRI") {
             Some(iri) => Ok(Some(self.names.resolve(iri))),
-            None => element.attribute("", "abbreviatedIRI").map(|name| self.names.expand(name)).transpose(),
+            None => element
+                .attribute("", "abbreviatedIRI")
+                .map(|name| self.names.expand(name))
+                .transpose(),
         }
     }
 
@@ -156,15 +192,24 @@ impl Reader<'_, '_, '_> {
     fn literal(&mut self, element: &Element, text: String) -> Item {
         let (tag, flaw) = terms::xml_language(element.attribute(XML, "lang").unwrap_or_default());
         if let Some(flaw) = flaw {
-            self.sink.report(Problem::new(flaw, Outcome::Repaired, Place::line(self.line())));
+            self.sink.report(Problem::new(
+                flaw,
+                Outcome::Repaired,
+                Place::line(self.line()),
+            ));
         }
-        Item::Literal(match element.attribute("", "datatypeIRI").map(|iri| self.names.resolve(iri)) {
-            Some(datatype) if tag.is_empty() && datatype != standard("rdf:PlainLiteral") => {
-                Literal::new_typed_literal(text, datatype)
-            }
-            _ if tag.is_empty() => Literal::new_simple_literal(text),
-            _ => Literal::new_language_tagged_literal_unchecked(text, tag),
-        })
+        Item::Literal(
+            match element
+                .attribute("", "datatypeIRI")
+                .map(|iri| self.names.resolve(iri))
+            {
+                Some(datatype) if tag.is_empty() && datatype != standard("rdf:PlainLiteral") => {
+                    Literal::new_typed_literal(text, datatype)
+                }
+                _ if tag.is_empty() => Literal::new_simple_literal(text),
+                _ => Literal::new_language_tagged_literal_unchecked(text, tag),
+            },
+        )
     }
 }
 
@@ -172,6 +217,8 @@ fn refuse_text(text: &str, element: &str) -> Result<(), InputError> {
     if text.trim().is_empty() {
         Ok(())
     } else {
-        Err(InputError::new(format!("the element `{element}` cannot hold text")))
+        Err(InputError::new(format!(
+            "the element `{element}` cannot hold text"
+        )))
     }
 }

@@ -22,7 +22,12 @@ pub(super) struct Sink<'s, 'm> {
 
 impl<'s, 'm> Sink<'s, 'm> {
     pub fn new(settings: &'s Settings, merger: &'s mut Merger<'m>) -> Self {
-        Self { settings, merger, block: Block::default(), mapping: Mapping::default() }
+        Self {
+            settings,
+            merger,
+            block: Block::default(),
+            mapping: Mapping::default(),
+        }
     }
 
     pub fn base(&self) -> Option<Iri<String>> {
@@ -39,11 +44,17 @@ impl<'s, 'm> Sink<'s, 'm> {
     pub fn add(&mut self, form: &Form, line: u64) -> Result<(), InputError> {
         match self.mapping.axiom(form) {
             Ok(()) => self.take_triples(line),
-            Err(cause) => {
-                self.report(Problem::new(Flaw::new(FlawKind::Syntax, cause), Outcome::Dropped, Place::line(line)))
-            }
+            Err(cause) => self.report(Problem::new(
+                Flaw::new(FlawKind::Syntax, cause),
+                Outcome::Dropped,
+                Place::line(line),
+            )),
         }
-        if self.block.statements.triples.len() + self.block.problems.len() >= BLOCK { self.flush() } else { Ok(()) }
+        if self.block.statements.triples.len() + self.block.problems.len() >= BLOCK {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     pub fn report(&mut self, problem: Problem) {
@@ -56,7 +67,12 @@ impl<'s, 'm> Sink<'s, 'm> {
 
     fn take_triples(&mut self, line: u64) {
         for triple in self.mapping.triples.drain(..) {
-            self.block.add(&triple.in_graph(GraphName::DefaultGraph), Place::line(line), None, self.settings);
+            self.block.add(
+                &triple.in_graph(GraphName::DefaultGraph),
+                Place::line(line),
+                None,
+                self.settings,
+            );
         }
     }
 }

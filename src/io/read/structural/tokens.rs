@@ -44,7 +44,14 @@ pub(super) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str, dialect: &'static Dialect) -> Self {
-        let mut tokens = Self { dialect, next: Token::End, line: 1, rest: text, length: 0, depth: 0 };
+        let mut tokens = Self {
+            dialect,
+            next: Token::End,
+            line: 1,
+            rest: text,
+            length: 0,
+            depth: 0,
+        };
         tokens.take();
         tokens
     }
@@ -52,10 +59,13 @@ impl<'a> Tokens<'a> {
     pub fn take(&mut self) -> Token<'a> {
         let mut rest = self.rest[self.length..].trim_start();
         while rest.starts_with('#') {
-            rest = rest.trim_start_matches(|c| !matches!(c, '\n' | '\r')).trim_start();
+            rest = rest
+                .trim_start_matches(|c| !matches!(c, '\n' | '\r'))
+                .trim_start();
         }
         let passed = &self.rest.as_bytes()[..self.rest.len() - rest.len()];
-        let line_ends = memchr::memchr2_iter(b'\n', b'\r', passed).filter(|&at| !passed[at..].starts_with(b"\r\n"));
+        let line_ends = memchr::memchr2_iter(b'\n', b'\r', passed)
+            .filter(|&at| !passed[at..].starts_with(b"\r\n"));
         self.line += line_ends.count() as u64;
         let token;
         (token, self.length) = self.first_of(rest);
@@ -66,12 +76,18 @@ impl<'a> Tokens<'a> {
     /// The token that a text begins with, and its length.
     fn first_of(&self, text: &'a str) -> (Token<'a>, usize) {
         // A `<` before a number or a string is a facet.
-        let opens_iri =
-            |rest: &str| !rest.starts_with(|c: char| c.is_whitespace() || c.is_ascii_digit() || "=+-\"".contains(c));
+        let opens_iri = |rest: &str| {
+            !rest.starts_with(|c: char| {
+                c.is_whitespace() || c.is_ascii_digit() || "=+-\"".contains(c)
+            })
+        };
         if text.is_empty() {
             (Token::End, 0)
         } else if let Some(rest) = text.strip_prefix('<').filter(|rest| opens_iri(rest)) {
-            match rest.find(['>', '\n', '\r']).filter(|&end| rest[end..].starts_with('>')) {
+            match rest
+                .find(['>', '\n', '\r'])
+                .filter(|&end| rest[end..].starts_with('>'))
+            {
                 Some(end) => (Token::Iri(&rest[..end]), end + 2),
                 None => (Token::Unclosed('<'), text.len()),
             }
@@ -85,18 +101,26 @@ impl<'a> Tokens<'a> {
         } else {
             let ends_word = |rest: &str| {
                 rest.starts_with(|c: char| {
-                    !c.is_alphanumeric() && (c.is_whitespace() || c == '"' || self.mark_at(rest).is_some())
+                    !c.is_alphanumeric()
+                        && (c.is_whitespace() || c == '"' || self.mark_at(rest).is_some())
                 })
             };
             let word = &text[..unescaped_position(text, ends_word).unwrap_or(text.len())];
-            let keyword = word.find(':').map(|colon| &word[..=colon]).filter(|start| (self.dialect.is_keyword)(start));
+            let keyword = word
+                .find(':')
+                .map(|colon| &word[..=colon])
+                .filter(|start| (self.dialect.is_keyword)(start));
             let word = keyword.unwrap_or(word);
             (Token::Word(word), word.len())
         }
     }
 
     fn mark_at(&self, text: &str) -> Option<&'static str> {
-        self.dialect.marks.iter().copied().find(|mark| text.starts_with(mark))
+        self.dialect
+            .marks
+            .iter()
+            .copied()
+            .find(|mark| text.starts_with(mark))
     }
 
     /// The token after the next.
@@ -116,14 +140,21 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn expect(&mut self, mark: &'static str) -> Result<(), InputError> {
-        if self.accept(Token::Mark(mark)) { Ok(()) } else { Err(self.unexpected(&format!("`{mark}`"))) }
+        if self.accept(Token::Mark(mark)) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{mark}`")))
+        }
     }
 
     pub fn unexpected(&self, expected: &str) -> InputError {
         self.locate(InputError::new(match self.next {
             Token::Unclosed(mark) => format!("this {mark} is not closed"),
             Token::End => format!("expected {expected}, but the text ends"),
-            _ => format!("expected {expected}, but found `{}`", &self.rest[..self.length]),
+            _ => format!(
+                "expected {expected}, but found `{}`",
+                &self.rest[..self.length]
+            ),
         }))
     }
 
@@ -134,7 +165,11 @@ impl<'a> Tokens<'a> {
     /// Goes one level into an expression. [`leave`](Self::leave) comes back.
     pub fn enter(&mut self) -> Result<(), InputError> {
         self.depth += 1;
-        if self.depth > MAX_DEPTH { Err(self.locate(too_deep())) } else { Ok(()) }
+        if self.depth > MAX_DEPTH {
+            Err(self.locate(too_deep()))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn leave(&mut self) {
@@ -184,11 +219,19 @@ impl<'a> Tokens<'a> {
     }
 
     /// Takes the name and the IRI of a prefix. `between` stands between them.
-    pub fn prefix(&mut self, between: Option<&'static str>, names: &mut Names) -> Result<(), InputError> {
-        let Token::Word(name) = self.next else { return Err(self.unexpected("the name of a prefix")) };
+    pub fn prefix(
+        &mut self,
+        between: Option<&'static str>,
+        names: &mut Names,
+    ) -> Result<(), InputError> {
+        let Token::Word(name) = self.next else {
+            return Err(self.unexpected("the name of a prefix"));
+        };
         self.take();
         between.map_or(Ok(()), |mark| self.expect(mark))?;
-        let Token::Iri(iri) = self.next else { return Err(self.unexpected("an IRI in angle brackets")) };
+        let Token::Iri(iri) = self.next else {
+            return Err(self.unexpected("an IRI in angle brackets"));
+        };
         self.take();
         names.declare(name, iri);
         Ok(())
@@ -209,5 +252,9 @@ pub(super) fn unescaped_position(text: &str, test: impl Fn(&str) -> bool) -> Opt
 
 /// Only a quote and a backslash have escapes.
 fn unquoted(escaped: &str) -> String {
-    escaped.split(r"\\").map(|part| part.replace("\\\"", "\"")).collect::<Vec<_>>().join("\\")
+    escaped
+        .split(r"\\")
+        .map(|part| part.replace("\\\"", "\""))
+        .collect::<Vec<_>>()
+        .join("\\")
 }

@@ -29,23 +29,43 @@ pub(super) fn read(
     merger: &mut Merger<'_>,
 ) -> Result<Declared, InputError> {
     let scope = Arc::new(settings.clone());
-    let cutter = Mutex::new(Cutter { input, block_size, rest: Vec::new(), scope, next: 0, state: State::Cutting });
-    Sequencer::run(settings.workers, BACKLOG, &mut |block| merger.merge(block), |sequencer| {
-        let mut spare = Some(Block::default());
-        while let Some(mut block) = spare {
-            let mut cutter = lock(&cutter);
-            let (number, scope) = (cutter.next, cutter.scope.clone());
-            let Some(cut) = cutter.cut().transpose() else { return };
-            let held = matches!(cut, Ok((_, true))).then_some(cutter);
-            let parsed = cut.and_then(|(text, _)| parse(&text, &scope, &mut block));
-            if let (Some(mut cutter), Ok(declared)) = (held, &parsed) {
-                cutter.declare(declared);
+    let cutter = Mutex::new(Cutter {
+        input,
+        block_size,
+        rest: Vec::new(),
+        scope,
+        next: 0,
+        state: State::Cutting,
+    });
+    Sequencer::run(
+        settings.workers,
+        BACKLOG,
+        &mut |block| merger.merge(block),
+        |sequencer| {
+            let mut spare = Some(Block::default());
+            while let Some(mut block) = spare {
+                let mut cutter = lock(&cutter);
+                let (number, scope) = (cutter.next, cutter.scope.clone());
+                let Some(cut) = cutter.cut().transpose() else {
+                    return;
+                };
+                let held = matches!(cut, Ok((_, true))).then_some(cutter);
+                let parsed = cut.and_then(|(text, _)| parse(&text, &scope, &mut block));
+                if let (Some(mut cutter), Ok(declared)) = (held, &parsed) {
+                    cutter.declare(declared);
+                }
+                block.failure = parsed.err();
+                spare = block.hand_in(number, sequencer);
             }
-            block.failure = parsed.err();
-            spare = block.hand_in(number, sequencer);
-        }
-    })?;
-    let Cutter { input, rest, scope, state, .. } = &mut *lock(&cutter);
+        },
+    )?;
+    let Cutter {
+        input,
+        rest,
+        scope,
+        state,
+        ..
+    } = &mut *lock(&cutter);
     let unread = input.take(if *state == State::Ended { 0 } else { u64::MAX });
     documents::read_turtle(rest.as_slice().chain(unread), scope, merger)
 }
@@ -78,14 +98,18 @@ impl<R: Read> Cutter<R> {
                 break;
             }
             self.rest.resize(wanted, 0);
-            let read = fill(&mut self.input, &mut self.rest[filled..]).inspect_err(|_| self.state = State::Ended)?;
+            let read = fill(&mut self.input, &mut self.rest[filled..])
+                .inspect_err(|_| self.state = State::Ended)?;
             self.rest.truncate(filled + read);
             if self.rest.len() < wanted {
                 self.state = State::Ended;
             } else if let Some(cut) = last_cut(&self.rest) {
                 let rest = self.rest.split_off(cut.length);
                 self.next += 1;
-                return Ok(Some((std::mem::replace(&mut self.rest, rest), cut.declares)));
+                return Ok(Some((
+                    std::mem::replace(&mut self.rest, rest),
+                    cut.declares,
+                )));
             }
         }
         Ok(None)
@@ -93,16 +117,22 @@ impl<R: Read> Cutter<R> {
 
     fn declare(&mut self, declared: &Declared) {
         let scope = Arc::make_mut(&mut self.scope);
-        (scope.prefixes, scope.base) = (declared.prefixes.clone(), declared.base.clone().map(Iri::parse_unchecked));
+        (scope.prefixes, scope.base) = (
+            declared.prefixes.clone(),
+            declared.base.clone().map(Iri::parse_unchecked),
+        );
     }
 }
 
 fn parse(text: &[u8], scope: &Settings, block: &mut Block) -> Result<Declared, InputError> {
-    let lone_returns = memchr::memchr_iter(b'\r', text).filter(|at| text.get(at + 1) != Some(&b'\n'));
+    let lone_returns =
+        memchr::memchr_iter(b'\r', text).filter(|at| text.get(at + 1) != Some(&b'\n'));
     block.lines = count_lines(text) + lone_returns.count() as u64;
     let (mut parser, mut events) = (super::parser(text, scope)?, Vec::new());
     while parser.advance(&mut events)? {}
-    events.into_iter().for_each(|event| event.add_to(block, scope));
+    events
+        .into_iter()
+        .for_each(|event| event.add_to(block, scope));
     Ok(parser.declared())
 }
 
@@ -141,7 +171,10 @@ mod tests {
             workers: 2,
             ..Settings::new(Syntax::TriG)
         };
-        let mut dataset = Dataset { sources: vec!["text".into()], ..Dataset::default() };
+        let mut dataset = Dataset {
+            sources: vec!["text".into()],
+            ..Dataset::default()
+        };
         let account = Account::new("text", OnError::Fail, None);
         let mut merger = Merger::new(&mut dataset, account, &settings);
         let declared = match block_size {
@@ -149,7 +182,10 @@ mod tests {
             None => documents::read_turtle(text, &settings, &mut merger),
         };
         let prefixes = declared.map_err(|error| error.to_string())?.prefixes;
-        Ok(format!("{prefixes:?} {:?}", dataset.quads().collect::<Vec<_>>()))
+        Ok(format!(
+            "{prefixes:?} {:?}",
+            dataset.quads().collect::<Vec<_>>()
+        ))
     }
 
     #[test]
@@ -160,28 +196,57 @@ mod tests {
             let mut text = Vec::new();
             for _ in 0..random.usize(1..30) {
                 text.extend(random.choice(STATEMENTS).unwrap().bytes());
-                text.extend(random.choice(["\n", "\n", "\r\n", "\r", " \n\n"]).unwrap().bytes());
+                text.extend(
+                    random
+                        .choice(["\n", "\n", "\r\n", "\r", " \n\n"])
+                        .unwrap()
+                        .bytes(),
+                );
             }
             for _ in 0..seed % 3 {
                 let at = random.usize(..text.len());
-                let new = random.choice(*b".\n\"'#<>\\@ [;{}\xFF").filter(|_| random.bool());
+                let new = random
+                    .choice(*b".\n\"'#<>\\@ [;{}\xFF")
+                    .filter(|_| random.bool());
                 text.splice(at..at + random.usize(..2), new);
             }
             let whole = outcome(&text, None);
-            assert!(seed % 3 > 0 || whole.is_ok(), "{whole:?} for {}", text.escape_ascii());
-            assert_eq!(outcome(&text, Some(random.usize(1..60))), whole, "{}", text.escape_ascii());
-            *(if whole.is_ok() { &mut accepted } else { &mut refused }) += 1;
+            assert!(
+                seed % 3 > 0 || whole.is_ok(),
+                "{whole:?} for {}",
+                text.escape_ascii()
+            );
+            assert_eq!(
+                outcome(&text, Some(random.usize(1..60))),
+                whole,
+                "{}",
+                text.escape_ascii()
+            );
+            *(if whole.is_ok() {
+                &mut accepted
+            } else {
+                &mut refused
+            }) += 1;
         }
-        assert!(accepted > 1_000 && refused > 500, "{accepted} accepted, {refused} refused");
+        assert!(
+            accepted > 1_000 && refused > 500,
+            "{accepted} accepted, {refused} refused"
+        );
     }
 
     #[test]
     fn a_cut_follows_each_dot_or_graph_that_ends_a_line() {
-        for statement in STATEMENTS.iter().filter(|statement| statement.ends_with(['.', '"', '}'])) {
+        for statement in STATEMENTS
+            .iter()
+            .filter(|statement| statement.ends_with(['.', '"', '}']))
+        {
             let cut = last_cut(format!("{statement}\n:next :p '.\n").as_bytes()).unwrap();
             assert_eq!(
                 (cut.length, cut.declares),
-                (statement.len() + 1, statement.contains("@base") || statement.starts_with('@'))
+                (
+                    statement.len() + 1,
+                    statement.contains("@base") || statement.starts_with('@')
+                )
             );
         }
     }

@@ -15,7 +15,8 @@ pub(super) struct Cut {
 
 /// The last cut in text that begins between two statements.
 pub(super) fn last_cut(text: &[u8]) -> Option<Cut> {
-    let (mut cut, mut declares, mut in_graph, mut is_between, mut at) = (None, false, false, false, 0);
+    let (mut cut, mut declares, mut in_graph, mut is_between, mut at) =
+        (None, false, false, false, 0);
     while let Some(&byte) = text.get(at) {
         let rest = &text[at..];
         let length = match byte {
@@ -29,7 +30,12 @@ pub(super) fn last_cut(text: &[u8]) -> Option<Cut> {
         let Some(length) = length else { break };
         at += length;
         match byte {
-            b'\n' if is_between => cut = Some(Cut { length: at, declares }),
+            b'\n' if is_between => {
+                cut = Some(Cut {
+                    length: at,
+                    declares,
+                })
+            }
             b' ' | b'\t' | b'\r' | b'\n' | b'#' => {}
             _ => {
                 in_graph = byte == b'{' || in_graph && byte != b'}';
@@ -50,7 +56,8 @@ fn is_directive(text: &[u8], length: usize) -> bool {
     match text {
         [b'@', rest @ ..] => rest.starts_with(b"prefix") || rest.starts_with(b"base"),
         _ if length == 4 || length == 6 => {
-            text[..length].eq_ignore_ascii_case(b"base") || text[..length].eq_ignore_ascii_case(b"prefix")
+            text[..length].eq_ignore_ascii_case(b"base")
+                || text[..length].eq_ignore_ascii_case(b"prefix")
         }
         _ => false,
     }
@@ -58,7 +65,11 @@ fn is_directive(text: &[u8], length: usize) -> bool {
 
 /// The length of the string that the text begins with, if it ends.
 pub(super) fn string_length(text: &[u8]) -> Option<usize> {
-    let quotes = &text[..if text.starts_with(&[text[0]; 3]) { 3 } else { 1 }];
+    let quotes = &text[..if text.starts_with(&[text[0]; 3]) {
+        3
+    } else {
+        1
+    }];
     let mut at = quotes.len();
     loop {
         at += memchr2(text[0], b'\\', text.get(at..)?)?;

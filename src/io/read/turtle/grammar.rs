@@ -28,7 +28,11 @@ macro_rules! configured {
     ($parser:expr, $settings:expr) => {{
         let invalid = |error: oxiri::IriParseError| InputError::new(error.to_string());
         // Only a lenient parser passes on a bad IRI to be repaired.
-        let mut parser = if $settings.policy == OnError::Keep { $parser.lenient() } else { $parser };
+        let mut parser = if $settings.policy == OnError::Keep {
+            $parser.lenient()
+        } else {
+            $parser
+        };
         if let Some(base) = &$settings.base {
             parser = parser.with_base_iri(base.as_str()).map_err(invalid)?;
         }
@@ -59,7 +63,10 @@ impl Grammar {
 
     pub fn declared(&self) -> Declared {
         let base = either!(self, parser => parser.base_iri().map(str::to_owned));
-        Declared { base, ..either!(self, parser => Declared::prefixes(parser.prefixes())) }
+        Declared {
+            base,
+            ..either!(self, parser => Declared::prefixes(parser.prefixes()))
+        }
     }
 }
 
@@ -68,7 +75,11 @@ impl Iterator for Grammar {
 
     fn next(&mut self) -> Option<Self::Item> {
         match self {
-            Self::Turtle(parser) => Some(parser.parse_next()?.map(|triple| triple.in_graph(GraphName::DefaultGraph))),
+            Self::Turtle(parser) => Some(
+                parser
+                    .parse_next()?
+                    .map(|triple| triple.in_graph(GraphName::DefaultGraph)),
+            ),
             Self::TriG(parser) => parser.parse_next(),
         }
     }

@@ -48,7 +48,15 @@ pub(super) fn parser<'a>(
     Ok(match settings.policy {
         OnError::Fail => {
             let grammar = Grammar::new(settings)?;
-            Box::new(Strict { text, grammar, lines: 0, barren: 0, fed: 0, held: 0, closers: Closers::default() })
+            Box::new(Strict {
+                text,
+                grammar,
+                lines: 0,
+                barren: 0,
+                fed: 0,
+                held: 0,
+                closers: Closers::default(),
+            })
         }
         _ => Box::new(Recovering::new(text, settings)?),
     })
@@ -63,7 +71,12 @@ pub(super) fn begins(text: &[u8]) -> bool {
 pub(super) fn begins_under(text: &[u8], base: Option<Iri<String>>) -> bool {
     let statement = Scan::new(text, false).first_statement();
     let text = &text[..statement.map_or(text.len(), |statement| statement.length)];
-    let Ok(mut grammar) = Grammar::new(&Settings { base, ..Settings::new(Syntax::TriG) }) else { return false };
+    let Ok(mut grammar) = Grammar::new(&Settings {
+        base,
+        ..Settings::new(Syntax::TriG)
+    }) else {
+        return false;
+    };
     if Closers::default().too_many_at(text).is_some() {
         return true;
     }
@@ -104,7 +117,11 @@ impl<R: BufRead> Strict<R> {
             }
             if let Some(at) = self.closers.too_many_at(portion) {
                 let place = Place::line(self.lines + count_lines(&portion[..at]) + 1);
-                return Ok(Err(Problem::new(nesting::too_deep(), Outcome::Dropped, place)));
+                return Ok(Err(Problem::new(
+                    nesting::too_deep(),
+                    Outcome::Dropped,
+                    place,
+                )));
             }
             self.grammar.feed(portion);
             self.lines += count_lines(portion);
@@ -122,7 +139,9 @@ impl<R: BufRead> Strict<R> {
             let quad = result.map_err(|error| {
                 let start = error.location().start;
                 let at = (start.offset + self.held as u64).checked_sub(self.fed);
-                let rest = at.and_then(|at| self.text.fill_buf().ok()?.get(at as usize..)).unwrap_or_default();
+                let rest = at
+                    .and_then(|at| self.text.fill_buf().ok()?.get(at as usize..))
+                    .unwrap_or_default();
                 Problem::new(
                     Flaw::of_turtle(&error, rest),
                     Outcome::Dropped,
@@ -132,13 +151,19 @@ impl<R: BufRead> Strict<R> {
             self.barren = 0;
             events.push(Event::Statement(quad, Place::default()));
         }
-        if self.barren > MAX_STATEMENT { Err(endless(self.lines + 1)) } else { Ok(()) }
+        if self.barren > MAX_STATEMENT {
+            Err(endless(self.lines + 1))
+        } else {
+            Ok(())
+        }
     }
 }
 
 impl<R: BufRead + Send> Parser for Strict<R> {
     fn advance(&mut self, events: &mut Vec<Event>) -> Result<bool, InputError> {
-        let outcome = self.feed()?.and_then(|more| self.parse(events).map(|()| more));
+        let outcome = self
+            .feed()?
+            .and_then(|more| self.parse(events).map(|()| more));
         Ok(outcome.unwrap_or_else(|problem| {
             events.push(Event::Problem(problem));
             false
@@ -151,6 +176,13 @@ impl<R: BufRead + Send> Parser for Strict<R> {
 }
 
 fn endless(line: u64) -> Problem {
-    let cause = format!("no statement ends within the limit of {} MiB", MAX_STATEMENT >> 20);
-    Problem::new(Flaw::new(FlawKind::Size, cause), Outcome::Fatal, Place::line(line))
+    let cause = format!(
+        "no statement ends within the limit of {} MiB",
+        MAX_STATEMENT >> 20
+    );
+    Problem::new(
+        Flaw::new(FlawKind::Size, cause),
+        Outcome::Fatal,
+        Place::line(line),
+    )
 }

@@ -53,8 +53,20 @@ pub(super) struct Recovering<R> {
 impl<R: Read> Recovering<R> {
     pub fn new(input: R, settings: &Settings) -> Result<Self, InputError> {
         let grammar = Grammar::new(settings)?;
-        let parser = StatementParser { grammar, settings: settings.clone(), fed: 0, within: Within::Document };
-        Ok(Self { input, buffer: Vec::new(), start: 0, position: Position::START, is_all: false, parser })
+        let parser = StatementParser {
+            grammar,
+            settings: settings.clone(),
+            fed: 0,
+            within: Within::Document,
+        };
+        Ok(Self {
+            input,
+            buffer: Vec::new(),
+            start: 0,
+            position: Position::START,
+            is_all: false,
+            parser,
+        })
     }
 
     fn unread(&self) -> &[u8] {
@@ -63,10 +75,18 @@ impl<R: Read> Recovering<R> {
 
     /// Reads until this many bytes are at hand, or the input ends.
     fn fill_to(&mut self, length: usize) -> Result<(), InputError> {
-        if let Some(lacking) = length.checked_sub(self.unread().len()).filter(|_| !self.is_all) {
+        if let Some(lacking) = length
+            .checked_sub(self.unread().len())
+            .filter(|_| !self.is_all)
+        {
             self.buffer.drain(..std::mem::take(&mut self.start));
             let wanted = lacking.max(PIECE);
-            self.is_all = self.input.by_ref().take(wanted as u64).read_to_end(&mut self.buffer)? < wanted;
+            self.is_all = self
+                .input
+                .by_ref()
+                .take(wanted as u64)
+                .read_to_end(&mut self.buffer)?
+                < wanted;
         }
         Ok(())
     }
@@ -83,21 +103,37 @@ impl<R: Read> Recovering<R> {
     }
 
     /// Reports a statement that failed, and returns how much is left out.
-    fn reject(&mut self, failed: Statement, fault: Fault, events: &mut Vec<Event>) -> Result<Statement, InputError> {
+    fn reject(
+        &mut self,
+        failed: Statement,
+        fault: Fault,
+        events: &mut Vec<Event>,
+    ) -> Result<Statement, InputError> {
         self.fill_to(failed.length + PIECE)?;
-        let shorter = Scan::new(self.unread(), self.is_all).doubting_long_strings().first_statement();
-        let statement = shorter.filter(|shorter| shorter.length < failed.length).unwrap_or(failed);
+        let shorter = Scan::new(self.unread(), self.is_all)
+            .doubting_long_strings()
+            .first_statement();
+        let statement = shorter
+            .filter(|shorter| shorter.length < failed.length)
+            .unwrap_or(failed);
         let text = &self.buffer[self.start..][..statement.length];
         // The parser's complaint is about whatever the stray mark made of the text after it.
         let (flaw, at) = match statement.stray {
-            Some(at) if at <= fault.1 => {
-                (Flaw::new(FlawKind::Syntax, format!("this {} is not closed", char::from(text[at]))), at)
-            }
+            Some(at) if at <= fault.1 => (
+                Flaw::new(
+                    FlawKind::Syntax,
+                    format!("this {} is not closed", char::from(text[at])),
+                ),
+                at,
+            ),
             _ => fault,
         };
         let place = self.position.after(&text[..at.min(text.len())]).place();
         let problem = Problem::new(flaw, Outcome::Dropped, place);
-        events.push(Event::Problem(Problem { text: significant(text).to_vec(), ..problem }));
+        events.push(Event::Problem(Problem {
+            text: significant(text).to_vec(),
+            ..problem
+        }));
         self.parser.restart_after(text, statement.ending)?;
         Ok(statement)
     }
@@ -110,7 +146,10 @@ impl<R: Read + Send> Parser for Recovering<R> {
             return Ok(false);
         };
         let (text, kept) = (&self.buffer[self.start..][..statement.length], events.len());
-        if let Err(fault) = self.parser.parse(text, statement, self.position.line, events) {
+        if let Err(fault) = self
+            .parser
+            .parse(text, statement, self.position.line, events)
+        {
             events.truncate(kept);
             statement = self.reject(statement, fault, events)?;
         }
@@ -135,7 +174,13 @@ struct StatementParser {
 
 impl StatementParser {
     /// Parses a statement that begins on this line. After a fault, the parser must be restarted.
-    fn parse(&mut self, text: &[u8], statement: Statement, line: u64, events: &mut Vec<Event>) -> Result<(), Fault> {
+    fn parse(
+        &mut self,
+        text: &[u8],
+        statement: Statement,
+        line: u64,
+        events: &mut Vec<Event>,
+    ) -> Result<(), Fault> {
         let first = text.len() - significant(text).len();
         if let Some(at) = Closers::default().too_many_at(text) {
             return Err((nesting::too_deep(), at));
@@ -146,15 +191,27 @@ impl StatementParser {
                     self.within = Within::Document;
                     Ok(())
                 }
-                _ => Err((Flaw::new(FlawKind::Syntax, "the graph that this stands in is not opened properly"), first)),
+                _ => Err((
+                    Flaw::new(
+                        FlawKind::Syntax,
+                        "the graph that this stands in is not opened properly",
+                    ),
+                    first,
+                )),
             };
         }
         let origin = self.fed;
         let fault = |error: TurtleSyntaxError| {
             let at = error.location().start.offset.saturating_sub(origin) as usize;
-            (Flaw::of_turtle(&error, text.get(at..).unwrap_or_default()), at)
+            (
+                Flaw::of_turtle(&error, text.get(at..).unwrap_or_default()),
+                at,
+            )
         };
-        let mut portions = text.split_inclusive(|&byte| byte == b'\n' && text.len() <= SHORT).zip(line..).peekable();
+        let mut portions = text
+            .split_inclusive(|&byte| byte == b'\n' && text.len() <= SHORT)
+            .zip(line..)
+            .peekable();
         while let Some((portion, line)) = portions.next() {
             self.feed(portion);
             if portions.peek().is_none() {
@@ -165,12 +222,23 @@ impl StatementParser {
             }
         }
         // After a stray mark or a bad escape, the parser may be waiting in silence for a token to end.
-        let is_plain = statement.stray.is_none() && statement.leaves_graph_open.is_none() && !text.contains(&b'\\');
+        let is_plain = statement.stray.is_none()
+            && statement.leaves_graph_open.is_none()
+            && !text.contains(&b'\\');
         if statement.ending == Ending::Dot && is_plain {
             return Ok(());
         }
-        let graph = if statement.ending == Ending::EndOfInput { self.end().map_err(fault)? } else { self.probe() };
-        let graph = graph.ok_or_else(|| (Flaw::new(FlawKind::Syntax, "this statement is not complete"), text.len()))?;
+        let graph = if statement.ending == Ending::EndOfInput {
+            self.end().map_err(fault)?
+        } else {
+            self.probe()
+        };
+        let graph = graph.ok_or_else(|| {
+            (
+                Flaw::new(FlawKind::Syntax, "this statement is not complete"),
+                text.len(),
+            )
+        })?;
         match statement.leaves_graph_open {
             Some(true) => self.within = Within::Graph(graph),
             Some(false) => self.within = Within::Document,
@@ -195,7 +263,9 @@ impl StatementParser {
 
     fn end(&mut self) -> Result<Option<GraphName>, TurtleSyntaxError> {
         self.grammar.end();
-        self.grammar.by_ref().try_for_each(|result| result.map(drop))?;
+        self.grammar
+            .by_ref()
+            .try_for_each(|result| result.map(drop))?;
         Ok(Some(GraphName::DefaultGraph))
     }
 
@@ -224,9 +294,18 @@ impl StatementParser {
     fn adopt_declarations(&mut self) {
         let Declared { prefixes, base, .. } = self.grammar.declared();
         // A lenient parser holds on to invalid IRIs, which a new one cannot be given.
-        let valid = |iri: &str| if terms::is_iri(iri) { Some(iri.to_owned()) } else { terms::repair_iri(iri, None) };
+        let valid = |iri: &str| {
+            if terms::is_iri(iri) {
+                Some(iri.to_owned())
+            } else {
+                terms::repair_iri(iri, None)
+            }
+        };
         self.settings.base = base.and_then(|base| valid(&base)).map(Iri::parse_unchecked);
-        self.settings.prefixes = prefixes.into_iter().filter_map(|(name, iri)| Some((name, valid(&iri)?))).collect();
+        self.settings.prefixes = prefixes
+            .into_iter()
+            .filter_map(|(name, iri)| Some((name, valid(&iri)?)))
+            .collect();
     }
 
     /// After a directive that failed, its names must not be read by an earlier one. Returns whether the text is one.
@@ -234,8 +313,14 @@ impl StatementParser {
         if starts_with_any(text, &["@base", "base "]) {
             self.settings.base = None;
         } else if starts_with_any(text, &["@prefix", "prefix "]) {
-            let name = text["@prefix".len()..].split(|&byte| byte == b':').next().unwrap_or_default().trim_ascii();
-            self.settings.prefixes.retain(|(declared, _)| declared.as_bytes() != name);
+            let name = text["@prefix".len()..]
+                .split(|&byte| byte == b':')
+                .next()
+                .unwrap_or_default()
+                .trim_ascii();
+            self.settings
+                .prefixes
+                .retain(|(declared, _)| declared.as_bytes() != name);
         } else {
             return false;
         }

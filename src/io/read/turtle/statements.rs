@@ -64,7 +64,10 @@ impl<'a> Scan<'a> {
 
     /// For a statement that is known to be malformed: a `"""` may have lost its partner, and found the next string's.
     pub fn doubting_long_strings(self) -> Self {
-        Self { doubts_long_strings: true, ..self }
+        Self {
+            doubts_long_strings: true,
+            ..self
+        }
     }
 
     /// `None` if more text is needed.
@@ -72,7 +75,9 @@ impl<'a> Scan<'a> {
         let rest = &self.text[self.at..];
         let is_directive = is_directive(rest);
         let ending = loop {
-            let Some(&byte) = self.text.get(self.at) else { break self.is_all.then_some(Ending::EndOfInput)? };
+            let Some(&byte) = self.text.get(self.at) else {
+                break self.is_all.then_some(Ending::EndOfInput)?;
+            };
             let start = self.at;
             self.at = self.text.len().min(start + self.token_length()?);
             if is_directive && matches!(byte, b'<' | b'"' | b'\'') && self.stray.is_none() {
@@ -83,7 +88,12 @@ impl<'a> Scan<'a> {
                 break ending;
             }
         };
-        Some(Statement { length: self.at, ending, stray: self.stray, leaves_graph_open: self.leaves_graph_open })
+        Some(Statement {
+            length: self.at,
+            ending,
+            stray: self.stray,
+            leaves_graph_open: self.leaves_graph_open,
+        })
     }
 
     fn token_length(&mut self) -> Option<usize> {
@@ -143,19 +153,22 @@ impl<'a> Scan<'a> {
         let stands_apart = is_trusted && after.is_none_or(|byte| byte.is_ascii_whitespace());
         Some(match self.text[start..self.at] {
             [b'.'] => {
-                let cuts_no_name = b" \t\r\n>\"'])".contains(&before) && !after.is_some_and(|c| c.is_ascii_digit());
+                let cuts_no_name = b" \t\r\n>\"'])".contains(&before)
+                    && !after.is_some_and(|c| c.is_ascii_digit());
                 (self.is_at_line_end()? || is_trusted && cuts_no_name).then_some(Ending::Dot)
             }
             [b'{'] => {
                 self.leaves_graph_open = Some(true);
                 self.braces += 1;
-                (self.is_at_line_end()? || stands_apart && self.words <= 1).then_some(Ending::GraphOpens)
+                (self.is_at_line_end()? || stands_apart && self.words <= 1)
+                    .then_some(Ending::GraphOpens)
             }
             [b'}'] => {
                 self.leaves_graph_open = Some(false);
                 let closes_own = self.braces > 0;
                 self.braces -= usize::from(closes_own);
-                (!closes_own && (self.is_at_line_end()? || stands_apart)).then_some(Ending::GraphCloses)
+                (!closes_own && (self.is_at_line_end()? || stands_apart))
+                    .then_some(Ending::GraphCloses)
             }
             [b'\n' | b'\r'] => {
                 (self.is_suspect, self.words) = (false, 0);
@@ -170,7 +183,10 @@ impl<'a> Scan<'a> {
     }
 
     fn is_at_line_end(&self) -> Option<bool> {
-        match self.text[self.at..].iter().find(|byte| !matches!(byte, b' ' | b'\t')) {
+        match self.text[self.at..]
+            .iter()
+            .find(|byte| !matches!(byte, b' ' | b'\t'))
+        {
             Some(byte) => Some(matches!(byte, b'\n' | b'\r' | b'#')),
             None => self.is_all.then_some(true),
         }
@@ -179,15 +195,22 @@ impl<'a> Scan<'a> {
 
 fn is_directive(text: &[u8]) -> bool {
     let word = text.strip_prefix(b"@").unwrap_or(text);
-    let ends_keyword = |byte: &u8| byte.is_ascii_whitespace() || b"<\"'#".contains(byte) || word.len() < text.len();
-    ["prefix", "base", "version"]
-        .iter()
-        .any(|keyword| starts_with_any(word, &[keyword]) && word.get(keyword.len()).is_some_and(ends_keyword))
+    let ends_keyword = |byte: &u8| {
+        byte.is_ascii_whitespace() || b"<\"'#".contains(byte) || word.len() < text.len()
+    };
+    ["prefix", "base", "version"].iter().any(|keyword| {
+        starts_with_any(word, &[keyword]) && word.get(keyword.len()).is_some_and(ends_keyword)
+    })
 }
 
 /// Whether the quotes that seem to close this long string are followed by text, and the next such quotes by syntax.
 fn ends_at_an_opener(text: &[u8], length: usize) -> bool {
-    let can_follow_object = |rest: &[u8]| rest.trim_ascii_start().first().is_none_or(|c| b",;.)]}@^#{~|>".contains(c));
+    let can_follow_object = |rest: &[u8]| {
+        rest.trim_ascii_start()
+            .first()
+            .is_none_or(|c| b",;.)]}@^#{~|>".contains(c))
+    };
     let (quotes, after) = (&text[..3], &text[length..]);
-    !can_follow_object(after) && memmem::find(after, quotes).is_some_and(|next| can_follow_object(&after[next + 3..]))
+    !can_follow_object(after)
+        && memmem::find(after, quotes).is_some_and(|next| can_follow_object(&after[next + 3..]))
 }

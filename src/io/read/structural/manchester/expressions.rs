@@ -32,8 +32,12 @@ const FACETS: [(Token<'_>, &str); 11] = [
 ];
 
 /// The datatypes that need no prefix.
-const SHORT_DATATYPES: [(&str, &str); 4] =
-    [("integer", "xsd:integer"), ("decimal", "xsd:decimal"), ("float", "xsd:float"), ("string", "xsd:string")];
+const SHORT_DATATYPES: [(&str, &str); 4] = [
+    ("integer", "xsd:integer"),
+    ("decimal", "xsd:decimal"),
+    ("float", "xsd:float"),
+    ("string", "xsd:string"),
+];
 
 /// What an expression is a set of.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,7 +48,13 @@ enum Sort {
 
 impl Sort {
     fn form(self, name: &str, items: Vec<Item>) -> Item {
-        Item::form(format!("{}{name}", if self == Self::Data { "Data" } else { "Object" }), items)
+        Item::form(
+            format!(
+                "{}{name}",
+                if self == Self::Data { "Data" } else { "Object" }
+            ),
+            items,
+        )
     }
 }
 
@@ -60,12 +70,17 @@ impl Reader<'_> {
     /// A class expression or a data range, whichever it looks like, and whether it is the latter.
     pub(super) fn class_or_data_range(&mut self) -> Parsed<(Item, bool)> {
         let is_data = self.is_at_data_range();
-        Ok((self.primary(if is_data { Sort::Data } else { Sort::Object })?, is_data))
+        Ok((
+            self.primary(if is_data { Sort::Data } else { Sort::Object })?,
+            is_data,
+        ))
     }
 
     fn union(&mut self, sort: Sort) -> Parsed<Item> {
         self.joined(sort, "UnionOf", &["or"], |reader| {
-            reader.joined(sort, "IntersectionOf", &["and", "that"], |reader| reader.primary(sort))
+            reader.joined(sort, "IntersectionOf", &["and", "that"], |reader| {
+                reader.primary(sort)
+            })
         })
     }
 
@@ -80,7 +95,11 @@ impl Reader<'_> {
         while by.iter().any(|word| self.operator(word)) {
             operands.push(operand(self)?);
         }
-        Ok(if operands.len() == 1 { operands.remove(0) } else { sort.form(name, operands) })
+        Ok(if operands.len() == 1 {
+            operands.remove(0)
+        } else {
+            sort.form(name, operands)
+        })
     }
 
     /// Takes a word that stands between others, where it cannot be a name and so may be in any case.
@@ -103,7 +122,8 @@ impl Reader<'_> {
             sort.form("OneOf", members)
         } else if sort == Sort::Data {
             self.datatype()?
-        } else if self.tokens.next == Token::Word("inverse") || is_restricted(self.tokens.second()) {
+        } else if self.tokens.next == Token::Word("inverse") || is_restricted(self.tokens.second())
+        {
             self.restriction()?
         } else {
             self.name()?
@@ -117,9 +137,17 @@ impl Reader<'_> {
         let Some((word, name)) = RESTRICTIONS.into_iter().find(|row| self.operator(row.0)) else {
             return Err(self.tokens.unexpected("`some`, `only` or the like"));
         };
-        let number = if name.ends_with("Cardinality") { Some(self.number()?) } else { None };
+        let number = if name.ends_with("Cardinality") {
+            Some(self.number()?)
+        } else {
+            None
+        };
         let is_data = self.is_data_property(&property) || self.is_at_data_range();
-        let sort = if is_data && word != "Self" { Sort::Data } else { Sort::Object };
+        let sort = if is_data && word != "Self" {
+            Sort::Data
+        } else {
+            Sort::Object
+        };
         let filler = match word {
             "Self" => None,
             "value" => Some(self.value()?),
@@ -129,7 +157,10 @@ impl Reader<'_> {
         // Protégé writes the top class or datatype where a cardinality has no qualification.
         let is_top = |filler: &Item| matches!(filler, Item::Iri(iri) if ["owl:Thing", "rdfs:Literal"].map(standard).contains(iri));
         let filler = filler.filter(|filler| number.is_none() || !is_top(filler));
-        Ok(sort.form(name, number.into_iter().chain([property]).chain(filler).collect()))
+        Ok(sort.form(
+            name,
+            number.into_iter().chain([property]).chain(filler).collect(),
+        ))
     }
 
     fn number(&mut self) -> Parsed<Item> {
@@ -143,7 +174,9 @@ impl Reader<'_> {
     }
 
     fn is_at_primary(&self) -> bool {
-        let is_operator = ["and", "that", "or"].iter().any(|word| is_word(self.tokens.next, word));
+        let is_operator = ["and", "that", "or"]
+            .iter()
+            .any(|word| is_word(self.tokens.next, word));
         matches!(self.tokens.next, Token::Mark("(" | "{")) || self.is_at_name() && !is_operator
     }
 
@@ -159,8 +192,12 @@ impl Reader<'_> {
         }
         match ahead.next {
             Token::Quoted(_) => true,
-            Token::Word(word) if bare_literal(word).is_some() || short_datatype(word).is_some() => true,
-            _ => ahead.iri(&self.names).is_ok_and(|iri| self.is_datatype(&iri) || ahead.next == Token::Mark("[")),
+            Token::Word(word) if bare_literal(word).is_some() || short_datatype(word).is_some() => {
+                true
+            }
+            _ => ahead
+                .iri(&self.names)
+                .is_ok_and(|iri| self.is_datatype(&iri) || ahead.next == Token::Mark("[")),
         }
     }
 
@@ -183,12 +220,20 @@ impl Reader<'_> {
         if !self.tokens.accept(Token::Mark("[")) {
             return Ok(datatype);
         }
-        let facets = self.list(|reader| match FACETS.into_iter().find(|row| reader.tokens.accept(row.0)) {
-            Some((_, facet)) => Ok([Item::Iri(standard(facet)), reader.value()?]),
-            None => Err(reader.tokens.unexpected("a facet, such as `>=` or `length`")),
-        })?;
+        let facets =
+            self.list(
+                |reader| match FACETS.into_iter().find(|row| reader.tokens.accept(row.0)) {
+                    Some((_, facet)) => Ok([Item::Iri(standard(facet)), reader.value()?]),
+                    None => Err(reader
+                        .tokens
+                        .unexpected("a facet, such as `>=` or `length`")),
+                },
+            )?;
         self.tokens.expect("]")?;
-        Ok(Item::form("DatatypeRestriction", [datatype].into_iter().chain(facets.into_iter().flatten())))
+        Ok(Item::form(
+            "DatatypeRestriction",
+            [datatype].into_iter().chain(facets.into_iter().flatten()),
+        ))
     }
 
     pub(super) fn property(&mut self) -> Parsed<Item> {
@@ -220,7 +265,10 @@ fn is_word(token: Token<'_>, word: &str) -> bool {
 }
 
 fn short_datatype(word: &str) -> Option<NamedNode> {
-    SHORT_DATATYPES.iter().find(|row| row.0 == word).map(|row| standard(row.1))
+    SHORT_DATATYPES
+        .iter()
+        .find(|row| row.0 == word)
+        .map(|row| standard(row.1))
 }
 
 /// A number or a truth value that is written without quotes.

@@ -18,7 +18,11 @@ const FRAMES: [(&str, Frame, &str); 6] = [
     ("Datatype:", Frame::Datatype, "Datatype"),
     ("ObjectProperty:", Frame::ObjectProperty, "ObjectProperty"),
     ("DataProperty:", Frame::DataProperty, "DataProperty"),
-    ("AnnotationProperty:", Frame::AnnotationProperty, "AnnotationProperty"),
+    (
+        "AnnotationProperty:",
+        Frame::AnnotationProperty,
+        "AnnotationProperty",
+    ),
     ("Individual:", Frame::Individual, "NamedIndividual"),
 ];
 
@@ -62,14 +66,33 @@ const REVERSED_PAIRS: [(Frame, &str, Frame, &str); 4] = [
 const GROUPS: [(&str, Frame, &str); 6] = [
     ("EquivalentClasses:", Frame::Class, "EquivalentClasses"),
     ("DisjointClasses:", Frame::Class, "DisjointClasses"),
-    ("EquivalentProperties:", Frame::ObjectProperty, "EquivalentObjectProperties"),
-    ("DisjointProperties:", Frame::ObjectProperty, "DisjointObjectProperties"),
+    (
+        "EquivalentProperties:",
+        Frame::ObjectProperty,
+        "EquivalentObjectProperties",
+    ),
+    (
+        "DisjointProperties:",
+        Frame::ObjectProperty,
+        "DisjointObjectProperties",
+    ),
     ("SameIndividual:", Frame::Individual, "SameIndividual"),
-    ("DifferentIndividuals:", Frame::Individual, "DifferentIndividuals"),
+    (
+        "DifferentIndividuals:",
+        Frame::Individual,
+        "DifferentIndividuals",
+    ),
 ];
 
-const CHARACTERISTICS: [&str; 7] =
-    ["Functional", "InverseFunctional", "Reflexive", "Irreflexive", "Symmetric", "Asymmetric", "Transitive"];
+const CHARACTERISTICS: [&str; 7] = [
+    "Functional",
+    "InverseFunctional",
+    "Reflexive",
+    "Irreflexive",
+    "Symmetric",
+    "Asymmetric",
+    "Transitive",
+];
 
 impl Reader<'_> {
     /// Reads a frame, an axiom that stands alone, or a part of the ontology's header.
@@ -78,12 +101,21 @@ impl Reader<'_> {
         if let Some((_, frame, entity)) = FRAMES.into_iter().find(|row| self.keyword(row.0)) {
             let (annotations, subject) = (self.annotations()?, self.member(frame)?);
             if matches!(subject, Item::Iri(_)) {
-                self.axioms.push((Form::declaration(entity, subject.clone()).annotated(annotations), line));
+                self.axioms.push((
+                    Form::declaration(entity, subject.clone()).annotated(annotations),
+                    line,
+                ));
             }
             while self.clause(frame, &subject)? {}
             Ok(())
-        } else if let Some((_, member, axiom)) = GROUPS.into_iter().find(|row| self.keyword(row.0)) {
-            self.axiom(|reader| Ok(Form::new(axiom, reader.list(|reader| reader.member(member))?)))
+        } else if let Some((_, member, axiom)) = GROUPS.into_iter().find(|row| self.keyword(row.0))
+        {
+            self.axiom(|reader| {
+                Ok(Form::new(
+                    axiom,
+                    reader.list(|reader| reader.member(member))?,
+                ))
+            })
         } else if self.keyword("Rule:") {
             self.axiom(Self::rule)
         } else if self.keyword("Import:") {
@@ -91,7 +123,9 @@ impl Reader<'_> {
         } else if self.keyword("Annotations:") {
             self.axiom_list(Self::annotation)
         } else {
-            Err(self.tokens.unexpected("a keyword that may stand here, such as `Class:`"))
+            Err(self
+                .tokens
+                .unexpected("a keyword that may stand here, such as `Class:`"))
         }
     }
 
@@ -99,7 +133,10 @@ impl Reader<'_> {
     fn clause(&mut self, frame: Frame, subject: &Item) -> Parsed<bool> {
         let subject = || subject.clone();
         let mut find = |table: &[(Frame, &str, Frame, &'static str)]| {
-            table.iter().find(|row| row.0 == frame && self.keyword(row.1)).map(|row| (row.2, row.3))
+            table
+                .iter()
+                .find(|row| row.0 == frame && self.keyword(row.1))
+                .map(|row| (row.2, row.3))
         };
         if let Some((member, axiom)) = find(&PAIRS) {
             self.axiom_list(|reader| Ok(Form::new(axiom, [subject(), reader.member(member)?])))?;
@@ -107,15 +144,35 @@ impl Reader<'_> {
             self.axiom_list(|reader| Ok(Form::new(axiom, [reader.member(member)?, subject()])))?;
         } else if self.keyword("Annotations:") {
             self.axiom_list(|reader| {
-                Ok(Form::new("AnnotationAssertion", [reader.name()?, subject(), reader.value()?]))
+                Ok(Form::new(
+                    "AnnotationAssertion",
+                    [reader.name()?, subject(), reader.value()?],
+                ))
             })?;
         } else if frame == Frame::Class && self.keyword("DisjointUnionOf:") {
-            self.axiom(|reader| Ok(Form::new("DisjointUnion", [vec![subject()], reader.list(Self::class)?].concat())))?;
+            self.axiom(|reader| {
+                Ok(Form::new(
+                    "DisjointUnion",
+                    [vec![subject()], reader.list(Self::class)?].concat(),
+                ))
+            })?;
         } else if frame == Frame::Class && self.keyword("HasKey:") {
-            self.axiom(|reader| Ok(Form::new("HasKey", [vec![subject()], reader.key()?].concat())))?;
+            self.axiom(|reader| {
+                Ok(Form::new(
+                    "HasKey",
+                    [vec![subject()], reader.key()?].concat(),
+                ))
+            })?;
         } else if frame == Frame::ObjectProperty && self.keyword("SubPropertyChain:") {
-            self.axiom_list(|reader| Ok(Form::new("SubObjectPropertyOf", [reader.chain()?, subject()])))?;
-        } else if matches!(frame, Frame::ObjectProperty | Frame::DataProperty) && self.keyword("Characteristics:") {
+            self.axiom_list(|reader| {
+                Ok(Form::new(
+                    "SubObjectPropertyOf",
+                    [reader.chain()?, subject()],
+                ))
+            })?;
+        } else if matches!(frame, Frame::ObjectProperty | Frame::DataProperty)
+            && self.keyword("Characteristics:")
+        {
             self.axiom_list(|reader| Ok(Form::new(reader.characteristic(frame)?, [subject()])))?;
         } else if frame == Frame::Individual && self.keyword("Facts:") {
             self.axiom_list(|reader| reader.fact(subject()))?;
@@ -180,7 +237,14 @@ impl Reader<'_> {
     fn fact(&mut self, subject: Item) -> Parsed<Form> {
         let negative = if self.keyword("not") { "Negative" } else { "" };
         let (property, value) = (self.property()?, self.value()?);
-        let kind = if matches!(value, Item::Literal(_)) { "Data" } else { "Object" };
-        Ok(Form::new(format!("{negative}{kind}PropertyAssertion"), [property, subject, value]))
+        let kind = if matches!(value, Item::Literal(_)) {
+            "Data"
+        } else {
+            "Object"
+        };
+        Ok(Form::new(
+            format!("{negative}{kind}PropertyAssertion"),
+            [property, subject, value],
+        ))
     }
 }

@@ -16,8 +16,13 @@ use super::tokens::{Dialect, Token, Tokens};
 use crate::io::InputError;
 
 const DIALECT: Dialect = Dialect {
-    marks: &["(", ")", "[", "]", "{", "}", ",", "^^", "<=", ">=", "<", ">", "->", "?"],
-    is_keyword: |word| word.strip_suffix(':').is_some_and(|word| KEYWORDS.contains(&word)),
+    marks: &[
+        "(", ")", "[", "]", "{", "}", ",", "^^", "<=", ">=", "<", ">", "->", "?",
+    ],
+    is_keyword: |word| {
+        word.strip_suffix(':')
+            .is_some_and(|word| KEYWORDS.contains(&word))
+    },
 };
 
 #[rustfmt::skip]
@@ -48,7 +53,11 @@ pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Parsed<Names> {
     let line = reader.tokens.line;
     if reader.keyword("Ontology:") && reader.is_at_name() {
         let ontology = reader.iri()?;
-        sink.name(ontology, reader.is_at_name().then(|| reader.iri()).transpose()?, line);
+        sink.name(
+            ontology,
+            reader.is_at_name().then(|| reader.iri()).transpose()?,
+            line,
+        );
     }
     while reader.tokens.next != Token::End {
         reader.section()?;
@@ -74,9 +83,18 @@ impl Reader<'_> {
     fn note_declarations(&mut self) {
         let start = self.tokens.clone();
         while self.tokens.next != Token::End {
-            let Token::Word(keyword @ ("DataProperty:" | "Datatype:")) = self.tokens.take() else { continue };
-            let Ok(name) = self.annotations().and_then(|_| self.iri()) else { break };
-            if keyword == "Datatype:" { &mut self.datatypes } else { &mut self.data_properties }.insert(name);
+            let Token::Word(keyword @ ("DataProperty:" | "Datatype:")) = self.tokens.take() else {
+                continue;
+            };
+            let Ok(name) = self.annotations().and_then(|_| self.iri()) else {
+                break;
+            };
+            if keyword == "Datatype:" {
+                &mut self.datatypes
+            } else {
+                &mut self.data_properties
+            }
+            .insert(name);
         }
         self.tokens = start;
     }

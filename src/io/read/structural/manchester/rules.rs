@@ -8,15 +8,29 @@ const VARIABLES: &str = "urn:swrl:var#";
 
 impl Reader<'_> {
     pub(super) fn rule(&mut self) -> Parsed<Form> {
-        let body = if self.tokens.next == Token::Mark("->") { Vec::new() } else { self.list(Self::atom)? };
+        let body = if self.tokens.next == Token::Mark("->") {
+            Vec::new()
+        } else {
+            self.list(Self::atom)?
+        };
         self.tokens.expect("->")?;
         let has_head = self.is_at_name() || matches!(self.tokens.next, Token::Mark(_));
-        let head = if has_head { self.list(Self::atom)? } else { Vec::new() };
-        Ok(Form::new("DLSafeRule", [Item::form("Body", body), Item::form("Head", head)]))
+        let head = if has_head {
+            self.list(Self::atom)?
+        } else {
+            Vec::new()
+        };
+        Ok(Form::new(
+            "DLSafeRule",
+            [Item::form("Body", body), Item::form("Head", head)],
+        ))
     }
 
     fn atom(&mut self) -> Parsed<Item> {
-        for (word, atom) in [("SameAs", "SameIndividualAtom"), ("DifferentFrom", "DifferentIndividualsAtom")] {
+        for (word, atom) in [
+            ("SameAs", "SameIndividualAtom"),
+            ("DifferentFrom", "DifferentIndividualsAtom"),
+        ] {
             if self.keyword(word) {
                 return Ok(Item::form(atom, self.arguments()?));
             }
@@ -31,7 +45,9 @@ impl Reader<'_> {
             (Item::Iri(iri), _) if iri.as_str().starts_with(BUILT_INS) => "BuiltInAtom",
             (_, [_]) if is_data_range => "DataRangeAtom",
             (_, [_]) => "ClassAtom",
-            (_, [_, value]) if self.is_data_property(&predicate) || matches!(value, Item::Literal(_)) => {
+            (_, [_, value])
+                if self.is_data_property(&predicate) || matches!(value, Item::Literal(_)) =>
+            {
                 "DataPropertyAtom"
             }
             (_, [_, _]) => "ObjectPropertyAtom",
@@ -42,8 +58,13 @@ impl Reader<'_> {
 
     fn arguments(&mut self) -> Parsed<Vec<Item>> {
         self.tokens.expect("(")?;
-        let arguments = self
-            .list(|reader| if reader.tokens.accept(Token::Mark("?")) { reader.variable() } else { reader.value() })?;
+        let arguments = self.list(|reader| {
+            if reader.tokens.accept(Token::Mark("?")) {
+                reader.variable()
+            } else {
+                reader.value()
+            }
+        })?;
         self.tokens.expect(")")?;
         Ok(arguments)
     }

@@ -31,19 +31,37 @@ const CHAINS: [(&str, &str); 4] = [
 
 /// Those that are one triple if they have two arguments, and otherwise a node of a class.
 const GROUPS: [(&str, [&str; 2]); 4] = [
-    ("DisjointClasses", ["owl:disjointWith", "owl:AllDisjointClasses"]),
-    ("DisjointObjectProperties", ["owl:propertyDisjointWith", "owl:AllDisjointProperties"]),
-    ("DisjointDataProperties", ["owl:propertyDisjointWith", "owl:AllDisjointProperties"]),
-    ("DifferentIndividuals", ["owl:differentFrom", "owl:AllDifferent"]),
+    (
+        "DisjointClasses",
+        ["owl:disjointWith", "owl:AllDisjointClasses"],
+    ),
+    (
+        "DisjointObjectProperties",
+        ["owl:propertyDisjointWith", "owl:AllDisjointProperties"],
+    ),
+    (
+        "DisjointDataProperties",
+        ["owl:propertyDisjointWith", "owl:AllDisjointProperties"],
+    ),
+    (
+        "DifferentIndividuals",
+        ["owl:differentFrom", "owl:AllDifferent"],
+    ),
 ];
 
 /// Those that link their first argument to the list of the others.
-const LISTS: [(&str, &str); 2] = [("DisjointUnion", "owl:disjointUnionOf"), ("HasKey", "owl:hasKey")];
+const LISTS: [(&str, &str); 2] = [
+    ("DisjointUnion", "owl:disjointUnionOf"),
+    ("HasKey", "owl:hasKey"),
+];
 
 const CHARACTERISTICS: [(&str, &str); 8] = [
     ("FunctionalObjectProperty", "owl:FunctionalProperty"),
     ("FunctionalDataProperty", "owl:FunctionalProperty"),
-    ("InverseFunctionalObjectProperty", "owl:InverseFunctionalProperty"),
+    (
+        "InverseFunctionalObjectProperty",
+        "owl:InverseFunctionalProperty",
+    ),
     ("ReflexiveObjectProperty", "owl:ReflexiveProperty"),
     ("IrreflexiveObjectProperty", "owl:IrreflexiveProperty"),
     ("SymmetricObjectProperty", "owl:SymmetricProperty"),
@@ -60,8 +78,10 @@ const ENTITIES: [(&str, &str); 6] = [
     ("NamedIndividual", "owl:NamedIndividual"),
 ];
 
-const NEGATIONS: [(&str, &str); 2] =
-    [("NegativeObjectPropertyAssertion", "owl:targetIndividual"), ("NegativeDataPropertyAssertion", "owl:targetValue")];
+const NEGATIONS: [(&str, &str); 2] = [
+    ("NegativeObjectPropertyAssertion", "owl:targetIndividual"),
+    ("NegativeDataPropertyAssertion", "owl:targetValue"),
+];
 
 /// What an axiom's annotations are put on.
 enum Main {
@@ -72,10 +92,13 @@ enum Main {
 impl Mapping {
     pub(super) fn annotated_axiom(&mut self, form: &Form) -> Mapped {
         let (annotations, arguments) = split_annotations(form);
-        match self.main(&form.name, arguments)?.ok_or_else(|| misshapen(form, "an axiom"))? {
-            Main::Triples(triples) => {
-                triples.into_iter().try_for_each(|triple| self.add_annotated(triple, "owl:Axiom", &annotations))
-            }
+        match self
+            .main(&form.name, arguments)?
+            .ok_or_else(|| misshapen(form, "an axiom"))?
+        {
+            Main::Triples(triples) => triples
+                .into_iter()
+                .try_for_each(|triple| self.add_annotated(triple, "owl:Axiom", &annotations)),
             Main::Node(node) => self.annotate(&node, &annotations),
         }
     }
@@ -86,26 +109,50 @@ impl Mapping {
             Main::Triples(vec![Triple::new(subject, standard(predicate), object)])
         };
         Ok(Some(match (name, arguments) {
-            ("Declaration", [Item::Form(entity)]) => match (look_up(&ENTITIES, &entity.name), &entity.items[..]) {
-                (Some(class), [Item::Iri(iri)]) => one(iri.clone().into(), "rdf:type", standard(class).into()),
-                _ => return Err(misshapen(entity, "an entity")),
-            },
-            ("SubObjectPropertyOf", [Item::Form(chain), property]) if chain.name == "ObjectPropertyChain" => {
-                one(self.node(property)?, "owl:propertyChainAxiom", self.list(&chain.items)?.into())
+            ("Declaration", [Item::Form(entity)]) => {
+                match (look_up(&ENTITIES, &entity.name), &entity.items[..]) {
+                    (Some(class), [Item::Iri(iri)]) => {
+                        one(iri.clone().into(), "rdf:type", standard(class).into())
+                    }
+                    _ => return Err(misshapen(entity, "an entity")),
+                }
             }
-            ("ClassAssertion", [class, member]) => one(self.node(member)?, "rdf:type", self.node(class)?.into()),
-            ("ObjectPropertyAssertion", [Item::Form(inverse), from, to]) if inverse.name == "ObjectInverseOf" => {
-                return self.main(name, &[&inverse.items[..], &[to.clone(), from.clone()]].concat());
+            ("SubObjectPropertyOf", [Item::Form(chain), property])
+                if chain.name == "ObjectPropertyChain" =>
+            {
+                one(
+                    self.node(property)?,
+                    "owl:propertyChainAxiom",
+                    self.list(&chain.items)?.into(),
+                )
+            }
+            ("ClassAssertion", [class, member]) => {
+                one(self.node(member)?, "rdf:type", self.node(class)?.into())
+            }
+            ("ObjectPropertyAssertion", [Item::Form(inverse), from, to])
+                if inverse.name == "ObjectInverseOf" =>
+            {
+                return self.main(
+                    name,
+                    &[&inverse.items[..], &[to.clone(), from.clone()]].concat(),
+                );
             }
             (
                 "ObjectPropertyAssertion" | "DataPropertyAssertion" | "AnnotationAssertion",
                 [Item::Iri(property), from, to],
-            ) => Main::Triples(vec![Triple::new(self.node(from)?, property.clone(), self.term(to)?)]),
-            ("DLSafeRule", [Item::Form(body), Item::Form(head)]) if body.name == "Body" && head.name == "Head" => {
+            ) => Main::Triples(vec![Triple::new(
+                self.node(from)?,
+                property.clone(),
+                self.term(to)?,
+            )]),
+            ("DLSafeRule", [Item::Form(body), Item::Form(head)])
+                if body.name == "Body" && head.name == "Head" =>
+            {
                 Main::Node(self.rule(&body.items, &head.items)?)
             }
             (_, [from, to])
-                if let Some(link) = look_up(&LINKS, name).or(look_up(&GROUPS, name).map(|group| group[0])) =>
+                if let Some(link) =
+                    look_up(&LINKS, name).or(look_up(&GROUPS, name).map(|group| group[0])) =>
             {
                 one(self.node(from)?, link, self.node(to)?.into())
             }
@@ -115,9 +162,13 @@ impl Mapping {
                 Main::Node(group)
             }
             (_, [_, ..]) if let Some(link) = look_up(&CHAINS, name) => {
-                let pairs = arguments
-                    .windows(2)
-                    .map(|pair| Ok(Triple::new(self.node(&pair[0])?, standard(link), self.node(&pair[1])?)));
+                let pairs = arguments.windows(2).map(|pair| {
+                    Ok(Triple::new(
+                        self.node(&pair[0])?,
+                        standard(link),
+                        self.node(&pair[1])?,
+                    ))
+                });
                 Main::Triples(pairs.collect::<Mapped<_>>()?)
             }
             (_, [first, others @ ..]) if let Some(link) = look_up(&LISTS, name) => {
@@ -130,7 +181,11 @@ impl Mapping {
                 let negation = self.typed_blank("owl:NegativePropertyAssertion");
                 self.describe(
                     &negation,
-                    [("owl:sourceIndividual", from), ("owl:assertionProperty", property), (target, to)],
+                    [
+                        ("owl:sourceIndividual", from),
+                        ("owl:assertionProperty", property),
+                        (target, to),
+                    ],
                 )?;
                 Main::Node(negation)
             }

@@ -10,25 +10,43 @@ const LISTS: [(&str, [&str; 2]); 6] = [
     ("ObjectIntersectionOf", ["owl:Class", "owl:intersectionOf"]),
     ("ObjectUnionOf", ["owl:Class", "owl:unionOf"]),
     ("ObjectOneOf", ["owl:Class", "owl:oneOf"]),
-    ("DataIntersectionOf", ["rdfs:Datatype", "owl:intersectionOf"]),
+    (
+        "DataIntersectionOf",
+        ["rdfs:Datatype", "owl:intersectionOf"],
+    ),
     ("DataUnionOf", ["rdfs:Datatype", "owl:unionOf"]),
     ("DataOneOf", ["rdfs:Datatype", "owl:oneOf"]),
 ];
 
 const COMPLEMENTS: [(&str, [&str; 2]); 2] = [
     ("ObjectComplementOf", ["owl:Class", "owl:complementOf"]),
-    ("DataComplementOf", ["rdfs:Datatype", "owl:datatypeComplementOf"]),
+    (
+        "DataComplementOf",
+        ["rdfs:Datatype", "owl:datatypeComplementOf"],
+    ),
 ];
 
 /// The restrictions with a filler, by their names after `Object` or `Data`.
-const FILLERS: [(&str, &str); 3] =
-    [("SomeValuesFrom", "owl:someValuesFrom"), ("AllValuesFrom", "owl:allValuesFrom"), ("HasValue", "owl:hasValue")];
+const FILLERS: [(&str, &str); 3] = [
+    ("SomeValuesFrom", "owl:someValuesFrom"),
+    ("AllValuesFrom", "owl:allValuesFrom"),
+    ("HasValue", "owl:hasValue"),
+];
 
 /// Those with a number, each with its property when unqualified and when qualified.
 const CARDINALITIES: [(&str, [&str; 2]); 3] = [
-    ("MinCardinality", ["owl:minCardinality", "owl:minQualifiedCardinality"]),
-    ("MaxCardinality", ["owl:maxCardinality", "owl:maxQualifiedCardinality"]),
-    ("ExactCardinality", ["owl:cardinality", "owl:qualifiedCardinality"]),
+    (
+        "MinCardinality",
+        ["owl:minCardinality", "owl:minQualifiedCardinality"],
+    ),
+    (
+        "MaxCardinality",
+        ["owl:maxCardinality", "owl:maxQualifiedCardinality"],
+    ),
+    (
+        "ExactCardinality",
+        ["owl:cardinality", "owl:qualifiedCardinality"],
+    ),
 ];
 
 impl Mapping {
@@ -36,7 +54,9 @@ impl Mapping {
         let (name, node) = (&*form.name, self.blank());
         let class = match (name, &form.items[..]) {
             ("ObjectInverseOf", [property]) => {
-                return self.describe(&node, [("owl:inverseOf", property)]).map(|()| node);
+                return self
+                    .describe(&node, [("owl:inverseOf", property)])
+                    .map(|()| node);
             }
             ("Variable", [Item::Iri(variable)]) => return Ok(self.variable(variable)),
             ("DatatypeRestriction", [datatype, facets @ ..]) => {
@@ -65,7 +85,9 @@ impl Mapping {
 
     fn restriction(&mut self, node: &Node, form: &Form) -> Mapped {
         let on_data = form.name.strip_prefix("Data");
-        let kind = on_data.or(form.name.strip_prefix("Object")).unwrap_or_default();
+        let kind = on_data
+            .or(form.name.strip_prefix("Object"))
+            .unwrap_or_default();
         match &form.items[..] {
             [property] if form.name == "ObjectHasSelf" => {
                 self.add(node, "owl:hasSelf", Literal::from(true));
@@ -94,10 +116,16 @@ impl Mapping {
                     links[filler.len()],
                     Literal::new_typed_literal(digits, standard("xsd:nonNegativeInteger")),
                 );
-                let on = if on_data.is_some() { "owl:onDataRange" } else { "owl:onClass" };
+                let on = if on_data.is_some() {
+                    "owl:onDataRange"
+                } else {
+                    "owl:onClass"
+                };
                 self.describe(
                     node,
-                    [("owl:onProperty", property)].into_iter().chain(filler.iter().map(|filler| (on, filler))),
+                    [("owl:onProperty", property)]
+                        .into_iter()
+                        .chain(filler.iter().map(|filler| (on, filler))),
                 )
             }
             _ => Err(misshapen(form, "an expression")),
@@ -111,7 +139,11 @@ impl Mapping {
                 return Err("each facet of a DatatypeRestriction is a name and a literal".into());
             };
             let node = self.blank();
-            self.triples.push(oxrdf::Triple::new(node.clone(), facet.clone(), value.clone()));
+            self.triples.push(oxrdf::Triple::new(
+                node.clone(),
+                facet.clone(),
+                value.clone(),
+            ));
             nodes.push(Term::from(node));
         }
         Ok(self.list_of(nodes, None))

@@ -55,12 +55,16 @@ impl Mapping {
     }
 
     fn ontology(&mut self) -> Node {
-        let ontology = self.ontology.take().unwrap_or_else(|| self.typed_blank("owl:Ontology"));
+        let ontology = self
+            .ontology
+            .take()
+            .unwrap_or_else(|| self.typed_blank("owl:Ontology"));
         self.ontology.insert(ontology).clone()
     }
 
     fn add(&mut self, subject: &Node, predicate: &'static str, object: impl Into<Term>) {
-        self.triples.push(Triple::new(subject.clone(), standard(predicate), object));
+        self.triples
+            .push(Triple::new(subject.clone(), standard(predicate), object));
     }
 
     fn blank(&mut self) -> Node {
@@ -76,7 +80,10 @@ impl Mapping {
 
     /// The list of what the items stand for.
     fn list(&mut self, items: &[Item]) -> Mapped<Node> {
-        let members = items.iter().map(|item| self.term(item)).collect::<Mapped<_>>()?;
+        let members = items
+            .iter()
+            .map(|item| self.term(item))
+            .collect::<Mapped<_>>()?;
         Ok(self.list_of(members, None))
     }
 
@@ -110,13 +117,19 @@ impl Mapping {
             }
             Item::Anonymous(label) => Ok(BlankNode::new_unchecked(label).into()),
             Item::Form(form) => self.expression(form),
-            Item::Literal(literal) => Err(format!("expected a name or an expression, but found {literal}")),
-            Item::Number(digits) => Err(format!("expected a name or an expression, but found {digits}")),
+            Item::Literal(literal) => Err(format!(
+                "expected a name or an expression, but found {literal}"
+            )),
+            Item::Number(digits) => Err(format!(
+                "expected a name or an expression, but found {digits}"
+            )),
         }
     }
 
     fn annotate(&mut self, subject: &Node, annotations: &[&Form]) -> Mapped {
-        annotations.iter().try_for_each(|annotation| self.annotation(subject, annotation))
+        annotations
+            .iter()
+            .try_for_each(|annotation| self.annotation(subject, annotation))
     }
 
     fn annotation(&mut self, subject: &Node, form: &Form) -> Mapped {
@@ -128,7 +141,12 @@ impl Mapping {
     }
 
     /// Adds a triple and, if it has annotations, a node of this class that bears them.
-    fn add_annotated(&mut self, triple: Triple, class: &'static str, annotations: &[&Form]) -> Mapped {
+    fn add_annotated(
+        &mut self,
+        triple: Triple,
+        class: &'static str,
+        annotations: &[&Form],
+    ) -> Mapped {
         self.triples.push(triple.clone());
         if annotations.is_empty() {
             return Ok(());
@@ -159,5 +177,9 @@ fn look_up<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
 
 /// `expected` is what may stand where the form does.
 fn misshapen(form: &Form, expected: &str) -> String {
-    format!("expected {expected}, but `{}` with these {} arguments is none", form.name, split_annotations(form).1.len())
+    format!(
+        "expected {expected}, but `{}` with these {} arguments is none",
+        form.name,
+        split_annotations(form).1.len()
+    )
 }

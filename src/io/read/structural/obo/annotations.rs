@@ -43,10 +43,16 @@ pub(super) fn text(escaped: &str) -> Item {
 impl Translator<'_, '_, '_> {
     /// What every frame says of its subject, whatever its clauses.
     pub(super) fn identify(&mut self, subject: &Item, frame: &Frame<'_>, id: &str) {
-        if frame.kind == Some(FrameKind::Typedef) && self.ids.relation(id).stands_for.is_some() && !id.contains(':') {
+        if frame.kind == Some(FrameKind::Typedef)
+            && self.ids.relation(id).stands_for.is_some()
+            && !id.contains(':')
+        {
             self.assert(subject, "shorthand", text(id));
         }
-        if let Some(namespace) = self.default_namespace.filter(|_| frame.value("namespace").is_none()) {
+        if let Some(namespace) = self
+            .default_namespace
+            .filter(|_| frame.value("namespace").is_none())
+        {
             self.assert(subject, "namespace", text(namespace));
         }
     }
@@ -58,8 +64,12 @@ impl Translator<'_, '_, '_> {
         clause: &Clause<'_>,
     ) -> Result<(), Unread> {
         let (value, qualifiers) = clause.parts();
-        let mut assertion = self.annotation(clause.tag, value).ok_or(Unread::Annotation)?;
-        assertion.items.insert(assertion.items.len() - 1, subject.clone());
+        let mut assertion = self
+            .annotation(clause.tag, value)
+            .ok_or(Unread::Annotation)?;
+        assertion
+            .items
+            .insert(assertion.items.len() - 1, subject.clone());
         let qualifiers = self.qualifier_annotations(&qualifiers);
         self.add(Form::new("AnnotationAssertion", assertion.items).annotated(qualifiers));
         if clause.tag == "alt_id" && kind != FrameKind::Instance {
@@ -71,23 +81,35 @@ impl Translator<'_, '_, '_> {
     /// An alternative id is an obsolete entity, whose reason is that terms were merged.
     fn merged_into(&mut self, subject: &Item, kind: FrameKind, id: &str) {
         if !matches!(subject, Item::Iri(own) if *own == self.ids.iri(id)) {
-            let merged = if kind == FrameKind::Term { self.class(id) } else { self.relation(id) };
+            let merged = if kind == FrameKind::Term {
+                self.class(id)
+            } else {
+                self.relation(id)
+            };
             self.assert(&merged, "is_obsolete", Item::Literal(true.into()));
             self.assert(&merged, "replaced_by", subject.clone());
-            self.assert(&merged, "IAO:0000231", Item::iri(format!("{OBO}IAO_0000227")));
+            self.assert(
+                &merged,
+                "IAO:0000231",
+                Item::iri(format!("{OBO}IAO_0000227")),
+            );
         }
     }
 
     fn assert(&mut self, subject: &Item, tag: &str, value: Item) {
         let property = self.tag_property(tag);
-        self.add(Form::new("AnnotationAssertion", [property, subject.clone(), value]));
+        self.add(Form::new(
+            "AnnotationAssertion",
+            [property, subject.clone(), value],
+        ));
     }
 
     /// The annotation for a tag and its value, unless that is malformed.
     pub(super) fn annotation(&mut self, tag: &str, value: &str) -> Option<Form> {
         let (own, value) = match tag {
             "property_value" => return self.property_value(value),
-            "synonym" | "exact_synonym" | "broad_synonym" | "narrow_synonym" | "related_synonym" => {
+            "synonym" | "exact_synonym" | "broad_synonym" | "narrow_synonym"
+            | "related_synonym" => {
                 return self.synonym(tag, value);
             }
             "def" | "expand_expression_to" | "expand_assertion_to" => {
@@ -96,11 +118,16 @@ impl Translator<'_, '_, '_> {
             }
             "xref" | "xref_analog" => {
                 let (id, rest) = value.split_at(value.find(" \"").unwrap_or(value.len()));
-                let label = quoted(rest.trim_start()).map(|(label, _)| self.annotated_with("name", text(label)));
+                let label = quoted(rest.trim_start())
+                    .map(|(label, _)| self.annotated_with("name", text(label)));
                 (label.into_iter().collect(), text(id.trim_end()))
             }
-            "subset" | "replaced_by" if words(value).len() == 1 => (Vec::new(), Item::Iri(self.relation_iri(value))),
-            _ if matches!(value, "true" | "false") && (tag.starts_with("is_") || tag == "builtin") => {
+            "subset" | "replaced_by" if words(value).len() == 1 => {
+                (Vec::new(), Item::Iri(self.relation_iri(value)))
+            }
+            _ if matches!(value, "true" | "false")
+                && (tag.starts_with("is_") || tag == "builtin") =>
+            {
                 (Vec::new(), Item::Literal((value == "true").into()))
             }
             _ => (Vec::new(), text(value)),
@@ -113,12 +140,21 @@ impl Translator<'_, '_, '_> {
     }
 
     fn reference_annotations(&mut self, list: &str) -> Option<Vec<Item>> {
-        Some(references(list)?.into_iter().map(|id| self.annotated_with("xref", text(id))).collect())
+        Some(
+            references(list)?
+                .into_iter()
+                .map(|id| self.annotated_with("xref", text(id)))
+                .collect(),
+        )
     }
 
     pub(super) fn qualifier_annotations(&mut self, qualifiers: &[(&str, &str)]) -> Vec<Item> {
-        let annotations = qualifiers.iter().filter(|(name, _)| !LOGICAL_QUALIFIERS.contains(name));
-        annotations.map(|(name, value)| self.annotated_with(name, text(value))).collect()
+        let annotations = qualifiers
+            .iter()
+            .filter(|(name, _)| !LOGICAL_QUALIFIERS.contains(name));
+        annotations
+            .map(|(name, value)| self.annotated_with(name, text(value)))
+            .collect()
     }
 
     /// `"text" SCOPE type [references]`. In OBO 1.2 the scope may be left out, or be part of the tag.
@@ -126,15 +162,25 @@ impl Translator<'_, '_, '_> {
         let (synonym, rest) = quoted(value)?;
         let (kinds, list) = rest.split_at(rest.find('[').unwrap_or(rest.len()));
         let mut kinds = words(kinds);
-        let stated = kinds.first().and_then(|scope| self.synonym_property(scope)).inspect(|_| _ = kinds.remove(0));
-        let property = stated.or_else(|| self.synonym_property(tag.strip_suffix("_synonym").unwrap_or("RELATED")))?;
+        let stated = kinds
+            .first()
+            .and_then(|scope| self.synonym_property(scope))
+            .inspect(|_| _ = kinds.remove(0));
+        let property = stated
+            .or_else(|| self.synonym_property(tag.strip_suffix("_synonym").unwrap_or("RELATED")))?;
         let mut own = self.reference_annotations(list)?;
-        own.extend(kinds.into_iter().map(|kind| self.annotated_with("hasSynonymType", Item::Iri(self.ids.iri(kind)))));
+        own.extend(
+            kinds
+                .into_iter()
+                .map(|kind| self.annotated_with("hasSynonymType", Item::Iri(self.ids.iri(kind)))),
+        );
         Some(Form::new("Annotation", [property, text(synonym)]).annotated(own))
     }
 
     pub(super) fn synonym_property(&mut self, scope: &str) -> Option<Item> {
-        let (_, property) = SCOPES.iter().find(|known| known.0.eq_ignore_ascii_case(scope))?;
+        let (_, property) = SCOPES
+            .iter()
+            .find(|known| known.0.eq_ignore_ascii_case(scope))?;
         Some(self.tag_property(property))
     }
 
@@ -142,23 +188,38 @@ impl Translator<'_, '_, '_> {
     fn property_value(&mut self, value: &str) -> Option<Form> {
         let (relation, rest) = first_word(value);
         let value = match quoted(rest).unwrap_or_else(|| first_word(rest)) {
-            (id, "") if !rest.starts_with('"') => Item::Iri(self.relation_iri(Some(id).filter(|id| !id.is_empty())?)),
+            (id, "") if !rest.starts_with('"') => {
+                Item::Iri(self.relation_iri(Some(id).filter(|id| !id.is_empty())?))
+            }
             (string, "") => text(string),
-            (string, datatype) if words(datatype).len() == 1 => Item::typed(unescaped(string), self.ids.iri(datatype)),
+            (string, datatype) if words(datatype).len() == 1 => {
+                Item::typed(unescaped(string), self.ids.iri(datatype))
+            }
             _ => return None,
         };
-        Some(Form::new("Annotation", [self.annotation_property(relation), value]))
+        Some(Form::new(
+            "Annotation",
+            [self.annotation_property(relation), value],
+        ))
     }
 
     /// The property for a tag or a qualifier.
     pub(super) fn tag_property(&mut self, tag: &str) -> Item {
-        let iri = match PROPERTIES.iter().find(|known| known.0 == tag).map(|known| known.1) {
+        let iri = match PROPERTIES
+            .iter()
+            .find(|known| known.0 == tag)
+            .map(|known| known.1)
+        {
             Some(name) if let Some(local) = name.strip_prefix("obo:") => format!("{OBO}{local}"),
             Some(name) if name.contains(':') => standard(name).into_string(),
             None if tag.contains(':') => return self.annotation_property(tag),
             name => format!("{OBO_IN_OWL}{}", name.unwrap_or(tag)),
         };
-        let iri = if terms::is_iri(&iri) { iri } else { terms::repair_iri(&iri, None).unwrap_or(iri) };
+        let iri = if terms::is_iri(&iri) {
+            iri
+        } else {
+            terms::repair_iri(&iri, None).unwrap_or(iri)
+        };
         self.entity("AnnotationProperty", NamedNode::new_unchecked(iri))
     }
 

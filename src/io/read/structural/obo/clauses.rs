@@ -23,12 +23,16 @@ impl<'a> Frame<'a> {
     }
 
     pub fn value(&self, tag: &str) -> Option<&'a str> {
-        self.all(tag).next().map(|clause| clause.parts().0).filter(|value| !value.is_empty())
+        self.all(tag)
+            .next()
+            .map(|clause| clause.parts().0)
+            .filter(|value| !value.is_empty())
     }
 
     /// `None` unless there is just one, of one word.
     pub fn id(&self) -> Option<&'a str> {
-        self.value("id").filter(|id| self.all("id").count() == 1 && words(id).len() == 1)
+        self.value("id")
+            .filter(|id| self.all("id").count() == 1 && words(id).len() == 1)
     }
 }
 
@@ -46,14 +50,18 @@ pub(super) type Qualifiers<'a> = Vec<(&'a str, &'a str)>;
 impl<'a> Clause<'a> {
     /// All after the tag.
     pub fn rest(&self) -> &'a str {
-        self.text.split_once(':').map_or("", |(_, rest)| rest.trim())
+        self.text
+            .split_once(':')
+            .map_or("", |(_, rest)| rest.trim())
     }
 
     /// The value and the qualifiers. Free text often has a `!`, `{` or quote that was meant as text, and keeps it.
     pub fn parts(&self) -> (&'a str, Qualifiers<'a>) {
         let (rest, mut at) = (self.rest(), 0);
         let has_strings = !matches!(self.tag, "name" | "comment" | "remark");
-        while let Some(found) = unescaped_position(&rest[at..], |text| text.starts_with(['"', '!', '{'])) {
+        while let Some(found) =
+            unescaped_position(&rest[at..], |text| text.starts_with(['"', '!', '{']))
+        {
             let (before, from) = rest.split_at(at + found);
             let stands_apart = before.is_empty() || before.ends_with(char::is_whitespace);
             if from.starts_with('!') && stands_apart {
@@ -61,7 +69,9 @@ impl<'a> Clause<'a> {
             } else if let Some(qualifiers) = qualifiers(from) {
                 return (before.trim_end(), qualifiers);
             }
-            at = quoted(from).filter(|_| has_strings).map_or(before.len() + 1, |(_, after)| rest.len() - after.len());
+            at = quoted(from)
+                .filter(|_| has_strings)
+                .map_or(before.len() + 1, |(_, after)| rest.len() - after.len());
         }
         (rest, Vec::new())
     }
@@ -69,18 +79,42 @@ impl<'a> Clause<'a> {
 
 /// The header, and the other frames.
 pub(super) fn frames(text: &str) -> (Frame<'_>, Vec<Frame<'_>>) {
-    let mut header = Frame { kind: None, title: "", line: 1, clauses: Vec::new() };
+    let mut header = Frame {
+        kind: None,
+        title: "",
+        line: 1,
+        clauses: Vec::new(),
+    };
     let mut frames: Vec<Frame<'_>> = Vec::new();
-    for (line, text) in (1..).zip(text.lines().flat_map(|line| line.split('\r')).map(str::trim)) {
+    for (line, text) in (1..).zip(
+        text.lines()
+            .flat_map(|line| line.split('\r'))
+            .map(str::trim),
+    ) {
         if text.starts_with('[') {
             let title = text.split('!').next().unwrap_or_default().trim_end();
-            let kinds =
-                [("[Term]", FrameKind::Term), ("[Typedef]", FrameKind::Typedef), ("[Instance]", FrameKind::Instance)];
-            let kind = kinds.iter().find(|known| known.0 == title).map(|known| known.1);
-            frames.push(Frame { kind, title, line, clauses: Vec::new() });
+            let kinds = [
+                ("[Term]", FrameKind::Term),
+                ("[Typedef]", FrameKind::Typedef),
+                ("[Instance]", FrameKind::Instance),
+            ];
+            let kind = kinds
+                .iter()
+                .find(|known| known.0 == title)
+                .map(|known| known.1);
+            frames.push(Frame {
+                kind,
+                title,
+                line,
+                clauses: Vec::new(),
+            });
         } else if !text.is_empty() && !text.starts_with('!') {
             let tag = text.split_once(':').map_or("", |(tag, _)| tag.trim_end());
-            frames.last_mut().unwrap_or(&mut header).clauses.push(Clause { line, text, tag });
+            frames
+                .last_mut()
+                .unwrap_or(&mut header)
+                .clauses
+                .push(Clause { line, text, tag });
         }
     }
     (header, frames)
@@ -90,13 +124,18 @@ pub(super) fn frames(text: &str) -> (Frame<'_>, Vec<Frame<'_>>) {
 fn qualifiers(text: &str) -> Option<Qualifiers<'_>> {
     let (mut rest, mut qualifiers) = (text.strip_prefix('{')?, Vec::new());
     loop {
-        let (name, after) = rest.trim_start().split_at(rest.trim_start().find(['=', ' ', '{', '}'])?);
+        let (name, after) = rest
+            .trim_start()
+            .split_at(rest.trim_start().find(['=', ' ', '{', '}'])?);
         let after = after.trim_start().strip_prefix('=')?.trim_start();
-        let (value, after) = quoted(after).or_else(|| Some(after.split_at(after.find([',', '}', '{'])?)))?;
+        let (value, after) =
+            quoted(after).or_else(|| Some(after.split_at(after.find([',', '}', '{'])?)))?;
         qualifiers.push((name, value));
         match after.trim_start().split_at_checked(1)? {
             (",", after) => rest = after,
-            ("}", after) if matches!(after.trim_start().chars().next(), None | Some('!')) => return Some(qualifiers),
+            ("}", after) if matches!(after.trim_start().chars().next(), None | Some('!')) => {
+                return Some(qualifiers);
+            }
             _ => return None,
         }
     }
@@ -111,7 +150,8 @@ pub(super) fn quoted(text: &str) -> Option<(&str, &str)> {
 
 /// The first word of a text, and the rest.
 pub(super) fn first_word(text: &str) -> (&str, &str) {
-    let end = unescaped_position(text, |rest| rest.starts_with(char::is_whitespace)).unwrap_or(text.len());
+    let end = unescaped_position(text, |rest| rest.starts_with(char::is_whitespace))
+        .unwrap_or(text.len());
     (&text[..end], text[end..].trim_start())
 }
 
@@ -127,10 +167,15 @@ pub(super) fn words(mut text: &str) -> Vec<&str> {
 
 /// The ids in a list of cross-references, such as `[PMID:1, GOC:x "a note"]`, if the text is one or is empty.
 pub(super) fn references(text: &str) -> Option<Vec<&str>> {
-    let mut rest = if text.is_empty() { "" } else { text.strip_prefix('[')?.strip_suffix(']')? };
+    let mut rest = if text.is_empty() {
+        ""
+    } else {
+        text.strip_prefix('[')?.strip_suffix(']')?
+    };
     let mut ids = Vec::new();
     while !rest.is_empty() {
-        let end = unescaped_position(rest, |text| text.starts_with([',', '"'])).unwrap_or(rest.len());
+        let end =
+            unescaped_position(rest, |text| text.starts_with([',', '"'])).unwrap_or(rest.len());
         ids.extend(Some(rest[..end].trim()).filter(|id| !id.is_empty()));
         rest = if rest[end..].starts_with('"') {
             quoted(&rest[end..])?.1

@@ -14,12 +14,19 @@ use crate::io::read::terms;
 
 impl Translator<'_, '_, '_> {
     pub(super) fn header(&mut self, header: &Frame<'_>) -> Result<(), InputError> {
-        let valid = |iri: String| NamedNode::new_unchecked(terms::repair_iri(&iri, None).unwrap_or(iri));
+        let valid =
+            |iri: String| NamedNode::new_unchecked(terms::repair_iri(&iri, None).unwrap_or(iri));
         match header.value("ontology") {
             Some(iri) if iri.contains(':') => self.sink.name(valid(iri.into()), None, header.line),
             Some(name) => {
-                let version = header.value("data-version").map(|version| format!("{OBO}{name}/{version}/{name}.owl"));
-                self.sink.name(valid(format!("{OBO}{name}.owl")), version.map(valid), header.line);
+                let version = header
+                    .value("data-version")
+                    .map(|version| format!("{OBO}{name}/{version}/{name}.owl"));
+                self.sink.name(
+                    valid(format!("{OBO}{name}.owl")),
+                    version.map(valid),
+                    header.line,
+                );
             }
             None => {}
         }
@@ -40,15 +47,20 @@ impl Translator<'_, '_, '_> {
             ("ontology" | "data-version", _) | ("idspace", [_, _, ..]) => {}
             ("import", &[imported]) => {
                 let is_id = !imported.contains([':', '.', '/']);
-                let iri =
-                    self.ids.names.resolve(&if is_id { format!("{OBO}{imported}.owl") } else { unescaped(imported) });
+                let iri = self.ids.names.resolve(&if is_id {
+                    format!("{OBO}{imported}.owl")
+                } else {
+                    unescaped(imported)
+                });
                 self.add(Form::new("Import", [Item::Iri(iri)]));
             }
             ("" | "idspace" | "import", _) => return Err(Unread::Axiom),
-            ("subsetdef", _) => self.definition(value, "SubsetProperty", "rdfs:comment").ok_or(Unread::Annotation)?,
-            ("synonymtypedef", _) => {
-                self.definition(value, "SynonymTypeProperty", "rdfs:label").ok_or(Unread::Annotation)?
-            }
+            ("subsetdef", _) => self
+                .definition(value, "SubsetProperty", "rdfs:comment")
+                .ok_or(Unread::Annotation)?,
+            ("synonymtypedef", _) => self
+                .definition(value, "SynonymTypeProperty", "rdfs:label")
+                .ok_or(Unread::Annotation)?,
             (tag, _) if tag.starts_with("treat-xrefs-as-") => return Err(Unread::Macro),
             (tag, _) => {
                 let annotation = self.annotation(tag, value).ok_or(Unread::Annotation)?;
@@ -78,17 +90,30 @@ impl Translator<'_, '_, '_> {
     fn definition(&mut self, value: &str, kind: &str, described_by: &'static str) -> Option<()> {
         let (id, rest) = first_word(value);
         let (description, scope) = quoted(rest)?;
-        let (defined, kind) = (self.entity("AnnotationProperty", self.ids.iri(id)), self.tag_property(kind));
-        self.add(Form::new("SubAnnotationPropertyOf", [defined.clone(), kind]));
+        let (defined, kind) = (
+            self.entity("AnnotationProperty", self.ids.iri(id)),
+            self.tag_property(kind),
+        );
+        self.add(Form::new(
+            "SubAnnotationPropertyOf",
+            [defined.clone(), kind],
+        ));
         if !description.is_empty() {
             self.add(Form::new(
                 "AnnotationAssertion",
-                [Item::Iri(standard(described_by)), defined.clone(), text(description)],
+                [
+                    Item::Iri(standard(described_by)),
+                    defined.clone(),
+                    text(description),
+                ],
             ));
         }
         if let Some(scope) = self.synonym_property(scope) {
             let has_scope = self.tag_property("hasScope");
-            self.add(Form::new("AnnotationAssertion", [has_scope, defined, scope]));
+            self.add(Form::new(
+                "AnnotationAssertion",
+                [has_scope, defined, scope],
+            ));
         }
         Some(())
     }

@@ -40,8 +40,15 @@ impl Ids {
             iri if iri.contains(':') => format!("{}#", iri.trim_end_matches('#')),
             name => format!("{OBO}{name}#"),
         };
-        let mut ids = Self { names, own, relations: HashMap::default() };
-        for frame in frames.iter().filter(|frame| frame.kind == Some(FrameKind::Typedef)) {
+        let mut ids = Self {
+            names,
+            own,
+            relations: HashMap::default(),
+        };
+        for frame in frames
+            .iter()
+            .filter(|frame| frame.kind == Some(FrameKind::Typedef))
+        {
             let Some(id) = frame.id() else { continue };
             let full_id = full_id(frame).filter(|_| !id.contains(':'));
             let is = |tag| frame.value(tag) == Some("true");
@@ -50,7 +57,11 @@ impl Ids {
                 is_annotation: is("is_metadata_tag"),
                 is_class_level: is("is_class_level"),
             };
-            ids.relations.extend([id].into_iter().chain(full_id).map(|id| (id.to_owned(), relation.clone())));
+            ids.relations.extend(
+                [id].into_iter()
+                    .chain(full_id)
+                    .map(|id| (id.to_owned(), relation.clone())),
+            );
         }
         ids
     }
@@ -71,12 +82,23 @@ impl Ids {
             Some((prefix, local)) => format!("{OBO}{prefix}_{local}"),
             None => format!("{}{id}", self.own),
         };
-        NamedNode::new_unchecked(if terms::is_iri(&iri) { iri } else { terms::repair_iri(&iri, None).unwrap_or(iri) })
+        NamedNode::new_unchecked(if terms::is_iri(&iri) {
+            iri
+        } else {
+            terms::repair_iri(&iri, None).unwrap_or(iri)
+        })
     }
 }
 
 /// The cross-reference that names a relation. One to BFO or RO is preferred.
 fn full_id<'a>(frame: &Frame<'a>) -> Option<&'a str> {
-    let references = || frame.all("xref").map(|clause| first_word(clause.parts().0).0).filter(|id| id.contains(':'));
-    references().find(|id| id.starts_with("BFO:") || id.starts_with("RO:")).or_else(|| references().next())
+    let references = || {
+        frame
+            .all("xref")
+            .map(|clause| first_word(clause.parts().0).0)
+            .filter(|id| id.contains(':'))
+    };
+    references()
+        .find(|id| id.starts_with("BFO:") || id.starts_with("RO:"))
+        .or_else(|| references().next())
 }

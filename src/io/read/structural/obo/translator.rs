@@ -32,7 +32,13 @@ pub(super) struct Translator<'t, 's, 'm> {
 impl<'t, 's, 'm> Translator<'t, 's, 'm> {
     pub fn new(ids: &'t Ids, header: &Frame<'t>, sink: &'t mut Sink<'s, 'm>) -> Self {
         let default_namespace = header.value("default-namespace");
-        Self { ids, default_namespace, sink, axioms: Vec::new(), declared: HashSet::default() }
+        Self {
+            ids,
+            default_namespace,
+            sink,
+            axioms: Vec::new(),
+            declared: HashSet::default(),
+        }
     }
 
     pub fn add(&mut self, axiom: Form) {
@@ -56,26 +62,48 @@ impl<'t, 's, 'm> Translator<'t, 's, 'm> {
     }
 
     pub fn relation(&mut self, id: &str) -> Item {
-        let kind = if self.ids.relation(id).is_annotation { "AnnotationProperty" } else { "ObjectProperty" };
+        let kind = if self.ids.relation(id).is_annotation {
+            "AnnotationProperty"
+        } else {
+            "ObjectProperty"
+        };
         self.entity(kind, self.relation_iri(id))
     }
 
     pub fn relation_iri(&self, id: &str) -> NamedNode {
-        self.ids.relation(id).stands_for.unwrap_or_else(|| self.ids.iri(id))
+        self.ids
+            .relation(id)
+            .stands_for
+            .unwrap_or_else(|| self.ids.iri(id))
     }
 
     /// Hands on the axioms so far, as those of this line.
     pub fn flush(&mut self, line: u64) -> Result<(), InputError> {
-        self.axioms.drain(..).try_for_each(|axiom| self.sink.add(&axiom, line))
+        self.axioms
+            .drain(..)
+            .try_for_each(|axiom| self.sink.add(&axiom, line))
     }
 
     /// Ends the translation of a clause.
-    pub fn finish(&mut self, clause: &Clause<'_>, outcome: Result<(), Unread>) -> Result<(), InputError> {
+    pub fn finish(
+        &mut self,
+        clause: &Clause<'_>,
+        outcome: Result<(), Unread>,
+    ) -> Result<(), InputError> {
         if let Err(unread) = outcome {
             let (cause, outcome) = match unread {
-                Unread::Axiom => (format!("`{}` is not a valid clause here", clause.text), Outcome::Dropped),
-                Unread::Annotation => (format!("the annotation `{}` is malformed", clause.text), Outcome::Ignored),
-                Unread::Macro => (format!("the macro {} is not expanded", clause.tag), Outcome::Unread),
+                Unread::Axiom => (
+                    format!("`{}` is not a valid clause here", clause.text),
+                    Outcome::Dropped,
+                ),
+                Unread::Annotation => (
+                    format!("the annotation `{}` is malformed", clause.text),
+                    Outcome::Ignored,
+                ),
+                Unread::Macro => (
+                    format!("the macro {} is not expanded", clause.tag),
+                    Outcome::Unread,
+                ),
             };
             self.report(cause, outcome, clause.line, clause.text.into());
         }
@@ -83,14 +111,23 @@ impl<'t, 's, 'm> Translator<'t, 's, 'm> {
     }
 
     pub fn reject_frame(&mut self, frame: &Frame<'_>) {
-        let lines: Vec<&str> =
-            [frame.title].into_iter().chain(frame.clauses.iter().map(|clause| clause.text)).collect();
+        let lines: Vec<&str> = [frame.title]
+            .into_iter()
+            .chain(frame.clauses.iter().map(|clause| clause.text))
+            .collect();
         let cause = "a frame is a [Term], a [Typedef] or an [Instance], and has one id";
         self.report(cause.into(), Outcome::Dropped, frame.line, lines.join("\n"));
     }
 
     pub fn report(&mut self, cause: String, outcome: Outcome, line: u64, text: String) {
-        let problem = Problem::new(Flaw::new(FlawKind::OboClause, cause), outcome, Place::line(line));
-        self.sink.report(Problem { text: text.into(), ..problem });
+        let problem = Problem::new(
+            Flaw::new(FlawKind::OboClause, cause),
+            outcome,
+            Place::line(line),
+        );
+        self.sink.report(Problem {
+            text: text.into(),
+            ..problem
+        });
     }
 }
