@@ -4,37 +4,16 @@
 //! runs the queries whose input changed (`agenda`), as set operations (`bulk`) or as planned joins (`plan`, `join`),
 //! and ends with a commit that also handles equality and transitivity (`commit`, `rewrite`, `transitive`).
 
-mod agenda;
-mod asserted;
-mod bulk;
-mod commit;
-mod derivation;
-mod derived;
-mod equality;
-mod facts;
+mod compile;
+mod eval;
 mod findings;
-mod history;
-mod input;
-mod join;
-mod lists;
-mod matcher;
-mod order;
-mod output;
-mod past;
+mod fixpoint;
+mod incremental;
 mod plan;
-mod query;
-mod rewrite;
-mod rounds;
-mod shapes;
-mod specialise;
-mod support;
+mod provenance;
+mod state;
 #[cfg(test)]
 pub(crate) mod tests;
-mod transitive;
-mod unread;
-mod update;
-mod values;
-mod view;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
@@ -43,20 +22,20 @@ use foldhash::fast::FixedState;
 use oxrdf::TermRef;
 use roaring::RoaringBitmap;
 
-pub(crate) use asserted::{Asserted, Uses};
-pub(crate) use derivation::{Explainer, Reason, Step};
-pub(crate) use equality::Equality;
-pub(crate) use facts::{Facts, Key};
+pub(crate) use compile::shapes::is_about_equality;
 pub(crate) use findings::{Clash, Clashes};
-pub(crate) use shapes::is_about_equality;
-pub(crate) use view::{Bounds, View};
+pub(crate) use provenance::asserted::{Asserted, Uses};
+pub(crate) use provenance::derivation::{Explainer, Reason, Step};
+pub(crate) use state::equality::Equality;
+pub(crate) use state::facts::{Facts, Relation};
+pub(crate) use state::view::{Bounds, View};
 
-use self::derived::Derived;
-use self::history::{History, Stage};
-use self::rounds::Compiled;
-use self::shapes::{CONGRUENCE, Shape};
-use self::update::Journal;
-use self::values::Values;
+use self::compile::shapes::{CONGRUENCE, Shape};
+use self::eval::derived::Derived;
+use self::fixpoint::round::Compiled;
+use self::incremental::Journal;
+use self::provenance::history::{History, Stage};
+use self::state::values::Values;
 use crate::Limit;
 use crate::datatypes::{self, Parsed};
 use crate::graph::vocab::{owl, rdf};
@@ -119,7 +98,7 @@ pub(crate) struct Closure {
     merged_by_rules: RoaringBitmap,
     /// Pairs of different literals that were derived to be equal, with the first triple that said so.
     unmerged: BTreeMap<(TermId, TermId), Fact>,
-    clash_rows: BTreeSet<(usize, output::Row)>,
+    clash_rows: BTreeSet<(usize, eval::sink::Row)>,
     counts: Vec<u64>,
     history: Option<History>,
     /// Facts that removals have found to rest on axioms alone, and need not trace again.
@@ -170,10 +149,10 @@ impl Closure {
         };
         let (facts, mut derived) = (&closure.facts, Derived::default());
         for (&predicate, run) in &input.predicates {
-            derived.add_run(facts, facts.key(Layer::GRAPH, predicate), run);
+            derived.add_run(facts, facts.relation(Layer::GRAPH, predicate), run);
         }
         for (&class, members) in &input.classes {
-            derived.add_members(facts, Key::Class(Layer::GRAPH, class), members);
+            derived.add_members(facts, Relation::Class(Layer::GRAPH, class), members);
         }
         closure.add_input(derived, dictionary)?;
         closure.saturate(dictionary, settings)?;
@@ -184,7 +163,7 @@ impl Closure {
     fn add_input(&mut self, mut derived: Derived, dictionary: &Dictionary) -> Result<(), Limit> {
         let (news, facts) = (self.values.catch_up(dictionary), &self.facts);
         for (class, members) in TermClass::ALL.iter().zip(&news.classes) {
-            derived.add_members(facts, Key::Class(class.layer(), rdf::NIL), members);
+            derived.add_members(facts, Relation::Class(class.layer(), rdf::NIL), members);
         }
         self.record(Stage::Input, &derived);
         for &(first, spelling) in &news.spellings {

@@ -140,8 +140,8 @@ impl<'a> Builder<'a> {
         if self
             .closure
             .facts
-            .key(fact.layer, self.closure.equality.find(owl::SAME_AS))
-            == engine::Key::Reflexive
+            .relation(fact.layer, self.closure.equality.find(owl::SAME_AS))
+            == engine::Relation::Reflexive
         {
             return self.closure_fact(fact);
         }

@@ -9,7 +9,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use super::{ANY, Map, Set};
 use crate::Dataset;
 use crate::datatypes::{self, Datatype, Parsed, Value};
-use crate::engine::{Closure, Key};
+use crate::engine::{Closure, Relation};
 use crate::graph::vocab::{self, rdf};
 use crate::graph::{Dictionary, TermId, TermKind, Triple};
 use crate::rules::{Fact, Layer};
@@ -137,7 +137,7 @@ impl<'a> Base<'a> {
     pub fn predicates(&self) -> impl Iterator<Item = TermId> + '_ {
         self.closure
             .facts
-            .terms(Key::Predicates(Layer::GRAPH))
+            .terms(Relation::Predicates(Layer::GRAPH))
             .map(|term| self.name(term))
     }
 

@@ -10,7 +10,7 @@ use super::SameAs;
 use super::materialize::Materialized;
 use super::visible::Visible;
 use crate::Dataset;
-use crate::engine::{Equality, Key};
+use crate::engine::{Equality, Relation};
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Batch, Pair, TermId, Triple, distinct, skip_below, stretches};
 use crate::rules::{Layer, TermClass};
@@ -189,9 +189,9 @@ impl<'a> Listing<'a> {
         let Materialized {
             closure, stated, ..
         } = self.materialized;
-        for predicate in closure.facts.terms(Key::Predicates(Layer::GRAPH)) {
-            let key = closure.facts.key(Layer::GRAPH, predicate);
-            if let Some(loops) = self.loops().filter(|_| key == Key::Reflexive) {
+        for predicate in closure.facts.terms(Relation::Predicates(Layer::GRAPH)) {
+            let key = closure.facts.relation(Layer::GRAPH, predicate);
+            if let Some(loops) = self.loops().filter(|_| key == Relation::Reflexive) {
                 self.pieces.extend(
                     stretches(loops, PART)
                         .into_iter()
@@ -228,14 +228,14 @@ impl<'a> Listing<'a> {
             !members.is_subset(literals) || !members.is_disjoint(merged)
         };
         let mut classes = Vec::new();
-        for class in closure.facts.terms(Key::Classes(Layer::GRAPH)) {
+        for class in closure.facts.terms(Relation::Classes(Layer::GRAPH)) {
             let is_alone = self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1;
             let is_noise = is_alone
                 && self
                     .visible
                     .noise
                     .is_some_and(|noise| noise.has_all_of(class));
-            let members = closure.facts.set(Key::Class(Layer::GRAPH, class));
+            let members = closure.facts.set(Relation::Class(Layer::GRAPH, class));
             if let Some(members) =
                 members.filter(|members| !is_noise && has_subjects(members, &self.merged))
             {
@@ -271,7 +271,7 @@ impl<'a> Listing<'a> {
     /// The terms whose `owl:sameAs` to themselves gives something to list.
     fn loops(&self) -> Option<&RoaringBitmap> {
         let facts = &self.materialized.closure.facts;
-        let all = facts.set(Key::Reflexive)?;
+        let all = facts.set(Relation::Reflexive)?;
         let only_merged = self.visible.noise.is_some()
             && self.equality.size(self.equality.find(owl::SAME_AS)) == 1;
         Some(if only_merged { &self.merged } else { all })
@@ -341,7 +341,7 @@ impl<'a> Listing<'a> {
                 }
             }
             Piece::Class(class, ref range, _) => {
-                let all = closure.facts.set(Key::Class(Layer::GRAPH, class));
+                let all = closure.facts.set(Relation::Class(Layer::GRAPH, class));
                 let mut members = all.map(|all| within(all, range)).unwrap_or_default();
                 let merged = &members & &self.merged;
                 members -= closure

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::sorts::{Declarations, Sorts};
-use crate::engine::{Closure, Key, Settings};
+use crate::engine::{Closure, Relation, Settings};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{Dictionary, Tables, TermId, Triple};
 use crate::rules::{Fact, Layer, TermClass};
@@ -195,7 +195,7 @@ impl Universals {
         let Closure {
             facts, equality, ..
         } = closure;
-        let members = |class| facts.set(Key::Class(Layer::GRAPH, equality.find(class)));
+        let members = |class| facts.set(Relation::Class(Layer::GRAPH, equality.find(class)));
         let names = |terms: &RoaringBitmap| -> RoaringBitmap {
             terms
                 .iter()
@@ -214,7 +214,7 @@ impl Universals {
             Vec::from_iter(members(owl::NAMED_INDIVIDUAL)),
         );
         for class in facts
-            .terms(Key::Classes(Layer::GRAPH))
+            .terms(Relation::Classes(Layer::GRAPH))
             .filter(|&class| !is_bare_class(class))
         {
             match members(class) {

@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 use spareval::QueryResults;
 
 use super::visible::Visible;
-use crate::engine::Key;
+use crate::engine::Relation;
 use crate::graph::vocab::rdf;
 use crate::graph::{Pair, Run, Side, TermId, Triple, distinct};
 use crate::limits::Deadline;
@@ -91,17 +91,18 @@ impl<'a> DefaultGraph<'a> {
     /// The engine's facts that match a pattern in representatives.
     fn facts(&self, [s, p, o]: Triple) -> impl Iterator<Item = Triple> + use<'a> {
         let facts = &self.visible.materialized.closure.facts;
-        in_set(facts.set(Key::Predicates(Layer::GRAPH)), p).flat_map(move |p| -> Triples<'a> {
-            match facts.key(Layer::GRAPH, p) {
-                Key::Reflexive if s != ANY && o != ANY && s != o => Box::new(iter::empty()),
-                Key::Reflexive => {
-                    Box::new(in_set(facts.set(Key::Reflexive), s.min(o)).map(move |x| [x, p, x]))
-                }
-                Key::Types(layer) => Box::new(in_set(facts.set(Key::Classes(layer)), o).flat_map(
-                    move |class| {
-                        in_set(facts.set(Key::Class(layer, class)), s).map(move |s| [s, p, class])
-                    },
-                )),
+        in_set(facts.set(Relation::Predicates(Layer::GRAPH)), p).flat_map(move |p| -> Triples<'a> {
+            match facts.relation(Layer::GRAPH, p) {
+                Relation::Reflexive if s != ANY && o != ANY && s != o => Box::new(iter::empty()),
+                Relation::Reflexive => Box::new(
+                    in_set(facts.set(Relation::Reflexive), s.min(o)).map(move |x| [x, p, x]),
+                ),
+                Relation::Types(layer) => Box::new(
+                    in_set(facts.set(Relation::Classes(layer)), o).flat_map(move |class| {
+                        in_set(facts.set(Relation::Class(layer, class)), s)
+                            .map(move |s| [s, p, class])
+                    }),
+                ),
                 key => Box::new(
                     facts
                         .runs(key)

@@ -110,12 +110,12 @@ impl Naive<'_> {
         }: Fact,
     ) -> Vec<Triple> {
         let by_object = s == ANY;
-        let key = if by_object { [p, o, s] } else { [p, s, o] };
-        let known = key.iter().take_while(|&&term| term != ANY).count();
+        let relation = if by_object { [p, o, s] } else { [p, s, o] };
+        let known = relation.iter().take_while(|&&term| term != ANY).count();
         let bound = |filler| {
             (
                 layer,
-                std::array::from_fn(|at| if at < known { key[at] } else { filler }),
+                std::array::from_fn(|at| if at < known { relation[at] } else { filler }),
             )
         };
         let found = self.orders[usize::from(by_object)].range(bound(TermId(0))..=bound(ANY));

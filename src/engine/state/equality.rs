@@ -1,0 +1,144 @@
+//! Classes of equal terms, each with one representative that stands for it in every stored fact.
+
+use roaring::RoaringBitmap;
+
+use crate::engine::Map;
+use crate::graph::TermId;
+
+#[derive(Default)]
+pub(crate) struct Equality {
+    /// Empty until the first merge; a term past its end is alone.
+    nodes: Vec<Node>,
+    /// The literal of each class that has one and is represented by another term.
+    literals: Map<TermId, TermId>,
+    /// Every spelling of each data value that has several.
+    respelled: RoaringBitmap,
+    /// The further spellings of each first one.
+    others: Map<TermId, Vec<TermId>>,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// The representative; for a second spelling of a data value, the first spelling.
+    parent: TermId,
+    /// The names of a class form a ring. Second spellings are in none.
+    next: TermId,
+    /// Meaningful at a representative.
+    size: u32,
+}
+
+impl Equality {
+    #[inline]
+    pub fn find(&self, term: TermId) -> TermId {
+        match self.nodes.get(term.index()) {
+            Some(node) if node.parent != term => self.nodes[node.parent.index()].parent,
+            _ => term,
+        }
+    }
+
+    /// How many names a representative's class has.
+    #[inline]
+    pub fn size(&self, representative: TermId) -> u32 {
+        self.nodes
+            .get(representative.index())
+            .map_or(1, |node| node.size)
+    }
+
+    /// The names of a representative's class, itself first. A data value counts as one name.
+    #[inline]
+    pub fn names(&self, representative: TermId) -> impl Iterator<Item = TermId> + Clone + '_ {
+        std::iter::successors(Some(representative), move |name| {
+            self.nodes
+                .get(name.index())
+                .map(|node| node.next)
+                .filter(|&next| next != representative)
+        })
+    }
+
+    /// The names of a representative's class, and every further spelling of its data value.
+    pub fn spellings(&self, representative: TermId) -> impl Iterator<Item = TermId> + Clone + '_ {
+        self.names(representative).chain(
+            self.others
+                .get(&self.literal_or_self(representative))
+                .into_iter()
+                .flatten()
+                .copied(),
+        )
+    }
+
+    /// The representatives of the classes that have several names.
+    pub fn merged(&self) -> impl Iterator<Item = TermId> + '_ {
+        let nodes = (0..).map(TermId).zip(&self.nodes);
+        nodes
+            .filter(|(term, node)| node.parent == *term && node.size > 1)
+            .map(|(term, _)| term)
+    }
+
+    /// The name under which to read a representative's data value: the class's literal, if it has one.
+    pub fn literal_or_self(&self, representative: TermId) -> TermId {
+        if self.literals.is_empty() {
+            return representative;
+        }
+        self.literals
+            .get(&representative)
+            .copied()
+            .unwrap_or(representative)
+    }
+
+    /// The classes that have a literal and are represented by another term: representative and literal.
+    pub(in crate::engine) fn hidden_literals(&self) -> impl Iterator<Item = (TermId, TermId)> + '_ {
+        self.literals
+            .iter()
+            .map(|(&representative, &literal)| (representative, literal))
+    }
+
+    /// Every spelling of each data value that has several.
+    pub fn respelled(&self) -> &RoaringBitmap {
+        &self.respelled
+    }
+
+    /// The spelling of a literal's value that counts as a name.
+    pub fn first_spelling(&self, literal: TermId) -> TermId {
+        self.literal_or_self(self.find(literal))
+    }
+
+    fn reach(&mut self, term: TermId) {
+        let known = self.nodes.len() as u32;
+        self.nodes.extend((known..=term.0).map(|id| Node {
+            parent: TermId(id),
+            next: TermId(id),
+            size: 1,
+        }));
+    }
+
+    /// Makes `spelling`, which is alone, stand for the same data value as `first`.
+    pub(in crate::engine) fn add_spelling(&mut self, first: TermId, spelling: TermId) {
+        self.reach(first.max(spelling));
+        self.nodes[spelling.index()].parent = first;
+        self.respelled.extend([first.0, spelling.0]);
+        self.others.entry(first).or_default().push(spelling);
+    }
+
+    /// Joins the classes of two representatives. It costs the loser's size, so the larger class should win.
+    pub(in crate::engine) fn merge(
+        &mut self,
+        winner: TermId,
+        loser: TermId,
+        losers_literal: Option<TermId>,
+    ) {
+        self.reach(winner.max(loser));
+        let mut name = loser;
+        for _ in 0..self.size(loser) {
+            self.nodes[name.index()].parent = winner;
+            name = self.nodes[name.index()].next;
+        }
+        let Node { next, size, .. } = self.nodes[loser.index()];
+        self.nodes[loser.index()].next =
+            std::mem::replace(&mut self.nodes[winner.index()].next, next);
+        self.nodes[winner.index()].size += size;
+        if let Some(literal) = losers_literal {
+            self.literals.remove(&loser);
+            self.literals.insert(winner, literal);
+        }
+    }
+}

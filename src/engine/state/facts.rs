@@ -1,0 +1,277 @@
+//! The facts so far, each relation split into what is old and what the last round added.
+//!
+//! A fact is derived into a worker's buffer, and is *recent* for exactly one round after the commit that stores it.
+//! After that it is *old*. A recent run is never merged with an old one; old runs are merged so that their sizes fall
+//! geometrically, which keeps both the number of runs and the times a pair is copied logarithmic.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use roaring::RoaringBitmap;
+
+use crate::engine::{Flow, Map};
+use crate::graph::vocab::rdf;
+use crate::graph::{Pair, Run, Side, TermId, Triple, distinct};
+use crate::rules::{Fact, Layer};
+
+/// A relation that a rule can read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Relation {
+    /// The triples of one predicate.
+    Pairs(Layer, TermId),
+    /// The members of one class.
+    Class(Layer, TermId),
+    /// All of `rdf:type`; read through the classes.
+    Types(Layer),
+    /// The terms that are `owl:sameAs` themselves. Under rewriting, that is all there is of `owl:sameAs`.
+    Reflexive,
+    /// The predicates that have a triple.
+    Predicates(Layer),
+    /// The classes that have a member.
+    Classes(Layer),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Age {
+    Old,
+    Recent,
+    Any,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Table {
+    /// Disjoint, not empty, and oldest first.
+    pub runs: Vec<Arc<Run>>,
+    pub last_is_recent: bool,
+}
+
+impl Table {
+    pub fn add_recent(&mut self, run: Arc<Run>) {
+        while let [.., older, newer] = &self.runs[..]
+            && older.len() <= 3 * newer.len()
+        {
+            let merged = Arc::new(older.merged(newer));
+            self.runs.truncate(self.runs.len() - 2);
+            self.runs.push(merged);
+        }
+        self.runs.push(run);
+        self.last_is_recent = true;
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Set {
+    pub all: Arc<RoaringBitmap>,
+    pub recent: RoaringBitmap,
+}
+
+/// A clone shares the storage of its runs and sets.
+#[derive(Clone)]
+pub(crate) struct Facts {
+    pub(in crate::engine) tables: Map<Relation, Table>,
+    pub(in crate::engine) sets: Map<Relation, Set>,
+    /// The relations that have recent facts, sorted.
+    pub(in crate::engine) changed: Vec<Relation>,
+    /// The representative of `owl:sameAs` if equality is by rewriting, else [`TermId::NONE`].
+    pub(in crate::engine) same_as: TermId,
+}
+
+impl Facts {
+    pub(in crate::engine) fn new(same_as: TermId) -> Self {
+        Self {
+            tables: Map::default(),
+            sets: Map::default(),
+            changed: Vec::new(),
+            same_as,
+        }
+    }
+
+    /// The relation that holds a predicate's triples.
+    pub fn relation(&self, layer: Layer, predicate: TermId) -> Relation {
+        match predicate {
+            _ if layer == Layer::GRAPH && predicate == self.same_as => Relation::Reflexive,
+            rdf::TYPE => Relation::Types(layer),
+            _ => Relation::Pairs(layer, predicate),
+        }
+    }
+
+    pub(in crate::engine) fn has_changed(&self, relation: Relation) -> bool {
+        self.changed.binary_search(&relation).is_ok()
+    }
+
+    pub(in crate::engine) fn runs_of_age(&self, relation: Relation, age: Age) -> &[Arc<Run>] {
+        let Some(table) = self.tables.get(&relation) else {
+            return &[];
+        };
+        let (old, recent) = table
+            .runs
+            .split_at(table.runs.len() - usize::from(table.last_is_recent));
+        match age {
+            Age::Old => old,
+            Age::Recent => recent,
+            Age::Any => &table.runs,
+        }
+    }
+
+    pub fn runs(&self, relation: Relation) -> &[Arc<Run>] {
+        self.runs_of_age(relation, Age::Any)
+    }
+
+    /// `None` stands for the empty set. Unless nothing is old, asking for the old members gives all of them: a few
+    /// repeated matches cost less than keeping the difference.
+    pub(in crate::engine) fn set_of_age(
+        &self,
+        relation: Relation,
+        age: Age,
+    ) -> Option<&RoaringBitmap> {
+        let set = self.sets.get(&relation)?;
+        match age {
+            Age::Old if !set.recent.is_empty() && set.recent.len() == set.all.len() => None,
+            Age::Old | Age::Any => Some(&*set.all),
+            Age::Recent => Some(&set.recent),
+        }
+        .filter(|members| !members.is_empty())
+    }
+
+    pub fn set(&self, relation: Relation) -> Option<&RoaringBitmap> {
+        self.set_of_age(relation, Age::Any)
+    }
+
+    /// The terms of a set, in order.
+    pub fn terms(&self, relation: Relation) -> impl Iterator<Item = TermId> + '_ {
+        self.set(relation).into_iter().flatten().map(TermId)
+    }
+
+    /// Each class that has members of that age, with them, in order.
+    pub(in crate::engine) fn classes(
+        &self,
+        layer: Layer,
+        age: Age,
+    ) -> Vec<(TermId, &RoaringBitmap)> {
+        let with_members =
+            |class| Some((class, self.set_of_age(Relation::Class(layer, class), age)?));
+        if age != Age::Recent {
+            return self
+                .terms(Relation::Classes(layer))
+                .filter_map(with_members)
+                .collect();
+        }
+        let changed = self.changed.iter().filter_map(|&relation| match relation {
+            Relation::Class(of, class) if of == layer => Some(class),
+            _ => None,
+        });
+        changed.filter_map(with_members).collect()
+    }
+
+    /// Makes every recent fact old.
+    pub(in crate::engine) fn settle(&mut self) {
+        for relation in self.changed.drain(..) {
+            self.tables
+                .get_mut(&relation)
+                .into_iter()
+                .for_each(|table| table.last_is_recent = false);
+            self.sets
+                .get_mut(&relation)
+                .into_iter()
+                .for_each(|set| set.recent.clear());
+        }
+    }
+
+    /// The fact must be in representatives.
+    pub fn contains(&self, fact: Fact) -> bool {
+        self.each(fact, &mut |_| ControlFlow::Break(())).is_break()
+    }
+
+    /// Visits the triples that match a pattern, in which [`TermId::NONE`] matches anything.
+    pub fn each(
+        &self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+        visit: &mut dyn FnMut(Triple) -> Flow,
+    ) -> Flow {
+        const ANY: TermId = TermId::NONE;
+        if p == ANY {
+            let mut predicates = self.terms(Relation::Predicates(layer));
+            return predicates.try_for_each(|p| {
+                self.each(
+                    Fact {
+                        layer,
+                        triple: [s, p, o],
+                    },
+                    visit,
+                )
+            });
+        }
+        let mut members = |relation, member: TermId, triple: &dyn Fn(TermId) -> Triple| match self
+            .set(relation)
+        {
+            Some(set) if member == ANY => set.iter().try_for_each(|id| visit(triple(TermId(id)))),
+            Some(set) if set.contains(member.0) => visit(triple(member)),
+            _ => ControlFlow::Continue(()),
+        };
+        match self.relation(layer, p) {
+            Relation::Reflexive if s != ANY && o != ANY && s != o => ControlFlow::Continue(()),
+            Relation::Reflexive => members(Relation::Reflexive, s.min(o), &|x| [x, p, x]),
+            Relation::Types(_) if o != ANY => members(Relation::Class(layer, o), s, &|x| [x, p, o]),
+            Relation::Types(_) => self
+                .terms(Relation::Classes(layer))
+                .try_for_each(|c| members(Relation::Class(layer, c), s, &|x| [x, p, c])),
+            relation => self.runs(relation).iter().try_for_each(|run| match (s, o) {
+                (ANY, ANY) => run
+                    .distinct()
+                    .try_for_each(|pair| visit([pair.first(), p, pair.second()])),
+                (_, ANY) => distinct(run.by(Side::Subject).with_first(s))
+                    .try_for_each(|x| visit([s, p, x.second()])),
+                (ANY, _) => distinct(run.by(Side::Object).with_first(o))
+                    .try_for_each(|x| visit([x.second(), p, o])),
+                _ if run.by(Side::Subject).contains(Pair::new(s, o)) => visit([s, p, o]),
+                _ => ControlFlow::Continue(()),
+            }),
+        }
+    }
+
+    /// About how much work [`Facts::each`] would be. Zero only if nothing matches.
+    pub fn estimate(
+        &self,
+        Fact {
+            layer,
+            triple: [s, p, o],
+        }: Fact,
+    ) -> u64 {
+        const ANY: TermId = TermId::NONE;
+        let size = |relation| self.set(relation).map_or(0, RoaringBitmap::len);
+        if p == ANY {
+            let known = u32::from(s != ANY) + u32::from(o != ANY);
+            return size(Relation::Predicates(layer)) * 4096_u64.pow(2 - known);
+        }
+        match (self.relation(layer, p), s, o) {
+            (Relation::Reflexive, ANY, ANY) => size(Relation::Reflexive),
+            (Relation::Reflexive, ..) => 1,
+            (Relation::Types(_), ANY, ANY) => self
+                .terms(Relation::Classes(layer))
+                .map(|c| size(Relation::Class(layer, c)))
+                .sum(),
+            (Relation::Types(_), ANY, _) => size(Relation::Class(layer, o)),
+            (Relation::Types(_), _, ANY) => size(Relation::Classes(layer)).div_ceil(4),
+            (relation, ANY, ANY) => self.runs(relation).iter().map(|run| run.len() as u64).sum(),
+            (relation, _, ANY) => self
+                .runs(relation)
+                .iter()
+                .map(|run| run.by(Side::Subject).with_first(s).len() as u64)
+                .sum(),
+            (relation, ANY, _) => self
+                .runs(relation)
+                .iter()
+                .map(|run| run.by(Side::Object).with_first(o).len() as u64)
+                .sum(),
+            _ => self
+                .contains(Fact {
+                    layer,
+                    triple: [s, p, o],
+                })
+                .into(),
+        }
+    }
+}
