@@ -1,6 +1,11 @@
-//! The limits that can end a job early, and the clock that long loops consult.
+//! The limits that can end a job early, and the deadline that long loops consult.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+/// The time for a search whose caller has set no limit. Unlike a closure, a search may never end.
+const SEARCH_TIME: Duration = Duration::from_secs(30);
 
 /// A limit that was reached before the job was done.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -27,35 +32,155 @@ pub enum Limit {
     /// A fixed bound on the size of something that a procedure builds; the text names it.
     #[error("{0}")]
     Size(String),
+    /// The job's [`Cancellation`] was cancelled.
+    #[error("the job was cancelled")]
+    Cancelled,
 }
 
-/// The moment at which a job must stop. The default never comes.
+/// A token with which one thread stops the jobs of another. Its clones are the same token.
+///
+/// A job that is cancelled ends as it does at its time limit, but with [`Limit::Cancelled`]. A
+/// token stays cancelled, so the next job needs a new one.
+///
+/// ```
+/// use owlfull::{Cancellation, Dataset, Error, Limit, Reasoner};
+///
+/// let token = Cancellation::new();
+/// let dataset = Dataset::load("examples/family.ttl")?;
+/// let mut reasoner = Reasoner::new(dataset).cancellation(token.clone());
+///
+/// std::thread::spawn(move || token.cancel()).join().unwrap();
+/// assert!(matches!(reasoner.materialize(), Err(Error::Limit(Limit::Cancelled))));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<Flag>);
+
+#[derive(Debug, Default)]
+struct Flag {
+    is_set: AtomicBool,
+    /// If not zero, the flag sets itself once it has been read this many times.
+    #[cfg(test)]
+    reads_left: std::sync::atomic::AtomicU64,
+}
+
+impl Cancellation {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Tells every job that has this token to stop. It does not wait for them.
+    pub fn cancel(&self) {
+        self.0.is_set.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        #[cfg(test)]
+        self.count_read();
+        self.0.is_set.load(Ordering::Relaxed)
+    }
+}
+
+#[cfg(test)]
+impl Cancellation {
+    /// A token that is cancelled from its `nth` check on, counting from 1. A test can thus fail a
+    /// job at each of its steps in turn.
+    pub(crate) fn at_check(nth: u64) -> Self {
+        let token = Self::new();
+        token.0.reads_left.store(nth, Ordering::Relaxed);
+        token
+    }
+
+    fn count_read(&self) {
+        let order = Ordering::Relaxed;
+        let reads_left = &self.0.reads_left;
+        if reads_left.fetch_update(order, order, |left| left.checked_sub(1)) == Ok(1) {
+            self.cancel();
+        }
+    }
+}
+
+/// What a caller has allowed its jobs. Each job takes its own [`Deadline`] from it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Allowance {
+    pub time: Option<Duration>,
+    /// When the time began. Without this, it begins anew with each job.
+    pub start: Option<Instant>,
+    pub cancellation: Option<Cancellation>,
+}
+
+impl Allowance {
+    /// The deadline of a job that starts now.
+    pub fn deadline(&self) -> Deadline<'_> {
+        let start = || self.start.unwrap_or_else(Instant::now);
+        Deadline {
+            clock: self.time.map(|allowed| (start(), allowed)),
+            cancellation: self.cancellation.as_ref(),
+        }
+    }
+
+    /// The deadline of a search that starts now.
+    pub fn search_deadline(&self) -> Deadline<'_> {
+        self.deadline().for_search()
+    }
+}
+
+/// When a job must stop: at a moment in time, or on being cancelled. The default never comes.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Deadline(Option<(Instant, Duration)>);
+pub(crate) struct Deadline<'a> {
+    /// When the time began, and how much is allowed.
+    clock: Option<(Instant, Duration)>,
+    cancellation: Option<&'a Cancellation>,
+}
 
-impl Deadline {
+impl Deadline<'_> {
+    #[cfg(test)]
     pub fn after(allowed: Duration) -> Self {
-        Self::since(Instant::now(), allowed)
+        Self::default().with_time(allowed)
     }
 
-    pub fn since(start: Instant, allowed: Duration) -> Self {
-        Self(Some((start, allowed)))
+    /// The deadline of a part of the job, which starts now and has its own share of the time.
+    pub fn with_time(self, allowed: Duration) -> Self {
+        Self {
+            clock: Some((Instant::now(), allowed)),
+            ..self
+        }
     }
 
-    pub fn is_set(self) -> bool {
-        self.0.is_some()
+    /// This deadline, or [`SEARCH_TIME`] from now if it has no time limit.
+    pub fn for_search(self) -> Self {
+        match self.clock {
+            Some(_) => self,
+            None => self.with_time(SEARCH_TIME),
+        }
     }
 
     /// The time that remains.
     pub fn left(self) -> Duration {
-        self.0.map_or(Duration::MAX, |(start, allowed)| {
-            allowed.saturating_sub(start.elapsed())
-        })
+        match self.clock {
+            Some((start, allowed)) => allowed.saturating_sub(start.elapsed()),
+            None => Duration::MAX,
+        }
     }
 
-    /// Reads the clock, so an inner loop should call it only every thousand steps or so.
+    /// The same deadline, for something that cannot borrow it.
+    pub fn to_allowance(self) -> Allowance {
+        Allowance {
+            time: self.clock.map(|(_, allowed)| allowed),
+            start: self.clock.map(|(start, _)| start),
+            cancellation: self.cancellation.cloned(),
+        }
+    }
+
+    /// Reads the clock, so an inner loop should call it only every thousand steps or so. Once it
+    /// has failed, it always does.
     pub fn check(self) -> Result<(), Limit> {
-        match self.0 {
+        if self.cancellation.is_some_and(Cancellation::is_cancelled) {
+            return Err(Limit::Cancelled);
+        }
+        match self.clock {
             Some((start, allowed)) if start.elapsed() >= allowed => Err(Limit::Time(allowed)),
             _ => Ok(()),
         }

@@ -1,8 +1,41 @@
-//! Runs rules to a fixpoint: semi-naive, in parallel, and with the same result on any number of threads.
+//! Runs rules to a fixpoint: semi-naive, in parallel, and with the same result on any number of
+//! threads.
 //!
-//! A rule is specialised against the schema into queries over constant relations (`specialise`, `query`). Each round
-//! runs the queries whose input changed (`agenda`), as set operations (`bulk`) or as planned joins (`plan`, `join`),
-//! and ends with a commit that also handles equality and transitivity (`commit`, `rewrite`, `transitive`).
+//! # The parts of a closure
+//!
+//! | Part | What it holds | Folder |
+//! |---|---|---|
+//! | [`State`] | The facts, the classes of equal terms, and what the literals denote | `state` |
+//! | [`Evaluator`] | The rules, and the queries that they have been specialised into | `compile` |
+//! | [`Findings`] | Clashes, what merged which terms, and how much each rule derived | `findings` |
+//! | [`History`] | When each fact first appeared, if it was kept for proofs | `provenance` |
+//! | [`RemovalIndexes`] | What makes removals cheap | `incremental` |
+//!
+//! A [`Closure`] is the first four. Their storage is shared and copied on write, so a clone is
+//! cheap and never sees a change to the original. The fifth belongs to whoever removes triples.
+//!
+//! # One round
+//!
+//! A fact is a triple in a *layer*: the graph itself, or a helper predicate of the rules. It is
+//! *recent* for the one round after it was stored, and *old* from then on. A round looks only for
+//! the matches that use a recent fact, since it has seen all others. [`Fixpoint`] drives it:
+//!
+//! 1. **Specialise** (`compile`). A rule such as `?p rdfs:domain ?c . ?x ?p ?y => ?x a ?c` reads
+//!    every relation, as it stands. So it is split in two. Its schema part, `?p rdfs:domain ?c`,
+//!    runs first, and each new match turns the rest into a *query* over constant relations:
+//!    `?x :teaches ?y => ?x a :Teacher`. The query joins the *agenda*, where it stays.
+//! 2. **Evaluate** (`plan`, `eval`). The agenda gives the queries that are due: a new one runs
+//!    over all facts, and an older one if a relation that it reads has recent facts. The query
+//!    above is a set operation, the subjects of one table. Most are. Any other gets a join order
+//!    and runs as nested index lookups. Workers only read the state, and put what they conclude
+//!    in buffers of their own, which they sort and reduce to what is new.
+//! 3. **Commit** (`fixpoint`). The recent facts become old. Terms that were derived to be
+//!    `owl:sameAs` each other are merged, and the facts that name a merged term are restated with
+//!    its *representative*. Transitive relations are closed by a graph search rather than by
+//!    joins. What is new is stored, and is the recent facts of the next round.
+//!
+//! The run ends when a commit stores nothing and merges nothing. Asserted triples come in by a
+//! commit too, so an insertion (`incremental`) is just some more rounds.
 
 mod compile;
 mod eval;
@@ -15,32 +48,31 @@ mod state;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 use oxrdf::TermRef;
 use roaring::RoaringBitmap;
 
-pub(crate) use compile::shapes::is_about_equality;
-pub(crate) use findings::{Clash, Clashes};
-pub(crate) use provenance::asserted::{Asserted, Uses};
-pub(crate) use provenance::derivation::{Explainer, Reason, Step};
-pub(crate) use state::equality::Equality;
-pub(crate) use state::facts::{Facts, Relation};
-pub(crate) use state::view::{Bounds, View};
+pub(crate) use self::compile::shapes::is_about_equality;
+pub(crate) use self::findings::{Clash, Clashes};
+pub(crate) use self::incremental::{Journal, RemovalIndexes};
+pub(crate) use self::provenance::{Explainer, Reason, Step};
+pub(crate) use self::state::equality::Equality;
+pub(crate) use self::state::facts::{Facts, Relation};
+pub(crate) use self::state::view::{Bounds, View};
 
-use self::compile::shapes::{CONGRUENCE, Shape};
-use self::eval::derived::Derived;
-use self::fixpoint::round::Compiled;
-use self::incremental::Journal;
-use self::provenance::history::{History, Stage};
+use self::compile::Evaluator;
+use self::findings::Findings;
+use self::fixpoint::Fixpoint;
+use self::provenance::history::History;
+use self::state::State;
 use self::state::values::Values;
 use crate::Limit;
 use crate::datatypes::{self, Parsed};
-use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Dictionary, Tables, TermId};
-use crate::rules::{Fact, Layer, Program, Rule, TermClass};
+use crate::rules::{Fact, Program, TermClass};
 
 // A fixed hash keeps the order of iteration, and so every report, the same from run to run.
 type Map<K, V> = std::collections::HashMap<K, V, FixedState>;
@@ -49,16 +81,19 @@ type HashSet<T> = std::collections::HashSet<T, FixedState>;
 /// Whether a search goes on.
 pub(crate) type Flow<T = ()> = ControlFlow<(), T>;
 
+/// How one run of the engine goes.
 #[derive(Clone, Copy)]
 pub(crate) struct Settings<'a> {
-    /// The mask of the datatypes whose literals have values.
+    /// The mask of the datatypes whose literals have values. A closure keeps its first.
     pub datatypes: u64,
-    /// Whether to keep what [`Closure::explainer`] needs.
+    /// Terms that the built-in helpers, such as `literal(?v)`, hold of even if no triple has them.
+    pub extra_terms: &'a [TermId],
+    /// Whether to keep the history, with which an [`Explainer`] need derive nothing again.
     pub history: bool,
-    /// Whether to stop short once the facts have grown by half since the first clash. What follows from a contradiction
-    /// can be every triple over the terms.
+    /// Whether to stop soon after the first clash. What follows from a contradiction can be every
+    /// triple over the terms.
     pub until_clash: bool,
-    pub bounds: Bounds,
+    pub bounds: Bounds<'a>,
     /// Told the number of facts after each round.
     pub watch: &'a dyn Fn(u64),
 }
@@ -67,6 +102,7 @@ impl Default for Settings<'_> {
     fn default() -> Self {
         Self {
             datatypes: u64::MAX,
+            extra_terms: &[],
             history: false,
             until_clash: false,
             bounds: Bounds::default(),
@@ -76,124 +112,63 @@ impl Default for Settings<'_> {
 }
 
 /// Some triples and all that a program derives from them, in representatives.
+#[derive(Clone)]
 pub(crate) struct Closure {
-    pub program: Program,
-    pub facts: Facts,
-    pub equality: Equality,
-    pub rounds: u64,
-    /// How many facts there are, those of helpers included.
-    pub stored: u64,
-    values: Values,
-    bounds: Bounds,
-    /// The numbers of the rules that run: all but repeats and those that rewriting stands in for.
-    active: Vec<usize>,
-    /// The representatives of the rules' constants.
-    constants: HashSet<TermId>,
-    compiled: Option<Compiled>,
-    /// Whether the last commit merged terms.
-    merged: bool,
-    /// Each representative that lost a merge, with the rule behind it.
-    merge_causes: Vec<(TermId, Option<u32>)>,
-    /// Those of them that a rule merged.
-    merged_by_rules: RoaringBitmap,
-    /// Pairs of different literals that were derived to be equal, with the first triple that said so.
-    unmerged: BTreeMap<(TermId, TermId), Fact>,
-    clash_rows: BTreeSet<(usize, eval::sink::Row)>,
-    counts: Vec<u64>,
-    history: Option<History>,
-    /// Facts that removals have found to rest on axioms alone, and need not trace again.
-    settled: HashSet<Fact>,
-    /// Kept during an insertion.
-    journal: Option<Journal>,
+    state: State,
+    evaluator: Evaluator,
+    findings: Findings,
+    history: Option<Arc<History>>,
 }
 
 impl Closure {
-    /// The dictionary must hold the program's constants. Every term in it, not only those of `input`, is given to the
-    /// built-in helpers such as `literal`.
+    /// The dictionary must hold the program's constants.
     pub fn compute(
         program: Program,
         dictionary: &Dictionary,
-        input: &Tables,
+        asserted: &Tables,
         settings: Settings<'_>,
     ) -> Result<Self, Limit> {
-        let shapes: Vec<Option<Shape>> = program.rules.iter().map(Shape::of).collect();
-        let rewrites = CONGRUENCE
-            .iter()
-            .all(|&shape| shapes.contains(&Some(shape)));
-        let mut earlier = HashSet::with_capacity_and_hasher(shapes.len(), FixedState::default());
-        let mut is_new = |number: usize| {
-            earlier.insert((&program.rules[number].head, &program.rules[number].body))
-        };
-        let active = (0..shapes.len())
-            .filter(|&number| is_new(number) && !(rewrites && shapes[number].is_some()));
-        let mut closure = Self {
-            facts: Facts::new(if rewrites { owl::SAME_AS } else { TermId::NONE }),
-            equality: Equality::default(),
-            rounds: 0,
-            stored: 0,
-            values: Values::new(settings.datatypes, dictionary),
-            bounds: settings.bounds,
-            active: active.collect(),
-            constants: constants_of(&program).collect(),
-            compiled: None,
-            merged: false,
-            merge_causes: Vec::new(),
-            merged_by_rules: RoaringBitmap::new(),
-            unmerged: BTreeMap::new(),
-            clash_rows: BTreeSet::new(),
-            counts: vec![0; shapes.len()],
-            history: settings.history.then(History::default),
-            settled: HashSet::default(),
-            journal: None,
-            program,
-        };
-        let (facts, mut derived) = (&closure.facts, Derived::default());
-        for (&predicate, run) in &input.predicates {
-            derived.add_run(facts, facts.relation(Layer::GRAPH, predicate), run);
-        }
-        for (&class, members) in &input.classes {
-            derived.add_members(facts, Relation::Class(Layer::GRAPH, class), members);
-        }
-        closure.add_input(derived, dictionary)?;
-        closure.saturate(dictionary, settings)?;
+        let mut values = Values::new(settings.datatypes, dictionary);
+        let spellings = values.catch_up(dictionary);
+        let mut closure = Self::empty(Evaluator::new(program, &values), Arc::new(values));
+        Fixpoint::new(&mut closure, dictionary, settings).start(&[asserted], &spellings)?;
         Ok(closure)
     }
 
-    /// Commits asserted facts, and what the built-in helpers say of the dictionary's new terms.
-    fn add_input(&mut self, mut derived: Derived, dictionary: &Dictionary) -> Result<(), Limit> {
-        let (news, facts) = (self.values.catch_up(dictionary), &self.facts);
-        for (class, members) in TermClass::ALL.iter().zip(&news.classes) {
-            derived.add_members(facts, Relation::Class(class.layer(), rdf::NIL), members);
+    fn empty(evaluator: Evaluator, values: Arc<Values>) -> Self {
+        Self {
+            state: State::new(evaluator.rewrites_equality(), values),
+            findings: Findings::new(evaluator.rules().len()),
+            evaluator,
+            history: None,
         }
-        self.record(Stage::Input, &derived);
-        for &(first, spelling) in &news.spellings {
-            self.equality.add_spelling(first, spelling);
-            self.history
-                .iter_mut()
-                .for_each(|history| history.link(first, spelling, None));
-        }
-        let stale: RoaringBitmap = news.spellings.iter().map(|pair| pair.1.0).collect();
-        self.store(derived, stale, dictionary)
+    }
+
+    pub fn program(&self) -> &Program {
+        self.evaluator.program()
+    }
+
+    pub fn facts(&self) -> &Facts {
+        &self.state.facts
+    }
+
+    pub fn equality(&self) -> &Equality {
+        &self.state.equality
+    }
+
+    /// The terms of the dictionary that are of this kind, whether or not a fact has them.
+    pub fn terms_of(&self, class: TermClass) -> &RoaringBitmap {
+        self.state.values.class(class)
     }
 
     /// For matching patterns and rule bodies, reading lists and values, and evaluating tests.
     pub fn view<'a>(&'a self, dictionary: &'a Dictionary) -> View<'a> {
-        View {
-            facts: &self.facts,
-            known: &self.facts,
-            equality: &self.equality,
-            values: &self.values,
-            dictionary,
-            bounds: self.bounds,
-        }
+        self.state.view(dictionary, Bounds::default())
     }
 
     /// Whether the fact follows, under any names of its terms.
     pub fn contains(&self, fact: Fact) -> bool {
-        self.facts.contains(Fact {
-            triple: fact.triple.map(|term| self.equality.find(term)),
-            ..fact
-        })
+        self.facts().contains(self.equality().canonical_fact(fact))
     }
 
     /// A literal of the dictionary with the same value as one that may not be in it.
@@ -201,32 +176,10 @@ impl Closure {
         let TermRef::Literal(literal) = term else {
             return None;
         };
-        match datatypes::parse(
-            literal.value(),
-            literal.datatype().as_str(),
-            literal.language(),
-        ) {
-            Parsed::Value(value) => self.values.find(&value, dictionary),
+        let datatype = literal.datatype().as_str();
+        match datatypes::parse(literal.value(), datatype, literal.language()) {
+            Parsed::Value(value) => self.state.values.find(&value, dictionary),
             _ => None,
         }
     }
-
-    /// `None` unless the history was kept.
-    pub fn explainer<'a>(&'a self, dictionary: &'a Dictionary) -> Option<Explainer<'a>> {
-        Some(Explainer::new(
-            self,
-            self.history.as_ref()?,
-            self.view(dictionary),
-        ))
-    }
-}
-
-/// The terms that the engine must find again after a merge: the rules' own, and those that lists are made of.
-fn constants_of(program: &Program) -> impl Iterator<Item = TermId> + '_ {
-    program.rules.iter().flat_map(Rule::constants).chain([
-        rdf::TYPE,
-        rdf::FIRST,
-        rdf::REST,
-        rdf::NIL,
-    ])
 }

@@ -3,8 +3,7 @@
 //! Finding the copies of a triple takes a pass over all statements, which a small update cannot afford.
 
 use std::collections::BTreeSet;
-use std::ops::{Deref, DerefMut};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
 
@@ -44,26 +43,56 @@ impl Batch {
     }
 }
 
-/// It dereferences to the batches as they are after every change.
+/// The removals and insertions that are put off may be one for every this many statements. The pass
+/// that applies them is then a small part of what they have cost.
+const STATEMENTS_PER_PENDING: usize = 16;
+/// The first input gets a whole batch once it has brought this many statements at a time.
+const LARGE_BLOCK: usize = 256;
+
+/// A clone shares the batches, and copies one only to change it.
 #[derive(Clone, Default)]
 pub(crate) struct Batches {
-    stored: Vec<Batch>,
+    stored: Vec<Arc<Batch>>,
     /// The triples whose copies in `stored` no longer count.
     removed: HashSet<Triple>,
     /// What has been inserted since the first of those went, and the source to credit with it.
     inserted: BTreeSet<Triple>,
     source: usize,
     /// All of that worked out, for a reader that cannot change `stored`.
-    current: OnceLock<Vec<Batch>>,
+    current: OnceLock<Vec<Arc<Batch>>>,
 }
 
 impl Batches {
+    /// The batches as they are after every change.
+    pub fn as_slice(&self) -> &[Arc<Batch>] {
+        if self.removed.is_empty() {
+            &self.stored
+        } else {
+            self.current
+                .get_or_init(|| self.with_pending(self.stored.clone()))
+        }
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Batch> + Clone {
+        self.as_slice().iter().map(|batch| &**batch)
+    }
+
+    pub fn len(&self) -> usize {
+        self.as_slice().len()
+    }
+
+    /// Takes out the batches from `first` on.
+    pub fn split_off(&mut self, first: usize) -> Vec<Arc<Batch>> {
+        self.apply_pending();
+        self.stored.split_off(first)
+    }
+
     /// Takes triples out of every graph.
     pub fn remove_triples(&mut self, triples: &[Triple]) {
         self.before_change();
-        triples
-            .iter()
-            .for_each(|triple| _ = self.inserted.remove(triple));
+        for triple in triples {
+            self.inserted.remove(triple);
+        }
         self.removed.extend(triples);
     }
 
@@ -71,30 +100,33 @@ impl Batches {
     pub fn insert_triples(&mut self, triples: &[Triple], source: usize) {
         self.before_change();
         if self.removed.is_empty() {
-            triples
-                .iter()
-                .for_each(|&triple| open(&mut self.stored, source, 1).push(triple, TermId::NONE));
+            push_all(&mut self.stored, source, triples);
         } else {
             self.source = source;
             self.inserted.extend(triples);
         }
     }
 
-    /// The last batch, begun anew if it is of another source or has no room for `count` more statements.
+    /// The last batch, begun anew if it is of another source or has no room for `count` more
+    /// statements.
     pub fn open(&mut self, source: usize, count: usize) -> &mut Batch {
-        open(self, source, count)
+        self.apply_pending();
+        open(&mut self.stored, source, count)
     }
 
     pub fn has_named_graphs(&self) -> bool {
-        let has_any = |batches: &[Batch]| batches.iter().any(|batch| !batch.graphs.is_empty());
-        has_any(&self.stored) && has_any(self)
+        let has_any = |batches: &[Arc<Batch>]| batches.iter().any(|batch| !batch.graphs.is_empty());
+        has_any(&self.stored) && has_any(self.as_slice())
     }
 
     /// Carries out the changes that were put off.
-    pub fn settle(&mut self) {
+    pub fn apply_pending(&mut self) {
         if !self.removed.is_empty() {
             let stored = std::mem::take(&mut self.stored);
-            let stored = self.current.take().unwrap_or_else(|| self.changed(stored));
+            let stored = self
+                .current
+                .take()
+                .unwrap_or_else(|| self.with_pending(stored));
             *self = Self {
                 stored,
                 ..Self::default()
@@ -102,77 +134,75 @@ impl Batches {
         }
     }
 
-    /// Settles if a reader has done the work, or if so much is put off that the pass is a small part of its cost.
+    /// Applies what is pending if a reader has done the work, or if there is much of it.
     fn before_change(&mut self) {
-        let put_off = self.removed.len() + self.inserted.len();
-        if self.current.get().is_some() || put_off > self.stored.len() * Batch::CAPACITY / 16 {
-            self.settle();
+        let pending = self.removed.len() + self.inserted.len();
+        let most_pending = self.stored.len() * Batch::CAPACITY / STATEMENTS_PER_PENDING;
+        if self.current.get().is_some() || pending > most_pending {
+            self.apply_pending();
         }
     }
 
-    fn changed(&self, mut batches: Vec<Batch>) -> Vec<Batch> {
+    fn with_pending(&self, mut batches: Vec<Arc<Batch>>) -> Vec<Arc<Batch>> {
         for batch in &mut batches {
+            if !batch
+                .triples
+                .iter()
+                .any(|triple| self.removed.contains(triple))
+            {
+                continue;
+            }
             let mut kept = Batch {
                 source: batch.source,
                 ..Batch::default()
             };
-            let statements = batch
-                .statements()
-                .filter(|(triple, _)| !self.removed.contains(triple));
-            statements.for_each(|(triple, graph)| kept.push(triple, graph));
-            *batch = kept;
+            for (triple, graph) in batch.statements() {
+                if !self.removed.contains(&triple) {
+                    kept.push(triple, graph);
+                }
+            }
+            *batch = Arc::new(kept);
         }
         batches.retain(|batch| !batch.triples.is_empty());
-        self.inserted
-            .iter()
-            .for_each(|&triple| open(&mut batches, self.source, 1).push(triple, TermId::NONE));
+        push_all(&mut batches, self.source, &self.inserted);
         batches
     }
 }
 
-fn open(batches: &mut Vec<Batch>, source: usize, count: usize) -> &mut Batch {
+/// Adds triples to the default graph.
+fn push_all<'t>(
+    batches: &mut Vec<Arc<Batch>>,
+    source: usize,
+    triples: impl IntoIterator<Item = &'t Triple>,
+) {
+    for &triple in triples {
+        open(batches, source, 1).push(triple, TermId::NONE);
+    }
+}
+
+fn open(batches: &mut Vec<Arc<Batch>>, source: usize, count: usize) -> &mut Batch {
     let last = batches.last().filter(|batch| batch.source == source);
     if last.is_none_or(|batch| batch.triples.len() + count > Batch::CAPACITY) {
-        // An input that has filled one batch is likely to fill the next. Only the first input is trusted sooner, as there
-        // may be thousands of small ones.
-        let goes_on = last.is_some() || batches.is_empty() && count >= 256;
+        // An input that has filled one batch is likely to fill the next. Only the first input is
+        // trusted sooner, as there may be thousands of small ones.
+        let goes_on = last.is_some() || batches.is_empty() && count >= LARGE_BLOCK;
         let triples = Vec::with_capacity(if goes_on { Batch::CAPACITY } else { count });
-        batches.push(Batch {
+        batches.push(Arc::new(Batch {
             source,
             triples,
             graphs: Vec::new(),
-        });
+        }));
     }
     let last = batches.len() - 1;
-    &mut batches[last]
+    Arc::make_mut(&mut batches[last])
 }
 
 impl From<Batch> for Batches {
     fn from(batch: Batch) -> Self {
         Self {
-            stored: vec![batch],
+            stored: vec![Arc::new(batch)],
             ..Self::default()
         }
-    }
-}
-
-impl Deref for Batches {
-    type Target = Vec<Batch>;
-
-    fn deref(&self) -> &Vec<Batch> {
-        if self.removed.is_empty() {
-            &self.stored
-        } else {
-            self.current
-                .get_or_init(|| self.changed(self.stored.clone()))
-        }
-    }
-}
-
-impl DerefMut for Batches {
-    fn deref_mut(&mut self) -> &mut Vec<Batch> {
-        self.settle();
-        &mut self.stored
     }
 }
 

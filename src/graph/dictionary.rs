@@ -1,25 +1,32 @@
 //! Each term once, already in N-Triples form, under a dense 32-bit id.
 
-use std::hint::black_box;
+use std::mem;
+use std::sync::Arc;
 
 use oxrdf::{Term, TermRef};
 
-use super::arena::{Arena, End, Spelled};
-use super::table::{TermHash, TermTable, Vacancy};
+use super::arena::{Arena, Spelled};
+use super::interner::{self, Interner};
+use super::table::TermHash;
 use super::term::{self, LiteralParts, TermId, TermKind};
 use super::{triple_term, vocab};
 use crate::Limit;
 
-/// At this many terms the table is split into [`PARTS`]. All readers wait while a table grows, so none may be large.
-const SPLIT_AT: usize = 1 << 15;
-const PARTS: usize = 64;
+/// While a clone holds the shared terms, adding to them means copying them all. That is put off
+/// until the dictionary's own terms are one for every this many shared ones.
+const SHARED_PER_OWN: usize = 32;
 
-/// Ids count up from zero in order of first appearance, after the [`vocab`] terms, which every dictionary holds.
+/// Ids count up from zero in order of first appearance, after the [`vocab`] terms, which every
+/// dictionary holds.
+///
+/// A clone copies only the terms that were added since the last call of [`share`](Self::share).
 #[derive(Clone)]
 pub(crate) struct Dictionary {
-    terms: Arena,
-    /// One, or [`PARTS`].
-    tables: Vec<TermTable>,
+    /// The terms with the ids below `first_own`.
+    shared: Arc<Interner>,
+    first_own: u32,
+    /// The rest, numbered from `first_own`.
+    own: Interner,
     /// How many terms it may hold. Only a test lowers this.
     pub(crate) room: u32,
 }
@@ -27,8 +34,9 @@ pub(crate) struct Dictionary {
 impl Default for Dictionary {
     fn default() -> Self {
         let mut new = Self {
-            terms: Arena::default(),
-            tables: vec![TermTable::default()],
+            shared: Arc::default(),
+            first_own: 0,
+            own: Interner::default(),
             room: TermId::COUNT,
         };
         for spelling in vocab::SPELLINGS {
@@ -40,32 +48,57 @@ impl Default for Dictionary {
 }
 
 impl Dictionary {
-    pub const WARM: usize = 64;
+    /// How many look-ups [`warm`](Self::warm) can prepare at once.
+    pub const WARM: usize = interner::WARM;
 
     pub fn len(&self) -> usize {
-        self.terms.len()
+        self.first_own as usize + self.own.len()
+    }
+
+    /// Makes cloning cheap. Over many calls it costs in proportion to the terms added.
+    pub fn share(&mut self) {
+        let is_held_by_clone = Arc::get_mut(&mut self.shared).is_none();
+        if self.first_own == 0 {
+            self.shared = Arc::new(mem::take(&mut self.own));
+        } else if !is_held_by_clone || self.own.len() * SHARED_PER_OWN > self.shared.len() {
+            Arc::make_mut(&mut self.shared).append(&mem::take(&mut self.own));
+        }
+        self.first_own = self.shared.len() as u32;
+    }
+
+    /// The arena that has a term, and its number there.
+    #[inline(always)]
+    fn place(&self, id: TermId) -> (&Arena, u32) {
+        match id.0.checked_sub(self.first_own) {
+            None => (&self.shared.arena, id.0),
+            Some(number) => (&self.own.arena, number),
+        }
     }
 
     /// The term in canonical N-Triples form.
     pub fn spelling(&self, id: TermId) -> &str {
-        self.terms.get(id.0)
+        let (arena, number) = self.place(id);
+        arena.get(number)
     }
 
     /// The bytes of [`spelling`](Self::spelling), which are quicker to reach.
     #[inline]
     pub fn bytes(&self, id: TermId) -> &[u8] {
-        self.terms.bytes(id.0)
+        let (arena, number) = self.place(id);
+        arena.bytes(number)
     }
 
     /// The same, for copying many.
     #[inline(always)]
     pub fn spelled(&self, id: TermId) -> Spelled<'_> {
-        self.terms.spelled(id.0)
+        let (arena, number) = self.place(id);
+        arena.spelled(number)
     }
 
     #[inline]
     pub fn kind(&self, id: TermId) -> TermKind {
-        self.terms.kind(id.0)
+        let (arena, number) = self.place(id);
+        arena.kind(number)
     }
 
     /// The IRI without its angle brackets, if the term is one.
@@ -99,26 +132,25 @@ impl Dictionary {
 
     pub fn find_spelling(&self, spelling: &str) -> Option<TermId> {
         let hash = TermHash::of(spelling.as_bytes());
-        self.look_up(hash, spelling).ok()
+        let own = || {
+            Some(TermId(
+                self.first_own + self.own.look_up(hash, spelling).ok()?,
+            ))
+        };
+        self.find_shared(hash, spelling).or_else(own)
     }
 
     #[inline]
-    fn look_up(&self, hash: TermHash, spelling: &str) -> Result<TermId, Vacancy> {
-        self.table(hash)
-            .find(hash, |number| {
-                self.terms.bytes(number) == spelling.as_bytes()
-            })
-            .map(TermId)
-    }
-
-    #[inline]
-    fn table(&self, hash: TermHash) -> &TermTable {
-        &self.tables[hash.part(self.tables.len())]
+    fn find_shared(&self, hash: TermHash, spelling: &str) -> Option<TermId> {
+        if self.first_own == 0 {
+            return None;
+        }
+        self.shared.look_up(hash, spelling).ok().map(TermId)
     }
 
     /// Where the text of the next terms will go.
     pub fn last_page(&self) -> &String {
-        self.terms.last_page()
+        self.own.arena.last_page()
     }
 
     pub fn intern(&mut self, term: TermRef<'_>) -> Result<TermId, Limit> {
@@ -142,48 +174,23 @@ impl Dictionary {
     /// As [`intern_spelling`](Self::intern_spelling), with the hash already at hand.
     #[inline]
     pub fn intern_hashed(&mut self, hash: TermHash, spelling: &str) -> Result<TermId, Limit> {
-        let vacancy = match self.look_up(hash, spelling) {
-            Ok(id) => return Ok(id),
-            Err(_) if self.len() >= self.room as usize => return Err(Limit::Terms),
-            Err(vacancy) => vacancy,
-        };
-        let (number, part) = (self.len(), hash.part(self.tables.len()));
-        self.terms.push(spelling);
-        self.tables[part].fill(vacancy, number as u32);
-        if number == SPLIT_AT {
-            self.tables = self.tables[0].split(PARTS);
+        if let Some(id) = self.find_shared(hash, spelling) {
+            return Ok(id);
         }
-        Ok(TermId(number as u32))
+        let next = self.len() as u32;
+        match self.own.look_up(hash, spelling) {
+            Ok(number) => Ok(TermId(self.first_own + number)),
+            Err(_) if next >= self.room => Err(Limit::Terms),
+            Err(vacancy) => {
+                self.own.fill(vacancy, spelling);
+                Ok(TermId(next))
+            }
+        }
     }
 
-    /// Brings into the cache what the look-ups of up to [`WARM`](Self::WARM) hashes will read. A look-up waits for a slot,
-    /// then for its bounds, then for the spelling; taken a step at a time for all of them, those waits overlap. A small
-    /// dictionary is in the cache already.
+    /// Brings into the cache what interning these hashes will read.
     pub fn warm(&self, hashes: &[TermHash]) {
-        if self.len() <= SPLIT_AT {
-            return;
-        }
-        black_box(
-            hashes
-                .iter()
-                .fold(0, |sum, &hash| sum ^ self.table(hash).first_probe(hash)),
-        );
-        let mut found = [0; Self::WARM];
-        let mut count = 0;
-        for &hash in hashes.iter().take(Self::WARM) {
-            let (number, is_likely) = self.table(hash).guess(hash);
-            found[count] = number;
-            count += usize::from(is_likely);
-        }
-        let mut ends = [End::default(); Self::WARM];
-        ends.iter_mut()
-            .zip(&found[..count])
-            .for_each(|(end, &number)| *end = self.terms.end(number));
-        black_box(
-            ends.iter()
-                .take(count)
-                .fold(0, |sum, &end| sum ^ self.terms.touch(end)),
-        );
+        self.own.warm(hashes);
     }
 
     /// A blank node that no term so far is equal to.
@@ -211,19 +218,52 @@ mod tests {
     #[test]
     fn terms_keep_their_ids_when_the_table_is_split_and_its_parts_grow() {
         let mut dictionary = Dictionary::default();
-        let (first, count) = (dictionary.len() as u32, 20 * SPLIT_AT as u32);
+        let (first, count) = (dictionary.len() as u32, 20 * interner::SPLIT_AT as u32);
         for n in 0..count {
             assert_eq!(
                 dictionary.intern_spelling(&format!("_:b{n}")),
                 Ok(TermId(first + n))
             );
         }
-        assert_eq!(dictionary.tables.len(), PARTS);
+
         assert!(
             (0..first + count)
                 .map(TermId)
                 .all(|id| dictionary.find_spelling(dictionary.spelling(id)) == Some(id))
         );
         assert_eq!(dictionary.find_spelling(&format!("_:b{count}")), None);
+    }
+
+    #[test]
+    fn clones_keep_their_own_terms_whenever_they_share() {
+        for seed in 0..20 {
+            let random = &mut fastrand::Rng::with_seed(seed);
+            let mut versions = vec![(Dictionary::default(), Vec::new())];
+            let first = vocab::SPELLINGS.len();
+            for _ in 0..300 {
+                let at = random.usize(..versions.len());
+                let (dictionary, expected) = &mut versions[at];
+                match random.u8(..10) {
+                    0 => versions.push(versions[at].clone()),
+                    1 if at > 0 => drop(versions.remove(at)),
+                    1 | 2 => dictionary.share(),
+                    _ => {
+                        let spelling = format!("_:b{}", random.u8(..100));
+                        if !expected.contains(&spelling) {
+                            expected.push(spelling.clone());
+                        }
+                        let id = dictionary.intern_spelling(&spelling).unwrap();
+                        assert_eq!(expected[id.index() - first], spelling);
+                    }
+                }
+            }
+            for (dictionary, expected) in versions {
+                assert_eq!(dictionary.len(), first + expected.len());
+                for (id, spelling) in (first as u32..).map(TermId).zip(&expected) {
+                    assert_eq!(dictionary.spelling(id), spelling);
+                    assert_eq!(dictionary.find_spelling(spelling), Some(id));
+                }
+            }
+        }
     }
 }

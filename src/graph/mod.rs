@@ -6,6 +6,7 @@ mod bitmaps;
 mod blanks;
 mod dataset;
 mod dictionary;
+mod interner;
 mod piles;
 mod run;
 mod sorting;

@@ -41,13 +41,14 @@ impl Pair {
 }
 
 /// Sorted pairs, searchable by their first id.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Index {
     pairs: Vec<Pair>,
     directory: OnceLock<Directory>,
 }
 
 /// Where each range of first ids starts, so that a search reads two cache lines and not twenty.
+#[derive(Clone)]
 struct Directory {
     least: u32,
     shift: u32,
@@ -155,7 +156,7 @@ pub(crate) enum Side {
 
 /// Subject and object pairs. All but their order by subject is built when first asked for, and without rayon: a
 /// worker that waited inside a `OnceLock` could steal a task that needs the same lock.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Run {
     forward: Index,
     reverse: OnceLock<Index>,
@@ -272,19 +273,6 @@ impl Run {
         merged
     }
 
-    /// The run, to change. It is copied only if it is shared.
-    fn own(run: &mut Arc<Self>) -> &mut Self {
-        if Arc::get_mut(run).is_none() {
-            let forward = Index::new(run.pairs().to_vec());
-            *run = Arc::new(Self {
-                forward,
-                repeats: run.repeats,
-                ..Self::default()
-            });
-        }
-        Arc::get_mut(run).expect("it has just been made unique")
-    }
-
     /// Takes out those of the sorted pairs that the run has.
     pub fn remove(run: &mut Arc<Self>, gone: &[Pair]) {
         let gone: Vec<Pair> = gone
@@ -296,7 +284,8 @@ impl Run {
             return;
         }
         if run.repeats + gone.len() <= run.len() / 8 {
-            let own = Self::own(run);
+            // A run that is shared is copied with its indexes, which costs less than building them again.
+            let own = Arc::make_mut(run);
             if own.forward.overwrite(gone.iter().copied())
                 && own
                     .reverse
@@ -317,8 +306,14 @@ impl Run {
 
     /// Puts in sorted pairs that the run lacks.
     pub fn insert(run: &mut Arc<Self>, new: &[Pair]) {
-        let run = Self::own(run);
-        let mut pairs = std::mem::take(&mut run.forward.pairs);
+        let mut pairs = match Arc::get_mut(run) {
+            Some(own) => std::mem::take(&mut own.forward.pairs),
+            None => {
+                let mut copy = Vec::with_capacity(run.pairs().len() + new.len());
+                copy.extend_from_slice(run.pairs());
+                copy
+            }
+        };
         let mut end = pairs.len();
         pairs.extend_from_slice(new);
         for (before, &pair) in new.iter().enumerate().rev() {
@@ -326,11 +321,11 @@ impl Run {
             pairs.copy_within(at..end, at + before + 1);
             (pairs[at + before], end) = (pair, at);
         }
-        *run = Self {
+        *run = Arc::new(Self {
             forward: Index::new(pairs),
             repeats: run.repeats,
             ..Self::default()
-        };
+        });
     }
 
     /// Removes from sorted `pairs` those that this run has.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use roaring::RoaringBitmap;
+use roaring::{MultiOps, RoaringBitmap};
 
 use super::piles::Piles;
 use super::run::{Pair, Run, Side};
@@ -56,6 +56,29 @@ impl Tables {
         pairs as u64 + self.classes.values().map(RoaringBitmap::len).sum::<u64>()
     }
 
+    /// The terms that the triples have, in any position.
+    pub fn terms(&self) -> RoaringBitmap {
+        // The runs keep these sets, and most rule sets ask for them too.
+        let sides: Vec<(&Run, Side)> = self
+            .predicates
+            .values()
+            .flat_map(|run| [(&**run, Side::Subject), (&**run, Side::Object)])
+            .collect();
+        let ends: Vec<&RoaringBitmap> = sides
+            .par_iter()
+            .with_max_len(1)
+            .map(|(run, side)| run.terms(*side))
+            .collect();
+        let mut terms = ends.into_iter().chain(self.classes.values()).union();
+        terms.extend(
+            self.predicates
+                .keys()
+                .chain(self.classes.keys())
+                .map(|term| term.0),
+        );
+        terms
+    }
+
     /// Like [`Tables::contains`], for a few triples: it builds no index.
     pub fn has(&self, triple @ [s, p, o]: Triple) -> bool {
         match self.predicates.get(&p) {
@@ -68,23 +91,21 @@ impl Tables {
     pub fn change(&mut self, removed: &[Triple], inserted: &[Triple]) {
         let (removed, inserted) = (Self::of([removed]), Self::of([inserted]));
         for (predicate, gone) in removed.predicates {
-            self.predicates
-                .get_mut(&predicate)
-                .into_iter()
-                .for_each(|run| Run::remove(run, gone.pairs()));
+            if let Some(run) = self.predicates.get_mut(&predicate) {
+                Run::remove(run, gone.pairs());
+            }
         }
         for (predicate, new) in inserted.predicates {
             Run::insert(self.predicates.entry(predicate).or_default(), new.pairs());
         }
-        removed
-            .classes
-            .into_iter()
-            .for_each(|(class, gone)| *self.classes.entry(class).or_default() -= gone);
-        inserted
-            .classes
-            .into_iter()
-            .for_each(|(class, new)| *self.classes.entry(class).or_default() |= new);
+        for (class, gone) in removed.classes {
+            *self.classes.entry(class).or_default() -= gone;
+        }
+        for (class, new) in inserted.classes {
+            *self.classes.entry(class).or_default() |= new;
+        }
         self.predicates.retain(|_, run| run.len() > 0);
+        self.classes.retain(|_, members| !members.is_empty());
     }
 
     pub fn contains(&self, [s, p, o]: Triple) -> bool {

@@ -2,6 +2,7 @@
 
 mod compression;
 mod error;
+mod misspellings;
 mod names;
 mod read;
 mod sequencer;

@@ -9,7 +9,7 @@ use super::{Names, Proof, Reason, Statement, Step};
 use crate::engine::{self, Clash, Closure, Explainer};
 use crate::graph::vocab::owl;
 use crate::graph::{Dictionary, TermId, Triple};
-use crate::limits::Deadline;
+
 use crate::rules::Fact;
 use crate::{Dataset, Limit};
 
@@ -18,7 +18,6 @@ pub(crate) struct Builder<'a> {
     closure: &'a Closure,
     dictionary: &'a Dictionary,
     explainer: Explainer<'a>,
-    deadline: Deadline,
     steps: Vec<Step>,
     /// The number here of each of the explainer's steps.
     imported: Vec<usize>,
@@ -29,25 +28,17 @@ pub(crate) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// `None` unless the closure has kept its history. `deadline` is the closure's.
-    pub fn new(
-        closure: &'a Closure,
-        dictionary: &'a Dictionary,
-        deadline: Deadline,
-    ) -> Option<Self> {
-        let (steps, imported, facts, inputs) = Default::default();
-        let explainer = closure.explainer(dictionary)?;
-        Some(Self {
+    pub fn new(closure: &'a Closure, dictionary: &'a Dictionary, explainer: Explainer<'a>) -> Self {
+        Self {
             closure,
             dictionary,
             explainer,
-            deadline,
-            steps,
-            imported,
-            facts,
-            inputs,
+            steps: Vec::new(),
+            imported: Vec::new(),
+            facts: HashMap::new(),
+            inputs: HashMap::new(),
             witnesses: 0,
-        })
+        }
     }
 
     pub fn term(&self, id: TermId) -> Term {
@@ -86,23 +77,18 @@ impl<'a> Builder<'a> {
         if let Some(&known) = self.facts.get(&fact) {
             return Ok(known);
         }
-        let Some(root) = self.explainer.prove(fact) else {
-            self.deadline.check()?;
-            return Err(Limit::Size(
-                "the proof of a derived triple could not be rebuilt".into(),
-            ));
-        };
+        let root = self.explainer.prove(fact)?;
         let (first, start) = (self.imported.len(), self.steps.len());
         self.imported
-            .extend(start..start + self.explainer.steps.len() - first);
+            .extend(start..start + self.explainer.steps().len() - first);
         for number in first..self.imported.len() {
             let engine::Step {
                 fact,
                 reason,
                 premises,
-            } = self.explainer.steps[number].clone();
+            } = self.explainer.steps()[number].clone();
             let rule = match reason {
-                engine::Reason::Rule(rule) => &self.closure.program.rules[rule].name,
+                engine::Reason::Rule(rule) => &self.closure.program().rules[rule].name,
                 engine::Reason::Input => {
                     self.inputs
                         .entry(fact.triple)
@@ -120,7 +106,7 @@ impl<'a> Builder<'a> {
                 }
             };
             let terms = fact.triple.map(|id| self.term(id));
-            let statement = match self.closure.program.helper_call(fact) {
+            let statement = match self.closure.program().helper_call(fact) {
                 Some((name, arguments)) => Statement::helper(name, arguments.len(), terms),
                 None => Statement::Triple(terms),
             };
@@ -139,8 +125,8 @@ impl<'a> Builder<'a> {
         let fact = Fact::graph([from, owl::SAME_AS, to]);
         if self
             .closure
-            .facts
-            .relation(fact.layer, self.closure.equality.find(owl::SAME_AS))
+            .facts()
+            .relation(fact.layer, self.closure.equality().find(owl::SAME_AS))
             == engine::Relation::Reflexive
         {
             return self.closure_fact(fact);
@@ -161,7 +147,7 @@ impl<'a> Builder<'a> {
             .collect::<Result<_, _>>()?;
         Ok(self.by_rule(
             Statement::False,
-            &self.closure.program.rules[clash.rule].name,
+            &self.closure.program().rules[clash.rule].name,
             premises,
         ))
     }

@@ -48,7 +48,7 @@ impl<'a> Base<'a> {
         logic: Logic,
         mask: u64,
     ) -> Self {
-        let equality = &closure.equality;
+        let equality = closure.equality();
         let name = |term| {
             let reserved = equality
                 .names(term)
@@ -91,7 +91,7 @@ impl<'a> Base<'a> {
     }
 
     pub fn name(&self, term: TermId) -> TermId {
-        let representative = self.closure.equality.find(term);
+        let representative = self.closure.equality().find(term);
         self.names
             .get(&representative)
             .copied()
@@ -100,17 +100,17 @@ impl<'a> Base<'a> {
 
     fn stored(&self, pattern: Triple) -> Option<Fact> {
         let is_known = pattern.iter().all(|&term| term == ANY || self.has(term));
-        is_known.then(|| Fact::graph(pattern.map(|term| self.closure.equality.find(term))))
+        is_known.then(|| Fact::graph(pattern.map(|term| self.closure.equality().find(term))))
     }
 
     pub fn contains(&self, triple: Triple) -> bool {
         self.stored(triple)
-            .is_some_and(|fact| self.closure.facts.contains(fact))
+            .is_some_and(|fact| self.closure.facts().contains(fact))
     }
 
     pub fn estimate(&self, pattern: Triple) -> u64 {
         self.stored(pattern)
-            .map_or(0, |fact| self.closure.facts.estimate(fact))
+            .map_or(0, |fact| self.closure.facts().estimate(fact))
     }
 
     /// Appends at most `most` of the triples that fit the pattern.
@@ -118,7 +118,7 @@ impl<'a> Base<'a> {
         let (Some(fact), end) = (self.stored(pattern), found.len().saturating_add(most)) else {
             return;
         };
-        let _ = self.closure.facts.each(fact, &mut |triple| {
+        let _ = self.closure.facts().each(fact, &mut |triple| {
             found.push([0, 1, 2].map(|at| {
                 if pattern[at] == ANY {
                     self.name(triple[at])
@@ -136,7 +136,7 @@ impl<'a> Base<'a> {
 
     pub fn predicates(&self) -> impl Iterator<Item = TermId> + '_ {
         self.closure
-            .facts
+            .facts()
             .terms(Relation::Predicates(Layer::GRAPH))
             .map(|term| self.name(term))
     }

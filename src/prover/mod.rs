@@ -77,7 +77,7 @@ pub(crate) enum Outcome {
 pub(crate) struct Prover<'a> {
     base: Base<'a>,
     outline: OnceCell<Outline>,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
     doubts: Cell<Vec<String>>,
     /// The steps that the searches have taken.
     ticks: Cell<u64>,
@@ -93,7 +93,7 @@ impl<'a> Prover<'a> {
         closure: &'a Closure,
         logic: Logic,
         datatypes: u64,
-        deadline: Deadline,
+        deadline: Deadline<'a>,
     ) -> Self {
         let base = Base::new(dataset, closure, dictionary, logic, datatypes);
         Self {

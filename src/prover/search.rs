@@ -85,7 +85,7 @@ pub(super) struct Search<'a> {
     pub base: &'a Base<'a>,
     pub calculus: &'static Calculus,
     pub outline: &'a Outline,
-    pub deadline: Deadline,
+    pub deadline: Deadline<'a>,
     pub trail: Trail,
     pub atoms: Atoms,
     pub terms: Terms<'a>,
@@ -124,7 +124,7 @@ impl<'a> Search<'a> {
         base: &'a Base<'a>,
         calculus: &'static Calculus,
         outline: &'a Outline,
-        deadline: Deadline,
+        deadline: Deadline<'a>,
         record: bool,
     ) -> Self {
         Self {

@@ -1,18 +1,10 @@
 //! The result of materialising, as a view that lists, tests and writes it.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use oxrdf::{Quad, Triple, TripleRef};
-use rayon::prelude::*;
 
-use super::Reasoner;
-use super::listing::{Listing, Origin, Selection};
-use super::materialize::Materialized;
-use super::report::Report;
-use super::visible::Visible;
-use crate::graph::{self, TermId};
-use crate::rules::Fact;
-use crate::{Error, Limit, Output};
+use crate::limits::Allowance;
+use crate::listing::{Listing, Materialized, Selection, Visible};
+use crate::{Dataset, Error, Output, Report, Written, sparql};
 
 /// The asserted statements and what follows from them, once each. Only legal RDF is listed.
 ///
@@ -30,28 +22,24 @@ use crate::{Error, Limit, Output};
 /// ```
 #[derive(Clone)]
 pub struct Closure<'a> {
-    reasoner: &'a Reasoner,
+    dataset: &'a Dataset,
     materialized: &'a Materialized,
+    allowance: &'a Allowance,
     inferred_only: bool,
     named_only: bool,
     tautologies: bool,
 }
 
-/// How many statements were written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Written {
-    /// Those of the input.
-    pub asserted: u64,
-    /// Those that the input lacks.
-    pub derived: u64,
-}
-
 impl<'a> Closure<'a> {
-    pub(super) fn new(reasoner: &'a Reasoner, materialized: &'a Materialized) -> Self {
+    pub(super) fn new(
+        dataset: &'a Dataset,
+        materialized: &'a Materialized,
+        allowance: &'a Allowance,
+    ) -> Self {
         Self {
-            reasoner,
+            dataset,
             materialized,
+            allowance,
             inferred_only: false,
             named_only: false,
             tautologies: false,
@@ -85,63 +73,25 @@ impl<'a> Closure<'a> {
     /// Whether the triple was asserted in any graph or derived, whatever is left out of listings. `false` does not
     /// mean that it is not entailed.
     pub fn contains<'t>(&self, triple: impl Into<TripleRef<'t>>) -> bool {
-        let (triple, dictionary) = (triple.into(), &self.reasoner.dataset.dictionary);
-        let closure = &self.materialized.closure;
-        let object = dictionary
-            .find(triple.object)
-            .or_else(|| closure.find_value(triple.object, dictionary));
-        match (
-            dictionary.find(triple.subject.into()),
-            dictionary.find(triple.predicate.into()),
-            object,
-        ) {
-            (Some(s), Some(p), Some(o)) => {
-                closure.contains(Fact::graph([s, p, o]))
-                    || self.materialized.stated.contains([s, p, o])
-            }
-            _ => false,
-        }
+        self.materialized
+            .contains(triple.into(), &self.dataset.dictionary)
     }
 
     /// The statements, each in its graph.
     pub fn quads(&self) -> impl Iterator<Item = Quad> + use<'a> {
-        self.statements(true)
+        self.listing(true).into_quads()
     }
 
     /// The triples of all graphs.
     pub fn triples(&self) -> impl Iterator<Item = Triple> + use<'a> {
-        self.statements(false).map(Triple::from)
+        self.listing(false).into_quads().map(Triple::from)
     }
 
-    /// Writes the statements. A syntax without named graphs gets their union, unless [`Reasoner::graph`] was set,
+    /// Writes the statements. A syntax without named graphs gets their union, unless [`Reasoner::graph`](crate::Reasoner::graph) was set,
     /// which is then an error.
     pub fn write(&self, output: Output<'_>) -> Result<Written, Error> {
-        let dataset = &self.reasoner.dataset;
         let listing = self.listing(output.chosen_syntax().supports_graphs());
-        let derived = AtomicU64::new(0);
-        let part = |number: usize, emit: &mut dyn FnMut(graph::Triple, TermId)| {
-            let mut count = 0;
-            listing.list(number, |triple, origin| match origin {
-                Origin::Asserted(graph) => emit(triple, graph),
-                Origin::Derived => {
-                    count += 1;
-                    emit(triple, self.materialized.graph);
-                }
-            });
-            derived.fetch_add(count, Ordering::Relaxed);
-        };
-        let all = output.write(
-            &dataset.dictionary,
-            &dataset.prefixes,
-            listing.parts(),
-            part,
-            self.reasoner.deadline(),
-        )?;
-        let derived = derived.into_inner();
-        Ok(Written {
-            asserted: all - derived,
-            derived,
-        })
+        listing.write(output, &self.dataset.prefixes, self.allowance.deadline())
     }
 
     /// Evaluates a SPARQL 1.1 query, with the dataset's prefixes and `rdf:`, `rdfs:`, `owl:` and `xsd:` in scope.
@@ -159,97 +109,40 @@ impl<'a> Closure<'a> {
     /// # Ok::<(), owlfull::Error>(())
     /// ```
     pub fn query(&self, sparql: &str) -> Result<oxigraph::sparql::QueryResults<'a>, Error> {
-        super::query::evaluate(
+        sparql::query(
             sparql,
-            &self.reasoner.dataset,
+            self.dataset,
             self.visible(),
-            self.reasoner.deadline(),
+            self.allowance.deadline(),
         )
     }
 
     /// The clashes, and the figures of the run.
     pub fn report(&self) -> Report {
-        Report::of(&self.reasoner.dataset, self.materialized)
+        Report::of(self.dataset, self.materialized)
     }
 
-    pub(super) fn visible(&self) -> Visible<'a> {
-        let Self {
-            reasoner,
-            materialized,
-            ..
-        } = *self;
-        let noise = (!self.tautologies).then_some(&materialized.noise);
-        Visible {
-            dictionary: &reasoner.dataset.dictionary,
-            materialized,
-            blanks: !self.named_only,
-            noise,
-            is_brief: false,
-        }
+    fn visible(&self) -> Visible<'a> {
+        let visible = self.materialized.visible(&self.dataset.dictionary);
+        visible
+            .named_only(self.named_only)
+            .tautologies(self.tautologies)
     }
 
-    fn listing(&self, graphs: bool) -> Listing<'a> {
+    /// With `graphs`, asserted statements stay in theirs.
+    pub(super) fn listing(&self, graphs: bool) -> Listing<'a> {
         let selection = Selection {
             asserted: !self.inferred_only,
             graphs,
-            same_as: self.reasoner.same_as,
         };
-        Listing::new(&self.reasoner.dataset, self.visible(), selection)
-    }
-
-    /// The derived triples that are listed.
-    pub(super) fn derived_ids<C: FromParallelIterator<graph::Triple>>(&self) -> Result<C, Limit> {
-        let (listing, deadline) = (
-            self.clone().inferred_only(true).listing(false),
-            self.reasoner.deadline(),
-        );
-        let parts = (0..listing.parts())
-            .into_par_iter()
-            .filter(|_| deadline.check().is_ok());
-        let triples = parts.flat_map_iter(|part| {
-            let mut triples = Vec::new();
-            listing.list(part, |triple, _| triples.push(triple));
-            triples
-        });
-        let triples = triples.collect();
-        deadline.check().map(|()| triples)
-    }
-
-    fn statements(&self, graphs: bool) -> impl Iterator<Item = Quad> + use<'a> {
-        let (listing, dictionary) = (self.listing(graphs), &self.reasoner.dataset.dictionary);
-        let target = self.materialized.graph;
-        (0..listing.parts()).flat_map(move |part| {
-            let mut quads = Vec::new();
-            listing.list(part, |triple, origin| {
-                quads.extend(match origin {
-                    Origin::Asserted(graph) => dictionary.quad(triple, graph),
-                    Origin::Derived => dictionary.quad(triple, target),
-                });
-            });
-            quads
-        })
-    }
-
-    /// Counts only as far as it must.
-    pub(super) fn has_more_than(&self, limit: u64) -> Result<bool, Limit> {
-        let (listing, total, deadline) = (
-            self.listing(false),
-            AtomicU64::new(0),
-            self.reasoner.deadline(),
-        );
-        let is_over = (0..listing.parts()).into_par_iter().any(|part| {
-            let mut count = 0;
-            listing.list(part, |_, _| count += 1);
-            total.fetch_add(count, Ordering::Relaxed) + count > limit || deadline.check().is_err()
-        });
-        deadline.check().map(|()| is_over)
+        Listing::new(self.dataset, self.visible(), selection)
     }
 }
 
 impl std::fmt::Debug for Closure<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Closure")
-            .field("reasoner", self.reasoner)
+            .field("dataset", self.dataset)
             .finish_non_exhaustive()
     }
 }

@@ -1,41 +1,23 @@
-//! The public face of the library: a [`Reasoner`] holds a dataset and runs each job on it.
+//! The public face of the library. These types hold the caller's choices and delegate the work.
+//!
+//! A [`Reasoner`] owns a dataset and keeps its closure up to date. A [`Snapshot`] is the two as they
+//! stood at one moment. Either gives a [`Closure`] to list or query, and the ways to ask `questions`.
 
 mod closure;
-mod correspond;
-pub mod direct;
-mod inquiry;
-mod listing;
-mod materialize;
-mod misspellings;
-mod noise;
-mod query;
-mod regime;
-mod report;
-mod sorts;
-mod spellings;
+mod questions;
+mod snapshot;
 mod stores;
-mod theorem;
 mod update;
-#[cfg(test)]
-mod update_tests;
-mod verdict;
-mod visible;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use oxrdf::NamedNode;
 
-pub use closure::{Closure, Written};
-pub use correspond::{Change, Comparison, Correspondence};
-pub use inquiry::{Answer, Inquiry};
-pub use materialize::SameAs;
-pub use report::{Clash, EqualityClass, Report};
-pub use update::Changes;
-pub use verdict::{Consistency, Entailment, Semantics};
-
-use self::materialize::Materialized;
-use crate::limits::Deadline;
-use crate::{Dataset, Rules, Ruleset};
+pub use self::closure::Closure;
+pub use self::snapshot::Snapshot;
+use crate::listing::{Live, Options};
+use crate::{Cancellation, Dataset, Error, Rules, Ruleset, SameAs};
 
 /// Reasons over a [`Dataset`], on the current rayon pool.
 ///
@@ -51,136 +33,124 @@ use crate::{Dataset, Rules, Ruleset};
 /// # Ok::<(), owlfull::Error>(())
 /// ```
 pub struct Reasoner {
-    dataset: Dataset,
-    ruleset: Ruleset,
-    rules: Vec<Rules>,
-    same_as: SameAs,
-    graph: Option<NamedNode>,
-    max_triples: Option<u64>,
-    /// The time allowed, and when it began if not with each call.
-    timeout: Option<(Duration, Option<Instant>)>,
-    progress: Option<Box<dyn Fn(u64) + Send + Sync>>,
-    /// The closure under the options above, once it has been computed.
-    materialized: Option<Materialized>,
+    live: Live,
+    options: Options,
 }
 
 impl Reasoner {
     /// A reasoner with the default rule set and no limits.
     pub fn new(dataset: Dataset) -> Self {
         Self {
-            dataset,
-            ruleset: Ruleset::default(),
-            rules: Vec::new(),
-            same_as: SameAs::default(),
-            graph: None,
-            max_triples: None,
-            timeout: None,
-            progress: None,
-            materialized: None,
+            live: Live::new(dataset),
+            options: Options::default(),
         }
     }
 
     /// Materialises with this built-in rule set.
     #[must_use]
     pub fn ruleset(self, ruleset: Ruleset) -> Self {
-        Self {
-            ruleset,
-            materialized: None,
-            ..self
-        }
+        self.with_other_closure(|options| options.ruleset = ruleset)
     }
 
     /// Adds your own rules to the rule set.
     #[must_use]
-    pub fn rules(mut self, rules: Rules) -> Self {
-        self.rules.push(rules);
-        Self {
-            materialized: None,
-            ..self
-        }
+    pub fn rules(self, rules: Rules) -> Self {
+        self.with_other_closure(|options| Arc::make_mut(&mut options.rules).push(rules))
     }
 
     /// How a closure treats `owl:sameAs`.
     #[must_use]
     pub fn same_as(self, same_as: SameAs) -> Self {
-        Self {
-            same_as,
-            materialized: None,
-            ..self
-        }
+        self.with_other_closure(|options| options.same_as = same_as)
     }
 
     /// Puts the derived triples in this named graph, and not in the default one.
     #[must_use]
     pub fn graph(self, name: NamedNode) -> Self {
-        Self {
-            graph: Some(name),
-            materialized: None,
-            ..self
-        }
+        self.with_other_closure(|options| options.graph = Some(name))
     }
 
-    /// Stops with [`Limit::Triples`](crate::Limit::Triples) if the closure has more triples than this.
+    /// Stops with [`Limit::Triples`](crate::Limit::Triples) if the closure has more triples than
+    /// this, or would have after an update.
     #[must_use]
     pub fn max_triples(self, limit: u64) -> Self {
-        Self {
-            max_triples: Some(limit),
-            materialized: None,
-            ..self
-        }
+        self.with_other_closure(|options| options.max_triples = Some(limit))
+    }
+
+    fn with_other_closure(mut self, change: impl FnOnce(&mut Options)) -> Self {
+        change(&mut self.options);
+        self.live.forget_closure();
+        self
     }
 
     /// Allows each call this much time.
     #[must_use]
-    pub fn timeout(self, allowed: Duration) -> Self {
-        Self {
-            timeout: Some((allowed, None)),
-            ..self
-        }
+    pub fn timeout(mut self, allowed: Duration) -> Self {
+        self.options.allowance.time = Some(allowed);
+        self.options.allowance.start = None;
+        self
     }
 
     /// Allows all calls together this much time, counted from `start`.
     #[must_use]
-    pub fn timeout_since(self, start: Instant, allowed: Duration) -> Self {
-        Self {
-            timeout: Some((allowed, Some(start))),
-            ..self
-        }
+    pub fn timeout_since(mut self, start: Instant, allowed: Duration) -> Self {
+        self.options.allowance.time = Some(allowed);
+        self.options.allowance.start = Some(start);
+        self
     }
 
-    /// Calls `report` after each round of rules with the number of facts so far, hidden ones included.
+    /// Stops reasoning, searching, querying and writing when the token is cancelled.
     #[must_use]
-    pub fn progress(self, report: impl Fn(u64) + Send + Sync + 'static) -> Self {
-        Self {
-            progress: Some(Box::new(report)),
-            ..self
-        }
+    pub fn cancellation(mut self, token: Cancellation) -> Self {
+        self.set_cancellation(token);
+        self
+    }
+
+    /// Puts a token in the place of the last one, such as after that has been cancelled.
+    pub fn set_cancellation(&mut self, token: Cancellation) {
+        self.options.allowance.cancellation = Some(token);
+    }
+
+    /// Calls `report` after each round of rules with the number of facts so far, hidden ones
+    /// included.
+    #[must_use]
+    pub fn progress(mut self, report: impl Fn(u64) + Send + Sync + 'static) -> Self {
+        self.options.progress = Some(Arc::new(report));
+        self
     }
 
     /// The asserted statements.
     pub fn dataset(&self) -> &Dataset {
-        &self.dataset
+        self.live.dataset()
     }
 
-    /// The deadline of a call that starts now.
-    fn deadline(&self) -> Deadline {
-        let since = |(allowed, start): (Duration, Option<Instant>)| {
-            Deadline::since(start.unwrap_or_else(Instant::now), allowed)
-        };
-        self.timeout.map(since).unwrap_or_default()
+    /// Computes the closure of the dataset under the rules, unless that has been done.
+    ///
+    /// An inconsistency is no error: see [`Closure::report`].
+    pub fn materialize(&mut self) -> Result<Closure<'_>, Error> {
+        let allowance = &self.options.allowance;
+        let (dataset, materialized) = self.live.materialize(&self.options, allowance.deadline())?;
+        Ok(Closure::new(dataset, materialized, allowance))
     }
 
-    /// The deadline of a search that starts now. A search may never end, so it has one even without a timeout.
-    fn search_deadline(&self) -> Deadline {
-        inquiry::bounded(self.deadline())
+    /// The dataset and its closure as they are now. It [materialises](Self::materialize) if that
+    /// has not been done, and copies nothing.
+    pub fn snapshot(&mut self) -> Result<Snapshot, Error> {
+        let deadline = self.options.allowance.deadline();
+        let (dataset, materialized) = self.live.materialize(&self.options, deadline)?;
+        Ok(Snapshot::new(
+            dataset.clone(),
+            materialized.clone(),
+            &self.options,
+        ))
     }
 }
 
 impl std::fmt::Debug for Reasoner {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Reasoner")
-            .field("dataset", &self.dataset)
-            .field("ruleset", &self.ruleset)
+            .field("dataset", self.dataset())
+            .field("ruleset", &self.options.ruleset)
             .finish_non_exhaustive()
     }
 }

@@ -1,10 +1,15 @@
 //! Runs a [`Reasoner`] over a graph store.
 
+use std::time::Instant;
+
 use oxigraph::store::Store;
 use oxrdf::{GraphName, NamedNode};
 
 use super::Reasoner;
-use crate::graph::{TermId, Triple};
+use crate::graph::{Dictionary, Triple};
+use crate::limits::Allowance;
+use crate::listing::Live;
+use crate::store::own_statements::{graphs_to_load, with_schema_of};
 use crate::store::served::Client;
 use crate::store::{Endpoint, INFERRED, Outcome, Scope, Survey, embedded, portable, served};
 use crate::{Dataset, Error};
@@ -30,13 +35,14 @@ impl Reasoner {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn materialize_store(mut self, store: &Store, scope: &Scope) -> Result<Outcome, Error> {
-        let deadline = self.fix_deadline();
+        let allowance = self.share_time();
+        let deadline = allowance.deadline();
         let sources = self.sources(&embedded::survey(store)?, scope)?;
-        embedded::load(store, portable(&self.dataset, false))?;
-        let (triples, outcome) = self.infer(embedded::read(store, &sources, deadline)?, scope)?;
-        let dictionary = &mut self.dataset.dictionary;
+        embedded::load(store, portable(self.dataset(), false))?;
+        let (triples, outcome, mut dictionary) =
+            self.infer(embedded::read(store, &sources, deadline)?, scope)?;
         let [inferred, added, removed] =
-            embedded::replace(store, &outcome.graph, triples, dictionary, deadline)?;
+            embedded::replace(store, &outcome.graph, triples, &mut dictionary, deadline)?;
         Ok(Outcome {
             inferred,
             added,
@@ -64,13 +70,14 @@ impl Reasoner {
         endpoint: &Endpoint,
         scope: &Scope,
     ) -> Result<Outcome, Error> {
-        let client = Client::new(endpoint, self.fix_deadline());
+        let allowance = self.share_time();
+        let client = Client::new(endpoint, allowance.deadline());
         let sources = self.sources(&served::survey(&client)?, scope)?;
-        served::load(&client, portable(&self.dataset, false))?;
-        let (mut triples, outcome) = self.infer(served::read(&client, &sources)?, scope)?;
-        let dictionary = &self.dataset.dictionary;
+        served::load(&client, portable(self.dataset(), false))?;
+        let (mut triples, outcome, dictionary) =
+            self.infer(served::read(&client, &sources)?, scope)?;
         triples.retain(|triple| triple.iter().all(|&term| !dictionary.has_blank(term)));
-        served::replace(&client, &outcome.graph, &triples, dictionary)?;
+        served::replace(&client, &outcome.graph, &triples, &dictionary)?;
         let sent = triples.len() as u64;
         Ok(Outcome {
             inferred: sent,
@@ -81,60 +88,43 @@ impl Reasoner {
     }
 
     /// Makes all the steps of this call share one allowance of time.
-    fn fix_deadline(&mut self) -> crate::limits::Deadline {
-        self.timeout
-            .iter_mut()
-            .for_each(|(_, start)| _ = start.get_or_insert_with(std::time::Instant::now));
-        self.deadline()
+    fn share_time(&mut self) -> Allowance {
+        self.options
+            .allowance
+            .start
+            .get_or_insert_with(Instant::now);
+        self.options.allowance.clone()
     }
 
     fn target(&self) -> NamedNode {
-        self.graph.clone().unwrap_or_else(|| INFERRED.into_owned())
+        self.options
+            .graph
+            .clone()
+            .unwrap_or_else(|| INFERRED.into_owned())
     }
 
     /// The graphs to read, if nothing speaks against the run.
     fn sources(&self, survey: &Survey, scope: &Scope) -> Result<Vec<GraphName>, Error> {
-        let data = self
-            .dataset
-            .batches
-            .iter()
-            .filter(|batch| !self.dataset.is_schema(batch.source));
-        let ids: std::collections::BTreeSet<TermId> =
-            data.flat_map(|batch| &batch.graphs).copied().collect();
-        let names = ids
-            .into_iter()
-            .filter(|&id| id != TermId::NONE)
-            .filter_map(|id| self.dataset.dictionary.iri(id));
-        let mut loading: Vec<GraphName> = names
-            .map(|iri| NamedNode::new_unchecked(iri).into())
-            .collect();
-        if self.dataset.has_named_graphs() {
-            let blank = portable(&self.dataset, false)
-                .map(|quad| quad.graph_name)
-                .filter(GraphName::is_blank_node);
-            loading.extend(blank.collect::<std::collections::HashSet<_>>());
-        }
+        let loading = graphs_to_load(self.dataset());
         survey.check(&self.target(), scope, &loading)?;
         Ok(survey.sources(scope, &loading))
     }
 
-    /// Takes what was read from a store as the dataset, keeping only the schema of the old one, and derives from it.
-    fn infer(&mut self, mut read: Dataset, scope: &Scope) -> Result<(Vec<Triple>, Outcome), Error> {
-        if !self.dataset.schema_sources.is_empty() {
-            let source = read.sources.len();
-            read.sources.push("the schema".into());
-            read.schema_sources.push(source);
-            portable(&self.dataset, true)
-                .try_for_each(|quad| read.insert_from(source, quad.as_ref()))?;
-        }
-        read.prefixes = std::mem::take(&mut self.dataset.prefixes);
-        (self.dataset, self.materialized) = (read, None);
-        let graph = self.target();
+    /// Derives from what was read from a store, under this reasoner's schema. It returns the
+    /// inferences, the outcome so far, and the dictionary of their terms.
+    fn infer(
+        mut self,
+        read: Dataset,
+        scope: &Scope,
+    ) -> Result<(Vec<Triple>, Outcome, Dictionary), Error> {
+        self.live = Live::new(with_schema_of(self.dataset(), read)?);
+        let (graph, allowance) = (self.target(), self.options.allowance.clone());
         let closure = self
             .materialize()?
+            .inferred_only(true)
             .named_only(scope.named_only)
             .tautologies(scope.tautologies);
-        let triples: Vec<Triple> = closure.derived_ids()?;
+        let triples: Vec<Triple> = closure.listing(false).collect(allowance.deadline())?;
         let outcome = Outcome {
             graph,
             inferred: triples.len() as u64,
@@ -143,7 +133,6 @@ impl Reasoner {
             unsent: 0,
             report: closure.report(),
         };
-        self.materialized = None;
-        Ok((triples, outcome))
+        Ok((triples, outcome, self.live.into_dataset().dictionary))
     }
 }

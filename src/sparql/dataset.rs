@@ -25,7 +25,7 @@ pub(super) struct Queryable<'a> {
     default_graph: Box<dyn Fn(Triple) -> Triples<'a> + 'a>,
     /// The graphs whose merge takes the place of the default graph, if the query names its dataset.
     from: Option<Rc<[TermId]>>,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
     /// The statements of the named graphs, sorted, once a query asks for them.
     named: OnceCell<Rc<Vec<Quad>>>,
 }
@@ -42,7 +42,7 @@ impl<'a> Queryable<'a> {
         dataset: &'a Dataset,
         default_graph: Box<dyn Fn(Triple) -> Triples<'a> + 'a>,
         from: Option<&[NamedNode]>,
-        deadline: Deadline,
+        deadline: Deadline<'a>,
     ) -> Self {
         let from = from.map(|graphs| {
             graphs

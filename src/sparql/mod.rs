@@ -1,12 +1,14 @@
 //! SPARQL: Oxigraph's evaluator over our tables, put right where it departs from the specification.
 //!
 //! A query is measured (`size`) so that it can be given enough stack (`stack`). Once parsed, its algebra is rewritten
-//! (`rewrite`, with `expressions`, `aggregates`, `paths` and `joins`) and evaluated over the tables (`dataset`). The
+//! (`rewrite`, with `expressions`, `aggregates`, `paths` and `joins`) and evaluated over the tables (`dataset`), with
+//! the closure as its `default_graph`. The
 //! rewriting rests on `terms`, which keeps a literal apart from its value, and on `helpers` and `order`. `results` writes
 //! the answer.
 
 mod aggregates;
 mod dataset;
+mod default_graph;
 mod expressions;
 mod helpers;
 mod joins;
@@ -26,6 +28,7 @@ use spareval::{QueryEvaluationError, QueryResults, QuerySolutionIter, QueryTripl
 use spargebra::{Query, SparqlParser};
 
 use self::dataset::Queryable;
+pub(crate) use self::default_graph::query;
 pub use self::results::ResultsWriter;
 use self::size::Size;
 use self::stack::Stack;
@@ -33,16 +36,16 @@ use crate::graph::{Triple, vocab};
 use crate::limits::Deadline;
 use crate::{Dataset, Error};
 
-pub(crate) type Triples<'a> = Box<dyn Iterator<Item = Triple> + 'a>;
+type Triples<'a> = Box<dyn Iterator<Item = Triple> + 'a>;
 
 /// Evaluates a query over the named graphs of `dataset` and a default graph.
 ///
 /// `default_graph` gives each triple that matches a pattern once. In a pattern, `TermId::NONE` matches any term.
-pub(crate) fn evaluate<'a>(
+fn evaluate<'a>(
     text: &str,
     dataset: &'a Dataset,
     default_graph: impl Fn(Triple) -> Triples<'a> + 'a,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
 ) -> Result<QueryResults<'a>, Error> {
     let stack = Stack::for_query(Size::of(text).map_err(refused)?);
     let results = stack.run(|| {

@@ -147,7 +147,7 @@ pub(super) enum Repeat {
 pub(crate) struct Client<'a> {
     endpoint: &'a Endpoint,
     agent: ureq::Agent,
-    pub(super) deadline: Deadline,
+    pub(super) deadline: Deadline<'a>,
 }
 
 /// Why one attempt failed, and whether another might not.
@@ -166,7 +166,7 @@ impl<E: std::error::Error> From<E> for Fault {
 }
 
 impl<'a> Client<'a> {
-    pub fn new(endpoint: &'a Endpoint, deadline: Deadline) -> Self {
+    pub fn new(endpoint: &'a Endpoint, deadline: Deadline<'a>) -> Self {
         #[allow(
             deprecated,
             reason = "the provider with post-quantum key exchange takes minutes to build"

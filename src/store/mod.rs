@@ -6,6 +6,7 @@
 
 pub(crate) mod embedded;
 mod endpoint;
+pub(crate) mod own_statements;
 mod portable;
 pub(crate) mod served;
 

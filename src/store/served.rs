@@ -89,7 +89,7 @@ pub(crate) fn read(client: &Client<'_>, sources: &[GraphName]) -> Result<Dataset
         .syntax(Syntax::NTriples)
         .follow_imports(false)
         .translate_daml(false);
-    loader = loader.timeout(client.deadline.left());
+    loader = loader.until(client.deadline);
     for graph in sources {
         loader = loader.read(&format!("the server's graph {graph}"), client.get(graph)?)?;
     }

@@ -137,7 +137,7 @@ pub(crate) struct Inference<'a> {
     stated: HashSet<&'a Axiom>,
     hierarchy: Hierarchy,
     dictionary: &'a Dictionary,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
     /// Built when first needed, and shared by all tests that add no axioms.
     tableau: Option<Tableau<'a>>,
     models: Models,
@@ -150,7 +150,7 @@ impl<'a> Inference<'a> {
     pub fn new(
         axioms: impl IntoIterator<Item = &'a Axiom>,
         dictionary: &'a Dictionary,
-        deadline: Deadline,
+        deadline: Deadline<'a>,
     ) -> Self {
         let axioms: Vec<&Axiom> = axioms.into_iter().collect();
         let (stated, hierarchy) = (
@@ -193,7 +193,7 @@ impl<'a> Inference<'a> {
                     axioms,
                     self.dictionary,
                     Options::default(),
-                    Deadline::after(allowed),
+                    self.deadline.with_time(allowed),
                 );
                 tableau.and_then(|mut tableau| tableau.is_consistent()) == Ok(false)
             }

@@ -367,9 +367,9 @@ impl Reader<'_> {
             ));
         }
         match class {
-            owl::ONTOLOGY => drop(self.take(position, Purpose::Header)?),
+            owl::ONTOLOGY => _ = self.take(position, Purpose::Header)?,
             owl::DEPRECATED_CLASS | owl::DEPRECATED_PROPERTY => {
-                drop(self.take(position, Purpose::Annotation)?)
+                self.take(position, Purpose::Annotation)?;
             }
             owl::AXIOM | owl::ANNOTATION => self.reification(position)?,
             owl::NEGATIVE_PROPERTY_ASSERTION => return self.negative_assertion(subject).map(Some),

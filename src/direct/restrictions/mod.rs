@@ -23,7 +23,7 @@ struct Checker<'a> {
     ontology: &'a mut Ontology,
     premise: Option<&'a Ontology>,
     printer: Printer<'a>,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
 }
 
 pub(super) fn enforce(

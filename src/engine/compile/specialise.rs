@@ -28,6 +28,7 @@ pub(crate) enum Instance {
     General(Vec<TermId>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Template {
     number: usize,
     /// The rule, with representatives for its constants.

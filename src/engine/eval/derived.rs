@@ -21,6 +21,13 @@ pub(crate) struct Derived {
 }
 
 impl Derived {
+    /// The facts by relation, known or not; `same_as` is the predicate of [`Relation::Reflexive`].
+    pub fn grouped(facts: &[Fact], same_as: TermId) -> Self {
+        let mut grouped = Self::default();
+        grouped.add_facts(&Facts::new(same_as), facts.to_vec());
+        grouped
+    }
+
     pub fn is_empty(&self) -> bool {
         self.runs.is_empty() && self.sets.is_empty() && self.equal.is_empty()
     }

@@ -36,7 +36,7 @@ pub(crate) struct Matcher<'a> {
     pub binding: Vec<TermId>,
     /// If tracing, the premises of the match so far, each with the position of its condition in the body.
     trail: Option<Vec<(usize, Premise)>>,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
     steps: u32,
 }
 
@@ -53,7 +53,7 @@ struct Visit {
 
 impl<'a> Matcher<'a> {
     /// At the deadline a search breaks off, so the caller must check it too.
-    pub fn new(source: &'a dyn Source, binding: Vec<TermId>, deadline: Deadline) -> Self {
+    pub fn new(source: &'a dyn Source, binding: Vec<TermId>, deadline: Deadline<'a>) -> Self {
         Self {
             source,
             binding,

@@ -1,7 +1,103 @@
-//! Finds the matches of one query.
+//! Finds the matches of queries, on all threads.
+//!
+//! A query runs in the quickest way that fits it: as set operations (`bulk`), or as a planned `join`.
+//! A rule that gives no query goes to the `matcher`, which takes any body as it is written. The last
+//! two put each match in a `sink`. All three give [`Conclusions`], whose facts are `derived`: sorted,
+//! new, and waiting for the commit.
 
 pub(super) mod bulk;
 pub(super) mod derived;
 pub(super) mod join;
 pub(super) mod matcher;
 pub(super) mod sink;
+
+use std::ops::ControlFlow;
+
+use rayon::prelude::*;
+
+use self::matcher::Matcher;
+use self::sink::{Conclusions, Sink};
+use super::compile::GeneralInstance;
+use super::compile::agenda::Job;
+use super::compile::query::{Goal, Query};
+use super::plan::Plan;
+use super::state::facts::Age;
+use super::state::view::View;
+use crate::Limit;
+use crate::graph::TermId;
+use crate::rules::{Arg, Condition, Rule, Var};
+
+/// A few jobs may hold nearly all of the work, so a thread takes at most this part of them at once.
+const FEWEST_BATCHES: usize = 256;
+
+/// Runs each job for the matches that use a fact of its age.
+pub(super) fn run_jobs(jobs: &[(&Job, Age)], view: &View<'_>) -> Result<Conclusions, Limit> {
+    jobs.par_iter()
+        .with_max_len((jobs.len() / FEWEST_BATCHES).max(1))
+        .map(|&(job, age)| Ok(run_query(&job.query, age, view)?.credited_to(job.rule)))
+        .try_reduce(Conclusions::default, Conclusions::joined)
+}
+
+fn run_query(query: &Query, age: Age, view: &View<'_>) -> Result<Conclusions, Limit> {
+    view.bounds.deadline.check()?;
+    if let Some(conclusions) = bulk::run(query, age, view) {
+        return Ok(conclusions);
+    }
+    let run_join = |recent: Option<usize>| match Plan::new(query, recent, view.facts) {
+        Some(plan) => join::run(query, &plan, view),
+        None => Ok(Conclusions::default()),
+    };
+    if age == Age::Any {
+        return run_join(None);
+    }
+    // Semi-naive evaluation: one join for each pattern that can be the first with a recent fact.
+    let mut conclusions = Conclusions::default();
+    for (position, pattern) in query.patterns.iter().enumerate() {
+        if pattern
+            .relation()
+            .is_some_and(|relation| view.facts.has_changed(relation))
+        {
+            conclusions = conclusions.joined(run_join(Some(position))?)?;
+        }
+    }
+    Ok(conclusions)
+}
+
+/// Runs an instance through the matcher, which is not semi-naive: it finds the old matches too.
+pub(super) fn run_general(
+    instance: &GeneralInstance,
+    rule: &Rule,
+    view: &View<'_>,
+) -> Result<Conclusions, Limit> {
+    let goal = if rule.is_clash() {
+        let variables = (0..instance.binding.len() as u16).map(|index| Arg::Var(Var(index)));
+        Goal::Clash(instance.rule, variables.collect())
+    } else {
+        let rule = rule.with_constants(|term| view.equality.find(term));
+        Goal::Derive(rule.head_atoms().copied().collect())
+    };
+    let mut sink = Sink::new(&goal, view);
+    let mut matcher = Matcher::new(view, instance.binding.clone(), view.bounds.deadline);
+    let _ = matcher.solve(&rule.body, &mut |matcher| {
+        sink.accept(&matcher.binding);
+        if sink.is_closed() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    });
+    view.bounds.deadline.check()?;
+    Ok(sink.finish()?.credited_to(instance.rule))
+}
+
+/// Whether a body, under a partial binding, may read a relation that has recent facts.
+pub(super) fn reads_recent(body: &[Condition], binding: &[TermId], view: &View<'_>) -> bool {
+    body.iter().any(|condition| match condition {
+        Condition::Atom(atom) => match atom.args[1].under(binding) {
+            TermId::NONE => true,
+            predicate => view.has_recent(atom.layer, predicate),
+        },
+        Condition::All(all) => reads_recent(&all.body, binding, view),
+        Condition::Test(_) | Condition::Members { .. } => false,
+    })
+}

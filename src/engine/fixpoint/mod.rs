@@ -1,6 +1,198 @@
-//! Rounds, and the commit that ends each.
+//! Runs rounds until one changes nothing.
+//!
+//! Asserted triples come in by a `commit`. Then each `round` specialises the rules and evaluates
+//! what is due, and a commit stores its conclusions. On the way, the commit has `rewrite` apply the
+//! equalities, and `transitive` close the transitive relations.
 
 mod commit;
 mod rewrite;
-pub(super) mod round;
+mod round;
 mod transitive;
+
+use std::sync::Arc;
+
+use roaring::RoaringBitmap;
+
+use self::round::Backlog;
+use super::compile::Evaluator;
+use super::eval::derived::Derived;
+use super::findings::Findings;
+use super::incremental::Journal;
+use super::provenance::history::{History, Stage};
+use super::state::State;
+use super::state::facts::Relation;
+use super::state::values::Respelling;
+use super::state::view::View;
+use super::{Closure, Settings};
+use crate::Limit;
+use crate::graph::vocab::rdf;
+use crate::graph::{Dictionary, Tables, TermId, Triple};
+use crate::rules::{Fact, Layer, TermClass};
+
+/// One run of the engine over the parts of a closure. After an error they are of no further use.
+pub(super) struct Fixpoint<'a> {
+    state: &'a mut State,
+    evaluator: &'a mut Evaluator,
+    findings: &'a mut Findings,
+    history: Option<&'a mut History>,
+    /// Kept if the caller wants to know what an insertion changed.
+    journal: Option<&'a mut Journal>,
+    dictionary: &'a Dictionary,
+    settings: Settings<'a>,
+    backlog: Backlog,
+    /// Whether the last commit merged terms.
+    has_merged: bool,
+}
+
+impl<'a> Fixpoint<'a> {
+    /// The closure must be empty, or at a fixpoint. Any history that it had is dropped.
+    pub fn new(
+        closure: &'a mut Closure,
+        dictionary: &'a Dictionary,
+        settings: Settings<'a>,
+    ) -> Self {
+        let Closure {
+            state,
+            evaluator,
+            findings,
+            history,
+        } = closure;
+        *history = settings.history.then(Arc::default);
+        let extra_terms = settings.extra_terms.iter().map(|term| term.0);
+        evaluator.given_terms.extend(extra_terms);
+        Self {
+            backlog: Backlog::after(evaluator.compiled.as_deref()),
+            state,
+            evaluator,
+            findings,
+            history: history.as_mut().and_then(Arc::get_mut),
+            journal: None,
+            dictionary,
+            settings,
+            has_merged: false,
+        }
+    }
+
+    pub fn noting_changes_in(self, journal: &'a mut Journal) -> Self {
+        Self {
+            journal: Some(journal),
+            ..self
+        }
+    }
+
+    /// Fills an empty closure. The triples go in as they are spelled, so that a proof can cite
+    /// them, and the first commit restates those that have one of the `respellings`.
+    pub fn start(mut self, asserted: &[&Tables], respellings: &[Respelling]) -> Result<(), Limit> {
+        let facts = &self.state.facts;
+        let mut derived = Derived::default();
+        let mut terms = self.evaluator.given_terms.clone();
+        for tables in asserted {
+            for (&predicate, run) in &tables.predicates {
+                derived.add_run(facts, facts.relation(Layer::GRAPH, predicate), run);
+            }
+            for (&class, members) in &tables.classes {
+                derived.add_members(facts, Relation::Class(Layer::GRAPH, class), members);
+            }
+            terms |= tables.terms();
+        }
+        for class in TermClass::ALL {
+            let members = self.state.values.class(class) & &terms;
+            derived.add_members(facts, helper_relation(class), &members);
+        }
+        self.record(Stage::Input, &derived);
+
+        let mut stale = RoaringBitmap::new();
+        for &(first, spelling) in respellings {
+            Arc::make_mut(&mut self.state.equality).add_spelling(first, spelling);
+            if let Some(history) = &mut self.history {
+                history.link(first, spelling, None);
+            }
+            stale.insert(spelling.0);
+        }
+        self.store(derived, stale)?;
+        self.saturate()
+    }
+
+    /// Adds asserted triples to a closure, and all that follows.
+    pub fn resume(mut self, asserted: &[Triple]) -> Result<(), Limit> {
+        self.state.catch_up(self.dictionary);
+        let State {
+            facts,
+            equality,
+            values,
+            ..
+        } = &*self.state;
+        let mut derived = Derived::default();
+        let canonical = |&triple: &Triple| equality.canonical_fact(Fact::graph(triple));
+        derived.add_facts(facts, asserted.iter().map(canonical).collect());
+
+        let terms = asserted
+            .as_flattened()
+            .iter()
+            .chain(self.settings.extra_terms);
+        let terms: RoaringBitmap = terms.map(|term| term.0).collect();
+        for class in TermClass::ALL {
+            let names = (values.class(class) & &terms).into_iter();
+            let members = names.map(|id| equality.find(TermId(id)).0).collect();
+            derived.add_members(facts, helper_relation(class), &members);
+        }
+        self.store(derived, RoaringBitmap::new())?;
+        if self.is_at_fixpoint() {
+            Ok(())
+        } else {
+            self.saturate()
+        }
+    }
+
+    fn saturate(mut self) -> Result<(), Limit> {
+        let mut facts_allowed = u64::MAX;
+        loop {
+            self.settings.bounds.deadline.check()?;
+            let conclusions = self.round()?;
+            self.findings
+                .note_round(&conclusions.counts, conclusions.rows);
+            self.commit(conclusions.derived)?;
+            (self.settings.watch)(self.state.fact_count);
+
+            if self.is_at_fixpoint() {
+                return Ok(());
+            }
+            if self.settings.until_clash && self.findings.has_clash(&self.view()) {
+                facts_allowed = facts_allowed.min(self.facts_allowed_after_clash());
+            }
+            if self.state.fact_count > facts_allowed {
+                self.findings.stopped_at_clash = true;
+                return Ok(());
+            }
+        }
+    }
+
+    fn is_at_fixpoint(&self) -> bool {
+        self.state.facts.changed.is_empty() && !self.has_merged
+    }
+
+    /// The facts may grow by half, which usually finds the other clashes too. But once constants
+    /// of the rules have merged, one more round can match everything with everything.
+    fn facts_allowed_after_clash(&self) -> u64 {
+        match self.evaluator.compiled {
+            Some(_) => self.state.fact_count + self.state.fact_count / 2,
+            None => 0,
+        }
+    }
+
+    fn view(&self) -> View<'_> {
+        self.state.view(self.dictionary, self.settings.bounds)
+    }
+
+    /// Adds a stage to the history, if one is kept.
+    fn record(&mut self, stage: Stage, facts: &Derived) {
+        if let Some(history) = &mut self.history {
+            history.record(stage, facts, self.state.facts.same_as);
+        }
+    }
+}
+
+/// A built-in helper has one argument, and so is stored as a class in its own layer.
+pub(super) fn helper_relation(class: TermClass) -> Relation {
+    Relation::Class(class.layer(), rdf::NIL)
+}

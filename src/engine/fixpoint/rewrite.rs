@@ -1,46 +1,204 @@
-//! Equality by rewriting: merge the classes, then restate every fact that names a term which lost its place.
+//! Equality by rewriting: merge the classes, then restate every fact that names a term which is no
+//! longer a representative. Such a term is *stale*.
 
+use std::cmp::Reverse;
+use std::mem;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
+use super::Fixpoint;
 use crate::Limit;
-use crate::engine::Closure;
 use crate::engine::eval::derived::Derived;
-use crate::engine::incremental::Journal;
 use crate::engine::provenance::history::Stage;
-use crate::engine::state::facts::Relation;
+use crate::engine::state::State;
+use crate::engine::state::facts::{Facts, Relation};
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Bits, Pair, Run, TermId, bitmap_of};
 use crate::rules::{Fact, Layer, TermClass};
 
-/// Triples of one predicate, taken out to be restated.
-type Taken = (Layer, TermId, Vec<Pair>);
+impl Fixpoint<'_> {
+    /// Returns the derived facts, and the stored ones that had to be restated, in representatives.
+    pub(super) fn apply_equalities(
+        &mut self,
+        mut derived: Derived,
+        mut stale: RoaringBitmap,
+    ) -> Result<Derived, Limit> {
+        // Restating can give further equalities, when a predicate has become `owl:sameAs`.
+        loop {
+            self.settings.bounds.deadline.check()?;
+            let mut equalities = mem::take(&mut derived.equal);
+            equalities.sort_by_key(|(cause, _)| *cause);
+            let mut losers: Vec<u32> = Vec::new();
+            let mut merging_pairs: Vec<Pair> = Vec::new();
+            for (cause, pairs) in equalities {
+                for pair in pairs {
+                    if let Some(loser) = self.merge(pair) {
+                        self.findings.note_merge(loser, cause);
+                        losers.push(loser.0);
+                        merging_pairs.push(pair);
+                    }
+                }
+            }
+            stale |= bitmap_of(losers.iter().copied());
+            if stale.is_empty() {
+                return Ok(derived);
+            }
+            self.restate(&mut derived, mem::take(&mut stale), merging_pairs);
+        }
+    }
 
-fn each_fact(taken: &[Taken]) -> impl Iterator<Item = Fact> + '_ {
-    taken.iter().flat_map(|(layer, p, pairs)| {
-        pairs.iter().map(|pair| Fact {
-            layer: *layer,
-            triple: [pair.first(), *p, pair.second()],
+    /// Joins two classes, and returns the representative that lost. Classes that both have a
+    /// literal stay apart.
+    fn merge(&mut self, pair: Pair) -> Option<TermId> {
+        let [a, b] = [pair.first(), pair.second()].map(|term| self.state.equality.find(term));
+        if a == b {
+            return None;
+        }
+        let stated = Fact::graph([pair.first(), self.state.facts.same_as, pair.second()]);
+        if let (Some(first), Some(second)) = (self.literal_in(a), self.literal_in(b)) {
+            self.findings.note_equated_literals(first, second, stated);
+            return None;
+        }
+        let (winner, loser) = if self.rank(a) > self.rank(b) {
+            (a, b)
+        } else {
+            (b, a)
+        };
+        if let Some(journal) = &mut self.journal {
+            journal.note_loser(loser, &self.state.equality);
+        }
+        let losers_literal = self.literal_in(loser);
+        Arc::make_mut(&mut self.state.equality).merge(winner, loser, losers_literal);
+        if let Some(history) = &mut self.history {
+            history.link(pair.first(), pair.second(), Some(stated));
+        }
+        Some(loser)
+    }
+
+    /// The literal among the names of a representative.
+    fn literal_in(&self, representative: TermId) -> Option<TermId> {
+        let name = self.state.equality.literal_or_self(representative);
+        let literals = self.state.values.class(TermClass::Literal);
+        literals.contains(name.0).then_some(name)
+    }
+
+    /// The representative of higher rank wins a merge. The classes are stored under `rdf:type`, a
+    /// constant that loses costs a new compilation of the rules, and any loser costs its size.
+    fn rank(&self, representative: TermId) -> impl Ord + use<> {
+        (
+            representative == rdf::TYPE,
+            representative == owl::SAME_AS,
+            self.evaluator.is_constant(representative),
+            self.state.equality.size(representative),
+            Reverse(representative),
+        )
+    }
+
+    /// Takes the facts with a stale term out of the store and out of `derived`, and adds them to
+    /// `derived` in representatives.
+    fn restate(&mut self, derived: &mut Derived, stale: RoaringBitmap, merging_pairs: Vec<Pair>) {
+        let stale = Stale::new(stale, self.state);
+        self.has_merged = true;
+        self.evaluator
+            .withdraw(|term| stale.has(term), &self.state.equality);
+        self.backlog.first_general = 0;
+
+        let mut taken = stale.take_from_facts(&mut self.state.facts);
+        self.state.fact_count -= taken
+            .iter()
+            .map(|group| group.pairs.len() as u64)
+            .sum::<u64>();
+        if let Some(journal) = &mut self.journal {
+            journal.note_restated(taken.iter().flat_map(Taken::facts));
+        }
+        taken.extend(stale.take_from_derived(derived));
+        if !merging_pairs.is_empty() {
+            taken.push(Taken {
+                layer: Layer::GRAPH,
+                predicate: stale.same_as,
+                pairs: merging_pairs,
+            });
+        }
+        if stale.is_everything {
+            self.state.facts.same_as = self.state.equality.find(stale.same_as);
+        }
+
+        let state = &*self.state;
+        if let Some(history) = &mut self.history {
+            for old in taken.iter().flat_map(Taken::facts) {
+                history.restated(old, state.equality.canonical_fact(old));
+            }
+        }
+        let restated = taken
+            .into_par_iter()
+            .map(|group| group.in_representatives(state))
+            .reduce(Derived::default, |mut all, more| {
+                all.append(more);
+                all
+            });
+        self.record(Stage::Restated, &restated);
+        if let Some(history) = &mut self.history
+            && self.evaluator.compiled.is_none()
+        {
+            history.note_constants(self.evaluator.constants_as_written(), &self.state.equality);
+        }
+        derived.append(restated);
+    }
+}
+
+/// Triples of one predicate, taken out to be restated.
+struct Taken {
+    layer: Layer,
+    predicate: TermId,
+    pairs: Vec<Pair>,
+}
+
+impl Taken {
+    fn facts(&self) -> impl Iterator<Item = Fact> + '_ {
+        self.pairs.iter().map(|pair| Fact {
+            layer: self.layer,
+            triple: [pair.first(), self.predicate, pair.second()],
         })
-    })
+    }
+
+    fn in_representatives(
+        mut self,
+        State {
+            facts, equality, ..
+        }: &State,
+    ) -> Derived {
+        for pair in &mut self.pairs {
+            *pair = Pair::new(equality.find(pair.first()), equality.find(pair.second()));
+        }
+        let relation = facts.relation(self.layer, equality.find(self.predicate));
+        let mut restated = Derived::default();
+        restated.add_pairs(facts, relation, self.pairs);
+        restated
+    }
 }
 
 /// The terms whose facts must be restated.
 struct Stale {
     terms: RoaringBitmap,
+    /// The same terms, quicker to test one at a time.
     bits: Bits,
-    /// Whether every fact must be, because `owl:sameAs` has become `rdf:type` and relations are keyed differently.
-    everything: bool,
+    /// The predicate of [`Relation::Reflexive`] before the merge.
+    same_as: TermId,
+    /// Whether every fact must be restated, because `owl:sameAs` has become `rdf:type` and the
+    /// triples now fall into other relations.
+    is_everything: bool,
 }
 
 impl Stale {
-    fn new(terms: RoaringBitmap, everything: bool) -> Self {
+    fn new(terms: RoaringBitmap, state: &State) -> Self {
+        let same_as = state.facts.same_as;
         Self {
             bits: Bits::of(&terms),
             terms,
-            everything,
+            same_as,
+            is_everything: same_as != TermId::NONE && state.equality.find(same_as) != same_as,
         }
     }
 
@@ -48,29 +206,66 @@ impl Stale {
         self.bits.has(term)
     }
 
+    fn take_from_facts(&self, facts: &mut Facts) -> Vec<Taken> {
+        let tables = facts.tables.par_iter_mut();
+        let mut taken: Vec<Taken> = tables
+            .flat_map_iter(|(&relation, table)| {
+                let runs = table.runs.iter_mut();
+                let taken: Vec<Taken> = runs
+                    .filter_map(|run| self.take_pairs(relation, run))
+                    .collect();
+                table.runs.retain(|run| run.len() > 0);
+                taken
+            })
+            .collect();
+        for (&relation, set) in &mut facts.sets {
+            // A set that is shared with another closure is copied only if it loses a member.
+            if self.takes_all_of(relation) || !set.all.is_disjoint(&self.terms) {
+                taken.extend(self.take_members(relation, Arc::make_mut(&mut set.all)));
+            }
+        }
+        taken
+    }
+
+    fn take_from_derived(&self, derived: &mut Derived) -> Vec<Taken> {
+        let runs = derived.runs.par_iter_mut();
+        let mut taken: Vec<Taken> = runs
+            .filter_map(|(relation, run)| self.take_pairs(*relation, run))
+            .collect();
+        for (relation, members) in &mut derived.sets {
+            taken.extend(self.take_members(*relation, members));
+        }
+        taken
+    }
+
+    /// Whether the relation itself is named by a stale term.
+    fn takes_all_of(&self, relation: Relation) -> bool {
+        self.is_everything
+            || matches!(relation, Relation::Pairs(_, name) | Relation::Class(_, name) if self.has(name))
+    }
+
     fn take_pairs(&self, relation: Relation, run: &mut Arc<Run>) -> Option<Taken> {
         let Relation::Pairs(layer, predicate) = relation else {
             return None;
         };
-        let whole = self.everything || self.has(predicate);
-        let is_stale = |pair: &Pair| whole || self.has(pair.first()) || self.has(pair.second());
-        run.pairs().iter().any(is_stale).then(|| {
-            let (taken, kept) = run.distinct().partition(is_stale);
-            *run = Arc::new(Run::new(kept));
-            (layer, predicate, taken)
+        let takes_all = self.takes_all_of(relation);
+        let is_stale = |pair: &Pair| takes_all || self.has(pair.first()) || self.has(pair.second());
+        if !run.pairs().iter().any(is_stale) {
+            return None;
+        }
+        let (pairs, kept) = run.distinct().partition(is_stale);
+        *run = Arc::new(Run::new(kept));
+        Some(Taken {
+            layer,
+            predicate,
+            pairs,
         })
     }
 
-    fn take_members(
-        &self,
-        relation: Relation,
-        members: &mut RoaringBitmap,
-        same_as: TermId,
-    ) -> Option<Taken> {
-        let whole =
-            self.everything || matches!(relation, Relation::Class(_, class) if self.has(class));
-        let taken = if whole {
-            std::mem::take(members)
+    /// The sets of predicates and of classes lose their stale members too, but hold no facts.
+    fn take_members(&self, relation: Relation, members: &mut RoaringBitmap) -> Option<Taken> {
+        let taken = if self.takes_all_of(relation) {
+            mem::take(members)
         } else {
             &*members & &self.terms
         };
@@ -80,187 +275,17 @@ impl Stale {
         *members -= &taken;
         let taken = taken.into_iter().map(TermId);
         match relation {
-            Relation::Class(layer, class) => Some((
+            Relation::Class(layer, class) => Some(Taken {
                 layer,
-                rdf::TYPE,
-                taken.map(|term| Pair::new(term, class)).collect(),
-            )),
-            Relation::Reflexive => Some((
-                Layer::GRAPH,
-                same_as,
-                taken.map(|term| Pair::new(term, term)).collect(),
-            )),
+                predicate: rdf::TYPE,
+                pairs: taken.map(|term| Pair::new(term, class)).collect(),
+            }),
+            Relation::Reflexive => Some(Taken {
+                layer: Layer::GRAPH,
+                predicate: self.same_as,
+                pairs: taken.map(|term| Pair::new(term, term)).collect(),
+            }),
             _ => None,
         }
-    }
-}
-
-impl Closure {
-    /// Returns the derived facts, and the stored ones that had to be restated, all in representatives.
-    pub(in crate::engine) fn apply_equalities(
-        &mut self,
-        mut derived: Derived,
-        mut stale: RoaringBitmap,
-    ) -> Result<Derived, Limit> {
-        // Restating can give further equalities, when a predicate has become `owl:sameAs`.
-        loop {
-            self.bounds.deadline.check()?;
-            let mut equal = std::mem::take(&mut derived.equal);
-            equal.sort_by_key(|group| group.0);
-            let mut losers: Vec<u32> = Vec::new();
-            let mut joining: Vec<Pair> = Vec::new();
-            for (cause, pairs) in equal {
-                for pair in pairs {
-                    let Some(loser) = self.merge(pair) else {
-                        continue;
-                    };
-                    self.merge_causes
-                        .push((loser, cause.map(|rule| rule as u32)));
-                    self.merged_by_rules.extend(cause.map(|_| loser.0));
-                    losers.push(loser.0);
-                    joining.push(pair);
-                }
-            }
-            stale |= bitmap_of(losers.iter().copied());
-            if stale.is_empty() {
-                return Ok(derived);
-            }
-            self.restate(&mut derived, std::mem::take(&mut stale), joining);
-        }
-    }
-
-    /// Joins two classes, and returns the representative that lost. Classes that both have a literal stay apart.
-    fn merge(&mut self, pair: Pair) -> Option<TermId> {
-        let [a, b] = [pair.first(), pair.second()].map(|term| self.equality.find(term));
-        if a == b {
-            return None;
-        }
-        let literal = |term| {
-            Some(self.equality.literal_or_self(term))
-                .filter(|name| self.values.class(TermClass::Literal).contains(name.0))
-        };
-        let stated = Fact::graph([pair.first(), self.facts.same_as, pair.second()]);
-        if let (Some(first), Some(second)) = (literal(a), literal(b)) {
-            self.unmerged
-                .entry((first.min(second), first.max(second)))
-                .or_insert(stated);
-            return None;
-        }
-        // The classes are keyed under `rdf:type`, and a constant that loses costs a new compilation of the rules.
-        let rank = |term| {
-            let is_constant = self.constants.contains(term);
-            (
-                *term == rdf::TYPE,
-                *term == owl::SAME_AS,
-                is_constant,
-                self.equality.size(*term),
-                std::cmp::Reverse(*term),
-            )
-        };
-        let (winner, loser) = if rank(&a) > rank(&b) { (a, b) } else { (b, a) };
-        if let Some(journal) = &mut self.journal {
-            self.equality
-                .spellings(loser)
-                .for_each(|name| _ = journal.moved.entry(name).or_insert(loser));
-        }
-        self.equality.merge(winner, loser, literal(loser));
-        self.history
-            .iter_mut()
-            .for_each(|history| history.link(pair.first(), pair.second(), Some(stated)));
-        Some(loser)
-    }
-
-    fn restate(&mut self, derived: &mut Derived, stale: RoaringBitmap, joining: Vec<Pair>) {
-        let same_as = self.facts.same_as;
-        let stale = Stale::new(
-            stale,
-            same_as != TermId::NONE && self.equality.find(same_as) != same_as,
-        );
-        self.merged = true;
-        self.settled.clear();
-        if self.constants.iter().any(|&constant| stale.has(constant)) {
-            self.compiled = None;
-            self.constants = self
-                .constants
-                .iter()
-                .map(|&constant| self.equality.find(constant))
-                .collect();
-        }
-        self.compiled
-            .iter_mut()
-            .for_each(|compiled| compiled.withdraw(|term| stale.has(term)));
-
-        let mut taken: Vec<Taken> = Vec::new();
-        taken.par_extend(
-            self.facts
-                .tables
-                .par_iter_mut()
-                .flat_map_iter(|(&relation, table)| {
-                    let taken: Vec<Taken> = table
-                        .runs
-                        .iter_mut()
-                        .filter_map(|run| stale.take_pairs(relation, run))
-                        .collect();
-                    table.runs.retain(|run| run.len() > 0);
-                    taken
-                }),
-        );
-        taken.extend(self.facts.sets.iter_mut().filter_map(|(&relation, set)| {
-            stale.take_members(relation, Arc::make_mut(&mut set.all), same_as)
-        }));
-        self.stored -= taken.iter().map(|group| group.2.len() as u64).sum::<u64>();
-        if let Some(Journal { new, restated, .. }) = &mut self.journal {
-            let triples = each_fact(&taken)
-                .filter(|fact| fact.layer == Layer::GRAPH)
-                .map(|fact| fact.triple);
-            restated.extend(triples.filter(|triple| !new.contains(triple)));
-        }
-        taken.par_extend(
-            derived
-                .runs
-                .par_iter_mut()
-                .filter_map(|(relation, run)| stale.take_pairs(*relation, run)),
-        );
-        taken.extend(
-            derived
-                .sets
-                .iter_mut()
-                .filter_map(|(relation, set)| stale.take_members(*relation, set, same_as)),
-        );
-        taken.extend((!joining.is_empty()).then_some((Layer::GRAPH, same_as, joining)));
-        if stale.everything {
-            self.facts.same_as = self.equality.find(same_as);
-        }
-
-        let (equality, facts) = (&self.equality, &self.facts);
-        if let Some(history) = &mut self.history {
-            each_fact(&taken).for_each(|old| {
-                history.restated(
-                    old,
-                    Fact {
-                        triple: old.triple.map(|t| equality.find(t)),
-                        ..old
-                    },
-                )
-            });
-        }
-        let restated = taken.into_par_iter().map(|(layer, predicate, mut pairs)| {
-            pairs.iter_mut().for_each(|pair| {
-                *pair = Pair::new(equality.find(pair.first()), equality.find(pair.second()))
-            });
-            let mut restated = Derived::default();
-            restated.add_pairs(
-                facts,
-                facts.relation(layer, equality.find(predicate)),
-                pairs,
-            );
-            restated
-        });
-        let restated = restated.reduce(Derived::default, |mut all, more| {
-            all.append(more);
-            all
-        });
-        self.record(Stage::Restated, &restated);
-        derived.append(restated);
     }
 }

@@ -1,59 +1,104 @@
-//! What is still asserted once some triples are removed: where every search for support ends.
+//! The asserted triples, at which every backward search ends.
 
-use crate::graph::{Tables, TermId, Triple, vocab};
+use crate::engine::state::equality::Equality;
+use crate::graph::vocab::{self, rdf};
+use crate::graph::{Side, Tables, TermId, Triple, distinct};
+use crate::rules::Fact;
 
+/// The triples of some tables, without those that are being removed.
+#[derive(Clone, Copy)]
 pub(crate) struct Asserted<'a> {
-    /// As they were before the removal.
-    pub tables: &'a Tables,
+    pub tables: &'a [&'a Tables],
     /// Sorted.
     pub removed: &'a [Triple],
-    /// As they are after it.
-    pub uses: &'a Uses,
 }
 
 impl Asserted<'_> {
-    pub(in crate::engine) fn has(&self, triple: Triple) -> bool {
-        self.removed.binary_search(&triple).is_err() && self.tables.has(triple)
+    fn has(self, triple: Triple) -> bool {
+        self.removed.binary_search(&triple).is_err()
+            && self.tables.iter().any(|tables| tables.has(triple))
     }
+
+    /// The asserted triples that a triple of representatives stands for.
+    pub fn copies(self, triple: Triple, equality: &Equality) -> impl Iterator<Item = Triple> {
+        let [subjects, predicates, objects] = triple.map(|term| equality.spellings(term));
+        subjects
+            .flat_map(move |s| predicates.clone().map(move |p| (s, p)))
+            .flat_map(move |(s, p)| objects.clone().map(move |o| [s, p, o]))
+            .filter(move |&copy| self.has(copy))
+    }
+
+    /// The asserted triples that have this subject and predicate, which is not `rdf:type`.
+    pub fn starting_with(self, subject: TermId, predicate: TermId) -> impl Iterator<Item = Triple> {
+        self.tables
+            .iter()
+            .filter_map(move |tables| tables.predicates.get(&predicate))
+            .flat_map(move |run| distinct(run.by(Side::Subject).with_first(subject)))
+            .map(move |pair| [subject, predicate, pair.second()])
+            .filter(move |triple| self.removed.binary_search(triple).is_err())
+    }
+}
+
+/// Whether a triple is said in the vocabulary of RDFS and OWL, and so is seldom removed.
+pub(crate) fn is_axiom(fact: Fact) -> bool {
+    let [_, predicate, object] = fact.triple;
+    vocab::contains(if predicate == rdf::TYPE {
+        object
+    } else {
+        predicate
+    })
 }
 
 /// How many asserted triples have each term as subject, as predicate and as object.
 ///
-/// Whether a term is still used is what a removal asks most, since each one that it touches is the same as itself and
-/// is an `rdfs:Resource`.
+/// Whether a term is still used is what a removal asks most, since each one that it touches is the
+/// same as itself and is an `rdfs:Resource`. A count that has reached [`u32::MAX`] stays there.
 pub(crate) struct Uses(Vec<[u32; 3]>);
 
 impl Uses {
-    /// `terms` is the size of the dictionary.
-    pub fn of(tables: &Tables, terms: usize) -> Self {
-        let mut uses = Self(vec![[0; 3]; terms]);
+    pub fn of(tables: &Tables, term_count: usize) -> Self {
+        let mut uses = Self(vec![[0; 3]; term_count]);
         for (&predicate, run) in &tables.predicates {
-            run.distinct()
-                .for_each(|pair| uses.count([pair.first(), predicate, pair.second()], 1));
+            for pair in run.distinct() {
+                uses.add([pair.first(), predicate, pair.second()]);
+            }
         }
         for (&class, members) in &tables.classes {
-            members
-                .iter()
-                .for_each(|id| uses.count([TermId(id), vocab::rdf::TYPE, class], 1));
+            for id in members {
+                uses.add([TermId(id), rdf::TYPE, class]);
+            }
         }
         uses
     }
 
-    /// Adds `by` for each term of the triple. A count that wraps round to zero only costs a search.
     #[inline]
-    pub fn count(&mut self, triple: Triple, by: i32) {
+    pub fn add(&mut self, triple: Triple) {
         for (position, term) in triple.into_iter().enumerate() {
             if term.index() >= self.0.len() {
                 self.0.resize(term.index() + 1, [0; 3]);
             }
             let count = &mut self.0[term.index()][position];
-            *count = count.wrapping_add_signed(by);
+            *count = count.saturating_add(1);
         }
     }
 
-    pub(in crate::engine) fn has(&self, term: TermId, position: usize) -> bool {
+    /// The triple must have been added.
+    pub fn remove(&mut self, triple: Triple) {
+        for (position, term) in triple.into_iter().enumerate() {
+            let count = &mut self.0[term.index()][position];
+            if *count < u32::MAX {
+                *count -= 1;
+            }
+        }
+    }
+
+    pub fn has(&self, term: TermId, position: usize) -> bool {
         self.0
             .get(term.index())
             .is_some_and(|counts| counts[position] > 0)
+    }
+
+    pub fn has_anywhere(&self, term: TermId) -> bool {
+        (0..3).any(|position| self.has(term, position))
     }
 }

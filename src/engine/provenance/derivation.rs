@@ -18,7 +18,7 @@ use crate::rules::{Condition, Fact, Layer};
 pub(crate) struct Step {
     pub fact: Fact,
     pub reason: Reason,
-    /// Indexes into [`Explainer::steps`]. They may come before or after this step, and form no cycle.
+    /// Indexes into [`Explainer::steps`](super::Explainer::steps). They may come before or after this step, and form no cycle.
     pub premises: Vec<usize>,
 }
 
@@ -41,39 +41,50 @@ pub(crate) enum Reason {
     Replacement(usize),
 }
 
-/// Builds proofs that share their steps.
-pub(crate) struct Explainer<'a> {
-    closure: &'a Closure,
-    history: &'a History,
-    view: View<'a>,
-    pub steps: Vec<Step>,
+/// The steps of some proofs. They may come from several closures under the same rules, since a
+/// finished step means the same wherever it was found.
+#[derive(Default)]
+pub(super) struct Steps {
+    all: Vec<Step>,
     /// The step of each stored fact, and of each equality between two terms.
     stored: Map<Fact, usize>,
     equal: Map<(TermId, TermId), usize>,
+}
+
+impl Steps {
+    pub fn as_slice(&self) -> &[Step] {
+        &self.all
+    }
+}
+
+/// Adds one proof to some steps.
+pub(super) struct Derivation<'a> {
+    closure: &'a Closure,
+    history: &'a History,
+    view: View<'a>,
+    steps: &'a mut Vec<Step>,
+    stored: &'a mut Map<Fact, usize>,
+    equal: &'a mut Map<(TermId, TermId), usize>,
     /// Steps of stored facts whose reasons are yet to be found.
     open: Vec<usize>,
 }
 
-impl<'a> Explainer<'a> {
-    pub(in crate::engine) fn new(
-        closure: &'a Closure,
-        history: &'a History,
-        view: View<'a>,
-    ) -> Self {
-        let (steps, stored, equal, open) = Default::default();
-        Self {
+impl<'a> Derivation<'a> {
+    /// `None` unless the closure has kept its history.
+    pub fn new(closure: &'a Closure, view: View<'a>, steps: &'a mut Steps) -> Option<Self> {
+        Some(Self {
             closure,
-            history,
+            history: closure.history.as_deref()?,
             view,
-            steps,
-            stored,
-            equal,
-            open,
-        }
+            steps: &mut steps.all,
+            stored: &mut steps.stored,
+            equal: &mut steps.equal,
+            open: Vec::new(),
+        })
     }
 
     /// The step that concludes a fact, under any names of its terms. `None` if the closure does not have it, or at the
-    /// view's deadline, after which the explainer is of no further use.
+    /// view's deadline, after which the steps are of no further use.
     pub fn prove(&mut self, fact: Fact) -> Option<usize> {
         let root = self.any_names(fact)?;
         while let Some(step) = self.open.pop() {
@@ -88,34 +99,22 @@ impl<'a> Explainer<'a> {
         if self.history.time(fact).is_some() {
             return Some(self.stored(fact));
         }
-        let view = self.view;
-        let canonical = |fact| view.canonical_fact(fact);
-        let (
-            [s, _, o],
-            wanted @ Fact {
-                layer,
-                triple: [a, p, b],
-            },
-        ) = (fact.triple, canonical(fact));
-        let is_equality = layer == Layer::GRAPH && p == self.view.facts.same_as;
+        let canonical = self.view.equality.canonical_fact(fact);
+        let ([s, _, o], [a, predicate, b]) = (fact.triple, canonical.triple);
+        let is_equality = fact.layer == Layer::GRAPH && predicate == self.view.facts.same_as;
         let known = if is_equality && a == b && s != o {
             self.equal(s, o)?
         } else if is_equality && a != b {
-            let reversed = Fact::graph([b, p, a]);
-            let stated = *self
-                .closure
-                .unmerged
-                .values()
-                .find(|&&stated| [wanted, reversed].contains(&canonical(stated)))?;
-            let (is_reversed, step) = (canonical(stated) == reversed, self.equality_step(stated)?);
-            if is_reversed {
-                self.mirrored(step)
-            } else {
+            let stated = self.closure.stated_equality_of_literals(fact)?;
+            let step = self.equality_step(stated)?;
+            if self.view.equality.canonical_fact(stated) == canonical {
                 step
+            } else {
+                self.mirrored(step)
             }
         } else {
-            self.history.time(wanted)?;
-            self.stored(wanted)
+            self.history.time(canonical)?;
+            self.stored(canonical)
         };
         self.restate(known, fact)
     }
@@ -229,11 +228,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn by_rule(&mut self, fact: Fact, past: &EarlierFacts<'_>) -> Option<usize> {
-        let rules = self
-            .closure
-            .active
-            .iter()
-            .map(|&number| (number, &self.closure.program.rules[number]));
+        let rules = self.closure.evaluator.active_rules();
         let heads = rules
             .flat_map(|(number, rule)| rule.head_atoms().map(move |head| (number, rule, head)));
         let mut best: Option<(usize, Fact, Vec<Premise>)> = None;
@@ -278,6 +273,24 @@ impl<'a> Explainer<'a> {
         let premises = premises.collect::<Option<Vec<usize>>>()?;
         let step = self.add(conclusion, Reason::Rule(number), premises);
         self.restate(step, fact)
+    }
+}
+
+impl Closure {
+    /// If the fact equates two literals that were derived to be equal and were not merged, the
+    /// triple that said so. It may have them the other way round.
+    pub(super) fn stated_equality_of_literals(&self, fact: Fact) -> Option<Fact> {
+        let wanted = self.equality().canonical_fact(fact);
+        let [a, predicate, b] = wanted.triple;
+        let either_way = [
+            wanted,
+            Fact {
+                triple: [b, predicate, a],
+                ..wanted
+            },
+        ];
+        let mut stated = self.findings.equated_literals.values().copied();
+        stated.find(|&stated| either_way.contains(&self.equality().canonical_fact(stated)))
     }
 }
 

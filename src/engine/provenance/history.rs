@@ -8,9 +8,10 @@ use std::sync::{Arc, OnceLock};
 
 use roaring::RoaringBitmap;
 
+use crate::engine::Map;
 use crate::engine::eval::derived::Derived;
+use crate::engine::state::equality::Equality;
 use crate::engine::state::facts::Relation;
-use crate::engine::{Closure, Map};
 use crate::graph::vocab::rdf;
 use crate::graph::{Pair, Run, Side, TermId};
 use crate::rules::{Fact, Layer};
@@ -63,6 +64,43 @@ pub(crate) struct History {
 }
 
 impl History {
+    /// Adds a stage. `same_as` is the predicate of [`Relation::Reflexive`].
+    pub fn record(&mut self, stage: Stage, facts: &Derived, same_as: TermId) {
+        let time = self.stages.len() as Time;
+        self.stages.push(stage);
+        let mut add = |layer, predicate, entry| {
+            let timeline = self.relations.entry((layer, predicate)).or_default();
+            timeline.entries.push((time, entry));
+        };
+        for (relation, run) in &facts.runs {
+            if let Relation::Pairs(layer, predicate) = *relation {
+                add(layer, predicate, Entry::Run(run.clone()));
+            }
+        }
+        for (relation, members) in &facts.sets {
+            match *relation {
+                Relation::Class(layer, class) => {
+                    add(layer, rdf::TYPE, Entry::Class(class, members.clone()))
+                }
+                _ => add(Layer::GRAPH, same_as, Entry::Loops(members.clone())),
+            }
+        }
+        for (_, pairs) in &facts.equal {
+            add(
+                Layer::GRAPH,
+                same_as,
+                Entry::Run(Arc::new(Run::new(pairs.clone()))),
+            );
+        }
+    }
+
+    /// Notes which representatives the rules' constants have after the last stage.
+    pub fn note_constants(&mut self, constants: impl Iterator<Item = TermId>, equality: &Equality) {
+        let time = self.stages.len().saturating_sub(1) as Time;
+        let representatives = constants.map(|term| (term, equality.find(term)));
+        self.constants.push((time, representatives.collect()));
+    }
+
     pub fn link(&mut self, a: TermId, b: TermId, fact: Option<Fact>) {
         let time = self.stages.len() as Time;
         self.links.entry(a).or_default().push(Link {
@@ -141,51 +179,5 @@ impl History {
             .binary_search_by_key(&Pair::new(s, o), |entry| entry.0)
             .ok()
             .map(|at| pairs[at].1)
-    }
-}
-
-impl Closure {
-    /// Adds a stage to the history, if one is kept.
-    pub(in crate::engine) fn record(&mut self, stage: Stage, facts: &Derived) {
-        let Some(history) = &mut self.history else {
-            return;
-        };
-        let time = history.stages.len() as Time;
-        history.stages.push(stage);
-        let same_as = (Layer::GRAPH, self.facts.same_as);
-        let mut add = |relation, entry| {
-            history
-                .relations
-                .entry(relation)
-                .or_default()
-                .entries
-                .push((time, entry))
-        };
-        for (relation, run) in &facts.runs {
-            if let Relation::Pairs(layer, predicate) = *relation {
-                add((layer, predicate), Entry::Run(run.clone()));
-            }
-        }
-        for (relation, members) in &facts.sets {
-            match *relation {
-                Relation::Class(layer, class) => {
-                    add((layer, rdf::TYPE), Entry::Class(class, members.clone()))
-                }
-                _ => add(same_as, Entry::Loops(members.clone())),
-            }
-        }
-        facts
-            .equal
-            .iter()
-            .for_each(|(_, pairs)| add(same_as, Entry::Run(Arc::new(Run::new(pairs.clone())))));
-        if stage == Stage::Restated && self.compiled.is_none() {
-            let constants = crate::engine::constants_of(&self.program);
-            history.constants.push((
-                time,
-                constants
-                    .map(|term| (term, self.equality.find(term)))
-                    .collect(),
-            ));
-        }
     }
 }

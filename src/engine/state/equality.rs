@@ -4,8 +4,9 @@ use roaring::RoaringBitmap;
 
 use crate::engine::Map;
 use crate::graph::TermId;
+use crate::rules::Fact;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Equality {
     /// Empty until the first merge; a term past its end is alone.
     nodes: Vec<Node>,
@@ -33,6 +34,15 @@ impl Equality {
         match self.nodes.get(term.index()) {
             Some(node) if node.parent != term => self.nodes[node.parent.index()].parent,
             _ => term,
+        }
+    }
+
+    /// The fact in representatives.
+    #[inline]
+    pub fn canonical_fact(&self, fact: Fact) -> Fact {
+        Fact {
+            triple: fact.triple.map(|term| self.find(term)),
+            ..fact
         }
     }
 

@@ -45,17 +45,29 @@ pub(crate) struct Table {
     pub last_is_recent: bool,
 }
 
+/// An old run is merged with the next unless it is more than this many times as long.
+const RUN_RATIO: usize = 3;
+
 impl Table {
+    pub fn recent(&self) -> Option<&Arc<Run>> {
+        self.runs.last().filter(|_| self.last_is_recent)
+    }
+
     pub fn add_recent(&mut self, run: Arc<Run>) {
+        self.add_old(run);
+        self.last_is_recent = true;
+    }
+
+    /// The table must have no recent run, and none of these pairs.
+    pub fn add_old(&mut self, run: Arc<Run>) {
         while let [.., older, newer] = &self.runs[..]
-            && older.len() <= 3 * newer.len()
+            && older.len() <= RUN_RATIO * newer.len()
         {
             let merged = Arc::new(older.merged(newer));
             self.runs.truncate(self.runs.len() - 2);
             self.runs.push(merged);
         }
         self.runs.push(run);
-        self.last_is_recent = true;
     }
 }
 
@@ -163,18 +175,92 @@ impl Facts {
         changed.filter_map(with_members).collect()
     }
 
-    /// Makes every recent fact old.
-    pub(in crate::engine) fn settle(&mut self) {
+    pub(in crate::engine) fn make_recent_old(&mut self) {
         for relation in self.changed.drain(..) {
-            self.tables
-                .get_mut(&relation)
-                .into_iter()
-                .for_each(|table| table.last_is_recent = false);
-            self.sets
-                .get_mut(&relation)
-                .into_iter()
-                .for_each(|set| set.recent.clear());
+            if let Some(table) = self.tables.get_mut(&relation) {
+                table.last_is_recent = false;
+            }
+            if let Some(set) = self.sets.get_mut(&relation) {
+                set.recent.clear();
+            }
         }
+    }
+
+    /// Adds members to a set as recent ones, and returns how many were new.
+    pub(in crate::engine) fn add_members(
+        &mut self,
+        relation: Relation,
+        mut members: RoaringBitmap,
+    ) -> u64 {
+        let Set { all, recent } = self.sets.entry(relation).or_default();
+        members -= &**all;
+        if !members.is_empty() {
+            *Arc::make_mut(all) |= &members;
+            *recent |= &members;
+            self.changed.push(relation);
+        }
+        members.len()
+    }
+
+    /// Ends a commit: enters each relation that has changed in the sets of predicates and classes,
+    /// and puts `changed` in order.
+    pub(in crate::engine) fn index_recent(&mut self) {
+        for relation in self.changed.clone() {
+            match relation {
+                Relation::Pairs(layer, predicate) => {
+                    self.add_member(Relation::Predicates(layer), predicate)
+                }
+                Relation::Reflexive => {
+                    self.add_member(Relation::Predicates(Layer::GRAPH), self.same_as)
+                }
+                Relation::Class(layer, class) => {
+                    self.add_member(Relation::Classes(layer), class);
+                    self.add_member(Relation::Predicates(layer), rdf::TYPE);
+                    self.changed.push(Relation::Types(layer));
+                }
+                _ => {}
+            }
+        }
+        self.changed.sort_unstable();
+        self.changed.dedup();
+    }
+
+    fn add_member(&mut self, relation: Relation, term: TermId) {
+        let set = self.sets.entry(relation).or_default();
+        if !set.all.contains(term.0) {
+            Arc::make_mut(&mut set.all).insert(term.0);
+            set.recent.insert(term.0);
+            self.changed.push(relation);
+        }
+    }
+
+    /// The recent triples of the graph.
+    pub(in crate::engine) fn recent_triples(&self) -> Vec<Triple> {
+        let mut triples = Vec::new();
+        for &relation in &self.changed {
+            let members = self
+                .set_of_age(relation, Age::Recent)
+                .into_iter()
+                .flatten()
+                .map(TermId);
+            match relation {
+                Relation::Pairs(Layer::GRAPH, predicate) => {
+                    let pairs = self
+                        .runs_of_age(relation, Age::Recent)
+                        .iter()
+                        .flat_map(|run| run.pairs());
+                    triples.extend(pairs.map(|pair| [pair.first(), predicate, pair.second()]));
+                }
+                Relation::Class(Layer::GRAPH, class) => {
+                    triples.extend(members.map(|member| [member, rdf::TYPE, class]))
+                }
+                Relation::Reflexive => {
+                    triples.extend(members.map(|term| [term, self.same_as, term]))
+                }
+                _ => {}
+            }
+        }
+        triples
     }
 
     /// The fact must be in representatives.

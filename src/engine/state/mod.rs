@@ -1,4 +1,9 @@
 //! What is known so far.
+//!
+//! `facts` holds the relations. They name only representatives: `equality` says which other terms
+//! each one stands for. `values` knows what the literals denote, and notes in `unread` those that
+//! it can make nothing of. A `view` is all of these together, as the workers of a round read them;
+//! `lists` reads RDF lists through one.
 
 pub(super) mod equality;
 pub(super) mod facts;
@@ -6,3 +11,59 @@ pub(super) mod lists;
 pub(super) mod unread;
 pub(super) mod values;
 pub(super) mod view;
+
+use std::sync::Arc;
+
+use self::equality::Equality;
+use self::facts::Facts;
+use self::values::Values;
+use self::view::{Bounds, View};
+use crate::graph::vocab::owl;
+use crate::graph::{Dictionary, TermId};
+
+/// The facts, and what is needed to read them. A clone shares their storage.
+#[derive(Clone)]
+pub(super) struct State {
+    pub facts: Facts,
+    /// How many facts there are, those of helpers included.
+    pub fact_count: u64,
+    pub equality: Arc<Equality>,
+    pub values: Arc<Values>,
+}
+
+impl State {
+    pub fn new(rewrites_equality: bool, values: Arc<Values>) -> Self {
+        let same_as = if rewrites_equality {
+            owl::SAME_AS
+        } else {
+            TermId::NONE
+        };
+        Self {
+            facts: Facts::new(same_as),
+            fact_count: 0,
+            equality: Arc::default(),
+            values,
+        }
+    }
+
+    pub fn view<'a>(&'a self, dictionary: &'a Dictionary, bounds: Bounds<'a>) -> View<'a> {
+        View {
+            facts: &self.facts,
+            known: &self.facts,
+            equality: &self.equality,
+            values: &self.values,
+            dictionary,
+            bounds,
+        }
+    }
+
+    /// Looks at the terms that the dictionary has gained. No fact has them yet, so one that is
+    /// another spelling of a known value joins it with nothing to restate.
+    pub fn catch_up(&mut self, dictionary: &Dictionary) {
+        if self.values.is_behind(dictionary) {
+            for (first, spelling) in Arc::make_mut(&mut self.values).catch_up(dictionary) {
+                Arc::make_mut(&mut self.equality).add_spelling(first, spelling);
+            }
+        }
+    }
+}

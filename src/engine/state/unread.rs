@@ -1,12 +1,14 @@
 //! The literals that a run could make nothing of, because they are past a limit or are patterns that it cannot compile.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::datatypes::{SetError, TooLong};
 use crate::engine::Closure;
+use crate::graph::vocab::rdf;
 use crate::graph::{Dictionary, TermId};
 use crate::io::printable;
+use crate::rules::{Fact, TermClass};
 
 /// How many are named.
 const SHOWN: usize = 5;
@@ -26,10 +28,17 @@ pub(crate) struct Unread(Mutex<BTreeMap<TermId, Cause>>);
 
 impl Unread {
     pub fn note(&self, literal: TermId, cause: Cause) {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .insert(literal, cause);
+        self.lock().insert(literal, cause);
+    }
+
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<TermId, Cause>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Clone for Unread {
+    fn clone(&self) -> Self {
+        Self(Mutex::new(self.lock().clone()))
     }
 }
 
@@ -37,12 +46,15 @@ impl Closure {
     /// Why the closure may lack facts that the rules would give: a line for each of the first few literals that
     /// nothing was concluded from, and a count of the rest. They are safe to print.
     pub fn unread_literals(&self, dictionary: &Dictionary) -> Vec<String> {
-        let unread = self
-            .values
-            .unread
-            .0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut unread = self.state.values.unread.lock().clone();
+        // The dictionary keeps the literals that have been removed from the graph.
+        let layer = TermClass::Literal.layer();
+        unread.retain(|&literal, _| {
+            self.contains(Fact {
+                layer,
+                triple: [literal, rdf::TYPE, rdf::NIL],
+            })
+        });
         let line = |(&literal, cause): (&TermId, &Cause)| {
             let lexical = dictionary
                 .literal(literal)

@@ -1,8 +1,9 @@
-//! What the engine knows of the dictionary's terms before it starts: which are literals, in which datatypes, and which
-//! spell the same value.
+//! What the engine knows of the dictionary's terms: which are literals, in which datatypes, and
+//! which spell the same value.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
+use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 use rayon::prelude::*;
@@ -14,6 +15,15 @@ use crate::engine::Map;
 use crate::graph::{Dictionary, TermId, TermKind, bitmap_of, vocab};
 use crate::rules::TermClass;
 
+/// New terms are surveyed in about this many tasks, but within the two bounds below.
+const TASKS: u32 = 8;
+const FEWEST_TERMS_IN_A_TASK: u32 = 1 << 10;
+const MOST_TERMS_IN_A_TASK: u32 = 1 << 14;
+
+/// The first spelling of a data value, and another one.
+pub(crate) type Respelling = (TermId, TermId);
+
+#[derive(Clone)]
 pub(crate) struct Values {
     /// The datatypes whose literals have values, as a mask; the literals of all others are opaque.
     recognised: u64,
@@ -22,44 +32,50 @@ pub(crate) struct Values {
     classes: [RoaringBitmap; TermClass::ALL.len()],
     /// The well-typed literals, grouped by the mask of the datatypes that hold their values.
     groups: Map<u64, RoaringBitmap>,
-    /// A hash of each typed value, with its first spelling.
-    first_spellings: hashbrown::HashTable<(u64, TermId)>,
+    /// The hash of each value whose first spelling has a datatype, with that spelling. A plain
+    /// literal needs no entry, as the dictionary finds it by its text.
+    first_spellings: Arc<hashbrown::HashTable<(u64, TermId)>>,
     /// How many of the dictionary's terms have been looked at.
     seen: u32,
     pub(in crate::engine) unread: Unread,
 }
 
-/// What some terms add.
+/// What one task found among its terms.
 #[derive(Default)]
 struct Survey {
     classes: [Vec<u32>; TermClass::ALL.len()],
     groups: Map<u64, Vec<u32>>,
-    typed: Vec<(u64, TermId)>,
-    /// Typed literals whose value is a string, with the plain literal of that string.
-    strings: Vec<(TermId, TermId)>,
+    typed: Vec<TypedLiteral>,
+    /// Plain literals whose value already had a first spelling, such as `"a"^^xsd:token`.
+    respellings: Vec<Respelling>,
 }
 
-/// The terms that joined each [`TermClass`], and the pairs of a first spelling and another of the same value.
-pub(crate) struct News {
-    pub classes: [RoaringBitmap; TermClass::ALL.len()],
-    pub spellings: Vec<(TermId, TermId)>,
+struct TypedLiteral {
+    term: TermId,
+    hash: u64,
+    /// The plain literal of the same value, if the dictionary has one.
+    plain: Option<TermId>,
 }
 
 impl Values {
     pub(in crate::engine) fn new(recognised: u64, dictionary: &Dictionary) -> Self {
-        let known = Datatype::ALL
+        let with_id = |datatype: Datatype| {
+            let id = dictionary.find_spelling(&format!("<{}>", datatype.iri()))?;
+            Some((id, datatype))
+        };
+        let datatypes: Vec<(TermId, Datatype)> = Datatype::ALL
             .into_iter()
-            .filter(|datatype| recognised & datatype.bit() != 0);
-        let datatypes = known
-            .filter_map(|d| Some((dictionary.find_spelling(&format!("<{}>", d.iri()))?, d)))
+            .filter(|datatype| recognised & datatype.bit() != 0)
+            .filter_map(with_id)
             .collect();
-        let (classes, groups, first_spellings) = Default::default();
+        let mut classes: [RoaringBitmap; TermClass::ALL.len()] = Default::default();
+        classes[TermClass::Datatype as usize] = datatypes.iter().map(|(id, _)| id.0).collect();
         Self {
             recognised,
             datatypes,
             classes,
-            groups,
-            first_spellings,
+            groups: Map::default(),
+            first_spellings: Arc::default(),
             seen: 0,
             unread: Unread::default(),
         }
@@ -68,14 +84,25 @@ impl Values {
     /// What a term denotes; `None` if it is not a literal.
     pub fn parse(&self, term: TermId, dictionary: &Dictionary) -> Option<Parsed> {
         let literal = dictionary.literal(term)?;
-        Some(match Datatype::from_iri(literal.datatype) {
-            Some(datatype) if self.recognised & datatype.bit() != 0 => {
-                datatypes::parse(&literal.lexical, literal.datatype, literal.language)
-            }
-            _ => Parsed::Opaque,
+        Some(if self.recognises(literal.datatype) {
+            datatypes::parse(&literal.lexical, literal.datatype, literal.language)
+        } else {
+            Parsed::Opaque
         })
     }
 
+    fn recognises(&self, iri: &str) -> bool {
+        Datatype::from_iri(iri).is_some_and(|datatype| self.recognised & datatype.bit() != 0)
+    }
+
+    fn value(&self, term: TermId, dictionary: &Dictionary) -> Option<Value> {
+        match self.parse(term, dictionary)? {
+            Parsed::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The dictionary's terms of this kind.
     pub fn class(&self, class: TermClass) -> &RoaringBitmap {
         &self.classes[class as usize]
     }
@@ -87,148 +114,169 @@ impl Values {
     ) -> impl Iterator<Item = &RoaringBitmap> {
         self.groups
             .iter()
-            .filter(move |group| wanted(*group.0))
-            .map(|group| group.1)
+            .filter(move |(mask, _)| wanted(**mask))
+            .map(|(_, literals)| literals)
     }
 
     /// A literal of the dictionary that has this value.
     pub fn find(&self, value: &Value, dictionary: &Dictionary) -> Option<TermId> {
-        let hash = FixedState::default().hash_one(value);
-        let has_it = |term| matches!(self.parse(term, dictionary), Some(Parsed::Value(own)) if own == *value);
-        let typed = self
-            .first_spellings
-            .find(hash, |known| known.0 == hash && has_it(known.1));
-        typed
-            .map(|known| known.1)
+        self.typed_spelling(value, dictionary)
             .or_else(|| plain_spelling(value, dictionary))
     }
 
-    /// Looks at the terms that the dictionary has gained.
-    pub(in crate::engine) fn catch_up(&mut self, dictionary: &Dictionary) -> News {
+    /// The value's first spelling, if that has a datatype.
+    fn typed_spelling(&self, value: &Value, dictionary: &Dictionary) -> Option<TermId> {
+        let hash = hash_of(value);
+        let has_it = |&(known, term): &(u64, TermId)| {
+            known == hash && self.value(term, dictionary).as_ref() == Some(value)
+        };
+        self.first_spellings
+            .find(hash, has_it)
+            .map(|&(_, term)| term)
+    }
+
+    /// Whether the dictionary has terms that have not been looked at.
+    pub(in crate::engine) fn is_behind(&self, dictionary: &Dictionary) -> bool {
+        (self.seen as usize) < dictionary.len()
+    }
+
+    /// Looks at the terms that the dictionary has gained, and returns those that respell a value.
+    pub(in crate::engine) fn catch_up(&mut self, dictionary: &Dictionary) -> Vec<Respelling> {
         let (from, to) = (self.seen, dictionary.len() as u32);
-        let step = ((to - from) / 8).clamp(1 << 10, 1 << 14);
+        let step = ((to - from) / TASKS).clamp(FEWEST_TERMS_IN_A_TASK, MOST_TERMS_IN_A_TASK);
         let starts: Vec<u32> = (from..to).step_by(step as usize).collect();
-        let survey =
-            |&start: &u32| self.survey(start..to.min(start.saturating_add(step)), dictionary);
-        let surveys: Vec<Survey> = starts.par_iter().map(survey).collect();
+        let surveys: Vec<Survey> = starts
+            .par_iter()
+            .map(|&start| self.survey(start..to.min(start.saturating_add(step)), dictionary))
+            .collect();
         self.seen = to;
 
-        let mut news = News {
-            classes: Default::default(),
-            spellings: Vec::new(),
-        };
-        let datatypes = self.datatypes.iter().map(|datatype| datatype.0.0);
-        news.classes[TermClass::Datatype as usize] = datatypes.filter(|&id| id >= from).collect();
+        let mut respellings = Vec::new();
         for survey in surveys {
-            for (class, ids) in news.classes.iter_mut().zip(survey.classes) {
+            for (class, ids) in self.classes.iter_mut().zip(survey.classes) {
                 *class |= bitmap_of(ids.iter().copied());
             }
             for (mask, ids) in survey.groups {
                 *self.groups.entry(mask).or_default() |= bitmap_of(ids.iter().copied());
             }
-            news.spellings.extend(
-                survey
-                    .strings
-                    .into_iter()
-                    .map(|(typed, plain)| (plain, typed)),
-            );
-            for (hash, literal) in survey.typed {
-                let value = |term| match self.parse(term, dictionary) {
-                    Some(Parsed::Value(value)) => Some(value),
-                    _ => None,
-                };
-                match self.first_spellings.find(hash, |known| {
-                    known.0 == hash && value(known.1) == value(literal)
-                }) {
-                    Some(&(_, first)) => news.spellings.push((first, literal)),
-                    None => drop(self.first_spellings.insert_unique(
-                        hash,
-                        (hash, literal),
-                        |known| known.0,
-                    )),
+            respellings.extend(survey.respellings);
+            for literal in survey.typed {
+                if let Some(first) = self.register(&literal, dictionary) {
+                    respellings.push((first, literal.term));
                 }
             }
         }
-        self.classes
-            .iter_mut()
-            .zip(&news.classes)
-            .for_each(|(class, new)| *class |= new);
-        news
+        respellings
+    }
+
+    /// The first spelling of the literal's value. If there is none, the literal becomes it.
+    fn register(&mut self, literal: &TypedLiteral, dictionary: &Dictionary) -> Option<TermId> {
+        let TypedLiteral { term, hash, plain } = *literal;
+        let is_alike = |&(known, other): &(u64, TermId)| {
+            known == hash && self.value(other, dictionary) == self.value(term, dictionary)
+        };
+        let typed = self.first_spellings.find(hash, is_alike);
+        let first = typed.map(|&(_, first)| first).or(plain);
+        if first.is_none() {
+            let table = Arc::make_mut(&mut self.first_spellings);
+            table.insert_unique(hash, (hash, term), |&(hash, _)| hash);
+        }
+        first
     }
 
     fn survey(&self, ids: Range<u32>, dictionary: &Dictionary) -> Survey {
-        const MEMBERSHIP: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#_";
         let mut survey = Survey::default();
         for term in ids.map(TermId) {
             let spelling = dictionary.spelling(term);
-            if TermKind::of(spelling) != TermKind::Literal {
-                let number = spelling
-                    .strip_prefix(MEMBERSHIP)
-                    .and_then(|rest| rest.strip_suffix('>'));
-                if number.is_some_and(|n| {
-                    n.starts_with(|c| c != '0') && n.bytes().all(|byte| byte.is_ascii_digit())
-                }) {
-                    survey.classes[TermClass::MembershipProperty as usize].push(term.0);
-                } else if dictionary
-                    .iri(term)
-                    .is_some_and(|iri| !vocab::is_reserved(iri))
-                {
-                    survey.classes[TermClass::Named as usize].push(term.0);
-                }
-                continue;
-            }
-            survey.classes[TermClass::Literal as usize].push(term.0);
-            let plain = dictionary
-                .literal(term)
-                .filter(|parts| !spelling.ends_with('>') && parts.directed.is_none());
-            let mask = plain.map(|plain| {
-                datatypes::datatypes_of_string(&plain.lexical, plain.language.is_some())
-            });
-            let own = if spelling.ends_with('"') {
-                Datatype::String
+            let class = if TermKind::of(spelling) == TermKind::Literal {
+                self.survey_literal(term, dictionary, &mut survey);
+                TermClass::Literal
+            } else if is_membership_property(spelling) {
+                TermClass::MembershipProperty
+            } else if dictionary
+                .iri(term)
+                .is_some_and(|iri| !vocab::is_reserved(iri))
+            {
+                TermClass::Named
             } else {
-                Datatype::LangString
-            };
-            if let Some(mask) = mask.filter(|mask| mask & own.bit() & self.recognised != 0) {
-                survey.groups.entry(mask).or_default().push(term.0);
                 continue;
-            }
-            match self.parse(term, dictionary) {
-                Some(Parsed::Value(value)) => {
-                    survey
-                        .groups
-                        .entry(value.datatypes())
-                        .or_default()
-                        .push(term.0);
-                    match plain_spelling(&value, dictionary).filter(|&plain| plain != term) {
-                        Some(plain) => survey.strings.push((term, plain)),
-                        None => survey
-                            .typed
-                            .push((FixedState::default().hash_one(&value), term)),
-                    }
-                }
-                Some(Parsed::IllTyped) => survey.classes[TermClass::IllTyped as usize].push(term.0),
-                _ => {
-                    let datatype = dictionary
-                        .literal(term)
-                        .and_then(|literal| Datatype::from_iri(literal.datatype));
-                    if datatype.is_some_and(|datatype| self.recognised & datatype.bit() != 0) {
-                        self.note_if_too_long(term, dictionary);
-                    }
-                }
-            }
+            };
+            survey.classes[class as usize].push(term.0);
         }
         survey
     }
 
-    pub(in crate::engine) fn note_if_too_long(&self, term: TermId, dictionary: &Dictionary) {
-        let limit = dictionary
+    fn survey_literal(&self, term: TermId, dictionary: &Dictionary, survey: &mut Survey) {
+        if let Some(mask) = self.datatypes_of_plain(term, dictionary) {
+            survey.groups.entry(mask).or_default().push(term.0);
+            // In the first survey there is no typed spelling yet, and the strings are not parsed.
+            if !self.first_spellings.is_empty()
+                && let Some(value) = self.value(term, dictionary)
+                && let Some(first) = self.typed_spelling(&value, dictionary)
+            {
+                survey.respellings.push((first, term));
+            }
+            return;
+        }
+        match self.parse(term, dictionary) {
+            Some(Parsed::Value(value)) => {
+                let group = survey.groups.entry(value.datatypes()).or_default();
+                group.push(term.0);
+                survey.typed.push(TypedLiteral {
+                    term,
+                    hash: hash_of(&value),
+                    plain: plain_spelling(&value, dictionary).filter(|&plain| plain != term),
+                });
+            }
+            Some(Parsed::IllTyped) => survey.classes[TermClass::IllTyped as usize].push(term.0),
+            _ => {
+                let literal = dictionary.literal(term);
+                if literal.is_some_and(|literal| self.recognises(literal.datatype)) {
+                    self.note_if_too_long(term, dictionary);
+                }
+            }
+        }
+    }
+
+    /// The mask of the datatypes that hold a well-typed literal which is spelled without one. Most
+    /// literals are such, and this spares them the making of a [`Value`].
+    fn datatypes_of_plain(&self, term: TermId, dictionary: &Dictionary) -> Option<u64> {
+        if dictionary.spelling(term).ends_with('>') {
+            return None;
+        }
+        let literal = dictionary
             .literal(term)
-            .and_then(|literal| datatypes::too_long(&literal.lexical, literal.datatype));
-        if let Some(limit) = limit {
+            .filter(|parts| parts.directed.is_none())?;
+        let mask = datatypes::datatypes_of_string(&literal.lexical, literal.language.is_some());
+        let own = match literal.language {
+            Some(_) => Datatype::LangString,
+            None => Datatype::String,
+        };
+        (mask & own.bit() & self.recognised != 0).then_some(mask)
+    }
+
+    pub(in crate::engine) fn note_if_too_long(&self, term: TermId, dictionary: &Dictionary) {
+        if let Some(literal) = dictionary.literal(term)
+            && let Some(limit) = datatypes::too_long(&literal.lexical, literal.datatype)
+        {
             self.unread.note(term, Cause::Value(limit));
         }
     }
+}
+
+fn hash_of(value: &Value) -> u64 {
+    FixedState::default().hash_one(value)
+}
+
+/// Whether a term is one of `rdf:_1`, `rdf:_2` and so on.
+fn is_membership_property(spelling: &str) -> bool {
+    spelling
+        .strip_prefix("<http://www.w3.org/1999/02/22-rdf-syntax-ns#_")
+        .and_then(|rest| rest.strip_suffix('>'))
+        .is_some_and(|number| {
+            number.starts_with(|first| first != '0')
+                && number.bytes().all(|byte| byte.is_ascii_digit())
+        })
 }
 
 /// The literal without a datatype that has this value, if the dictionary has one.

@@ -11,19 +11,20 @@ use super::values::Values;
 use crate::datatypes::{self, Facet, Parsed, Value};
 use crate::engine::Flow;
 use crate::engine::eval::matcher::Source;
+use crate::graph::vocab::rdf;
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::limits::Deadline;
-use crate::rules::{Arg, Fact, Predicate, TermClass, Test};
+use crate::rules::{Arg, Fact, Layer, Predicate, TermClass, Test};
 
 /// When a run must stop.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bounds {
-    pub deadline: Deadline,
+pub(crate) struct Bounds<'a> {
+    pub deadline: Deadline<'a>,
     /// The most facts that may be stored, those of helpers included.
     pub facts: u64,
 }
 
-impl Default for Bounds {
+impl Default for Bounds<'_> {
     fn default() -> Self {
         Self {
             deadline: Deadline::default(),
@@ -41,15 +42,19 @@ pub(crate) struct View<'a> {
     pub equality: &'a Equality,
     pub values: &'a Values,
     pub dictionary: &'a Dictionary,
-    pub bounds: Bounds,
+    pub bounds: Bounds<'a>,
 }
 
 impl View<'_> {
-    pub fn canonical_fact(&self, fact: Fact) -> Fact {
-        Fact {
-            triple: fact.triple.map(|term| self.equality.find(term)),
-            ..fact
-        }
+    /// Whether the predicate, under any name, has recent facts.
+    pub(in crate::engine) fn has_recent(&self, layer: Layer, predicate: TermId) -> bool {
+        let relation = self.facts.relation(layer, self.equality.find(predicate));
+        self.facts.has_changed(relation)
+    }
+
+    /// Whether a list has a recent cell or link.
+    pub(in crate::engine) fn has_recent_lists(&self) -> bool {
+        self.has_recent(Layer::GRAPH, rdf::FIRST) || self.has_recent(Layer::GRAPH, rdf::REST)
     }
 
     /// What a term denotes, if it is a literal or equal to one.

@@ -8,8 +8,9 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 
-use super::{Bounds, Closure, Reason, Settings};
+use super::{Bounds, Closure, Explainer, Reason, Settings};
 use crate::graph::{Dictionary, Tables, TermId, Triple};
+use crate::limits::Deadline;
 use crate::rules::Fact;
 use crate::{Dataset, Limit, Reasoner, Rules, Ruleset, Syntax};
 
@@ -31,9 +32,9 @@ pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
 fn expanded(closure: &Closure, most: usize) -> Option<BTreeSet<Triple>> {
     let mut triples = BTreeSet::new();
     let flow = closure
-        .facts
+        .facts()
         .each(Fact::graph([TermId::NONE; 3]), &mut |triple| {
-            let [subjects, predicates, objects] = triple.map(|term| closure.equality.names(term));
+            let [subjects, predicates, objects] = triple.map(|term| closure.equality().names(term));
             for s in subjects {
                 triples.extend(
                     predicates
@@ -88,8 +89,15 @@ fn agrees_with_naive(turtle: &str, ruleset: Ruleset, rules: &[Rules], most: usiz
             .collect::<String>()
     );
     assert_proofs_are_well_founded(&closure, dictionary, &ours, &input, &context);
+    let forgetful = Closure {
+        history: None,
+        ..closure.clone()
+    };
+    // What mentions the graph's own names comes last, and is the least likely to be axiomatic.
+    let some = ours.iter().rev().step_by(17).take(4).copied().collect();
+    assert_proofs_are_well_founded(&forgetful, dictionary, &some, &input, &context);
     // The naive evaluator merges two different values, where the engine stops at the clash.
-    if !closure.unmerged.is_empty() {
+    if !closure.findings.equated_literals.is_empty() {
         return false;
     }
     let (theirs, clashing) = naive::closure(&program, dictionary, &input);
@@ -110,12 +118,20 @@ fn agrees_with_naive(turtle: &str, ruleset: Ruleset, rules: &[Rules], most: usiz
         [""; 0],
         "extra, from\n{context}"
     );
-    let ours: BTreeSet<usize> = closure.clash_rows.iter().map(|row| row.0).collect();
+    let ours: BTreeSet<usize> = closure
+        .findings
+        .clash_rows
+        .iter()
+        .map(|row| row.0)
+        .collect();
     assert_eq!(
         ours,
         clashing
             .into_iter()
-            .filter(|rule| closure.active.contains(rule))
+            .filter(|rule| closure
+                .evaluator
+                .active_rules()
+                .any(|(active, _)| active == *rule))
             .collect(),
         "clashes of\n{context}"
     );
@@ -129,7 +145,8 @@ fn assert_proofs_are_well_founded(
     input: &[Triple],
     context: &str,
 ) {
-    let mut explainer = closure.explainer(terms).unwrap();
+    let tables = Tables::of([input]);
+    let mut explainer = Explainer::new(closure, vec![&tables], terms, Deadline::default());
     let clashes = closure.clashes(20, terms).first;
     assert!(
         clashes.iter().all(|clash| !clash.premises.is_empty()),
@@ -143,7 +160,10 @@ fn assert_proofs_are_well_founded(
         .map(Fact::graph)
         .chain(premises)
     {
-        let step = explainer.prove(fact).map(|step| explainer.steps[step].fact);
+        let step = explainer
+            .prove(fact)
+            .ok()
+            .map(|step| explainer.steps()[step].fact);
         assert_eq!(
             step,
             Some(fact),
@@ -151,7 +171,7 @@ fn assert_proofs_are_well_founded(
             fact.triple.map(|term| terms.spelling(term))
         );
     }
-    let steps = &explainer.steps;
+    let steps = explainer.steps();
     assert!(
         steps
             .iter()
@@ -358,4 +378,37 @@ fn the_result_is_the_same_on_any_number_of_threads() {
     };
     let alone = on(1);
     assert!(alone == on(2) && alone == on(8));
+}
+
+#[test]
+fn a_closure_without_a_history_is_explained_from_slices() {
+    let noise: String = (0..300)
+        .map(|n| format!(":n{n} :part :n{} ; a :B . ", n / 2))
+        .collect();
+    let graph = format!(
+        "{noise} :part a owl:TransitiveProperty ; rdfs:domain :A . :C owl:intersectionOf (:A :B) .
+        :mother a owl:FunctionalProperty . :mum rdfs:subPropertyOf :mother .
+        :kid :mother :m1 ; :mum :m2 . :m2 owl:sameAs :m3 . :m1 :age 040 . :m3 :part :n299 .
+        :Forty owl:onProperty :age ; owl:hasValue 40 ."
+    );
+    let goals = ":n299 :part :n0 ; a :C . :m1 owl:sameAs :m3 ; :part :n1 . :m3 a :Forty .";
+    for ruleset in [Ruleset::Rl, Ruleset::Full] {
+        let mut data = dataset(&graph);
+        let program = ruleset.parsed().program(&[], &mut data.dictionary).unwrap();
+        let goals = dataset(goals).triples_in(&mut data.dictionary).unwrap();
+        let tables = Tables::of([&data.triples().collect::<Vec<_>>()[..]]);
+        let closure =
+            Closure::compute(program, &data.dictionary, &tables, Settings::default()).unwrap();
+        for goal in goals.into_iter().map(Fact::graph) {
+            let mut explainer = Explainer::new(
+                &closure,
+                vec![&tables],
+                &data.dictionary,
+                Deadline::default(),
+            );
+            let step = explainer.prove(goal).unwrap();
+            assert_eq!(explainer.steps()[step].fact, goal);
+            assert!(!explainer.has_replayed_all(), "{goal:?} under {ruleset}");
+        }
+    }
 }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::engine::{Equality, Facts, View, matcher::Source, values::Values};
+use crate::engine::eval::matcher::Source;
+use crate::engine::state::values::Values;
+use crate::engine::{Equality, Facts, View};
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::rules::{All, Arg, Atom, Condition, Fact, Layer, Predicate, Program, TermClass};

@@ -17,7 +17,7 @@ use crate::io::error::Place;
 use crate::io::names::is_label;
 use crate::io::sequencer::Sequencer;
 use crate::io::{InputError, Syntax};
-use crate::limits::Deadline;
+use crate::limits::Allowance;
 use crate::{Dataset, Limit};
 
 /// How many blocks each thread may parse ahead of the merge, which pauses whenever the dictionary grows.
@@ -37,20 +37,19 @@ pub(super) struct Settings {
     pub prefixes: Vec<(String, String)>,
     /// The number of threads that the input is long enough to keep busy.
     pub workers: usize,
-    pub deadline: Deadline,
+    pub allowance: Allowance,
 }
 
 impl Settings {
     pub fn new(syntax: Syntax) -> Self {
-        let (policy, deadline) = (OnError::Fail, Deadline::default());
         Self {
             syntax,
             base: None,
-            policy,
+            policy: OnError::Fail,
             daml: false,
             prefixes: Vec::new(),
             workers: 1,
-            deadline,
+            allowance: Allowance::default(),
         }
     }
 }
@@ -188,7 +187,7 @@ impl Block {
 pub(super) struct Merger<'a> {
     dataset: &'a mut Dataset,
     account: Account<'a>,
-    deadline: Deadline,
+    allowance: Allowance,
     blanks: BlankScope,
     /// Whether the parser makes up labels, and passes on some that N-Triples does not allow.
     vets_labels: bool,
@@ -204,16 +203,13 @@ pub(super) struct Merger<'a> {
 impl<'a> Merger<'a> {
     /// The statements are credited to the dataset's last source.
     pub fn new(dataset: &'a mut Dataset, account: Account<'a>, settings: &Settings) -> Self {
-        let &Settings {
-            syntax, deadline, ..
-        } = settings;
         let blanks = BlankScope::new(&dataset.dictionary);
         Self {
             dataset,
             account,
-            deadline,
+            allowance: settings.allowance.clone(),
             blanks,
-            vets_labels: !syntax.is_line_based(),
+            vets_labels: !settings.syntax.is_line_based(),
             has_imports: false,
             lines: 0,
             ids: Vec::new(),
@@ -229,7 +225,7 @@ impl<'a> Merger<'a> {
 
     /// Empties the block.
     pub fn merge(&mut self, block: &mut Block) -> Result<(), InputError> {
-        self.deadline.check()?;
+        self.allowance.deadline().check()?;
         for problem in block.problems.drain(..) {
             self.account.record(problem, self.lines)?;
         }

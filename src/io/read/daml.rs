@@ -74,14 +74,15 @@ pub(super) fn translate(
             .iter()
             .any(|term| names.contains_key(term))
     };
-    let Some(source) = batches.get(first).map(|batch| batch.source) else {
+    let Some(source) = batches.as_slice().get(first).map(|batch| batch.source) else {
         return Ok(false);
     };
-    if !known_old && (names.is_empty() || !batches[first..].iter().any(uses_old_name)) {
+    if !known_old && (names.is_empty() || !batches.iter().skip(first).any(uses_old_name)) {
         return Ok(false);
     }
     let old: Vec<_> = batches
-        .drain(first..)
+        .split_off(first)
+        .iter()
         .flat_map(|batch| batch.statements().collect::<Vec<_>>())
         .collect();
     let mut translation = Translation {

@@ -155,11 +155,9 @@ fn evidence(
 
 /// The triples of a source that pass a test, in order.
 fn select(dataset: &Dataset, source: usize, test: impl Fn(&Triple) -> bool + Sync) -> Vec<Triple> {
-    let [start, end] = [source, source + 1].map(|source| {
-        dataset
-            .batches
-            .partition_point(|batch| batch.source < source)
-    });
+    let batches = dataset.batches.as_slice();
+    let [start, end] =
+        [source, source + 1].map(|source| batches.partition_point(|batch| batch.source < source));
     let select = |batch: &Batch| {
         batch
             .triples
@@ -168,8 +166,11 @@ fn select(dataset: &Dataset, source: usize, test: impl Fn(&Triple) -> bool + Syn
             .filter(&test)
             .collect::<Vec<_>>()
     };
-    match &dataset.batches[start..end] {
+    match &batches[start..end] {
         [batch] => select(batch),
-        batches => batches.par_iter().flat_map_iter(select).collect(),
+        batches => batches
+            .par_iter()
+            .flat_map_iter(|batch| select(batch))
+            .collect(),
     }
 }

@@ -103,7 +103,7 @@ fn parse(
         // By the end, every context has been left.
         declared.get_or_insert_with(|| Declared::prefixes(parser.prefixes()));
         if quads.len().is_multiple_of(1 << 10) {
-            settings.deadline.check()?;
+            settings.allowance.deadline().check()?;
         }
     }
     Ok((quads, declared.unwrap_or_default()))

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use oxiri::Iri;
 
@@ -20,7 +20,7 @@ use super::{
 use crate::Dataset;
 use crate::graph::vocab;
 use crate::io::{InputError, OwlSyntax, Syntax, printable};
-use crate::limits::Deadline;
+use crate::limits::{Allowance, Cancellation, Deadline};
 
 type Progress = dyn Fn(u64, Option<u64>) + Send + Sync;
 
@@ -51,7 +51,7 @@ pub struct Loader {
     policy: OnError,
     rejects: Option<Box<dyn Write + Send>>,
     progress: Option<Box<Progress>>,
-    deadline: Deadline,
+    allowance: Allowance,
     schema: bool,
     keeps_daml: bool,
     ignores_imports: bool,
@@ -123,9 +123,23 @@ impl Loader {
     }
 
     /// Stops with an error whose [`limit`](InputError::limit) is set once this much time has passed from now.
-    pub fn timeout(self, allowed: Duration) -> Self {
+    pub fn timeout(mut self, allowed: Duration) -> Self {
+        self.allowance.time = Some(allowed);
+        self.allowance.start = Some(Instant::now());
+        self
+    }
+
+    /// Stops reading when the token is cancelled. A read that is waiting for its source ends when
+    /// that next gives bytes.
+    pub fn cancellation(mut self, token: Cancellation) -> Self {
+        self.allowance.cancellation = Some(token);
+        self
+    }
+
+    /// Stops reading at the deadline of a larger job.
+    pub(crate) fn until(self, deadline: Deadline<'_>) -> Self {
         Self {
-            deadline: Deadline::after(allowed),
+            allowance: deadline.to_allowance(),
             ..self
         }
     }
@@ -241,7 +255,7 @@ impl Loader {
             read: 0,
             size,
             progress: self.progress.as_deref(),
-            deadline: self.deadline,
+            deadline: self.allowance.deadline(),
         };
         let source = Source::open(input)?;
         let is_short = source.is_all_in_head()
@@ -259,7 +273,7 @@ impl Loader {
             daml: !self.keeps_daml,
             prefixes: self.prefixes.clone(),
             workers: if is_short { 1 } else { usize::MAX },
-            deadline: self.deadline,
+            allowance: self.allowance.clone(),
         };
         let contexts = Contexts::new(&self.contexts, &self.catalogs, origin.path.as_deref());
         let dataset = &mut self.dataset;
@@ -359,7 +373,7 @@ struct Watched<'a, R> {
     read: u64,
     size: Option<u64>,
     progress: Option<&'a Progress>,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
 }
 
 impl<R: Read> Read for Watched<'_, R> {

@@ -255,7 +255,7 @@ impl Pen<'_, '_> {
 struct Job<'a> {
     dictionary: &'a Dictionary,
     syntax: Syntax,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
     name: &'a str,
 }
 

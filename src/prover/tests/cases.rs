@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::{Question, turtle};
-use crate::engine::{Closure, Settings};
+use crate::engine::{Closure, Explainer, Settings};
 use crate::graph::Tables;
 use crate::limits::Deadline;
 use crate::proof::Builder;
@@ -54,6 +54,7 @@ fn unaided(question: &Question<'_>) -> Option<Vec<Proof>> {
     let goals = question
         .conclusion
         .map(|conclusion| Goal::all_of(conclusion, &mut dictionary).unwrap());
+    let goal_terms: Vec<_> = goals.iter().flatten().flat_map(Goal::constants).collect();
     let input = Tables::of(
         question
             .premise
@@ -66,12 +67,14 @@ fn unaided(question: &Question<'_>) -> Option<Vec<Proof>> {
         &dictionary,
         &input,
         Settings {
+            extra_terms: &goal_terms,
             history: true,
             ..Settings::default()
         },
     )
     .unwrap();
-    let mut builder = Builder::new(&closure, &dictionary, deadline).unwrap();
+    let explainer = Explainer::new(&closure, vec![&input], &dictionary, deadline);
+    let mut builder = Builder::new(&closure, &dictionary, explainer);
     let mut prover = Prover::new(
         question.premise,
         &dictionary,
@@ -114,11 +117,11 @@ fn run(paragraph: &str) -> Result<(), String> {
             comprehension,
             seconds: 30,
         };
-        match (
-            question.ask(|inquiry| inquiry)?,
-            follows,
-            semantics == Semantics::RdfBased,
-        ) {
+        let verdict = question.ask(|inquiry| inquiry)?;
+        if semantics == Semantics::RdfBased && question.ask_of_snapshot()? != verdict {
+            return Err(format!("a snapshot does not answer {verdict:?}"));
+        }
+        match (verdict, follows, semantics == Semantics::RdfBased) {
             (Entailment::Entailed, true, _)
             | (Entailment::NotEntailed, false, false)
             | (Entailment::NotDerived, false, true) => {}

@@ -34,16 +34,24 @@ struct Question<'a> {
 impl Question<'_> {
     /// The verdict, with `Entailed` for inconsistent. A proof that the checker refuses is an error.
     fn ask(&self, adjust: impl Fn(Inquiry<'_>) -> Inquiry<'_>) -> Result<Entailment, String> {
-        let reasoner =
-            Reasoner::new(self.premise.clone()).timeout(Duration::from_secs(self.seconds));
-        let inquiry = adjust(
-            reasoner
-                .under(self.semantics)
-                .tableau(false)
-                .explain(true)
-                .deep(true)
-                .comprehension(self.comprehension),
-        );
+        self.put_to(adjust(self.reasoner().under(self.semantics)))
+    }
+
+    /// The same, of a closure that was computed before the question and has kept no history.
+    fn ask_of_snapshot(&self) -> Result<Entailment, String> {
+        self.put_to(self.reasoner().snapshot().unwrap().under(self.semantics))
+    }
+
+    fn reasoner(&self) -> Reasoner {
+        Reasoner::new(self.premise.clone()).timeout(Duration::from_secs(self.seconds))
+    }
+
+    fn put_to(&self, inquiry: Inquiry<'_>) -> Result<Entailment, String> {
+        let inquiry = inquiry
+            .tableau(false)
+            .explain(true)
+            .deep(true)
+            .comprehension(self.comprehension);
         let (verdict, proofs) = match self.conclusion {
             Some(conclusion) => inquiry
                 .entails(conclusion)

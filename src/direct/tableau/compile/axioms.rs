@@ -50,7 +50,7 @@ impl Compiler<'_> {
             self.replace_definitions(axioms)?;
         }
         for chunk in axioms.chunks(64) {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             chunk.iter().try_for_each(|axiom| self.load_axiom(axiom))?;
         }
         Ok(())

@@ -82,7 +82,7 @@ impl Compiler<'_> {
             .filter(|&position| waiting[position] == 0)
             .collect();
         while let Some(position) = ready.pop() {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             let (term, definition) = definitions[position];
             let meaning = self.concept(definition)?;
             if !self.is_horn(meaning) && self.base.concepts.depth(meaning) as usize <= MAX_DEPTH {

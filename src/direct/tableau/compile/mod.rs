@@ -28,7 +28,7 @@ use crate::Limit;
 use crate::datatypes::{Value, ValueSet};
 use crate::direct::model::{Axiom, ClassExpression};
 use crate::graph::{Dictionary, TermId};
-use crate::limits::Deadline;
+use crate::limits::{Allowance, Deadline};
 
 pub(super) struct Class {
     pub term: TermId,
@@ -68,7 +68,7 @@ pub(super) struct Values {
 #[derive(Default)]
 pub(super) struct KnowledgeBase {
     pub options: Options,
-    pub deadline: Deadline,
+    allowance: Allowance,
     pub concepts: Concepts,
     pub roles: Roles,
     /// By concept.
@@ -90,6 +90,12 @@ pub(super) struct KnowledgeBase {
     /// Changes whenever a completion graph built before may no longer be complete.
     pub revision: u32,
     pub caveats: BTreeSet<Caveat>,
+}
+
+impl KnowledgeBase {
+    pub fn deadline(&self) -> Deadline<'_> {
+        self.allowance.deadline()
+    }
 }
 
 /// Builds a [`KnowledgeBase`], and extends it for each question.
@@ -127,7 +133,7 @@ impl<'a> Compiler<'a> {
     ) -> Result<Self, Limit> {
         let mut base = KnowledgeBase {
             options,
-            deadline,
+            allowance: deadline.to_allowance(),
             ..KnowledgeBase::default()
         };
         let named = base.concepts.atom();

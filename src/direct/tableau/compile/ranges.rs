@@ -92,7 +92,7 @@ impl Compiler<'_> {
                 2 * MAX_DEPTH
             )));
         }
-        self.base.deadline.check()?;
+        self.base.deadline().check()?;
         self.ranges.nesting += 1;
         let concept = self.new_range(range);
         self.ranges.nesting -= 1;

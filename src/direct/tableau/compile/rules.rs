@@ -190,7 +190,7 @@ impl Compiler<'_> {
                 {
                     states += self
                         .automata
-                        .of(role, &self.base.roles, self.base.deadline)?
+                        .of(role, &self.base.roles, self.base.deadline())?
                         .0
                         .len();
                     self.check_room(states)?;
@@ -219,7 +219,7 @@ impl Compiler<'_> {
             .rules
             .resize_with(self.base.concepts.len(), Rule::default);
         for disjunction in disjunctions {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             for disjunct in self.base.disjuncts(disjunction).to_vec() {
                 if self.base.rule(disjunct).cost == Cost::Unknown {
                     self.rule_mut(disjunct).cost = self.base.cost(disjunct);
@@ -236,7 +236,7 @@ impl Compiler<'_> {
             .rules
             .resize_with(self.base.concepts.len(), Rule::default);
         for &(role, concept) in &ranges {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             self.reachable.push(concept);
             self.base
                 .roles
@@ -266,7 +266,7 @@ impl Compiler<'_> {
     /// Whether every edge that can end a path for `role` brings `concept` anyway, so that no path need be followed.
     fn is_range_of_last_edges(&mut self, role: Role, concept: Concept) -> Result<bool, Limit> {
         let base = &self.base;
-        let automaton = self.automata.of(role, &base.roles, base.deadline)?;
+        let automaton = self.automata.of(role, &base.roles, base.deadline())?;
         let moves = automaton.0.iter().flat_map(|state| &state.moves);
         let mut last: Vec<Role> = moves
             .filter(|(_, to)| automaton.0[*to as usize].is_final)
@@ -282,10 +282,10 @@ impl Compiler<'_> {
 
     /// Makes a concept for each state of `∀role.filler`, and returns the first.
     fn path(&mut self, role: Role, filler: Concept) -> Result<(Arc<Automaton>, Concept), Limit> {
-        self.base.deadline.check()?;
+        self.base.deadline().check()?;
         let automaton = self
             .automata
-            .of(role, &self.base.roles, self.base.deadline)?;
+            .of(role, &self.base.roles, self.base.deadline())?;
         self.check_room(automaton.0.len())?;
         let states: Vec<Concept> = automaton
             .0

@@ -25,7 +25,7 @@ impl Saturation {
         let mut open = Vec::new();
         for id in new {
             if id.0.is_multiple_of(64) {
-                base.deadline.check()?;
+                base.deadline().check()?;
             }
             let context = &self[id];
             if !self.is_settled(base, context)

@@ -190,7 +190,7 @@ impl Saturation {
             }
             steps = steps.wrapping_add(1);
             if steps.is_multiple_of(64) {
-                base.deadline.check()?;
+                base.deadline().check()?;
                 self.is_exhausted = self.contexts.len()
                     > MAX_CONTEXTS_PER_CONCEPT * base.concepts.len()
                     || self.facts > base.options.max_bytes / BYTES_PER_FACT;

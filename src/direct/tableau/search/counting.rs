@@ -190,7 +190,7 @@ impl Search<'_> {
             }
         }
         if let Some((bound, fact, neighbours)) = exceeded {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             self.reduce(bound.into(), fact, &neighbours)?;
             return Ok(true);
         }
@@ -336,7 +336,7 @@ impl Search<'_> {
         let mut reasons = Vec::new();
         for (position, run) in clique.iter().enumerate() {
             for member in run {
-                self.base.deadline.check()?;
+                self.base.deadline().check()?;
                 let node = &self.engine.graph[member.node];
                 reasons.extend(member.reasons());
                 reasons.extend(

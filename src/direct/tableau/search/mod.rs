@@ -219,7 +219,7 @@ impl<'a> Search<'a> {
     }
 
     fn run(&mut self) -> Result<bool, Limit> {
-        self.base.deadline.check()?;
+        self.base.deadline().check()?;
         if self.engine.start.is_none() {
             self.assert_individuals()?;
             if self.engine.graph.conflict.is_some() {
@@ -268,7 +268,7 @@ impl<'a> Search<'a> {
     fn tick(&mut self) -> Result<(), Limit> {
         self.steps = self.steps.wrapping_add(1);
         if self.steps.is_multiple_of(128) {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             let limit = self.base.options.max_bytes;
             if self.engine.graph.size() > limit {
                 return Err(Limit::Size(format!(

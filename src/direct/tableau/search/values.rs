@@ -64,7 +64,7 @@ impl<'a> Search<'a> {
         if let Some(domain) = memo.get(&ranges) {
             return Ok(domain.clone());
         }
-        self.base.deadline.check()?;
+        self.base.deadline().check()?;
         let mut sets = ranges
             .iter()
             .filter_map(|&range| self.base.value_set(range));
@@ -195,7 +195,7 @@ impl<'a> Search<'a> {
         variables.retain(|variable| variable.domain.size < Size::Finite(total));
         let mut position = 0;
         while let Some(variable) = variables.get(position) {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             let rivals = variables
                 .iter()
                 .filter(|other| self.must_differ(variable, other));
@@ -213,7 +213,7 @@ impl<'a> Search<'a> {
     /// Pairwise different variables that outnumber a domain which holds all their values.
     fn crowded<'v>(&self, variables: &'v [Variable]) -> Result<Option<Vec<&'v Variable>>, Limit> {
         for (position, widest) in variables.iter().enumerate() {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             if position > 0 && Arc::ptr_eq(&variables[position - 1].domain, &widest.domain) {
                 continue;
             }
@@ -240,7 +240,7 @@ impl<'a> Search<'a> {
         let mut options = Vec::new();
         let mut rivals: Vec<Vec<usize>> = Vec::new();
         for (position, variable) in variables.iter().enumerate() {
-            self.base.deadline.check()?;
+            self.base.deadline().check()?;
             options.push(variable.domain.set.members(variables.len())?);
             rivals.push(
                 (0..position)

@@ -2,7 +2,7 @@
 //!
 //! Equal terms are expanded to their names, and what is not legal RDF, was asserted, or is noise is dropped.
 
-use super::materialize::Materialized;
+use super::Materialized;
 use super::noise::Noise;
 use crate::engine::Equality;
 use crate::graph::vocab::owl;
@@ -10,19 +10,35 @@ use crate::graph::{Dictionary, Tables, TermId, TermKind, Triple};
 use crate::rules::Fact;
 
 #[derive(Clone, Copy)]
-pub(super) struct Visible<'a> {
+pub(crate) struct Visible<'a> {
     pub dictionary: &'a Dictionary,
     pub materialized: &'a Materialized,
     /// Whether a derived triple may have a blank node.
-    pub blanks: bool,
-    pub noise: Option<&'a Noise>,
+    pub(super) blanks: bool,
+    pub(super) noise: Option<&'a Noise>,
     /// Whether so few triples are listed that an index of the asserted ones would not pay.
-    pub is_brief: bool,
+    pub(super) is_brief: bool,
 }
 
 impl<'a> Visible<'a> {
+    /// Leaves out the derived triples that have a blank node.
+    pub fn named_only(self, named_only: bool) -> Self {
+        Self {
+            blanks: !named_only,
+            ..self
+        }
+    }
+
+    /// Includes the noise.
+    pub fn tautologies(self, tautologies: bool) -> Self {
+        Self {
+            noise: (!tautologies).then_some(&self.materialized.noise),
+            ..self
+        }
+    }
+
     pub fn equality(&self) -> &'a Equality {
-        &self.materialized.closure.equality
+        self.materialized.closure.equality()
     }
 
     /// The copies of a fact that have one of these subjects.
@@ -85,7 +101,7 @@ impl<'a> Visible<'a> {
             || self.noise.is_some_and(|noise| noise.has(triple, stated))
             || schema
                 .as_ref()
-                .is_some_and(|schema| schema.contains(Fact::graph(triple)));
+                .is_some_and(|schema| schema.closure.contains(Fact::graph(triple)));
         if is_hidden {
             None
         } else {

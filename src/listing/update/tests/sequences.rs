@@ -6,21 +6,9 @@ use fastrand::Rng;
 use oxigraph::sparql::QueryResults;
 use oxrdf::Triple;
 
+use super::{Recomputations, lines, listing, reloaded, triples};
 use crate::engine::tests::{dataset, random, seeds};
 use crate::{Reasoner, Rules, Ruleset, SameAs};
-
-fn listing(reasoner: &mut Reasoner, tautologies: bool) -> BTreeSet<String> {
-    let closure = reasoner
-        .materialize()
-        .unwrap()
-        .inferred_only(true)
-        .tautologies(tautologies);
-    closure.triples().map(|triple| triple.to_string()).collect()
-}
-
-fn rounds(reasoner: &mut Reasoner) -> u64 {
-    reasoner.materialize().unwrap().report().rounds
-}
 
 /// Moves triples of the pool in and out, and returns how many removals were done in place.
 fn follows_a_fresh_run(
@@ -29,8 +17,12 @@ fn follows_a_fresh_run(
     options: &dyn Fn(Reasoner) -> Reasoner,
     random: &mut Rng,
 ) -> usize {
-    let pool: Vec<Triple> = dataset(pool).quads().map(Triple::from).collect();
-    let mut live = options(Reasoner::new(dataset(base)));
+    let pool = triples(pool);
+    let recomputations = Recomputations::default();
+    let mut live = recomputations.watch(options(Reasoner::new(dataset(base))));
+    // An update writes into the runs that no snapshot holds, and copies the others.
+    let takes_snapshots = pool.len().is_multiple_of(2);
+    let mut snapshots = Vec::new();
     let mut asserted: BTreeSet<String> = live
         .dataset()
         .quads()
@@ -47,10 +39,10 @@ fn follows_a_fresh_run(
             some(step % 3),
             some([pool.len(), 0, 1, 2][step.min(1 + step % 3)]),
         );
-        // The rounds of a closure that is changed in place add up.
-        live.materialized
-            .iter_mut()
-            .for_each(|materialized| materialized.closure.rounds = 1 << 20);
+        if takes_snapshots && step % 4 < 2 {
+            snapshots.push((live.snapshot().unwrap(), listing(&mut live, true)));
+        }
+        recomputations.take();
         let changes = live
             .update(remove.iter().copied(), insert.iter().copied())
             .unwrap();
@@ -58,7 +50,7 @@ fn follows_a_fresh_run(
             .iter()
             .filter(|triple| asserted.remove(&triple.to_string()))
             .count();
-        in_place += usize::from(had > 0 && rounds(&mut live) >= 1 << 20);
+        in_place += usize::from(had > 0 && !recomputations.take());
         asserted.extend(insert.iter().map(ToString::to_string));
 
         let context = format!("{base}\nnow {asserted:#?} after - {remove:?} + {insert:?}");
@@ -69,7 +61,7 @@ fn follows_a_fresh_run(
                 .collect::<BTreeSet<_>>(),
             asserted
         );
-        let mut fresh = options(Reasoner::new(live.dataset().clone()));
+        let mut fresh = options(Reasoner::new(reloaded(live.dataset())));
         let [ours, theirs] =
             [&mut live, &mut fresh].map(|reasoner| reasoner.materialize().unwrap().report());
         assert_eq!(ours.clash_count > 0, theirs.clash_count > 0, "{context}");
@@ -109,6 +101,12 @@ fn follows_a_fresh_run(
                 .collect::<Vec<_>>(),
             [""; 0],
             "{context}"
+        );
+    }
+    for (snapshot, then) in snapshots {
+        assert_eq!(
+            lines(snapshot.closure().inferred_only(true).tautologies(true)),
+            then
         );
     }
     in_place
@@ -200,17 +198,16 @@ fn changes_to_declarations_equal_a_fresh_run() {
 
 #[test]
 fn a_new_name_is_declared_in_place() {
-    let mut live = Reasoner::new(dataset(":A a owl:Class ."));
+    let recomputations = Recomputations::default();
+    let mut live = recomputations.watch(Reasoner::new(dataset(":A a owl:Class .")));
     live.materialize().unwrap();
-    live.materialized
-        .iter_mut()
-        .for_each(|materialized| materialized.closure.rounds = 1 << 20);
+    recomputations.take();
     let new = dataset(
         ":D a rdfs:Datatype ; owl:equivalentClass xsd:int . :B a owl:Class ; rdfs:subClassOf :A .",
     );
     let new: Vec<Triple> = new.quads().map(Triple::from).collect();
     assert_eq!(live.insert(&new).unwrap().added, []);
-    assert!(rounds(&mut live) >= 1 << 20);
+    assert!(!recomputations.take());
 }
 
 /// Only a table of some size keeps the places of the pairs that it loses.
@@ -241,17 +238,17 @@ fn long_tables_list_count_and_answer_each_triple_once_after_removals() {
     };
     for (seed, ruleset) in [(0, Ruleset::Rl), (1, Ruleset::Full)] {
         let random = &mut Rng::with_seed(seed);
-        let mut live = Reasoner::new(dataset(&format!("{schema} {data}"))).ruleset(ruleset);
+        let recomputations = Recomputations::default();
+        let mut live = recomputations
+            .watch(Reasoner::new(dataset(&format!("{schema} {data}"))).ruleset(ruleset));
         for step in 0..12 {
             let gone: Vec<&Triple> = (0..6)
                 .map(|_| &pool[random.usize(..pool.len() - 1)])
                 .collect();
-            live.materialized
-                .iter_mut()
-                .for_each(|materialized| materialized.closure.rounds = 1 << 20);
+            recomputations.take();
             live.remove(gone.iter().copied()).unwrap();
             assert!(
-                step == 0 || rounds(&mut live) >= 1 << 20,
+                step == 0 || !recomputations.take(),
                 "step {step} computed the closure anew"
             );
             live.insert(
@@ -260,7 +257,7 @@ fn long_tables_list_count_and_answer_each_triple_once_after_removals() {
                     .chain(pool.last().filter(|_| step == 8)),
             )
             .unwrap();
-            let mut fresh = Reasoner::new(live.dataset().clone()).ruleset(ruleset);
+            let mut fresh = Reasoner::new(reloaded(live.dataset())).ruleset(ruleset);
             assert!(
                 everything(&mut live) == everything(&mut fresh),
                 "step {step} under {ruleset}"
@@ -277,4 +274,24 @@ fn compact_listings_change_as_a_whole() {
         follows_a_fresh_run("", pool, &options, &mut Rng::with_seed(0)),
         0
     );
+}
+
+#[test]
+fn rules_over_the_built_in_helpers_equal_a_fresh_run() {
+    let rules = "rule name { named(?x) } => { ?x a :Name }
+        rule value { literal(?v) . ?v > 2 } => { :all :large ?v }
+        rule pair { ?x a :Name . ?x :p ?y . named(?y) } => { ?y :q ?x }";
+    let rules = Rules::parse("own", format!("{}{rules}", random::PREFIX)).unwrap();
+    let in_place = seeds(18).map(|seed| {
+        let random = &mut Rng::with_seed(seed);
+        let triple = |_| match random.bool() {
+            true => format!(":x{} :p :x{} . ", random.u8(..9), random.u8(..9)),
+            false => format!(":x{} :size {} . ", random.u8(..9), random.u8(2..9)),
+        };
+        let pool: String = (0..6).map(triple).collect();
+        let ruleset = [Ruleset::None, Ruleset::Rl, Ruleset::Full][seed as usize % 3];
+        let options = |reasoner: Reasoner| reasoner.ruleset(ruleset).rules(rules.clone());
+        follows_a_fresh_run(":x0 owl:sameAs :alias .", &pool, &options, random)
+    });
+    assert!(in_place.sum::<usize>() > 40);
 }

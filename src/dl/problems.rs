@@ -69,7 +69,7 @@ impl From<NamedNodeRef<'_>> for Class {
 impl<'a> Ontology<'a> {
     /// Ontology consistency.
     pub fn check(&self) -> Result<Answer<Consistency>, Error> {
-        self.check_by(self.reasoner.search_deadline())
+        self.check_by(self.allowance.search_deadline())
     }
 
     /// Ontology entailment. The conclusion is read with this ontology's declarations.
@@ -87,12 +87,12 @@ impl<'a> Ontology<'a> {
     /// # Ok::<(), owlfull::Error>(())
     /// ```
     pub fn entails(&self, conclusion: &Dataset) -> Result<Answer<Entailment>, Error> {
-        self.entails_by(conclusion, self.reasoner.search_deadline())
+        self.entails_by(conclusion, self.allowance.search_deadline())
     }
 
     /// Ontology equivalence: `Entailed` if each entails the other. Each is read with its own declarations as a premise.
     pub fn is_equivalent_to(&self, other: &Dataset) -> Result<Answer<Entailment>, Error> {
-        let deadline = self.reasoner.search_deadline();
+        let deadline = self.allowance.search_deadline();
         let mut forward = self.entails_by(other, deadline)?;
         if matches!(
             forward.verdict,
@@ -123,7 +123,7 @@ impl<'a> Ontology<'a> {
     /// Ontology equisatisfiability: whether both are consistent or neither is.
     pub fn is_equisatisfiable_with(&self, other: &Dataset) -> Result<Answer<Decision>, Error> {
         use Consistency::{NoContradiction, Unknown};
-        let deadline = self.reasoner.search_deadline();
+        let deadline = self.allowance.search_deadline();
         let answer = self.beside(other).and_then(|other| {
             let (first, second) = (self.check_by(deadline)?, other.check_by(deadline)?);
             let mut answer = first.map(|verdict| match (verdict, second.verdict) {
@@ -173,7 +173,7 @@ impl<'a> Ontology<'a> {
         class: impl Into<Class>,
     ) -> Result<Answer<Entailment>, Error> {
         // With `rdf:type`, a class such as `owl:Class` would make a declaration, which follows from anything.
-        self.ask(&[], self.reasoner.search_deadline(), |dictionary| {
+        self.ask(&[], self.allowance.search_deadline(), |dictionary| {
             let mut triples = Vec::new();
             let class = class.into().add_to(&mut triples, dictionary)?;
             let individual = dictionary.intern(individual.into().into())?;
@@ -217,16 +217,13 @@ impl<'a> Ontology<'a> {
         'a: 'b,
     {
         Ok(
-            Ontology::new(self.reasoner, other, self.reasoner.deadline())?
+            Ontology::new(self.allowance, other, self.allowance.deadline())?
                 .strict(self.is_strict)
                 .explain(self.explains),
         )
     }
 
-    pub(in crate::reasoner) fn check_by(
-        &self,
-        deadline: Deadline,
-    ) -> Result<Answer<Consistency>, Error> {
+    pub(crate) fn check_by(&self, deadline: Deadline) -> Result<Answer<Consistency>, Error> {
         let answer = self.prove(
             &[Goal::emptiness(ClassExpression::THING)],
             &self.dataset.dictionary,
@@ -259,7 +256,7 @@ impl<'a> Ontology<'a> {
         sub: &Class,
         sup: impl FnOnce(&mut Vec<Triple>, &mut Dictionary) -> Result<TermId, Limit>,
     ) -> Result<Answer<Entailment>, Error> {
-        self.ask(&[], self.reasoner.search_deadline(), |dictionary| {
+        self.ask(&[], self.allowance.search_deadline(), |dictionary| {
             let mut triples = Vec::new();
             let main = [
                 sub.add_to(&mut triples, dictionary)?,

@@ -6,8 +6,8 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
+use super::Materialized;
 use super::SameAs;
-use super::materialize::Materialized;
 use super::visible::Visible;
 use crate::Dataset;
 use crate::engine::{Equality, Relation};
@@ -22,11 +22,22 @@ const WIDE: u64 = 1 << 12;
 
 /// What to list.
 #[derive(Clone, Copy)]
-pub(super) struct Selection {
+pub(crate) struct Selection {
     pub asserted: bool,
     /// Whether asserted statements stay in their graphs, or are listed as the union.
     pub graphs: bool,
-    pub same_as: SameAs,
+}
+
+impl Selection {
+    /// The triples of all graphs, asserted and derived.
+    pub const UNION: Self = Self {
+        asserted: true,
+        graphs: false,
+    };
+    pub const DERIVED: Self = Self {
+        asserted: false,
+        graphs: false,
+    };
 }
 
 /// How a listed statement came to be.
@@ -62,8 +73,8 @@ impl Piece<'_> {
     }
 }
 
-pub(super) struct Listing<'a> {
-    visible: Visible<'a>,
+pub(crate) struct Listing<'a> {
+    pub(super) visible: Visible<'a>,
     materialized: &'a Materialized,
     equality: &'a Equality,
     selection: Selection,
@@ -91,7 +102,7 @@ impl<'a> Listing<'a> {
         ) = (visible, visible.equality());
         let merged: RoaringBitmap = equality.merged().map(|term| term.0).collect();
         let mut shown = HashMap::default();
-        if selection.same_as == SameAs::Compact {
+        if materialized.same_as == SameAs::Compact {
             let best = |term| {
                 equality
                     .names(term)
@@ -189,8 +200,8 @@ impl<'a> Listing<'a> {
         let Materialized {
             closure, stated, ..
         } = self.materialized;
-        for predicate in closure.facts.terms(Relation::Predicates(Layer::GRAPH)) {
-            let key = closure.facts.relation(Layer::GRAPH, predicate);
+        for predicate in closure.facts().terms(Relation::Predicates(Layer::GRAPH)) {
+            let key = closure.facts().relation(Layer::GRAPH, predicate);
             if let Some(loops) = self.loops().filter(|_| key == Relation::Reflexive) {
                 self.pieces.extend(
                     stretches(loops, PART)
@@ -204,7 +215,7 @@ impl<'a> Listing<'a> {
                         .map(|id| [TermId(id), predicate, TermId(id)]),
                 );
             }
-            for run in closure.facts.runs(key) {
+            for run in closure.facts().runs(key) {
                 let is_stated = stated
                     .predicates
                     .get(&predicate)
@@ -219,23 +230,20 @@ impl<'a> Listing<'a> {
                 }
             }
         }
-        let literals = closure
-            .view(self.visible.dictionary)
-            .values
-            .class(TermClass::Literal);
+        let literals = closure.terms_of(TermClass::Literal);
         // A literal can be a subject only under another name.
         let has_subjects = |members: &RoaringBitmap, merged: &RoaringBitmap| {
             !members.is_subset(literals) || !members.is_disjoint(merged)
         };
         let mut classes = Vec::new();
-        for class in closure.facts.terms(Relation::Classes(Layer::GRAPH)) {
+        for class in closure.facts().terms(Relation::Classes(Layer::GRAPH)) {
             let is_alone = self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1;
             let is_noise = is_alone
                 && self
                     .visible
                     .noise
                     .is_some_and(|noise| noise.has_all_of(class));
-            let members = closure.facts.set(Relation::Class(Layer::GRAPH, class));
+            let members = closure.facts().set(Relation::Class(Layer::GRAPH, class));
             if let Some(members) =
                 members.filter(|members| !is_noise && has_subjects(members, &self.merged))
             {
@@ -270,7 +278,7 @@ impl<'a> Listing<'a> {
 
     /// The terms whose `owl:sameAs` to themselves gives something to list.
     fn loops(&self) -> Option<&RoaringBitmap> {
-        let facts = &self.materialized.closure.facts;
+        let facts = self.materialized.closure.facts();
         let all = facts.set(Relation::Reflexive)?;
         let only_merged = self.visible.noise.is_some()
             && self.equality.size(self.equality.find(owl::SAME_AS)) == 1;
@@ -297,11 +305,11 @@ impl<'a> Listing<'a> {
         }
     }
 
-    pub fn parts(&self) -> usize {
+    pub(super) fn parts(&self) -> usize {
         self.parts.len()
     }
 
-    pub fn list(&self, part: usize, mut emit: impl FnMut(Triple, Origin)) {
+    pub(super) fn list(&self, part: usize, mut emit: impl FnMut(Triple, Origin)) {
         self.pieces[self.parts[part].clone()]
             .iter()
             .for_each(|piece| self.list_piece(piece, &mut emit));
@@ -341,13 +349,10 @@ impl<'a> Listing<'a> {
                 }
             }
             Piece::Class(class, ref range, _) => {
-                let all = closure.facts.set(Relation::Class(Layer::GRAPH, class));
+                let all = closure.facts().set(Relation::Class(Layer::GRAPH, class));
                 let mut members = all.map(|all| within(all, range)).unwrap_or_default();
                 let merged = &members & &self.merged;
-                members -= closure
-                    .view(self.visible.dictionary)
-                    .values
-                    .class(TermClass::Literal);
+                members -= closure.terms_of(TermClass::Literal);
                 if self.equality.size(class) == 1 && self.equality.size(rdf::TYPE) == 1 {
                     stated
                         .classes
@@ -401,7 +406,7 @@ impl<'a> Listing<'a> {
                 .flatten()
                 .into_iter()
                 .for_each(emit);
-        } else if self.selection.same_as == SameAs::Compact {
+        } else if self.materialized.same_as == SameAs::Compact {
             let shown = fact.map(|term| self.shown.get(&term).copied().unwrap_or(term));
             self.visible.unless_stated(shown).into_iter().for_each(emit);
         } else if !self.is_wide(fact) {

@@ -1,11 +1,15 @@
 //! The derived triples that say nothing about the input, and are left out unless tautologies are asked for.
 
+mod sorts;
+
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use foldhash::HashSet;
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::sorts::{Declarations, Sorts};
+use self::sorts::Declarations;
+pub(super) use self::sorts::Sorts;
 use crate::engine::{Closure, Relation, Settings};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{Dictionary, Tables, TermId, Triple};
@@ -14,7 +18,7 @@ use crate::{Error, Ruleset};
 
 /// Whether being in this class goes without saying. In OWL 2 Full every property is an `owl:ObjectProperty`, and
 /// writing that would break tools for OWL 2 DL.
-pub(super) fn is_bare_class(class: TermId) -> bool {
+fn is_bare_class(class: TermId) -> bool {
     matches!(
         class,
         owl::THING
@@ -70,9 +74,10 @@ impl Axioms {
         )?;
         let mut triples = Vec::new();
         let _ = empty
-            .facts
+            .facts()
             .each(Fact::graph([TermId::NONE; 3]), &mut |triple| {
-                let [subjects, predicates, objects] = triple.map(|term| empty.equality.names(term));
+                let [subjects, predicates, objects] =
+                    triple.map(|term| empty.equality().names(term));
                 for s in subjects.filter(|&s| dictionary.iri(s).is_some()) {
                     triples.extend(
                         predicates
@@ -90,15 +95,15 @@ impl Axioms {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Noise {
     /// What the rule set derives from the empty graph, with [`TermId::NONE`] for any `rdf:_n`.
-    axiomatic: HashSet<Triple>,
+    axiomatic: Arc<HashSet<Triple>>,
     /// The greatest subject of those, but for `rdf:_n`.
     last_subject: TermId,
     membership: RoaringBitmap,
     universals: Universals,
-    pub sorts: Sorts,
+    pub sorts: Arc<Sorts>,
     pub declarations: Declarations,
 }
 
@@ -127,23 +132,20 @@ impl Noise {
             .filter(|&s| s != TermId::NONE);
         let last_subject = subjects.max().unwrap_or_default();
         let mut noise = Self {
-            axiomatic,
+            axiomatic: Arc::new(axiomatic),
             last_subject,
-            sorts,
+            sorts: Arc::new(sorts),
             ..Self::default()
         };
-        noise.catch_up(closure, stated, dictionary);
+        noise.catch_up(closure, stated);
         noise
     }
 
     /// Takes note of what the closure has gained.
-    pub fn catch_up(&mut self, closure: &Closure, stated: &Tables, dictionary: &Dictionary) {
-        self.membership |= closure
-            .view(dictionary)
-            .values
-            .class(TermClass::MembershipProperty);
-        self.universals = Universals::of(closure, stated, dictionary);
-        self.declarations = self.sorts.missing_declarations(closure, dictionary);
+    pub fn catch_up(&mut self, closure: &Closure, stated: &Tables) {
+        self.membership |= closure.terms_of(TermClass::MembershipProperty);
+        self.universals = Universals::of(closure, stated);
+        self.declarations = self.sorts.missing_declarations(closure);
     }
 
     /// Whether no membership of the class is shown.
@@ -180,7 +182,7 @@ impl Noise {
 
 /// What an ontology says of everything. In OWL 2 Full that takes in its classes, its list cells, its data values and
 /// the vocabulary of OWL itself, but it is news only about its individuals.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Universals {
     classes: RoaringBitmap,
     reflexive: RoaringBitmap,
@@ -191,10 +193,8 @@ struct Universals {
 }
 
 impl Universals {
-    fn of(closure: &Closure, stated: &Tables, dictionary: &Dictionary) -> Self {
-        let Closure {
-            facts, equality, ..
-        } = closure;
+    fn of(closure: &Closure, stated: &Tables) -> Self {
+        let (facts, equality) = (closure.facts(), closure.equality());
         let members = |class| facts.set(Relation::Class(Layer::GRAPH, equality.find(class)));
         let names = |terms: &RoaringBitmap| -> RoaringBitmap {
             terms
@@ -208,7 +208,7 @@ impl Universals {
         let Some(everything) = everything else {
             return Self::default();
         };
-        let named = closure.view(dictionary).values.class(TermClass::Named);
+        let named = closure.terms_of(TermClass::Named);
         let (mut classes, mut others) = (
             RoaringBitmap::new(),
             Vec::from_iter(members(owl::NAMED_INDIVIDUAL)),

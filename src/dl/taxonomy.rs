@@ -45,7 +45,7 @@ impl Ontology<'_> {
             self.read.axioms(),
             dictionary,
             Options::default(),
-            self.reasoner.deadline(),
+            self.allowance.deadline(),
         )?;
         let Some(mut classes) = tableau.classify()? else {
             return Ok(None);

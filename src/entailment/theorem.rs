@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::direct::Ontology;
-use super::{Answer, Consistency, Entailment, Reasoner};
+use super::Answer;
 use crate::correspondence::{is_faithful, remainder};
-use crate::limits::Deadline;
-use crate::{Dataset, Error, Limit};
+use crate::dl::Ontology;
+use crate::limits::{Allowance, Deadline};
+use crate::{Consistency, Dataset, Entailment, Error, Limit};
 
 /// The prover goes first, since it gives a proof, but for no longer than this or a tenth of the time.
 const FIRST_TURN: Duration = Duration::from_secs(1);
@@ -17,7 +17,7 @@ const MAX_TRIPLES: usize = 250_000;
 /// The tableau as a second opinion on one premise.
 #[derive(Clone, Copy)]
 pub(super) struct Detour<'a> {
-    pub reasoner: &'a Reasoner,
+    pub allowance: &'a Allowance,
     pub premise: &'a Dataset,
     pub is_allowed: bool,
     pub explains: bool,
@@ -28,9 +28,9 @@ impl<'a> Detour<'a> {
     /// answer only if it shows `proved`.
     pub fn take_turns<V: PartialEq>(
         self,
-        deadline: Deadline,
+        deadline: Deadline<'a>,
         proved: V,
-        mut prover: impl FnMut(Deadline) -> Result<Answer<V>, Error>,
+        mut prover: impl FnMut(Deadline<'a>) -> Result<Answer<V>, Error>,
         tableau: impl FnOnce(&Theorem<'a>) -> Result<Option<Answer<V>>, Error>,
     ) -> Result<Answer<V>, Error> {
         if !self.is_allowed {
@@ -45,17 +45,23 @@ impl<'a> Detour<'a> {
             }
             return Ok(answer);
         }
-        let first = prover(Deadline::after(FIRST_TURN.min(deadline.left() / 10)));
-        if first.as_ref().is_ok_and(|answer| answer.verdict == proved) {
-            return first;
+        let first = prover(deadline.with_time(FIRST_TURN.min(deadline.left() / 10)));
+        match &first {
+            Ok(answer) if answer.verdict == proved => return first,
+            Err(Error::Limit(Limit::Cancelled)) => return first,
+            _ => {}
         }
-        let theorem = Theorem::of(self, Deadline::after(deadline.left() / 2));
+        let theorem = Theorem::of(self, deadline.with_time(deadline.left() / 2));
         let found = theorem.and_then(|theorem| theorem.as_ref().map_or(Ok(None), tableau));
-        if let Ok(Some(answer)) = found {
-            return Ok(Answer {
-                by_tableau: true,
-                ..answer
-            });
+        match found {
+            Ok(Some(answer)) => {
+                return Ok(Answer {
+                    by_tableau: true,
+                    ..answer
+                });
+            }
+            Err(cancelled @ Error::Limit(Limit::Cancelled)) => return Err(cancelled),
+            _ => {}
         }
         let mut answer = if matches!(first, Err(Error::Limit(Limit::Time(_)))) {
             prover(deadline)
@@ -77,21 +83,21 @@ impl<'a> Detour<'a> {
 pub(super) struct Theorem<'a> {
     premise: &'a Dataset,
     ontology: Ontology<'a>,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
 }
 
 impl<'a> Theorem<'a> {
     /// `None` if the theorem says nothing of this premise.
     fn of(
         Detour {
-            reasoner,
+            allowance,
             premise,
             explains,
             ..
         }: Detour<'a>,
-        deadline: Deadline,
+        deadline: Deadline<'a>,
     ) -> Result<Option<Self>, Error> {
-        let ontology = Ontology::new(reasoner, premise, deadline)?.explain(explains);
+        let ontology = Ontology::new(allowance, premise, deadline)?.explain(explains);
         Ok(is_faithful(&ontology.read).then_some(Self {
             premise,
             ontology,

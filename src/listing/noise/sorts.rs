@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 use foldhash::{HashMap, HashSet};
 use roaring::RoaringBitmap;
 
-use super::noise::is_bare_class;
+use super::is_bare_class;
 use crate::direct::model::EntityKind;
 use crate::direct::read::vocabulary::built_in;
 use crate::engine::Closure;
@@ -75,7 +75,7 @@ const OPERANDS: [TermId; 7] = [
 
 /// What the input declares each name to be, and how it keeps to that.
 #[derive(Default)]
-pub(super) struct Sorts {
+pub(in crate::listing) struct Sorts {
     classes: RoaringBitmap,
     datatypes: RoaringBitmap,
     /// The greatest of the datatypes and the vocabulary. It spares most triples a look-up.
@@ -102,7 +102,7 @@ struct AnnotationType {
 
 /// The names whose membership of `owl:Class` or `owl:ObjectProperty` does not go without saying.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Declarations {
+pub(in crate::listing) struct Declarations {
     classes: RoaringBitmap,
     object_properties: RoaringBitmap,
 }
@@ -243,9 +243,9 @@ impl Sorts {
     ///
     /// A name that is the same individual as a class or a property inherits its axioms. And the domain or range of an
     /// annotation property, which may be any IRI, gets members.
-    pub fn missing_declarations(&self, closure: &Closure, dictionary: &Dictionary) -> Declarations {
-        let equality = &closure.equality;
-        let named = closure.view(dictionary).values.class(TermClass::Named);
+    pub fn missing_declarations(&self, closure: &Closure) -> Declarations {
+        let equality = closure.equality();
+        let named = closure.terms_of(TermClass::Named);
         let aliases = |declared: &RoaringBitmap| -> RoaringBitmap {
             let merged = declared
                 .iter()
@@ -413,8 +413,8 @@ impl Sorts {
         {
             for predicate in [rdfs::DOMAIN, rdfs::RANGE] {
                 let pattern =
-                    Fact::graph([closure.equality.find(property), predicate, TermId::NONE]);
-                let _ = closure.facts.each(pattern, &mut |[.., class]| {
+                    Fact::graph([closure.equality().find(property), predicate, TermId::NONE]);
+                let _ = closure.facts().each(pattern, &mut |[.., class]| {
                     let is_no_class = matches!(
                         self.class_sort(class),
                         Some(ClassSort::Datatype | ClassSort::Reserved)

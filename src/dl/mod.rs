@@ -1,6 +1,6 @@
 //! OWL 2 DL: the inference problems of the Direct Semantics, classification, and the profile checks.
 //!
-//! [`Reasoner::direct`] reads the dataset as an [`Ontology`], which answers the questions.
+//! [`Reasoner::direct`](crate::Reasoner::direct) reads the dataset as an [`Ontology`], which answers the questions.
 //!
 //! ```
 //! use owlfull::oxrdf::NamedNodeRef;
@@ -27,32 +27,25 @@ pub use self::taxonomy::Taxonomy;
 pub use crate::direct::finding::{Restriction, Treatment};
 pub use crate::direct::profiles::Profile;
 
-pub(super) use self::answer::Wording;
+pub(crate) use self::answer::Wording;
 use crate::direct::finding::Finding;
 use crate::direct::ontology::{self, Purpose, Reading};
 use crate::direct::profiles;
 use crate::io::Prefixes;
-use crate::limits::Deadline;
-use crate::{Dataset, Error, Reasoner};
+use crate::limits::{Allowance, Deadline};
+use crate::{Dataset, Error};
 
-/// A dataset read as OWL 2 axioms. Each question keeps to the time limit of the [`Reasoner`] that it came from.
+/// A dataset read as OWL 2 axioms. Each question keeps to the time limit of the reasoner or snapshot that it came from.
 ///
 /// What is not OWL 2 DL is repaired where that is harmless and set aside where it is not; see
 /// [`departures`](Self::departures).
 pub struct Ontology<'a> {
-    reasoner: &'a Reasoner,
+    allowance: &'a Allowance,
     dataset: &'a Dataset,
-    pub(super) read: ontology::Ontology,
-    pub(super) prefixes: Prefixes,
+    pub(crate) read: ontology::Ontology,
+    pub(crate) prefixes: Prefixes,
     is_strict: bool,
     explains: bool,
-}
-
-impl Reasoner {
-    /// Reads the dataset as an ontology, for questions under the Direct Semantics.
-    pub fn direct(&self) -> Result<Ontology<'_>, Error> {
-        Ontology::new(self, &self.dataset, self.deadline())
-    }
 }
 
 impl<'a> Ontology<'a> {
@@ -121,8 +114,13 @@ impl<'a> Ontology<'a> {
         }
     }
 
-    pub(super) fn new(
-        reasoner: &'a Reasoner,
+    pub(crate) fn of(dataset: &'a Dataset, allowance: &'a Allowance) -> Result<Self, Error> {
+        Self::new(allowance, dataset, allowance.deadline())
+    }
+
+    /// Reading must end by `deadline`; each later question takes its own from the allowance.
+    pub(crate) fn new(
+        allowance: &'a Allowance,
         dataset: &'a Dataset,
         deadline: Deadline,
     ) -> Result<Self, Error> {
@@ -138,7 +136,7 @@ impl<'a> Ontology<'a> {
             ontology::Ontology::read(dataset.triples(), reading, printer, deadline)
         })?;
         Ok(Self {
-            reasoner,
+            allowance,
             dataset,
             read,
             prefixes,

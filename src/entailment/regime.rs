@@ -5,14 +5,13 @@ use std::collections::HashSet;
 use oxrdf::vocab::xsd;
 use oxrdf::{LiteralRef, NamedNodeRef};
 
-use super::materialize::program;
-use super::{Reasoner, SameAs, Semantics};
 use crate::datatypes::{self, Datatype, Parsed};
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, TermKind, Triple};
+use crate::listing::Options;
 use crate::prover::{Goal, Logic};
 use crate::rules::{LITERAL_FILES, Program, RDF_FILES};
-use crate::{Error, Limit, Ruleset};
+use crate::{Error, Limit, Ruleset, Semantics};
 
 /// Between them, these have a value in each set that the datatypes of the map cut out.
 const SAMPLES: &str = "0|1|128|256|32768|65536|2147483648|4294967296|9223372036854775808|18446744073709551616|-1|-129|\
@@ -25,6 +24,15 @@ pub(super) struct Regime {
     pub datatypes: u64,
     /// Whether the rules are the reasoner's own, which no semantics is known to make complete.
     pub is_custom: bool,
+}
+
+/// What is true of any graph, and must be said before the rules can find a goal.
+#[derive(Default)]
+pub(super) struct Seeds {
+    /// They make the goals' terms, and some sample values, a part of the graph.
+    pub triples: Vec<Triple>,
+    /// The terms that the built-in helpers must know of, though no triple may have them.
+    pub terms: Vec<TermId>,
 }
 
 impl Regime {
@@ -67,30 +75,34 @@ impl Regime {
         doubts.into_iter().flatten().map(String::from).collect()
     }
 
-    /// The rules with which the reasoner materialises.
-    pub fn custom(reasoner: &Reasoner) -> Self {
-        let is_full = reasoner.ruleset == Ruleset::Full && reasoner.same_as != SameAs::Off;
+    /// The rules with which a reasoner materialises.
+    pub fn custom(options: &Options) -> Self {
+        let logic = if options.has_full_rules() {
+            Logic::Owl
+        } else {
+            Logic::Simple
+        };
         Self {
-            logic: if is_full { Logic::Owl } else { Logic::Simple },
+            logic,
             datatypes: u64::MAX,
             is_custom: true,
         }
     }
 
-    pub fn program(
-        self,
-        reasoner: &Reasoner,
-        dictionary: &mut Dictionary,
-    ) -> Result<Program, Error> {
+    /// Whether a closure under these options has exactly this regime's rules and datatypes.
+    pub fn has_rules_of(self, options: &Options) -> bool {
+        self.is_custom
+            || (self.logic == Logic::Owl && options.has_full_rules() && options.rules.is_empty())
+    }
+
+    /// Whether the closure and the prover together find all that follows, unless they have doubts.
+    pub fn is_decided(self) -> bool {
+        self.logic != Logic::Owl && !self.is_custom
+    }
+
+    pub fn program(self, options: &Options, dictionary: &mut Dictionary) -> Result<Program, Error> {
         let files = match self.logic {
-            _ if self.is_custom => {
-                return program(
-                    reasoner.ruleset,
-                    &reasoner.rules,
-                    reasoner.same_as,
-                    dictionary,
-                );
-            }
+            _ if self.is_custom => return options.program(dictionary),
             Logic::Simple => LITERAL_FILES.to_vec(),
             Logic::Rdf => [RDF_FILES, LITERAL_FILES].concat(),
             Logic::Rdfs => [&Ruleset::Rdfs.files(), LITERAL_FILES].concat(),
@@ -99,32 +111,32 @@ impl Regime {
         Ok(Program::of(&files, dictionary)?)
     }
 
-    /// Puts in the dictionary a term of each kind that every interpretation has, and returns triples that make the
-    /// goals' terms a part of the graph. All of that is true of any graph.
-    pub fn seeds(self, goals: &[Goal], dictionary: &mut Dictionary) -> Result<Vec<Triple>, Limit> {
+    /// Puts in the dictionary a term of each kind that every interpretation has.
+    pub fn seeds(self, goals: &[Goal], dictionary: &mut Dictionary) -> Result<Seeds, Limit> {
+        let mut seeds = Seeds::default();
         if self.logic == Logic::Simple {
-            return Ok(Vec::new());
+            return Ok(seeds);
         }
-        dictionary.intern(
-            NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#_1").into(),
-        )?;
-        let samples = self.add_samples(dictionary)?;
-        let class = match self.logic {
-            Logic::Owl => owl::THING,
-            Logic::Rdfs => rdfs::RESOURCE,
-            _ => return Ok(Vec::new()),
-        };
-        // Under RDFS an ill-typed literal denotes nothing; under OWL, something that is no data value.
-        let denotes = |&term: &TermId| {
-            class == owl::THING || !matches!(self.parse(term, dictionary), Some(Parsed::IllTyped))
-        };
-        // With the samples there from the start, a class that would merge every term clashes before it has done so.
-        let terms = goals
-            .iter()
-            .flat_map(Goal::constants)
-            .filter(denotes)
-            .chain(samples);
-        Ok(terms.map(|term| [term, rdf::TYPE, class]).collect())
+        let member = NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#_1");
+        let member = dictionary.intern(member.into())?;
+        seeds.terms.extend(goals.iter().flat_map(Goal::constants));
+        // With the samples there from the start, a class that would merge every term clashes
+        // before it has done so.
+        seeds.terms.extend(self.add_samples(dictionary)?);
+        for &term in &seeds.terms {
+            // Under RDFS an ill-typed literal denotes nothing; under OWL, something that is no
+            // data value.
+            let class = match self.logic {
+                Logic::Owl => owl::THING,
+                Logic::Rdfs if !matches!(self.parse(term, dictionary), Some(Parsed::IllTyped)) => {
+                    rdfs::RESOURCE
+                }
+                _ => continue,
+            };
+            seeds.triples.push([term, rdf::TYPE, class]);
+        }
+        seeds.terms.push(member);
+        Ok(seeds)
     }
 
     fn add_samples(self, dictionary: &mut Dictionary) -> Result<Vec<TermId>, Limit> {

@@ -6,28 +6,29 @@ use std::sync::Arc;
 use roaring::RoaringBitmap;
 use spareval::QueryResults;
 
-use super::visible::Visible;
+use super::Triples;
 use crate::engine::Relation;
 use crate::graph::vocab::rdf;
 use crate::graph::{Pair, Run, Side, TermId, Triple, distinct};
 use crate::limits::Deadline;
+use crate::listing::Visible;
 use crate::rules::Layer;
-use crate::sparql::{self, Triples};
+
 use crate::{Dataset, Error};
 
 const ANY: TermId = TermId::NONE;
 
-pub(super) fn evaluate<'a>(
+pub(crate) fn query<'a>(
     text: &str,
     dataset: &'a Dataset,
     visible: Visible<'a>,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
 ) -> Result<QueryResults<'a>, Error> {
     let graph = DefaultGraph { visible };
     let matches = move |pattern| -> Triples<'a> {
         Box::new(graph.asserted(pattern).chain(graph.derived(pattern)))
     };
-    sparql::evaluate(text, dataset, matches, deadline)
+    super::evaluate(text, dataset, matches, deadline)
 }
 
 /// The asserted triples of all graphs, and the derived ones that are listed.
@@ -90,7 +91,7 @@ impl<'a> DefaultGraph<'a> {
 
     /// The engine's facts that match a pattern in representatives.
     fn facts(&self, [s, p, o]: Triple) -> impl Iterator<Item = Triple> + use<'a> {
-        let facts = &self.visible.materialized.closure.facts;
+        let facts = self.visible.materialized.closure.facts();
         in_set(facts.set(Relation::Predicates(Layer::GRAPH)), p).flat_map(move |p| -> Triples<'a> {
             match facts.relation(Layer::GRAPH, p) {
                 Relation::Reflexive if s != ANY && o != ANY && s != o => Box::new(iter::empty()),

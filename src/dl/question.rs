@@ -11,7 +11,7 @@ use crate::{Entailment, Error, Limit};
 
 impl Ontology<'_> {
     /// Reads triples whose terms are in `dictionary`, an extension of the premise's.
-    pub(in crate::reasoner) fn read_conclusion(
+    pub(crate) fn read_conclusion(
         &self,
         triples: &[Triple],
         dictionary: &Dictionary,
@@ -20,7 +20,7 @@ impl Ontology<'_> {
             dictionary,
             prefixes: &self.prefixes,
         };
-        let (reading, deadline) = (Reading::Conclusion(&self.read), self.reasoner.deadline());
+        let (reading, deadline) = (Reading::Conclusion(&self.read), self.allowance.deadline());
         let conclusion = wording.print(|printer| {
             ontology::Ontology::read(triples.iter().copied(), reading, printer, deadline)
         })?;
@@ -29,7 +29,7 @@ impl Ontology<'_> {
     }
 
     /// `gaps` are those of the conclusion's dataset.
-    pub(in crate::reasoner) fn decide(
+    pub(crate) fn decide(
         &self,
         conclusion: &ontology::Ontology,
         gaps: &[String],

@@ -4,7 +4,7 @@ use std::fmt;
 
 use oxrdf::Term;
 
-use super::materialize::Materialized;
+use super::Materialized;
 use crate::Dataset;
 use crate::io::Prefixes;
 use crate::rules::Layer;
@@ -91,7 +91,7 @@ impl fmt::Display for EqualityClass {
 }
 
 impl Report {
-    pub(super) fn of(
+    pub(crate) fn of(
         dataset: &Dataset,
         Materialized {
             closure, stated, ..
@@ -106,7 +106,7 @@ impl Report {
                 .iter()
                 .filter(|fact| fact.layer == Layer::GRAPH);
             let mut shown: Vec<String> = (clash.premises.iter().take(TRIPLES_SHOWN))
-                .map(|&fact| match closure.program.helper_call(fact) {
+                .map(|&fact| match closure.program().helper_call(fact) {
                     Some((name, arguments)) => {
                         let arguments: Vec<String> = arguments
                             .iter()
@@ -119,7 +119,7 @@ impl Report {
                 .collect();
             shown.extend((clash.premises.len() > TRIPLES_SHOWN).then(|| "...".to_owned()));
             Clash {
-                rule: closure.program.rules[clash.rule].name.clone(),
+                rule: closure.program().rules[clash.rule].name.clone(),
                 triples: in_graph
                     .map(|fact| fact.triple.map(|id| dictionary.term(id)))
                     .collect(),
@@ -132,11 +132,7 @@ impl Report {
             .map(|class| EqualityClass {
                 example: dictionary.term(class.representative),
                 size: class.size.into(),
-                causes: class
-                    .causes
-                    .iter()
-                    .map(|&cause| closure.cause_name(cause).to_owned())
-                    .collect(),
+                causes: class.causes.iter().map(|&cause| cause.to_owned()).collect(),
                 name: prefixes.show(dictionary, class.representative),
             });
         Self {
@@ -152,7 +148,7 @@ impl Report {
                 .into_iter()
                 .map(|(name, count)| (name.to_owned(), count))
                 .collect(),
-            rounds: closure.rounds,
+            rounds: closure.rounds(),
         }
     }
 }

@@ -1,0 +1,132 @@
+//! What made a closure as large as it is: the rules that derived most, and the largest classes of
+//! equal terms.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use super::Findings;
+use crate::engine::Closure;
+use crate::engine::state::equality::Equality;
+use crate::engine::state::view::View;
+use crate::graph::{Dictionary, TermId};
+use crate::rules::Rule;
+
+/// How many of each are named when a closure has grown past its limit.
+const RULES_NAMED: usize = 5;
+const CLASSES_NAMED: usize = 3;
+
+pub(crate) struct EqualityClass<'a> {
+    pub representative: TermId,
+    pub size: u32,
+    /// The names of the rules that merged it, most merges first. `owl:sameAs` stands for the input.
+    pub causes: Vec<&'a str>,
+}
+
+impl Closure {
+    /// How many rounds have run, those of updates included.
+    pub fn rounds(&self) -> u64 {
+        self.findings.rounds
+    }
+
+    /// How many new facts each rule found, most first. A fact that two workers find in one round
+    /// counts twice.
+    pub fn rule_counts(&self) -> Vec<(&str, u64)> {
+        self.findings.rule_counts(self.evaluator.rules())
+    }
+
+    pub fn largest_classes(&self, wanted: usize) -> Vec<EqualityClass<'_>> {
+        self.findings
+            .largest_classes(wanted, self.evaluator.rules(), self.equality())
+    }
+
+    /// The rules and equality classes that grew most, in words.
+    pub fn growth(&self, dictionary: &Dictionary) -> String {
+        self.findings
+            .growth(self.evaluator.rules(), &self.view(dictionary))
+    }
+}
+
+impl Findings {
+    fn rule_counts<'r>(&self, rules: &'r [Rule]) -> Vec<(&'r str, u64)> {
+        let mut by_name: BTreeMap<&str, u64> = BTreeMap::new();
+        for (rule, &count) in rules.iter().zip(&self.counts) {
+            if count > 0 {
+                *by_name.entry(&rule.name).or_default() += count;
+            }
+        }
+        most_first(by_name)
+    }
+
+    fn largest_classes<'r>(
+        &self,
+        wanted: usize,
+        rules: &'r [Rule],
+        equality: &Equality,
+    ) -> Vec<EqualityClass<'r>> {
+        let mut largest: Vec<TermId> = equality.merged().collect();
+        let rank = |term: &TermId| (Reverse(equality.size(*term)), *term);
+        if largest.len() > wanted {
+            largest.select_nth_unstable_by_key(wanted, rank);
+            largest.truncate(wanted);
+        }
+        largest.sort_unstable_by_key(rank);
+
+        let mut merges_by_cause = vec![BTreeMap::<Option<u32>, u64>::new(); largest.len()];
+        for &(loser, cause) in &self.merges.causes {
+            let representative = equality.find(loser);
+            if let Some(class) = largest.iter().position(|&term| term == representative) {
+                *merges_by_cause[class].entry(cause).or_default() += 1;
+            }
+        }
+        let name_of = |(cause, _): (Option<u32>, u64)| match cause {
+            Some(rule) => rules[rule as usize].name.as_str(),
+            None => "owl:sameAs",
+        };
+        let describe = |(representative, merges)| EqualityClass {
+            representative,
+            size: equality.size(representative),
+            causes: most_first(merges).into_iter().map(name_of).collect(),
+        };
+        largest
+            .into_iter()
+            .zip(merges_by_cause)
+            .map(describe)
+            .collect()
+    }
+
+    pub fn growth(&self, rules: &[Rule], view: &View<'_>) -> String {
+        let counts = self.rule_counts(rules).into_iter().take(RULES_NAMED);
+        let counts = counts.map(|(name, count)| format!("{name} ({count})"));
+        let classes = self.largest_classes(CLASSES_NAMED, rules, view.equality);
+        let classes = classes.into_iter().map(|class| {
+            let name = view
+                .dictionary
+                .spelling(class.representative)
+                .escape_debug();
+            format!(
+                "{name} ({} names, by {})",
+                class.size,
+                class.causes.join(", ")
+            )
+        });
+        format!(
+            "rules that derived most: {}; largest equality classes: {}",
+            list_or_none(counts.collect()),
+            list_or_none(classes.collect())
+        )
+    }
+}
+
+fn most_first<K>(counts: BTreeMap<K, u64>) -> Vec<(K, u64)> {
+    let mut counts: Vec<(K, u64)> = counts.into_iter().collect();
+    counts.sort_by_key(|(_, count)| Reverse(*count));
+    counts
+}
+
+fn list_or_none(items: Vec<String>) -> String {
+    if items.is_empty() {
+        "none".to_owned()
+    } else {
+        items.join(", ")
+    }
+}

@@ -1,0 +1,67 @@
+//! What a question of entailment or consistency returns.
+
+use crate::dl::{self, Justification};
+#[cfg(doc)]
+use crate::{Consistency, Inquiry};
+use crate::{Entailment, Error, Limit, Proof};
+
+/// A verdict, and what stands behind it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Answer<V> {
+    /// An [`Entailment`] or a [`Consistency`].
+    pub verdict: V,
+    /// If asked for: a proof of each part of the conclusion, or of each of the first few clashes.
+    pub proofs: Vec<Proof>,
+    /// How many clashes were found in the premise; there may be more. With any, everything follows from it.
+    ///
+    /// An entailment that rests on an inconsistent premise has at least one, whichever procedure found it. None does not
+    /// mean that the premise is consistent: a conclusion may follow from a part that is.
+    pub clashes: u64,
+    /// The triples of the first part of the conclusion that was not proved, with prefixed names.
+    pub failed: Vec<String>,
+    /// Whether that part has lists or expressions that [`Inquiry::comprehension`] would supply.
+    pub wants_comprehension: bool,
+    /// Why a procedure that is otherwise complete was not so for this input.
+    pub doubts: Vec<String>,
+    /// Whether an RDF-Based verdict came from the [tableau](Inquiry::tableau), by the correspondence theorem.
+    pub by_tableau: bool,
+    /// If so, and if asked for, the axioms behind it. They take the place of proofs.
+    pub justifications: Vec<Justification>,
+}
+
+impl<V> Answer<V> {
+    pub(super) fn new(verdict: V) -> Self {
+        Self {
+            verdict,
+            proofs: Vec::new(),
+            clashes: 0,
+            failed: Vec::new(),
+            wants_comprehension: false,
+            doubts: Vec::new(),
+            by_tableau: false,
+            justifications: Vec::new(),
+        }
+    }
+
+    /// A limit that was reached is a verdict, and no error.
+    pub(super) fn or_unknown(
+        result: Result<Self, Error>,
+        unknown: fn(Limit) -> V,
+    ) -> Result<Self, Error> {
+        match result {
+            Err(Error::Limit(limit)) => Ok(Self::new(unknown(limit))),
+            other => other,
+        }
+    }
+}
+
+impl Answer<Entailment> {
+    pub(super) fn of_direct(answer: dl::Answer<Entailment>) -> Self {
+        Self {
+            clashes: answer.inconsistent_premise.into(),
+            doubts: answer.doubts,
+            ..Self::new(answer.verdict)
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Whether a conclusion follows from a premise: each of its goals is looked up in the closure, or
+//! else searched for.
+
+use super::premise::{ClosedPremise, Premise};
+use super::regime::Regime;
+use super::theorem::Theorem;
+use super::{Answer, Inquiry};
+use crate::engine::Clashes;
+use crate::io::Prefixes;
+use crate::limits::Deadline;
+use crate::proof::Builder;
+use crate::prover::{Goal, Logic, Outcome, Prover};
+use crate::{Dataset, Entailment, Error, Limit, Reason};
+
+impl Inquiry<'_> {
+    pub(super) fn prove(
+        self,
+        regime: Regime,
+        premise: Premise<'_>,
+        conclusion: &Dataset,
+        deadline: Deadline<'_>,
+    ) -> Result<Answer<Entailment>, Error> {
+        let mut dictionary = premise.dataset.dictionary.clone();
+        let goals = Goal::all_of(conclusion, &mut dictionary)?;
+        let closed = premise.close(
+            regime,
+            &goals,
+            dictionary,
+            self.explains,
+            self.options,
+            deadline,
+        )?;
+
+        // The search ends with its turn, but the making of proofs only at the deadline.
+        let by_rules = |turn| {
+            let mut prover = closed.prover(turn);
+            prover.comprehension = self.comprehension && regime.logic == Logic::Owl;
+            let proofs = self.explains.then(|| closed.proof_builder(deadline));
+            Ok(Attempt::new(&closed, prover, proofs).prove_all(&goals, conclusion)?)
+        };
+        let by_tableau = |theorem: &Theorem<'_>| {
+            theorem.prove(conclusion, self.comprehension, |rest, deadline| {
+                self.tableau(false)
+                    .explain(false)
+                    .prove(regime, premise, rest, deadline)
+            })
+        };
+        let detour = self.detour(regime, premise.dataset);
+        detour.take_turns(
+            deadline.for_search(),
+            Entailment::Entailed,
+            by_rules,
+            by_tableau,
+        )
+    }
+}
+
+/// One turn of the closure and the prover at a conclusion.
+struct Attempt<'a> {
+    closed: &'a ClosedPremise<'a>,
+    prover: Prover<'a>,
+    proofs: Option<Builder<'a>>,
+    clashes: Clashes,
+    /// The step that concludes each goal so far, if proofs are wanted.
+    roots: Vec<usize>,
+    /// The goals that the closure lacked.
+    searched: Vec<&'a Goal>,
+    /// Whether the premise is known to be inconsistent under the regime's semantics.
+    entails_everything: bool,
+    /// The step that concludes `false`, once a goal has needed it.
+    contradiction: Option<usize>,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(closed: &'a ClosedPremise<'a>, prover: Prover<'a>, proofs: Option<Builder<'a>>) -> Self {
+        let clashes = closed.clashes();
+        Self {
+            closed,
+            prover,
+            proofs,
+            // A reasoner's own rules derive no more from a clash than they would without it.
+            entails_everything: clashes.count > 0 && !closed.regime.is_custom,
+            clashes,
+            roots: Vec::new(),
+            searched: Vec::new(),
+            contradiction: None,
+        }
+    }
+
+    fn prove_all(
+        mut self,
+        goals: &'a [Goal],
+        conclusion: &Dataset,
+    ) -> Result<Answer<Entailment>, Limit> {
+        for goal in goals {
+            if self.entails_everything && self.proofs.is_none() {
+                break;
+            }
+            match self.prove(goal)? {
+                Outcome::Proved(root) => self.roots.extend(root),
+                Outcome::Inconsistent(step) => self.conclude_from_contradiction(goal, step),
+                Outcome::Open => return Ok(self.failure_at(goal, conclusion)),
+            }
+        }
+        let mut clashes = self.clash_count();
+        if clashes == 0
+            && !self.searched.is_empty()
+            && self.prover.finds_contradiction_near(&self.searched)
+        {
+            clashes = 1;
+        }
+        if clashes == 0 && !conclusion.gaps.is_empty() {
+            let doubts = conclusion
+                .gaps
+                .iter()
+                .map(|gap| format!("in the conclusion, {gap}"));
+            return Ok(Answer {
+                doubts: doubts.collect(),
+                ..Answer::new(Entailment::NotDerived)
+            });
+        }
+        let proofs = self
+            .proofs
+            .map(|builder| builder.finish(&self.roots, self.closed.dataset));
+        Ok(Answer {
+            proofs: proofs.unwrap_or_default(),
+            clashes,
+            ..Answer::new(Entailment::Entailed)
+        })
+    }
+
+    fn prove(&mut self, goal: &'a Goal) -> Result<Outcome, Limit> {
+        let in_closure = self.prover.find(goal, self.proofs.as_mut())?;
+        if in_closure != Outcome::Open {
+            return Ok(in_closure);
+        } else if self.contradiction.is_some() {
+            return Ok(Outcome::Inconsistent(self.contradiction));
+        }
+        match (self.clashes.first.first(), &mut self.proofs) {
+            (None, proofs) => {
+                self.searched.push(goal);
+                self.prover.search(Some(goal), proofs.as_mut())
+            }
+            (Some(clash), Some(builder)) if self.entails_everything => {
+                Ok(Outcome::Inconsistent(Some(builder.clash(clash)?)))
+            }
+            // The prover needs a closure that has no clash.
+            (Some(_), _) => Ok(Outcome::Open),
+        }
+    }
+
+    fn conclude_from_contradiction(&mut self, goal: &Goal, contradiction: Option<usize>) {
+        self.entails_everything = true;
+        self.contradiction = contradiction;
+        if let Some((builder, step)) = self.proofs.as_mut().zip(contradiction) {
+            let statement = goal.statement(builder);
+            self.roots
+                .push(builder.add(statement, Reason::Contradiction, vec![step]));
+        }
+    }
+
+    fn clash_count(&self) -> u64 {
+        (self.clashes.count as u64).max(self.entails_everything.into())
+    }
+
+    /// The answer when a goal has not been proved.
+    fn failure_at(&self, goal: &Goal, conclusion: &Dataset) -> Answer<Entailment> {
+        let ClosedPremise {
+            dataset,
+            regime,
+            dictionary,
+            ..
+        } = self.closed;
+        let mut doubts = self.closed.doubts();
+        if goal.constants().any(|term| dictionary.has_blank(term)) {
+            doubts.push("a blank node inside a triple term is not matched".into());
+        }
+        doubts.extend(self.prover.take_doubts());
+        let is_complete = regime.is_decided() && doubts.is_empty();
+        let verdict = if is_complete {
+            Entailment::NotEntailed
+        } else {
+            Entailment::NotDerived
+        };
+        let prefixes = Prefixes::new(&[&dataset.prefixes[..], &conclusion.prefixes].concat());
+        Answer {
+            clashes: self.clash_count(),
+            failed: goal.lines(&prefixes, dictionary),
+            wants_comprehension: regime.logic == Logic::Owl
+                && !self.prover.comprehension
+                && goal.has_expressions(),
+            doubts,
+            ..Answer::new(verdict)
+        }
+    }
+}

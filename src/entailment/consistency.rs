@@ -1,0 +1,98 @@
+//! Looks for a contradiction in a premise.
+
+use super::premise::ClosedPremise;
+use super::theorem::Theorem;
+use super::{Answer, Inquiry};
+use crate::limits::Deadline;
+use crate::proof::Builder;
+use crate::prover::{Logic, Outcome};
+use crate::{Consistency, Error, Limit};
+
+impl Inquiry<'_> {
+    pub(super) fn find_contradiction(self) -> Result<Answer<Consistency>, Error> {
+        let (regime, deadline) = (self.regime(), self.options.allowance.deadline());
+        let searches = regime.logic != Logic::Owl || self.is_deep;
+        // Most graphs have no clash, so the work for proofs waits for one, unless a long search
+        // would then have to be repeated.
+        let proves_at_once = self.explains && self.is_deep;
+        let dictionary = self.premise.dataset.dictionary.clone();
+        let closed = self.premise.close(
+            regime,
+            &[],
+            dictionary,
+            proves_at_once,
+            self.options,
+            deadline,
+        )?;
+
+        let by_rules = |turn| {
+            let proofs = proves_at_once.then(|| closed.proof_builder(deadline));
+            Ok(refute(&closed, searches.then_some(turn), proofs)?)
+        };
+        let mut detour = self.detour(regime, self.premise.dataset);
+        detour.is_allowed &= self.is_deep;
+        let mut answer = detour.take_turns(
+            deadline.for_search(),
+            Consistency::Inconsistent,
+            by_rules,
+            Theorem::refute,
+        )?;
+
+        if answer.clashes > 0 && self.explains && !proves_at_once {
+            let search = searches.then(|| deadline.for_search());
+            // The verdict stands even if its proof is past a limit.
+            match refute(&closed, search, Some(closed.proof_builder(deadline))) {
+                Ok(proved) => answer.proofs = proved.proofs,
+                Err(limit) => answer
+                    .doubts
+                    .push(format!("there is no proof to show, since {limit}")),
+            }
+        }
+        Ok(answer)
+    }
+}
+
+/// The verdict of the closure's clashes or, if it has none, of a search until that deadline.
+fn refute(
+    closed: &ClosedPremise<'_>,
+    search: Option<Deadline<'_>>,
+    mut proofs: Option<Builder<'_>>,
+) -> Result<Answer<Consistency>, Limit> {
+    let clashes = closed.clashes();
+    let mut count = clashes.count as u64;
+    let mut roots = Vec::new();
+    if let Some(builder) = &mut proofs {
+        for clash in &clashes.first {
+            roots.push(builder.clash(clash)?);
+        }
+    }
+    let mut left_out = Vec::new();
+    if let Some(deadline) = search.filter(|_| count == 0) {
+        let prover = closed.prover(deadline);
+        if let Outcome::Inconsistent(root) = prover.search(None, proofs.as_mut())? {
+            count = 1;
+            roots.extend(root);
+        }
+        left_out = prover.take_doubts();
+    }
+
+    if count > 0 {
+        let proofs = proofs.map(|builder| builder.finish(&roots, closed.dataset));
+        return Ok(Answer {
+            proofs: proofs.unwrap_or_default(),
+            clashes: count,
+            ..Answer::new(Consistency::Inconsistent)
+        });
+    }
+    let doubts = [closed.doubts(), left_out].concat();
+    let is_complete = closed.regime.is_decided() && doubts.is_empty();
+    let verdict = if is_complete {
+        Consistency::Consistent
+    } else {
+        Consistency::NoContradiction
+    };
+    Ok(Answer {
+        doubts,
+        ..Answer::new(verdict)
+    })
+}

@@ -1,0 +1,146 @@
+//! What a question is asked of, and its closure under the question's rules.
+
+use super::regime::Regime;
+use crate::engine::{self, Bounds, Clashes, Closure, Settings};
+use crate::graph::{Dictionary, Tables};
+use crate::limits::Deadline;
+use crate::listing::{Materialized, Options};
+use crate::proof::Builder;
+use crate::prover::{Goal, Prover};
+use crate::{Dataset, Error};
+
+/// How many clashes get a proof.
+const CLASHES_PROVED: usize = 5;
+/// How many are looked at to find that many.
+const CLASHES_TRIED: usize = 4 * CLASHES_PROVED;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Premise<'a> {
+    pub dataset: &'a Dataset,
+    /// Its closure under the caller's options, if that has been computed.
+    pub materialized: Option<&'a Materialized>,
+}
+
+/// A premise with all that the rules of a regime derive from it.
+pub(super) struct ClosedPremise<'a> {
+    pub dataset: &'a Dataset,
+    pub regime: Regime,
+    /// The dataset's, with the terms of the rules and of the question.
+    pub dictionary: Dictionary,
+    pub closure: Closure,
+    /// The triples that the closure was given, in two parts: those that the premise's own closure
+    /// had, and those that were put in tables for this question.
+    kept_tables: Vec<&'a Tables>,
+    own_tables: Tables,
+}
+
+impl<'a> Premise<'a> {
+    /// A premise that has no closure yet.
+    pub fn new(dataset: &'a Dataset) -> Self {
+        Self {
+            dataset,
+            materialized: None,
+        }
+    }
+
+    /// Closes the premise together with the regime's seeds for the goals, whose terms are in the
+    /// dictionary. If it has a closure under the same rules, only the seeds are new work.
+    ///
+    /// `expects_proofs` has a closure that must be computed keep its history.
+    pub(super) fn close(
+        self,
+        regime: Regime,
+        goals: &[Goal],
+        mut dictionary: Dictionary,
+        expects_proofs: bool,
+        options: &Options,
+        deadline: Deadline<'_>,
+    ) -> Result<ClosedPremise<'a>, Error> {
+        let settings = Settings {
+            datatypes: regime.datatypes,
+            until_clash: !regime.is_custom,
+            bounds: Bounds {
+                deadline,
+                ..Bounds::default()
+            },
+            watch: &|facts| options.report_progress(facts),
+            ..Settings::default()
+        };
+        let (closure, kept_tables, own_tables);
+        if let Some(kept) = self.materialized.filter(|_| regime.has_rules_of(options)) {
+            let seeds = regime.seeds(goals, &mut dictionary)?;
+            let settings = Settings {
+                extra_terms: &seeds.terms,
+                ..settings
+            };
+            closure = kept
+                .closure
+                .extended(&seeds.triples, &dictionary, settings)?;
+            kept_tables = kept.asserted();
+            own_tables = Tables::of([&seeds.triples[..]]);
+        } else {
+            let program = regime.program(options, &mut dictionary)?;
+            let seeds = regime.seeds(goals, &mut dictionary)?;
+            let batches = self.dataset.batches.iter().map(|batch| &batch.triples[..]);
+            kept_tables = Vec::new();
+            own_tables = Tables::of(batches.chain([&seeds.triples[..]]));
+            let settings = Settings {
+                extra_terms: &seeds.terms,
+                history: expects_proofs,
+                ..settings
+            };
+            closure = Closure::compute(program, &dictionary, &own_tables, settings)?;
+        }
+        Ok(ClosedPremise {
+            dataset: self.dataset,
+            regime,
+            dictionary,
+            closure,
+            kept_tables,
+            own_tables,
+        })
+    }
+}
+
+impl ClosedPremise<'_> {
+    pub fn prover<'p>(&'p self, deadline: Deadline<'p>) -> Prover<'p> {
+        let Regime {
+            logic, datatypes, ..
+        } = self.regime;
+        Prover::new(
+            self.dataset,
+            &self.dictionary,
+            &self.closure,
+            logic,
+            datatypes,
+            deadline,
+        )
+    }
+
+    pub fn proof_builder<'p>(&'p self, deadline: Deadline<'p>) -> Builder<'p> {
+        let asserted = self
+            .kept_tables
+            .iter()
+            .copied()
+            .chain([&self.own_tables])
+            .collect();
+        let explainer = engine::Explainer::new(&self.closure, asserted, &self.dictionary, deadline);
+        Builder::new(&self.closure, &self.dictionary, explainer)
+    }
+
+    /// The count of the clashes, and the first few whose premises the engine still finds after the
+    /// merges that followed.
+    pub fn clashes(&self) -> Clashes {
+        let mut clashes = self.closure.clashes(CLASHES_TRIED, &self.dictionary);
+        clashes.first.retain(|clash| !clash.premises.is_empty());
+        clashes.first.truncate(CLASHES_PROVED);
+        clashes
+    }
+
+    /// Why the closure may say less than the input means.
+    pub fn doubts(&self) -> Vec<String> {
+        let unread = self.closure.unread_literals(&self.dictionary);
+        let opaque = self.regime.opaque_terms(&self.dictionary);
+        [self.dataset.gaps.clone(), unread, opaque].concat()
+    }
+}

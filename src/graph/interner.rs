@@ -1,0 +1,97 @@
+//! Spellings numbered from zero, each once: the storage of a dictionary.
+
+use std::hint::black_box;
+
+use super::arena::{Arena, End};
+use super::table::{TermHash, TermTable, Vacancy};
+
+/// At this many spellings the table is split into [`PARTS`]. All readers wait while a table grows,
+/// so none may be large.
+pub(super) const SPLIT_AT: usize = 1 << 15;
+const PARTS: usize = 64;
+
+/// How many look-ups [`Interner::warm`] can prepare at once.
+pub(super) const WARM: usize = 64;
+
+#[derive(Clone)]
+pub(super) struct Interner {
+    pub arena: Arena,
+    /// One, or [`PARTS`].
+    tables: Vec<TermTable>,
+}
+
+impl Default for Interner {
+    fn default() -> Self {
+        Self {
+            arena: Arena::default(),
+            tables: vec![TermTable::default()],
+        }
+    }
+}
+
+impl Interner {
+    pub fn len(&self) -> usize {
+        self.arena.len()
+    }
+
+    #[inline]
+    pub fn look_up(&self, hash: TermHash, spelling: &str) -> Result<u32, Vacancy> {
+        self.table(hash).find(hash, |number| {
+            self.arena.bytes(number) == spelling.as_bytes()
+        })
+    }
+
+    #[inline]
+    fn table(&self, hash: TermHash) -> &TermTable {
+        &self.tables[hash.part(self.tables.len())]
+    }
+
+    /// Adds the spelling whose look-up has just failed.
+    #[inline]
+    pub fn fill(&mut self, vacancy: Vacancy, spelling: &str) {
+        let (number, part) = (self.len(), vacancy.hash().part(self.tables.len()));
+        self.arena.push(spelling);
+        self.tables[part].fill(vacancy, number as u32);
+        if number == SPLIT_AT {
+            self.tables = self.tables[0].split(PARTS);
+        }
+    }
+
+    /// Adds, in order, the spellings of an interner that has none of this one's.
+    pub fn append(&mut self, other: &Self) {
+        for number in 0..other.len() as u32 {
+            let spelling = other.arena.get(number);
+            if let Err(vacancy) = self.look_up(TermHash::of(spelling.as_bytes()), spelling) {
+                self.fill(vacancy, spelling);
+            }
+        }
+    }
+
+    /// Brings into the cache what the look-ups of up to [`WARM`] hashes will read.
+    ///
+    /// A look-up waits for a slot, then for its bounds, then for the spelling. Taken a step at a
+    /// time for all of them, those waits overlap. A small interner is in the cache already.
+    pub fn warm(&self, hashes: &[TermHash]) {
+        if self.len() <= SPLIT_AT {
+            return;
+        }
+        let first_probes = hashes
+            .iter()
+            .map(|&hash| self.table(hash).first_probe(hash));
+        black_box(first_probes.fold(0, |sum, number| sum ^ number));
+
+        let mut likely = [0; WARM];
+        let mut count = 0;
+        for &hash in hashes.iter().take(WARM) {
+            let (number, is_likely) = self.table(hash).guess(hash);
+            likely[count] = number;
+            count += usize::from(is_likely);
+        }
+        let mut ends = [End::default(); WARM];
+        for (end, &number) in ends.iter_mut().zip(&likely[..count]) {
+            *end = self.arena.end(number);
+        }
+        let bytes = ends.iter().take(count).map(|&end| self.arena.touch(end));
+        black_box(bytes.fold(0, |sum, byte| sum ^ byte));
+    }
+}

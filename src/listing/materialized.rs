@@ -1,0 +1,150 @@
+//! A dataset's closure, with all that is needed to list it.
+
+use std::sync::Arc;
+
+use oxrdf::TripleRef;
+
+use super::noise::{Axioms, Noise, Sorts};
+use super::spellings::Spellings;
+use super::{Listing, Options, SameAs, Selection, Visible};
+use crate::engine::{Closure, Settings};
+use crate::graph::{Batch, Dictionary, Tables, TermId};
+use crate::limits::Deadline;
+use crate::rules::{Fact, Program};
+use crate::{Dataset, Error, Limit};
+
+/// A clone shares nearly all of its storage.
+#[derive(Clone)]
+pub(crate) struct Materialized {
+    /// The asserted triples of all graphs, but for those that only a schema has.
+    pub stated: Tables,
+    pub closure: Closure,
+    pub(super) schema: Option<Arc<Schema>>,
+    pub(super) spellings: Arc<Spellings>,
+    pub(super) noise: Noise,
+    pub(super) same_as: SameAs,
+    /// The graph in which derived triples are listed.
+    pub(super) graph: TermId,
+    /// How many triples a default listing has. It is counted only if there is a limit on them.
+    pub(super) triple_count: Option<u64>,
+}
+
+/// The inputs that were read as a schema. What follows from them alone is not listed.
+pub(super) struct Schema {
+    asserted: Tables,
+    pub closure: Closure,
+}
+
+impl Materialized {
+    /// Adds the terms of the rules to the dataset's dictionary, and changes none of its statements.
+    pub(super) fn compute(
+        dataset: &mut Dataset,
+        options: &Options,
+        deadline: Deadline<'_>,
+    ) -> Result<Self, Error> {
+        deadline.check()?;
+        dataset.batches.apply_pending();
+        // The parsed rules are cached, so `program` finds them ready.
+        let (stated, _) = rayon::join(
+            || tables(dataset, |batch| !dataset.is_schema(batch.source)),
+            || options.ruleset.parsed(),
+        );
+        let program = options.program(&mut dataset.dictionary)?;
+        let graph = match &options.graph {
+            Some(name) => dataset.dictionary.intern(name.into())?,
+            None => TermId::NONE,
+        };
+        dataset.dictionary.share();
+
+        let (dataset, dictionary) = (&*dataset, &dataset.dictionary);
+        let has_schema = !dataset.schema_sources.is_empty();
+        let with_schema = has_schema.then(|| tables(dataset, |_| true));
+        let asserted = with_schema.as_ref().unwrap_or(&stated);
+        let close = |program: Program, asserted: &Tables| {
+            let settings = Settings {
+                bounds: options.bounds(dictionary, deadline),
+                watch: &|facts| options.report_progress(facts),
+                ..Settings::default()
+            };
+            Closure::compute(program, dictionary, asserted, settings)
+                .map_err(|limit| options.as_chosen(limit))
+        };
+        let close_both = || -> Result<_, Limit> {
+            let mut schema = None;
+            if has_schema {
+                let asserted = tables(dataset, |batch| dataset.is_schema(batch.source));
+                let closure = close(program.clone(), &asserted)?;
+                schema = Some(Arc::new(Schema { asserted, closure }));
+            }
+            Ok((close(program, asserted)?, schema))
+        };
+        // On a small input the two take about as long.
+        let (closures, axioms) = rayon::join(close_both, || Axioms::of(options.ruleset));
+        let (closure, schema) = closures?;
+
+        let sorts = Sorts::of(asserted, &closure, dictionary, !options.rules.is_empty());
+        let mut materialized = Self {
+            spellings: Arc::new(Spellings::of(&stated, asserted, &closure)),
+            noise: Noise::new(&axioms?, sorts, &closure, &stated, dictionary),
+            stated,
+            closure,
+            schema,
+            same_as: options.same_as,
+            graph,
+            triple_count: None,
+        };
+        if let Some(limit) = options.max_triples {
+            let listing = Listing::new(dataset, materialized.visible(dictionary), Selection::UNION);
+            materialized.triple_count = Some(listing.count_until_past(limit, deadline)?);
+            materialized.check_triple_count(limit, dictionary)?;
+        }
+        Ok(materialized)
+    }
+
+    pub(super) fn check_triple_count(
+        &self,
+        limit: u64,
+        dictionary: &Dictionary,
+    ) -> Result<(), Limit> {
+        if self.triple_count > Some(limit) {
+            let growth = self.closure.growth(dictionary);
+            return Err(Limit::Triples { limit, growth });
+        }
+        Ok(())
+    }
+
+    /// All the triples that the closure was computed from.
+    pub fn asserted(&self) -> Vec<&Tables> {
+        let schema = self.schema.iter().map(|schema| &schema.asserted);
+        [&self.stated].into_iter().chain(schema).collect()
+    }
+
+    /// The derived triples that are listed by default.
+    pub fn visible<'a>(&'a self, dictionary: &'a Dictionary) -> Visible<'a> {
+        Visible {
+            dictionary,
+            materialized: self,
+            blanks: true,
+            noise: Some(&self.noise),
+            is_brief: false,
+        }
+    }
+
+    /// Whether the triple was asserted or derived, listed or not.
+    pub fn contains(&self, triple: TripleRef<'_>, dictionary: &Dictionary) -> bool {
+        let subject = dictionary.find(triple.subject.into());
+        let predicate = dictionary.find(triple.predicate.into());
+        let object = dictionary
+            .find(triple.object)
+            .or_else(|| self.closure.find_value(triple.object, dictionary));
+        let (Some(s), Some(p), Some(o)) = (subject, predicate, object) else {
+            return false;
+        };
+        self.closure.contains(Fact::graph([s, p, o])) || self.stated.contains([s, p, o])
+    }
+}
+
+fn tables(dataset: &Dataset, is_wanted: impl Fn(&Batch) -> bool) -> Tables {
+    let batches = dataset.batches.iter().filter(|batch| is_wanted(batch));
+    Tables::of(batches.map(|batch| &batch.triples[..]))
+}

@@ -1,0 +1,30 @@
+//! What is shown of a closure.
+//!
+//! The engine's facts are not what a user wants to see. They have one name for each class of equal
+//! terms, they include triples that are not legal RDF, and most of them say nothing.
+//!
+//! `materialized` runs the engine under the `options`, and works out what it takes to show the
+//! result: which triples are `noise`, and which of a value's `spellings` each one gets. `visible`
+//! applies those to one fact, and `parts` goes through all facts on many threads. `report` tells what
+//! else the run found. `update` changes a dataset and its closure together, and gives the difference
+//! in what is shown.
+
+mod materialized;
+mod noise;
+mod options;
+mod parts;
+mod report;
+mod spellings;
+mod statements;
+mod update;
+mod visible;
+
+pub(crate) use self::materialized::Materialized;
+pub(crate) use self::options::Options;
+pub use self::options::SameAs;
+pub(crate) use self::parts::{Listing, Selection};
+pub use self::report::{Clash, EqualityClass, Report};
+pub use self::statements::Written;
+pub use self::update::Changes;
+pub(crate) use self::update::Live;
+pub(crate) use self::visible::Visible;
