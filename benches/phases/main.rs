@@ -114,7 +114,26 @@ fn updates(criterion: &mut Criterion) {
             );
         });
         let mut live = closed(new(dataset.clone()));
-        let mut cycle = || {
+        group.bench_function("snapshot", |bencher| bencher.iter(|| live.snapshot()));
+        let snapshot = live.snapshot().expect("there is no limit");
+        let derived = snapshot
+            .closure()
+            .inferred_only(true)
+            .named_only(true)
+            .triples()
+            .last();
+        let mut question = Dataset::new();
+        question
+            .insert_triple(&derived.expect("something follows"))
+            .expect("there are ids to spare");
+        group.bench_function("explain-on-snapshot", |bencher| {
+            bencher.iter(|| snapshot.explain(&question))
+        });
+        drop(snapshot);
+
+        let mut cycle = |is_shared: bool| {
+            // An update must copy the runs that it shares with a snapshot.
+            let _held = is_shared.then(|| live.snapshot());
             let triples: Vec<&Triple> = (0..100)
                 .map(|_| &data[random.usize(..data.len())])
                 .collect();
@@ -125,9 +144,13 @@ fn updates(criterion: &mut Criterion) {
             live.insert(triples).expect("there is no limit");
             [removal, start.elapsed() - removal]
         };
-        for (at, name) in ["remove-100", "insert-100"].into_iter().enumerate() {
+        for (name, at, is_shared) in [
+            ("remove-100", 0, false),
+            ("insert-100", 1, false),
+            ("remove-100-beside-snapshot", 0, true),
+        ] {
             group.bench_function(name, |bencher| {
-                bencher.iter_custom(|count| (0..count).map(|_| cycle()[at]).sum())
+                bencher.iter_custom(|count| (0..count).map(|_| cycle(is_shared)[at]).sum())
             });
         }
     }

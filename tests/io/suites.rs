@@ -197,8 +197,10 @@ fn functional_syntax_says_what_its_rdf_says() {
         count += usize::from(answer.verdict == Entailment::Entailed);
     }
     println!("{count} documents are equivalent");
+    // The RDF of this case lacks an axiom of its functional syntax: `SubClassOf(:Man :Person)`.
+    let known = shared().join("conformance/w3c-owl2/New-Feature-Keys-007/premise.ofn");
     assert!(
-        count >= 80 && different.is_empty(),
+        count >= 80 && different == [known],
         "{count} are equivalent, and these differ: {different:?}"
     );
 }
