@@ -1,4 +1,5 @@
-//! Prints one of the benchmarks' graphs as N-Triples: `cargo run --release --example generate -- university 2000`.
+//! Prints one of the benchmarks' graphs as N-Triples: `cargo run --release --example generate --
+//! university 2000`.
 
 #[path = "../benches/phases/generators.rs"]
 mod generators;

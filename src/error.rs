@@ -26,7 +26,8 @@ pub enum Error {
     /// A limit was reached, whether in reading, reasoning or writing.
     #[error(transparent)]
     Limit(#[from] Limit),
-    /// A [strict](crate::dl::Ontology::strict) question has input that is not OWL 2 DL, for these reasons.
+    /// A [strict](crate::dl::Ontology::strict) question has input that is not OWL 2 DL, for these
+    /// reasons.
     #[error("the input is not OWL 2 DL{}", list_departures(.0))]
     NotDl(Vec<Departure>),
 }

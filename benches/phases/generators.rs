@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
-/// Collects triples whose terms are written as `rdf:type`, `"text"`, `_:label`, or a bare name of our own.
+/// Collects triples whose terms are written as `rdf:type`, `"text"`, `_:label`, or a bare name of
+/// our own.
 #[derive(Default)]
 struct Graph(String);
 

@@ -1,7 +1,8 @@
 //! The command's allocator: mimalloc, with fewer sizes of block, and slower to give memory back.
 //!
-//! mimalloc sets half a megabyte aside for each size of middling block on each thread. On a system that gives every process
-//! huge pages, the kernel clears all of that, used or not, which is much of the cost of a short run.
+//! mimalloc sets half a megabyte aside for each size of middling block on each thread. On a system
+//! that gives every process huge pages, the kernel clears all of that, used or not, which is much
+//! of the cost of a short run.
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::ops::RangeInclusive;
@@ -9,14 +10,16 @@ use std::ops::RangeInclusive;
 use libmimalloc_sys::{mi_option_eager_commit_delay, mi_option_set_default, mi_option_t};
 use mimalloc::MiMalloc;
 
-/// The sizes that mimalloc serves from its pages of half a megabyte. It has twelve sizes of block for them.
+/// The sizes that mimalloc serves from its pages of half a megabyte. It has twelve sizes of block
+/// for them.
 const MIDDLING: RangeInclusive<usize> = (8 << 10) + 1..=64 << 10;
 
 /// `mi_option_purge_delay`, for which the bindings have no name.
 const PURGE_DELAY: mi_option_t = mi_option_eager_commit_delay + 1;
 
-/// Keeps freed memory for 300 ms and not for 10, unless `MIMALLOC_PURGE_DELAY` says otherwise. The next phase mostly wants
-/// it again, and would fault each page back in. Call it before any thread is started.
+/// Keeps freed memory for 300 ms and not for 10, unless `MIMALLOC_PURGE_DELAY` says otherwise. The
+/// next phase mostly wants it again, and would fault each page back in. Call it before any thread
+/// is started.
 pub fn keep_freed_memory() {
     // SAFETY: the option is one of mimalloc's, and no other thread reads it.
     unsafe { mi_option_set_default(PURGE_DELAY, 300) }
@@ -39,13 +42,15 @@ fn rounded_size(size: usize) -> usize {
 
 #[inline]
 fn rounded(layout: Layout) -> Layout {
-    // SAFETY: the alignment is a valid layout's. A size that changes stays at most 64 KiB, and rounding that up to the
-    // alignment gives the alignment or at most 64 KiB; the valid layout, being no empty one, shows that this fits.
+    // SAFETY: the alignment is a valid layout's. A size that changes stays at most 64 KiB, and
+    // rounding that up to the alignment gives the alignment or at most 64 KiB; the valid layout,
+    // being no empty one, shows that this fits.
     unsafe { Layout::from_size_align_unchecked(rounded_size(layout.size()), layout.align()) }
 }
 
-// SAFETY: every call goes on to mimalloc with a layout that is at least as large. The rounding depends on the layout
-// alone, so a block is resized and freed under the layout that it was made with.
+// SAFETY: every call goes on to mimalloc with a layout that is at least as large. The rounding
+// depends on the layout alone, so a block is resized and freed under the layout that it was made
+// with.
 unsafe impl GlobalAlloc for Coarse {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
@@ -72,7 +77,8 @@ unsafe impl GlobalAlloc for Coarse {
 mod tests {
     use super::*;
 
-    /// Its neighbours in mimalloc's list have other defaults, so this notices a version that renumbers them.
+    /// Its neighbours in mimalloc's list have other defaults, so this notices a version that
+    /// renumbers them.
     #[test]
     fn the_option_is_the_one_whose_default_is_ten_milliseconds() {
         // SAFETY: the option is one of mimalloc's, and no test sets it.

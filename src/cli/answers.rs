@@ -1,4 +1,5 @@
-//! What `entails`, `check` and `explain` share: the choice of semantics, and the printing of verdicts and proofs.
+//! What `entails`, `check` and `explain` share: the choice of semantics, and the printing of
+//! verdicts and proofs.
 
 use std::fmt::{Display, Write};
 use std::path::{Path, PathBuf};

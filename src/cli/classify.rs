@@ -1,4 +1,5 @@
-//! `owlfull classify`: the class hierarchy and the types of individuals, under the Direct Semantics.
+//! `owlfull classify`: the class hierarchy and the types of individuals, under the Direct
+//! Semantics.
 
 use std::path::PathBuf;
 

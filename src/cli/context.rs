@@ -14,11 +14,13 @@ use super::failure::{Failure, Status, unless_pipe_closed};
 use super::files::Files;
 use super::memory;
 
-/// How long after the time limit a command that has not noticed it, because it waits for input, is ended from outside.
+/// How long after the time limit a command that has not noticed it, because it waits for input, is
+/// ended from outside.
 const GRACE: Duration = Duration::from_secs(1);
 /// How often the clock and the memory are looked at, if either is limited.
 const WATCH: Duration = Duration::from_millis(5);
-/// The command's own stack. The readers and the tableau recurse on it as deep as their stated limits on nesting.
+/// The command's own stack. The readers and the tableau recurse on it as deep as their stated
+/// limits on nesting.
 const COMMAND_STACK: usize = 64 << 20;
 /// That of each thread in the pool. All of it counts against a cap on memory, used or not.
 const WORKER_STACK: usize = 8 << 20;
@@ -90,7 +92,8 @@ impl Context {
             .map(|allowed| allowed.saturating_sub(self.start.elapsed()))
     }
 
-    /// Runs the command on its thread pool, and ends the process if it overruns its time or its memory.
+    /// Runs the command on its thread pool, and ends the process if it overruns its time or its
+    /// memory.
     pub fn run(
         &self,
         command: impl FnOnce() -> Result<Status, Failure> + Send,

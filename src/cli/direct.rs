@@ -1,4 +1,5 @@
-//! What the commands under the Direct Semantics share: the warnings about the input, and the printing of answers.
+//! What the commands under the Direct Semantics share: the warnings about the input, and the
+//! printing of answers.
 
 use std::fmt::{Display, Write};
 

@@ -1,4 +1,5 @@
-//! The files that a command has written, held back until it has ended well. After exit code 2 or 3 none has changed.
+//! The files that a command has written, held back until it has ended well. After exit code 2 or 3
+//! none has changed.
 
 use std::fs::File;
 use std::io::Write;

@@ -18,8 +18,8 @@ pub enum Failure {
     /// Bad usage, input or output, in words.
     Refused(String),
     Limit(Limit),
-    /// The reader of a graph or a table has gone, which is its right. The exit code is 0, so a command that has another
-    /// to give must not end with this.
+    /// The reader of a graph or a table has gone, which is its right. The exit code is 0, so a
+    /// command that has another to give must not end with this.
     ClosedPipe,
 }
 

@@ -1,4 +1,5 @@
-//! Keeps the side outputs, `--stats`, `--dot` and `--rejects`, from replacing an input, the output or each other.
+//! Keeps the side outputs, `--stats`, `--dot` and `--rejects`, from replacing an input, the output
+//! or each other.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -27,7 +28,8 @@ pub struct Files {
 }
 
 impl Files {
-    /// Any path that is not known to be an output is taken for an input, so a new option is protected from the start.
+    /// Any path that is not known to be an output is taken for an input, so a new option is
+    /// protected from the start.
     pub fn named_in(matches: &ArgMatches) -> Self {
         let mut files = Self::default();
         let Some((command, matches)) = matches.subcommand() else {
@@ -74,7 +76,8 @@ impl Files {
         Ok(())
     }
 
-    /// The same for the files that were imported, which are known only now. No output is in place yet.
+    /// The same for the files that were imported, which are known only now. No output is in place
+    /// yet.
     pub fn check_imports(&self, dataset: &Dataset) -> Result<(), Failure> {
         for (option, path) in &self.side_outputs {
             let Some(place) = Place::of(path) else {

@@ -17,14 +17,15 @@ pub struct InputOptions {
     /// Resolve relative IRIs against this [default: the file's URL]
     #[arg(long, value_name = "IRI")]
     base: Option<String>,
-    /// Read this syntax: ntriples, nquads, turtle, trig, rdfxml, jsonld, owlxml, functional, manchester or obo
-    /// [default: by extension, else by content]
+    /// Read this syntax: ntriples, nquads, turtle, trig, rdfxml, jsonld, owlxml, functional,
+    /// manchester or obo [default: by extension, else by content]
     #[arg(long, value_name = "SYNTAX", value_parser = syntax)]
     from: Option<AnySyntax>,
     /// What to do with a malformed statement: fail, skip or keep
     #[arg(long, value_name = "POLICY", default_value = "fail")]
     on_error: OnError,
-    /// With --on-error skip or keep, write the skipped statements to this file, each under its place and cause
+    /// With --on-error skip or keep, write the skipped statements to this file, each under its
+    /// place and cause
     #[arg(long, value_name = "FILE")]
     rejects: Option<PathBuf>,
     /// Read FILE where IRI is imported; may be repeated
@@ -33,7 +34,8 @@ pub struct InputOptions {
     /// Read FILE where JSON-LD names IRI as a context; may be repeated
     #[arg(long, value_name = "IRI=FILE", value_parser = mapping)]
     context: Vec<(String, PathBuf)>,
-    /// Look for imports and contexts in this XML catalog, before any catalog-v001.xml beside an input; may be repeated
+    /// Look for imports and contexts in this XML catalog, before any catalog-v001.xml beside an
+    /// input; may be repeated
     #[arg(long, value_name = "FILE")]
     catalog: Vec<PathBuf>,
     /// Do not follow owl:imports; answers are then about the files alone
@@ -42,7 +44,8 @@ pub struct InputOptions {
     /// Do not translate DAML+OIL and the 2002 drafts of OWL to OWL 2
     #[arg(long)]
     no_daml: bool,
-    /// A command that loads twice writes one file of rejects, and can read standard input only once.
+    /// A command that loads twice writes one file of rejects, and can read standard input only
+    /// once.
     #[arg(skip)]
     rejects_file: OnceLock<File>,
     #[arg(skip)]
@@ -109,7 +112,8 @@ fn with_remedy(error: InputError) -> Failure {
 }
 
 impl InputOptions {
-    /// Reads the files, of which `-` is standard input, and what they import, and prints the warnings.
+    /// Reads the files, of which `-` is standard input, and what they import, and prints the
+    /// warnings.
     pub fn load(&self, files: &[PathBuf], context: &Context) -> Result<Dataset, Failure> {
         self.load_with_schemas(files, &[], context)
     }

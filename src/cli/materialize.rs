@@ -42,7 +42,8 @@ pub struct Arguments {
     /// Put the derived triples in this named graph
     #[arg(long, value_name = "IRI", value_parser = |iri: &str| NamedNode::new(iri))]
     graph: Option<NamedNode>,
-    /// Equal terms: expand (every copy), compact (one name, and links to it) or off (no equality reasoning)
+    /// Equal terms: expand (every copy), compact (one name, and links to it) or off (no equality
+    /// reasoning)
     #[arg(long, value_name = "MODE", default_value = "expand")]
     same_as: SameAs,
     /// Exit with 1 if the input is inconsistent; the closure is written all the same
@@ -158,7 +159,8 @@ fn write(
     arguments: &Arguments,
     context: &Context,
 ) -> Result<Writing, Failure> {
-    // The process ends with the command, and freeing a large closure piece by piece would only delay that.
+    // The process ends with the command, and freeing a large closure piece by piece would only
+    // delay that.
     let mut reasoner = std::mem::ManuallyDrop::new(reasoner);
     let closure = reasoner
         .materialize()?

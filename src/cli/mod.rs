@@ -1,6 +1,7 @@
 //! The command line: one file for each command, over the library's public API.
 
-// Oxigraph hands RocksDB's error messages, which `malloc` made, to Rust's allocator, so with it the two must be one.
+// Oxigraph hands RocksDB's error messages, which `malloc` made, to Rust's allocator, so with it the
+// two must be one.
 #[cfg(not(feature = "rocksdb"))]
 mod allocator;
 mod answers;

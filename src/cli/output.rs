@@ -13,7 +13,8 @@ pub struct OutputOptions {
     /// Write to this file, which is replaced only when all is written [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Write this syntax: ntriples, nquads, turtle, trig, rdfxml or jsonld [default: by extension, else ntriples]
+    /// Write this syntax: ntriples, nquads, turtle, trig, rdfxml or jsonld [default: by extension,
+    /// else ntriples]
     #[arg(long, value_name = "SYNTAX")]
     to: Option<Syntax>,
     /// Compress with gzip, zstd, bzip2 or xz [default: by extension]

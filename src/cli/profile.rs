@@ -24,7 +24,8 @@ pub struct Arguments {
     /// RDF files, compressed or not; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Check only dl, el, ql or rl, and exit with 1 if the input is outside it [default: check all, exit by dl]
+    /// Check only dl, el, ql or rl, and exit with 1 if the input is outside it [default: check all,
+    /// exit by dl]
     #[arg(long, value_name = "PROFILE", value_parser = profile)]
     only: Option<Profile>,
     /// List every violation with all its triples, not only the first few

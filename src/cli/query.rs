@@ -34,8 +34,8 @@ pub struct Arguments {
     /// The format of the results of SELECT and ASK [default: tsv]
     #[arg(long, value_name = "FORMAT", visible_alias = "format")]
     results: Option<Format>,
-    /// The syntax for CONSTRUCT and DESCRIBE: ntriples, nquads, turtle, trig, rdfxml or jsonld. With tsv, csv, json or
-    /// xml it is --results [default: ntriples]
+    /// The syntax for CONSTRUCT and DESCRIBE: ntriples, nquads, turtle, trig, rdfxml or jsonld.
+    /// With tsv, csv, json or xml it is --results [default: ntriples]
     #[arg(long, value_name = "SYNTAX", value_parser = target)]
     to: Option<Target>,
     /// Let the query see the derived triples that say nothing, such as x a owl:Thing

@@ -19,7 +19,8 @@ pub struct RuleOptions {
 }
 
 impl RuleOptions {
-    /// Reads and checks the rule files now, before any long load, and gives the way to set them on a reasoner.
+    /// Reads and checks the rule files now, before any long load, and gives the way to set them on
+    /// a reasoner.
     pub fn read(&self) -> Result<impl FnOnce(Reasoner) -> Reasoner + use<>, Failure> {
         let read = |path: &PathBuf| {
             Ok(Rules::parse(

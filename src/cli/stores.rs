@@ -15,10 +15,12 @@ use super::failure::Failure;
 #[command(next_help_heading = "Graph stores")]
 #[command(group(clap::ArgGroup::new("graph_store").args(["store", "endpoint"]).conflicts_with_all(["output", "to", "compress", "sorted"])))]
 pub struct StoreOptions {
-    /// Reason over the Oxigraph store in this folder and keep the inferences there; any files are loaded into it first
+    /// Reason over the Oxigraph store in this folder and keep the inferences there; any files are
+    /// loaded into it first
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
-    /// The same for a running SPARQL server; credentials come from OWLFULL_USER and OWLFULL_PASSWORD, or OWLFULL_TOKEN
+    /// The same for a running SPARQL server; credentials come from OWLFULL_USER and
+    /// OWLFULL_PASSWORD, or OWLFULL_TOKEN
     #[arg(long, value_name = "URL")]
     endpoint: Option<String>,
     /// Reason over this graph of the store, an IRI or `default`, and not over all; may be repeated
@@ -52,7 +54,8 @@ pub enum GraphStore {
 }
 
 impl StoreOptions {
-    /// The store that was named, if any. `has_files` tells whether there is anything to make a new one from.
+    /// The store that was named, if any. `has_files` tells whether there is anything to make a new
+    /// one from.
     pub fn open(&self, has_files: bool) -> Result<Option<GraphStore>, Failure> {
         let Some(url) = &self.endpoint else {
             return self
@@ -110,7 +113,8 @@ fn open_folder(folder: &Path, has_files: bool) -> Result<Store, Failure> {
     let refuse = |why: &str| {
         Failure::Refused(owlfull::printable(&format!("{}: {why}", folder.display())).into_owned())
     };
-    // RocksDB would make a store in any folder, among whatever is there. Its own first files are LOG and LOCK.
+    // RocksDB would make a store in any folder, among whatever is there. Its own first files are
+    // LOG and LOCK.
     let is_begun = ["CURRENT", "LOCK", "LOG"]
         .iter()
         .any(|name| folder.join(name).exists());

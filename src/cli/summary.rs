@@ -1,4 +1,5 @@
-//! What `materialize` tells of a run, in words and in JSON, and the warnings that other commands share with it.
+//! What `materialize` tells of a run, in words and in JSON, and the warnings that other commands
+//! share with it.
 
 use std::time::Duration;
 
@@ -8,7 +9,8 @@ use serde_json::{Value, json};
 
 use super::context::{Context, grouped};
 
-/// For the commands that reason by rules. Under the Direct Semantics such a name is among the departures already.
+/// For the commands that reason by rules. Under the Direct Semantics such a name is among the
+/// departures already.
 pub fn warn_of_misspellings(dataset: &Dataset, context: &Context) {
     for misspelling in dataset.misspellings() {
         context.warn(misspelling);

@@ -1,6 +1,8 @@
-//! Balancing (RDF-Based Semantics, 7.1 and 7.3): a pair with the same Direct meaning, of which the theorem speaks.
+//! Balancing (RDF-Based Semantics, 7.1 and 7.3): a pair with the same Direct meaning, of which the
+//! theorem speaks.
 //!
-//! It works on the triples as they were written, so that OWL 1 forms and the spelling of cardinalities survive.
+//! It works on the triples as they were written, so that OWL 1 forms and the spelling of
+//! cardinalities survive.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -23,7 +25,8 @@ use crate::limits::Deadline;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Imbalance {
-    /// An annotation or a deprecation is a fact under the RDF-Based Semantics, and nothing under the Direct one.
+    /// An annotation or a deprecation is a fact under the RDF-Based Semantics, and nothing under
+    /// the Direct one.
     Annotation,
     /// So is a declaration.
     Declaration,
@@ -119,7 +122,8 @@ pub(crate) fn is_balanceable(finding: &Finding) -> bool {
         )
 }
 
-/// All findings of the two ontologies must be [balanceable](is_balanceable), and they must share no blank node.
+/// All findings of the two ontologies must be [balanceable](is_balanceable), and they must share no
+/// blank node.
 pub(crate) fn balance(
     premise: &Ontology,
     conclusion: &Ontology,
@@ -231,7 +235,8 @@ pub(super) fn pieces(structure: &[Triple]) -> impl Iterator<Item = Vec<Triple>> 
     pieces.into_values()
 }
 
-/// A copy of the piece under new blank nodes, with a tautology round each node that `root` gives a shape.
+/// A copy of the piece under new blank nodes, with a tautology round each node that `root` gives a
+/// shape.
 fn embed(
     piece: &[Triple],
     root: impl Fn(TermId) -> Option<Shape>,

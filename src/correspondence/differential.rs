@@ -1,7 +1,8 @@
 //! The two semantics against each other, on seeded random pairs of OWL 2 DL ontologies.
 //!
-//! `OWLFULL_PAIRS=100000 cargo test --release --lib differential -- --nocapture` runs it at length, and
-//! `OWLFULL_FIRST_SEED` says where to begin. The first `OWLFULL_SHRINK` failures of each kind are shrunk and printed.
+//! `OWLFULL_PAIRS=100000 cargo test --release --lib differential --
+//! --nocapture` runs it at length, and `OWLFULL_FIRST_SEED` says where to begin. The first `OWLFULL_SHRINK`
+//! failures of each kind are shrunk and printed.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -24,9 +25,11 @@ const TO_CONFIRM: Duration = Duration::from_secs(5);
 const TO_CONTRADICT: Duration = Duration::from_millis(50);
 /// The time to find that an individual must be a data value.
 const TO_CONFUSE: Duration = Duration::from_millis(250);
-/// One premise in this many has a datatype restriction, and axioms about everything, which reach its nodes too.
+/// One premise in this many has a datatype restriction, and axioms about everything, which reach
+/// its nodes too.
 const UNIVERSAL_EVERY: u64 = 3;
-/// How many conclusions are drawn in the hope of one that follows from the premise and is not trivial.
+/// How many conclusions are drawn in the hope of one that follows from the premise and is not
+/// trivial.
 const DRAWS: usize = 40;
 
 #[derive(Clone)]
@@ -49,7 +52,8 @@ enum Outcome {
     Confirmed(Ground),
     Unconfirmed(Ground),
     NeitherEntails,
-    /// Only the prover proves it, and the premise has a key or the conclusion fails only in small universes.
+    /// Only the prover proves it, and the premise has a key or the conclusion fails only in small
+    /// universes.
     KnownDifference,
     Disagreement(&'static str),
 }
@@ -102,7 +106,8 @@ fn read_graphs(graphs: &[Vec<Triple>; 2], generator: &Generator) -> Option<[Onto
         .then_some([premise, conclusion])
 }
 
-/// Half of the pairs get the first conclusion that is in DL. The others look for an entailment that is not trivial.
+/// Half of the pairs get the first conclusion that is in DL. The others look for an entailment that
+/// is not trivial.
 fn draw(seed: u64) -> Pair {
     let mut generator = Generator::new(seed);
     loop {
@@ -145,7 +150,8 @@ fn draw(seed: u64) -> Pair {
     }
 }
 
-/// Whether the RDF-Based Semantics may rightly prove more: its keys bind every individual, and its universe is infinite.
+/// Whether the RDF-Based Semantics may rightly prove more: its keys bind every individual, and its
+/// universe is infinite.
 fn may_differ(pair: &Pair, dictionary: &Dictionary) -> bool {
     let crowd = Axiom::DifferentIndividuals(
         (100..124)
@@ -159,8 +165,8 @@ fn may_differ(pair: &Pair, dictionary: &Dictionary) -> bool {
         || follows(&crowded, &Goal::ground(pair.conclusion.clone()), dictionary) == Follows::Yes
 }
 
-/// Whether the prover denies that the individuals can be anything but data values. No conclusion in OWL 2 DL can ask
-/// that, since the Direct Semantics keeps the two apart.
+/// Whether the prover denies that the individuals can be anything but data values. No conclusion in
+/// OWL 2 DL can ask that, since the Direct Semantics keeps the two apart.
 fn makes_individuals_values(premise: &[Triple], generator: &Generator) -> bool {
     let mut dictionary = generator.dictionary.clone();
     let non_values = dictionary.fresh_blank().unwrap();
@@ -267,7 +273,8 @@ fn judge(pair: &Pair) -> Outcome {
     }
 }
 
-/// The pairs that lack one axiom, or have a part or `owl:Thing` in the place of one class expression.
+/// The pairs that lack one axiom, or have a part or `owl:Thing` in the place of one class
+/// expression.
 fn smaller(pair: &Pair) -> Vec<Pair> {
     let mut all = Vec::new();
     for index in 0..pair.premise.len() {

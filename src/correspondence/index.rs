@@ -51,12 +51,14 @@ impl Index {
         }
     }
 
-    /// Whether the subjects of a connected pattern can be replaced so that all its triples are in the graph.
+    /// Whether the subjects of a connected pattern can be replaced so that all its triples are in
+    /// the graph.
     pub fn has_instance(&self, pattern: &[Triple], deadline: Deadline) -> Result<bool, Limit> {
         let variables: HashSet<TermId> = pattern.iter().map(|triple| triple[0]).collect();
         let order = self.order(pattern, &variables);
         let mut binding: HashMap<TermId, TermId> = HashMap::default();
-        // For each triple matched so far, the next candidate to try and the variables that the last one bound.
+        // For each triple matched so far, the next candidate to try and the variables that the last
+        // one bound.
         let mut choices: Vec<(usize, Vec<TermId>)> = vec![(0, Vec::new())];
         while let Some((next, bound)) = choices.pop() {
             deadline.check()?;
@@ -98,7 +100,8 @@ impl Index {
         Ok(false)
     }
 
-    /// The pattern from its rarest triple outwards, so that each later one touches a variable that is bound.
+    /// The pattern from its rarest triple outwards, so that each later one touches a variable that
+    /// is bound.
     fn order(&self, pattern: &[Triple], variables: &HashSet<TermId>) -> Vec<Triple> {
         let mut touching: HashMap<TermId, Vec<Triple>> = HashMap::default();
         for &triple in pattern {

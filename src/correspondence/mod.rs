@@ -1,5 +1,5 @@
-//! The correspondence theorem (RDF-Based Semantics, section 7): balancing a pair of ontologies, and the conditions
-//! under which a Direct entailment is an RDF-Based one.
+//! The correspondence theorem (RDF-Based Semantics, section 7): balancing a pair of ontologies, and
+//! the conditions under which a Direct entailment is an RDF-Based one.
 
 mod balance;
 #[cfg(test)]

@@ -1,9 +1,10 @@
 //! When an answer of the tableau holds under the RDF-Based Semantics.
 //!
-//! An RDF-Based model gives a Direct interpretation: its universe is the object domain, its data values the data
-//! domain, and each name has its extension. If that interpretation satisfies the premise's axioms, it satisfies all
-//! that they Direct entail. The conclusion's triples then hold too, provided that their expressions exist, that the
-//! semantic conditions of their axioms are "iff", and that the triples which are no axiom hold for another reason.
+//! An RDF-Based model gives a Direct interpretation: its universe is the object domain, its data
+//! values the data domain, and each name has its extension. If that interpretation satisfies the
+//! premise's axioms, it satisfies all that they Direct entail. The conclusion's triples then hold
+//! too, provided that their expressions exist, that the semantic conditions of their axioms are
+//! "iff", and that the triples which are no axiom hold for another reason.
 
 use foldhash::HashSet;
 
@@ -19,8 +20,9 @@ use crate::limits::Deadline;
 
 /// Whether every RDF-Based model of the graph satisfies the axioms that were read from it.
 ///
-/// An axiom that is left out does no harm. A guess does: only a declaration confines a property or a datatype to the
-/// data values, and other repairs read more into triples than their semantic conditions say.
+/// An axiom that is left out does no harm. A guess does: only a declaration confines a property or
+/// a datatype to the data values, and other repairs read more into triples than their semantic
+/// conditions say.
 pub(crate) fn is_faithful(premise: &Ontology) -> bool {
     premise.findings.iter().all(|finding| match finding {
         Finding {
@@ -39,7 +41,8 @@ pub(crate) fn is_faithful(premise: &Ontology) -> bool {
     })
 }
 
-/// A Direct key binds only named individuals and an RDF-Based one binds all, so the theorem fails for these.
+/// A Direct key binds only named individuals and an RDF-Based one binds all, so the theorem fails
+/// for these.
 pub(crate) fn keys(conclusion: &Ontology) -> impl Iterator<Item = &Statement> {
     conclusion
         .statements
@@ -47,8 +50,9 @@ pub(crate) fn keys(conclusion: &Ontology) -> impl Iterator<Item = &Statement> {
         .filter(|statement| matches!(statement.axiom, Axiom::HasKey(..)))
 }
 
-/// The triples that must still be proved for a Direct entailment of the conclusion to be an RDF-Based one, or `None`
-/// if that would not be enough. They are what balancing would remove or copy, less what the premise states.
+/// The triples that must still be proved for a Direct entailment of the conclusion to be an
+/// RDF-Based one, or `None` if that would not be enough. They are what balancing would remove or
+/// copy, less what the premise states.
 pub(crate) fn remainder(
     premise: &Ontology,
     conclusion: &Ontology,
@@ -100,8 +104,9 @@ pub(crate) fn remainder(
     Ok(has_separate_blank_nodes(conclusion, &rest, dictionary).then_some(rest))
 }
 
-/// Whether each blank node plays one part: an individual, an expression, the carrier of one axiom, or a term of
-/// `rest`. Each part is shown to exist by a different argument, and one node could not be all of them at once.
+/// Whether each blank node plays one part: an individual, an expression, the carrier of one axiom,
+/// or a term of `rest`. Each part is shown to exist by a different argument, and one node could not
+/// be all of them at once.
 fn has_separate_blank_nodes(
     conclusion: &Ontology,
     rest: &[Triple],

@@ -70,7 +70,8 @@ pub(super) fn language_range(value: &Value) -> Option<String> {
 }
 
 impl Value {
-    /// `None` if the facet with this `bound` does not apply to values of this kind, or a pattern is past the limits.
+    /// `None` if the facet with this `bound` does not apply to values of this kind, or a pattern is
+    /// past the limits.
     pub fn satisfies(&self, facet: Facet, bound: &Self) -> Option<bool> {
         let text = match self {
             Self::String(text, _) | Self::Iri(text) => Some(&**text),

@@ -1,4 +1,5 @@
-//! The lexical-to-value mappings. As in RDF, white space is never trimmed: `" 3 "^^xsd:int` is ill-typed.
+//! The lexical-to-value mappings. As in RDF, white space is never trimmed: `" 3 "^^xsd:int` is
+//! ill-typed.
 
 use std::str::FromStr;
 
@@ -13,8 +14,8 @@ pub(crate) enum Parsed {
     Value(Value),
     /// The lexical form is not in the datatype's lexical space.
     IllTyped,
-    /// Nothing is known: the datatype is outside the map, or the literal is past a size limit. It may be well-typed,
-    /// and may denote the same value as any other literal.
+    /// Nothing is known: the datatype is outside the map, or the literal is past a size limit. It
+    /// may be well-typed, and may denote the same value as any other literal.
     Opaque,
 }
 
@@ -28,7 +29,8 @@ pub(super) enum Unparsed {
 /// With a `language`, the datatype is taken to be `rdf:langString`.
 pub(crate) fn parse(lexical: &str, datatype_iri: &str, language: Option<&str>) -> Parsed {
     if let Some(tag) = language {
-        // RDF makes every tagged string well-typed, though `rdf:PlainLiteral` holds only those made of XML characters.
+        // RDF makes every tagged string well-typed, though `rdf:PlainLiteral` holds only those made
+        // of XML characters.
         return if text::is_characters(lexical) {
             Parsed::Value(tagged(lexical, tag))
         } else {
@@ -84,7 +86,8 @@ fn tagged(text: &str, tag: &str) -> Value {
     Value::String(text.into(), Some(tag.to_ascii_lowercase().into()))
 }
 
-/// Rust's grammar for numerals is XML Schema's, and it rounds the same way; only the special values differ.
+/// Rust's grammar for numerals is XML Schema's, and it rounds the same way; only the special values
+/// differ.
 fn floating<F: FromStr>(lexical: &str) -> Option<F> {
     let is_special = matches!(lexical, "INF" | "+INF" | "-INF" | "NaN");
     let is_numeral = || lexical.split(['+', '-', '.', 'e', 'E']).all(all_digits);
@@ -104,7 +107,8 @@ fn hex(lexical: &str) -> Option<Box<[u8]>> {
         .collect()
 }
 
-/// One space may follow any character but the last, and the bits that the padding leaves over must be zero.
+/// One space may follow any character but the last, and the bits that the padding leaves over must
+/// be zero.
 fn base64(lexical: &str) -> Option<Box<[u8]>> {
     let compact = lexical.replace(' ', "");
     let digits = compact.trim_end_matches('=');

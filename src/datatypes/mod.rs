@@ -1,7 +1,7 @@
 //! The OWL 2 datatype map: exact values, facets, and arithmetic on sets of values.
 //!
-//! Nothing here guesses. Where a size limit is reached the answer is [`Parsed::Opaque`], `None` or a [`SetError`], and
-//! the caller must draw no conclusion from it.
+//! Nothing here guesses. Where a size limit is reached the answer is [`Parsed::Opaque`], `None` or
+//! a [`SetError`], and the caller must draw no conclusion from it.
 
 mod datatype;
 mod facet;

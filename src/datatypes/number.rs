@@ -14,7 +14,8 @@ use super::lexical::Unparsed;
 /// Reducing a fraction takes time quadratic in its digits, so longer numerals are left opaque.
 pub(super) const MAX_DIGITS: usize = 10_000;
 
-/// In lowest terms with a positive denominator, and `Small` whenever it fits, so that equal numbers are equal here.
+/// In lowest terms with a positive denominator, and `Small` whenever it fits, so that equal numbers
+/// are equal here.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Number {
     Small(i64, i64),

@@ -1,4 +1,5 @@
-//! The order behind `<` in rules. It follows SPARQL, and so is wider than the order behind the facets.
+//! The order behind `<` in rules. It follows SPARQL, and so is wider than the order behind the
+//! facets.
 
 use std::cmp::Ordering;
 
@@ -11,8 +12,8 @@ use super::time::{Instant, first_day};
 use super::{Parsed, Value, XSD, parse};
 
 impl Value {
-    /// Numbers are promoted from decimal to float to double; strings under one language tag go by code point. `Equal`
-    /// does not mean identical.
+    /// Numbers are promoted from decimal to float to double; strings under one language tag go by
+    /// code point. `Equal` does not mean identical.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         match (self, other) {
             (Self::Number(left), Self::Number(right)) => Some(left.cmp(right)),
@@ -38,8 +39,9 @@ impl Value {
     }
 }
 
-/// [`Value::compare`] for two pairs of lexical form and datatype IRI. Beyond the datatype map it orders two dates,
-/// years, months, times or durations of one datatype, where XML Schema's partial order does.
+/// [`Value::compare`] for two pairs of lexical form and datatype IRI. Beyond the datatype map it
+/// orders two dates, years, months, times or durations of one datatype, where XML Schema's partial
+/// order does.
 pub(crate) fn compare_literals(left: (&str, &str), right: (&str, &str)) -> Option<Ordering> {
     if let (Parsed::Value(left), Parsed::Value(right)) =
         (parse(left.0, left.1, None), parse(right.0, right.1, None))
@@ -55,7 +57,8 @@ pub(crate) fn compare_literals(left: (&str, &str), right: (&str, &str)) -> Optio
         .compare(&instant(right.0, name)?.ok()?)
 }
 
-/// The first instant of a date, a month, a year or a time of day; `None` for any other XSD datatype.
+/// The first instant of a date, a month, a year or a time of day; `None` for any other XSD
+/// datatype.
 pub(super) fn instant(lexical: &str, datatype: &str) -> Option<Result<Instant, Unparsed>> {
     Some(match datatype {
         "date" => Instant::start_of(lexical, ""),
@@ -107,7 +110,8 @@ impl Duration {
         })
     }
 
-    /// XML Schema orders two durations when they end in the same order from each of four starting days.
+    /// XML Schema orders two durations when they end in the same order from each of four starting
+    /// days.
     fn compare(&self, other: &Self) -> Option<Ordering> {
         let orders = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)].map(|(year, month)| {
             let [left, right] = [self, other].map(|duration| {

@@ -75,8 +75,8 @@ const BYTE_FLAGS: [u8; 256] = {
     flags
 };
 
-/// The flags that matter of a long text with a space, which makes it no name. Searching for the few bytes that have
-/// them is quicker than looking up each byte.
+/// The flags that matter of a long text with a space, which makes it no name. Searching for the few
+/// bytes that have them is quicker than looking up each byte.
 fn flags_of_prose(text: &str) -> Option<u8> {
     let bytes = text.as_bytes();
     if bytes.len() < 32 || memchr(b' ', bytes).is_none() || memchr2(0, 0xEF, bytes).is_some() {
@@ -102,8 +102,9 @@ pub(super) fn is_characters(text: &str) -> bool {
     flags_of(text) & NOT_CHARACTER == 0
 }
 
-/// The mask of the datatypes whose value space holds this string. It is 0 for a string without a language tag that has
-/// a character that XML forbids, and `rdf:langString` alone for such a string with a tag.
+/// The mask of the datatypes whose value space holds this string. It is 0 for a string without a
+/// language tag that has a character that XML forbids, and `rdf:langString` alone for such a string
+/// with a tag.
 pub(crate) fn datatypes_of_string(text: &str, has_language: bool) -> u64 {
     let flags = flags_of(text);
     let mut mask = if has_language {
@@ -172,7 +173,8 @@ pub(super) fn is_language_tag(text: &str) -> bool {
         })
 }
 
-/// Basic filtering (RFC 4647, section 3.3.1) of a lower-case tag by a lower-case range; the empty range stands for `*`.
+/// Basic filtering (RFC 4647, section 3.3.1) of a lower-case tag by a lower-case range; the empty
+/// range stands for `*`.
 pub(super) fn tag_matches(tag: &str, range: &str) -> bool {
     range.is_empty()
         || tag

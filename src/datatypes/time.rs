@@ -13,7 +13,8 @@ pub(super) const MAX_YEAR_DIGITS: usize = 28;
 
 const SECONDS_A_DAY: i128 = 86_400;
 
-/// An `xsd:dateTime` value. The same moment under two offsets gives two values, equal but not identical.
+/// An `xsd:dateTime` value. The same moment under two offsets gives two values, equal but not
+/// identical.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Instant {
     /// Seconds from the start of 1970, reading a missing offset as zero.
@@ -29,7 +30,8 @@ impl Instant {
         Ok(Self::at(parse_date(date)?, &parse_time(time)?, offset))
     }
 
-    /// The first instant of an `xsd:date`, `xsd:gYearMonth` or `xsd:gYear`, where `padding` completes it to a date.
+    /// The first instant of an `xsd:date`, `xsd:gYearMonth` or `xsd:gYear`, where `padding`
+    /// completes it to a date.
     pub(super) fn start_of(lexical: &str, padding: &str) -> Result<Self, Unparsed> {
         let (local, offset) = split_offset(lexical)?;
         Ok(Self::at(
@@ -56,7 +58,8 @@ impl Instant {
         }
     }
 
-    /// An instant without an offset is ordered against one with an offset only if every offset gives the same order.
+    /// An instant without an offset is ordered against one with an offset only if every offset
+    /// gives the same order.
     pub(super) fn compare(&self, other: &Self) -> Option<Ordering> {
         if self.offset.is_some() == other.offset.is_some() {
             return Some(self.seconds.cmp(&other.seconds));
@@ -69,7 +72,8 @@ impl Instant {
         }
     }
 
-    /// The ends of the stretch of the timeline in which instants of the other sort cannot be compared with this one.
+    /// The ends of the stretch of the timeline in which instants of the other sort cannot be
+    /// compared with this one.
     pub(super) fn window(&self) -> (Number, Number) {
         let width = 60 * i128::from(MAX_OFFSET);
         (self.seconds.plus(-width), self.seconds.plus(width))
@@ -132,7 +136,8 @@ fn parse_date(date: &str) -> Result<i128, Unparsed> {
     Ok(first_day(year, month) + i128::from(day) - 1)
 }
 
-/// Days from the start of 1970 to the first of a month. Years are counted from March, so a leap day comes last.
+/// Days from the start of 1970 to the first of a month. Years are counted from March, so a leap day
+/// comes last.
 pub(super) fn first_day(year: i128, month: u8) -> i128 {
     let year = if month <= 2 { year - 1 } else { year };
     let cycle = year.div_euclid(400);

@@ -4,8 +4,8 @@ use super::number::Number;
 use super::time::Instant;
 use super::{Datatype, datatypes_of_string};
 
-/// A member of some value space. `Ord` is an arbitrary total order for sorted collections; [`Value::compare`] is the
-/// order with a meaning.
+/// A member of some value space. `Ord` is an arbitrary total order for sorted collections;
+/// [`Value::compare`] is the order with a meaning.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Value {
     Number(Number),

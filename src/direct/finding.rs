@@ -13,15 +13,19 @@ pub enum Restriction {
     Structure,
     /// A document must have one ontology header.
     Header,
-    /// Entities must be declared, as one kind of property at most, and not as both class and datatype.
+    /// Entities must be declared, as one kind of property at most, and not as both class and
+    /// datatype.
     Typing,
-    /// The RDF, RDFS, OWL and XSD vocabularies must not name entities, apart from the built-in ones.
+    /// The RDF, RDFS, OWL and XSD vocabularies must not name entities, apart from the built-in
+    /// ones.
     ReservedVocabulary,
     /// Datatypes must be built in or defined, and literals and facets must suit them.
     Datatypes,
-    /// A datatype may be defined once, without a cycle, and may not then be used in literals or restricted.
+    /// A datatype may be defined once, without a cycle, and may not then be used in literals or
+    /// restricted.
     DatatypeDefinitions,
-    /// Counting, self restrictions, irreflexivity, asymmetry and disjointness need simple properties.
+    /// Counting, self restrictions, irreflexivity, asymmetry and disjointness need simple
+    /// properties.
     SimpleRoles,
     /// Property chains must not define properties in terms of each other.
     Regularity,
@@ -31,7 +35,8 @@ pub enum Restriction {
     TopDataProperty,
     /// The grammar of the EL, QL or RL profile.
     Grammar,
-    /// A list of no or one class that the mapping from RDF accepts for the sake of OWL 1. It is no violation.
+    /// A list of no or one class that the mapping from RDF accepts for the sake of OWL 1. It is no
+    /// violation.
     OldForm,
     /// Something that OWL 2 DL may allow is beyond this reasoner, such as very deep nesting.
     Capacity,

@@ -292,8 +292,8 @@ impl Generator {
         }
     }
 
-    /// An axiom that gives everything a value. Under the RDF-Based Semantics that includes the nodes of the graph's own
-    /// lists and expressions.
+    /// An axiom that gives everything a value. Under the RDF-Based Semantics that includes the
+    /// nodes of the graph's own lists and expressions.
     pub fn universal_axiom(&mut self) -> Axiom {
         use ClassExpression::*;
         let class = match self.rng.u8(..6) {

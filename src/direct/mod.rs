@@ -1,4 +1,5 @@
-//! The Direct Semantics: RDF to structural axioms, profile checks, the tableau, and the inference problems.
+//! The Direct Semantics: RDF to structural axioms, profile checks, the tableau, and the inference
+//! problems.
 
 pub(crate) mod finding;
 pub(crate) mod functional;

@@ -1,11 +1,14 @@
-//! The structural model of OWL 2: axioms and expressions, under the names of the Structural Specification.
+//! The structural model of OWL 2: axioms and expressions, under the names of the Structural
+//! Specification.
 //!
-//! Entities, anonymous individuals and literals are ids of a [`Dictionary`](crate::graph::Dictionary). One id may name
-//! a class, a property and an individual at once (punning); its position says which is meant. An individual is
-//! anonymous when its term is a blank node. The built-in entities, such as `owl:Thing` and `owl:topObjectProperty`,
-//! appear under their [`vocab`](crate::graph::vocab) ids.
+//! Entities, anonymous individuals and literals are ids of a
+//! [`Dictionary`](crate::graph::Dictionary). One id may name a class, a property and an individual
+//! at once (punning); its position says which is meant. An individual is anonymous when its term is
+//! a blank node. The built-in entities, such as `owl:Thing` and `owl:topObjectProperty`, appear
+//! under their [`vocab`](crate::graph::vocab) ids.
 //!
-//! Operand lists keep the order and the repeats of the input. An empty list has its natural meaning.
+//! Operand lists keep the order and the repeats of the input. An empty list has its natural
+//! meaning.
 
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdfs};

@@ -1,4 +1,5 @@
-//! A graph read as OWL 2 axioms: what it says, which triples say it, and what had to be repaired or left out.
+//! A graph read as OWL 2 axioms: what it says, which triples say it, and what had to be repaired or
+//! left out.
 
 use foldhash::HashMap;
 
@@ -64,7 +65,8 @@ pub(crate) struct Ontology {
 pub(crate) enum Reading<'a> {
     /// On its own, as the union of so many documents.
     Premise { documents: usize },
-    /// With the declarations and property hierarchy of a premise whose terms are in the same dictionary.
+    /// With the declarations and property hierarchy of a premise whose terms are in the same
+    /// dictionary.
     Conclusion(&'a Ontology),
 }
 

@@ -3,7 +3,8 @@
 use super::model::{Axiom, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression};
 use crate::graph::TermId;
 
-/// Defines the type of a direct part, and a method that lists those parts in the order of the functional syntax.
+/// Defines the type of a direct part, and a method that lists those parts in the order of the
+/// functional syntax.
 macro_rules! parts {
     ($part:ident, $method:ident, $walk:ident $(, $mutable:tt)?) => {
         /// Something that stands inside an axiom or an expression.
@@ -12,7 +13,8 @@ macro_rules! parts {
             Class(&'a $($mutable)? ClassExpression),
             Range(&'a $($mutable)? DataRange),
             ObjectProperty(&'a $($mutable)? ObjectPropertyExpression),
-            /// A class, datatype, data property or annotation property, or an entity that is being declared.
+            /// A class, datatype, data property or annotation property, or an entity that is being
+            /// declared.
             Entity(EntityKind, &'a $($mutable)? TermId),
             Individual(&'a $($mutable)? TermId),
             /// A literal; in a query, also a variable that stands for one.

@@ -86,7 +86,8 @@ pub(crate) fn violations(
     findings
 }
 
-/// In EL, each range of a chain's superproperty must also be imposed on the last property of the chain.
+/// In EL, each range of a chain's superproperty must also be imposed on the last property of the
+/// chain.
 fn chain_ranges(ontology: &Ontology, printer: Printer<'_>) -> Vec<Finding> {
     let hierarchy = Hierarchy::new(ontology.axioms());
     let mut ranges: HashMap<TermId, Vec<&ClassExpression>> = HashMap::default();
@@ -186,7 +187,8 @@ impl Grammar<'_> {
                 .iter()
                 .try_for_each(|class| self.class(class, Side::Sub)),
             HasKey(class, ..) => self.class(class, Side::Sub),
-            // The RL grammar has no room for this, though it says no more than a declaration and OWL 1 data is full of it.
+            // The RL grammar has no room for this, though it says no more than a declaration and
+            // OWL 1 data is full of it.
             ClassAssertion(ClassExpression::Class(owl::THING), _) => Ok(()),
             ClassAssertion(class, _) if self.profile == Ql => {
                 allow(matches!(class, ClassExpression::Class(_)), || {

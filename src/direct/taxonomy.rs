@@ -1,4 +1,5 @@
-//! The class hierarchy: what the classifier found, with equivalent classes grouped and implied links marked as such.
+//! The class hierarchy: what the classifier found, with equivalent classes grouped and implied
+//! links marked as such.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +11,8 @@ use crate::graph::TermId;
 use crate::graph::vocab::owl;
 
 pub(crate) struct Taxonomy {
-    /// Each satisfiable class with all its other subsumers, sorted. `owl:Thing` is a key, and among no subsumers.
+    /// Each satisfiable class with all its other subsumers, sorted. `owl:Thing` is a key, and among
+    /// no subsumers.
     subsumers: BTreeMap<TermId, Vec<TermId>>,
     pub unsatisfiable: Vec<TermId>,
     /// Each individual with all its classes but `owl:Thing`, sorted.
@@ -76,7 +78,8 @@ impl Taxonomy {
 
     fn select(&self, mut classes: Vec<TermId>, is_direct: bool) -> Vec<TermId> {
         if is_direct {
-            // The lowest classes have the most subsumers, and cover the others, which then need no visit.
+            // The lowest classes have the most subsumers, and cover the others, which then need no
+            // visit.
             classes.sort_by_key(|&class| std::cmp::Reverse(self.subsumers(class).len()));
             let mut covered = HashSet::default();
             classes.retain(|&class| {

@@ -1,4 +1,5 @@
-//! Property tests of the mapping and the reductions, on seeded random ontologies. The examples are in `tests/direct`.
+//! Property tests of the mapping and the reductions, on seeded random ontologies. The examples are
+//! in `tests/direct`.
 
 use std::collections::BTreeSet;
 

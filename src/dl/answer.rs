@@ -18,16 +18,18 @@ pub struct Answer<Verdict> {
     pub verdict: Verdict,
     /// Why the verdict is not definite, if it is not.
     pub doubts: Vec<String>,
-    /// The axioms of the conclusion that were found not to follow: one, or several that share blank nodes.
+    /// The axioms of the conclusion that were found not to follow: one, or several that share blank
+    /// nodes.
     pub failed: Vec<Axiom>,
-    /// The axioms behind each thing that was proved, if [`explain`](super::Ontology::explain) is on.
+    /// The axioms behind each thing that was proved, if [`explain`](super::Ontology::explain) is
+    /// on.
     pub justifications: Vec<Justification>,
     /// Where the other input of the question departs from OWL 2 DL.
     pub departures: Vec<Departure>,
     /// How many triples of the conclusion are annotations, which follow from anything.
     pub annotations: usize,
-    /// Whether the ontology was found inconsistent, so that everything follows from it. An axiom that it states is
-    /// entailed without a test, and so without this.
+    /// Whether the ontology was found inconsistent, so that everything follows from it. An axiom
+    /// that it states is entailed without a test, and so without this.
     pub inconsistent_premise: bool,
 }
 
@@ -116,15 +118,18 @@ impl fmt::Display for Axiom {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Justification {
-    /// What they prove: one axiom, or several that share blank nodes. An inconsistency is `owl:Thing` being empty.
+    /// What they prove: one axiom, or several that share blank nodes. An inconsistency is
+    /// `owl:Thing` being empty.
     pub goal: Vec<Axiom>,
     /// Without any one of these, the goal is not proved. There are none for a tautology.
     pub axioms: Vec<Axiom>,
-    /// The limit that ended the search early. The axioms still prove the goal, but some may not be needed.
+    /// The limit that ended the search early. The axioms still prove the goal, but some may not be
+    /// needed.
     pub cut_short: Option<Limit>,
 }
 
-/// A place where the input is not OWL 2 DL, or not in a profile. It prints as its restriction and message.
+/// A place where the input is not OWL 2 DL, or not in a profile. It prints as its restriction and
+/// message.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Departure {

@@ -1,6 +1,8 @@
-//! OWL 2 DL: the inference problems of the Direct Semantics, classification, and the profile checks.
+//! OWL 2 DL: the inference problems of the Direct Semantics, classification, and the profile
+//! checks.
 //!
-//! [`Reasoner::direct`](crate::Reasoner::direct) reads the dataset as an [`Ontology`], which answers the questions.
+//! [`Reasoner::direct`](crate::Reasoner::direct) reads the dataset as an [`Ontology`], which
+//! answers the questions.
 //!
 //! ```
 //! use owlfull::oxrdf::NamedNodeRef;
@@ -35,7 +37,8 @@ use crate::io::Prefixes;
 use crate::limits::{Allowance, Deadline};
 use crate::{Dataset, Error};
 
-/// A dataset read as OWL 2 axioms. Each question keeps to the time limit of the reasoner or snapshot that it came from.
+/// A dataset read as OWL 2 axioms. Each question keeps to the time limit of the reasoner or
+/// snapshot that it came from.
 ///
 /// What is not OWL 2 DL is repaired where that is harmless and set aside where it is not; see
 /// [`departures`](Self::departures).
@@ -49,13 +52,15 @@ pub struct Ontology<'a> {
 }
 
 impl<'a> Ontology<'a> {
-    /// Whether to refuse, with [`Error::NotDl`], any question whose input is not OWL 2 DL as it stands.
+    /// Whether to refuse, with [`Error::NotDl`], any question whose input is not OWL 2 DL as it
+    /// stands.
     #[must_use]
     pub fn strict(self, is_strict: bool) -> Self {
         Self { is_strict, ..self }
     }
 
-    /// Whether a proved entailment, inconsistency or unsatisfiability comes with [`Answer::justifications`].
+    /// Whether a proved entailment, inconsistency or unsatisfiability comes with
+    /// [`Answer::justifications`].
     #[must_use]
     pub fn explain(self, explains: bool) -> Self {
         Self { explains, ..self }
@@ -92,7 +97,8 @@ impl<'a> Ontology<'a> {
         self.wording().departures(&self.findings_against(profile))
     }
 
-    /// Whether the ontology is in the profile. It is undecided if the answer may lie in what could not be read.
+    /// Whether the ontology is in the profile. It is undecided if the answer may lie in what could
+    /// not be read.
     pub fn is_in(&self, profile: Profile) -> Decision {
         let has_gaps = !self.dataset.gaps.is_empty();
         let may_be_filled = |finding: &Finding| {

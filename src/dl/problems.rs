@@ -19,7 +19,8 @@ pub struct Class {
 }
 
 impl Class {
-    /// The expression that these triples describe at this blank node, as an RDF document would have it.
+    /// The expression that these triples describe at this blank node, as an RDF document would have
+    /// it.
     pub fn expression(
         node: BlankNode,
         description: impl IntoIterator<Item = oxrdf::Triple>,
@@ -90,7 +91,8 @@ impl<'a> Ontology<'a> {
         self.entails_by(conclusion, self.allowance.search_deadline())
     }
 
-    /// Ontology equivalence: `Entailed` if each entails the other. Each is read with its own declarations as a premise.
+    /// Ontology equivalence: `Entailed` if each entails the other. Each is read with its own
+    /// declarations as a premise.
     pub fn is_equivalent_to(&self, other: &Dataset) -> Result<Answer<Entailment>, Error> {
         let deadline = self.allowance.search_deadline();
         let mut forward = self.entails_by(other, deadline)?;
@@ -172,7 +174,8 @@ impl<'a> Ontology<'a> {
         individual: impl Into<NamedNodeRef<'n>>,
         class: impl Into<Class>,
     ) -> Result<Answer<Entailment>, Error> {
-        // With `rdf:type`, a class such as `owl:Class` would make a declaration, which follows from anything.
+        // With `rdf:type`, a class such as `owl:Class` would make a declaration, which follows from
+        // anything.
         self.ask(&[], self.allowance.search_deadline(), |dictionary| {
             let mut triples = Vec::new();
             let class = class.into().add_to(&mut triples, dictionary)?;
@@ -188,11 +191,11 @@ impl<'a> Ontology<'a> {
         })
     }
 
-    /// Boolean conjunctive query answering. Each triple is a class or property assertion, and its blank nodes are
-    /// variables, for individuals or for data values.
+    /// Boolean conjunctive query answering. Each triple is a class or property assertion, and its
+    /// blank nodes are variables, for individuals or for data values.
     ///
-    /// A query is decided if its variables form a forest and each data variable occurs once. Any other may be
-    /// `NotDerived`, as is one that has an annotation among its atoms.
+    /// A query is decided if its variables form a forest and each data variable occurs once. Any
+    /// other may be `NotDerived`, as is one that has an annotation among its atoms.
     pub fn answers<'t>(
         &self,
         atoms: impl IntoIterator<Item = impl Into<TripleRef<'t>>>,

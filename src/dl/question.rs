@@ -1,5 +1,5 @@
-//! One entailment question: the conclusion is read beside the premise, its goals are tested, and the verdict is
-//! weakened for whatever could not be used.
+//! One entailment question: the conclusion is read beside the premise, its goals are tested, and
+//! the verdict is weakened for whatever could not be used.
 
 use super::{Answer, Justification, Ontology, Wording, doubts_about};
 use crate::direct::inference::{Follows, Goal, Inference, justify};

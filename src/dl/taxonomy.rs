@@ -15,7 +15,8 @@ use crate::{Dataset, Error};
 
 /// The named classes of an ontology in their hierarchy, and the types of its named individuals.
 ///
-/// It prints as an indented tree. Every link is entailed; unless there are [`doubts`](Self::doubts), none is missing.
+/// It prints as an indented tree. Every link is entailed; unless there are
+/// [`doubts`](Self::doubts), none is missing.
 pub struct Taxonomy<'a> {
     ontology: &'a Ontology<'a>,
     found: taxonomy::Taxonomy,
@@ -86,7 +87,8 @@ impl Taxonomy<'_> {
         self.names(self.found.classes().filter(|&class| class != owl::THING))
     }
 
-    /// The classes that can have no member, `owl:Nothing` aside. They have no place in the hierarchy.
+    /// The classes that can have no member, `owl:Nothing` aside. They have no place in the
+    /// hierarchy.
     pub fn unsatisfiable(&self) -> Vec<NamedNode> {
         self.names(self.found.unsatisfiable.iter().copied())
     }
@@ -125,7 +127,8 @@ impl Taxonomy<'_> {
         })
     }
 
-    /// As RDF: the direct superclasses and types, the equivalent classes, and the unsatisfiable ones.
+    /// As RDF: the direct superclasses and types, the equivalent classes, and the unsatisfiable
+    /// ones.
     pub fn direct_links(&self) -> Result<Dataset, Error> {
         self.links(true)
     }
@@ -173,7 +176,8 @@ impl fmt::Display for Taxonomy<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let found = &self.found;
         let name = |term| self.ontology.wording().print(|printer| printer.term(term));
-        // A group of equivalent classes goes by its first id, which for the top one is that of `owl:Thing`.
+        // A group of equivalent classes goes by its first id, which for the top one is that of
+        // `owl:Thing`.
         let group = |class: TermId| {
             found
                 .equivalents(class)

@@ -13,10 +13,12 @@ pub struct Answer<V> {
     pub verdict: V,
     /// If asked for: a proof of each part of the conclusion, or of each of the first few clashes.
     pub proofs: Vec<Proof>,
-    /// How many clashes were found in the premise; there may be more. With any, everything follows from it.
+    /// How many clashes were found in the premise; there may be more. With any, everything follows
+    /// from it.
     ///
-    /// An entailment that rests on an inconsistent premise has at least one, whichever procedure found it. None does not
-    /// mean that the premise is consistent: a conclusion may follow from a part that is.
+    /// An entailment that rests on an inconsistent premise has at least one, whichever procedure
+    /// found it. None does not mean that the premise is consistent: a conclusion may follow from a
+    /// part that is.
     pub clashes: u64,
     /// The triples of the first part of the conclusion that was not proved, with prefixed names.
     pub failed: Vec<String>,
@@ -24,7 +26,8 @@ pub struct Answer<V> {
     pub wants_comprehension: bool,
     /// Why a procedure that is otherwise complete was not so for this input.
     pub doubts: Vec<String>,
-    /// Whether an RDF-Based verdict came from the [tableau](Inquiry::tableau), by the correspondence theorem.
+    /// Whether an RDF-Based verdict came from the [tableau](Inquiry::tableau), by the
+    /// correspondence theorem.
     pub by_tableau: bool,
     /// If so, and if asked for, the axioms behind it. They take the place of proofs.
     pub justifications: Vec<Justification>,

@@ -1,4 +1,5 @@
-//! The correspondence theorem checked on one pair: the tableau on one side, the rules and the prover on the other.
+//! The correspondence theorem checked on one pair: the tableau on one side, the rules and the
+//! prover on the other.
 
 use std::fmt;
 use std::time::Duration;
@@ -12,14 +13,17 @@ use crate::limits::Allowance;
 use crate::listing::Options;
 use crate::{Dataset, Entailment, Error, Limit, Semantics};
 
-/// The time for a search whose outcome cannot change the verdict, or a quarter of what is left if that is less.
+/// The time for a search whose outcome cannot change the verdict, or a quarter of what is left if
+/// that is less.
 const SIDE_SEARCH: Duration = Duration::from_secs(2);
 
-/// What the correspondence theorem comes to for one pair. It prints as the word that the command line gives.
+/// What the correspondence theorem comes to for one pair. It prints as the word that the command
+/// line gives.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Correspondence {
-    /// The pair is a Direct entailment, and the balanced pair was proved under the RDF-Based Semantics.
+    /// The pair is a Direct entailment, and the balanced pair was proved under the RDF-Based
+    /// Semantics.
     Holds,
     /// The pair is no Direct entailment, so the theorem claims nothing.
     Vacuous,
@@ -54,7 +58,8 @@ pub struct Change {
     pub turtle: Vec<String>,
 }
 
-/// A pair under both semantics. If it is [not applicable](Correspondence::NotApplicable), only `reasons` is filled.
+/// A pair under both semantics. If it is [not applicable](Correspondence::NotApplicable), only
+/// `reasons` is filled.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
@@ -87,7 +92,8 @@ impl Comparison {
         }
     }
 
-    /// Whether the conclusion was proved under the RDF-Based Semantics and refuted under the Direct Semantics.
+    /// Whether the conclusion was proved under the RDF-Based Semantics and refuted under the Direct
+    /// Semantics.
     pub fn is_rdf_based_only(&self) -> bool {
         let mut answers = self.as_given.iter().chain(&self.balanced);
         self.verdict == Correspondence::Vacuous

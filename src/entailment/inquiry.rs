@@ -16,7 +16,8 @@ use crate::{Consistency, Dataset, Entailment, Error, Semantics, UnknownName};
 /// The way to ask about the dataset of a [`Reasoner`](crate::Reasoner) or a
 /// [`Snapshot`](crate::Snapshot) under one semantics.
 ///
-/// Each question keeps to the reasoner's time limit. With none, only the search is bounded, at 30 seconds.
+/// Each question keeps to the reasoner's time limit. With none, only the search is bounded, at 30
+/// seconds.
 ///
 /// ```
 /// use owlfull::{Consistency, Dataset, Entailment, Reasoner, Semantics, Syntax};
@@ -78,7 +79,8 @@ impl<'a> Inquiry<'a> {
         Self { is_deep, ..self }
     }
 
-    /// Whether to assume that the lists and expressions of a conclusion exist (RDF-Based Semantics, section 8).
+    /// Whether to assume that the lists and expressions of a conclusion exist (RDF-Based Semantics,
+    /// section 8).
     #[must_use]
     pub fn comprehension(self, comprehension: bool) -> Self {
         Self {
@@ -87,15 +89,16 @@ impl<'a> Inquiry<'a> {
         }
     }
 
-    /// Whether an RDF-Based question may go to the tableau, where the correspondence theorem makes that sound. It may
-    /// by default, if the prover has no quick proof.
+    /// Whether an RDF-Based question may go to the tableau, where the correspondence theorem makes
+    /// that sound. It may by default, if the prover has no quick proof.
     #[must_use]
     pub fn tableau(self, tableau: bool) -> Self {
         Self { tableau, ..self }
     }
 
-    /// The datatypes that simple, RDF and RDFS entailment recognise. By default the first has none and the others have
-    /// all of the datatype map. They always have `xsd:string` and `rdf:langString`.
+    /// The datatypes that simple, RDF and RDFS entailment recognise. By default the first has none
+    /// and the others have all of the datatype map. They always have `xsd:string` and
+    /// `rdf:langString`.
     pub fn datatypes<'d>(
         self,
         datatypes: impl IntoIterator<Item = NamedNodeRef<'d>>,
@@ -121,7 +124,8 @@ impl<'a> Inquiry<'a> {
         self.follows(self.regime(), self.premise, conclusion)
     }
 
-    /// Whether the dataset and the other entail each other. The answer is that of the first direction that fails.
+    /// Whether the dataset and the other entail each other. The answer is that of the first
+    /// direction that fails.
     pub fn is_equivalent_to(self, other: &Dataset) -> Result<Answer<Entailment>, Error> {
         if self.semantics == Semantics::Direct {
             return self

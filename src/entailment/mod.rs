@@ -1,11 +1,11 @@
 //! Entailment and consistency: the closure first, then the prover for what it leaves open, and the
 //! tableau where the correspondence theorem makes that sound.
 //!
-//! An `inquiry` holds the caller's choices, and its `regime` says which rules and datatypes they come
-//! to. The `premise` is closed under those, unless it already has been. `consequence` then takes the
-//! parts of a conclusion in turn, and `consistency` looks for a contradiction; either gives an
-//! `answer`. Both let the tableau take a turn through `theorem`. `comparison` puts one pair to both
-//! semantics apart, to check that theorem.
+//! An `inquiry` holds the caller's choices, and its `regime` says which rules and datatypes they
+//! come to. The `premise` is closed under those, unless it already has been. `consequence` then
+//! takes the parts of a conclusion in turn, and `consistency` looks for a contradiction; either
+//! gives an `answer`. Both let the tableau take a turn through `theorem`. `comparison` puts one
+//! pair to both semantics apart, to check that theorem.
 
 mod answer;
 mod comparison;

@@ -1,4 +1,5 @@
-//! What the closure for a question is made from, so that matching in it is as complete as it can be.
+//! What the closure for a question is made from, so that matching in it is as complete as it can
+//! be.
 
 use std::collections::HashSet;
 
@@ -54,8 +55,8 @@ impl Regime {
         }
     }
 
-    /// Says which kinds of term in the dictionary have a meaning in RDF 1.2 that these rules do not give them. Simple
-    /// entailment without datatypes asks for none.
+    /// Says which kinds of term in the dictionary have a meaning in RDF 1.2 that these rules do not
+    /// give them. Simple entailment without datatypes asks for none.
     pub fn opaque_terms(self, dictionary: &Dictionary) -> Vec<String> {
         let has = |test: &dyn Fn(TermId) -> bool| {
             cfg!(feature = "rdf-12")

@@ -1,4 +1,5 @@
-//! The correspondence theorem put to work: an RDF-Based question goes to the tableau where that is sound.
+//! The correspondence theorem put to work: an RDF-Based question goes to the tableau where that is
+//! sound.
 
 use std::time::Duration;
 
@@ -8,10 +9,12 @@ use crate::dl::Ontology;
 use crate::limits::{Allowance, Deadline};
 use crate::{Consistency, Dataset, Entailment, Error, Limit};
 
-/// The prover goes first, since it gives a proof, but for no longer than this or a tenth of the time.
+/// The prover goes first, since it gives a proof, but for no longer than this or a tenth of the
+/// time.
 const FIRST_TURN: Duration = Duration::from_secs(1);
 
-/// A larger premise is left to the prover, which looks only near the goal. The tableau must build a model of it all.
+/// A larger premise is left to the prover, which looks only near the goal. The tableau must build a
+/// model of it all.
 const MAX_TRIPLES: usize = 250_000;
 
 /// The tableau as a second opinion on one premise.
@@ -24,8 +27,8 @@ pub(super) struct Detour<'a> {
 }
 
 impl<'a> Detour<'a> {
-    /// Shares the time between the prover and the tableau, which may take half of what is left. `tableau` has an
-    /// answer only if it shows `proved`.
+    /// Shares the time between the prover and the tableau, which may take half of what is left.
+    /// `tableau` has an answer only if it shows `proved`.
     pub fn take_turns<V: PartialEq>(
         self,
         deadline: Deadline<'a>,
@@ -118,7 +121,8 @@ impl<'a> Theorem<'a> {
         }
     }
 
-    /// `Some` if the conclusion follows. `follows` proves, without the tableau, the triples that are no axioms.
+    /// `Some` if the conclusion follows. `follows` proves, without the tableau, the triples that
+    /// are no axioms.
     pub fn prove(
         &self,
         conclusion: &Dataset,

@@ -2,11 +2,13 @@
 
 use super::TermKind;
 
-/// Each page has twice the size of the last, within these bounds, and is made whole so that text is never moved.
+/// Each page has twice the size of the last, within these bounds, and is made whole so that text is
+/// never moved.
 const SMALLEST: usize = 1 << 14;
 const LARGEST: usize = 32 << 20;
 
-/// Where a spelling ends. From the top: two bits for its kind, 22 for its page and 40 for the offset.
+/// Where a spelling ends. From the top: two bits for its kind, 22 for its page and 40 for the
+/// offset.
 #[derive(Clone, Copy, Default)]
 pub(super) struct End(u64);
 
@@ -38,8 +40,8 @@ impl Spelled<'_> {
         self.len
     }
 
-    /// Copies it to the start of `out`, perhaps with what follows it. A fixed number of bytes needs no call, and no
-    /// branch that the length of a usual spelling could mislead.
+    /// Copies it to the start of `out`, perhaps with what follows it. A fixed number of bytes needs
+    /// no call, and no branch that the length of a usual spelling could mislead.
     #[inline(always)]
     pub fn copy_to(self, out: &mut [u8]) {
         match self.onwards.get(..Self::SLACK) {

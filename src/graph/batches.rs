@@ -1,6 +1,8 @@
-//! The statements of a dataset in the order read, with removals put off until someone reads them again.
+//! The statements of a dataset in the order read, with removals put off until someone reads them
+//! again.
 //!
-//! Finding the copies of a triple takes a pass over all statements, which a small update cannot afford.
+//! Finding the copies of a triple takes a pass over all statements, which a small update cannot
+//! afford.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
@@ -15,7 +17,8 @@ pub(crate) struct Batch {
     /// An index into the dataset's sources.
     pub source: usize,
     pub triples: Vec<Triple>,
-    /// The graph of each triple, [`TermId::NONE`] for the default graph; empty if all are in the default graph.
+    /// The graph of each triple, [`TermId::NONE`] for the default graph; empty if all are in the
+    /// default graph.
     pub graphs: Vec<TermId>,
 }
 

@@ -45,7 +45,8 @@ impl Bits {
 
 /// Ranges that cover a set, in order, each with how many members it has: `size`, but for the last.
 ///
-/// It takes one pass. Asking for the members by rank would start from the front of the set each time.
+/// It takes one pass. Asking for the members by rank would start from the front of the set each
+/// time.
 pub(crate) fn stretches(set: &RoaringBitmap, size: usize) -> Vec<(RangeInclusive<u32>, usize)> {
     if set.len() <= size as u64 {
         return set

@@ -5,13 +5,14 @@ use hashbrown::{HashMap, HashSet};
 use super::{Dictionary, TermHash, TermId, triple_term};
 use crate::Limit;
 
-/// A label stays as it is unless another document has taken it. Nothing else may add blank nodes to the dictionary
-/// while a scope is in use.
+/// A label stays as it is unless another document has taken it. Nothing else may add blank nodes to
+/// the dictionary while a scope is in use.
 pub(crate) struct BlankScope {
     /// The ids below this were given out before the document began.
     first: usize,
     renamed: HashMap<Box<str>, TermId>,
-    /// The values of `renamed`: their labels are ours, and the document may yet use the same ones for other nodes.
+    /// The values of `renamed`: their labels are ours, and the document may yet use the same ones
+    /// for other nodes.
     invented: HashSet<TermId>,
 }
 
@@ -38,7 +39,8 @@ impl BlankScope {
         self.relabelled(dictionary, spelling)
     }
 
-    /// The node that the document spells so, under a label of our own unless it has been given that one already.
+    /// The node that the document spells so, under a label of our own unless it has been given that
+    /// one already.
     pub fn anonymous(
         &mut self,
         dictionary: &mut Dictionary,
@@ -50,7 +52,8 @@ impl BlankScope {
         }
     }
 
-    /// The triple term that the document spells so. Its blank nodes keep the labels that `is_keepable` allows.
+    /// The triple term that the document spells so. Its blank nodes keep the labels that
+    /// `is_keepable` allows.
     #[cold]
     pub fn triple_term(
         &mut self,

@@ -12,7 +12,8 @@ use crate::Limit;
 /// The name of the source of statements that a program added one by one.
 const INSERTED: &str = "inserted statements";
 
-/// RDF statements, encoded for reasoning. Named graphs are kept, and are reasoned over as their union.
+/// RDF statements, encoded for reasoning. Named graphs are kept, and are reasoned over as their
+/// union.
 ///
 /// ```
 /// use owlfull::oxrdf::{NamedNodeRef, TripleRef, vocab::rdf};
@@ -31,14 +32,16 @@ pub struct Dataset {
     pub(crate) batches: Batches,
     /// What to call each input in messages: its path, or `standard input`.
     pub(crate) sources: Vec<String>,
-    /// The indexes of the sources that were read as a schema, or imported by one, in ascending order.
+    /// The indexes of the sources that were read as a schema, or imported by one, in ascending
+    /// order.
     pub(crate) schema_sources: Vec<usize>,
-    /// Prefix names and their IRIs, as the inputs declared them. The first declaration of a name wins.
+    /// Prefix names and their IRIs, as the inputs declared them. The first declaration of a name
+    /// wins.
     pub(crate) prefixes: Vec<(String, String)>,
     /// The base IRI of the first input that had one.
     pub(crate) base: Option<String>,
-    /// Why some statements that belong here may be absent: an import was not found, a line was skipped. While there
-    /// are any, nothing may be called consistent or not entailed.
+    /// Why some statements that belong here may be absent: an import was not found, a line was
+    /// skipped. While there are any, nothing may be called consistent or not entailed.
     pub(crate) gaps: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) imports: Vec<Import>,
@@ -103,7 +106,8 @@ impl Dataset {
         self.batches.has_named_graphs()
     }
 
-    /// Adds a statement. Its blank nodes are those that [`quads`](Self::quads) shows under the same labels.
+    /// Adds a statement. Its blank nodes are those that [`quads`](Self::quads) shows under the same
+    /// labels.
     pub fn insert<'a>(&mut self, quad: impl Into<QuadRef<'a>>) -> Result<(), Limit> {
         let source = self.source_of_insertions();
         self.insert_from(source, quad.into())
@@ -189,7 +193,8 @@ impl Dataset {
         self.schema_sources.binary_search(&source).is_ok()
     }
 
-    /// The triples of all graphs under the ids of another dictionary, with the blank nodes kept apart from its own.
+    /// The triples of all graphs under the ids of another dictionary, with the blank nodes kept
+    /// apart from its own.
     pub(crate) fn triples_in(&self, other: &mut Dictionary) -> Result<Vec<Triple>, Limit> {
         let mut blanks = BlankScope::new(other);
         let mut ids = vec![TermId::NONE; self.dictionary.len()];
@@ -211,7 +216,8 @@ impl Dataset {
         Ok(triples)
     }
 
-    /// Other triples under the same prefixes. `dictionary` holds their terms, and `source` names them in messages.
+    /// Other triples under the same prefixes. `dictionary` holds their terms, and `source` names
+    /// them in messages.
     pub(crate) fn derived(
         &self,
         dictionary: Dictionary,

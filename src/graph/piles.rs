@@ -1,7 +1,8 @@
 //! Triples sorted into their predicates and classes, but no further.
 //!
-//! They are counted first, so that each is written once, to its final place. Piles that grew and were then joined would
-//! touch three times the memory, and fresh pages cost more than a second pass.
+//! They are counted first, so that each is written once, to its final place. Piles that grew and
+//! were then joined would touch three times the memory, and fresh pages cost more than a second
+//! pass.
 
 use std::slice::IterMut;
 

@@ -1,7 +1,8 @@
 //! A sorted run of pairs: the unit in which a predicate's triples are stored.
 //!
-//! A removal overwrites a pair with its neighbour, as closing the gap would move half the run. So the slices of a run
-//! that has had removals may repeat a pair. That is harmless in a join; whatever lists or counts uses [`distinct`].
+//! A removal overwrites a pair with its neighbour, as closing the gap would move half the run. So
+//! the slices of a run that has had removals may repeat a pair. That is harmless in a join;
+//! whatever lists or counts uses [`distinct`].
 
 use std::sync::{Arc, OnceLock};
 
@@ -34,7 +35,8 @@ impl Pair {
         Self(self.0.rotate_left(32))
     }
 
-    /// Pairs to write over. Made as integers, they take pages that are zero already without touching them.
+    /// Pairs to write over. Made as integers, they take pages that are zero already without
+    /// touching them.
     pub fn zeros(count: usize) -> Vec<Self> {
         vec![0; count].into_iter().map(Self).collect()
     }
@@ -92,11 +94,12 @@ impl Index {
         &self.pairs
     }
 
-    /// Writes a neighbour over each copy of some of its pairs. The directory stays right, as no pair leaves the place
-    /// that it had first.
+    /// Writes a neighbour over each copy of some of its pairs. The directory stays right, as no
+    /// pair leaves the place that it had first.
     ///
-    /// Each step, and each later reader, pays for the copies in a row. So it stops, and returns `false`, when there are
-    /// as many as the square root of its length: rebuilding that often costs no more.
+    /// Each step, and each later reader, pays for the copies in a row. So it stops, and returns
+    /// `false`, when there are as many as the square root of its length: rebuilding that often
+    /// costs no more.
     fn overwrite(&mut self, gone: impl IntoIterator<Item = Pair>) -> bool {
         let most = self.pairs.len().isqrt();
         gone.into_iter().all(|gone| {
@@ -154,8 +157,9 @@ pub(crate) enum Side {
     Object,
 }
 
-/// Subject and object pairs. All but their order by subject is built when first asked for, and without rayon: a
-/// worker that waited inside a `OnceLock` could steal a task that needs the same lock.
+/// Subject and object pairs. All but their order by subject is built when first asked for, and
+/// without rayon: a worker that waited inside a `OnceLock` could steal a task that needs the same
+/// lock.
 #[derive(Clone, Default)]
 pub(crate) struct Run {
     forward: Index,
@@ -225,8 +229,8 @@ impl Run {
         })
     }
 
-    /// How many pairs share the term on that side of a typical pair. Weighing by pairs rather than by terms lets a
-    /// planner see the few terms that have very many.
+    /// How many pairs share the term on that side of a typical pair. Weighing by pairs rather than
+    /// by terms lets a planner see the few terms that have very many.
     pub fn fan_out(&self, side: Side) -> f32 {
         const SAMPLE: usize = 2048;
         *self.fan_out[side as usize].get_or_init(|| {
@@ -284,7 +288,8 @@ impl Run {
             return;
         }
         if run.repeats + gone.len() <= run.len() / 8 {
-            // A run that is shared is copied with its indexes, which costs less than building them again.
+            // A run that is shared is copied with its indexes, which costs less than building them
+            // again.
             let own = Arc::make_mut(run);
             if own.forward.overwrite(gone.iter().copied())
                 && own
@@ -353,7 +358,8 @@ pub(crate) fn distinct(sorted: &[Pair]) -> impl Iterator<Item = Pair> + '_ {
         .filter(move |&pair| last.replace(pair) != Some(pair))
 }
 
-/// A fixed sequence of well-spread numbers, so that samples, and therefore plans, are the same on every run.
+/// A fixed sequence of well-spread numbers, so that samples, and therefore plans, are the same on
+/// every run.
 fn scramble(step: u64) -> u64 {
     let mixed = (step + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (mixed ^ mixed >> 31).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 16

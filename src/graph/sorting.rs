@@ -1,7 +1,8 @@
 //! The order by object of pairs that are sorted by subject.
 //!
-//! It is wanted inside a `OnceLock`, where a rayon worker must not wait for rayon: it could steal a task that needs the
-//! same lock. So a long sort is helped by threads of its own, while the workers that need its result are blocked.
+//! It is wanted inside a `OnceLock`, where a rayon worker must not wait for rayon: it could steal a
+//! task that needs the same lock. So a long sort is helped by threads of its own, while the workers
+//! that need its result are blocked.
 
 use std::slice::IterMut;
 use std::sync::{Mutex, PoisonError};
@@ -62,7 +63,8 @@ fn swapped_on(pairs: &[Pair], threads: usize) -> Vec<Pair> {
     sorted
 }
 
-/// Sorts pairs whose second ids are already in order. Counting passes are stable, so only the first id needs any.
+/// Sorts pairs whose second ids are already in order. Counting passes are stable, so only the first
+/// id needs any.
 fn sort_by_first(pairs: &mut [Pair]) {
     if pairs.len() < 256 {
         return pairs.sort_unstable();

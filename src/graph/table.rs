@@ -39,7 +39,8 @@ const VACANT: Slot = Slot {
     number: u32::MAX,
 };
 
-/// Where a look-up that failed would have found its spelling. It is good until the table next changes.
+/// Where a look-up that failed would have found its spelling. It is good until the table next
+/// changes.
 #[derive(Clone, Copy)]
 pub(crate) struct Vacancy {
     hash: TermHash,
@@ -54,11 +55,13 @@ impl Vacancy {
 }
 
 const FEWEST: usize = 768;
-/// A table with fewer slots than this is in the cache, where a second probe costs more than the memory that avoids it.
+/// A table with fewer slots than this is in the cache, where a second probe costs more than the
+/// memory that avoids it.
 const SMALL: usize = 1 << 14;
 
-/// It is probed linearly and holds each hash beside its number. Unlike a general hash table it thus costs one cache
-/// miss a look-up, which [`guess`](Self::guess) can take early, and grows in one pass that reads no spelling.
+/// It is probed linearly and holds each hash beside its number. Unlike a general hash table it thus
+/// costs one cache miss a look-up, which [`guess`](Self::guess) can take early, and grows in one
+/// pass that reads no spelling.
 #[derive(Clone, Default)]
 pub(crate) struct TermTable {
     slots: Vec<Slot>,
@@ -133,8 +136,8 @@ impl TermTable {
         self.slots[self.home(hash)].number
     }
 
-    /// The number that a look-up will most likely find, and whether there is one. It takes no branch that depends on
-    /// what it reads. The table must have had a spelling.
+    /// The number that a look-up will most likely find, and whether there is one. It takes no
+    /// branch that depends on what it reads. The table must have had a spelling.
     #[inline]
     pub(super) fn guess(&self, hash: TermHash) -> (u32, bool) {
         let home = self.home(hash);
@@ -152,7 +155,8 @@ impl TermTable {
         self.room = self.capacity();
     }
 
-    /// Deals the spellings out by [`TermHash::part`]. The tables differ in size, so that they do not all grow at once.
+    /// Deals the spellings out by [`TermHash::part`]. The tables differ in size, so that they do
+    /// not all grow at once.
     pub(super) fn split(&self, count: usize) -> Vec<Self> {
         let least = (self.capacity() - self.room) * 2 / count;
         let table = |part| Self::with_slots(least + least * part / count, true);

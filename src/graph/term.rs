@@ -1,8 +1,9 @@
 //! Term ids, and the one spelling of a term that the dictionary keeps.
 //!
-//! That spelling is canonical N-Triples, as `oxrdf` prints it: `<iri>`, `_:label`, `"text"`, `"text"@tag` with the tag
-//! in lower case, or `"text"^^<iri>` for any datatype but `xsd:string`. RDF 1.2 adds `"text"@tag--ltr` and
-//! [triple terms](super::triple_term). Two terms are the same exactly when their spellings are.
+//! That spelling is canonical N-Triples, as `oxrdf` prints it: `<iri>`, `_:label`, `"text"`,
+//! `"text"@tag` with the tag in lower case, or `"text"^^<iri>` for any datatype but `xsd:string`.
+//! RDF 1.2 adds `"text"@tag--ltr` and [triple terms](super::triple_term). Two terms are the same
+//! exactly when their spellings are.
 
 use std::borrow::Cow;
 
@@ -55,7 +56,8 @@ impl TermKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct LiteralParts<'a> {
     pub lexical: Cow<'a, str>,
-    /// The datatype IRI; `xsd:string`, `rdf:langString` or `rdf:dirLangString` where the spelling has none.
+    /// The datatype IRI; `xsd:string`, `rdf:langString` or `rdf:dirLangString` where the spelling
+    /// has none.
     pub datatype: &'a str,
     /// The tag of an `rdf:langString`.
     pub language: Option<&'a str>,

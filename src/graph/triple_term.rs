@@ -1,7 +1,8 @@
-//! The spelling of a triple term of RDF 1.2: `<<( s p o )>>`, with the spellings of its three terms inside.
+//! The spelling of a triple term of RDF 1.2: `<<( s p o )>>`, with the spellings of its three terms
+//! inside.
 //!
-//! The dictionary holds a triple term as one term. Only its blank nodes are terms of the dictionary as well, so that
-//! their labels are taken.
+//! The dictionary holds a triple term as one term. Only its blank nodes are terms of the dictionary
+//! as well, so that their labels are taken.
 
 use super::TermKind;
 

@@ -85,8 +85,8 @@ impl InputError {
         self
     }
 
-    /// The policy under which reading would have gone on, if there is one: [`Keep`](OnError::Keep) where it may repair
-    /// the fault, else [`Skip`](OnError::Skip).
+    /// The policy under which reading would have gone on, if there is one: [`Keep`](OnError::Keep)
+    /// where it may repair the fault, else [`Skip`](OnError::Skip).
     pub fn remedy(&self) -> Option<OnError> {
         self.0.remedy
     }

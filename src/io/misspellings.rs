@@ -1,5 +1,5 @@
-//! Names that look like those of RDF, RDFS, OWL or XML Schema, and are not. No rule knows them, so an axiom that has one
-//! says nothing.
+//! Names that look like those of RDF, RDFS, OWL or XML Schema, and are not. No rule knows them, so
+//! an axiom that has one says nothing.
 
 use std::ops::Range;
 
@@ -16,10 +16,12 @@ const SHOWN: usize = 20;
 const LONGEST: usize = 100;
 /// How many terms a thread takes at a time.
 const STRETCH: u32 = 1 << 14;
-/// Millions of literals share a few datatypes, so one is not looked up again while it is among the last this many.
+/// Millions of literals share a few datatypes, so one is not looked up again while it is among the
+/// last this many.
 const RECENT: usize = 8;
 
-/// What the namespaces define besides [`vocab`], in the order of [`NAMESPACES`]. These have no meaning for a reasoner.
+/// What the namespaces define besides [`vocab`], in the order of [`NAMESPACES`]. These have no
+/// meaning for a reasoner.
 const OTHER_NAMES: [&str; 4] = [
     "JSON CompoundLiteral language direction dirLangString reifies PropositionForm propositionFormSubject \
      propositionFormPredicate propositionFormObject",
@@ -76,8 +78,9 @@ impl<'a> Name<'a> {
 }
 
 impl Dataset {
-    /// A warning for each name that lies in the RDF, RDFS, OWL or XSD namespace and is not defined there, such as
-    /// `rdfs:subclassOf`, or whose namespace is misspelt. Each gives the nearest real name, and is safe to print.
+    /// A warning for each name that lies in the RDF, RDFS, OWL or XSD namespace and is not defined
+    /// there, such as `rdfs:subclassOf`, or whose namespace is misspelt. Each gives the nearest
+    /// real name, and is safe to print.
     ///
     /// ```
     /// let schema = owlfull::Dataset::new().parse_snippet("schema", "<urn:Cat> rdfs:subclassOf <urn:Pet>")?;
@@ -129,7 +132,8 @@ impl Dataset {
     }
 }
 
-/// The IRIs on the W3C's site that these terms are, or have as their datatypes. Most terms cost a few bytes' comparison.
+/// The IRIs on the W3C's site that these terms are, or have as their datatypes. Most terms cost a
+/// few bytes' comparison.
 fn iris_at_w3c(dictionary: &Dictionary, ids: Range<u32>) -> Vec<&str> {
     let mut iris = Vec::new();
     // With their brackets.
@@ -189,8 +193,8 @@ fn warning(iri: &str, real: &[Name<'_>]) -> String {
     printable(&text).into_owned()
 }
 
-/// The real name with the fewest edits, whatever the case, and of those one in the same namespace. A name that differs
-/// in half of its letters or more is no guess.
+/// The real name with the fewest edits, whatever the case, and of those one in the same namespace.
+/// A name that differs in half of its letters or more is no guess.
 fn nearest<'a>(name: Name<'_>, real: &[Name<'a>]) -> Option<Name<'a>> {
     let written = shortened(name.local).to_lowercase();
     let edits = |other: &Name<'_>| strsim::osa_distance(&written, &other.local.to_lowercase());

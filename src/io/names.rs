@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 
 use crate::graph::{Dictionary, TermId, Triple, triple_term, vocab};
 
-/// The prefixes by which terms are written and shown: those given, and `rdf`, `rdfs`, `owl` and `xsd` where the name
-/// is free.
+/// The prefixes by which terms are written and shown: those given, and `rdf`, `rdfs`, `owl` and
+/// `xsd` where the name is free.
 #[derive(Clone, Debug)]
 pub(crate) struct Prefixes {
     /// Name and namespace, the longest namespace first.
@@ -67,7 +67,8 @@ impl Prefixes {
         entries
     }
 
-    /// The prefix name and the local name, for the longest namespace that leaves an allowed local name.
+    /// The prefix name and the local name, for the longest namespace that leaves an allowed local
+    /// name.
     pub(super) fn split<'a>(
         &'a self,
         iri: &'a str,
@@ -129,7 +130,8 @@ pub(super) fn is_xml_name(name: &str) -> bool {
 
 /// Whether Turtle takes this as the label of a blank node, and so also as a local name.
 pub(super) fn is_label(label: &str) -> bool {
-    // Most are letters and digits in no pattern, which a fold with no branches checks several times quicker.
+    // Most are letters and digits in no pattern, which a fold with no branches checks several times
+    // quicker.
     let is_alphanumeric =
         |byte: u8| (byte.wrapping_sub(b'0') < 10) | ((byte | 0x20).wrapping_sub(b'a') < 26);
     if label
@@ -143,7 +145,8 @@ pub(super) fn is_label(label: &str) -> bool {
         && !label.ends_with('.')
 }
 
-/// The text with each character that could steer a terminal, break the line or reorder it written as `\uXXXX`.
+/// The text with each character that could steer a terminal, break the line or reorder it written
+/// as `\uXXXX`.
 ///
 /// ```
 /// assert_eq!(owlfull::printable("\u{1b}[2J"), r"\u001B[2J");

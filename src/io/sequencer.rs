@@ -1,7 +1,8 @@
 //! Work done on all threads, with the results consumed in the order of the jobs.
 //!
-//! No thread is set aside to consume: whichever worker hands in a result also consumes those whose turn has come. So one
-//! thread is enough, and a result is mostly consumed while it is still in that thread's cache.
+//! No thread is set aside to consume: whichever worker hands in a result also consumes those whose
+//! turn has come. So one thread is enough, and a result is mostly consumed while it is still in
+//! that thread's cache.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -35,10 +36,11 @@ struct State<T, E> {
 }
 
 impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
-    /// Runs `worker` on up to `most` threads of the current pool, and `consumer` on what they submit.
+    /// Runs `worker` on up to `most` threads of the current pool, and `consumer` on what they
+    /// submit.
     ///
-    /// The workers must take jobs numbered 0, 1, 2, ... in that order, and finish one before they take the next. They
-    /// wait for each other, so they must not start parallel work of their own.
+    /// The workers must take jobs numbered 0, 1, 2, ... in that order, and finish one before they
+    /// take the next. They wait for each other, so they must not start parallel work of their own.
     pub fn run(
         most: usize,
         backlog: usize,
@@ -82,7 +84,8 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
         lock(&sequencer.state).error.take().map_or(Ok(()), Err)
     }
 
-    /// Hands in a result of `job`. Returns one that was consumed, for its memory, or `None` if the work must stop.
+    /// Hands in a result of `job`. Returns one that was consumed, for its memory, or `None` if the
+    /// work must stop.
     pub fn submit(&self, job: usize, result: T, last: bool) -> Option<T> {
         let mut state = lock(&self.state);
         state
@@ -116,7 +119,8 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
                 }
                 continue;
             }
-            // The job whose turn it is must go on however full the backlog is, as only it can empty that.
+            // The job whose turn it is must go on however full the backlog is, as only it can empty
+            // that.
             let awaited =
                 job == turn && !last && state.waiting.get(&job).is_none_or(VecDeque::is_empty);
             if awaited || state.held < self.backlog {

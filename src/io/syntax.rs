@@ -32,7 +32,8 @@ pub enum Syntax {
 }
 
 impl Syntax {
-    /// The syntax that a file's extension names, in either case and behind any extension for compression.
+    /// The syntax that a file's extension names, in either case and behind any extension for
+    /// compression.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         extension(path.as_ref())?.parse().ok()
     }
@@ -105,7 +106,8 @@ pub enum OwlSyntax {
 }
 
 impl OwlSyntax {
-    /// The syntax that a file's extension names, in either case and behind any extension for compression.
+    /// The syntax that a file's extension names, in either case and behind any extension for
+    /// compression.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         extension(path.as_ref())?.parse().ok()
     }

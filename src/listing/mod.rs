@@ -5,9 +5,9 @@
 //!
 //! `materialized` runs the engine under the `options`, and works out what it takes to show the
 //! result: which triples are `noise`, and which of a value's `spellings` each one gets. `visible`
-//! applies those to one fact, and `parts` goes through all facts on many threads. `report` tells what
-//! else the run found. `update` changes a dataset and its closure together, and gives the difference
-//! in what is shown.
+//! applies those to one fact, and `parts` goes through all facts on many threads. `report` tells
+//! what else the run found. `update` changes a dataset and its closure together, and gives the
+//! difference in what is shown.
 
 mod materialized;
 mod noise;

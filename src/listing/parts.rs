@@ -1,4 +1,5 @@
-//! From the engine's facts to the statements that a user sees, in parts that can be listed side by side.
+//! From the engine's facts to the statements that a user sees, in parts that can be listed side by
+//! side.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -15,7 +16,8 @@ use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Batch, Pair, TermId, Triple, distinct, skip_below, stretches};
 use crate::rules::{Layer, TermClass};
 
-/// About how many statements a part has. A thread that is ahead of the output holds the text of its part.
+/// About how many statements a part has. A thread that is ahead of the output holds the text of its
+/// part.
 const PART: usize = 1 << 10;
 /// A fact with more copies than this is listed by parts of its own.
 const WIDE: u64 = 1 << 12;
@@ -63,7 +65,8 @@ enum Piece<'a> {
 }
 
 impl Piece<'_> {
-    /// Its facts, not counting their copies under other names. Quads, loops and wide rows fill a part.
+    /// Its facts, not counting their copies under other names. Quads, loops and wide rows fill a
+    /// part.
     fn size(&self) -> usize {
         match *self {
             Self::Quads(_) | Self::Loops(_) | Self::Wide(..) => PART,

@@ -34,15 +34,16 @@ pub struct Report {
     pub more_clashes: bool,
     /// The first ten, of as many different rules as possible.
     pub clashes: Vec<Clash>,
-    /// The number of pairs of literals that were derived to be equal but were not merged, because one has no known
-    /// value. What would follow from merging them is not in the closure.
+    /// The number of pairs of literals that were derived to be equal but were not merged, because
+    /// one has no known value. What would follow from merging them is not in the closure.
     pub unmerged_literals: u64,
-    /// Why the closure may lack triples that the rules would give: a number, a year or a pattern is past its limit, or
-    /// a pattern is not understood. They are in words that are safe to print.
+    /// Why the closure may lack triples that the rules would give: a number, a year or a pattern is
+    /// past its limit, or a pattern is not understood. They are in words that are safe to print.
     pub doubts: Vec<String>,
     /// The three largest classes of equal terms.
     pub equality_classes: Vec<EqualityClass>,
-    /// How many facts each rule found, most first. Hidden facts count, and one that is found twice in a round may too.
+    /// How many facts each rule found, most first. Hidden facts count, and one that is found twice
+    /// in a round may too.
     pub rules: Vec<(String, u64)>,
     /// The number of rounds until nothing was new.
     pub rounds: u64,
@@ -73,7 +74,8 @@ pub struct EqualityClass {
     pub example: Term,
     /// How many there are.
     pub size: u64,
-    /// The rules that merged them, or `owl:sameAs` for the input's own links; the one that merged most comes first.
+    /// The rules that merged them, or `owl:sameAs` for the input's own links; the one that merged
+    /// most comes first.
     pub causes: Vec<String>,
     name: String,
 }

@@ -1,8 +1,8 @@
 //! Gives a derived triple's literal the spelling that the input used.
 //!
 //! The engine has one id for each data value: its first spelling. Where the input spells a value in
-//! several ways, a derived triple takes the spelling that the input has for the same subject, or else
-//! for the same predicate, or else the first that the input has, or else a rule's.
+//! several ways, a derived triple takes the spelling that the input has for the same subject, or
+//! else for the same predicate, or else the first that the input has, or else a rule's.
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;

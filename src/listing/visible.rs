@@ -1,6 +1,7 @@
 //! From one fact of the engine to the derived triples that a user sees.
 //!
-//! Equal terms are expanded to their names, and what is not legal RDF, was asserted, or is noise is dropped.
+//! Equal terms are expanded to their names, and what is not legal RDF, was asserted, or is noise is
+//! dropped.
 
 use super::Materialized;
 use super::noise::Noise;

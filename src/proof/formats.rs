@@ -8,7 +8,8 @@ use super::{Proof, Reason, Statement, Step};
 use crate::printable;
 
 impl Proof {
-    /// An object whose `steps` is a flat array, each step after its premises. `docs/cli.md` lists the fields.
+    /// An object whose `steps` is a flat array, each step after its premises. `docs/cli.md` lists
+    /// the fields.
     pub fn to_json(&self) -> String {
         let spelled = |terms: &[oxrdf::Term]| {
             terms

@@ -1,4 +1,5 @@
-//! Proofs: steps of natural deduction from input triples, whether the engine or the prover found them.
+//! Proofs: steps of natural deduction from input triples, whether the engine or the prover found
+//! them.
 
 mod build;
 #[cfg(test)]
@@ -124,12 +125,13 @@ impl Statement {
 pub enum Reason {
     /// It is a triple of the input with this name.
     Input(String),
-    /// The rule or the built-in step of this name. The prover also uses rules backwards: if all but one of the things
-    /// that a rule forbids together hold, the last does not.
+    /// The rule or the built-in step of this name. The prover also uses rules backwards: if all but
+    /// one of the things that a rule forbids together hold, the last does not.
     Rule(String),
     /// It is supposed, until a later [`Contradiction`](Self::Contradiction) denies it.
     Assumed,
-    /// To deny the statement, or each of its alternatives, leads to the contradiction that is the premise.
+    /// To deny the statement, or each of its alternatives, leads to the contradiction that is the
+    /// premise.
     Contradiction,
     /// The first premise gives alternatives, and the others rule out all but this.
     Cases,

@@ -20,8 +20,8 @@ pub(super) struct Names {
 }
 
 impl Names {
-    /// Finds a label for each term of the statements that has one: the first in English or in no language, or else the
-    /// first.
+    /// Finds a label for each term of the statements that has one: the first in English or in no
+    /// language, or else the first.
     pub fn new<'s>(dataset: &Dataset, statements: impl Iterator<Item = &'s Statement>) -> Self {
         let dictionary = &dataset.dictionary;
         let mut terms = HashSet::new();

@@ -1,4 +1,5 @@
-//! A proof as an indented tree. A step that is used twice, or lies too deep, is printed once and cited by a number.
+//! A proof as an indented tree. A step that is used twice, or lies too deep, is printed once and
+//! cited by a number.
 
 use std::collections::{HashMap, VecDeque};
 use std::fmt;
@@ -78,7 +79,8 @@ impl fmt::Display for Proof {
         let mut numbers: HashMap<usize, usize> = HashMap::new();
         let mut roots = VecDeque::from([self.steps.len() - 1]);
         while let Some(root) = roots.pop_front() {
-            // Each line waits with the indentation of its parent's lines, and whether it is the last of them.
+            // Each line waits with the indentation of its parent's lines, and whether it is the
+            // last of them.
             let mut waiting = vec![(Line::Step(root), None::<(String, bool)>)];
             while let Some((line, place)) = waiting.pop() {
                 let (branch, indent) = match &place {

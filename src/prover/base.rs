@@ -1,7 +1,7 @@
 //! The closure as the prover reads it.
 //!
-//! Each class of equal terms goes by one name: a term of the vocabulary if it has one, so that the rules find it, or
-//! else its literal, so that its value is plain to see.
+//! Each class of equal terms goes by one name: a term of the vocabulary if it has one, so that the
+//! rules find it, or else its literal, so that its value is plain to see.
 
 use std::cell::OnceCell;
 use std::ops::ControlFlow::{Break, Continue};
@@ -34,7 +34,8 @@ pub(super) struct Base<'a> {
     pub datatypes: Vec<(TermId, Datatype)>,
     /// The name of each representative that is not its own.
     names: Map<TermId, TermId>,
-    /// Literals that are equal though their values are not known to be, which the closure does not merge.
+    /// Literals that are equal though their values are not known to be, which the closure does not
+    /// merge.
     pub equal_literals: Vec<(TermId, TermId)>,
     typed_literals: OnceCell<Map<Value, TermId>>,
     unknown_values: OnceCell<Vec<TermId>>,

@@ -1,4 +1,5 @@
-//! What has been drawn from the trail so far: indexes of its facts, which terms are equal, and the tasks that wait.
+//! What has been drawn from the trail so far: indexes of its facts, which terms are equal, and the
+//! tasks that wait.
 //!
 //! Every change is logged, so that going back to a decision undoes exactly what came after it.
 
@@ -56,7 +57,8 @@ pub(super) struct Queue {
 pub(super) struct Node {
     /// Whether a fact has mentioned it.
     pub met: bool,
-    /// Whether the statement that it witnesses is true and has been expanded. Lemmas may speak of a witness before.
+    /// Whether the statement that it witnesses is true and has been expanded. Lemmas may speak of a
+    /// witness before.
     pub born: bool,
     /// The equal term that stands for it, and the equality.
     pub above: Option<(TermId, Literal)>,
@@ -66,7 +68,8 @@ pub(super) struct Node {
     pub bounds: Vec<Literal>,
     /// The facts that have it as subject or object.
     pub mentions: Vec<Fact>,
-    /// For a witness, hashes of its classes and of its links to its parent, to itself and to named terms.
+    /// For a witness, hashes of its classes and of its links to its parent, to itself and to named
+    /// terms.
     pub marks: [u64; 2],
 }
 

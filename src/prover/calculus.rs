@@ -13,8 +13,9 @@ use crate::rules::{
     TermClass,
 };
 
-/// The rules of the closure that the prover runs too. Most about the schema are left to the closure, since the
-/// prover reaches their conclusions through counterexamples; equality and counting are built in.
+/// The rules of the closure that the prover runs too. Most about the schema are left to the
+/// closure, since the prover reaches their conclusions through counterexamples; equality and
+/// counting are built in.
 const INHERITED: &str = "cax-sco cax-eqc1 cax-eqc2 cls-nothing2 cls-int1 cls-int2 cls-uni cls-svf1 cls-avf cls-hv1 \
     cls-hv2 cls-oo prp-dom prp-rng prp-fp prp-ifp prp-irp prp-symp prp-asyp prp-trp prp-spo1 prp-spo2 prp-eqp1 \
     prp-eqp2 prp-pdw prp-adp prp-inv1 prp-inv2 prp-key eq-diff2 eq-diff3 \
@@ -179,7 +180,8 @@ pub(super) fn items_of(rule: &Rule) -> impl Iterator<Item = Slot> {
     items.map(Slot::from)
 }
 
-/// Every atom that is not of the schema. A rule with none outside its blocks is also set off by its first.
+/// Every atom that is not of the schema. A rule with none outside its blocks is also set off by its
+/// first.
 fn trigger_atoms(rule: &Rule) -> Vec<((usize, usize), Pattern)> {
     let is_data = |condition: &Condition| {
         matches!(condition, Condition::Atom(_)) && schema_pattern(condition).is_none()

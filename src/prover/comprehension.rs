@@ -1,7 +1,8 @@
-//! The comprehension conditions (RDF-Based Semantics, section 8), for the lists and expressions of one goal.
+//! The comprehension conditions (RDF-Based Semantics, section 8), for the lists and expressions of
+//! one goal.
 //!
-//! Taken all together the conditions are inconsistent. Each instance here is about terms that exist already, and no
-//! expression is a part of itself.
+//! Taken all together the conditions are inconsistent. Each instance here is about terms that exist
+//! already, and no expression is a part of itself.
 
 use super::goal::{Goal, builds_expression};
 use super::join::{Pattern, Slot};
@@ -70,7 +71,8 @@ impl Expression<'_> {
 }
 
 impl Search<'_> {
-    /// Assumes that the goal's lists and expressions exist, and binds their blank nodes to the witnesses.
+    /// Assumes that the goal's lists and expressions exist, and binds their blank nodes to the
+    /// witnesses.
     pub fn comprehend(&mut self, goal: &Goal) -> Result<Vec<TermId>, Stop> {
         let (mut triples, mut nodes) = (Map::<Slot, Vec<Pattern>>::default(), Vec::new());
         let mut owned = Set::default();
@@ -191,7 +193,8 @@ impl Search<'_> {
             .datatype(it.take(node, owl::ON_DATATYPE)?.term()?)?;
         let list = it.take(node, owl::WITH_RESTRICTIONS)?;
         let members = it.list(list)?;
-        // The condition gives each member a node of its own, which need not be the restriction or a cell.
+        // The condition gives each member a node of its own, which need not be the restriction or a
+        // cell.
         let mut seen: Set<Slot> = it.patterns.iter().map(|pattern| pattern.slots[0]).collect();
         for member in members {
             let facet = it

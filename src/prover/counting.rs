@@ -1,7 +1,8 @@
 //! Bounds on the number of values.
 //!
-//! An upper bound is kept by merging values. Large numbers are not enumerated: where they cannot all be right, some
-//! value lies in one set and outside another, and a single witness stands for it.
+//! An upper bound is kept by merging values. Large numbers are not enumerated: where they cannot
+//! all be right, some value lies in one set and outside another, and a single witness stands for
+//! it.
 
 use std::cmp::Reverse;
 

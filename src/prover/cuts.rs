@@ -1,8 +1,9 @@
 //! The classes for which a search must decide membership unasked.
 //!
-//! The rules recognise a member of an intersection, a union or an existential restriction by themselves. They cannot
-//! recognise a member of, say, a complement or a universal restriction. That matters only if something is said of the
-//! members beyond the definition, and then only for terms that pass some guard that the rules can recognise.
+//! The rules recognise a member of an intersection, a union or an existential restriction by
+//! themselves. They cannot recognise a member of, say, a complement or a universal restriction.
+//! That matters only if something is said of the members beyond the definition, and then only for
+//! terms that pass some guard that the rules can recognise.
 
 use super::base::Base;
 use super::schema::{CHARACTERISTICS, Schema, is_cardinality};
@@ -14,7 +15,8 @@ use crate::graph::{TermId, Triple};
 /// A fact's predicate, with its class or [`ANY`].
 type Guard = (TermId, TermId);
 
-/// By the kind of fact that calls for them, the classes to decide for its subject, each with the answer to try first.
+/// By the kind of fact that calls for them, the classes to decide for its subject, each with the
+/// answer to try first.
 pub(super) type Cuts = Map<Guard, Vec<(TermId, bool)>>;
 
 const EVERYTHING: Guard = (rdf::TYPE, owl::THING);
@@ -116,7 +118,8 @@ fn members(schema: &mut Schema<'_>, list: TermId) -> Vec<Vec<TermId>> {
 /// The definitions that a triple gives its subject.
 fn shapes(base: &Base<'_>, schema: &mut Schema<'_>, [s, p, o]: Triple) -> Vec<Shape> {
     let each = |properties: Vec<TermId>, shape: &dyn Fn(TermId) -> Shape| {
-        // The pairs of a property of the vocabulary are not all derived, so they cannot serve as guards.
+        // The pairs of a property of the vocabulary are not all derived, so they cannot serve as
+        // guards.
         let own = |property| {
             if vocab::contains(property) {
                 Shape::Hidden(EVERYTHING, vec![o])
@@ -274,7 +277,8 @@ impl Classes {
                         continue;
                     }
                 };
-                // Being in a class that everything may be in makes no witness; being outside it does.
+                // Being in a class that everything may be in makes no witness; being outside it
+                // does.
                 cuts.entry(guard)
                     .or_default()
                     .push((*class, guard == EVERYTHING));

@@ -1,7 +1,8 @@
 //! Equal terms: they form trees, and each fact is copied along the edges.
 //!
-//! Facts go up to the root, which stands for the tree when values are counted. They also go down to named terms, since
-//! schemes and lemmas have those as constants. A witness below another term takes no further part.
+//! Facts go up to the root, which stands for the tree when values are counted. They also go down to
+//! named terms, since schemes and lemmas have those as constants. A witness below another term
+//! takes no further part.
 
 use super::ANY;
 use super::search::{Search, Stop};
@@ -54,7 +55,8 @@ impl Search<'_> {
         Ok(true)
     }
 
-    /// Acts on a new equality. If either term is merged already, a copy of the equality will reach the roots.
+    /// Acts on a new equality. If either term is merged already, a copy of the equality will reach
+    /// the roots.
     pub fn merge(&mut self, a: TermId, b: TermId, equality: Literal) -> Result<(), Stop> {
         if a == b || self.branch.is_merged(a) || self.branch.is_merged(b) {
             return Ok(());

@@ -1,8 +1,9 @@
 //! What Table 5.7 asks of the members of a datatype restriction's list.
 //!
-//! To the letter, the table makes a facet of every property that a member has. Every term has `owl:sameAs`, so no
-//! datatype restriction would have a model. It is read as meant: a member carries a facet-value pair, and whatever else
-//! is true of it, such as a reflexive property, is no facet.
+//! To the letter, the table makes a facet of every property that a member has. Every term has
+//! `owl:sameAs`, so no datatype restriction would have a model. It is read as meant: a member
+//! carries a facet-value pair, and whatever else is true of it, such as a reflexive property, is no
+//! facet.
 
 use super::schema::FACETS;
 use super::search::{Search, Stop};
@@ -75,8 +76,8 @@ impl Search<'_> {
         open
     }
 
-    /// If the input states just one pair of such a member, that pair is its facet and value. The closure cannot tell
-    /// which it is, since it also has what is true of everything.
+    /// If the input states just one pair of such a member, that pair is its facet and value. The
+    /// closure cannot tell which it is, since it also has what is true of everything.
     fn type_stated_pairs(&mut self, open: &[OpenMember]) -> Result<(), Stop> {
         if open.is_empty() {
             return Ok(());

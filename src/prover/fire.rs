@@ -1,4 +1,5 @@
-//! Schemes, and their instances: when a fact completes a body, the head is asserted or becomes a choice.
+//! Schemes, and their instances: when a fact completes a body, the head is asserted or becomes a
+//! choice.
 
 use std::cell::OnceCell;
 use std::ops::ControlFlow::Continue;
@@ -285,7 +286,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Asserts a literal. One of the closure is left for the focus to bring in, with the rest about its terms.
+    /// Asserts a literal. One of the closure is left for the focus to bring in, with the rest about
+    /// its terms.
     pub fn derive(
         &mut self,
         literal: Literal,

@@ -1,8 +1,8 @@
-//! Which part of the closure the search works on: first the terms of the goal, then those that it meets or that are
-//! linked to these, and at last every individual.
+//! Which part of the closure the search works on: first the terms of the goal, then those that it
+//! meets or that are linked to these, and at last every individual.
 //!
-//! Any fact of the closure can be looked up at any time. Bringing one in means drawing what the prover's rules make of
-//! it, such as its cases and witnesses.
+//! Any fact of the closure can be looked up at any time. Bringing one in means drawing what the
+//! prover's rules make of it, such as its cases and witnesses.
 
 use std::collections::VecDeque;
 
@@ -36,7 +36,8 @@ impl Focus {
 }
 
 impl Search<'_> {
-    /// Brings in as much as the round allows, and returns whether there is more. There must be no decision.
+    /// Brings in as much as the round allows, and returns whether there is more. There must be no
+    /// decision.
     pub fn widen(&mut self, has_no_goal: bool) -> Result<bool, Stop> {
         let is_broad = has_no_goal || self.round.number > 0;
         if self.base.logic == Logic::Owl {

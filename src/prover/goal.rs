@@ -1,4 +1,5 @@
-//! A part of a conclusion that stands alone: a triple with no blank node, or triples that blank nodes link.
+//! A part of a conclusion that stands alone: a triple with no blank node, or triples that blank
+//! nodes link.
 
 use std::ops::ControlFlow::{self, Break};
 
@@ -202,8 +203,8 @@ pub(super) fn each_match(
     )
 }
 
-/// A triple term of a conclusion. A blank node inside it is no variable here, and must not be taken for the premise's
-/// node of the same label, so it becomes a new one, of which nothing is known.
+/// A triple term of a conclusion. A blank node inside it is no variable here, and must not be taken
+/// for the premise's node of the same label, so it becomes a new one, of which nothing is known.
 fn apart(spelling: &str, dictionary: &mut Dictionary) -> Result<TermId, Limit> {
     let renamed = triple_term::relabelled(spelling, |_| {
         dictionary

@@ -1,7 +1,9 @@
-//! Denying a goal. With blank nodes, that denies every instance, and the instances worth refuting must be found.
+//! Denying a goal. With blank nodes, that denies every instance, and the instances worth refuting
+//! must be found.
 //!
-//! The lists and expressions are looked up in the closure. Of the other triples, some are anchors, which are matched
-//! on the branch; for each match, one of the rest must be false, and each is refuted in turn.
+//! The lists and expressions are looked up in the closure. Of the other triples, some are anchors,
+//! which are matched on the branch; for each match, one of the rest must be false, and each is
+//! refuted in turn.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -115,7 +117,8 @@ impl Search<'_> {
         }
     }
 
-    /// Adds the schemes that conclude the goal under a binding, which makes `looked_up` a part of the closure.
+    /// Adds the schemes that conclude the goal under a binding, which makes `looked_up` a part of
+    /// the closure.
     fn add_instances(
         &mut self,
         goal: &Goal,
@@ -228,8 +231,8 @@ impl Search<'_> {
     }
 }
 
-/// What to look up in the closure, the most exact first. Since a connective's condition is an iff, any class may turn
-/// out to be the expression, so it can be left to prove.
+/// What to look up in the closure, the most exact first. Since a connective's condition is an iff,
+/// any class may turn out to be the expression, so it can be left to prove.
 fn lookups(goal: &Goal) -> Vec<Vec<Pattern>> {
     let exact: Vec<Pattern> = goal
         .patterns
@@ -264,7 +267,8 @@ fn lookups(goal: &Goal) -> Vec<Vec<Pattern>> {
     vec![exact, with_axioms, with_any_class]
 }
 
-/// The links, which a branch has if they follow. A variable that they leave free stands for any term.
+/// The links, which a branch has if they follow. A variable that they leave free stands for any
+/// term.
 fn fewest_anchors(patterns: &[Pattern]) -> Option<Vec<Pattern>> {
     let is_link = |pattern: &Pattern| match pattern.under(&[]).triple {
         [_, rdf::TYPE, class] => class == ANY,

@@ -1,4 +1,5 @@
-//! Conjunctions of patterns, matched without recursion so that a conclusion of any size fits the stack.
+//! Conjunctions of patterns, matched without recursion so that a conclusion of any size fits the
+//! stack.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,7 +11,8 @@ use crate::graph::{TermId, Triple};
 use crate::limits::Deadline;
 use crate::rules::{Arg, Atom, Fact, Layer};
 
-/// A term, or a variable by its number. Rules have few variables, but a conclusion may have any number.
+/// A term, or a variable by its number. Rules have few variables, but a conclusion may have any
+/// number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Slot {
     Term(TermId),
@@ -131,8 +133,8 @@ impl Pattern {
         self.variables().next().is_none()
     }
 
-    /// Binds the variables so that the pattern is the triple, in which [`ANY`] binds nothing. On failure, some may
-    /// have been bound.
+    /// Binds the variables so that the pattern is the triple, in which [`ANY`] binds nothing. On
+    /// failure, some may have been bound.
     pub fn bind(&self, triple: Triple, binding: &mut [TermId]) -> bool {
         self.slots
             .iter()
@@ -156,8 +158,8 @@ pub(super) fn variable_count(patterns: &[Pattern]) -> usize {
         .map_or(0, |highest| highest as usize + 1)
 }
 
-/// An order in which to match: next is always a pattern with the fewest free variables among those that touch what is
-/// bound, and of these the cheapest.
+/// An order in which to match: next is always a pattern with the fewest free variables among those
+/// that touch what is bound, and of these the cheapest.
 pub(super) fn order(
     patterns: &[Pattern],
     bound: impl Iterator<Item = u32>,
@@ -205,8 +207,8 @@ pub(super) fn order(
     ordered
 }
 
-/// Calls `found` with each way to extend the binding so that the patterns hold, in their order. `candidates` appends
-/// the triples that fit a fact with [`ANY`] in it.
+/// Calls `found` with each way to extend the binding so that the patterns hold, in their order.
+/// `candidates` appends the triples that fit a fact with [`ANY`] in it.
 pub(super) fn matches(
     patterns: &[Pattern],
     binding: &mut [TermId],
@@ -214,7 +216,8 @@ pub(super) fn matches(
     mut candidates: impl FnMut(Fact, &mut Vec<Triple>),
     mut found: impl FnMut(&[TermId]) -> ControlFlow<()>,
 ) -> Result<(), Limit> {
-    // Each frame has the start of its untried triples in `pool`, and its pattern as it stood on entry.
+    // Each frame has the start of its untried triples in `pool`, and its pattern as it stood on
+    // entry.
     let (mut frames, mut pool, mut steps) = (Vec::<(usize, Pattern)>::new(), Vec::new(), 0_u32);
     loop {
         if let Some(next) = patterns.get(frames.len()) {

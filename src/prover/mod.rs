@@ -1,9 +1,10 @@
 //! Goal-directed search for what no closure can hold. `docs/prover.md` is the manual.
 //!
-//! The goal is denied, and every way of making that true is refuted. The rules are clause schemes: each is specialised
-//! against the schema when a fact first needs it (`specialise`), and an instance is made when its body has become true
-//! (`fire`). What is left open, such as a disjunction or a missing witness, waits as a task (`branch`, `search`).
-//! Conflicts are learnt from as in a SAT solver (`trail`), which is sound across branches because a witness is tied to
+//! The goal is denied, and every way of making that true is refuted. The rules are clause schemes:
+//! each is specialised against the schema when a fact first needs it (`specialise`), and an
+//! instance is made when its body has become true (`fire`). What is left open, such as a
+//! disjunction or a missing witness, waits as a task (`branch`, `search`). Conflicts are learnt
+//! from as in a SAT solver (`trail`), which is sound across branches because a witness is tied to
 //! the statement that it witnesses, not to a branch.
 
 mod atoms;
@@ -58,8 +59,8 @@ type Set<T> = std::collections::HashSet<T, FixedState>;
 /// In a pattern, this matches anything.
 const ANY: TermId = TermId::NONE;
 
-/// The steps that [`Prover::finds_contradiction_near`] may take, besides twice those of the proofs. They are enough for
-/// a small ontology, and take some milliseconds.
+/// The steps that [`Prover::finds_contradiction_near`] may take, besides twice those of the proofs.
+/// They are enough for a small ontology, and take some milliseconds.
 const SECOND_LOOK: u64 = 4096;
 
 /// How a search ended, short of a limit.
@@ -67,7 +68,8 @@ const SECOND_LOOK: u64 = 4096;
 pub(crate) enum Outcome {
     /// With the step that concludes the goal, if a proof was asked for.
     Proved(Option<usize>),
-    /// The premise has no model, whatever the goal. With the step that concludes `false`, if a proof was asked for.
+    /// The premise has no model, whatever the goal. With the step that concludes `false`, if a
+    /// proof was asked for.
     Inconsistent(Option<usize>),
     /// There is no proof, and nothing left to try.
     Open,
@@ -86,7 +88,8 @@ pub(crate) struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    /// `dictionary` is the dataset's with the terms of the rules and the goals; `datatypes` is the closure's mask.
+    /// `dictionary` is the dataset's with the terms of the rules and the goals; `datatypes` is the
+    /// closure's mask.
     pub fn new(
         dataset: &'a Dataset,
         dictionary: &'a Dictionary,
@@ -122,8 +125,9 @@ impl<'a> Prover<'a> {
             .map(Outcome::Proved)
     }
 
-    /// Searches for a proof of a goal that is not in the closure, or with no goal, of a contradiction. The closure must
-    /// have no clash. Under any logic but [`Logic::Owl`], the two methods together decide the question.
+    /// Searches for a proof of a goal that is not in the closure, or with no goal, of a
+    /// contradiction. The closure must have no clash. Under any logic but [`Logic::Owl`], the two
+    /// methods together decide the question.
     pub fn search(
         &self,
         goal: Option<&Goal>,
@@ -153,10 +157,11 @@ impl<'a> Prover<'a> {
         )))
     }
 
-    /// Whether the premise is found inconsistent around goals that were proved, with about the work that they took.
+    /// Whether the premise is found inconsistent around goals that were proved, with about the work
+    /// that they took.
     ///
-    /// A search uses the denial of its goal wherever that comes first, even if the premise has the same to offer. So a
-    /// proof may pass through a contradiction without showing it.
+    /// A search uses the denial of its goal wherever that comes first, even if the premise has the
+    /// same to offer. So a proof may pass through a contradiction without showing it.
     pub fn finds_contradiction_near(&self, goals: &[&Goal]) -> bool {
         let mut search = self.start(false);
         search.most_ticks = 2 * self.ticks.get() + SECOND_LOOK;

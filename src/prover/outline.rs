@@ -13,13 +13,14 @@ const LARGE: usize = 50_000;
 
 #[derive(Default)]
 pub(super) struct Outline {
-    /// Whether the input speaks about the vocabulary itself. If not, one unnamed individual can stand for every class,
-    /// property and list, since nothing tells them apart as individuals.
+    /// Whether the input speaks about the vocabulary itself. If not, one unnamed individual can
+    /// stand for every class, property and list, since nothing tells them apart as individuals.
     pub is_reflective: bool,
     /// Whether a value can constrain the term of which it is a value.
     pub looks_back: bool,
     pub has_chains: bool,
-    /// Whether the input is too large for a search to go through all of it for the sake of one goal.
+    /// Whether the input is too large for a search to go through all of it for the sake of one
+    /// goal.
     pub is_large: bool,
     /// The top properties whose pairs matter.
     pub tops: Vec<TermId>,
@@ -58,7 +59,8 @@ impl Outline {
             let mut schema = Schema::new(base);
             let mut members = Vec::new();
             for &[s, p, o] in &axioms {
-                // What is said of a datatype as a class is said of its values, which the input need not name.
+                // What is said of a datatype as a class is said of its values, which the input need
+                // not name.
                 let is_compared = matches!(
                     p,
                     owl::EQUIVALENT_CLASS | owl::COMPLEMENT_OF | owl::DISJOINT_WITH

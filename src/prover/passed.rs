@@ -1,4 +1,5 @@
-//! The fixed bounds at which a search passes over an inference and goes on. If it ends without a proof, it names them.
+//! The fixed bounds at which a search passes over an inference and goes on. If it ends without a
+//! proof, it names them.
 
 use super::counting::{MOST_BOUNDS, MOST_SUMS};
 use super::instances::{MOST_FREE, MOST_MATCHES};

@@ -265,7 +265,8 @@ fn term(
     }
 }
 
-/// The statement that some terms make the patterns hold; for one pattern with no variable, just that.
+/// The statement that some terms make the patterns hold; for one pattern with no variable, just
+/// that.
 pub(super) fn existence(
     patterns: &[Pattern],
     builder: &mut Builder<'_>,

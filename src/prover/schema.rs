@@ -1,7 +1,7 @@
 //! The facts that rules are specialised against: the closure's, and any that a branch has ever had.
 //!
-//! The second kind only grows. A rule that was specialised with such a fact keeps it in its body, so it stays valid on
-//! every branch.
+//! The second kind only grows. A rule that was specialised with such a fact keeps it in its body,
+//! so it stays valid on every branch.
 
 use std::rc::Rc;
 

@@ -1,7 +1,8 @@
-//! The search: propagate, see to a task, learn from each conflict; and when a branch stays open, allow more.
+//! The search: propagate, see to a task, learn from each conflict; and when a branch stays open,
+//! allow more.
 //!
-//! It goes in rounds. Each bounds how deep witnesses go and how much of the closure is in focus, so it ends, and each
-//! allows more than the last, so no inference is put off for ever.
+//! It goes in rounds. Each bounds how deep witnesses go and how much of the closure is in focus, so
+//! it ends, and each allows more than the last, so no inference is put off for ever.
 
 use super::atoms::{Atoms, Claim, Ground};
 use super::base::{Base, Logic};
@@ -33,7 +34,8 @@ pub(super) const MOST_VALUES: u64 = 256;
 const WINDOW: usize = 48;
 /// After this many, new axioms wait until the branch has nothing else to do.
 const EAGER_RESPECIALISATIONS: u32 = 8;
-/// On a large graph, only this many rounds bring in more of the closure for a goal: about 30,000 facts.
+/// On a large graph, only this many rounds bring in more of the closure for a goal: about 30,000
+/// facts.
 const NEAR_ROUNDS: u32 = 3;
 const CONFLICTS_A_RESTART: u64 = 100;
 const MOST_LONG_LEMMAS: usize = 20_000;
@@ -74,7 +76,8 @@ pub(super) struct Round {
     pub cuts: u32,
     /// Witnesses to this depth are not blocked while there are few.
     pub unblocked: u32,
-    /// The largest lower bound that gets all its witnesses, and the largest set of values that is split.
+    /// The largest lower bound that gets all its witnesses, and the largest set of values that is
+    /// split.
     pub enumerated: u64,
     pub values: u64,
     /// How many more facts of the closure are brought in.
@@ -102,7 +105,8 @@ pub(super) struct Search<'a> {
     pub most_values: u64,
     /// Whether the round has kept back something that a later one would allow.
     pub withheld: bool,
-    /// Whether the search ended without looking at the parts of the closure that are far from the goal.
+    /// Whether the search ended without looking at the parts of the closure that are far from the
+    /// goal.
     pub stayed_near: bool,
     /// A size limit that made the search pass over an inference.
     pub cut_short: Option<Limit>,
@@ -162,7 +166,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The conflict that denying the goal leads to; `None` if a branch stays open with nothing left to try.
+    /// The conflict that denying the goal leads to; `None` if a branch stays open with nothing left
+    /// to try.
     pub fn run(
         &mut self,
         goal: Option<&Goal>,
@@ -175,7 +180,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// What a search that stayed open has left out. The other logics are decided without what the bounds keep back.
+    /// What a search that stayed open has left out. The other logics are decided without what the
+    /// bounds keep back.
     pub fn doubts(&self) -> Vec<String> {
         let far = self
             .stayed_near
@@ -278,7 +284,8 @@ impl<'a> Search<'a> {
         self.deadline.check()
     }
 
-    /// Draws all that follows at once, and then sees to one task. Returns whether there may be more to do.
+    /// Draws all that follows at once, and then sees to one task. Returns whether there may be more
+    /// to do.
     fn advance(&mut self) -> Result<bool, Stop> {
         loop {
             self.trail.propagate()?;
@@ -329,7 +336,8 @@ impl<'a> Search<'a> {
         Ok(std::mem::take(&mut self.moved))
     }
 
-    /// Starts again from the first literal, with the rules specialised against the schema as it has grown.
+    /// Starts again from the first literal, with the rules specialised against the schema as it has
+    /// grown.
     fn respecialise(&mut self) {
         self.backtrack(0);
         self.schemes.forget();
@@ -368,8 +376,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// For a clause that is not true yet: its highest activity, and the literal to try. That is one that held before,
-    /// or else one that has not been false, or else the least active, which has been in the fewest conflicts.
+    /// For a clause that is not true yet: its highest activity, and the literal to try. That is one
+    /// that held before, or else one that has not been false, or else the least active, which has
+    /// been in the fewest conflicts.
     fn choice(&self, clause: ClauseId) -> Option<(f32, Literal)> {
         let literals = self.trail.clause(clause);
         if literals.iter().any(|&literal| self.trail.holds(literal)) {

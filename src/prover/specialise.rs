@@ -1,4 +1,5 @@
-//! From a rule and a kind of fact to schemes: the schema is joined, lists are unrolled, and individuals are left.
+//! From a rule and a kind of fact to schemes: the schema is joined, lists are unrolled, and
+//! individuals are left.
 
 use std::ops::ControlFlow::Continue;
 use std::rc::Rc;
@@ -269,7 +270,8 @@ fn with(binding: &[TermId], variable: u32, term: TermId) -> Vec<TermId> {
 /// Each way to give the arguments members of the list, at rising positions.
 fn choices(arguments: &[Arg], binding: &[TermId], items: &[TermId]) -> Vec<Vec<TermId>> {
     let mut found = vec![(0, binding.to_vec())];
-    // With the later member known, only the positions before it are worth trying for the earlier one.
+    // With the later member known, only the positions before it are worth trying for the earlier
+    // one.
     let last = arguments
         .last()
         .map(|last| last.under(binding))

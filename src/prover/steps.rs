@@ -11,7 +11,8 @@ pub(crate) enum Step {
     Equality,
     /// Triples that hold imply that there are terms for which they do.
     Instance,
-    /// What the values of literals are: in or outside a datatype, the same or different, or no data value.
+    /// What the values of literals are: in or outside a datatype, the same or different, or no data
+    /// value.
     Value,
     /// A literal whose datatype is the same as one of the map has that one's value.
     Alias,
@@ -19,13 +20,15 @@ pub(crate) enum Step {
     Values,
     /// A datatype restriction has a facet that its datatype does not.
     FacetSpace,
-    /// The only pair that is stated of a member of a datatype restriction's list is a facet, with a data value.
+    /// The only pair that is stated of a member of a datatype restriction's list is a facet, with a
+    /// data value.
     FacetPair,
     /// Everything has at least no values.
     AtLeastNone,
     /// Of `n` values, two are the same or there are at least `n`.
     Count,
-    /// Lower bounds that add up to more than upper bounds: some value is under more of the former than of the latter.
+    /// Lower bounds that add up to more than upper bounds: some value is under more of the former
+    /// than of the latter.
     CountSum,
     /// More values than a finite set of data values has: one is outside it.
     CountValues,

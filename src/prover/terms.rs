@@ -1,4 +1,5 @@
-//! The terms that a search adds to the dictionary's: witnesses, and data values that no literal of the input spells.
+//! The terms that a search adds to the dictionary's: witnesses, and data values that no literal of
+//! the input spells.
 
 use std::rc::Rc;
 

@@ -1,6 +1,8 @@
-//! The propositional core: an assignment with reasons, watched clauses, and learning from conflicts.
+//! The propositional core: an assignment with reasons, watched clauses, and learning from
+//! conflicts.
 //!
-//! It knows nothing of RDF. Atoms are numbers, and an inference is any set of true literals that implies another.
+//! It knows nothing of RDF. Atoms are numbers, and an inference is any set of true literals that
+//! implies another.
 
 use std::ops::Not;
 
@@ -55,7 +57,8 @@ pub(super) enum Origin {
     Lemma(u32),
 }
 
-/// True literals, and what follows from them; or, in a conflict, true literals that cannot all hold.
+/// True literals, and what follows from them; or, in a conflict, true literals that cannot all
+/// hold.
 #[derive(Clone, Debug)]
 pub(super) struct Inference {
     pub origin: Origin,
@@ -121,7 +124,8 @@ pub(super) struct Trail {
     pub lemmas: Option<Vec<Lemma>>,
     /// For each lemma, whether it rests on a supposition.
     supposed_lemmas: Vec<bool>,
-    /// How many of the first `literals` have had `supposed` worked out. No backtracking reaches them.
+    /// How many of the first `literals` have had `supposed` worked out. No backtracking reaches
+    /// them.
     traced: usize,
 }
 
@@ -240,8 +244,8 @@ impl Trail {
         Ok(())
     }
 
-    /// Adds a valid clause for good. Returns it if it leaves a choice now; otherwise it is true already, or its last
-    /// literal has been made so.
+    /// Adds a valid clause for good. Returns it if it leaves a choice now; otherwise it is true
+    /// already, or its last literal has been made so.
     pub fn add_clause(
         &mut self,
         mut literals: Vec<Literal>,
@@ -400,8 +404,9 @@ impl Trail {
         self.propagated = self.propagated.min(literals);
     }
 
-    /// Whether an inference needs, decisions apart, the denial of the goal or an expression that comprehension
-    /// supplied. A last conflict that needs neither is a contradiction in the premise.
+    /// Whether an inference needs, decisions apart, the denial of the goal or an expression that
+    /// comprehension supplied. A last conflict that needs neither is a contradiction in the
+    /// premise.
     pub fn rests_on_supposition(&mut self, inference: &Inference) -> bool {
         let undecided = self
             .levels
@@ -428,8 +433,8 @@ impl Trail {
                 .any(|premise| self.states[premise.atom()].supposed)
     }
 
-    /// Learns the clause of the first unique implication point, jumps back to where it implies something, and returns
-    /// that level. Gives the conflict back if it rests on no decision.
+    /// Learns the clause of the first unique implication point, jumps back to where it implies
+    /// something, and returns that level. Gives the conflict back if it rests on no decision.
     pub fn learn(&mut self, conflict: Inference) -> Result<usize, Inference> {
         let level_of = |trail: &Self, literal: Literal| trail.states[literal.atom()].level;
         let top = conflict
@@ -536,12 +541,14 @@ impl Trail {
         }
     }
 
-    /// Forgets the older half of the long lemmas, if there are more than `most`. There must be no decision.
+    /// Forgets the older half of the long lemmas, if there are more than `most`. There must be no
+    /// decision.
     pub fn forget(&mut self, most: usize) {
         if self.forgettable.len() > most {
             let older: Vec<u32> = self.forgettable.drain(..most / 2).collect();
             for number in older {
-                // A clause that is satisfied may be the reason for a literal, which a proof will need.
+                // A clause that is satisfied may be the reason for a literal, which a proof will
+                // need.
                 if !self
                     .clause(ClauseId(number))
                     .iter()

@@ -1,7 +1,8 @@
-//! Data values: the datatypes that a term is in and outside leave it a set of values, which must not be empty.
+//! Data values: the datatypes that a term is in and outside leave it a set of values, which must
+//! not be empty.
 //!
-//! Only the datatypes of the map and their restrictions are sets here. Unions, complements and enumerations of
-//! datatypes are classes like any other, and the rules take them apart.
+//! Only the datatypes of the map and their restrictions are sets here. Unions, complements and
+//! enumerations of datatypes are classes like any other, and the rules take them apart.
 
 use std::rc::Rc;
 
@@ -99,7 +100,8 @@ impl Search<'_> {
         })
     }
 
-    /// The values that a facet admits: `None` if that is not known, `Some(None)` if it is outside the facet space.
+    /// The values that a facet admits: `None` if that is not known, `Some(None)` if it is outside
+    /// the facet space.
     pub fn facet_set(
         &mut self,
         datatype: Datatype,
@@ -273,7 +275,8 @@ impl Search<'_> {
             };
             if count > self.round.values {
                 self.withheld |= count <= self.most_values;
-                // No search has room for each value of a still larger set, such as `xsd:int`, whatever the bound.
+                // No search has room for each value of a still larger set, such as `xsd:int`,
+                // whatever the bound.
                 if self.most_values < count && count <= MOST_ATOMS as u64 {
                     self.passed.insert(Passed::Values);
                 }

@@ -1,7 +1,7 @@
 //! Terms for what is said to exist.
 //!
-//! A statement has the same witnesses on every branch: if anything satisfies it, they do. Whether to make them at all
-//! is a matter of economy, never of soundness.
+//! A statement has the same witnesses on every branch: if anything satisfies it, they do. Whether
+//! to make them at all is a matter of economy, never of soundness.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -16,11 +16,12 @@ use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
 use crate::rules::Fact;
 
-/// A lower bound above this is left to arithmetic, with two witnesses to show what its values are like.
+/// A lower bound above this is left to arithmetic, with two witnesses to show what its values are
+/// like.
 pub(super) const MOST_ENUMERATED: u64 = 32;
 
-/// While a branch has fewer witnesses than this, those near the root are not blocked, and blocking compares links and
-/// parents as well as classes.
+/// While a branch has fewer witnesses than this, those near the root are not blocked, and blocking
+/// compares links and parents as well as classes.
 const FEW_WITNESSES: usize = 400;
 
 impl Search<'_> {
@@ -106,8 +107,8 @@ impl Search<'_> {
             .try_for_each(|part| self.derive(part, Origin::Witness(literal), &[literal]))
     }
 
-    /// Whether the claim's witnesses have been needed before. They are then made at once, so that what was learnt
-    /// about them applies as early as it can.
+    /// Whether the claim's witnesses have been needed before. They are then made at once, so that
+    /// what was learnt about them applies as early as it can.
     pub fn is_familiar(&self, literal: Literal) -> bool {
         self.witnesses.contains_key(&literal) && self.concerns_the_living(literal)
     }
@@ -195,7 +196,8 @@ impl Search<'_> {
         owner.or(deepest).is_none_or(|term| self.may_grow_at(term))
     }
 
-    /// Whether the term may be given new witnesses: the round allows it, and no other witness is just like it.
+    /// Whether the term may be given new witnesses: the round allows it, and no other witness is
+    /// just like it.
     pub fn may_grow_at(&mut self, term: TermId) -> bool {
         let depth = self.terms.depth(term);
         let is_spared = depth <= self.round.unblocked && self.branch.witnesses < FEW_WITNESSES;

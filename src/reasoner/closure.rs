@@ -61,7 +61,8 @@ impl<'a> Closure<'a> {
         Self { named_only, ..self }
     }
 
-    /// Includes the derived triples that say nothing about the input, such as `x owl:sameAs x` and `x a owl:Thing`.
+    /// Includes the derived triples that say nothing about the input, such as `x owl:sameAs x` and
+    /// `x a owl:Thing`.
     #[must_use]
     pub fn tautologies(self, tautologies: bool) -> Self {
         Self {
@@ -70,8 +71,8 @@ impl<'a> Closure<'a> {
         }
     }
 
-    /// Whether the triple was asserted in any graph or derived, whatever is left out of listings. `false` does not
-    /// mean that it is not entailed.
+    /// Whether the triple was asserted in any graph or derived, whatever is left out of listings.
+    /// `false` does not mean that it is not entailed.
     pub fn contains<'t>(&self, triple: impl Into<TripleRef<'t>>) -> bool {
         self.materialized
             .contains(triple.into(), &self.dataset.dictionary)
@@ -87,17 +88,19 @@ impl<'a> Closure<'a> {
         self.listing(false).into_quads().map(Triple::from)
     }
 
-    /// Writes the statements. A syntax without named graphs gets their union, unless [`Reasoner::graph`](crate::Reasoner::graph) was set,
-    /// which is then an error.
+    /// Writes the statements. A syntax without named graphs gets their union, unless
+    /// [`Reasoner::graph`](crate::Reasoner::graph) was set, which is then an error.
     pub fn write(&self, output: Output<'_>) -> Result<Written, Error> {
         let listing = self.listing(output.chosen_syntax().supports_graphs());
         listing.write(output, &self.dataset.prefixes, self.allowance.deadline())
     }
 
-    /// Evaluates a SPARQL 1.1 query, with the dataset's prefixes and `rdf:`, `rdfs:`, `owl:` and `xsd:` in scope.
+    /// Evaluates a SPARQL 1.1 query, with the dataset's prefixes and `rdf:`, `rdfs:`, `owl:` and
+    /// `xsd:` in scope.
     ///
-    /// The default graph is the whole closure, with equal terms expanded and without the tautologies unless those were
-    /// asked for. `GRAPH` sees the asserted named graphs. `SERVICE` is an error.
+    /// The default graph is the whole closure, with equal terms expanded and without the
+    /// tautologies unless those were asked for. `GRAPH` sees the asserted named graphs. `SERVICE`
+    /// is an error.
     ///
     /// ```
     /// use owlfull::oxigraph::sparql::QueryResults;

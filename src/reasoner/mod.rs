@@ -1,7 +1,8 @@
 //! The public face of the library. These types hold the caller's choices and delegate the work.
 //!
-//! A [`Reasoner`] owns a dataset and keeps its closure up to date. A [`Snapshot`] is the two as they
-//! stood at one moment. Either gives a [`Closure`] to list or query, and the ways to ask `questions`.
+//! A [`Reasoner`] owns a dataset and keeps its closure up to date. A [`Snapshot`] is the two as
+//! they stood at one moment. Either gives a [`Closure`] to list or query, and the ways to ask
+//! `questions`.
 
 mod closure;
 mod questions;

@@ -93,8 +93,8 @@ impl Snapshot {
     /// For questions of entailment and consistency, as [`Reasoner::under`](crate::Reasoner::under).
     ///
     /// An RDF-Based question starts from the snapshot's closure if that is the one it needs: under
-    /// [`Ruleset::Full`](crate::Ruleset::Full), with `owl:sameAs` on, and with no rules of your own.
-    /// Any other question is about other rules, and runs those.
+    /// [`Ruleset::Full`](crate::Ruleset::Full), with `owl:sameAs` on, and with no rules of your
+    /// own. Any other question is about other rules, and runs those.
     pub fn under(&self, semantics: Semantics) -> Inquiry<'_> {
         Inquiry::new(self.premise(), &self.options, semantics)
     }

@@ -15,12 +15,12 @@ use crate::store::{Endpoint, INFERRED, Outcome, Scope, Survey, embedded, portabl
 use crate::{Dataset, Error};
 
 impl Reasoner {
-    /// Reasons over a store, and keeps the inferences in a named graph of it: [`INFERRED`], or the one given to
-    /// [`graph`](Self::graph), which must be empty or from an earlier run.
+    /// Reasons over a store, and keeps the inferences in a named graph of it: [`INFERRED`], or the
+    /// one given to [`graph`](Self::graph), which must be empty or from an earlier run.
     ///
-    /// The statements of the reasoner's own dataset are added to the store first, but for those of a
-    /// [schema](crate::Loader::schema). Inferences attach to the store's own blank nodes. Another run writes only the
-    /// difference, and removes what no longer follows.
+    /// The statements of the reasoner's own dataset are added to the store first, but for those of
+    /// a [schema](crate::Loader::schema). Inferences attach to the store's own blank nodes. Another
+    /// run writes only the difference, and removes what no longer follows.
     ///
     /// ```
     /// use owlfull::oxigraph::{io::RdfFormat, store::Store};
@@ -51,10 +51,11 @@ impl Reasoner {
         })
     }
 
-    /// As [`materialize_store`](Self::materialize_store), for a running server. The graph of inferences is replaced in
-    /// one step, and is as it was if the upload fails.
+    /// As [`materialize_store`](Self::materialize_store), for a running server. The graph of
+    /// inferences is replaced in one step, and is as it was if the upload fails.
     ///
-    /// HTTP has no way to name a stored blank node, so the inferences that mention one are only counted.
+    /// HTTP has no way to name a stored blank node, so the inferences that mention one are only
+    /// counted.
     ///
     /// ```no_run
     /// use owlfull::store::{Endpoint, Scope};

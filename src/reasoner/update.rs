@@ -24,12 +24,13 @@ impl Reasoner {
 
     /// Removes some asserted triples, then inserts others, and brings the closure up to date.
     ///
-    /// The reasoning costs in proportion to what changes, unless a removal reaches the schema, a list or an equality,
-    /// or the declaration of a name that is in use changes; then the closure is computed anew. A triple to remove must
-    /// be spelled as it was asserted, and is otherwise ignored.
+    /// The reasoning costs in proportion to what changes, unless a removal reaches the schema, a
+    /// list or an equality, or the declaration of a name that is in use changes; then the closure
+    /// is computed anew. A triple to remove must be spelled as it was asserted, and is otherwise
+    /// ignored.
     ///
-    /// An update is whole or nothing. After an error, such as a limit or a cancellation, the dataset
-    /// and its closure are as they were. No [snapshot](Self::snapshot) ever sees it.
+    /// An update is whole or nothing. After an error, such as a limit or a cancellation, the
+    /// dataset and its closure are as they were. No [snapshot](Self::snapshot) ever sees it.
     ///
     /// ```
     /// use owlfull::oxrdf::{NamedNodeRef, TripleRef, vocab::rdf};

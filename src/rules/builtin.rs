@@ -2,7 +2,8 @@
 
 use super::Layer;
 
-/// A set of terms that the engine knows before it starts. In a rule it is a helper of one argument, so it binds.
+/// A set of terms that the engine knows before it starts. In a rule it is a helper of one argument,
+/// so it binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TermClass {
     Literal,

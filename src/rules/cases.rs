@@ -7,12 +7,13 @@
 //! near  :B rdfs:subClassOf :A . :x a :A
 //! ```
 //!
-//! `given` and `near` are Turtle. `gives` is a rule head, so it may be `false`, name helpers, and have a literal as
-//! subject. It must follow from `given` by that rule alone, fed only by the rules that derive helpers, and also under
-//! the whole `full` set (but for scm-cls, part of which that set leaves out).
-//! It must not follow from `near` under any built-in rule, and `near` must be consistent. A `lacks` line
-//! names something else that must not follow from `near`. A `given` in braces is a rule head too, for premises that
-//! Turtle cannot state. An indented line continues the one above.
+//! `given` and `near` are Turtle. `gives` is a rule head, so it may be `false`, name helpers, and
+//! have a literal as subject. It must follow from `given` by that rule alone, fed only by the rules
+//! that derive helpers, and also under the whole `full` set (but for scm-cls, part of which that
+//! set leaves out). It must not follow from `near` under any built-in rule, and `near` must be
+//! consistent. A `lacks` line names something else that must not follow from `near`. A `given` in
+//! braces is a rule head too, for premises that Turtle cannot state. An indented line continues the
+//! one above.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;

@@ -46,7 +46,8 @@ impl Mistake {
     }
 }
 
-/// A rule file that cannot be used. It prints as the cause, the file and line, a caret under the place, and a hint.
+/// A rule file that cannot be used. It prints as the cause, the file and line, a caret under the
+/// place, and a hint.
 #[derive(Clone, Debug)]
 pub struct RuleError {
     line: usize,

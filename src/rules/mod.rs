@@ -1,4 +1,5 @@
-//! The rule language: its syntax, its safety checks, and the built-in rule sets. `docs/rules.md` is the manual.
+//! The rule language: its syntax, its safety checks, and the built-in rule sets. `docs/rules.md` is
+//! the manual.
 
 mod builtin;
 #[cfg(test)]

@@ -17,14 +17,16 @@ pub(crate) struct Program {
 pub(super) struct Helper {
     pub name: String,
     pub arity: usize,
-    /// Users' helpers and built-in ones do not see each other, so a new built-in one cannot break a user's file.
+    /// Users' helpers and built-in ones do not see each other, so a new built-in one cannot break a
+    /// user's file.
     pub users: bool,
 }
 
 /// The graph, or the private graph that holds the facts of one helper predicate.
 ///
-/// Helper facts are triples too, so that one store and one join serve both: `h(x)` is `x rdf:type rdf:nil` in the
-/// layer of `h`, `h(x, y)` is `x rdf:nil y`, and `h(x, p, y)` is `x p y`.
+/// Helper facts are triples too, so that one store and one join serve both: `h(x)` is
+/// `x rdf:type rdf:nil` in the layer of `h`, `h(x, y)` is `x rdf:nil y`, and `h(x, p, y)` is
+/// `x p y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Layer(pub u16);
 
@@ -33,7 +35,8 @@ impl Layer {
     pub(super) const FIRST_HELPER: usize = 1 + TermClass::ALL.len();
     const NEGATIVE: u16 = 1 << 15;
 
-    /// The layer of what is known not to hold in this one, and the other way round. Only the prover has such facts.
+    /// The layer of what is known not to hold in this one, and the other way round. Only the prover
+    /// has such facts.
     pub fn negated(self) -> Self {
         Self(self.0 ^ Self::NEGATIVE)
     }
@@ -201,8 +204,8 @@ pub(crate) struct All {
     pub locals: Vec<Var>,
 }
 
-/// `from ?x to ?y as ?here ?next`: `here` is `from` at the first member, and the previous `next` after that; the
-/// last `next` is `to`.
+/// `from ?x to ?y as ?here ?next`: `here` is `from` at the first member, and the previous `next`
+/// after that; the last `next` is `to`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Thread {
     pub from: Arg,
@@ -227,7 +230,8 @@ pub(crate) struct Case {
     pub count: Option<Count>,
 }
 
-/// A bound on how many values of a property lie in a class: `atLeast`, `moreThan`, `fewerThan` or `atMost`.
+/// A bound on how many values of a property lie in a class: `atLeast`, `moreThan`, `fewerThan` or
+/// `atMost`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Count {
     /// The subject, the property, the class and the number.

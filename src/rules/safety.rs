@@ -1,4 +1,5 @@
-//! Refuses rules in which a variable would range over everything, and finds each block's own variables.
+//! Refuses rules in which a variable would range over everything, and finds each block's own
+//! variables.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! Aggregates that work on terms (SPARQL 1.1, section 18.5.1). Their accumulators are given [sealed](super::terms) ones.
+//! Aggregates that work on terms (SPARQL 1.1, section 18.5.1). Their accumulators are given
+//! [sealed](super::terms) ones.
 
 use std::cmp::Ordering;
 use std::mem::take;
@@ -141,7 +142,8 @@ impl AggregateFunctionAccumulator for Concatenation {
     }
 }
 
-/// `SUM` or `AVG` with `DISTINCT`, under which `1` and `01` both count. The arithmetic is left to the evaluator.
+/// `SUM` or `AVG` with `DISTINCT`, under which `1` and `01` both count. The arithmetic is left to
+/// the evaluator.
 #[derive(Clone)]
 struct OverDistinctTerms {
     function: AggregateFunction,

@@ -1,4 +1,5 @@
-//! The RDF dataset of a query, as the evaluator reads it. Terms stay ids until an expression or a result needs them.
+//! The RDF dataset of a query, as the evaluator reads it. Terms stay ids until an expression or a
+//! result needs them.
 
 use std::cell::OnceCell;
 use std::iter;

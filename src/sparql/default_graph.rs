@@ -1,4 +1,5 @@
-//! The closure as the default graph of a query: patterns are matched in the engine's tables, and nothing is copied.
+//! The closure as the default graph of a query: patterns are matched in the engine's tables, and
+//! nothing is copied.
 
 use std::iter;
 use std::sync::Arc;
@@ -116,7 +117,8 @@ impl<'a> DefaultGraph<'a> {
 
     fn derived(&self, pattern: Triple) -> impl Iterator<Item = Triple> + use<'a> {
         let (visible, equality) = (self.visible, self.visible.equality());
-        // A literal of the pattern is derived under its value's first spelling, and then given the one it is listed in.
+        // A literal of the pattern is derived under its value's first spelling, and then given the
+        // one it is listed in.
         let name = |term| {
             if equality.respelled().contains(term) {
                 equality.first_spelling(TermId(term))

@@ -1,4 +1,5 @@
-//! Rewrites an expression to give either a value or a [sealed](super::terms) term, as its place demands.
+//! Rewrites an expression to give either a value or a [sealed](super::terms) term, as its place
+//! demands.
 
 use oxrdf::Literal;
 use oxrdf::vocab::xsd;
@@ -149,7 +150,8 @@ impl Rewriter {
                 self.pattern(&mut pattern)?;
                 return Ok(Expression::Exists(pattern));
             }
-            // Where one side cannot be a literal, the optimiser compares ids, provided that it sees the variables.
+            // Where one side cannot be a literal, the optimiser compares ids, provided that it sees
+            // the variables.
             Expression::Equal(a, b) if is_iri(&a) || is_iri(&b) => {
                 (Expression::Equal, a, b, Form::Term)
             }

@@ -20,9 +20,11 @@ pub(super) enum Helper {
     StrDt,
     /// From a sealed term to a string that sorts as `ORDER BY` sorts the term.
     SortKey,
-    /// From a sealed term to an operand of `<`. The evaluator cannot order booleans, so they become tagged strings.
+    /// From a sealed term to an operand of `<`. The evaluator cannot order booleans, so they become
+    /// tagged strings.
     Comparable,
-    /// Takes the white space from around a string, which a cast must ignore and the evaluator does not.
+    /// Takes the white space from around a string, which a cast must ignore and the evaluator does
+    /// not.
     Trim,
 }
 

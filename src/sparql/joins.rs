@@ -7,11 +7,13 @@ use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
 use super::rewrite::balanced;
 
-/// The optimiser's time grows as the fourth power of the triple patterns in a join. Up to here it is brief.
+/// The optimiser's time grows as the fourth power of the triple patterns in a join. Up to here it
+/// is brief.
 pub(super) const MOST_FOR_OPTIMISER: usize = 50;
 
-/// Matches the triple patterns one after another, each with the bindings of those before it. The next is always one
-/// that shares a variable with them, if any does, and has the fewest variables left to bind.
+/// Matches the triple patterns one after another, each with the bindings of those before it. The
+/// next is always one that shares a variable with them, if any does, and has the fewest variables
+/// left to bind.
 pub(super) fn in_greedy_order(mut triples: Vec<TriplePattern>) -> GraphPattern {
     let mut bound = HashSet::new();
     let mut steps = Vec::new();

@@ -1,10 +1,10 @@
 //! SPARQL: Oxigraph's evaluator over our tables, put right where it departs from the specification.
 //!
-//! A query is measured (`size`) so that it can be given enough stack (`stack`). Once parsed, its algebra is rewritten
-//! (`rewrite`, with `expressions`, `aggregates`, `paths` and `joins`) and evaluated over the tables (`dataset`), with
-//! the closure as its `default_graph`. The
-//! rewriting rests on `terms`, which keeps a literal apart from its value, and on `helpers` and `order`. `results` writes
-//! the answer.
+//! A query is measured (`size`) so that it can be given enough stack (`stack`). Once parsed, its
+//! algebra is rewritten (`rewrite`, with `expressions`, `aggregates`, `paths` and `joins`) and
+//! evaluated over the tables (`dataset`), with the closure as its `default_graph`. The rewriting
+//! rests on `terms`, which keeps a literal apart from its value, and on `helpers` and `order`.
+//! `results` writes the answer.
 
 mod aggregates;
 mod dataset;
@@ -40,7 +40,8 @@ type Triples<'a> = Box<dyn Iterator<Item = Triple> + 'a>;
 
 /// Evaluates a query over the named graphs of `dataset` and a default graph.
 ///
-/// `default_graph` gives each triple that matches a pattern once. In a pattern, `TermId::NONE` matches any term.
+/// `default_graph` gives each triple that matches a pattern once. In a pattern, `TermId::NONE`
+/// matches any term.
 fn evaluate<'a>(
     text: &str,
     dataset: &'a Dataset,
@@ -54,7 +55,8 @@ fn evaluate<'a>(
         let from = query.dataset().map(|clauses| clauses.default.as_slice());
         let tables = Queryable::new(dataset, Box::new(default_graph), from, deadline);
         let mut prepared = evaluator.prepare(&query);
-        // The tables merge the graphs of `FROM`; the evaluator would repeat a triple that two of them have.
+        // The tables merge the graphs of `FROM`; the evaluator would repeat a triple that two of
+        // them have.
         prepared
             .dataset_mut()
             .set_default_graph(vec![GraphName::DefaultGraph]);
@@ -89,8 +91,8 @@ fn parse(text: &str, dataset: &Dataset) -> Result<Query, Error> {
 
 /// Ends the results with an error once the time is up.
 ///
-/// `EXISTS`, `MINUS` and `OFFSET` swallow the error of a scan that was cut short, so nothing that the evaluator gives
-/// after the deadline can be trusted, not even the end of the results.
+/// `EXISTS`, `MINUS` and `OFFSET` swallow the error of a scan that was cut short, so nothing that
+/// the evaluator gives after the deadline can be trusted, not even the end of the results.
 fn until<T>(
     deadline: Deadline,
     results: impl Iterator<Item = Result<T, QueryEvaluationError>>,

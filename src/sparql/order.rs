@@ -1,7 +1,8 @@
 //! The order of `ORDER BY`, `MIN` and `MAX` (SPARQL 1.1, section 15.1).
 //!
-//! The evaluator's own order compares two literals by value if it can and by spelling if not, which goes in circles:
-//! `9 < 10 < "5" < 9`. A sort may panic on that. Here each term has a key, and the keys are compared as strings.
+//! The evaluator's own order compares two literals by value if it can and by spelling if not, which
+//! goes in circles: `9 < 10 < "5" < 9`. A sort may panic on that. Here each term has a key, and the
+//! keys are compared as strings.
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
@@ -107,7 +108,8 @@ fn value_key(literal: &Literal) -> Option<String> {
     }
 }
 
-/// A duration that is shorter than another from every date is shorter with months of mean length too.
+/// A duration that is shorter than another from every date is shorter with months of mean length
+/// too.
 fn duration_key(lexical: &str) -> Option<String> {
     let literal = Term::from(Literal::new_typed_literal(lexical, xsd::DURATION));
     let ExpressionTerm::DurationLiteral(duration) = literal.into() else {
@@ -126,7 +128,8 @@ fn duration_key(lexical: &str) -> Option<String> {
     )
 }
 
-/// A double stands where the shortest decimal that rounds to it does. Rounding keeps order, so this agrees with `<`.
+/// A double stands where the shortest decimal that rounds to it does. Rounding keeps order, so this
+/// agrees with `<`.
 fn double_key(number: f64) -> Option<String> {
     match number {
         f64::NEG_INFINITY => Some(Kind::NegativeInfinity.key("")),
@@ -140,7 +143,8 @@ fn double_key(number: f64) -> Option<String> {
     }
 }
 
-/// The key of a decimal numeral times ten to the `exponent`: its sign, its order of magnitude, and its digits.
+/// The key of a decimal numeral times ten to the `exponent`: its sign, its order of magnitude, and
+/// its digits.
 fn decimal_key(numeral: &str, exponent: i128) -> Option<String> {
     let unsigned = numeral.strip_prefix(['+', '-']).unwrap_or(numeral);
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));

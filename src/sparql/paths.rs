@@ -1,7 +1,7 @@
 //! Property paths as section 18.4 of SPARQL 1.1 evaluates them.
 //!
-//! The evaluator departs from it twice. It drops the repeats among the solutions of `p|q`, and it lets a path of length
-//! zero match a constant only if that is in the graph.
+//! The evaluator departs from it twice. It drops the repeats among the solutions of `p|q`, and it
+//! lets a path of length zero match a constant only if that is in the graph.
 
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::{GroundTerm, TermPattern, TriplePattern};
@@ -56,12 +56,14 @@ fn reaches_its_start(path: &Path) -> bool {
         Path::ZeroOrMore(_) | Path::ZeroOrOne(_) => true,
         Path::Reverse(inner) | Path::OneOrMore(inner) => reaches_its_start(inner),
         Path::Alternative(a, b) => reaches_its_start(a) || reaches_its_start(b),
-        // The middle of a sequence is a variable, and a path between two variables stays within the graph.
+        // The middle of a sequence is a variable, and a path between two variables stays within the
+        // graph.
         Path::Sequence(..) | Path::NamedNode(_) | Path::NegatedPropertySet(_) => false,
     }
 }
 
-/// A repetition, whose solutions are a set, with the one that stays at its constant end given apart.
+/// A repetition, whose solutions are a set, with the one that stays at its constant end given
+/// apart.
 fn with_length_zero(subject: TermPattern, path: Path, object: TermPattern) -> GraphPattern {
     // One solution for each graph that is searched.
     let always = GraphPattern::Bgp {

@@ -10,8 +10,8 @@ use spareval::{QueryResults, QuerySolutionIter, QueryTripleIter};
 use super::failure;
 use crate::{Dataset, Error, Output, OutputError, Syntax};
 
-/// Writes the results of [`Closure::query`](crate::Closure::query): a table or a truth value in one of SPARQL's
-/// formats, and a graph in an RDF syntax.
+/// Writes the results of [`Closure::query`](crate::Closure::query): a table or a truth value in one
+/// of SPARQL's formats, and a graph in an RDF syntax.
 ///
 /// ```
 /// use owlfull::oxigraph::sparql::results::QueryResultsFormat;
@@ -56,8 +56,9 @@ impl ResultsWriter {
         }
     }
 
-    /// Evaluates the results to their end and writes them. A table is written row by row, so after an error some of it
-    /// may have been. A graph is held until it is whole. The writer needs no buffer.
+    /// Evaluates the results to their end and writes them. A table is written row by row, so after
+    /// an error some of it may have been. A graph is held until it is whole. The writer needs no
+    /// buffer.
     pub fn write(&self, results: QueryResults<'_>, writer: impl Write + Send) -> Result<(), Error> {
         let mut out = BufWriter::new(writer);
         let ends_line = match results {
@@ -157,8 +158,9 @@ fn csv_text(term: &Term) -> Cow<'_, str> {
     }
 }
 
-/// Mends what the library writes as XML: a parser would turn a bare carriage return into a line feed, and would refuse
-/// a control character. The library writes whole strings, and puts neither in its markup.
+/// Mends what the library writes as XML: a parser would turn a bare carriage return into a line
+/// feed, and would refuse a control character. The library writes whole strings, and puts neither
+/// in its markup.
 struct XmlText<W>(W);
 
 impl<W: Write> Write for XmlText<W> {

@@ -1,4 +1,5 @@
-//! The walk over a query's algebra that leaves it in a form for which the evaluator's answers are right.
+//! The walk over a query's algebra that leaves it in a form for which the evaluator's answers are
+//! right.
 
 use std::mem::{replace, take};
 
@@ -152,7 +153,8 @@ impl Rewriter {
         Ok(())
     }
 
-    /// A subquery under `GRAPH ?g` is evaluated once for each graph. The evaluator would run it once, over them all.
+    /// A subquery under `GRAPH ?g` is evaluated once for each graph. The evaluator would run it
+    /// once, over them all.
     fn in_graph(
         &mut self,
         name: NamedNodePattern,
@@ -217,7 +219,8 @@ impl Rewriter {
     }
 }
 
-/// Turns blank nodes into variables that no query can spell, so that `VALUES` can bind the end of a path.
+/// Turns blank nodes into variables that no query can spell, so that `VALUES` can bind the end of a
+/// path.
 fn name_blank_nodes(term: &mut TermPattern) {
     match term {
         TermPattern::BlankNode(node) => *term = Variable::new_unchecked(node.to_string()).into(),
@@ -238,8 +241,8 @@ pub(super) fn union(left: Box<GraphPattern>, right: Box<GraphPattern>) -> GraphP
     GraphPattern::Union { left, right }
 }
 
-/// Joins one or more operands of an associative operator into a tree of least depth. The optimiser sorts all that is
-/// below each level, which on a long chain takes minutes.
+/// Joins one or more operands of an associative operator into a tree of least depth. The optimiser
+/// sorts all that is below each level, which on a long chain takes minutes.
 pub(super) fn balanced<T>(mut operands: Vec<T>, operator: fn(Box<T>, Box<T>) -> T) -> T {
     if operands.len() == 1 {
         return operands.remove(0);

@@ -9,8 +9,8 @@ const MOST_TOKENS: usize = 100_000;
 pub(super) struct Size {
     /// How deep the brackets nest.
     pub nesting: usize,
-    /// The tokens that can each add a level to the tree of the query. The data of `VALUES` cannot, nor can the operands
-    /// and commas of an expression, so a list after `IN` may have any length.
+    /// The tokens that can each add a level to the tree of the query. The data of `VALUES` cannot,
+    /// nor can the operands and commas of an expression, so a list after `IN` may have any length.
     pub tokens: usize,
 }
 
@@ -138,7 +138,8 @@ fn skip_space(mut text: &str) -> &str {
     text
 }
 
-/// The first token of a text that is not empty, and its length. Where an operator is expected, `<` begins no IRI.
+/// The first token of a text that is not empty, and its length. Where an operator is expected, `<`
+/// begins no IRI.
 fn next_token(text: &str, expects_operator: bool) -> (Token<'_>, usize) {
     let open = |length| (Token::Open(&text[..length]), length);
     match text.as_bytes() {
@@ -193,7 +194,8 @@ fn word_length(text: &[u8]) -> usize {
     }
 }
 
-/// The length of the string that begins here, with its quotes. One that is never closed takes the rest of the text.
+/// The length of the string that begins here, with its quotes. One that is never closed takes the
+/// rest of the text.
 fn string_length(text: &[u8]) -> usize {
     let quotes = if text.starts_with(&[text[0]; 3]) {
         &text[..3]

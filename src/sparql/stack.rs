@@ -1,7 +1,8 @@
 //! Enough stack for a query, whichever thread runs it.
 //!
-//! A chain such as `1 + 1 + ...` is a tree as deep as it is long. The libraries recurse on that tree to parse, optimise,
-//! evaluate and drop it. Only the pages of the stack that are used take memory.
+//! A chain such as `1 + 1 + ...` is a tree as deep as it is long. The libraries recurse on that
+//! tree to parse, optimise, evaluate and drop it. Only the pages of the stack that are used take
+//! memory.
 
 use std::collections::VecDeque;
 

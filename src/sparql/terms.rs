@@ -1,9 +1,10 @@
 //! Keeps a literal apart from its value while an expression is evaluated.
 //!
-//! The evaluator replaces a literal by its value as soon as an expression touches it, and so forgets that `19.90` had a
-//! last zero and that `"42"^^xsd:int` was no `xsd:integer`. It leaves a literal of an unknown datatype alone. So a
-//! literal enters an expression *sealed*, with a prefix on its datatype, and is unsealed where an operator wants its
-//! value or a variable is bound to it. Sealing is one to one: a datatype that has the prefix already gets it again.
+//! The evaluator replaces a literal by its value as soon as an expression touches it, and so
+//! forgets that `19.90` had a last zero and that `"42"^^xsd:int` was no `xsd:integer`. It leaves a
+//! literal of an unknown datatype alone. So a literal enters an expression *sealed*, with a prefix
+//! on its datatype, and is unsealed where an operator wants its value or a variable is bound to it.
+//! Sealing is one to one: a datatype that has the prefix already gets it again.
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, Term};
@@ -26,7 +27,8 @@ pub(super) fn unseal(term: Term) -> Term {
     })
 }
 
-/// Prepares a term for `VALUES`, where the evaluator treats a triple term as it does in an expression.
+/// Prepares a term for `VALUES`, where the evaluator treats a triple term as it does in an
+/// expression.
 #[cfg(feature = "rdf-12")]
 pub(super) fn seal_within_triple(term: &mut GroundTerm) {
     if let GroundTerm::Triple(triple) = term {
@@ -48,7 +50,8 @@ fn seal_literal(literal: Literal) -> Literal {
     Literal::new_typed_literal(literal.destruct().0, datatype)
 }
 
-/// The evaluator keeps a string as it is. It keeps `NaN` too, which sealed would be equal to itself.
+/// The evaluator keeps a string as it is. It keeps `NaN` too, which sealed would be equal to
+/// itself.
 pub(super) fn needs_seal(literal: &Literal) -> bool {
     match literal.datatype() {
         xsd::STRING => false,

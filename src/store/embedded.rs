@@ -69,8 +69,8 @@ pub(crate) fn read(
     Ok(dataset)
 }
 
-/// The store keeps literals by value, and gives `"01"^^xsd:int` back as `"1"^^xsd:integer`. This asks a scratch store
-/// how it spells each, so that a second run finds no difference.
+/// The store keeps literals by value, and gives `"01"^^xsd:int` back as `"1"^^xsd:integer`. This
+/// asks a scratch store how it spells each, so that a second run finds no difference.
 fn respell(triples: Vec<Triple>, dictionary: &mut Dictionary) -> Result<HashSet<Triple>, Error> {
     let scratch = Store::new()?;
     let mut spellings: HashMap<TermId, TermId> = HashMap::default();
@@ -99,7 +99,8 @@ fn respell(triples: Vec<Triple>, dictionary: &mut Dictionary) -> Result<HashSet<
     Ok(respelled)
 }
 
-/// Makes the target graph hold exactly these triples. Returns how many it holds, were added and were removed.
+/// Makes the target graph hold exactly these triples. Returns how many it holds, were added and
+/// were removed.
 pub(crate) fn replace(
     store: &Store,
     target: &NamedNode,
@@ -121,7 +122,8 @@ pub(crate) fn replace(
     }
     deadline.check()?;
 
-    // The graph is registered before it is filled, so that an interrupted run leaves nothing that looks asserted.
+    // The graph is registered before it is filled, so that an interrupted run leaves nothing that
+    // looks asserted.
     if !is_ours_by_name(&target.clone().into()) {
         store.insert(QuadRef::new(target, rdf::TYPE, INFERENCES, REGISTER))?;
     }
@@ -135,7 +137,8 @@ pub(crate) fn replace(
         new.for_each(|quad| transaction.insert(&quad));
         transaction.commit()?;
     } else {
-        // What no longer follows goes first, so that the graph is never a mixture of old and new conclusions.
+        // What no longer follows goes first, so that the graph is never a mixture of old and new
+        // conclusions.
         for quads in stale.chunks(MOST_IN_A_TRANSACTION) {
             let mut transaction = store.start_transaction()?;
             quads.iter().for_each(|quad| transaction.remove(quad));

@@ -1,4 +1,5 @@
-//! A SPARQL server's addresses and credentials, and requests to it that time out and are retried where that is safe.
+//! A SPARQL server's addresses and credentials, and requests to it that time out and are retried
+//! where that is safe.
 
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -56,8 +57,9 @@ fn address(url: &str) -> Result<String, StoreError> {
 }
 
 impl Endpoint {
-    /// A server whose addresses are `url` followed by `/store`, `/query` and `/update`, as Oxigraph's are. `url` may
-    /// also be one of those, or end in `/data` as the graph store of Fuseki does.
+    /// A server whose addresses are `url` followed by `/store`, `/query` and `/update`, as
+    /// Oxigraph's are. `url` may also be one of those, or end in `/data` as the graph store of
+    /// Fuseki does.
     pub fn new(url: &str) -> Result<Self, StoreError> {
         let url = address(url)?;
         let url = url.trim_end_matches('/');
@@ -274,8 +276,8 @@ impl<'a> Client<'a> {
         ))
     }
 
-    /// `types` are those of the body and of the reply. The reply is streamed into a temporary file, so that nothing is
-    /// made of one that breaks off.
+    /// `types` are those of the body and of the reply. The reply is streamed into a temporary file,
+    /// so that nothing is made of one that breaks off.
     fn send(
         &self,
         method: Method,

@@ -1,4 +1,5 @@
-//! Keeps inferences in a graph store: an Oxigraph [`Store`](oxigraph::store::Store), or a server that speaks SPARQL.
+//! Keeps inferences in a graph store: an Oxigraph [`Store`](oxigraph::store::Store), or a server
+//! that speaks SPARQL.
 //!
 //! The inferences have a named graph to themselves, which is never read as input. See
 //! [`Reasoner::materialize_store`](crate::Reasoner::materialize_store) and
@@ -22,12 +23,13 @@ pub const INFERRED: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:owlfull:
 
 /// The graphs whose names start so are ours to replace, and are never read as input.
 const OURS: &str = "urn:owlfull:";
-/// The graph that lists the other graphs that are ours, each as `<graph> a <urn:owlfull:Inferences>`.
+/// The graph that lists the other graphs that are ours, each as
+/// `<graph> a <urn:owlfull:Inferences>`.
 const REGISTER: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:owlfull:graphs");
 const INFERENCES: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:owlfull:Inferences");
 
-/// Which of a store's graphs are reasoned over, and which inferences are kept. The default is all graphs and what
-/// [`Closure::inferred_only`](crate::Closure::inferred_only) lists.
+/// Which of a store's graphs are reasoned over, and which inferences are kept. The default is all
+/// graphs and what [`Closure::inferred_only`](crate::Closure::inferred_only) lists.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Scope {
@@ -107,8 +109,8 @@ impl Survey {
         is_ours_by_name(graph) || self.registered.contains(graph)
     }
 
-    /// Refuses what would overwrite asserted statements or read inferences as input. `loading` are the graphs of the
-    /// statements that are about to be added.
+    /// Refuses what would overwrite asserted statements or read inferences as input. `loading` are
+    /// the graphs of the statements that are about to be added.
     pub fn check(
         &self,
         target: &NamedNode,

@@ -8,8 +8,9 @@ use crate::graph::{Batch, TermId};
 
 /// The statements of a dataset's schema, or of the rest of it.
 ///
-/// A blank node's label starts with a digest of all the statements that have one. So it meets no node that came from
-/// elsewhere, and loading the same files again, as after an interruption, adds nothing.
+/// A blank node's label starts with a digest of all the statements that have one. So it meets no
+/// node that came from elsewhere, and loading the same files again, as after an interruption, adds
+/// nothing.
 pub(crate) fn portable(dataset: &Dataset, schema: bool) -> impl Iterator<Item = Quad> + '_ {
     let dictionary = &dataset.dictionary;
     let statements = move || {

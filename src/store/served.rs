@@ -1,4 +1,5 @@
-//! Reads and writes a running server. Inferences go to a staging graph, and are moved into place when all are there.
+//! Reads and writes a running server. Inferences go to a staging graph, and are moved into place
+//! when all are there.
 
 use std::collections::BTreeMap;
 use std::io::{BufReader, Write};
@@ -15,7 +16,8 @@ use super::{INFERENCES, OURS, REGISTER, StoreError, Survey, is_ours_by_name};
 use crate::graph::{Dictionary, Triple};
 use crate::{Dataset, Error, Loader, Syntax};
 
-/// About how many bytes one request uploads. It keeps a request well inside a server's time limit, and a retry cheap.
+/// About how many bytes one request uploads. It keeps a request well inside a server's time limit,
+/// and a retry cheap.
 const REQUEST: usize = 16 << 20;
 
 fn graph_names(client: &Client<'_>, query: &str) -> Result<Vec<GraphName>, Error> {
@@ -53,8 +55,8 @@ pub(crate) fn survey(client: &Client<'_>) -> Result<Survey, Error> {
     Ok(Survey { graphs, registered })
 }
 
-/// Adds statements. A server gives each request its own blank nodes, so the statements of a graph that have one go in
-/// one request, which is not repeated.
+/// Adds statements. A server gives each request its own blank nodes, so the statements of a graph
+/// that have one go in one request, which is not repeated.
 pub(crate) fn load(client: &Client<'_>, quads: impl Iterator<Item = Quad>) -> Result<(), Error> {
     let mut bodies: BTreeMap<(bool, String), (GraphName, Vec<u8>)> = BTreeMap::new();
     for quad in quads {
@@ -96,8 +98,9 @@ pub(crate) fn read(client: &Client<'_>, sources: &[GraphName]) -> Result<Dataset
     Ok(loader.finish()?)
 }
 
-/// Makes the target graph hold exactly these triples, which have no blank nodes. The name must be a valid IRI, so that
-/// it is only ever data in an update; the triples go as documents, never inside one.
+/// Makes the target graph hold exactly these triples, which have no blank nodes. The name must be a
+/// valid IRI, so that it is only ever data in an update; the triples go as documents, never inside
+/// one.
 pub(crate) fn replace(
     client: &Client<'_>,
     target: &NamedNode,
@@ -138,7 +141,8 @@ pub(crate) fn replace(
             Repeat::Safe,
         )?;
     }
-    // If only the reply were lost, a second move would put an empty graph in the place of the first.
+    // If only the reply were lost, a second move would put an empty graph in the place of the
+    // first.
     client.update(
         &format!("MOVE GRAPH {staging} TO GRAPH {target}"),
         Repeat::Unsafe,

@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use crate::support::{DECLARED, Run, run};
 
-/// The command, on `in.ttl` with this text after the usual declarations and `then.ttl` with the other.
+/// The command, on `in.ttl` with this text after the usual declarations and `then.ttl` with the
+/// other.
 fn owlfull(command: &str, text: &str, conclusion: &str) -> Run {
     let arguments: Vec<&str> = command.split(' ').collect();
     run(

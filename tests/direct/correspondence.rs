@@ -177,7 +177,8 @@ fn emit_spares_the_inputs() {
     );
 }
 
-/// There are not 260 bytes. The tableau counts the values of several properties together, and the prover does not.
+/// There are not 260 bytes. The tableau counts the values of several properties together, and the
+/// prover does not.
 const CROWD: &str =
     ":A rdfs:subClassOf [R :u ; owl:minCardinality 130], [R :v ; owl:minCardinality 130] .
     :u rdfs:range xsd:byte ; owl:propertyDisjointWith :v . :v rdfs:range xsd:byte .";

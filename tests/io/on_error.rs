@@ -153,7 +153,8 @@ fn json_ld_loses_no_statement_in_silence() {
     assert!(dataset.gaps()[0].contains("skipped 1 "));
 }
 
-/// Whatever is accepted must be legal RDF that every syntax carries unchanged. Set `OWLFULL_MUTATIONS` for a longer run.
+/// Whatever is accepted must be legal RDF that every syntax carries unchanged. Set
+/// `OWLFULL_MUTATIONS` for a longer run.
 #[test]
 fn damaged_input_is_refused_or_read_as_legal_rdf() {
     let sample = Dataset::parse(SAMPLE, Syntax::Turtle).unwrap();

@@ -1,4 +1,5 @@
-//! Each kind of axiom in functional syntax, in Manchester syntax and as the triples that the mapping gives it.
+//! Each kind of axiom in functional syntax, in Manchester syntax and as the triples that the
+//! mapping gives it.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +7,8 @@ use owlfull::{Dataset, Loader, OnError};
 
 use crate::support::{canonical, read, turtle};
 
-/// Functional syntax, Manchester syntax, and Turtle without the declarations that Manchester's frames make.
+/// Functional syntax, Manchester syntax, and Turtle without the declarations that Manchester's
+/// frames make.
 #[rustfmt::skip]
 const AXIOMS: &[[&str; 3]] = &[
     ["EquivalentClasses(:A :B :C)", "EquivalentClasses: A, B, C",

@@ -1,4 +1,5 @@
-//! The library as a program that embeds it uses it: on its own threads, and for longer than one run.
+//! The library as a program that embeds it uses it: on its own threads, and for longer than one
+//! run.
 
 mod cancellation;
 mod helpers;

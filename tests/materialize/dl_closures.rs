@@ -1,4 +1,5 @@
-//! The closure of an OWL 2 DL ontology is OWL 2 DL, and that of an OWL 2 Full graph loses nothing by it.
+//! The closure of an OWL 2 DL ontology is OWL 2 DL, and that of an OWL 2 Full graph loses nothing
+//! by it.
 //!
 //! `scripts/check_dl_closures.py` tries the same on real ontologies.
 

@@ -1,4 +1,5 @@
-//! `owlfull materialize`, `query` and `rules`, run as a user would, and the same through the library.
+//! `owlfull materialize`, `query` and `rules`, run as a user would, and the same through the
+//! library.
 
 mod dl_closures;
 mod failures;

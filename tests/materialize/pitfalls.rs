@@ -1,8 +1,10 @@
-//! What users of other reasoners run into, as far as it takes more than one command or module to show.
+//! What users of other reasoners run into, as far as it takes more than one command or module to
+//! show.
 //!
-//! The rest is tested where it belongs: illegal RDF, noise, merged literals and large equality classes in `results`;
-//! clashes with their proofs in `tests/questions`; imports and bad lines in `tests/io`; undeclared properties in
-//! `tests/direct/repairs.rs`; removals in `src/reasoner/update_tests.rs`.
+//! The rest is tested where it belongs: illegal RDF, noise, merged literals and large equality
+//! classes in `results`; clashes with their proofs in `tests/questions`; imports and bad lines in
+//! `tests/io`; undeclared properties in `tests/direct/repairs.rs`; removals in
+//! `src/reasoner/update_tests.rs`.
 
 use crate::support::{Folder, inferred, materialize};
 

@@ -1,4 +1,5 @@
-//! `--stats`, `--dot` and `--rejects` replace no other file, and a command that fails changes no file.
+//! `--stats`, `--dot` and `--rejects` replace no other file, and a command that fails changes no
+//! file.
 #![cfg(target_os = "linux")]
 
 use std::collections::BTreeMap;

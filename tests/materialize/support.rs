@@ -107,7 +107,8 @@ impl From<Output> for Run {
 }
 
 impl Run {
-    /// The statements written, sorted, with prefixed names and no dot. The command must have succeeded.
+    /// The statements written, sorted, with prefixed names and no dot. The command must have
+    /// succeeded.
     pub fn lines(&self) -> Vec<String> {
         assert_eq!(self.code, 0, "{}", self.stderr);
         let short = NAMESPACES

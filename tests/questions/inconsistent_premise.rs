@@ -8,7 +8,8 @@ use super::{PETS, run};
 const DECLARATIONS: &str = "[] a owl:Ontology . :Planet a owl:Class . :seats a owl:ObjectProperty .
     :orbits a owl:ObjectProperty . :teapot a owl:NamedIndividual .";
 
-/// Two premises: with the last statement it is inconsistent, and with the other in its place it is not.
+/// Two premises: with the last statement it is inconsistent, and with the other in its place it is
+/// not.
 struct Premise {
     common: &'static str,
     inconsistent: &'static str,
@@ -41,7 +42,8 @@ impl Premise {
     }
 }
 
-/// Whether the command, which must answer `entailed`, blames the premise. Its text and its JSON must agree.
+/// Whether the command, which must answer `entailed`, blames the premise. Its text and its JSON
+/// must agree.
 fn blames(files: &[(&str, &str)], arguments: &[&str]) -> bool {
     let (code, printed, messages) = run(files, arguments);
     assert!(
@@ -123,7 +125,8 @@ fn so_does_the_tableau_under_the_rdf_based_semantics() {
 
 #[test]
 fn a_proof_that_passes_through_the_contradiction_says_so() {
-    // The denial of this goal does the work of the last statement, which the proof then does not need.
+    // The denial of this goal does the work of the last statement, which the proof then does not
+    // need.
     let goal = ":ann owl:sameAs :bo";
     for options in [&["--no-tableau"][..], &["--semantics", "direct"]] {
         assert!(

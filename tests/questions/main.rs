@@ -9,7 +9,8 @@ const PREFIXES: &str = "@prefix : <http://example.org/> . @prefix owl: <http://w
 
 const PETS: &str = ":Pet owl:unionOf (:Cat :Dog) . :tom a :Pet, [ owl:complementOf :Dog ] . :Cat rdfs:subClassOf :Hunter .";
 
-/// Runs the command in a folder with these files, and gives its exit code, its output and its messages.
+/// Runs the command in a folder with these files, and gives its exit code, its output and its
+/// messages.
 fn run(files: &[(&str, &str)], arguments: &[&str]) -> (i32, String, String) {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {

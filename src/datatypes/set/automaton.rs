@@ -1,6 +1,7 @@
 //! Deterministic automata over characters, in which each state accepts a set of string lengths.
 //!
-//! Keeping lengths out of the states is what lets `xsd:maxLength 4000` meet a pattern without 4000 copies of it.
+//! Keeping lengths out of the states is what lets `xsd:maxLength 4000` meet a pattern without 4000
+//! copies of it.
 
 use std::hash::Hash;
 
@@ -46,8 +47,8 @@ impl<K: Clone + Eq + Hash> Numbering<K> {
 }
 
 impl Alphabet {
-    /// Cuts before each of `starts`, and gives two pieces one letter when their first characters have the same key.
-    /// Also returns each letter's key.
+    /// Cuts before each of `starts`, and gives two pieces one letter when their first characters
+    /// have the same key. Also returns each letter's key.
     fn cut<K: Clone + Eq + Hash>(
         starts: impl Iterator<Item = u32>,
         key: impl Fn(u32) -> K,
@@ -79,7 +80,8 @@ impl Alphabet {
         Self::cut(std::iter::empty(), |_| ()).0
     }
 
-    /// The coarsest alphabet in which each class is a set of letters, and for each letter the classes that hold it.
+    /// The coarsest alphabet in which each class is a set of letters, and for each letter the
+    /// classes that hold it.
     pub fn separating(classes: &[ClassUnicode]) -> (Self, Vec<Vec<bool>>) {
         let ranges = classes.iter().flat_map(ClassUnicode::ranges);
         let holds = |class: &ClassUnicode, point: u32| {

@@ -26,7 +26,8 @@ impl Cut {
     }
 }
 
-/// Going up the line, membership starts as `from_start` and changes at each of the ascending `cuts`.
+/// Going up the line, membership starts as `from_start` and changes at each of the ascending
+/// `cuts`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Intervals {
     from_start: bool,
@@ -58,7 +59,8 @@ impl Intervals {
         }
     }
 
-    /// What a bound or a length facet admits when everything from `first` to `last` is equal to its value.
+    /// What a bound or a length facet admits when everything from `first` to `last` is equal to its
+    /// value.
     pub fn admitted(facet: Facet, first: Number, last: Number) -> Self {
         Self::around(
             first,
@@ -142,7 +144,8 @@ impl Intervals {
             })
     }
 
-    /// The non-empty runs of integers inside, each as its first member and the integer after its last.
+    /// The non-empty runs of integers inside, each as its first member and the integer after its
+    /// last.
     pub fn runs(&self) -> impl Iterator<Item = (Option<BigInt>, Option<BigInt>)> {
         self.spans()
             .map(|(lower, upper)| (lower.map(Cut::next_integer), upper.map(Cut::next_integer)))

@@ -10,8 +10,9 @@ use crate::datatypes::Value;
 use crate::datatypes::number::{Layer, Number};
 use crate::datatypes::time::{Instant, MAX_OFFSET};
 
-/// Disjoint parts of the data domain. Numbers lie at themselves, floating-point numbers at their rank with NaN last,
-/// binary data at its length and instants at their time. `Xml` and `Outside` have no facets, and lie at 0.
+/// Disjoint parts of the data domain. Numbers lie at themselves, floating-point numbers at their
+/// rank with NaN last, binary data at its length and instants at their time. `Xml` and `Outside`
+/// have no facets, and lie at 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Line {
     Integer,
@@ -174,7 +175,8 @@ impl Line {
         Some(members)
     }
 
-    /// Positions in a span of a dense line, at least `limit` of which hold a value unless the span is one point.
+    /// Positions in a span of a dense line, at least `limit` of which hold a value unless the span
+    /// is one point.
     fn positions_in(self, span: (Option<&Cut>, Option<&Cut>), limit: usize) -> Vec<Number> {
         if let Some(at) = point(span) {
             return vec![at.clone()];

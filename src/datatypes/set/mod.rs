@@ -1,7 +1,8 @@
 //! Sets of data values, closed under union, intersection and complement.
 //!
-//! A set is a region of each value space, which facets can describe, and a finite list of single values on which the
-//! set disagrees with those regions. Enumerations therefore never build intervals or automata.
+//! A set is a region of each value space, which facets can describe, and a finite list of single
+//! values on which the set disagrees with those regions. Enumerations therefore never build
+//! intervals or automata.
 
 mod automaton;
 mod intervals;
@@ -40,7 +41,8 @@ pub(crate) enum Size {
     Infinite,
 }
 
-/// A [`Size`] wide enough that taking single values away from a saturated count leaves it saturated.
+/// A [`Size`] wide enough that taking single values away from a saturated count leaves it
+/// saturated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Count {
     Finite(u128),
@@ -59,7 +61,8 @@ impl std::iter::Sum for Count {
 /// A Boolean operation, applied member by member.
 type Operation = fn(bool, bool) -> bool;
 
-/// A subset of the data domain, which also has infinitely many values outside every datatype of the map.
+/// A subset of the data domain, which also has infinitely many values outside every datatype of the
+/// map.
 #[derive(Clone, Debug)]
 pub(crate) struct ValueSet {
     regions: Regions,
@@ -85,7 +88,8 @@ impl ValueSet {
         Self::from_iter([value])
     }
 
-    /// The members of `datatype` that meet the facet. A bound need only share the datatype's primitive value space.
+    /// The members of `datatype` that meet the facet. A bound need only share the datatype's
+    /// primitive value space.
     pub fn facet(datatype: Datatype, facet: Facet, bound: &Value) -> Result<Self, SetError> {
         let base = Regions::of(datatype);
         let admitted = Regions::admitted(facet, bound)?;
@@ -146,8 +150,8 @@ impl ValueSet {
         ))
     }
 
-    /// `limit` different members, or all if there are fewer. Irrational numbers and values outside the map have no
-    /// [`Value`] and are left out; a finite set has none of them.
+    /// `limit` different members, or all if there are fewer. Irrational numbers and values outside
+    /// the map have no [`Value`] and are left out; a finite set has none of them.
     pub fn members(&self, limit: usize) -> Result<Vec<Value>, SetError> {
         let mut members: Vec<Value> = self.added().take(limit).cloned().collect();
         let wanted = limit - members.len();

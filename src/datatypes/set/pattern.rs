@@ -1,7 +1,7 @@
 //! XML Schema regular expressions (XSD 1.1 part 2, appendix G), compiled to automata.
 //!
-//! The pattern's character classes cut Unicode into a few letters, and `regex-automata` determinises over those, so
-//! `\w{200}` has 200 states and not 200 copies of a UTF-8 decoder.
+//! The pattern's character classes cut Unicode into a few letters, and `regex-automata`
+//! determinises over those, so `\w{200}` has 200 states and not 200 copies of a UTF-8 decoder.
 
 use std::cell::RefCell;
 

@@ -30,7 +30,8 @@ pub(super) struct Regions {
     plain: Strings,
     /// The texts under the language tags that no key of `by_range` matches.
     tagged: Strings,
-    /// A tag takes the texts of the longest range that matches it. Each range is the longest for infinitely many tags.
+    /// A tag takes the texts of the longest range that matches it. Each range is the longest for
+    /// infinitely many tags.
     by_range: BTreeMap<String, Strings>,
     /// The texts of the values of `xsd:anyURI`.
     iris: Strings,
@@ -177,7 +178,8 @@ impl Regions {
         })
     }
 
-    /// Whether the facet with this bound speaks of the values of the datatype that these regions make up.
+    /// Whether the facet with this bound speaks of the values of the datatype that these regions
+    /// make up.
     pub fn shares_space_with(&self, facet: Facet, bound: &Value) -> bool {
         let has = |line: Line| self.lines[line as usize].as_uniform() != Some(false);
         let has_text = [&self.plain, &self.tagged, &self.iris]

@@ -141,7 +141,8 @@ impl Longest {
     }
 }
 
-/// The live states in which strings of each length end. From `cycle_start` on, the sequence repeats for ever.
+/// The live states in which strings of each length end. From `cycle_start` on, the sequence repeats
+/// for ever.
 struct Schedule<'a> {
     automaton: &'a Automaton,
     live: Vec<bool>,
@@ -299,7 +300,8 @@ impl<'a> Schedule<'a> {
         Ok(members)
     }
 
-    /// For each position in a member of this length, the states in which the part before it can end, ascending.
+    /// For each position in a member of this length, the states in which the part before it can
+    /// end, ascending.
     fn useful_states(
         &self,
         length: usize,

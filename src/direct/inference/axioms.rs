@@ -1,6 +1,8 @@
-//! Each kind of axiom as a conclusion: it follows when no model has an individual that witnesses its failure.
+//! Each kind of axiom as a conclusion: it follows when no model has an individual that witnesses
+//! its failure.
 //!
-//! No test counts or uses a self restriction on an object property, so none needs the property to be simple.
+//! No test counts or uses a self restriction on an object property, so none needs the property to
+//! be simple.
 
 use super::{Follows, Inference, all};
 use crate::Limit;
@@ -160,7 +162,8 @@ impl Inference<'_> {
         }
     }
 
-    /// Whether members of the class have no value for `sub` that they lack for `sup`. A fresh property picks one out.
+    /// Whether members of the class have no value for `sub` that they lack for `sup`. A fresh
+    /// property picks one out.
     pub(super) fn is_data_subproperty(
         &mut self,
         sub: TermId,

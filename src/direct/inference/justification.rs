@@ -36,10 +36,12 @@ pub(crate) fn justify<'a>(
     }
 }
 
-/// Shrinks a list that suffices until no member can go. It suffices at every step, so a limit loses nothing.
+/// Shrinks a list that suffices until no member can go. It suffices at every step, so a limit loses
+/// nothing.
 ///
-/// The front of the list holds what is known to be needed. The shortest prefix that suffices ends in one more such
-/// item, and all that lies behind it can go. Galloping keeps the prefixes tried short, and so cheap.
+/// The front of the list holds what is known to be needed. The shortest prefix that suffices ends
+/// in one more such item, and all that lies behind it can go. Galloping keeps the prefixes tried
+/// short, and so cheap.
 fn minimise<T>(
     items: &mut Vec<T>,
     mut suffices: impl FnMut(&[T]) -> Result<bool, Limit>,

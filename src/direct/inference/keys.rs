@@ -1,4 +1,5 @@
-//! A key as a conclusion: it follows when two new named individuals that agree on it cannot be different.
+//! A key as a conclusion: it follows when two new named individuals that agree on it cannot be
+//! different.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +12,8 @@ use crate::graph::{Dictionary, TermId, TermKind};
 /// How many values of a property are tried in the search for a counterexample.
 const MAX_SAMPLES: usize = 256;
 
-/// A lexical form and an XSD datatype from each value space but the strings, to try beside the literals of the premise.
+/// A lexical form and an XSD datatype from each value space but the strings, to try beside the
+/// literals of the premise.
 const SAMPLES: [(&str, &str); 9] = [
     ("1", "integer"),
     ("-1.5", "decimal"),
@@ -53,8 +55,8 @@ impl Inference<'_> {
             alike.extend(twins.map(|twin| Axiom::ObjectPropertyAssertion(property, twin, value)));
         }
 
-        // No axiom can say that the twins share some data value. But each key of the premise then binds them without
-        // the properties on which they are sure to agree.
+        // No axiom can say that the twins share some data value. But each key of the premise then
+        // binds them without the properties on which they are sure to agree.
         let mut for_any_values = alike.clone();
         for axiom in self
             .axioms
@@ -85,7 +87,8 @@ impl Inference<'_> {
         }
     }
 
-    /// Whether, for members of the class, all values of one of the `others` are values of the property.
+    /// Whether, for members of the class, all values of one of the `others` are values of the
+    /// property.
     fn covers(
         &mut self,
         property: TermId,

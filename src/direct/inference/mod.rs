@@ -1,4 +1,5 @@
-//! The inference problems of the Direct Semantics (section 2.5), each reduced to class satisfiability.
+//! The inference problems of the Direct Semantics (section 2.5), each reduced to class
+//! satisfiability.
 
 mod axioms;
 mod justification;
@@ -21,10 +22,12 @@ use crate::Limit;
 use crate::graph::{Dictionary, TermId, TermKind};
 use crate::limits::Deadline;
 
-/// The time for a consistency test that no question has asked for, besides twice what the questions took.
+/// The time for a consistency test that no question has asked for, besides twice what the questions
+/// took.
 const SECOND_LOOK: Duration = Duration::from_millis(250);
 
-/// What the tests so far have shown of the axioms themselves. Each test begins by building a model of its axioms.
+/// What the tests so far have shown of the axioms themselves. Each test begins by building a model
+/// of its axioms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Models {
     Untested,
@@ -59,7 +62,8 @@ fn all<T>(
     Ok(combined)
 }
 
-/// A part of a conclusion that can be tested alone: one axiom, or all that share anonymous individuals.
+/// A part of a conclusion that can be tested alone: one axiom, or all that share anonymous
+/// individuals.
 #[derive(Clone, Debug)]
 pub(crate) struct Goal {
     pub statements: Vec<Statement>,
@@ -185,8 +189,8 @@ impl<'a> Inference<'a> {
             Models::Untested | Models::Exist => false,
             Models::None => true,
             Models::NoneWithMore => {
-                // A refutation that did not need the added axioms is found again in about the same time. A model may
-                // take far longer, and the goals follow either way.
+                // A refutation that did not need the added axioms is found again in about the same
+                // time. A model may take far longer, and the goals follow either way.
                 let allowed = (2 * self.started.elapsed() + SECOND_LOOK).min(self.deadline.left());
                 let axioms = self.axioms.iter().copied();
                 let tableau = Tableau::new(

@@ -1,9 +1,9 @@
 //! Boolean conjunctive queries, which is what the anonymous individuals of a conclusion make of it.
 //!
-//! A query whose variables form a forest, with those for data values as leaves, is rolled up
-//! into class expressions and decided. Of any other, a spanning forest is: if that fails, so does the query. Otherwise
-//! a variable that is in the way is tried as each individual or literal of the premise, which can prove the query and
-//! cannot refute it.
+//! A query whose variables form a forest, with those for data values as leaves, is rolled up into
+//! class expressions and decided. Of any other, a spanning forest is: if that fails, so does the
+//! query. Otherwise a variable that is in the way is tried as each individual or literal of the
+//! premise, which can prove the query and cannot refute it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -55,7 +55,8 @@ impl Forest {
         }
     }
 
-    /// The class of the individuals that can stand for `variable`. The nodes that it covers are removed.
+    /// The class of the individuals that can stand for `variable`. The nodes that it covers are
+    /// removed.
     fn roll_up(&mut self, variable: TermId, depth: usize) -> ClassExpression {
         let Node {
             mut labels, edges, ..
@@ -242,7 +243,8 @@ impl Inference<'_> {
     }
 }
 
-/// What an assertion says of its one variable, which it mentions once and outside any class expression.
+/// What an assertion says of its one variable, which it mentions once and outside any class
+/// expression.
 fn label_of(atom: &Axiom, open: &[TermId]) -> Option<ClassExpression> {
     let &[variable] = open else { return None };
     let mut is_direct = false;

@@ -301,7 +301,8 @@ impl Reader<'_> {
                 annotated.push(self.take(part, Purpose::Annotation)?[2]);
             }
         }
-        // Writers often repeat an anonymous expression under a new blank node, so those are not compared.
+        // Writers often repeat an anonymous expression under a new blank node, so those are not
+        // compared.
         let is_stated = match annotated[..] {
             [source, _, _] if self.is_blank(source) => true,
             [source, property, target] if self.is_blank(target) => {
@@ -392,7 +393,8 @@ impl Reader<'_> {
         Ok(None)
     }
 
-    /// An RDFS type. Beside an OWL declaration it is redundant; alone, it stands for the declaration that is missing.
+    /// An RDFS type. Beside an OWL declaration it is redundant; alone, it stands for the
+    /// declaration that is missing.
     fn loose_declaration(&mut self, position: usize) -> Read<Option<Axiom>> {
         let [subject, _, class] = self.take(position, Purpose::Declaration)?;
         let wanted = match class {

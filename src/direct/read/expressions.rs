@@ -32,7 +32,8 @@ impl Reader<'_> {
         ))
     }
 
-    /// Triples about a named class belong to the axiom that defines it; those about a blank node, to an expression.
+    /// Triples about a named class belong to the axiom that defines it; those about a blank node,
+    /// to an expression.
     fn purpose_about(&self, node: TermId) -> Purpose {
         if self.is_blank(node) {
             Purpose::Expression
@@ -178,7 +179,8 @@ impl Reader<'_> {
         })
     }
 
-    /// Whether the property is to be read as a data property. `suggests_data` decides for one that is of both kinds.
+    /// Whether the property is to be read as a data property. `suggests_data` decides for one that
+    /// is of both kinds.
     pub(super) fn is_data_property(
         &self,
         property: TermId,
@@ -196,7 +198,8 @@ impl Reader<'_> {
             .collect()
     }
 
-    /// Under the RDF-Based Semantics each definition of a node is exact, so their intersection is a sound reading.
+    /// Under the RDF-Based Semantics each definition of a node is exact, so their intersection is a
+    /// sound reading.
     fn combine<T>(
         &mut self,
         positions: &[usize],

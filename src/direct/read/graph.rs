@@ -42,7 +42,8 @@ impl Graph {
             .map(|triple| triple[2])
     }
 
-    /// The members of a list, as far as it goes. A cyclic list ends after as many members as there are triples.
+    /// The members of a list, as far as it goes. A cyclic list ends after as many members as there
+    /// are triples.
     pub fn members(&self, head: TermId) -> impl Iterator<Item = TermId> + '_ {
         std::iter::successors(Some(head), |&cell| self.objects(cell, rdf::REST).next())
             .take(self.triples.len())

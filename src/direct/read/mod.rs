@@ -1,6 +1,7 @@
 //! From an RDF graph to structural axioms, after section 3 of "OWL 2 Mapping to RDF Graphs".
 //!
-//! Every triple ends in an axiom, in the header or an annotation, or in a [`Finding`]: none is dropped in silence.
+//! Every triple ends in an axiom, in the header or an annotation, or in a [`Finding`]: none is
+//! dropped in silence.
 
 mod axioms;
 mod expressions;
@@ -24,7 +25,8 @@ use crate::limits::Deadline;
 const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 const TRIPLE_TERM: &str = "a triple term is not part of OWL 2";
 
-/// A blank node that is used twice is read twice. One axiom may take this many steps more than there are triples,
+/// A blank node that is used twice is read twice. One axiom may take this many steps more than
+/// there are triples,
 const STEPS_PER_AXIOM: usize = 10_000;
 /// and all axioms together this many, and [`STEPS_PER_TRIPLE`] for each triple.
 const STEPS_IN_ALL: usize = 2_000_000;
@@ -214,7 +216,8 @@ impl Reader<'_> {
         );
     }
 
-    /// Keeps what `read` gathers if it succeeds, and otherwise sets aside all that hangs from the triple.
+    /// Keeps what `read` gathers if it succeeds, and otherwise sets aside all that hangs from the
+    /// triple.
     fn try_to(&mut self, position: usize, read: impl FnOnce(&mut Self) -> Read<Option<Axiom>>) {
         let outcome = read(self);
         let Attempt {
@@ -327,7 +330,8 @@ impl Reader<'_> {
         }
     }
 
-    /// The triple that makes a blank node an inverse property expression. Its other `owl:inverseOf`s are axioms.
+    /// The triple that makes a blank node an inverse property expression. Its other
+    /// `owl:inverseOf`s are axioms.
     fn defining_inverse(&self, node: TermId) -> Option<usize> {
         let positions = self
             .graph
@@ -460,7 +464,8 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads an expression or a list that no axiom uses. It says nothing, but it must still be well formed.
+    /// Reads an expression or a list that no axiom uses. It says nothing, but it must still be well
+    /// formed.
     fn unused_expression(&mut self, position: usize, is_mentioned: bool) {
         let [node, predicate, _] = self.graph.triples[position];
         if !self.is_blank(node) || !self.is_structure(position) {
@@ -499,7 +504,8 @@ impl Reader<'_> {
         });
     }
 
-    /// Reports each blank node that is part of expressions of two kinds. It is read as each where that stands.
+    /// Reports each blank node that is part of expressions of two kinds. It is read as each where
+    /// that stands.
     fn mixed_nodes(&mut self) {
         let is_expression =
             |&(at, _): &(usize, &Triple)| self.purposes[at] == Some(Purpose::Expression);

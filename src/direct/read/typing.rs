@@ -1,4 +1,5 @@
-//! What kind of entity each IRI is: by declaration where there is one, and otherwise by how it is used.
+//! What kind of entity each IRI is: by declaration where there is one, and otherwise by how it is
+//! used.
 
 use foldhash::{HashMap, HashSet};
 
@@ -173,7 +174,8 @@ impl Typing {
         self.guessed.contains(&term) && self.declared(term).common(Kinds::PROPERTIES).is_empty()
     }
 
-    /// Whether the term is a class, a datatype or a property, and so is described rather than related.
+    /// Whether the term is a class, a datatype or a property, and so is described rather than
+    /// related.
     pub(super) fn is_schema(&self, term: TermId) -> bool {
         self.kinds(term)
             .iter()
@@ -313,7 +315,8 @@ impl Typing {
                     }
                 }
                 _ if is_open(predicate) && !vocabulary::is_syntax(predicate) => {
-                    // An annotation follows from anything, so a conclusion is not guessed to be one lightly.
+                    // An annotation follows from anything, so a conclusion is not guessed to be one
+                    // lightly.
                     let annotates = (!is_conclusion && self.is_schema(subject))
                         || graph.has_type(subject, &CARRIERS)
                         || graph.has_type(subject, &[owl::ONTOLOGY]);

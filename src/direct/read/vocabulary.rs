@@ -1,4 +1,5 @@
-//! What the mapping between RDF and axioms makes of each reserved term. Both directions use these tables.
+//! What the mapping between RDF and axioms makes of each reserved term. Both directions use these
+//! tables.
 
 use crate::direct::model::{Bound, Characteristic, EntityKind};
 use crate::graph::vocab::{owl, rdf, rdfs, xsd};
@@ -119,7 +120,8 @@ pub(super) enum Form {
     Connective,
 }
 
-/// What a triple of an expression makes of its subject. A type that several kinds share tells nothing.
+/// What a triple of an expression makes of its subject. A type that several kinds share tells
+/// nothing.
 pub(super) fn form_of([_, predicate, object]: Triple) -> Option<Form> {
     Some(match (predicate, object) {
         (rdf::FIRST | rdf::REST, _) | (rdf::TYPE, rdf::LIST) => Form::List,

@@ -1,7 +1,7 @@
 //! The restrictions on anonymous individuals (section 11.2).
 //!
-//! Nothing is set aside for them: in a premise an anonymous individual is as good as a fresh name, and a conclusion
-//! is answered as a query.
+//! Nothing is set aside for them: in a premise an anonymous individual is as good as a fresh name,
+//! and a conclusion is answered as a query.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! The restrictions on datatypes, literals, facets and datatype definitions (sections 5.2, 5.7, 7.5, 9.4 and 11.2).
+//! The restrictions on datatypes, literals, facets and datatype definitions (sections 5.2, 5.7,
+//! 7.5, 9.4 and 11.2).
 
 use foldhash::{HashMap, HashSet};
 
@@ -16,7 +17,8 @@ use crate::graph::vocab::{self, rdfs};
 /// How large a defined datatype may be once the definitions that it uses are written out.
 const MAX_UNFOLDED_SIZE: usize = 1_000_000;
 
-/// The depth and the size of a data range with its definitions unfolded, or `None` if one is not yet `measured`.
+/// The depth and the size of a data range with its definitions unfolded, or `None` if one is not
+/// yet `measured`.
 fn measure(
     range: &DataRange,
     measured: &impl Fn(TermId) -> Option<(usize, usize)>,
@@ -63,7 +65,8 @@ impl Checker<'_> {
         })
     }
 
-    /// Leaves one definition for each datatype, without cycles, and returns the datatypes that have or had one.
+    /// Leaves one definition for each datatype, without cycles, and returns the datatypes that have
+    /// or had one.
     fn definitions(&mut self) -> Result<HashSet<TermId>, Limit> {
         let printer = self.printer;
         let treatment = self.unless_tested();
@@ -99,7 +102,8 @@ impl Checker<'_> {
             ))
         })?;
 
-        // A definition is measured once all that it uses have been, so those on or above a cycle never are.
+        // A definition is measured once all that it uses have been, so those on or above a cycle
+        // never are.
         let mut users: HashMap<TermId, Vec<TermId>> = HashMap::default();
         for (&datatype, range) in &definitions {
             let uses = Axiom::DataPropertyRange(TermId::NONE, range.clone());

@@ -1,7 +1,8 @@
-//! The restrictions of OWL 2 DL (Structural Specification, sections 3 and 11), checked on axioms that were read.
+//! The restrictions of OWL 2 DL (Structural Specification, sections 3 and 11), checked on axioms
+//! that were read.
 //!
-//! What the tableau could not decide is set aside. A conclusion is checked together with its premise, but its axioms
-//! are tested and never assumed, so fewer of them need to go.
+//! What the tableau could not decide is set aside. A conclusion is checked together with its
+//! premise, but its axioms are tested and never assumed, so fewer of them need to go.
 
 mod anonymous;
 mod datatypes;

@@ -1,4 +1,5 @@
-//! The property hierarchy, and the restrictions on simple roles and on regularity (sections 11.1 and 11.2).
+//! The property hierarchy, and the restrictions on simple roles and on regularity (sections 11.1
+//! and 11.2).
 
 use foldhash::{HashMap, HashSet};
 
@@ -146,8 +147,8 @@ impl Checker<'_> {
                     .for_each(|member| before.insert(member.property, sup));
                 return None;
             };
-            // The specification forbids only the cycles with one run of subproperty axioms. With more runs than one,
-            // the property has no finite automaton either.
+            // The specification forbids only the cycles with one run of subproperty axioms. With
+            // more runs than one, the property has no finite automaton either.
             let is_forbidden = among(&reach(
                 reach(reach([sup], &[&before]), &[&below]),
                 &[&before],

@@ -1,7 +1,9 @@
 //! Classification and realisation.
 //!
-//! Saturation settles the classes that it can. For the others, and for individuals, one model tells most of the story: a class missing from the subject's label is refuted, and one that depends on no
-//! decision is proved. The rest are possible. Further models that avoid them refute most, and what stays is tested.
+//! Saturation settles the classes that it can. For the others, and for individuals, one model tells
+//! most of the story: a class missing from the subject's label is refuted, and one that depends on
+//! no decision is proved. The rest are possible. Further models that avoid them refute most, and
+//! what stays is tested.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -23,7 +25,8 @@ struct Types {
 }
 
 impl Types {
-    /// Drops or proves possible classes by the engine's present model, which must assume nothing more of the subject.
+    /// Drops or proves possible classes by the engine's present model, which must assume nothing
+    /// more of the subject.
     fn refine(&mut self, engine: &Engine, subject: Subject) {
         self.refute(engine, subject);
         if !self.possible.is_empty() {
@@ -54,7 +57,8 @@ pub(super) struct Hierarchy<'a> {
     subsumers: Vec<OnceLock<Option<Vec<Concept>>>>,
 }
 
-/// Runs `job` on the numbers below `count`, with a copy of the engine for each thread that finds work.
+/// Runs `job` on the numbers below `count`, with a copy of the engine for each thread that finds
+/// work.
 fn share_out<T: Send>(
     engine: &Engine,
     count: usize,
@@ -301,7 +305,8 @@ impl<'a> Hierarchy<'a> {
                 .map(|(_, types)| types.possible.len())
                 .sum::<usize>()
         };
-        // A model of all the assertions is worth building as long as it settles several cases at once.
+        // A model of all the assertions is worth building as long as it settles several cases at
+        // once.
         let mut is_urgent = false;
         while open(&all) > 0 {
             let before = open(&all);

@@ -1,7 +1,7 @@
 //! The decision procedure for SROIQ(D), and the classifier built on it.
 //!
-//! [`compile`] turns axioms into rules, [`saturation`] draws the conclusions that need no choice, [`search`] builds
-//! models, and [`hierarchy`] reads subsumers and types off both.
+//! [`compile`] turns axioms into rules, [`saturation`] draws the conclusions that need no choice,
+//! [`search`] builds models, and [`hierarchy`] reads subsumers and types off both.
 
 mod compile;
 mod hierarchy;
@@ -18,7 +18,8 @@ use crate::direct::model::{Axiom, ClassExpression};
 use crate::graph::{Dictionary, TermId};
 use crate::limits::Deadline;
 
-/// The optimisations and the memory limit. No optimisation changes an answer; all are on by default.
+/// The optimisations and the memory limit. No optimisation changes an answer; all are on by
+/// default.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     /// Inclusions become rules that wait for their left side.
@@ -33,9 +34,11 @@ pub(crate) struct Options {
     pub caching: bool,
     /// The deterministic consequences of classes and fillers are worked out once, without a graph.
     pub saturation: bool,
-    /// One node stands for all the successors of an at-least restriction, until they must be told apart.
+    /// One node stands for all the successors of an at-least restriction, until they must be told
+    /// apart.
     pub weights: bool,
-    /// Roughly how much memory one completion graph may take. Classification builds one on each thread.
+    /// Roughly how much memory one completion graph may take. Classification builds one on each
+    /// thread.
     pub max_bytes: usize,
 }
 
@@ -54,7 +57,8 @@ impl Default for Options {
     }
 }
 
-/// A reason why "satisfiable" (so also "consistent" and "not subsumed") may be wrong. "Unsatisfiable" always holds.
+/// A reason why "satisfiable" (so also "consistent" and "not subsumed") may be wrong.
+/// "Unsatisfiable" always holds.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 pub(crate) enum Caveat {
     /// The datatype's IRI.
@@ -74,28 +78,34 @@ pub(crate) enum Caveat {
 /// The subsumptions between named classes. `owl:Thing` and `owl:Nothing` appear nowhere in it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Classification {
-    /// Each satisfiable class with all its other subsumers, equivalent ones included. Both are sorted.
+    /// Each satisfiable class with all its other subsumers, equivalent ones included. Both are
+    /// sorted.
     pub subsumers: Vec<(TermId, Vec<TermId>)>,
     /// Sorted.
     pub unsatisfiable: Vec<TermId>,
-    /// The classes equivalent to `owl:Thing`, sorted. They are also among the subsumers of every other class.
+    /// The classes equivalent to `owl:Thing`, sorted. They are also among the subsumers of every
+    /// other class.
     pub universal: Vec<TermId>,
 }
 
-/// Each individual, named or anonymous, with all its named classes but `owl:Thing`. Both are sorted.
+/// Each individual, named or anonymous, with all its named classes but `owl:Thing`. Both are
+/// sorted.
 pub(crate) type Realisation = Vec<(TermId, Vec<TermId>)>;
 
-/// A reasoner over one set of axioms. Its classes and individuals are those that the axioms declare or use.
+/// A reasoner over one set of axioms. Its classes and individuals are those that the axioms declare
+/// or use.
 pub(crate) struct Tableau<'a> {
     compiler: Compiler<'a>,
-    /// An engine with a model of the assertions, and the revision of the knowledge base that it was built for.
+    /// An engine with a model of the assertions, and the revision of the knowledge base that it was
+    /// built for.
     model: Option<(Engine, u32)>,
     is_inconsistent: bool,
 }
 
 impl<'a> Tableau<'a> {
-    /// The axioms must meet the global restrictions of OWL 2 DL. Only literals, datatypes and individuals are looked
-    /// up in the dictionary, and an individual beyond its end counts as anonymous, so fresh entities need no terms.
+    /// The axioms must meet the global restrictions of OWL 2 DL. Only literals, datatypes and
+    /// individuals are looked up in the dictionary, and an individual beyond its end counts as
+    /// anonymous, so fresh entities need no terms.
     pub fn new<'x>(
         axioms: impl IntoIterator<Item = &'x Axiom>,
         dictionary: &'a Dictionary,
@@ -139,8 +149,9 @@ impl<'a> Tableau<'a> {
         self.is_inconsistent
     }
 
-    /// Whether some model has a member of `class`, which may use entities that the axioms do not. The work on the
-    /// axioms is shared between calls, so many calls on one tableau are cheaper than many tableaux.
+    /// Whether some model has a member of `class`, which may use entities that the axioms do not.
+    /// The work on the axioms is shared between calls, so many calls on one tableau are cheaper
+    /// than many tableaux.
     pub fn is_satisfiable(&mut self, class: &ClassExpression) -> Result<bool, Limit> {
         let concepts = &[self.compiler.question(class)?];
         let question = Question {

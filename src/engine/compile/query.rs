@@ -8,7 +8,8 @@ use crate::rules::{Arg, Atom, Condition, Layer, Test, Var};
 /// A plan keeps the bound variables in one word.
 const MOST_VARIABLES: usize = u128::BITS as usize;
 
-/// Variables are numbered by first use, so two rules that specialise to the same join give equal queries.
+/// Variables are numbered by first use, so two rules that specialise to the same join give equal
+/// queries.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Query {
     pub patterns: Vec<Pattern>,
@@ -132,7 +133,8 @@ impl Query {
             guards.iter_mut().for_each(|guard| guard.1 = with(guard.1));
             goal.replace(&with);
         };
-        // Equal terms have one representative, so `?x owl:sameAs ?y` says that two arguments are one.
+        // Equal terms have one representative, so `?x owl:sameAs ?y` says that two arguments are
+        // one.
         while let Some((a, b)) = body.iter().find_map(|condition| equated(condition, facts)) {
             let (gone, kept) = if a.var().is_some() { (a, b) } else { (b, a) };
             gone.var().ok_or(Unfit::Idle)?;

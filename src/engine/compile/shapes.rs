@@ -15,7 +15,8 @@ pub(crate) enum Shape {
     DifferentValues,
 }
 
-/// With all of these, `owl:sameAs` is a congruence, and one representative can stand for each class.
+/// With all of these, `owl:sameAs` is a congruence, and one representative can stand for each
+/// class.
 pub(crate) const CONGRUENCE: [Shape; 5] = [
     Shape::Symmetry,
     Shape::Transitivity,

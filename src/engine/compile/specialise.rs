@@ -1,13 +1,14 @@
 //! Splits a rule into the part that reads the schema and the part that reads the data.
 //!
-//! The engine does not know which vocabulary is schema. A variable that stands as a predicate, as a class or as the
-//! list of an `all` block decides *which* relations a rule reads; the atoms with constant relations that are connected
-//! to such a variable are the schema part. Each match of that part gives a query over constant relations. A guard
-//! makes a match wait until the predicates and classes that it names have facts, so an ontology with no instances
-//! specialises nothing.
+//! The engine does not know which vocabulary is schema. A variable that stands as a predicate, as a
+//! class or as the list of an `all` block decides *which* relations a rule reads; the atoms with
+//! constant relations that are connected to such a variable are the schema part. Each match of that
+//! part gives a query over constant relations. A guard makes a match wait until the predicates and
+//! classes that it names have facts, so an ontology with no instances specialises nothing.
 //!
-//! The middle argument of a helper also decides a relation, but a rule that reads helpers is about the schema
-//! throughout. Such a variable therefore draws in only the conditions that have no other kind of variable.
+//! The middle argument of a helper also decides a relation, but a rule that reads helpers is about
+//! the schema throughout. Such a variable therefore draws in only the conditions that have no other
+//! kind of variable.
 
 use super::query::{Goal, Query, Unfit};
 use crate::engine::state::facts::{Facts, Relation};
@@ -17,8 +18,8 @@ use crate::graph::TermId;
 use crate::graph::vocab::rdf;
 use crate::rules::{All, Arg, Atom, Condition, Layer, Predicate, Rule, Var};
 
-/// A list is unrolled into at most this many conditions. Planning is cubic in them, and the general matcher, which
-/// takes over, is linear.
+/// A list is unrolled into at most this many conditions. Planning is cubic in them, and the general
+/// matcher, which takes over, is linear.
 const MOST_UNROLLED: usize = 48;
 
 /// What one match of the schema part comes to.
@@ -109,7 +110,8 @@ impl Template {
         self.schema.is_empty() && self.guards.is_empty() && !self.unrolls()
     }
 
-    /// Whether its instances depend on lists, so that it must be specialised again when one changes.
+    /// Whether its instances depend on lists, so that it must be specialised again when one
+    /// changes.
     pub fn unrolls(&self) -> bool {
         self.data
             .iter()

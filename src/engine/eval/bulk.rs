@@ -1,8 +1,8 @@
-//! The queries that need no join, run a set at a time: intersections of classes, copies and columns of one table, and
-//! the subjects of one table that have an object in a class.
+//! The queries that need no join, run a set at a time: intersections of classes, copies and columns
+//! of one table, and the subjects of one table that have an object in a class.
 //!
-//! On instance data these are most of the work: subclasses, domains, ranges, subproperties, inverses and
-//! existential restrictions.
+//! On instance data these are most of the work: subclasses, domains, ranges, subproperties,
+//! inverses and existential restrictions.
 
 use std::borrow::Cow;
 
@@ -17,7 +17,8 @@ use crate::engine::state::view::View;
 use crate::graph::{Bits, Pair, Side, TermId, bitmap_of};
 use crate::rules::{Arg, Atom};
 
-/// The fewest pairs for which a scan is set up. The tests' graphs are small, and must take that way too.
+/// The fewest pairs for which a scan is set up. The tests' graphs are small, and must take that way
+/// too.
 const SCAN: u64 = if cfg!(test) { 2 } else { 1 << 10 };
 
 /// The matches that use a fact of that age, or `None` if the query has no such shape.
@@ -137,8 +138,9 @@ fn intersection<'a>(query: &Query, age: Age, view: &View<'a>) -> Option<Cow<'a, 
     Some(members)
 }
 
-/// One pass over the table gives them in order, where a join would sort the table by object and then its matches by
-/// subject. `None` unless the table is long, and the class is neither much smaller nor larger.
+/// One pass over the table gives them in order, where a join would sort the table by object and
+/// then its matches by subject. `None` unless the table is long, and the class is neither much
+/// smaller nor larger.
 fn subjects_with_object_in(
     table: Relation,
     class: Relation,

@@ -14,7 +14,8 @@ use crate::rules::Fact;
 pub(crate) struct Derived {
     pub runs: Vec<(Relation, Arc<Run>)>,
     pub sets: Vec<(Relation, RoaringBitmap)>,
-    /// `owl:sameAs` between two different representatives, with the number of the rule that found it, if one did.
+    /// `owl:sameAs` between two different representatives, with the number of the rule that found
+    /// it, if one did.
     pub equal: Vec<(Option<usize>, Vec<Pair>)>,
     /// A worker stopped early because it alone had more facts than the run may hold.
     pub cut_short: bool,

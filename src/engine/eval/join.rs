@@ -17,7 +17,8 @@ use crate::engine::{HashSet, Map};
 use crate::graph::{Pair, TermId, stretches};
 use crate::rules::{Arg, Var};
 
-/// The work in one task, in the planner's units. Tasks depend on the plan alone, not on the number of threads.
+/// The work in one task, in the planner's units. Tasks depend on the plan alone, not on the number
+/// of threads.
 const TASK_COST: f32 = 400_000.0;
 
 /// The share of a plan's first step that one task takes.

@@ -1,7 +1,7 @@
 //! Matches a rule's body as it is written, one binding at a time.
 //!
-//! This is the general way and the slow one. It finds proofs and the premises of clashes, and runs the rare rule that
-//! cannot be specialised: one over a list that branches, loops or is very long.
+//! This is the general way and the slow one. It finds proofs and the premises of clashes, and runs
+//! the rare rule that cannot be specialised: one over a list that branches, loops or is very long.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -23,7 +23,8 @@ pub(crate) trait Source {
     fn test(&self, predicate: Predicate, args: &[TermId]) -> bool;
 }
 
-/// A fact that a match rests on: as the rule has it, and as the source has it, with representatives for constants.
+/// A fact that a match rests on: as the rule has it, and as the source has it, with representatives
+/// for constants.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Premise {
     pub wanted: Fact,
@@ -34,7 +35,8 @@ pub(crate) struct Matcher<'a> {
     source: &'a dyn Source,
     /// The value of each variable, or [`TermId::NONE`].
     pub binding: Vec<TermId>,
-    /// If tracing, the premises of the match so far, each with the position of its condition in the body.
+    /// If tracing, the premises of the match so far, each with the position of its condition in the
+    /// body.
     trail: Option<Vec<(usize, Premise)>>,
     deadline: Deadline<'a>,
     steps: u32,
@@ -71,7 +73,8 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// The premises of the match being visited, in the order of the body. A list gives the triples of one whole path.
+    /// The premises of the match being visited, in the order of the body. A list gives the triples
+    /// of one whole path.
     pub fn premises(&self) -> Vec<Premise> {
         let mut trail = self.trail.clone().unwrap_or_default();
         trail.sort_by_key(|entry| entry.0);
@@ -255,8 +258,8 @@ impl<'a> Matcher<'a> {
         self.resting_on(position, &premises.unwrap_or_default(), then)
     }
 
-    /// Goes through the cells breadth first, never twice with the same binding, so loops and branches cost only
-    /// their size.
+    /// Goes through the cells breadth first, never twice with the same binding, so loops and
+    /// branches cost only their size.
     fn walk(&mut self, position: usize, list: &List, all: &All, then: Found<'_, 'a>) -> Flow {
         let mut start = self.binding.clone();
         all.thread

@@ -1,9 +1,9 @@
 //! Finds the matches of queries, on all threads.
 //!
-//! A query runs in the quickest way that fits it: as set operations (`bulk`), or as a planned `join`.
-//! A rule that gives no query goes to the `matcher`, which takes any body as it is written. The last
-//! two put each match in a `sink`. All three give [`Conclusions`], whose facts are `derived`: sorted,
-//! new, and waiting for the commit.
+//! A query runs in the quickest way that fits it: as set operations (`bulk`), or as a planned
+//! `join`. A rule that gives no query goes to the `matcher`, which takes any body as it is written.
+//! The last two put each match in a `sink`. All three give [`Conclusions`], whose facts are
+//! `derived`: sorted, new, and waiting for the commit.
 
 pub(super) mod bulk;
 pub(super) mod derived;

@@ -9,7 +9,8 @@ use crate::engine::state::view::View;
 use crate::graph::{Pair, TermId};
 use crate::rules::{Arg, Atom, Fact};
 
-/// A run reports at most this many clashes; one bad axiom over a large class can give a quadratic number.
+/// A run reports at most this many clashes; one bad axiom over a large class can give a quadratic
+/// number.
 pub(crate) const MOST_CLASHES: usize = 10_000;
 
 /// The terms of one match.
@@ -153,7 +154,8 @@ impl<'a> Sink<'a> {
             }
         }
         if let Some(count) = distinct {
-            // What was found so far is kept, so that the commit sees the excess and can name the rule.
+            // What was found so far is kept, so that the commit sees the excess and can name the
+            // rule.
             self.closed |=
                 matches!(self.goal, Goal::Derive(_)) && count as u64 > self.view.bounds.facts;
             self.is_in_time();

@@ -1,7 +1,8 @@
 //! What a run has to report besides its facts.
 //!
 //! The rounds note it in [`Findings`] as it comes. `clashes` counts the contradictions and finds
-//! their premises, and `growth` tells which rules and equalities made the closure as large as it is.
+//! their premises, and `growth` tells which rules and equalities made the closure as large as it
+//! is.
 
 mod clashes;
 mod growth;

@@ -1,8 +1,9 @@
 //! Extends a transitively closed relation with new edges, by components rather than by self-joins.
 //!
-//! Only the nodes that reach a new edge can gain anything. They are taken in reverse topological order, one strongly
-//! connected component at a time, and each takes over what its successors reach. The successor that reaches most goes
-//! first, and one that is covered by then is skipped, so the work follows the size of the result.
+//! Only the nodes that reach a new edge can gain anything. They are taken in reverse topological
+//! order, one strongly connected component at a time, and each takes over what its successors
+//! reach. The successor that reaches most goes first, and one that is covered by then is skipped,
+//! so the work follows the size of the result.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,8 +12,8 @@ use crate::Limit;
 use crate::engine::state::view::Bounds;
 use crate::graph::{Pair, Run, Side, TermId};
 
-/// The pairs that the closure of `closed` and `edges` has and `closed` lacks, sorted; and whether that is all of them,
-/// which it is unless there are more than the bounds allow.
+/// The pairs that the closure of `closed` and `edges` has and `closed` lacks, sorted; and whether
+/// that is all of them, which it is unless there are more than the bounds allow.
 pub(crate) fn extend(
     closed: &[Arc<Run>],
     edges: &Run,
@@ -57,7 +58,8 @@ struct Node {
     reach: usize,
 }
 
-/// What is known of a term, indexed by its id. All zeros at first, so untouched pages of it cost nothing.
+/// What is known of a term, indexed by its id. All zeros at first, so untouched pages of it cost
+/// nothing.
 type Slot = [u32; 2];
 /// One more than its number among the affected nodes, or 0.
 const NUMBER: usize = 0;

@@ -1,9 +1,9 @@
 //! Finds the facts that no longer follow once some asserted triples are gone.
 //!
 //! It goes forwards from each fact that is lost, through the closure's own queries, to the facts
-//! that may have rested on it. Those are *in doubt*. Only the ones for which a backward search finds
-//! no other derivation are lost in turn, so nothing is deleted only to be derived again. This is the
-//! backward/forward algorithm of Motik, Nenov, Piro and Horrocks.
+//! that may have rested on it. Those are *in doubt*. Only the ones for which a backward search
+//! finds no other derivation are lost in turn, so nothing is deleted only to be derived again. This
+//! is the backward/forward algorithm of Motik, Nenov, Piro and Horrocks.
 
 use rayon::prelude::*;
 

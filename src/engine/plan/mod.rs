@@ -1,6 +1,7 @@
 //! Turns a query into steps over the relations as they are now.
 //!
-//! Plans depend only on the facts, never on which indexes happen to be built, so they are the same on every run.
+//! Plans depend only on the facts, never on which indexes happen to be built, so they are the same
+//! on every run.
 
 mod operand;
 mod order;
@@ -15,21 +16,24 @@ use crate::engine::compile::query::{Filter, Goal, Pattern, Query};
 use crate::graph::{Index, Pair, TermId};
 use crate::rules::{Arg, Atom, Var};
 
-/// A step either binds the variables that it names as `Var`, or checks the arguments that it names as `Arg`.
+/// A step either binds the variables that it names as `Var`, or checks the arguments that it names
+/// as `Arg`.
 pub(crate) enum Step<'a> {
     /// Every pair of the slices. If the two variables are one, only the pairs that repeat a term.
     Scan(SmallVec<[&'a [Pair]; 4]>, Var, Var),
     /// The second terms of the slices, which a constant has picked.
     Values(SmallVec<[&'a [Pair]; 4]>, Var),
     Lookup(SmallVec<[&'a Index; 4]>, Arg, Var),
-    /// The terms that several lookups all give. The shortest is walked, so one term with very many pairs does no harm.
+    /// The terms that several lookups all give. The shortest is walked, so one term with very many
+    /// pairs does no harm.
     Common(Vec<Probe<'a>>, Var),
     HasPair(SmallVec<[&'a Index; 4]>, Arg, Arg),
     Members(&'a RoaringBitmap, Var),
     HasMember(&'a RoaringBitmap, Arg),
     /// Binds the class to each one in turn; the step after it is about that class's members.
     Classes(Vec<(TermId, &'a RoaringBitmap)>, Var),
-    /// A member of the class that is bound: classes, class, member, and whether the member is bound too.
+    /// A member of the class that is bound: classes, class, member, and whether the member is bound
+    /// too.
     InClass(Vec<(TermId, &'a RoaringBitmap)>, Arg, Arg, bool),
     /// A list, a member, and whether the member is bound.
     InList(Arg, Arg, bool),
@@ -48,24 +52,26 @@ pub(crate) struct Plan<'a> {
     pub row_cost: f32,
 }
 
-/// For a head `?a owl:sameAs ?b`: the step that binds `?b`, when it and those after it depend only on `key` and not on
-/// `?a`. Once one `?a` has been made equal to all the `?b` of a key, the next needs only one of them. That makes a
-/// functional property or a key linear in the size of a group, where the plain join is quadratic.
+/// For a head `?a owl:sameAs ?b`: the step that binds `?b`, when it and those after it depend only
+/// on `key` and not on `?a`. Once one `?a` has been made equal to all the `?b` of a key, the next
+/// needs only one of them. That makes a functional property or a key linear in the size of a group,
+/// where the plain join is quadratic.
 pub(crate) struct Link {
     pub step: usize,
     pub key: Vec<Var>,
 }
 
 impl<'a> Plan<'a> {
-    /// With `recent`, the plan for the matches whose first recent fact is of that pattern; without, for all matches.
-    /// `None` if there can be none.
+    /// With `recent`, the plan for the matches whose first recent fact is of that pattern; without,
+    /// for all matches. `None` if there can be none.
     pub fn new(query: &'a Query, recent: Option<usize>, facts: &'a Facts) -> Option<Self> {
         let age = |at: usize| match recent {
             Some(recent) if at < recent => Age::Old,
             Some(recent) if at == recent => Age::Recent,
             _ => Age::Any,
         };
-        // The recent facts are the likeliest to be none, and an absent relation is found without building an index.
+        // The recent facts are the likeliest to be none, and an absent relation is found without
+        // building an index.
         let absent = |(at, pattern): (usize, &Pattern)| matches!(*pattern, Pattern::Pairs(key, ..) if facts.runs_of_age(key, age(at)).is_empty());
         if query.patterns.iter().enumerate().any(absent) {
             return None;
@@ -101,7 +107,8 @@ impl<'a> Plan<'a> {
         };
         let mut waiting: SmallVec<[&Filter; 4]> = query.filters.iter().collect();
         let mut bound = Bound::default();
-        // The step that binds the last needed variable, what was bound before it, and what is used from it on.
+        // The step that binds the last needed variable, what was bound before it, and what is used
+        // from it on.
         let (mut last, mut before, mut used) = (0, bound, bound);
         // The latest step that binds anything, with its operand and variable, if it is a lookup.
         let mut lookup: Option<(usize, &Operand<'a>, Var)> = None;

@@ -1,4 +1,5 @@
-//! One pattern of a query with the facts that it reads: how many rows to expect of it, and the steps that read them.
+//! One pattern of a query with the facts that it reads: how many rows to expect of it, and the
+//! steps that read them.
 
 use std::sync::Arc;
 
@@ -90,7 +91,8 @@ impl<'a> Operand<'a> {
         })
     }
 
-    /// The rows that come out for each that goes in, and the work to find them; `None` if it cannot be read yet.
+    /// The rows that come out for each that goes in, and the work to find them; `None` if it cannot
+    /// be read yet.
     pub fn estimate(&self, bound: Bound) -> Option<(f32, f32)> {
         const PASSES: f32 = 0.4;
         let [a, b] = self.pattern.args();
@@ -151,7 +153,8 @@ impl<'a> Operand<'a> {
                     }
                     (None, Some(o)) => from(Side::Subject, a, o),
                     (Some(s), None) => from(Side::Object, b, s),
-                    // After a scan of the same two the other way round, the order by object is read front to back.
+                    // After a scan of the same two the other way round, the order by object is read
+                    // front to back.
                     (None, None) if matches!(steps.last(), Some(&Step::Scan(_, s, o)) if [b, a] == [s, o].map(Arg::Var)) => {
                         Step::HasPair(by(Side::Object).collect(), b, a)
                     }

@@ -1,8 +1,9 @@
 //! Chooses the order in which a query's relations are joined.
 //!
-//! From each start, the relation that gives the fewest rows goes next, and the start with the least work in all wins.
-//! Row counts come from each relation's own statistics. Those know nothing of how relations overlap, so if the best
-//! order still looks dear, the choice is made again by following a few real rows through the joins.
+//! From each start, the relation that gives the fewest rows goes next, and the start with the least
+//! work in all wins. Row counts come from each relation's own statistics. Those know nothing of how
+//! relations overlap, so if the best order still looks dear, the choice is made again by following
+//! a few real rows through the joins.
 
 use smallvec::SmallVec;
 
@@ -17,7 +18,8 @@ const FEW: usize = 10;
 
 pub(crate) type Order = SmallVec<[usize; 8]>;
 
-/// The best order found, with its estimated cost. `recent` is the operand that has only recent facts.
+/// The best order found, with its estimated cost. `recent` is the operand that has only recent
+/// facts.
 pub(crate) fn cheapest(
     operands: &[Operand<'_>],
     recent: Option<usize>,
@@ -153,7 +155,8 @@ impl<'a> Matches<'a> {
 }
 
 impl Sample {
-    /// As [`Operand::estimate`]. A sample cannot show that nothing matches, so none counts as half a match.
+    /// As [`Operand::estimate`]. A sample cannot show that nothing matches, so none counts as half
+    /// a match.
     fn estimate(&self, operand: &Operand<'_>) -> (f32, f32) {
         let total: u64 = self
             .0
@@ -163,7 +166,8 @@ impl Sample {
         ((total as f32).max(0.5) / self.0.len() as f32, PROBE)
     }
 
-    /// Takes evenly spaced rows of the join. If it has none, the bindings go on with rows that do not fit them.
+    /// Takes evenly spaced rows of the join. If it has none, the bindings go on with rows that do
+    /// not fit them.
     fn join(&mut self, operand: &Operand<'_>) {
         let mut matches: Vec<Matches<'_>> = self
             .0

@@ -1,7 +1,7 @@
 //! Proofs, found backwards from the closure with the help of its history.
 //!
-//! The closure is in representatives, but a proof is not: each step is an instance of a rule as it is written, and
-//! every use of an equality is a step of its own.
+//! The closure is in representatives, but a proof is not: each step is an instance of a rule as it
+//! is written, and every use of an equality is a step of its own.
 
 use std::ops::ControlFlow;
 
@@ -18,7 +18,8 @@ use crate::rules::{Condition, Fact, Layer};
 pub(crate) struct Step {
     pub fact: Fact,
     pub reason: Reason,
-    /// Indexes into [`Explainer::steps`](super::Explainer::steps). They may come before or after this step, and form no cycle.
+    /// Indexes into [`Explainer::steps`](super::Explainer::steps). They may come before or after
+    /// this step, and form no cycle.
     pub premises: Vec<usize>,
 }
 
@@ -28,7 +29,8 @@ pub(crate) enum Reason {
     Input,
     /// A fact of a built-in helper, such as `literal(?v)`.
     BuiltIn,
-    /// The rule of that number. The premises are in the order of its body, a list as the triples of one whole path.
+    /// The rule of that number. The premises are in the order of its body, a list as the triples of
+    /// one whole path.
     Rule(usize),
     /// `dt-eq`: two spellings of one value are `owl:sameAs`.
     SameValue,
@@ -36,8 +38,8 @@ pub(crate) enum Reason {
     Symmetry,
     /// `eq-trans`.
     Transitivity,
-    /// `eq-rep-s`, `-p` or `-o`, in any layer: the premises are `old owl:sameAs new` and the fact with the old term
-    /// at this position.
+    /// `eq-rep-s`, `-p` or `-o`, in any layer: the premises are `old owl:sameAs new` and the fact
+    /// with the old term at this position.
     Replacement(usize),
 }
 
@@ -83,8 +85,8 @@ impl<'a> Derivation<'a> {
         })
     }
 
-    /// The step that concludes a fact, under any names of its terms. `None` if the closure does not have it, or at the
-    /// view's deadline, after which the steps are of no further use.
+    /// The step that concludes a fact, under any names of its terms. `None` if the closure does not
+    /// have it, or at the view's deadline, after which the steps are of no further use.
     pub fn prove(&mut self, fact: Fact) -> Option<usize> {
         let root = self.any_names(fact)?;
         while let Some(step) = self.open.pop() {
@@ -244,7 +246,8 @@ impl<'a> Derivation<'a> {
             let _ = matcher.with(&head.args, &fact.triple, &mut |matcher| {
                 matcher.solve(&rule.body, &mut |matcher| {
                     let mut premises = matcher.premises();
-                    // The halves of a transitive step are well-founded together; one of them alone need not be.
+                    // The halves of a transitive step are well-founded together; one of them alone
+                    // need not be.
                     if !past
                         .also
                         .iter()
@@ -294,7 +297,8 @@ impl Closure {
     }
 }
 
-/// Puts for each term that the body tests the name under which it passed, so that the step can be checked as it reads.
+/// Puts for each term that the body tests the name under which it passed, so that the step can be
+/// checked as it reads.
 pub(crate) fn name_tested_terms<'f>(
     body: &[Condition],
     binding: &[TermId],

@@ -1,4 +1,5 @@
-//! The facts as they stood before one stage of the history, for the matcher to find a derivation in.
+//! The facts as they stood before one stage of the history, for the matcher to find a derivation
+//! in.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -45,7 +46,8 @@ impl EarlierFacts<'_> {
         )
     }
 
-    /// The name by which a test knows a term: the literal, datatype or facet that it is equal to, or else itself.
+    /// The name by which a test knows a term: the literal, datatype or facet that it is equal to,
+    /// or else itself.
     pub fn tested_name(&self, term: TermId) -> TermId {
         let View {
             equality,

@@ -1,7 +1,8 @@
 //! When each fact was first stored, kept only if proofs are wanted.
 //!
-//! A fact follows from facts of earlier stages alone, so a search for its premises among those cannot go in circles.
-//! Keeping the history costs little more than keeping each round's runs alive; it is indexed only when read.
+//! A fact follows from facts of earlier stages alone, so a search for its premises among those
+//! cannot go in circles. Keeping the history costs little more than keeping each round's runs
+//! alive; it is indexed only when read.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};

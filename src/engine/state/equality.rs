@@ -84,7 +84,8 @@ impl Equality {
             .map(|(term, _)| term)
     }
 
-    /// The name under which to read a representative's data value: the class's literal, if it has one.
+    /// The name under which to read a representative's data value: the class's literal, if it has
+    /// one.
     pub fn literal_or_self(&self, representative: TermId) -> TermId {
         if self.literals.is_empty() {
             return representative;
@@ -95,7 +96,8 @@ impl Equality {
             .unwrap_or(representative)
     }
 
-    /// The classes that have a literal and are represented by another term: representative and literal.
+    /// The classes that have a literal and are represented by another term: representative and
+    /// literal.
     pub(in crate::engine) fn hidden_literals(&self) -> impl Iterator<Item = (TermId, TermId)> + '_ {
         self.literals
             .iter()
@@ -129,7 +131,8 @@ impl Equality {
         self.others.entry(first).or_default().push(spelling);
     }
 
-    /// Joins the classes of two representatives. It costs the loser's size, so the larger class should win.
+    /// Joins the classes of two representatives. It costs the loser's size, so the larger class
+    /// should win.
     pub(in crate::engine) fn merge(
         &mut self,
         winner: TermId,

@@ -1,8 +1,9 @@
 //! The facts so far, each relation split into what is old and what the last round added.
 //!
-//! A fact is derived into a worker's buffer, and is *recent* for exactly one round after the commit that stores it.
-//! After that it is *old*. A recent run is never merged with an old one; old runs are merged so that their sizes fall
-//! geometrically, which keeps both the number of runs and the times a pair is copied logarithmic.
+//! A fact is derived into a worker's buffer, and is *recent* for exactly one round after the commit
+//! that stores it. After that it is *old*. A recent run is never merged with an old one; old runs
+//! are merged so that their sizes fall geometrically, which keeps both the number of runs and the
+//! times a pair is copied logarithmic.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -23,7 +24,8 @@ pub(crate) enum Relation {
     Class(Layer, TermId),
     /// All of `rdf:type`; read through the classes.
     Types(Layer),
-    /// The terms that are `owl:sameAs` themselves. Under rewriting, that is all there is of `owl:sameAs`.
+    /// The terms that are `owl:sameAs` themselves. Under rewriting, that is all there is of
+    /// `owl:sameAs`.
     Reflexive,
     /// The predicates that have a triple.
     Predicates(Layer),
@@ -129,8 +131,8 @@ impl Facts {
         self.runs_of_age(relation, Age::Any)
     }
 
-    /// `None` stands for the empty set. Unless nothing is old, asking for the old members gives all of them: a few
-    /// repeated matches cost less than keeping the difference.
+    /// `None` stands for the empty set. Unless nothing is old, asking for the old members gives all
+    /// of them: a few repeated matches cost less than keeping the difference.
     pub(in crate::engine) fn set_of_age(
         &self,
         relation: Relation,

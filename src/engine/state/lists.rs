@@ -11,7 +11,8 @@ use crate::graph::TermId;
 use crate::graph::vocab::rdf;
 use crate::rules::Fact;
 
-/// The cells that lie on some path from a head to `rdf:nil`. The head is the first; there are none if no path exists.
+/// The cells that lie on some path from a head to `rdf:nil`. The head is the first; there are none
+/// if no path exists.
 #[derive(Default)]
 pub(crate) struct List {
     pub(in crate::engine) cells: Vec<Cell>,
@@ -222,7 +223,8 @@ fn is_straight(cells: &[Cell]) -> bool {
     !cells.is_empty() && cells.iter().enumerate().all(is_plain)
 }
 
-/// Keeps the cells from which `rdf:nil` can be reached. All are reachable from the head, so it is kept if any is.
+/// Keeps the cells from which `rdf:nil` can be reached. All are reachable from the head, so it is
+/// kept if any is.
 fn without_dead_ends(cells: Vec<Cell>) -> Vec<Cell> {
     let mut previous: Vec<Vec<usize>> = vec![Vec::new(); cells.len()];
     for (at, cell) in cells.iter().enumerate() {

@@ -1,4 +1,5 @@
-//! The literals that a run could make nothing of, because they are past a limit or are patterns that it cannot compile.
+//! The literals that a run could make nothing of, because they are past a limit or are patterns
+//! that it cannot compile.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -43,8 +44,8 @@ impl Clone for Unread {
 }
 
 impl Closure {
-    /// Why the closure may lack facts that the rules would give: a line for each of the first few literals that
-    /// nothing was concluded from, and a count of the rest. They are safe to print.
+    /// Why the closure may lack facts that the rules would give: a line for each of the first few
+    /// literals that nothing was concluded from, and a count of the rest. They are safe to print.
     pub fn unread_literals(&self, dictionary: &Dictionary) -> Vec<String> {
         let mut unread = self.state.values.unread.lock().clone();
         // The dictionary keeps the literals that have been removed from the graph.

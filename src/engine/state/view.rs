@@ -37,7 +37,8 @@ impl Default for Bounds<'_> {
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
     pub facts: &'a Facts,
-    /// The facts that are not worth deriving. They are all of them, unless consequences are being traced.
+    /// The facts that are not worth deriving. They are all of them, unless consequences are being
+    /// traced.
     pub known: &'a Facts,
     pub equality: &'a Equality,
     pub values: &'a Values,

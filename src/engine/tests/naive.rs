@@ -1,4 +1,5 @@
-//! The oracle: every rule against every fact, again and again, with no rewriting, specialising or planning.
+//! The oracle: every rule against every fact, again and again, with no rewriting, specialising or
+//! planning.
 
 use std::collections::BTreeSet;
 
@@ -203,8 +204,8 @@ impl Naive<'_> {
         }
     }
 
-    /// Whether a test holds under some name of each argument from `at` on. Each side chooses for itself, even if it is a
-    /// constant, or the same variable as the other.
+    /// Whether a test holds under some name of each argument from `at` on. Each side chooses for
+    /// itself, even if it is a constant, or the same variable as the other.
     fn passes(&self, predicate: Predicate, args: &[TermId], at: usize) -> bool {
         let Some(&term) = args.get(at).filter(|_| self.replaces) else {
             return self.view.test(predicate, args);

@@ -22,7 +22,8 @@ pub(super) struct Piece<N> {
 type Maker<'a, N> = Box<dyn Iterator<Item = Piece<N>> + Send + 'a>;
 
 pub(super) struct Ahead<'a, N> {
-    /// Held while waiting for the maker, so that a thread that makes piece after piece cannot keep the taker out.
+    /// Held while waiting for the maker, so that a thread that makes piece after piece cannot keep
+    /// the taker out.
     turn: Mutex<()>,
     /// Stays locked until its piece is queued, which keeps the pieces in order.
     maker: Mutex<Maker<'a, N>>,

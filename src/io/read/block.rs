@@ -1,7 +1,8 @@
 //! A stretch of input with its terms numbered locally, and its merging into the dataset.
 //!
-//! Blocks are filled on all threads and merged one at a time, in the order of the input. The merge sees each distinct
-//! term of a block once, with its hash ready, and that order makes the ids the same at any thread count.
+//! Blocks are filled on all threads and merged one at a time, in the order of the input. The merge
+//! sees each distinct term of a block once, with its hash ready, and that order makes the ids the
+//! same at any thread count.
 
 use std::ops::Range;
 
@@ -20,7 +21,8 @@ use crate::io::{InputError, Syntax};
 use crate::limits::Allowance;
 use crate::{Dataset, Limit};
 
-/// How many blocks each thread may parse ahead of the merge, which pauses whenever the dictionary grows.
+/// How many blocks each thread may parse ahead of the merge, which pauses whenever the dictionary
+/// grows.
 pub(super) const BACKLOG: usize = 16;
 /// How many statements an input has before it is worth paging memory in ahead of the merge.
 const LONG: usize = 1 << 17;
@@ -80,8 +82,8 @@ impl Block {
         self.statements.triples.reserve(bytes / 64);
     }
 
-    /// Submits the block to be merged, and returns an empty one unless the reading must stop. The table stays with
-    /// this thread, whose cache holds it.
+    /// Submits the block to be merged, and returns an empty one unless the reading must stop. The
+    /// table stays with this thread, whose cache holds it.
     pub fn hand_in(
         mut self,
         number: usize,
@@ -97,7 +99,8 @@ impl Block {
         Some(spare)
     }
 
-    /// Adds a parsed statement, or notes why not. `text` is the statement as written, if that is known.
+    /// Adds a parsed statement, or notes why not. `text` is the statement as written, if that is
+    /// known.
     pub fn add(&mut self, quad: &Quad, place: Place, text: Option<&[u8]>, settings: &Settings) {
         let known = self.terms.len();
         let (flaw, outcome) = match self.try_add(quad, settings) {
@@ -302,7 +305,8 @@ impl<'a> Merger<'a> {
     }
 }
 
-/// The parsers label an anonymous node with a random 128-bit number in hexadecimal, which must not reach the output.
+/// The parsers label an anonymous node with a random 128-bit number in hexadecimal, which must not
+/// reach the output.
 fn is_keepable(label: &str) -> bool {
     let is_random = (20..=32).contains(&label.len())
         && label

@@ -1,5 +1,5 @@
-//! Finding the local file for an IRI in [XML catalogs](https://xmlcatalogs.org/catalogs-1.1.html), as Protégé and ROBOT
-//! keep them.
+//! Finding the local file for an IRI in [XML catalogs](https://xmlcatalogs.org/catalogs-1.1.html),
+//! as Protégé and ROBOT keep them.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,7 +16,8 @@ use crate::io::{InputError, printable};
 /// The name of the catalog that applies to the files beside it.
 pub(super) const BESIDE: &str = "catalog-v001.xml";
 
-/// The catalogs that were given, and those that they and the inputs lead to. Each is read once, when first needed.
+/// The catalogs that were given, and those that they and the inputs lead to. Each is read once,
+/// when first needed.
 #[derive(Default)]
 pub(super) struct Catalogs {
     given: Vec<PathBuf>,
@@ -26,7 +27,8 @@ pub(super) struct Catalogs {
 }
 
 impl Catalogs {
-    /// A catalog that was given must be readable. Any other that is not is ignored with a warning (section 8).
+    /// A catalog that was given must be readable. Any other that is not is ignored with a warning
+    /// (section 8).
     pub fn new(given: &[PathBuf]) -> Result<Self, InputError> {
         let mut files = HashMap::new();
         for path in given {
@@ -39,7 +41,8 @@ impl Catalogs {
         })
     }
 
-    /// The file that the given catalogs have for an IRI, or else the `catalog-v001.xml` beside one of these files.
+    /// The file that the given catalogs have for an IRI, or else the `catalog-v001.xml` beside one
+    /// of these files.
     pub fn find<'a>(
         &mut self,
         iri: &str,
@@ -83,7 +86,8 @@ impl Catalogs {
             .collect()
     }
 
-    /// The steps of sections 7.1.2 and 7.2.2, except that a match which is no file does not end them.
+    /// The steps of sections 7.1.2 and 7.2.2, except that a match which is no file does not end
+    /// them.
     fn resolve(&mut self, root: &Path, identifier: Identifier, name: &str) -> Option<PathBuf> {
         let mut list = CatalogList::of(vec![root.to_owned()]);
         while let Some(path) = list.next() {

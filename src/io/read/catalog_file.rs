@@ -29,7 +29,8 @@ const EXCLUDED: &AsciiSet = &CONTROLS
     .add(b'|')
     .add(b'}');
 
-/// The kinds of identifier. Each has entries of its own, and is resolved without regard to the others.
+/// The kinds of identifier. Each has entries of its own, and is resolved without regard to the
+/// others.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Identifier {
     Uri,
@@ -158,7 +159,8 @@ impl CatalogFile {
         }
     }
 
-    /// The entries that match a normalised identifier with no last `#`: the longest key first, then in their order.
+    /// The entries that match a normalised identifier with no last `#`: the longest key first, then
+    /// in their order.
     pub fn matches(&self, identifier: Identifier, action: Action, name: &str) -> Vec<&Entry> {
         let is_match = |key: &str| match action {
             Action::Exact => name == key.trim_end_matches('#'),
@@ -184,8 +186,8 @@ fn base_of(element: &Element, outer: &Url) -> Url {
         .unwrap_or_else(|| outer.clone())
 }
 
-/// Protégé keeps its settings in the `id`: `Folder Repository, directory=, recursive=true, Auto-Update=true`. A group
-/// that it does not update stands only for the entries in it.
+/// Protégé keeps its settings in the `id`: `Folder Repository, directory=, recursive=true,
+/// Auto-Update=true`. A group that it does not update stands only for the entries in it.
 fn folder_repository(group: &Element, base: &Url, outer_base: &Url) -> Option<FolderRepository> {
     let settings = group
         .attribute("", "id")?

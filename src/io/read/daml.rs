@@ -16,7 +16,8 @@ const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 /// The namespace of the draft of XML Schema that DAML+OIL was written against.
 const DRAFT_XSD: &str = "http://www.w3.org/2000/10/XMLSchema#";
 
-/// The names of DAML+OIL that the 2002 drafts had too, in the OWL namespace, and that OWL 2 has not.
+/// The names of DAML+OIL that the 2002 drafts had too, in the OWL namespace, and that OWL 2 has
+/// not.
 #[rustfmt::skip]
 const SHARED_WITH_DRAFTS: [(&str, TermId); 13] = [
     ("sameClassAs", owl::EQUIVALENT_CLASS), ("samePropertyAs", owl::EQUIVALENT_PROPERTY),
@@ -54,8 +55,8 @@ const QUALIFIED: [TermId; 3] = [
 ];
 const ON_VALUES: [TermId; 3] = [owl::ALL_VALUES_FROM, owl::SOME_VALUES_FROM, owl::HAS_VALUE];
 
-/// Translates the batches from `first` on, which are those of one source, if they use an old name or `known_old` says
-/// that they are old. Returns whether it did.
+/// Translates the batches from `first` on, which are those of one source, if they use an old name
+/// or `known_old` says that they are old. Returns whether it did.
 pub(super) fn translate(
     dataset: &mut Dataset,
     first: usize,
@@ -183,7 +184,8 @@ impl Translation<'_> {
         Ok(())
     }
 
-    /// RDF had no typed literals yet, so a value was written as `[ a xsd:integer ; rdf:value "13" ]`.
+    /// RDF had no typed literals yet, so a value was written as
+    /// `[ a xsd:integer ; rdf:value "13" ]`.
     fn inline_data_values(&mut self) -> Result<(), Limit> {
         let mut descriptions: HashMap<TermId, Vec<[TermId; 2]>> = HashMap::new();
         for [subject, predicate, object] in self
@@ -254,7 +256,8 @@ impl Translation<'_> {
         Ok(())
     }
 
-    /// An old restriction may state several constraints, all of which hold. OWL 2 needs an intersection for that.
+    /// An old restriction may state several constraints, all of which hold. OWL 2 needs an
+    /// intersection for that.
     fn split_restrictions(&mut self) -> Result<(), Limit> {
         let is_constraint = |predicate| {
             [UNQUALIFIED, QUALIFIED, ON_VALUES]

@@ -19,7 +19,8 @@ const SHARED_EXTENSIONS: [(&str, &[&str]); 2] = [
     ),
 ];
 
-/// The files down to a depth that have an RDF or OWL extension, in sorted order. Hidden files and folders are left out.
+/// The files down to a depth that have an RDF or OWL extension, in sorted order. Hidden files and
+/// folders are left out.
 pub(super) fn walk(folder: &Path, depth: usize) -> impl Iterator<Item = walkdir::Result<DirEntry>> {
     let is_shown = |entry: &DirEntry| {
         entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")

@@ -1,4 +1,5 @@
-//! The documents that only one thread can parse. The others prepare the text ahead of it and intern behind it.
+//! The documents that only one thread can parse. The others prepare the text ahead of it and intern
+//! behind it.
 
 use std::io::Read;
 use std::sync::Mutex;

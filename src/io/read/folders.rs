@@ -12,7 +12,8 @@ use super::loader::{Loader, Origin};
 use super::problems::OnError;
 use crate::io::{InputError, printable};
 
-/// A file is read whole to find its header, and one missing import must not have every dump in the folder read.
+/// A file is read whole to find its header, and one missing import must not have every dump in the
+/// folder read.
 const MAX_BYTES: u64 = 64 << 20;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -90,7 +91,8 @@ impl Contents {
     }
 }
 
-/// The files that may be ontologies, the least deep first and then by name. Hidden files and folders are left alone.
+/// The files that may be ontologies, the least deep first and then by name. Hidden files and
+/// folders are left alone.
 fn candidates(folder: &FolderRepository) -> Vec<PathBuf> {
     let depth = if folder.is_recursive { usize::MAX } else { 1 };
     let mut files: Vec<DirEntry> = directory::walk(&folder.directory, depth)

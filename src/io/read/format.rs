@@ -1,7 +1,8 @@
 //! Which reader an input goes to.
 //!
-//! The user's word decides, else the extension. The content chooses where they leave it open, and overrules an extension
-//! only with a beginning that no document of that syntax can have. Nothing here refuses an input.
+//! The user's word decides, else the extension. The content chooses where they leave it open, and
+//! overrules an extension only with a beginning that no document of that syntax can have. Nothing
+//! here refuses an input.
 
 use std::path::Path;
 
@@ -17,7 +18,8 @@ const OPEN_EXTENSIONS: [&str; 2] = ["owl", "xml"];
 pub(super) enum Format {
     Rdf(Syntax),
     Owl(OwlSyntax),
-    /// N-Quads, which is much quicker to read, until a statement shows that the document is Turtle or TriG.
+    /// N-Quads, which is much quicker to read, until a statement shows that the document is Turtle
+    /// or TriG.
     LinesOrTurtle,
 }
 
@@ -27,7 +29,8 @@ impl Format {
         let text = significant(head);
         let named = Self::of_extension(name);
         match (stated, Self::of_opening(text, named)) {
-            // Programs state one RDF syntax for all their inputs, ontologies in these two among them.
+            // Programs state one RDF syntax for all their inputs, ontologies in these two among
+            // them.
             (
                 Some(Self::Rdf(_)),
                 Some(shown @ Self::Owl(OwlSyntax::OwlXml | OwlSyntax::Functional)),
@@ -146,8 +149,9 @@ fn opens_xml(text: &[u8]) -> bool {
     is_markup && !turtle::begins(text)
 }
 
-/// `None` if the text ends before it tells. RDF/XML may have an `owl:Ontology` as its root too, but then names it with
-/// an attribute of RDF or fills it with properties, whose names are not capitalised.
+/// `None` if the text ends before it tells. RDF/XML may have an `owl:Ontology` as its root too, but
+/// then names it with an attribute of RDF or fills it with properties, whose names are not
+/// capitalised.
 fn is_owl_xml(text: &[u8]) -> Option<bool> {
     let mut reader = XmlReader::new(text).ok()?;
     let Node::Start(root) = reader.next().ok()?? else {

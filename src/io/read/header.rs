@@ -1,7 +1,8 @@
 //! Which ontologies a source holds, and which it only mentions.
 //!
-//! `<x> a owl:Ontology` may be the header of the file, the header of an import that was merged into it, or a remark
-//! about an ontology that is elsewhere. RDF does not mark which, so the rest of what the file says has to tell.
+//! `<x> a owl:Ontology` may be the header of the file, the header of an import that was merged into
+//! it, or a remark about an ontology that is elsewhere. RDF does not mark which, so the rest of
+//! what the file says has to tell.
 
 use hashbrown::HashMap;
 use rayon::prelude::*;

@@ -16,11 +16,13 @@ use crate::{Import, ImportFate};
 
 #[derive(Default)]
 struct Resolver {
-    /// Imported IRIs and the sources that import them. A schema's come first, as what it imports is a schema too.
+    /// Imported IRIs and the sources that import them. A schema's come first, as what it imports is
+    /// a schema too.
     pending: VecDeque<(String, usize)>,
     /// The source that certainly is each ontology. No other file is looked for.
     held: HashMap<String, usize>,
-    /// The source that seems to hold each ontology. It counts only if no file is found, as it may be a mere mention.
+    /// The source that seems to hold each ontology. It counts only if no file is found, as it may
+    /// be a mere mention.
     presumed: HashMap<String, usize>,
     /// The source that each file became.
     files: HashMap<PathBuf, usize>,
@@ -64,7 +66,8 @@ pub(super) fn resolve(loader: &mut Loader) -> Result<(), InputError> {
         if loader.origins.len() == sources {
             break;
         }
-        // A file that was read since may hold one of these, or have a catalog beside it that knows it.
+        // A file that was read since may hold one of these, or have a catalog beside it that knows
+        // it.
         resolver.pending.extend(unresolved.drain(..));
     }
 
@@ -99,7 +102,8 @@ pub(super) fn resolve(loader: &mut Loader) -> Result<(), InputError> {
 }
 
 impl Resolver {
-    /// Takes in what a source holds and imports. `imported_as` is the IRI that it was read for, unless it is an input.
+    /// Takes in what a source holds and imports. `imported_as` is the IRI that it was read for,
+    /// unless it is an input.
     fn note(&mut self, loader: &Loader, source: usize, imported_as: Option<&str>) {
         let (header, origin) = (Header::of(&loader.dataset, source), &loader.origins[source]);
         let is_certain = imported_as.map_or(header.is_certain, |iri| {
@@ -167,7 +171,8 @@ impl Resolver {
         {
             return among(loader, source);
         }
-        // The file stands in for the document at that IRI, so its relative IRIs mean what they would there.
+        // The file stands in for the document at that IRI, so its relative IRIs mean what they
+        // would there.
         let is_schema = loader.origins[importer].is_schema;
         loader.take_file(
             &path,
@@ -181,7 +186,8 @@ impl Resolver {
         Ok(Some(ImportFate::Loaded(path)))
     }
 
-    /// Tries the entries of the catalogs, the IRI itself, and last the catalogs' folders, which take reading.
+    /// Tries the entries of the catalogs, the IRI itself, and last the catalogs' folders, which
+    /// take reading.
     fn locate(&mut self, loader: &Loader, iri: &str, importer: usize) -> Option<PathBuf> {
         let importer = &loader.origins[importer];
         let files = || {

@@ -105,7 +105,8 @@ impl<R: Read> Read for Guarded<R> {
     }
 }
 
-/// A bound on how many definitions are under way at once in this context and those scoped within it.
+/// A bound on how many definitions are under way at once in this context and those scoped within
+/// it.
 fn chain_length(context: &Value) -> usize {
     match context {
         Value::Array(contexts) => contexts.iter().map(chain_length).max().unwrap_or(0),

@@ -1,8 +1,10 @@
-//! JSON-LD, through `oxrdfio`. A document is held whole, as any key may change the meaning of those before it.
+//! JSON-LD, through `oxrdfio`. A document is held whole, as any key may change the meaning of those
+//! before it.
 //!
-//! A strict parser drops a statement with a bad IRI in silence. A lenient one passes that on to be reported, but also
-//! reads the keys that the context leaves unmapped, which JSON-LD ignores along with all below them. So the lenient one
-//! goes first, and the strict one is asked only if there is such a key.
+//! A strict parser drops a statement with a bad IRI in silence. A lenient one passes that on to be
+//! reported, but also reads the keys that the context leaves unmapped, which JSON-LD ignores along
+//! with all below them. So the lenient one goes first, and the strict one is asked only if there is
+//! such a key.
 
 use std::io::Read;
 use std::sync::{Arc, Mutex};

@@ -22,7 +22,8 @@ use crate::io::{InputError, Syntax};
 
 /// The bytes in a block: with its table of terms, about what a core's cache holds.
 pub(super) const BLOCK: usize = 1 << 18;
-/// How many blocks at the start have a quarter of that. A short input then touches fewer pages, and is shared more evenly.
+/// How many blocks at the start have a quarter of that. A short input then touches fewer pages, and
+/// is shared more evenly.
 const SMALL_BLOCKS: usize = 64;
 
 pub(super) fn read(
@@ -33,8 +34,8 @@ pub(super) fn read(
     read_lines(input, false, settings, merger).map(drop)
 }
 
-/// Reads up to the first statement that is Turtle or TriG and not N-Quads, and returns the text from there on. The lines
-/// before it mean the same in either syntax.
+/// Reads up to the first statement that is Turtle or TriG and not N-Quads, and returns the text
+/// from there on. The lines before it mean the same in either syntax.
 pub(super) fn read_until_turtle<R: Read + Send>(
     input: R,
     settings: &Settings,
@@ -55,7 +56,8 @@ fn read_lines<R: Read + Send>(
         next: 0,
         ended: false,
     });
-    // The blocks that other threads have taken by the time that Turtle is found give their text back.
+    // The blocks that other threads have taken by the time that Turtle is found give their text
+    // back.
     let (mut turtle, is_turtle) = (None::<Vec<u8>>, AtomicBool::new(false));
     let mut merge = |block: &mut Block| {
         if let Some(text) = &mut turtle {
@@ -100,7 +102,8 @@ struct Cutter<R> {
 }
 
 impl<R: Read> Cutter<R> {
-    /// Puts the next run at the start of `buffer`, and returns its number and length. A failure is left in `block`.
+    /// Puts the next run at the start of `buffer`, and returns its number and length. A failure is
+    /// left in `block`.
     fn cut(&mut self, buffer: &mut Vec<u8>, block: &mut Block) -> Option<(usize, usize)> {
         if self.ended {
             return None;
@@ -156,7 +159,8 @@ impl<R: Read> Cutter<R> {
 
 fn grow(buffer: &mut Vec<u8>, size: usize) {
     if buffer.is_empty() {
-        // Zeroed pages are not touched until they are used, which spares a small input most of them.
+        // Zeroed pages are not touched until they are used, which spares a small input most of
+        // them.
         *buffer = vec![0; size];
     } else if buffer.len() < size {
         buffer.resize(size, 0);
@@ -177,7 +181,8 @@ fn parse(
         3
     };
     block.reserve(text.len().min(BLOCK));
-    // As much of `text` as is UTF-8. One pass over the block is quicker than one over each new term.
+    // As much of `text` as is UTF-8. One pass over the block is quicker than one over each new
+    // term.
     let mut valid = "";
     while !text.is_empty() {
         if valid.is_empty() {
@@ -307,7 +312,8 @@ pub(super) fn statement_on(line: &[u8]) -> Option<Quad> {
     other_line(line, Syntax::NQuads).ok()?
 }
 
-/// The statement on a line whose only faults are in its IRIs or its language tag, with those faults still in it.
+/// The statement on a line whose only faults are in its IRIs or its language tag, with those faults
+/// still in it.
 fn salvage(line: &str, syntax: Syntax) -> Option<Quad> {
     if let Ok(quad) = judge(line.as_bytes(), syntax, true) {
         return quad;

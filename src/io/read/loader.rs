@@ -24,10 +24,11 @@ use crate::limits::{Allowance, Cancellation, Deadline};
 
 type Progress = dyn Fn(u64, Option<u64>) + Send + Sync;
 
-/// Reads files and streams into one [`Dataset`], on the current rayon pool. Each input has its own blank nodes.
+/// Reads files and streams into one [`Dataset`], on the current rayon pool. Each input has its own
+/// blank nodes.
 ///
-/// The syntax is told from the extension, and where that leaves it open from the content, as compression and encoding
-/// are. The options apply to the inputs read after them.
+/// The syntax is told from the extension, and where that leaves it open from the content, as
+/// compression and encoding are. The options apply to the inputs read after them.
 ///
 /// ```
 /// use owlfull::{Loader, OnError};
@@ -72,7 +73,8 @@ pub(super) struct Origin {
 }
 
 impl Loader {
-    /// A loader that fails at the first malformed statement, follows imports and translates DAML+OIL.
+    /// A loader that fails at the first malformed statement, follows imports and translates
+    /// DAML+OIL.
     pub fn new() -> Self {
         Self::default()
     }
@@ -114,7 +116,8 @@ impl Loader {
         }
     }
 
-    /// Calls `report` with the bytes read so far of the input at hand, and its size where that is known.
+    /// Calls `report` with the bytes read so far of the input at hand, and its size where that is
+    /// known.
     pub fn progress(self, report: impl Fn(u64, Option<u64>) + Send + Sync + 'static) -> Self {
         Self {
             progress: Some(Box::new(report)),
@@ -122,7 +125,8 @@ impl Loader {
         }
     }
 
-    /// Stops with an error whose [`limit`](InputError::limit) is set once this much time has passed from now.
+    /// Stops with an error whose [`limit`](InputError::limit) is set once this much time has passed
+    /// from now.
     pub fn timeout(mut self, allowed: Duration) -> Self {
         self.allowance.time = Some(allowed);
         self.allowance.start = Some(Instant::now());
@@ -144,7 +148,8 @@ impl Loader {
         }
     }
 
-    /// Whether the inputs read from now on are a schema: reasoned with, but left out of what is written.
+    /// Whether the inputs read from now on are a schema: reasoned with, but left out of what is
+    /// written.
     pub fn schema(self, schema: bool) -> Self {
         Self { schema, ..self }
     }
@@ -157,7 +162,8 @@ impl Loader {
         }
     }
 
-    /// Whether [`finish`](Self::finish) looks for what `owl:imports` names. If not, it is a triple like any other.
+    /// Whether [`finish`](Self::finish) looks for what `owl:imports` names. If not, it is a triple
+    /// like any other.
     pub fn follow_imports(self, follow: bool) -> Self {
         Self {
             ignores_imports: !follow,
@@ -165,7 +171,8 @@ impl Loader {
         }
     }
 
-    /// Looks for imports and JSON-LD contexts in this XML catalog, before any `catalog-v001.xml` beside an input.
+    /// Looks for imports and JSON-LD contexts in this XML catalog, before any `catalog-v001.xml`
+    /// beside an input.
     pub fn catalog(mut self, path: impl Into<PathBuf>) -> Self {
         self.catalogs.push(path.into());
         self
@@ -183,7 +190,8 @@ impl Loader {
         self
     }
 
-    /// Reads a file. A directory stands for its files, at any depth, that have an RDF or OWL extension, in sorted order.
+    /// Reads a file. A directory stands for its files, at any depth, that have an RDF or OWL
+    /// extension, in sorted order.
     pub fn read_path(mut self, path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
         let files = if path.is_dir() {
@@ -197,7 +205,8 @@ impl Loader {
         Ok(self)
     }
 
-    /// Reads a stream, such as standard input. Messages call it `name`, whose extension may hint at the syntax.
+    /// Reads a stream, such as standard input. Messages call it `name`, whose extension may hint at
+    /// the syntax.
     pub fn read(mut self, name: &str, input: impl Read + Send) -> Result<Self, InputError> {
         self.take(name, input, None, self.origin())
             .map_err(|error| error.within(name))?;
@@ -408,8 +417,9 @@ impl Dataset {
             .finish()
     }
 
-    /// Reads a few statements of Turtle into a dataset of their own, with the prefixes and the base of this one and
-    /// `rdf:`, `rdfs:`, `owl:` and `xsd:` in scope. The last dot is optional. Messages call the text `name`.
+    /// Reads a few statements of Turtle into a dataset of their own, with the prefixes and the base
+    /// of this one and `rdf:`, `rdfs:`, `owl:` and `xsd:` in scope. The last dot is optional.
+    /// Messages call the text `name`.
     ///
     /// ```
     /// use owlfull::{Dataset, Syntax};

@@ -12,7 +12,8 @@ const NOT_IN_IRIS: &AsciiSet = &CONTROLS.add(b'[').add(b']').add(b'|').add(b'^')
 pub(super) fn url_of(path: &Path) -> Option<Iri<String>> {
     let url = Url::from_file_path(std::path::absolute(path).ok()?).ok()?;
     let escaped = utf8_percent_encode(url.as_str(), NOT_IN_IRIS).to_string();
-    // Parsing removes the `..` segments, so that a file has one URL from whichever folder it is named.
+    // Parsing removes the `..` segments, so that a file has one URL from whichever folder it is
+    // named.
     Iri::parse(Url::parse(&escaped).ok()?.into()).ok()
 }
 

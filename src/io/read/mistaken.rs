@@ -1,4 +1,5 @@
-//! What an input that failed to parse was instead, which says more than the parser's complaint about its first byte.
+//! What an input that failed to parse was instead, which says more than the parser's complaint
+//! about its first byte.
 
 use super::format::{significant, starts_with_any};
 use super::turtle;

@@ -1,8 +1,9 @@
 //! Bytes to statements.
 //!
-//! `source` turns an input into UTF-8 text and `format` chooses its reader. `lines`, `turtle` or `documents` then fills a
-//! `block` at a time, and the blocks are merged into the dataset in order. `structural` maps the syntaxes of OWL to RDF
-//! first. `daml` translates each input, and `imports` finds the further ones.
+//! `source` turns an input into UTF-8 text and `format` chooses its reader. `lines`, `turtle` or
+//! `documents` then fills a `block` at a time, and the blocks are merged into the dataset in order.
+//! `structural` maps the syntaxes of OWL to RDF first. `daml` translates each input, and `imports`
+//! finds the further ones.
 
 mod ahead;
 mod block;

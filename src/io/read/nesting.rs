@@ -1,4 +1,5 @@
-//! A bound on how deep triple terms nest, applied before a parser builds one: `oxrdf` copies and frees them recursively.
+//! A bound on how deep triple terms nest, applied before a parser builds one: `oxrdf` copies and
+//! frees them recursively.
 
 use super::problems::{Flaw, FlawKind};
 
@@ -6,7 +7,8 @@ pub(super) const MAX_NESTING: usize = 64;
 
 const CLOSER: &[u8] = b")>>";
 
-/// Counts the `)>>` that follow each other. A triple term nests only as an object, so that is its depth.
+/// Counts the `)>>` that follow each other. A triple term nests only as an object, so that is its
+/// depth.
 #[derive(Default)]
 pub(super) struct Closers {
     in_a_row: usize,

@@ -1,11 +1,12 @@
 //! Has the memory that the merge is about to fill paged in by the threads that parse.
 //!
-//! Only one thread merges at a time, and page faults would be a fifth of its work, or half on a virtual machine that must
-//! wait for its host to supply the pages.
+//! Only one thread merges at a time, and page faults would be a fifth of its work, or half on a
+//! virtual machine that must wait for its host to supply the pages.
 
 use std::ops::Range;
 
-/// The bytes asked for at once. Up to twice as many are paged in before they are needed, which may be never.
+/// The bytes asked for at once. Up to twice as many are paged in before they are needed, which may
+/// be never.
 const STEP: usize = 1 << 19;
 
 /// Follows the free end of a buffer, and of those that succeed it.
@@ -45,8 +46,8 @@ pub(super) fn page_in(addresses: Range<usize>) {
     if !addresses.is_empty() {
         let start = addresses.start - addresses.start % rustix::param::page_size();
         let pointer = std::ptr::without_provenance_mut(start);
-        // SAFETY: this advice changes no byte of any memory, whoever owns it by now. If the kernel refuses, the merge
-        // takes the faults.
+        // SAFETY: this advice changes no byte of any memory, whoever owns it by now. If the kernel
+        // refuses, the merge takes the faults.
         let _ = unsafe { madvise(pointer, addresses.end - start, Advice::LinuxPopulateWrite) };
     }
 }

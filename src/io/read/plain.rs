@@ -1,8 +1,10 @@
-//! The lines of N-Triples and N-Quads whose terms are already spelled as the dictionary spells them.
+//! The lines of N-Triples and N-Quads whose terms are already spelled as the dictionary spells
+//! them.
 //!
-//! A term's bytes are looked up as they stand, and checked only if the block has not seen them. Terms are about as long
-//! as one vector of 64 bytes, where a call to `memchr` would cost more than its search. So the searches are inline, and
-//! everything here is compiled once for each instruction set.
+//! A term's bytes are looked up as they stand, and checked only if the block has not seen them.
+//! Terms are about as long as one vector of 64 bytes, where a call to `memchr` would cost more than
+//! its search. So the searches are inline, and everything here is compiled once for each
+//! instruction set.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, mask8x64, u8x64};
@@ -11,7 +13,8 @@ use super::block::Block;
 use super::{MAX_TERM, terms};
 use crate::graph::{TermHash, TermId};
 
-/// Adds the plain lines that `text` begins with, each of at most `most` terms, and returns their length.
+/// Adds the plain lines that `text` begins with, each of at most `most` terms, and returns their
+/// length.
 pub(super) fn read(text: &str, most: usize, block: &mut Block) -> usize {
     dispatch!(Level::new(), simd => Scanner { simd, text }.lines(most, block))
 }
@@ -39,8 +42,9 @@ impl<'a, S: Simd> Scanner<'a, S> {
         }
     }
 
-    /// Adds the line that begins `at` if it is plain, and returns where the next begins. `seen` has the terms of the line
-    /// before, as dumps repeat the subject, the predicate or the graph from line to line.
+    /// Adds the line that begins `at` if it is plain, and returns where the next begins. `seen` has
+    /// the terms of the line before, as dumps repeat the subject, the predicate or the graph from
+    /// line to line.
     #[inline(always)]
     fn line(
         self,
@@ -209,7 +213,8 @@ fn padded(rest: &[u8]) -> [u8; 64] {
     bytes
 }
 
-/// Bytes to search for. Each class has the line feed, so that no search leaves its line or the text.
+/// Bytes to search for. Each class has the line feed, so that no search leaves its line or the
+/// text.
 trait Class {
     fn has<S: Simd>(bytes: u8x64<S>) -> mask8x64<S>;
 }
@@ -263,8 +268,8 @@ mod tests {
     use crate::Syntax;
     use crate::io::read::lines::judge;
 
-    /// The odd character moves through every place in a vector and into the next, with the line at the end of the text
-    /// and well before it.
+    /// The odd character moves through every place in a vector and into the next, with the line at
+    /// the end of the text and well before it.
     #[test]
     fn a_line_is_taken_exactly_if_its_terms_are_canonical() {
         let forms = [

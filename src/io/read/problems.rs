@@ -111,7 +111,8 @@ impl Flaw {
         }
     }
 
-    /// Sorts an error of `oxttl`, which has only its words to tell the kinds by. `rest` is the text from its place on.
+    /// Sorts an error of `oxttl`, which has only its words to tell the kinds by. `rest` is the text
+    /// from its place on.
     pub fn of_turtle(error: &oxttl::TurtleSyntaxError, rest: &[u8]) -> Self {
         if let Some(what) = rdf_12_at(rest).filter(|_| !cfg!(feature = "rdf-12")) {
             return Self::rdf_12(what);

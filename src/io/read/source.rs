@@ -1,4 +1,5 @@
-//! From the bytes of an input to UTF-8 text: decompression, byte order marks and declared encodings.
+//! From the bytes of an input to UTF-8 text: decompression, byte order marks and declared
+//! encodings.
 
 use std::io::{self, BufReader, Cursor, Read};
 
@@ -11,7 +12,8 @@ use crate::io::{Compression, InputError};
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// How much of an input is looked at to tell what it is.
 const HEAD: usize = 1 << 14;
-/// A download is sometimes compressed twice. An archive that holds itself must not be unpacked for ever.
+/// A download is sometimes compressed twice. An archive that holds itself must not be unpacked for
+/// ever.
 const MAX_LAYERS: usize = 3;
 
 type Bytes<'a> = Box<dyn Read + Send + 'a>;
@@ -25,7 +27,8 @@ pub(super) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// The text of an input, as UTF-8 without a mark. Input that claims to be UTF-8 is left for the parser to check.
+    /// The text of an input, as UTF-8 without a mark. Input that claims to be UTF-8 is left for the
+    /// parser to check.
     pub fn open(input: impl Read + Send + 'a) -> Result<Self, InputError> {
         let mut source = Self::peek(Box::new(input), false)?;
         for _ in 0..MAX_LAYERS {
@@ -107,7 +110,8 @@ fn encoding_of(head: &[u8]) -> Result<(&'static Encoding, usize), InputError> {
         ([1..=255, 0, ..], _) => UTF_16LE,
         ([0, 1..=255, ..], _) => UTF_16BE,
         (_, None) => UTF_8,
-        // A declaration that could be read as ASCII is wrong if it says UTF-16, and `output_encoding` says UTF-8.
+        // A declaration that could be read as ASCII is wrong if it says UTF-16, and
+        // `output_encoding` says UTF-8.
         (_, Some(label)) => Encoding::for_label_no_replacement(label)
             .map(Encoding::output_encoding)
             .ok_or_else(|| {

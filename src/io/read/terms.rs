@@ -11,7 +11,8 @@ use super::problems::{Flaw, FlawKind};
 use crate::graph::DIR_LANG_STRING;
 use crate::io::names::is_label;
 
-/// Whether a byte may stand anywhere after the host of an IRI. It has no branch, so that sixteen are tested at once.
+/// Whether a byte may stand anywhere after the host of an IRI. It has no branch, so that sixteen
+/// are tested at once.
 #[inline]
 fn is_free(byte: u8) -> bool {
     let within = |first: u8, last: u8| byte.wrapping_sub(first) <= last - first;
@@ -47,7 +48,8 @@ fn is_ordinary_url(iri: &[u8]) -> bool {
     has_good_bytes && memchr::memchr_iter(b'#', rest).nth(1).is_none()
 }
 
-/// As `all`, in vector instructions. Terms are short, so the last sixteen bytes overlap the others to leave no remainder.
+/// As `all`, in vector instructions. Terms are short, so the last sixteen bytes overlap the others
+/// to leave no remainder.
 #[inline]
 fn all_bytes(bytes: &[u8], test: impl Fn(u8) -> bool) -> bool {
     let passes = |chunk: &[u8; 16]| {
@@ -154,7 +156,8 @@ pub(super) fn spell(term: TermRef<'_>, out: &mut String) {
     }
 }
 
-/// What is wrong with a term from a lenient parser. A blank node is never wrong: one with a bad label gets another.
+/// What is wrong with a term from a lenient parser. A blank node is never wrong: one with a bad
+/// label gets another.
 pub(super) fn flaw(term: TermRef<'_>) -> Option<Flaw> {
     let iri_flaw = |iri: &str| {
         let error = if is_ordinary_url(iri.as_bytes()) {
@@ -271,8 +274,8 @@ pub(super) fn push_percent_escape(byte: u8, out: &mut String) {
     out.push_str(&format!("%{byte:02X}"));
 }
 
-/// The valid tag for an `xml:lang`, which is empty for no language, and its flaw if it is not that tag. Editors take any
-/// text there.
+/// The valid tag for an `xml:lang`, which is empty for no language, and its flaw if it is not that
+/// tag. Editors take any text there.
 pub(super) fn xml_language(written: &str) -> (Cow<'_, str>, Option<Flaw>) {
     if written.is_empty() || is_language_tag(written) {
         return (written.into(), None);

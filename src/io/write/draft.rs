@@ -10,8 +10,9 @@ use tempfile::TempPath;
 use super::failure;
 use crate::OutputError;
 
-/// The new content of a file, which takes the place of the old only when it is committed. A draft has no name, so
-/// nothing of it is left if it is dropped or the process ends. A device or a pipe is written to at once.
+/// The new content of a file, which takes the place of the old only when it is committed. A draft
+/// has no name, so nothing of it is left if it is dropped or the process ends. A device or a pipe
+/// is written to at once.
 ///
 /// ```
 /// use std::io::Write;
@@ -60,8 +61,9 @@ impl Draft {
 
     /// Puts the drafts in place. None is touched until each is ready to be renamed.
     ///
-    /// A file that cannot be replaced, because it is a mount point or its folder is not writable, is overwritten. That
-    /// is not one step: a process that is killed during the copy leaves a mix of the old and the new.
+    /// A file that cannot be replaced, because it is a mount point or its folder is not writable,
+    /// is overwritten. That is not one step: a process that is killed during the copy leaves a mix
+    /// of the old and the new.
     pub fn commit_all(drafts: impl IntoIterator<Item = Self>) -> Result<(), OutputError> {
         let failed = |draft: &Self, error| failure(&draft.path.display().to_string(), error);
         let mut staged = Vec::new();
@@ -69,7 +71,8 @@ impl Draft {
             let name = draft.stage().map_err(|error| failed(&draft, error))?;
             staged.push((draft, name));
         }
-        // Overwriting can still run out of room. The largest is the likeliest to, and goes while nothing has changed.
+        // Overwriting can still run out of room. The largest is the likeliest to, and goes while
+        // nothing has changed.
         staged.sort_by_cached_key(|(draft, _)| {
             Reverse(draft.file.metadata().map_or(0, |found| found.len()))
         });
@@ -97,7 +100,8 @@ impl Draft {
             Err(error) => return Err(error),
         };
         let mut target = path.to_owned();
-        // A cycle of links has failed above. A link to a file that does not exist yet is followed too.
+        // A cycle of links has failed above. A link to a file that does not exist yet is followed
+        // too.
         while let Ok(next) = fs::read_link(&target) {
             target = folder_of(&target).join(next);
         }
@@ -151,7 +155,8 @@ impl Draft {
         }
     }
 
-    /// Copies the draft into the old file. What lies past its end goes first, so that a full disk can be undone.
+    /// Copies the draft into the old file. What lies past its end goes first, so that a full disk
+    /// can be undone.
     fn overwrite(&self) -> io::Result<()> {
         let mut old = OpenOptions::new().write(true).open(&self.path)?;
         let (old_length, new_length) = (old.metadata()?.len(), self.file.metadata()?.len());
@@ -180,7 +185,8 @@ fn forbids_replacing(error: &io::Error) -> bool {
     )
 }
 
-/// Devices, pipes and the names of open descriptors: putting a new file in their place would not reach the reader.
+/// Devices, pipes and the names of open descriptors: putting a new file in their place would not
+/// reach the reader.
 pub(super) fn is_written_in_place(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
         .iter()

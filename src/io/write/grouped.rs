@@ -1,4 +1,5 @@
-//! Statements held in order, for sorted output and for the syntaxes that group by graph, subject and predicate.
+//! Statements held in order, for sorted output and for the syntaxes that group by graph, subject
+//! and predicate.
 
 use std::sync::Mutex;
 
@@ -45,7 +46,8 @@ pub(super) enum Group {
     Document,
 }
 
-/// A statement with the outermost groups that it begins and ends: all that a syntax needs to render it alone.
+/// A statement with the outermost groups that it begins and ends: all that a syntax needs to render
+/// it alone.
 pub(super) struct Placed {
     pub triple: Triple,
     pub graph: Option<TermId>,
@@ -97,8 +99,8 @@ pub(super) fn collect(
     Ok(std::mem::take(&mut lock(&all)))
 }
 
-/// Orders by graph, subject, predicate and object, each by its spelling and so whatever the ids are. Where the syntax
-/// groups, `rdf:type` comes first.
+/// Orders by graph, subject, predicate and object, each by its spelling and so whatever the ids
+/// are. Where the syntax groups, `rdf:type` comes first.
 pub(super) fn sort_by_spelling(
     statements: &mut [Statement],
     dictionary: &Dictionary,

@@ -70,8 +70,8 @@ impl<'a> Output<'a> {
 
     /// A file, in the syntax and compression that its extensions name, else as plain N-Triples.
     ///
-    /// A regular file is replaced in one step when all is written, so it may be one of the inputs and is unchanged
-    /// after any error. Devices and pipes are written in place.
+    /// A regular file is replaced in one step when all is written, so it may be one of the inputs
+    /// and is unchanged after any error. Devices and pipes are written in place.
     pub fn path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         let syntax = Syntax::from_path(&path).unwrap_or(Syntax::NTriples);
@@ -95,7 +95,8 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Orders the statements by their spelling, so that the same statements always give the same bytes.
+    /// Orders the statements by their spelling, so that the same statements always give the same
+    /// bytes.
     pub fn sorted(self, sorted: bool) -> Self {
         Self { sorted, ..self }
     }
@@ -105,19 +106,22 @@ impl<'a> Output<'a> {
         self.syntax
     }
 
-    /// Fails now if the file could not be created later, and changes nothing. For use before a long job.
+    /// Fails now if the file could not be created later, and changes nothing. For use before a long
+    /// job.
     pub fn check(&self) -> Result<(), OutputError> {
         self.destination
             .check()
             .map_err(|error| failure(&self.destination.name(), error))
     }
 
-    /// Writes the statements that `part` emits for each number below `parts`, and returns how many there were.
+    /// Writes the statements that `part` emits for each number below `parts`, and returns how many
+    /// there were.
     ///
-    /// They must be legal RDF and distinct. A graph other than [`TermId::NONE`] is an error unless the syntax
-    /// [supports graphs](Syntax::supports_graphs). `part` is called once a number, on several threads that wait for each
-    /// other, so it must not use rayon itself. Unsorted N-Triples and N-Quads come in the order emitted and take
-    /// constant memory; otherwise each statement is held, at 16 bytes.
+    /// They must be legal RDF and distinct. A graph other than [`TermId::NONE`] is an error unless
+    /// the syntax [supports graphs](Syntax::supports_graphs). `part` is called once a number, on
+    /// several threads that wait for each other, so it must not use rayon itself. Unsorted
+    /// N-Triples and N-Quads come in the order emitted and take constant memory; otherwise each
+    /// statement is held, at 16 bytes.
     pub(crate) fn write(
         self,
         dictionary: &Dictionary,
@@ -168,7 +172,8 @@ impl<'a> Output<'a> {
 }
 
 impl Dataset {
-    /// Writes each statement once and returns how many there were. A syntax without named graphs gets their union.
+    /// Writes each statement once and returns how many there were. A syntax without named graphs
+    /// gets their union.
     pub fn write(&self, output: Output<'_>) -> Result<u64, OutputError> {
         let keeps_graphs = output.syntax.supports_graphs();
         let mut statements: Vec<_> = (self.batches.iter().flat_map(Batch::statements))

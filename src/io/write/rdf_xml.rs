@@ -126,7 +126,8 @@ fn push_node(spelling: &str, iri_attribute: &str, out: &mut String) {
     if let Some(iri) = iri_of(spelling) {
         return push_attribute(iri_attribute, iri, out);
     }
-    // A label may begin with a digit and an XML name may not. Those that begin with `_` make way for them.
+    // A label may begin with a digit and an XML name may not. Those that begin with `_` make way
+    // for them.
     let label = &spelling[2..];
     let lead = if label.starts_with(|c: char| c == '_' || c.is_ascii_digit()) {
         "_"

@@ -1,7 +1,8 @@
 //! The names that every XML parser takes.
 //!
-//! Expat and Xerces keep to the fourth edition of XML 1.0, whose appendix B allows only the letters of Unicode 2.0. The
-//! tables are the ranges of that appendix beyond ASCII, as found by trying each character on expat.
+//! Expat and Xerces keep to the fourth edition of XML 1.0, whose appendix B allows only the letters
+//! of Unicode 2.0. The tables are the ranges of that appendix beyond ASCII, as found by trying each
+//! character on expat.
 
 /// Whether a name may begin with this character.
 pub(super) fn is_start(c: char) -> bool {

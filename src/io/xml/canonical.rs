@@ -1,5 +1,5 @@
-//! [Exclusive XML canonicalisation](https://www.w3.org/TR/xml-exc-c14n/), which gives an XML literal its lexical form and
-//! its value.
+//! [Exclusive XML canonicalisation](https://www.w3.org/TR/xml-exc-c14n/), which gives an XML
+//! literal its lexical form and its value.
 
 use std::io::BufRead;
 use std::sync::Arc;
@@ -8,7 +8,8 @@ use super::{Element, Node, XmlReader, is_xml_char, push_attribute, push_text};
 use crate::Limit;
 use crate::io::InputError;
 
-/// The canonical form of XML content, or `None` if that is not well-formed. It fails if the content is past a limit.
+/// The canonical form of XML content, or `None` if that is not well-formed. It fails if the content
+/// is past a limit.
 pub(crate) fn canonical_xml(content: &str) -> Result<Option<String>, Limit> {
     let document = format!("<w>{content}</w>");
     let read = || {
@@ -22,13 +23,15 @@ pub(crate) fn canonical_xml(content: &str) -> Result<Option<String>, Limit> {
     read().or_else(|error: InputError| error.limit().cloned().map_or(Ok(None), Err))
 }
 
-/// The content of the element that was just opened, read up to and including its end tag. `limit` bounds its length.
+/// The content of the element that was just opened, read up to and including its end tag. `limit`
+/// bounds its length.
 pub(in crate::io) fn canonical_content(
     reader: &mut XmlReader<impl BufRead>,
     limit: usize,
 ) -> Result<String, InputError> {
     let mut out = String::new();
-    // The namespaces that the literal has declared so far, and for each open element its name and how many came before.
+    // The namespaces that the literal has declared so far, and for each open element its name and
+    // how many came before.
     let mut declared: Vec<(String, Arc<str>)> = vec![(String::new(), "".into())];
     let mut open = Vec::new();
     while let Some(node) = reader.next()? {
@@ -58,7 +61,8 @@ pub(in crate::io) fn canonical_content(
     Ok(out)
 }
 
-/// A tag declares just the namespaces that it uses and that no tag around it in the literal has declared.
+/// A tag declares just the namespaces that it uses and that no tag around it in the literal has
+/// declared.
 fn start_tag(element: &mut Element, declared: &mut Vec<(String, Arc<str>)>, out: &mut String) {
     element
         .attributes

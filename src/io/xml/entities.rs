@@ -6,7 +6,8 @@ use crate::io::InputError;
 
 /// How deep entities may refer to entities.
 const MAX_NESTING: usize = 32;
-/// Entities may expand to this many bytes, and to `PER_BYTE` more for each byte of text that is read.
+/// Entities may expand to this many bytes, and to `PER_BYTE` more for each byte of text that is
+/// read.
 const ALLOWANCE: usize = 16 << 20;
 const PER_BYTE: usize = 64;
 

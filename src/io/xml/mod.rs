@@ -1,4 +1,5 @@
-//! XML beneath RDF/XML, catalogs and XML literals: its characters, their escapes as Canonical XML has them, and a reader.
+//! XML beneath RDF/XML, catalogs and XML literals: its characters, their escapes as Canonical XML
+//! has them, and a reader.
 
 mod canonical;
 mod entities;

@@ -1,7 +1,7 @@
 //! What stands before the root element, where the entities are declared.
 //!
-//! `quick-xml` finds the end of a document type by counting angle brackets, also inside quotes and comments, and does not
-//! read the declarations in it.
+//! `quick-xml` finds the end of a document type by counting angle brackets, also inside quotes and
+//! comments, and does not read the declarations in it.
 
 use std::io::{BufRead, Read};
 
@@ -17,7 +17,8 @@ pub(super) fn read(input: &mut impl BufRead) -> Result<Entities, InputError> {
     loop {
         bytes.clear();
         read_past(input, b"<", &mut bytes)?;
-        // Between declarations stand references to parameter entities, which are not followed, and at last `]>`.
+        // Between declarations stand references to parameter entities, which are not followed, and
+        // at last `]>`.
         if in_document_type {
             in_document_type = !bytes.contains(&b'>');
         } else if bytes.trim_ascii_start() != b"<" {

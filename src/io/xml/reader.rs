@@ -1,5 +1,6 @@
-//! The nodes of an XML document as the specification has them. `quick-xml` finds the markup; this adds entities, the
-//! normalising of line ends and attribute values, namespaces, line numbers and limits.
+//! The nodes of an XML document as the specification has them. `quick-xml` finds the markup; this
+//! adds entities, the normalising of line ends and attribute values, namespaces, line numbers and
+//! limits.
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, Chain, Read};
@@ -18,7 +19,8 @@ use crate::io::read::{MAX_STATEMENT, NOT_UTF8, count_lines};
 
 /// How deep elements may nest. A list that is written out with `rdf:rest` takes two levels an item.
 const MAX_DEPTH: usize = 250_000;
-/// The most attributes on one element, and the most namespaces in scope. Both are searched one by one.
+/// The most attributes on one element, and the most namespaces in scope. Both are searched one by
+/// one.
 const MAX_ATTRIBUTES: usize = 4096;
 
 pub(in crate::io) enum Node {
@@ -89,7 +91,8 @@ pub(in crate::io) struct XmlReader<R> {
 /// What gives meaning to names and references.
 struct Scope {
     entities: Entities,
-    /// Prefixes and their namespaces, the innermost last. The first binds no prefix to no namespace.
+    /// Prefixes and their namespaces, the innermost last. The first binds no prefix to no
+    /// namespace.
     bindings: Vec<(String, Arc<str>)>,
     /// For each open element, how many bindings there were before it.
     open: Vec<usize>,
@@ -125,7 +128,8 @@ impl<R: BufRead> XmlReader<R> {
         })
     }
 
-    /// A reader that refuses all that is not [well-formed](super::well_formed), and whose errors tell a limit from that.
+    /// A reader that refuses all that is not [well-formed](super::well_formed), and whose errors
+    /// tell a limit from that.
     pub fn strict(input: R) -> Result<Self, InputError> {
         let mut reader = Self::new(input)?;
         reader.scope.is_strict = true;
@@ -137,7 +141,8 @@ impl<R: BufRead> XmlReader<R> {
         Place::line(self.line)
     }
 
-    /// The next node of the root element, itself included; `None` once the document has ended properly.
+    /// The next node of the root element, itself included; `None` once the document has ended
+    /// properly.
     pub fn next(&mut self) -> Result<Option<Node>, InputError> {
         loop {
             let node = self.read().map_err(|error| error.at(self.place()))?;
@@ -293,7 +298,8 @@ impl Scope {
 
     fn name(&self, qualified: Cow<'_, str>, of_attribute: bool) -> Result<Name, InputError> {
         let (prefix, local) = split(&qualified);
-        // Some writers leave the local name empty, or begin it with a digit, for an IRI that they cannot split.
+        // Some writers leave the local name empty, or begin it with a digit, for an IRI that they
+        // cannot split.
         if qualified.is_empty()
             || !local
                 .chars()

@@ -1,5 +1,5 @@
-//! The constraints of XML and of its namespaces that a document is forgiven, as its meaning is plain without them, and
-//! that the value of an XML literal is not.
+//! The constraints of XML and of its namespaces that a document is forgiven, as its meaning is
+//! plain without them, and that the value of an XML literal is not.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,5 @@
-//! The derived triples that say nothing about the input, and are left out unless tautologies are asked for.
+//! The derived triples that say nothing about the input, and are left out unless tautologies are
+//! asked for.
 
 mod sorts;
 
@@ -16,8 +17,8 @@ use crate::graph::{Dictionary, Tables, TermId, Triple};
 use crate::rules::{Fact, Layer, TermClass};
 use crate::{Error, Ruleset};
 
-/// Whether being in this class goes without saying. In OWL 2 Full every property is an `owl:ObjectProperty`, and
-/// writing that would break tools for OWL 2 DL.
+/// Whether being in this class goes without saying. In OWL 2 Full every property is an
+/// `owl:ObjectProperty`, and writing that would break tools for OWL 2 DL.
 fn is_bare_class(class: TermId) -> bool {
     matches!(
         class,
@@ -180,13 +181,14 @@ impl Noise {
     }
 }
 
-/// What an ontology says of everything. In OWL 2 Full that takes in its classes, its list cells, its data values and
-/// the vocabulary of OWL itself, but it is news only about its individuals.
+/// What an ontology says of everything. In OWL 2 Full that takes in its classes, its list cells,
+/// its data values and the vocabulary of OWL itself, but it is news only about its individuals.
 #[derive(Clone, Default)]
 struct Universals {
     classes: RoaringBitmap,
     reflexive: RoaringBitmap,
-    /// The members of `owl:NamedIndividual` and of the ontology's other classes, and the stated members of any.
+    /// The members of `owl:NamedIndividual` and of the ontology's other classes, and the stated
+    /// members of any.
     individuals: RoaringBitmap,
     /// The datatypes, and the properties whose values are data.
     of_data: RoaringBitmap,

@@ -1,10 +1,11 @@
-//! The derived triples that mix what OWL 2 DL keeps apart: classes and datatypes, the three kinds of property, an
-//! ontology's names and OWL's own.
+//! The derived triples that mix what OWL 2 DL keeps apart: classes and datatypes, the three kinds
+//! of property, an ontology's names and OWL's own.
 //!
-//! In OWL 2 Full a datatype is a class and a declaration is a membership, so even an OWL 2 DL ontology entails
-//! `:Age rdfs:subClassOf xsd:int` or `:Size rdfs:subClassOf owl:NamedIndividual`. Written out, those break every tool for
-//! OWL 2 DL. They are noise as long as the input keeps to its declarations; once it has such a triple of its own, it
-//! means them, and all of that kind are shown. A name that is not declared is never held to a sort.
+//! In OWL 2 Full a datatype is a class and a declaration is a membership, so even an OWL 2 DL
+//! ontology entails `:Age rdfs:subClassOf xsd:int` or `:Size rdfs:subClassOf owl:NamedIndividual`.
+//! Written out, those break every tool for OWL 2 DL. They are noise as long as the input keeps to
+//! its declarations; once it has such a triple of its own, it means them, and all of that kind are
+//! shown. A name that is not declared is never held to a sort.
 
 use std::ops::ControlFlow;
 
@@ -24,7 +25,8 @@ use crate::rules::{Fact, TermClass};
 enum Mixing {
     /// `owl:NamedIndividual` is used as a class.
     Declaration,
-    /// Any other part of the syntax of RDFS or OWL is used as a class, a property or an individual. Anything may follow.
+    /// Any other part of the syntax of RDFS or OWL is used as a class, a property or an individual.
+    /// Anything may follow.
     Vocabulary,
     /// A datatype is used as a class, or a class as a datatype.
     Datatypes,
@@ -85,7 +87,8 @@ pub(in crate::listing) struct Sorts {
     annotation_properties: RoaringBitmap,
     /// The properties that are or include a transitive property or a chain.
     non_simple: RoaringBitmap,
-    /// The domains and ranges of annotation properties that are no classes. Under OWL 2 DL they say nothing.
+    /// The domains and ranges of annotation properties that are no classes. Under OWL 2 DL they say
+    /// nothing.
     annotation_types: Vec<AnnotationType>,
     /// Their stated domains and ranges.
     annotation_classes: RoaringBitmap,
@@ -156,7 +159,8 @@ impl Sorts {
             ..Self::default()
         };
         sorts.datatypes.extend([rdf::LANG_STRING.0, rdf::HTML.0]);
-        // The range of an annotation property may be a datatype outside the map, such as `xsd:date`, with no declaration.
+        // The range of an annotation property may be a datatype outside the map, such as
+        // `xsd:date`, with no declaration.
         let is_of_xsd = |&class: &TermId| {
             dictionary
                 .iri(class)
@@ -241,8 +245,8 @@ impl Sorts {
 
     /// The declarations that the input lacks, and that its closure needs to be OWL 2 DL.
     ///
-    /// A name that is the same individual as a class or a property inherits its axioms. And the domain or range of an
-    /// annotation property, which may be any IRI, gets members.
+    /// A name that is the same individual as a class or a property inherits its axioms. And the
+    /// domain or range of an annotation property, which may be any IRI, gets members.
     pub fn missing_declarations(&self, closure: &Closure) -> Declarations {
         let equality = closure.equality();
         let named = closure.terms_of(TermClass::Named);
@@ -448,7 +452,8 @@ impl Sorts {
             note(Mixing::Datatypes);
         }
         for (&class, members) in &input.classes {
-            // The vocabulary has the least ids, and only a characteristic can be at fault for another member.
+            // The vocabulary has the least ids, and only a characteristic can be at fault for
+            // another member.
             let is_characteristic = self.in_characteristic(rdfs::LABEL, class).is_some();
             for member in members
                 .iter()
@@ -463,7 +468,8 @@ impl Sorts {
         found
     }
 
-    /// As [`mixing`](Self::mixing), except that a name without a sort counts too: it can link any two that have one.
+    /// As [`mixing`](Self::mixing), except that a name without a sort counts too: it can link any
+    /// two that have one.
     fn stated_mixing(&self, triple @ [s, p, o]: Triple, dictionary: &Dictionary) -> Option<Mixing> {
         if matches!(p, rdfs::DOMAIN | rdfs::RANGE) && self.annotation_properties.contains(s.0) {
             return None;
@@ -507,7 +513,8 @@ impl Sorts {
         }
     }
 
-    /// Whether a declared class is an enumeration of literals, or a union or an intersection of datatypes.
+    /// Whether a declared class is an enumeration of literals, or a union or an intersection of
+    /// datatypes.
     fn builds_a_class_of_data(&self, input: &Tables, dictionary: &Dictionary) -> bool {
         let objects = |subject, predicate| {
             let run = input.predicates.get(&predicate);

@@ -1,8 +1,8 @@
 //! Changes a dataset and its closure together, wholly or not at all.
 //!
 //! An `edit` is the change in ids. It is made `in_place` if one fact cannot decide how another is
-//! listed; otherwise the closure is computed anew, beside the old one. Either way the dataset changes
-//! last, when nothing can fail any more.
+//! listed; otherwise the closure is computed anew, beside the old one. Either way the dataset
+//! changes last, when nothing can fail any more.
 
 mod edit;
 mod in_place;
@@ -90,7 +90,8 @@ impl Live {
         Ok((&self.dataset, self.materialized.insert(materialized)))
     }
 
-    /// While the closure is taken out, a panic leaves the dataset with none and not with a wrong one.
+    /// While the closure is taken out, a panic leaves the dataset with none and not with a wrong
+    /// one.
     fn take_materialized(
         &mut self,
         options: &Options,

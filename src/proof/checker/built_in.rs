@@ -125,7 +125,8 @@ impl Given<'_> {
         }
     }
 
-    /// The members of a datatype: `None` if they are not known, `Some(None)` if it has a facet that it cannot have.
+    /// The members of a datatype: `None` if they are not known, `Some(None)` if it has a facet that
+    /// it cannot have.
     pub(super) fn members(&self, class: TermId) -> Option<Option<ValueSet>> {
         if class == rdfs::LITERAL {
             return Some(Some(ValueSet::all()));
@@ -239,7 +240,8 @@ impl Given<'_> {
         })
     }
 
-    /// Whether the input states the triple, and no other of its subject that could be a facet and its value.
+    /// Whether the input states the triple, and no other of its subject that could be a facet and
+    /// its value.
     fn is_only_stated_pair(&self, pair: [TermId; 3]) -> bool {
         let is_facet = |property| {
             self.checker

@@ -70,7 +70,8 @@ impl Given<'_> {
         self.denied().filter_map(description).collect()
     }
 
-    /// If no possible term is under more lower bounds than upper ones, the former cannot add up to more.
+    /// If no possible term is under more lower bounds than upper ones, the former cannot add up to
+    /// more.
     fn sums_clash(&self, lower: &[Bound], upper: &[Bound]) -> bool {
         let atoms: BTreeSet<Form> = lower
             .iter()

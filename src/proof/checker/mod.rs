@@ -1,8 +1,8 @@
 //! An independent check of proofs, for the tests.
 //!
-//! It reads the public steps and the text of the rules, and shares no matching or reasoning with the engine or the
-//! prover; only the rule parser and the datatype map. A step is valid if its premises and the denial of its statement
-//! cannot all hold by the reason that it gives.
+//! It reads the public steps and the text of the rules, and shares no matching or reasoning with
+//! the engine or the prover; only the rule parser and the datatype map. A step is valid if its
+//! premises and the denial of its statement cannot all hold by the reason that it gives.
 
 mod built_in;
 mod counting;
@@ -315,7 +315,8 @@ impl Checker {
         }
     }
 
-    /// What holds of the witnesses of a claim; `None` if they are not new, or stand for something else.
+    /// What holds of the witnesses of a claim; `None` if they are not new, or stand for something
+    /// else.
     fn said_of(&mut self, claim: &Form, witnesses: &[Term]) -> Option<Vec<Form>> {
         let witnesses: Vec<TermId> = witnesses.iter().map(|witness| self.id(witness)).collect();
         for (position, &witness) in witnesses.iter().enumerate() {
@@ -371,7 +372,8 @@ impl Checker {
         }
     }
 
-    /// Replays the proofs, and checks that together they give the conclusion; with none, that each gives `false`.
+    /// Replays the proofs, and checks that together they give the conclusion; with none, that each
+    /// gives `false`.
     pub fn accept(&mut self, proofs: &[Proof], conclusion: Option<&Dataset>) -> Result<(), String> {
         let mut proved = Vec::new();
         for proof in proofs {

@@ -318,7 +318,8 @@ impl Given<'_> {
         parts
     }
 
-    /// Whether it is denied that any terms, in place of the ids that no term has, make all the parts hold.
+    /// Whether it is denied that any terms, in place of the ids that no term has, make all the
+    /// parts hold.
     fn denies_all(&self, parts: &[Form]) -> bool {
         let is_fresh = |term: TermId| term.index() >= self.checker.dictionary.len();
         let numbered = |parts: &[Form], is_variable: &dyn Fn(TermId) -> bool| {

@@ -1,8 +1,9 @@
 //! Runs `tests/prover/*.cases`: for each rule and step, something that it proves and a near miss.
 //!
-//! A case is a paragraph. Its first line names the rules or steps of which the proof must use one, and may add
-//! `+comprehension`, `+simple`, `+rdf` or `+rdfs`. Then come the premise, a line `|=` with the conclusion or `false`,
-//! and a line `miss OLD => NEW`, which changes the first `OLD` so that the conclusion no longer follows.
+//! A case is a paragraph. Its first line names the rules or steps of which the proof must use one,
+//! and may add `+comprehension`, `+simple`, `+rdf` or `+rdfs`. Then come the premise, a line `|=`
+//! with the conclusion or `false`, and a line `miss OLD => NEW`, which changes the first `OLD` so
+//! that the conclusion no longer follows.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -32,7 +33,8 @@ fn paragraphs() -> Vec<String> {
         .collect()
 }
 
-/// The proofs over a closure with little more than RDFS and the axiomatic triples, so that the work is the prover's.
+/// The proofs over a closure with little more than RDFS and the axiomatic triples, so that the work
+/// is the prover's.
 fn unaided(question: &Question<'_>) -> Option<Vec<Proof>> {
     let (mut dictionary, deadline) = (
         question.premise.dictionary.clone(),

@@ -1,4 +1,5 @@
-//! Random ontologies that are true of a small interpretation. What is false of it must never be proved.
+//! Random ontologies that are true of a small interpretation. What is false of it must never be
+//! proved.
 
 use std::fmt::Write;
 
@@ -7,7 +8,8 @@ use fastrand::Rng;
 use super::{Question, turtle};
 use crate::{Entailment, Semantics};
 
-/// The named individuals. One more element, in no named class and no pair, stands for the rest of the universe.
+/// The named individuals. One more element, in no named class and no pair, stands for the rest of
+/// the universe.
 const NAMED: usize = 3;
 const ALL: u8 = (1 << (NAMED + 1)) - 1;
 
@@ -15,7 +17,8 @@ struct World {
     rng: Rng,
     /// Each class's name and members.
     classes: Vec<(String, u8)>,
-    /// The values of each element, for `:p0`, `:p1` and `:p2`, the last of which is the inverse of the first.
+    /// The values of each element, for `:p0`, `:p1` and `:p2`, the last of which is the inverse of
+    /// the first.
     values: [[u8; NAMED + 1]; 3],
     definitions: String,
 }

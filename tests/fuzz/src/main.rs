@@ -54,7 +54,8 @@ fn document(bytes: &[u8], syntax: Syntax) {
     assert_eq!(again.len() as u64, count);
 }
 
-/// A comment in front puts the end of the first block inside the text, which must then read as it does alone.
+/// A comment in front puts the end of the first block inside the text, which must then read as it
+/// does alone.
 fn turtle_in_blocks(bytes: &[u8]) {
     const BLOCK: usize = 1 << 16;
     let Some((&inside, text)) = bytes.split_first() else {
@@ -109,7 +110,8 @@ fn rules(bytes: &[u8]) {
     }
 }
 
-/// Five lines: a datatype, a lexical form, a facet, and the datatype and the lexical form of its value.
+/// Five lines: a datatype, a lexical form, a facet, and the datatype and the lexical form of its
+/// value.
 fn literals(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes.trim_ascii_end());
     let [datatype, form, facet, limit_type, limit] = text.splitn(5, '\n').collect::<Vec<_>>()[..]

@@ -1,4 +1,5 @@
-//! A server that misbehaves. The mock has one subclass axiom and one instance, and otherwise accepts everything.
+//! A server that misbehaves. The mock has one subclass axiom and one instance, and otherwise
+//! accepts everything.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -35,7 +36,8 @@ fn request(stream: &TcpStream) -> String {
     text
 }
 
-/// Fails the first `times` requests that contain `when`. Returns the address, and each request as it comes.
+/// Fails the first `times` requests that contain `when`. Returns the address, and each request as
+/// it comes.
 fn mock(when: &'static str, fault: Fault, mut times: usize) -> (String, Receiver<String>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let (address, (log, requests)) = (

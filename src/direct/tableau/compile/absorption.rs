@@ -1,8 +1,8 @@
 //! Turns inclusions into rules that fire only where their left side can hold.
 //!
-//! A trigger for a concept is an atom that the rules derive wherever the concept holds: `∃R.A` gets `T` by
-//! `A ⊑ ∀R⁻.T`. For a Horn concept the trigger says as much as the concept, and takes its place. For any other it is
-//! only a guard, and the concept's negation stays as a disjunct.
+//! A trigger for a concept is an atom that the rules derive wherever the concept holds: `∃R.A` gets
+//! `T` by `A ⊑ ∀R⁻.T`. For a Horn concept the trigger says as much as the concept, and takes its
+//! place. For any other it is only a guard, and the concept's negation stays as a disjunct.
 
 use hashbrown::HashMap;
 

@@ -1,7 +1,7 @@
 //! For each complex role, the minimal deterministic automaton of the paths that imply it.
 //!
-//! The letters are the roles on edges themselves, not their super-roles. The language is then canonical, so chains that
-//! add nothing to a transitive super-role vanish in minimisation.
+//! The letters are the roles on edges themselves, not their super-roles. The language is then
+//! canonical, so chains that add nothing to a transitive super-role vanish in minimisation.
 
 use std::sync::Arc;
 
@@ -35,7 +35,8 @@ impl Automaton {
             .map(|position| moves[position].1)
     }
 
-    /// Moore's refinement. Every state leads to a final one, so a missing move differs from every present one.
+    /// Moore's refinement. Every state leads to a final one, so a missing move differs from every
+    /// present one.
     fn minimised(self, deadline: Deadline) -> Result<Self, Limit> {
         let mut blocks = vec![0; self.0.len()];
         let mut count = 0;
@@ -53,7 +54,8 @@ impl Automaton {
                 refined.push(*ids.entry((state.is_final, moves)).or_insert(next));
             }
             if ids.len() == count {
-                // Blocks are numbered by their first state, so the last round named them as this one did.
+                // Blocks are numbered by their first state, so the last round named them as this
+                // one did.
                 let mut states: Vec<_> = ids.into_iter().collect();
                 states.sort_unstable_by_key(|&(_, block)| block);
                 return Ok(Self(

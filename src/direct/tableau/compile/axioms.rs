@@ -167,7 +167,8 @@ impl Compiler<'_> {
             }
             FunctionalDataProperty(property) => self.forbid_values(2, *property, Concept::TOP),
             DatatypeDefinition(datatype, range) => {
-                // The first definition of a datatype is its meaning; any other is a claim about the data domain.
+                // The first definition of a datatype is its meaning; any other is a claim about the
+                // data domain.
                 let both = [
                     self.range(&DataRange::Datatype(*datatype))?,
                     self.range(range)?,
@@ -316,7 +317,8 @@ impl Compiler<'_> {
         }
     }
 
-    /// Has each new named individual mark whatever reaches it by a key's role, which may be complex.
+    /// Has each new named individual mark whatever reaches it by a key's role, which may be
+    /// complex.
     pub(super) fn apply_keys(&mut self) {
         let mut roles: Vec<Role> = self
             .base

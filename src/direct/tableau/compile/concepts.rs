@@ -44,7 +44,8 @@ pub(crate) struct Individual(pub u32);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
     Top,
-    /// In the model that a completion graph stands for, an atom holds exactly where it is in the label.
+    /// In the model that a completion graph stands for, an atom holds exactly where it is in the
+    /// label.
     Atom,
     Nominal(Individual),
     /// The role is never an inverse.

@@ -1,6 +1,8 @@
-//! Replaces a class by its definition where recognising its members would take a disjunction on every node.
+//! Replaces a class by its definition where recognising its members would take a disjunction on
+//! every node.
 //!
-//! That is done for `A ≡ C` when no other axiom has `A` alone on its left and the definitions are not cyclic.
+//! That is done for `A ≡ C` when no other axiom has `A` alone on its left and the definitions are
+//! not cyclic.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -33,7 +35,8 @@ fn collect_names(class: &ClassExpression, names: &mut Vec<TermId>) {
     }
 }
 
-/// The classes whose only constraint is one definition, with that definition, in the order of the axioms.
+/// The classes whose only constraint is one definition, with that definition, in the order of the
+/// axioms.
 fn sole_definitions<'a>(axioms: &[&'a Axiom]) -> Vec<(TermId, &'a ClassExpression)> {
     let mut definitions = Vec::new();
     let (mut defined, mut constrained) = (HashSet::new(), HashSet::new());
@@ -63,7 +66,8 @@ fn sole_definitions<'a>(axioms: &[&'a Axiom]) -> Vec<(TermId, &'a ClassExpressio
 }
 
 impl Compiler<'_> {
-    /// Must run before any class expression is compiled. A replaced definition then compiles to `C ≡ C`.
+    /// Must run before any class expression is compiled. A replaced definition then compiles to
+    /// `C ≡ C`.
     pub(super) fn replace_definitions(&mut self, axioms: &[&Axiom]) -> Result<(), Limit> {
         let definitions = sole_definitions(axioms);
         let positions: HashMap<TermId, usize> =

@@ -1,7 +1,8 @@
 //! From axioms to the tables of rules that the search runs.
 //!
-//! [`axioms`] reads the axioms, [`expressions`] and [`ranges`] turn their parts into [`concepts`], [`absorption`] turns
-//! inclusions into rules that wait for atoms, and [`rules`] works out what each reachable concept asks of a node.
+//! [`axioms`] reads the axioms, [`expressions`] and [`ranges`] turn their parts into [`concepts`],
+//! [`absorption`] turns inclusions into rules that wait for atoms, and [`rules`] works out what
+//! each reachable concept asks of a node.
 
 mod absorption;
 mod automata;
@@ -79,11 +80,13 @@ pub(super) struct KnowledgeBase {
     edge_ends: Vec<Vec<Concept>>,
     pub values: Vec<Values>,
     pub classes: Vec<Class>,
-    /// The first is the hub, through which every individual reaches every other when the top property is used.
+    /// The first is the hub, through which every individual reaches every other when the top
+    /// property is used.
     pub individuals: Vec<Member>,
     pub assertions: Vec<Assertion>,
     pub keys: Vec<Key>,
-    /// Atoms that stand each for "has an edge with this key role to one particular named individual".
+    /// Atoms that stand each for "has an edge with this key role to one particular named
+    /// individual".
     pub key_marks: HashMap<Concept, Role>,
     /// Put on a node whose named classes are to be read off its label. `TOP` if that takes nothing.
     pub observed: Concept,
@@ -168,8 +171,9 @@ impl<'a> Compiler<'a> {
         Ok(concept)
     }
 
-    /// Makes every named class readable off a node that has [`KnowledgeBase::observed`]. A class that was replaced by
-    /// its definition is recognised on such nodes only, so that no other node pays for the disjunction it needs.
+    /// Makes every named class readable off a node that has [`KnowledgeBase::observed`]. A class
+    /// that was replaced by its definition is recognised on such nodes only, so that no other node
+    /// pays for the disjunction it needs.
     pub fn observe(&mut self) -> Result<(), Limit> {
         if self.base.observed != Concept::TOP {
             return Ok(());

@@ -1,7 +1,7 @@
 //! Data ranges as concepts (Tables 3 and 8).
 //!
-//! A range that the datatype map can evaluate becomes one set of values. Any other part becomes an atom: an unknown set,
-//! about which the Boolean rules still draw sound conclusions.
+//! A range that the datatype map can evaluate becomes one set of values. Any other part becomes an
+//! atom: an unknown set, about which the Boolean rules still draw sound conclusions.
 
 use hashbrown::HashMap;
 

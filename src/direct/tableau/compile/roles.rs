@@ -7,7 +7,8 @@ use crate::Limit;
 /// How many inclusions and disjoint pairs the closed hierarchy may hold.
 const MAX_PAIRS: usize = 50_000_000;
 
-/// A property or its inverse; the lowest bit says which. Data properties have inverses too, for the edge back.
+/// A property or its inverse; the lowest bit says which. Data properties have inverses too, for the
+/// edge back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Role(u32);
 

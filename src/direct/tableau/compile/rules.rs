@@ -1,7 +1,8 @@
 //! What each concept asks of a node that has it in its label.
 //!
-//! Only concepts that the axioms or a question can put in a label get a rule. The search also derives the negations of
-//! failed choices; where those have no rule they serve to find clashes and cost nothing else.
+//! Only concepts that the axioms or a question can put in a label get a rule. The search also
+//! derives the negations of failed choices; where those have no rule they serve to find clashes and
+//! cost nothing else.
 
 use std::sync::Arc;
 
@@ -32,7 +33,8 @@ pub(crate) enum Action {
     AtMost(Count),
     /// A universal restriction on a simple role.
     All(Role, Concept),
-    /// A state of the automaton of a universal restriction. State `n` is the concept `first.after(n)`.
+    /// A state of the automaton of a universal restriction. State `n` is the concept
+    /// `first.after(n)`.
     Path {
         automaton: Arc<Automaton>,
         state: u32,
@@ -124,7 +126,8 @@ impl KnowledgeBase {
         found
     }
 
-    /// What an at-least restriction implies by the domain of its role, before any successor is made.
+    /// What an at-least restriction implies by the domain of its role, before any successor is
+    /// made.
     pub fn domain_of(&self, concept: Concept) -> &[Concept] {
         match self.rule(concept).action {
             Action::AtLeast(Count { role, .. }) => self.at_end_of(role.inverse()),
@@ -179,7 +182,8 @@ impl Compiler<'_> {
 
     pub(super) fn work_out_rules(&mut self) -> Result<(), Limit> {
         self.add_ranges()?;
-        // The states are counted before any is made, as it would take many gigabytes to reach their limit.
+        // The states are counted before any is made, as it would take many gigabytes to reach their
+        // limit.
         let (mut disjunctions, mut paths, mut states) = (Vec::new(), Vec::new(), 0);
         while let Some(concept) = self.reachable.pop() {
             if !std::mem::replace(&mut self.rule_mut(concept).is_worked_out, true) {
@@ -263,7 +267,8 @@ impl Compiler<'_> {
         edge_ends[role.index()].push(concept);
     }
 
-    /// Whether every edge that can end a path for `role` brings `concept` anyway, so that no path need be followed.
+    /// Whether every edge that can end a path for `role` brings `concept` anyway, so that no path
+    /// need be followed.
     fn is_range_of_last_edges(&mut self, role: Role, concept: Concept) -> Result<bool, Limit> {
         let base = &self.base;
         let automaton = self.automata.of(role, &base.roles, base.deadline())?;
@@ -341,7 +346,8 @@ impl Compiler<'_> {
         (rule.action, rule.letters) = (action, letters);
     }
 
-    /// A universal restriction is `All` here whatever its role. On a complex role the caller makes it a `Path`.
+    /// A universal restriction is `All` here whatever its role. On a complex role the caller makes
+    /// it a `Path`.
     fn action(&mut self, concept: Concept) -> Action {
         match (
             self.base.concepts.shape(concept).clone(),

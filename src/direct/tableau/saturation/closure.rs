@@ -96,7 +96,8 @@ impl Saturation {
         target.is_closed && !has_rivals && target.bounds.iter().all(has_room)
     }
 
-    /// How many successors the bound counts, less those that are the predecessor which comes by `incoming`.
+    /// How many successors the bound counts, less those that are the predecessor which comes by
+    /// `incoming`.
     fn count(
         &self,
         base: &KnowledgeBase,

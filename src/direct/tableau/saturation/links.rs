@@ -1,4 +1,5 @@
-//! The successors of a context, and the merges that functional roles force among them and with a predecessor.
+//! The successors of a context, and the merges that functional roles force among them and with a
+//! predecessor.
 
 use smallvec::{SmallVec, smallvec};
 

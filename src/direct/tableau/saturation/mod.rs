@@ -1,9 +1,11 @@
-//! Consequence-based saturation: the deterministic rules, run once for each kind of element and not for each element.
+//! Consequence-based saturation: the deterministic rules, run once for each kind of element and not
+//! for each element.
 //!
-//! A context holds what follows from a set of concepts, its core. All it derives is sound. It is *closed* when it and
-//! every context below it need no choice, no nominal and no counting beyond functional roles; unravelled, they are then
-//! a model. A closed context gives a class all its subsumers, and blocks tableau nodes. Any context gives a new tableau
-//! node its consequences at once, where the tableau would have had to build a subtree to find them.
+//! A context holds what follows from a set of concepts, its core. All it derives is sound. It is
+//! *closed* when it and every context below it need no choice, no nominal and no counting beyond
+//! functional roles; unravelled, they are then a model. A closed context gives a class all its
+//! subsumers, and blocks tableau nodes. Any context gives a new tableau node its consequences at
+//! once, where the tableau would have had to build a subtree to find them.
 
 mod closure;
 mod links;
@@ -17,7 +19,8 @@ use super::compile::roles::Role;
 use super::compile::rules::Action;
 use crate::Limit;
 
-/// Contexts can be exponentially many. Past this many for each concept, the tableau is left to do without.
+/// Contexts can be exponentially many. Past this many for each concept, the tableau is left to do
+/// without.
 const MAX_CONTEXTS_PER_CONCEPT: usize = 16;
 /// About what one concept in one context takes.
 const BYTES_PER_FACT: usize = 24;
@@ -28,7 +31,8 @@ pub(super) struct ContextId(u32);
 /// Sorted roles, from a predecessor to a successor.
 type EdgeRoles = SmallVec<[Role; 2]>;
 
-/// One successor of a context, which serves one demand, or several that functional roles force together.
+/// One successor of a context, which serves one demand, or several that functional roles force
+/// together.
 #[derive(Clone)]
 struct Link {
     demands: SmallVec<[Concept; 2]>,
@@ -172,7 +176,8 @@ impl Saturation {
         }
     }
 
-    /// Saturates the contexts from `first` on. Links wait for the labels, so that few are made for partial cores.
+    /// Saturates the contexts from `first` on. Links wait for the labels, so that few are made for
+    /// partial cores.
     fn run(&mut self, base: &KnowledgeBase, first: usize) -> Result<(), Limit> {
         let mut steps = 0_u32;
         while !self.is_exhausted {

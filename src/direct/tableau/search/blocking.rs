@@ -1,8 +1,9 @@
 //! Anywhere blocking, by nodes of this graph and of models found before.
 //!
-//! In the model a blocked node is replaced by a copy of its blocker with everything below it. That is sound when the
-//! blocker has the node's whole label and gets on with the node's parent. Two nodes that agree as pairwise blocking asks
-//! always pass this test, so the search terminates; most blocks come much sooner.
+//! In the model a blocked node is replaced by a copy of its blocker with everything below it. That
+//! is sound when the blocker has the node's whole label and gets on with the node's parent. Two
+//! nodes that agree as pairwise blocking asks always pass this test, so the search terminates; most
+//! blocks come much sooner.
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
@@ -148,7 +149,8 @@ impl Search<'_> {
             && blocker.state.status == Status::Active
             && blocker.state.kind == Kind::Tree
             && self.suits(place, |concept| blocker.label.has(concept), blocker.universals.iter().map(|one| one.0))
-            // The copy keeps the blocker's edges to roots, which must not run into the edges to the new parent.
+            // The copy keeps the blocker's edges to roots, which must not run into the edges to the
+            // new parent.
             && (blocker.parent == place.parent
                 || !graph[place.parent].is_root()
                 || graph.edges_between(id, place.parent).next().is_none())
@@ -253,7 +255,8 @@ impl Search<'_> {
         }
     }
 
-    /// A label is often complete only when the node has descendants, so active nodes are compared again as they grow.
+    /// A label is often complete only when the node has descendants, so active nodes are compared
+    /// again as they grow.
     fn block_grown(&mut self) {
         while let Some(grown) = self.engine.graph.grown.pop() {
             let graph = &mut self.engine.graph;
@@ -275,7 +278,8 @@ impl Search<'_> {
         }
     }
 
-    /// Checks the blocks that a change may have broken, and says whether any node has to be visited again.
+    /// Checks the blocks that a change may have broken, and says whether any node has to be visited
+    /// again.
     pub(super) fn reopen_blocked(&mut self) -> bool {
         let (floor, graph) = (self.engine.floor.nodes, &self.engine.graph);
         let first = if graph.first_changed >= floor {

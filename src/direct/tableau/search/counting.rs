@@ -1,7 +1,8 @@
 //! Number restrictions.
 //!
-//! `≥n R.C` makes one child of weight `n`. It is split, one member at a time, only where members have to be told apart,
-//! so a large number costs nothing when the weights fit under the bounds or plainly exceed them.
+//! `≥n R.C` makes one child of weight `n`. It is split, one member at a time, only where members
+//! have to be told apart, so a large number costs nothing when the weights fit under the bounds or
+//! plainly exceed them.
 
 use hashbrown::HashMap;
 
@@ -65,8 +66,8 @@ impl Graph {
         found
     }
 
-    /// Whether `neighbour` is a tree node that reaches the root `id` from elsewhere. The model may have any number of
-    /// copies of it, or none.
+    /// Whether `neighbour` is a tree node that reaches the root `id` from elsewhere. The model may
+    /// have any number of copies of it, or none.
     fn is_stray(&self, id: NodeId, neighbour: NodeId) -> bool {
         self[id].is_root()
             && self[neighbour].state.kind == Kind::Tree
@@ -80,8 +81,8 @@ impl Graph {
             .find_map(|&(group, fact)| Some([fact, self[b].membership(group)?]))
     }
 
-    /// Whether the facts hold of every element that the node stands for. One that follows from a decision made since
-    /// the node was may hold of just one.
+    /// Whether the facts hold of every element that the node stands for. One that follows from a
+    /// decision made since the node was may hold of just one.
     pub fn hold_for_all(&self, node: NodeId, facts: &[FactId]) -> bool {
         facts
             .iter()
@@ -154,7 +155,8 @@ impl Search<'_> {
             .any(|&weight| weight >= demand.count.into())
     }
 
-    /// Takes one step towards meeting the first at-most restriction that is exceeded, or else checks the data values.
+    /// Takes one step towards meeting the first at-most restriction that is exceeded, or else
+    /// checks the data values.
     pub(super) fn count(&mut self, id: NodeId) -> Result<bool, Limit> {
         if self.engine.graph[id].state.is_counted {
             return Ok(false);
@@ -203,8 +205,9 @@ impl Search<'_> {
         Ok(false)
     }
 
-    /// A conflict if the members of a child must each take a disjunct, and the bounds on those leave too little room.
-    /// A nominal has room for one. Finding that out member by member would try every way to share them out.
+    /// A conflict if the members of a child must each take a disjunct, and the bounds on those
+    /// leave too little room. A nominal has room for one. Finding that out member by member would
+    /// try every way to share them out.
     fn outnumbered_cases(&self, id: NodeId) -> Option<Vec<FactId>> {
         let (base, graph) = (self.base, &self.engine.graph);
         let is_many =
@@ -239,8 +242,9 @@ impl Search<'_> {
         })
     }
 
-    /// The nominal introduction rule. A root cannot count a stray neighbour, so that is either one of the roots it
-    /// counts already, or differs from them all and becomes a root. The bound thus limits how many roots it ever makes.
+    /// The nominal introduction rule. A root cannot count a stray neighbour, so that is either one
+    /// of the roots it counts already, or differs from them all and becomes a root. The bound thus
+    /// limits how many roots it ever makes.
     fn settle_stray(
         &mut self,
         (bound, fact): (u32, FactId),

@@ -9,7 +9,8 @@ use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::compile::roles::Role;
 use crate::direct::tableau::saturation::ContextId;
 
-/// Nodes are numbered in order of creation, so a parent comes before its children. Individual `n` is node `n`.
+/// Nodes are numbered in order of creation, so a parent comes before its children. Individual `n`
+/// is node `n`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(pub u32);
 
@@ -58,7 +59,8 @@ pub(super) struct Fact {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// Never blocked or pruned, and one element of the model. Of two that merge, the lower rank stays.
+    /// Never blocked or pruned, and one element of the model. Of two that merge, the lower rank
+    /// stays.
     Root(u32),
     /// May stand for many elements of the model, which is the graph unravelled.
     #[default]
@@ -189,14 +191,17 @@ pub(super) struct Graph {
     pub decisions: Vec<Checkpoint>,
     /// Facts that cannot all hold.
     pub conflict: Option<Vec<FactId>>,
-    /// A stack of the nodes to visit, as a linked list, so that a checkpoint need only keep its top.
+    /// A stack of the nodes to visit, as a linked list, so that a checkpoint need only keep its
+    /// top.
     agenda: Vec<(NodeId, Option<u32>)>,
     top: Option<u32>,
     pub current: Option<NodeId>,
-    /// By origin, the tree nodes that have been active; and the origins in the order in which they were added to.
+    /// By origin, the tree nodes that have been active; and the origins in the order in which they
+    /// were added to.
     blockers: hashbrown::HashMap<Concept, Vec<NodeId>>,
     listed: Vec<Concept>,
-    /// Active nodes whose label or edges grew since they were last compared with the blockers. It is not undone.
+    /// Active nodes whose label or edges grew since they were last compared with the blockers. It
+    /// is not undone.
     pub grown: Vec<NodeId>,
     /// How many of the learnt facts about individuals have been asserted.
     pub units: usize,

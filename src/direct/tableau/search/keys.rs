@@ -1,7 +1,7 @@
 //! Keys (Table 9), applied when the graph is otherwise complete.
 //!
-//! First the data nodes of key properties that have, or may be forced to have, the same value are merged. Two
-//! individuals then share a value exactly when they share a node.
+//! First the data nodes of key properties that have, or may be forced to have, the same value are
+//! merged. Two individuals then share a value exactly when they share a node.
 
 use std::collections::BTreeMap;
 

@@ -1,8 +1,8 @@
 //! Conflict analysis: which decision to undo, and what to remember.
 //!
-//! A conflict is resolved backwards along the trail to the last decision it depends on, which is then negated. Whenever
-//! the facts in hand are all concepts of one node, no element of any model can have them together. Such a lemma holds
-//! on every node and for every later question.
+//! A conflict is resolved backwards along the trail to the last decision it depends on, which is
+//! then negated. Whenever the facts in hand are all concepts of one node, no element of any model
+//! can have them together. Such a lemma holds on every node and for every later question.
 
 use std::collections::BTreeSet;
 
@@ -115,7 +115,8 @@ impl Graph {
         (!is_trivial).then_some((node, concepts))
     }
 
-    /// Replaces each fact from `cut` on by its reasons, latest first. `level` is that of the conflict.
+    /// Replaces each fact from `cut` on by its reasons, latest first. `level` is that of the
+    /// conflict.
     fn analyse(&self, conflict: &[FactId], cut: FactId, level: u32, is_learning: bool) -> Analysis {
         let needs_reason =
             |&&fact: &&FactId| self[fact].source != Source::Rule || !self.reasons(fact).is_empty();
@@ -129,8 +130,8 @@ impl Graph {
             source: Source::Search,
             lemmas: Vec::new(),
         };
-        // A lemma is worth keeping at the first point where one fact of the last level is left, and where it sums up
-        // the search below a node.
+        // A lemma is worth keeping at the first point where one fact of the last level is left, and
+        // where it sums up the search below a node.
         let (mut wants_first, mut has_searched) = (level > 0, false);
         while let Some(&last) = facts.last().filter(|&&last| last >= cut) {
             let fact = self[last];
@@ -178,7 +179,8 @@ impl Graph {
 }
 
 impl Search<'_> {
-    /// Undoes the last decision that the conflict depends on and asserts its negation. False if it depends on none.
+    /// Undoes the last decision that the conflict depends on and asserts its negation. False if it
+    /// depends on none.
     pub(super) fn backjump(&mut self, mut conflict: Vec<FactId>) -> bool {
         let (options, graph) = (self.base.options, &self.engine.graph);
         if !options.backjumping {

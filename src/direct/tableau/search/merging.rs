@@ -38,7 +38,8 @@ impl Graph {
 }
 
 impl Search<'_> {
-    /// Makes a child that stands for `weight` of the successors which the at-least restriction `demand` asks for.
+    /// Makes a child that stands for `weight` of the successors which the at-least restriction
+    /// `demand` asks for.
     pub(super) fn add_successor(
         &mut self,
         parent: NodeId,
@@ -77,7 +78,8 @@ impl Search<'_> {
         }
     }
 
-    /// Leaves the node standing for one successor, and makes a new one for the rest. Says whether there were any.
+    /// Leaves the node standing for one successor, and makes a new one for the rest. Says whether
+    /// there were any.
     pub(super) fn split(&mut self, id: NodeId) -> bool {
         let graph = &mut self.engine.graph;
         let (parent, weight) = (graph[id].parent, graph[id].state.weight);
@@ -118,7 +120,8 @@ impl Search<'_> {
         self.split(gone);
         let graph = &mut self.engine.graph;
         let mut pruned = graph.descendants(gone);
-        // Splitting needs the parent that made a node, so data nodes that stand for many are made anew.
+        // Splitting needs the parent that made a node, so data nodes that stand for many are made
+        // anew.
         let neighbours = graph.live_edges(gone).map(|edge| edge.target);
         pruned.extend(
             neighbours

@@ -1,11 +1,12 @@
 //! The search for a model: a tableau that propagates, decides and learns as a SAT solver does.
 //!
-//! Deterministic rules run to a fixpoint on all nodes ([`propagation`]). Then one node is visited until it needs nothing
-//! more: it is blocked, or its disjunctions are decided, its successors made and its neighbours counted. Nodes are
-//! visited depth first, so that a conflict usually undoes little.
+//! Deterministic rules run to a fixpoint on all nodes ([`propagation`]). Then one node is visited
+//! until it needs nothing more: it is blocked, or its disjunctions are decided, its successors made
+//! and its neighbours counted. Nodes are visited depth first, so that a conflict usually undoes
+//! little.
 //!
-//! The model of the assertions is built once. A [`Question`] is put on top of it as facts that depend on no decision,
-//! and is put again whenever a backjump goes beneath it.
+//! The model of the assertions is built once. A [`Question`] is put on top of it as facts that
+//! depend on no decision, and is put again whenever a backjump goes beneath it.
 
 mod blocking;
 mod counting;
@@ -50,8 +51,8 @@ pub(super) struct Question<'a> {
 #[derive(Default)]
 pub(super) struct Avoided {
     pub atoms: BTreeMap<Subject, Vec<Concept>>,
-    /// They are all denied before anything else is decided, and not each when its node is visited. Then no other choice
-    /// gets in their way, but finding out that one must hold undoes more.
+    /// They are all denied before anything else is decided, and not each when its node is visited.
+    /// Then no other choice gets in their way, but finding out that one must hold undoes more.
     pub is_urgent: bool,
 }
 
@@ -79,7 +80,8 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    /// Completes the model of the assertions, if there is one. If there is none, the engine is of no further use.
+    /// Completes the model of the assertions, if there is one. If there is none, the engine is of
+    /// no further use.
     pub fn is_consistent(&mut self, base: &KnowledgeBase) -> Result<bool, Limit> {
         self.complete(base, &Avoided::default())
     }
@@ -103,7 +105,8 @@ impl Engine {
         Ok(true)
     }
 
-    /// The assertions must be consistent. If the answer is yes, the model stays to be read until the next call.
+    /// The assertions must be consistent. If the answer is yes, the model stays to be read until
+    /// the next call.
     pub fn ask(
         &mut self,
         base: &KnowledgeBase,
@@ -121,7 +124,8 @@ impl Engine {
         }
     }
 
-    /// What follows from the concepts without a choice; `None` if saturation is off or has given up.
+    /// What follows from the concepts without a choice; `None` if saturation is off or has given
+    /// up.
     pub fn saturate(
         &mut self,
         base: &KnowledgeBase,
@@ -161,7 +165,8 @@ impl Engine {
         self.graph[self.node_of(subject)].label.has(concept)
     }
 
-    /// The subject's concepts in the model just found, each with whether it holds in every such model.
+    /// The subject's concepts in the model just found, each with whether it holds in every such
+    /// model.
     pub fn label(&self, subject: Subject) -> impl Iterator<Item = (Concept, bool)> {
         let node = self.node_of(subject);
         let is_certain = self.is_certainly_at(subject);

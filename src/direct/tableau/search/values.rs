@@ -1,4 +1,5 @@
-//! Data nodes: each needs a value in all its ranges, and those that must differ need different ones.
+//! Data nodes: each needs a value in all its ranges, and those that must differ need different
+//! ones.
 
 use std::sync::Arc;
 
@@ -116,7 +117,8 @@ impl<'a> Search<'a> {
             .filter(|&node| graph[node].state.kind == Kind::Data)
     }
 
-    /// Fails, or splits a node, unless the owner's data nodes can all be given values. Says whether it did either.
+    /// Fails, or splits a node, unless the owner's data nodes can all be given values. Says whether
+    /// it did either.
     pub(super) fn check_values(&mut self, owner: NodeId) -> Result<bool, Limit> {
         let nodes = self.data_neighbours(owner).collect();
         self.check_assignment(nodes)
@@ -189,7 +191,8 @@ impl<'a> Search<'a> {
         a.node != b.node && self.why_unequal(a.node, b.node).is_some()
     }
 
-    /// A variable with more values than its rivals can take away always finds one, whatever they do.
+    /// A variable with more values than its rivals can take away always finds one, whatever they
+    /// do.
     fn drop_unconstrained(&self, variables: &mut Vec<Variable>) -> Result<(), Limit> {
         let total = variables.iter().map(|variable| variable.weight).sum();
         variables.retain(|variable| variable.domain.size < Size::Finite(total));
@@ -235,7 +238,8 @@ impl<'a> Search<'a> {
         Ok(None)
     }
 
-    /// Backtracking over variables of weight one. Their domains are smaller than the weight of all data nodes together.
+    /// Backtracking over variables of weight one. Their domains are smaller than the weight of all
+    /// data nodes together.
     fn can_assign(&mut self, variables: &[Variable]) -> Result<bool, Limit> {
         let mut options = Vec::new();
         let mut rivals: Vec<Vec<usize>> = Vec::new();

@@ -65,7 +65,8 @@ fn assign_values(model: &Unravelling, base: &KnowledgeBase) -> Option<HashMap<us
     Some(values)
 }
 
-/// Adds the pairs that chains imply. The edges come closed under the hierarchy; `supers` does that for the new ones.
+/// Adds the pairs that chains imply. The edges come closed under the hierarchy; `supers` does that
+/// for the new ones.
 fn close_chains(
     interpretation: &mut Interpretation<'_>,
     axioms: &[Axiom],
@@ -97,8 +98,9 @@ fn close_chains(
     }
 }
 
-/// Whether the model behind a consistent tableau satisfies the axioms; unknown where the model is infinite and nothing
-/// is wrong with its first elements. The tableau must neither cache nor replace definitions.
+/// Whether the model behind a consistent tableau satisfies the axioms; unknown where the model is
+/// infinite and nothing is wrong with its first elements. The tableau must neither cache nor
+/// replace definitions.
 pub fn judge(tableau: &Tableau<'_>, axioms: &[Axiom], dictionary: &Dictionary) -> Option<Truth> {
     let base = &tableau.compiler.base;
     let model = tableau.model.as_ref().unwrap().0.unravel(14);

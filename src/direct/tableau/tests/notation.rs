@@ -1,7 +1,8 @@
 //! A terse notation for axioms: `(sub A (some p- (not B)))`.
 //!
-//! `p-` is the inverse of `p`. Data constructors end in `'`. A literal is an integer or `lexical^datatype`. Names of
-//! the OWL and XSD vocabularies stand for themselves, and `_a` is an anonymous individual.
+//! `p-` is the inverse of `p`. Data constructors end in `'`. A literal is an integer or
+//! `lexical^datatype`. Names of the OWL and XSD vocabularies stand for themselves, and `_a` is an
+//! anonymous individual.
 
 use std::iter::Peekable;
 

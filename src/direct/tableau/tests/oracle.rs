@@ -1,4 +1,5 @@
-//! Tables 1 to 10 read literally, on finite and possibly partial interpretations; and a brute-force search for one.
+//! Tables 1 to 10 read literally, on finite and possibly partial interpretations; and a brute-force
+//! search for one.
 
 use hashbrown::HashMap;
 
@@ -21,7 +22,8 @@ pub enum Sample {
 }
 
 impl Sample {
-    /// `each` values from every large region that the random ranges can tell apart, and all of the small ones.
+    /// `each` values from every large region that the random ranges can tell apart, and all of the
+    /// small ones.
     pub fn all(each: i32) -> Vec<Self> {
         let few = [0, 1, 2]
             .map(Self::Integer)

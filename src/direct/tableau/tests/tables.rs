@@ -16,7 +16,8 @@ pub fn is_consistent(text: &str) -> bool {
         .unwrap_or_else(|limit| panic!("{limit}: {text}"))
 }
 
-/// Each line is `axioms | more axioms`: the first are consistent, and the second make them inconsistent.
+/// Each line is `axioms | more axioms`: the first are consistent, and the second make them
+/// inconsistent.
 fn check(lines: &str) {
     for line in lines.trim().lines() {
         let (consistent, last_straw) = line.split_once('|').unwrap();

@@ -1,5 +1,5 @@
-//! RDF/XML. `oxrdfio` judges the grammar, but refuses or misreads much that is legal XML, so it is given a plain
-//! `rendering` of the document, which another thread may make ahead of it.
+//! RDF/XML. `oxrdfio` judges the grammar, but refuses or misreads much that is legal XML, so it is
+//! given a plain `rendering` of the document, which another thread may make ahead of it.
 //!
 //! The parser is fed one tag at a time. That is how a statement's line is known.
 

@@ -1,4 +1,5 @@
-//! RDF/XML as plain XML: no entities or comments, each text in one piece, and XML literals already canonical.
+//! RDF/XML as plain XML: no entities or comments, each text in one piece, and XML literals already
+//! canonical.
 
 use std::collections::VecDeque;
 use std::io::BufRead;
@@ -20,13 +21,16 @@ use crate::io::xml::{canonical_content, push_attribute, push_declaration, push_t
 
 /// A prefix for the RDF namespace that no document can have taken, as it is not an XML name.
 pub(super) const OURS: &str = "0";
-/// The parser searches all open elements for what is in scope, so that is restated at this interval.
+/// The parser searches all open elements for what is in scope, so that is restated at this
+/// interval.
 const RESTATE: usize = 32;
-/// Ends the labels that the rendering makes up. N-Triples allows no label to end so, so each is replaced when it is merged.
+/// Ends the labels that the rendering makes up. N-Triples allows no label to end so, so each is
+/// replaced when it is merged.
 const OWN_LABEL: char = '.';
 const XHTML: &str = "http://www.w3.org/1999/xhtml";
 
-/// What is known at a point of the rendering. The marks that a tag gives rise to come before its own.
+/// What is known at a point of the rendering. The marks that a tag gives rise to come before its
+/// own.
 pub(in crate::io::read) enum Mark {
     /// Where the next tag ends in the piece, and where it stands in the document.
     Tag {
@@ -262,7 +266,8 @@ impl<R: BufRead> Rendering<R> {
         Ok(())
     }
 
-    /// Whether the parse type `Triple` is left to the parser. If not, it is an XML literal, as in RDF 1.1.
+    /// Whether the parse type `Triple` is left to the parser. If not, it is an XML literal, as in
+    /// RDF 1.1.
     fn opens_triple_term(&mut self, frame: &mut Frame) -> Result<bool, InputError> {
         if frame.scope.version == Version::Rdf12 {
             Flaw::require_rdf_12("a triple term")?;
@@ -284,7 +289,8 @@ impl<R: BufRead> Rendering<R> {
         Ok(cfg!(feature = "rdf-12"))
     }
 
-    /// A document may be a single node element, so a web page could pass for RDF unless it is recognised here.
+    /// A document may be a single node element, so a web page could pass for RDF unless it is
+    /// recognised here.
     fn root(&mut self, element: &Element) -> Result<Kind, InputError> {
         if element.name.is(XHTML, "html") || element.name.is("", "html") {
             return Err(InputError::new(mistaken::HTML));
@@ -327,7 +333,8 @@ impl<R: BufRead> Rendering<R> {
         Ok(frame)
     }
 
-    /// Renders the label of a blank node. Some editors write labels that are not XML names, such as `_:genid1`.
+    /// Renders the label of a blank node. Some editors write labels that are not XML names, such as
+    /// `_:genid1`.
     fn label(&mut self, attribute: &str, label: &str) {
         let is_regular = is_xml_name(label);
         if is_regular && !label.ends_with(OWN_LABEL) {
@@ -341,7 +348,8 @@ impl<R: BufRead> Rendering<R> {
         }
     }
 
-    /// Real ontologies repeat an `rdf:ID`, and use ones that are not XML names. It is still plain what they mean.
+    /// Real ontologies repeat an `rdf:ID`, and use ones that are not XML names. It is still plain
+    /// what they mean.
     fn id(&mut self, element: &Element, kind: Kind, id: &str, scope: &Scope) {
         let names_node = kind == Kind::Node
             && ["about", "nodeID"]
@@ -377,7 +385,8 @@ impl<R: BufRead> Rendering<R> {
     }
 }
 
-/// The local name of an attribute in the RDF namespace, or of one of the five that old documents leave unqualified.
+/// The local name of an attribute in the RDF namespace, or of one of the five that old documents
+/// leave unqualified.
 fn syntax_name(name: &Name) -> Option<&str> {
     let local = name.local();
     let is_bare = name.namespace.is_empty()

@@ -1,4 +1,5 @@
-//! What an element of RDF/XML inherits: its base and language, and from RDF 1.2 the version and the base direction.
+//! What an element of RDF/XML inherits: its base and language, and from RDF 1.2 the version and the
+//! base direction.
 
 use std::sync::Arc;
 
@@ -12,7 +13,8 @@ use crate::io::xml::{Element, ITS, Name, RDF, XML, push_attribute, push_declarat
 
 /// The most bytes in a base IRI, of which every open element may hold its own.
 const MAX_BASE: usize = 4096;
-/// A prefix for the namespace of `its:dir` that no document can have taken, as it is not an XML name.
+/// A prefix for the namespace of `its:dir` that no document can have taken, as it is not an XML
+/// name.
 const OUR_ITS: &str = "1";
 
 /// What `rdf:version` announces.
@@ -102,7 +104,8 @@ impl Scope {
             || self.version > Version::Rdf11 && (name.is(ITS, "dir") || name.is(ITS, "version"))
     }
 
-    /// Renders what differs from the scope around, or all if there is none. The base is absolute, as the parser needs.
+    /// Renders what differs from the scope around, or all if there is none. The base is absolute,
+    /// as the parser needs.
     pub fn render(&self, outer: Option<&Self>, out: &mut String) {
         if let Some(base) = self
             .base

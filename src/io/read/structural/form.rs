@@ -13,7 +13,8 @@ use crate::io::read::terms;
 
 const SWRL: (&str, &str) = ("swrl", "http://www.w3.org/2003/11/swrl#");
 
-/// A keyword with its arguments, such as `SubClassOf(:Cat :Pet)`. Nothing about it has been checked.
+/// A keyword with its arguments, such as `SubClassOf(:Cat :Pet)`. Nothing about it has been
+/// checked.
 #[derive(Clone, Debug)]
 pub(super) struct Form {
     pub name: Cow<'static, str>,
@@ -86,7 +87,8 @@ pub(super) fn standard(name: &'static str) -> NamedNode {
     NamedNode::new_unchecked([known.expect("the prefix is a standard one").1, local].concat())
 }
 
-/// What gives a document's names their IRIs. An invalid IRI is passed on, for the sink to report or repair.
+/// What gives a document's names their IRIs. An invalid IRI is passed on, for the sink to report or
+/// repair.
 #[derive(Default)]
 pub(super) struct Names {
     pub base: Option<Iri<String>>,

@@ -1,10 +1,11 @@
 //! The syntaxes of OWL that are not RDF.
 //!
-//! `functional`, `owl_xml`, `manchester` and `obo` each read a document into the `form`s of the functional-style syntax,
-//! one axiom at a time. `mapping` turns each into triples, and the `sink` takes those to the dataset.
+//! `functional`, `owl_xml`, `manchester` and `obo` each read a document into the `form`s of the
+//! functional-style syntax, one axiom at a time. `mapping` turns each into triples, and the `sink`
+//! takes those to the dataset.
 //!
-//! The readers are our own because `horned-owl`, the library for these syntaxes, does not compile beside the RDF 1.2
-//! feature of `oxrdf`.
+//! The readers are our own because `horned-owl`, the library for these syntaxes, does not compile
+//! beside the RDF 1.2 feature of `oxrdf`.
 
 mod form;
 mod functional;

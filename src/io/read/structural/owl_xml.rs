@@ -1,4 +1,5 @@
-//! [OWL/XML](https://www.w3.org/TR/owl2-xml-serialization/), whose elements are forms but for the terms at their leaves.
+//! [OWL/XML](https://www.w3.org/TR/owl2-xml-serialization/), whose elements are forms but for the
+//! terms at their leaves.
 
 use oxiri::Iri;
 use oxrdf::{Literal, NamedNode};
@@ -73,7 +74,8 @@ impl Reader<'_, '_, '_> {
         self.xml.next().map(drop)
     }
 
-    /// The next child of the open element, or `None` at its end. The text before it is appended to `text`.
+    /// The next child of the open element, or `None` at its end. The text before it is appended to
+    /// `text`.
     fn child(&mut self, text: &mut String) -> Result<Option<Element>, InputError> {
         loop {
             match self.xml.next()? {

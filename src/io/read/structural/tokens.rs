@@ -25,7 +25,8 @@ pub(super) enum Token<'a> {
 pub(super) struct Dialect {
     /// The punctuation, each before any that begins it.
     pub marks: &'static [&'static str],
-    /// Whether this word, which ends in a colon, is a keyword. A name may follow one with no space between.
+    /// Whether this word, which ends in a colon, is a keyword. A name may follow one with no space
+    /// between.
     pub is_keyword: fn(&str) -> bool,
 }
 

@@ -1,7 +1,7 @@
 //! Long Turtle and TriG documents, [cut](super::cuts) into blocks that all threads parse.
 //!
-//! A block that may declare something is parsed before the next is cut. What cannot be cut, and the end of the input,
-//! are left to the one parsing thread of [`documents`].
+//! A block that may declare something is parsed before the next is cut. What cannot be cut, and the
+//! end of the input, are left to the one parsing thread of [`documents`].
 
 use std::io::Read;
 use std::sync::{Arc, Mutex};
@@ -19,7 +19,8 @@ use crate::io::sequencer::{Sequencer, lock};
 pub(super) const BLOCK: usize = 1 << 16;
 /// How many times that size a block may grow to, in search of a line that ends a statement.
 const MOST_GROWTH: usize = 64;
-/// Each block's parser is given every prefix, which with more than this would cost more than it gains.
+/// Each block's parser is given every prefix, which with more than this would cost more than it
+/// gains.
 const MOST_PREFIXES: usize = 1_000;
 
 pub(super) fn read(
@@ -163,7 +164,8 @@ mod tests {
         "[ :p 'é' ].base <urn:b:/>",
     ];
 
-    /// The statements and prefixes, or the error with its place. Without a block size, one parser reads it all.
+    /// The statements and prefixes, or the error with its place. Without a block size, one parser
+    /// reads it all.
     fn outcome(text: &[u8], block_size: Option<usize>) -> Result<String, String> {
         let settings = Settings {
             base: Iri::parse("http://example.org/".into()).ok(),

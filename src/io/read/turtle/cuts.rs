@@ -1,7 +1,8 @@
 //! Where Turtle or TriG can be cut, so that each piece parses as it does in the whole.
 //!
-//! Outside IRIs, strings and comments, a dot before white space can only end a statement. The scan is exact for valid
-//! text. It may go astray after a syntax error, but that error is then in an earlier piece, which reports it.
+//! Outside IRIs, strings and comments, a dot before white space can only end a statement. The scan
+//! is exact for valid text. It may go astray after a syntax error, but that error is then in an
+//! earlier piece, which reports it.
 
 use memchr::{memchr, memchr2};
 

@@ -1,4 +1,5 @@
-//! One face for the Turtle and TriG parsers of `oxttl`, which have the same methods and no trait in common.
+//! One face for the Turtle and TriG parsers of `oxttl`, which have the same methods and no trait in
+//! common.
 
 use oxrdf::{GraphName, Quad};
 use oxttl::trig::LowLevelTriGParser;

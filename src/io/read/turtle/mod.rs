@@ -1,7 +1,8 @@
 //! Turtle and TriG, through `oxttl`.
 //!
-//! While the first error ends the reading, `blocks` shares a long document among the threads, at the places that `cuts`
-//! finds. To go on after errors, `recovering` takes one statement at a time, as `statements` delimits them.
+//! While the first error ends the reading, `blocks` shares a long document among the threads, at
+//! the places that `cuts` finds. To go on after errors, `recovering` takes one statement at a time,
+//! as `statements` delimits them.
 
 mod blocks;
 mod cuts;
@@ -25,7 +26,8 @@ use super::source::count_lines;
 use crate::io::error::Place;
 use crate::io::{InputError, Syntax};
 
-/// The parser starts an unfinished token over with each portion. Past this many bytes, the portions grow with the token.
+/// The parser starts an unfinished token over with each portion. Past this many bytes, the portions
+/// grow with the token.
 const LONG_TOKEN: usize = 1 << 12;
 
 pub(super) fn read(
@@ -99,7 +101,8 @@ struct Strict<R> {
     barren: usize,
     /// The bytes that it has been fed in all.
     fed: u64,
-    /// The length of the last portion, which stays in the reader's buffer for an error to be told by.
+    /// The length of the last portion, which stays in the reader's buffer for an error to be told
+    /// by.
     held: usize,
     closers: Closers,
 }

@@ -1,7 +1,8 @@
 //! Turtle and TriG that may be malformed: each statement is kept whole or left out whole.
 //!
-//! `oxttl` gives triples before it has seen the end of their statement, and after an error skips to the next dot, which
-//! may be inside a string. So it is fed one statement at a time, and replaced when it has failed.
+//! `oxttl` gives triples before it has seen the end of their statement, and after an error skips to
+//! the next dot, which may be inside a string. So it is fed one statement at a time, and replaced
+//! when it has failed.
 
 use std::io::Read;
 
@@ -22,7 +23,8 @@ use crate::io::read::nesting::{self, Closers};
 use crate::io::read::problems::{Flaw, FlawKind, Outcome, Problem};
 use crate::io::read::{MAX_STATEMENT, terms};
 
-/// Follows each statement, as the parser looks several bytes beyond some tokens before it judges them.
+/// Follows each statement, as the parser looks several bytes beyond some tokens before it judges
+/// them.
 const PADDING: &[u8] = b"          \n";
 /// A statement that shows whether the parser is between statements, and in which graph.
 const PROBE: &[u8] = b"<a:> <a:> <a:> .\n";
@@ -221,7 +223,8 @@ impl StatementParser {
                 events.push(Event::Statement(quad.map_err(fault)?, Place::line(line)));
             }
         }
-        // After a stray mark or a bad escape, the parser may be waiting in silence for a token to end.
+        // After a stray mark or a bad escape, the parser may be waiting in silence for a token to
+        // end.
         let is_plain = statement.stray.is_none()
             && statement.leaves_graph_open.is_none()
             && !text.contains(&b'\\');
@@ -308,7 +311,8 @@ impl StatementParser {
             .collect();
     }
 
-    /// After a directive that failed, its names must not be read by an earlier one. Returns whether the text is one.
+    /// After a directive that failed, its names must not be read by an earlier one. Returns whether
+    /// the text is one.
     fn forget_what_is_declared_by(&mut self, text: &[u8]) -> bool {
         if starts_with_any(text, &["@base", "base "]) {
             self.settings.base = None;

@@ -1,8 +1,9 @@
 //! Where a statement of Turtle or TriG ends, even if it is malformed.
 //!
-//! In valid text each end that is found is a true one, though some are passed over. In malformed text two things matter.
-//! A quote or `<` that is never closed must not swallow what follows. And a fault must not look like an end, or the part
-//! before it would be read as a statement that nobody made: in `:a :p :Apple_Inc. , :b .` only the last dot counts.
+//! In valid text each end that is found is a true one, though some are passed over. In malformed
+//! text two things matter. A quote or `<` that is never closed must not swallow what follows. And a
+//! fault must not look like an end, or the part before it would be read as a statement that nobody
+//! made: in `:a :p :Apple_Inc. , :b .` only the last dot counts.
 
 use memchr::{memchr2, memchr3, memmem};
 
@@ -37,7 +38,8 @@ pub(super) struct Scan<'a> {
     doubts_long_strings: bool,
     at: usize,
     stray: Option<usize>,
-    /// Whether this line has a stray mark, so that what looks like syntax may be the inside of a string.
+    /// Whether this line has a stray mark, so that what looks like syntax may be the inside of a
+    /// string.
     is_suspect: bool,
     /// How many runs of tokens this line has had that could not stand before the name of a graph.
     words: usize,
@@ -62,7 +64,8 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// For a statement that is known to be malformed: a `"""` may have lost its partner, and found the next string's.
+    /// For a statement that is known to be malformed: a `"""` may have lost its partner, and found
+    /// the next string's.
     pub fn doubting_long_strings(self) -> Self {
         Self {
             doubts_long_strings: true,
@@ -203,7 +206,8 @@ fn is_directive(text: &[u8]) -> bool {
     })
 }
 
-/// Whether the quotes that seem to close this long string are followed by text, and the next such quotes by syntax.
+/// Whether the quotes that seem to close this long string are followed by text, and the next such
+/// quotes by syntax.
 fn ends_at_an_opener(text: &[u8], length: usize) -> bool {
     let can_follow_object = |rest: &[u8]| {
         rest.trim_ascii_start()

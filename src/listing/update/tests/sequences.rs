@@ -65,7 +65,8 @@ fn follows_a_fresh_run(
         let [ours, theirs] =
             [&mut live, &mut fresh].map(|reasoner| reasoner.materialize().unwrap().report());
         assert_eq!(ours.clash_count > 0, theirs.clash_count > 0, "{context}");
-        // Which of two clashing values a term is merged with depends on the order in which they come.
+        // Which of two clashing values a term is merged with depends on the order in which they
+        // come.
         let is_large = theirs
             .equality_classes
             .first()

@@ -102,7 +102,8 @@ impl Reader<'_> {
         })
     }
 
-    /// Takes a word that stands between others, where it cannot be a name and so may be in any case.
+    /// Takes a word that stands between others, where it cannot be a name and so may be in any
+    /// case.
     fn operator(&mut self, word: &str) -> bool {
         is_word(self.tokens.next, word) && self.tokens.take() != Token::End
     }
@@ -184,7 +185,8 @@ impl Reader<'_> {
         matches!(property, Item::Iri(iri) if self.data_properties.contains(iri))
     }
 
-    /// For a property that another document declares, the first name or literal of the filler tells.
+    /// For a property that another document declares, the first name or literal of the filler
+    /// tells.
     fn is_at_data_range(&self) -> bool {
         let mut ahead = self.tokens.clone();
         while matches!(ahead.next, Token::Mark("(" | "{") | Token::Word("not")) {

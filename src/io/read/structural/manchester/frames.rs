@@ -26,8 +26,8 @@ const FRAMES: [(&str, Frame, &str); 6] = [
     ("Individual:", Frame::Individual, "NamedIndividual"),
 ];
 
-/// The clauses that make one axiom of the frame's subject and each member of their list. The third column is what such a
-/// member is, by the frame that would describe it.
+/// The clauses that make one axiom of the frame's subject and each member of their list. The third
+/// column is what such a member is, by the frame that would describe it.
 #[rustfmt::skip]
 const PAIRS: [(Frame, &str, Frame, &str); 21] = [
     (Frame::Class, "SubClassOf:", Frame::Class, "SubClassOf"),

@@ -1,5 +1,5 @@
-//! The [Manchester syntax](https://www.w3.org/TR/owl2-manchester-syntax/), with the rules and the frames of class
-//! expressions that Protégé adds.
+//! The [Manchester syntax](https://www.w3.org/TR/owl2-manchester-syntax/), with the rules and the
+//! frames of class expressions that Protégé adds.
 //!
 //! `frames` reads the axioms, `expressions` their parts, and `rules` SWRL.
 
@@ -71,7 +71,8 @@ pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Parsed<Names> {
 struct Reader<'a> {
     tokens: Tokens<'a>,
     names: Names,
-    /// What the document declares anywhere. An expression is spelled alike whether it is about individuals or data.
+    /// What the document declares anywhere. An expression is spelled alike whether it is about
+    /// individuals or data.
     data_properties: HashSet<NamedNode>,
     datatypes: HashSet<NamedNode>,
     /// Those of the section at hand, with their lines.

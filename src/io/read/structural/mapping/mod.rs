@@ -1,7 +1,8 @@
-//! From forms to triples, after section 2 of [Mapping to RDF Graphs](https://www.w3.org/TR/owl2-mapping-to-rdf/).
+//! From forms to triples, after section 2 of [Mapping to RDF
+//! Graphs](https://www.w3.org/TR/owl2-mapping-to-rdf/).
 //!
-//! Only the shape of a form is checked. Whether a name is used as the right kind of entity is for the Direct Semantics to
-//! judge, as it is in a graph.
+//! Only the shape of a form is checked. Whether a name is used as the right kind of entity is for
+//! the Direct Semantics to judge, as it is in a graph.
 
 mod axioms;
 mod expressions;
@@ -15,7 +16,8 @@ type Node = NamedOrBlankNode;
 /// The error says what is wrong with the form.
 type Mapped<T = ()> = Result<T, String>;
 
-/// Ends the labels that the mapping makes up. N-Triples allows no label to end so, so each is replaced when it is merged.
+/// Ends the labels that the mapping makes up. N-Triples allows no label to end so, so each is
+/// replaced when it is merged.
 const OWN_LABEL: char = '.';
 
 #[derive(Default)]
@@ -37,7 +39,8 @@ impl Mapping {
         self.ontology = Some(ontology);
     }
 
-    /// Adds the triples of an axiom, or of an import or an annotation of the ontology. On an error it adds none.
+    /// Adds the triples of an axiom, or of an import or an annotation of the ontology. On an error
+    /// it adds none.
     pub fn axiom(&mut self, form: &Form) -> Mapped {
         let mapped = match (&*form.name, &form.items[..]) {
             ("Import", [Item::Iri(imported)]) => {

@@ -1,4 +1,5 @@
-//! The triples of SWRL rules, after section 5 of [the submission](https://www.w3.org/submissions/SWRL/).
+//! The triples of SWRL rules, after section 5 of [the
+//! submission](https://www.w3.org/submissions/SWRL/).
 
 use oxrdf::{NamedNode, Term};
 

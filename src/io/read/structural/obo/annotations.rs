@@ -157,7 +157,8 @@ impl Translator<'_, '_, '_> {
             .collect()
     }
 
-    /// `"text" SCOPE type [references]`. In OBO 1.2 the scope may be left out, or be part of the tag.
+    /// `"text" SCOPE type [references]`. In OBO 1.2 the scope may be left out, or be part of the
+    /// tag.
     fn synonym(&mut self, tag: &str, value: &str) -> Option<Form> {
         let (synonym, rest) = quoted(value)?;
         let (kinds, list) = rest.split_at(rest.find('[').unwrap_or(rest.len()));

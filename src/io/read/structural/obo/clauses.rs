@@ -55,7 +55,8 @@ impl<'a> Clause<'a> {
             .map_or("", |(_, rest)| rest.trim())
     }
 
-    /// The value and the qualifiers. Free text often has a `!`, `{` or quote that was meant as text, and keeps it.
+    /// The value and the qualifiers. Free text often has a `!`, `{` or quote that was meant as
+    /// text, and keeps it.
     pub fn parts(&self) -> (&'a str, Qualifiers<'a>) {
         let (rest, mut at) = (self.rest(), 0);
         let has_strings = !matches!(self.tag, "name" | "comment" | "remark");
@@ -165,7 +166,8 @@ pub(super) fn words(mut text: &str) -> Vec<&str> {
     words
 }
 
-/// The ids in a list of cross-references, such as `[PMID:1, GOC:x "a note"]`, if the text is one or is empty.
+/// The ids in a list of cross-references, such as `[PMID:1, GOC:x "a note"]`, if the text is one or
+/// is empty.
 pub(super) fn references(text: &str) -> Option<Vec<&str>> {
     let mut rest = if text.is_empty() {
         ""

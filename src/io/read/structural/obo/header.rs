@@ -86,7 +86,8 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    /// A subset or a type of synonym, each of which is an annotation property below one of its kind.
+    /// A subset or a type of synonym, each of which is an annotation property below one of its
+    /// kind.
     fn definition(&mut self, value: &str, kind: &str, described_by: &'static str) -> Option<()> {
         let (id, rest) = first_word(value);
         let (description, scope) = quoted(rest)?;

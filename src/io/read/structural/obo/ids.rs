@@ -1,4 +1,5 @@
-//! The IRIs of ids (section 5.9 of the specification), and what is known of each relation before it is used.
+//! The IRIs of ids (section 5.9 of the specification), and what is known of each relation before it
+//! is used.
 
 use foldhash::HashMap;
 use oxrdf::NamedNode;

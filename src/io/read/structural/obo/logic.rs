@@ -12,7 +12,8 @@ pub(super) const LOGICAL_QUALIFIERS: [&str; 9] = [
     "all_some", "all_only", "gci_relation", "gci_filler",
 ];
 
-/// The tags that state an axiom in some kind of frame. A line that has one, or no tag, is never just an annotation.
+/// The tags that state an axiom in some kind of frame. A line that has one, or no tag, is never
+/// just an annotation.
 #[rustfmt::skip]
 const LOGICAL_TAGS: [&str; 14] = [
     "", "is_a", "relationship", "intersection_of", "union_of", "equivalent_to", "disjoint_from", "instance_of",
@@ -145,7 +146,8 @@ impl Translator<'_, '_, '_> {
             )
         };
         let (axiom, other) = match (tag, ids) {
-            // OWL cannot say that a relation is below a chain, so only one half of the equivalence is kept.
+            // OWL cannot say that a relation is below a chain, so only one half of the equivalence
+            // is kept.
             ("holds_over_chain" | "equivalent_to_chain", &[first, second]) => {
                 return Some(below([self.relation(first), self.relation(second)]));
             }
@@ -163,8 +165,8 @@ impl Translator<'_, '_, '_> {
         Some(Form::new(axiom, [relation, other]))
     }
 
-    /// A term's `intersection_of` clauses are one axiom, as are its `union_of` clauses. With an operand left out it would
-    /// say something else, so a malformed one costs the axiom.
+    /// A term's `intersection_of` clauses are one axiom, as are its `union_of` clauses. With an
+    /// operand left out it would say something else, so a malformed one costs the axiom.
     pub(super) fn definitions(
         &mut self,
         class: &Item,
@@ -199,7 +201,8 @@ impl Translator<'_, '_, '_> {
         Ok(())
     }
 
-    /// The class expression for a relation and its target, as the qualifiers have it. `None` if a number is none.
+    /// The class expression for a relation and its target, as the qualifiers have it. `None` if a
+    /// number is none.
     fn restriction(
         &mut self,
         relation: &str,

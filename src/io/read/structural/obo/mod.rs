@@ -1,9 +1,9 @@
-//! The [OBO flat file format](https://owlcollab.github.io/oboformat/doc/obo-syntax.html), mapped to OWL as section 5 of
-//! its specification says, and as ROBOT does where that is silent.
+//! The [OBO flat file format](https://owlcollab.github.io/oboformat/doc/obo-syntax.html), mapped to
+//! OWL as section 5 of its specification says, and as ROBOT does where that is silent.
 //!
-//! `clauses` cuts the text into frames and takes each line apart, and `ids` gives the IRIs. `header`, `annotations` and
-//! `logic` then make the axioms, with a `translator` that declares what they name. Each line stands alone, so a malformed
-//! one costs no other.
+//! `clauses` cuts the text into frames and takes each line apart, and `ids` gives the IRIs.
+//! `header`, `annotations` and `logic` then make the axioms, with a `translator` that declares what
+//! they name. Each line stands alone, so a malformed one costs no other.
 
 mod annotations;
 mod clauses;

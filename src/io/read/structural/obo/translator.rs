@@ -1,4 +1,5 @@
-//! Gathers the axioms of a line, declares each entity that they name, and reports a line that cannot be read.
+//! Gathers the axioms of a line, declares each entity that they name, and reports a line that
+//! cannot be read.
 
 use foldhash::HashSet;
 use oxrdf::NamedNode;
