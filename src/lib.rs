@@ -16,6 +16,7 @@ mod prover;
 mod reasoner;
 mod rules;
 mod sparql;
+mod stack;
 pub mod store;
 mod verdict;
 

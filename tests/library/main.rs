@@ -4,6 +4,7 @@
 mod cancellation;
 mod helpers;
 mod snapshots;
+mod stacks;
 
 use std::collections::BTreeSet;
 

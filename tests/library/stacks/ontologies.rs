@@ -1,0 +1,1 @@
+//! Deep class expressions and long chains of axioms, under the Direct Semantics.

@@ -1,0 +1,1 @@
+//! Long rules, and long derivations.

@@ -1,0 +1,1 @@
+//! Deep premises and conclusions, put to the prover.
