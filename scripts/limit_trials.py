@@ -79,7 +79,9 @@ def structural() -> Iterator[Trial]:
     yield Trial("functional nesting", "ofn", f"Ontology(SubClassOf(<urn:B> {nested}))", MATERIALIZE, 2, "250 levels")
     root = '<Ontology xmlns="http://www.w3.org/2002/07/owl#"><SubClassOf><Class IRI="urn:B"/>'
     yield Trial("OWL/XML nesting", "owx", root + "<ObjectComplementOf>" * MANY, MATERIALIZE, 2, "250 levels")
-    yield Trial("Manchester nesting", "omn", f"Class: <urn:B> SubClassOf: {'not ' * MANY}", MATERIALIZE, 2, "250 levels")
+    yield Trial(
+        "Manchester nesting", "omn", f"Class: <urn:B> SubClassOf: {'not ' * MANY}", MATERIALIZE, 2, "250 levels"
+    )
     quoted = f":a :p {'<<( :a :p ' * MANY}:b{' )>>' * MANY} ."
     yield Trial("triple term nesting", "ttl", quoted, MATERIALIZE, 2, "64 levels")
 
