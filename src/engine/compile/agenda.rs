@@ -58,7 +58,7 @@ impl Agenda {
                 readers.push(number);
             }
         }
-        let reads_list = |pattern: &Pattern| matches!(pattern, Pattern::Member(..));
+        let reads_list = |pattern: &Pattern| matches!(pattern, Pattern::InList { .. });
         if unrolls || query.patterns.iter().any(reads_list) {
             self.list_readers.push(number);
         }

@@ -15,19 +15,35 @@ pub(crate) struct Query {
     pub patterns: Vec<Pattern>,
     pub filters: Vec<Filter>,
     pub goal: Goal,
+    /// How many variables there are.
     pub variables: usize,
 }
 
+/// A condition that can bind its variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Pattern {
-    Pairs(Relation, Arg, Arg),
-    Set(Relation, Arg),
-    /// A member and its class, which is a variable.
-    Types(Layer, Arg, Arg),
-    /// A list and one of its members.
-    Member(Arg, Arg),
+    Pairs {
+        relation: Relation,
+        subject: Arg,
+        object: Arg,
+    },
+    Set {
+        relation: Relation,
+        member: Arg,
+    },
+    /// `rdf:type` with a variable for the class.
+    Types {
+        layer: Layer,
+        member: Arg,
+        class: Arg,
+    },
+    InList {
+        list: Arg,
+        member: Arg,
+    },
 }
 
+/// A condition on variables that the patterns bind.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Filter {
     Test(Test),
@@ -35,45 +51,73 @@ pub(crate) enum Filter {
     Ordered([Arg; 3]),
 }
 
+/// What is done with each match.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Goal {
     Derive(Vec<Atom>),
-    /// Report these arguments for each match, to specialise the rule of that number.
+    /// Report these arguments, to specialise the rule of that number.
     Specialise(usize, Vec<Arg>),
     /// The same, for a clash of the rule of that number.
     Clash(usize, Vec<Arg>),
 }
 
+/// Why a body gives no query.
+pub(crate) enum NoQuery {
+    /// It can never match, or never adds anything.
+    Useless,
+    NeedsMatcher,
+}
+
+/// A set of predicates or of classes that a variable must be in.
+#[derive(Clone, Copy)]
+pub(crate) struct Guard {
+    pub relation: Relation,
+    pub member: Arg,
+}
+
 impl Pattern {
+    /// A set has its one argument twice.
     pub fn args(self) -> [Arg; 2] {
         match self {
-            Self::Pairs(_, a, b) | Self::Types(_, a, b) | Self::Member(a, b) => [a, b],
-            Self::Set(_, a) => [a, a],
+            Self::Pairs {
+                subject, object, ..
+            } => [subject, object],
+            Self::Set { member, .. } => [member, member],
+            Self::Types { member, class, .. } => [member, class],
+            Self::InList { list, member } => [list, member],
         }
     }
 
     pub fn relation(self) -> Option<Relation> {
         match self {
-            Self::Pairs(relation, ..) | Self::Set(relation, _) => Some(relation),
-            Self::Types(layer, ..) => Some(Relation::Types(layer)),
-            Self::Member(..) => None,
+            Self::Pairs { relation, .. } | Self::Set { relation, .. } => Some(relation),
+            Self::Types { layer, .. } => Some(Relation::Types(layer)),
+            Self::InList { .. } => None,
         }
     }
 
-    /// The relation that an atom reads or writes; `None` if its predicate is a variable.
-    fn of(
-        Atom {
-            layer,
-            args: [s, p, o],
-        }: Atom,
-        facts: &Facts,
-    ) -> Option<Self> {
-        let Arg::Term(predicate) = p else { return None };
-        Some(match (facts.relation(layer, predicate), o) {
-            (Relation::Reflexive, _) if s == o => Self::Set(Relation::Reflexive, s),
-            (Relation::Types(_), Arg::Term(class)) => Self::Set(Relation::Class(layer, class), s),
-            (Relation::Types(_), Arg::Var(_)) => Self::Types(layer, s, o),
-            (relation, _) => Self::Pairs(relation, s, o),
+    /// What an atom reads or writes; `None` if its predicate is a variable.
+    fn of(atom: Atom, facts: &Facts) -> Option<Self> {
+        let [subject, Arg::Term(predicate), object] = atom.args else {
+            return None;
+        };
+        let set = |relation| Self::Set {
+            relation,
+            member: subject,
+        };
+        Some(match (facts.relation(atom.layer, predicate), object) {
+            (Relation::Reflexive, _) if subject == object => set(Relation::Reflexive),
+            (Relation::Types(layer), Arg::Term(class)) => set(Relation::Class(layer, class)),
+            (Relation::Types(layer), Arg::Var(_)) => Self::Types {
+                layer,
+                member: subject,
+                class: object,
+            },
+            (relation, _) => Self::Pairs {
+                relation,
+                subject,
+                object,
+            },
         })
     }
 }
@@ -97,108 +141,115 @@ impl Goal {
 
     fn replace(&mut self, with: &impl Fn(Arg) -> Arg) {
         match self {
-            Self::Derive(atoms) => atoms
-                .iter_mut()
-                .for_each(|atom| atom.args = atom.args.map(with)),
+            Self::Derive(atoms) => {
+                for atom in atoms {
+                    atom.args = atom.args.map(with);
+                }
+            }
             Self::Specialise(_, args) | Self::Clash(_, args) => {
-                args.iter_mut().for_each(|arg| *arg = with(*arg))
+                for arg in args {
+                    *arg = with(*arg);
+                }
             }
         }
     }
 }
 
-/// Why a body gives no query.
-pub(crate) enum Unfit {
-    /// It can never match, or never adds anything.
-    Idle,
-    /// It needs the general matcher.
-    General,
+/// A query in the terms of its rule, while its arguments are being replaced.
+struct Draft {
+    body: Vec<Condition>,
+    guards: Vec<Guard>,
+    goal: Goal,
+}
+
+impl Draft {
+    fn replace(&mut self, with: impl Fn(Arg) -> Arg) {
+        for condition in &mut self.body {
+            condition.replace(&with);
+        }
+        for guard in &mut self.guards {
+            guard.member = with(guard.member);
+        }
+        self.goal.replace(&with);
+    }
+
+    /// Equal terms have one representative, so `?x owl:sameAs ?y` says that two arguments are one.
+    fn unify_equated_args(&mut self, facts: &Facts) -> Result<(), NoQuery> {
+        let equated = |condition: &Condition| equated_args(condition, facts);
+        while let Some(args) = self.body.iter().find_map(equated) {
+            let ([gone @ Arg::Var(_), kept] | [kept, gone @ Arg::Var(_)]) = args else {
+                return Err(NoQuery::Useless);
+            };
+            self.replace(|arg| if arg == gone { kept } else { arg });
+        }
+        Ok(())
+    }
+
+    /// Numbers the variables by first use, and returns how many there are. One that only the goal
+    /// has, as a clash has those of an `all` block, becomes [`TermId::NONE`].
+    fn renumber_variables(&mut self) -> Result<usize, NoQuery> {
+        let in_body = self.body.iter().flat_map(Condition::variables);
+        let in_guards = self.guards.iter().filter_map(|guard| guard.member.var());
+        let mut by_first_use: Vec<Var> = Vec::new();
+        for var in in_body.chain(in_guards) {
+            if !by_first_use.contains(&var) {
+                by_first_use.push(var);
+            }
+        }
+        if by_first_use.len() > MOST_VARIABLES {
+            return Err(NoQuery::NeedsMatcher);
+        }
+        let renumbered = |var: Var| match by_first_use.iter().position(|&used| used == var) {
+            Some(number) => Arg::Var(Var(number as u16)),
+            None => Arg::Term(TermId::NONE),
+        };
+        self.replace(|arg| arg.var().map_or(arg, renumbered));
+        Ok(by_first_use.len())
+    }
 }
 
 impl Query {
-    /// `guards` are sets that further variables of the body must be in.
     pub fn new(
-        mut body: Vec<Condition>,
-        guards: &[(Relation, Var)],
-        mut goal: Goal,
+        body: Vec<Condition>,
+        guards: Vec<Guard>,
+        goal: Goal,
         facts: &Facts,
-    ) -> Result<Self, Unfit> {
-        let mut guards: Vec<(Relation, Arg)> = guards
-            .iter()
-            .map(|&(relation, var)| (relation, Arg::Var(var)))
-            .collect();
-        let mut replace = |body: &mut Vec<Condition>, with: &dyn Fn(Arg) -> Arg| {
-            body.iter_mut()
-                .for_each(|condition| condition.replace(&with));
-            guards.iter_mut().for_each(|guard| guard.1 = with(guard.1));
-            goal.replace(&with);
-        };
-        // Equal terms have one representative, so `?x owl:sameAs ?y` says that two arguments are
-        // one.
-        while let Some((a, b)) = body.iter().find_map(|condition| equated(condition, facts)) {
-            let (gone, kept) = if a.var().is_some() { (a, b) } else { (b, a) };
-            gone.var().ok_or(Unfit::Idle)?;
-            replace(&mut body, &|arg| if arg == gone { kept } else { arg });
-        }
-        let mut order: Vec<Var> = Vec::new();
-        for var in body
-            .iter()
-            .flat_map(Condition::variables)
-            .chain(guards.iter().filter_map(|guard| guard.1.var()))
-        {
-            order.extend((!order.contains(&var)).then_some(var));
-        }
-        if order.len() > MOST_VARIABLES {
-            return Err(Unfit::General);
-        }
-        let renumbered = |arg: Arg| match arg
-            .var()
-            .map(|var| order.iter().position(|&known| known == var))
-        {
-            Some(Some(number)) => Arg::Var(Var(number as u16)),
-            Some(None) => Arg::Term(TermId::NONE),
-            None => arg,
-        };
-        goal.replace(&renumbered);
+    ) -> Result<Self, NoQuery> {
+        let mut draft = Draft { body, guards, goal };
+        draft.unify_equated_args(facts)?;
+        let variables = draft.renumber_variables()?;
+
         let mut query = Self {
             patterns: Vec::new(),
             filters: Vec::new(),
-            goal,
-            variables: order.len(),
+            goal: draft.goal,
+            variables,
         };
-        for mut condition in body {
-            condition.replace(&renumbered);
+        for condition in draft.body {
             query.add(condition, facts)?;
         }
-        guards
-            .into_iter()
-            .for_each(|(relation, arg)| query.add_pattern(Pattern::Set(relation, renumbered(arg))));
-        if let Goal::Derive(head) = &mut query.goal {
-            head.retain(|&atom| {
-                Pattern::of(atom, facts).is_none_or(|pattern| !query.patterns.contains(&pattern))
-            });
-            if head.is_empty() {
-                return Err(Unfit::Idle);
-            }
+        for Guard { relation, member } in draft.guards {
+            query.add_pattern(Pattern::Set { relation, member });
         }
+        query.drop_heads_in_body(facts)?;
         Ok(query)
     }
 
-    fn add(&mut self, condition: Condition, facts: &Facts) -> Result<(), Unfit> {
+    fn add(&mut self, condition: Condition, facts: &Facts) -> Result<(), NoQuery> {
         match condition {
             Condition::Atom(atom) => {
-                self.add_pattern(Pattern::of(atom, facts).ok_or(Unfit::General)?)
+                self.add_pattern(Pattern::of(atom, facts).ok_or(NoQuery::NeedsMatcher)?);
             }
             Condition::Test(test) => self.filters.push(Filter::Test(test)),
             Condition::Members { items, list } => {
-                items
-                    .iter()
-                    .for_each(|&item| self.add_pattern(Pattern::Member(list, item)));
+                for &member in &items {
+                    self.add_pattern(Pattern::InList { list, member });
+                }
                 if let [first, second] = items[..] {
                     self.filters.push(Filter::Ordered([list, first, second]));
                 }
             }
-            Condition::All(_) => return Err(Unfit::General),
+            Condition::All(_) => return Err(NoQuery::NeedsMatcher),
         }
         Ok(())
     }
@@ -209,59 +260,65 @@ impl Query {
         }
     }
 
+    /// A head atom that the body has too derives nothing new.
+    fn drop_heads_in_body(&mut self, facts: &Facts) -> Result<(), NoQuery> {
+        if let Goal::Derive(head) = &mut self.goal {
+            let is_in_body = |pattern| self.patterns.contains(&pattern);
+            head.retain(|&atom| !Pattern::of(atom, facts).is_some_and(is_in_body));
+            if head.is_empty() {
+                return Err(NoQuery::Useless);
+            }
+        }
+        Ok(())
+    }
+
     /// Every constant, the predicates and classes included.
     pub fn terms(&self) -> impl Iterator<Item = TermId> + '_ {
-        let relations = self
-            .patterns
-            .iter()
-            .filter_map(|pattern| match pattern.relation()? {
-                Relation::Pairs(_, term) | Relation::Class(_, term) => Some(Arg::Term(term)),
-                _ => None,
-            });
-        let filters = self
-            .filters
-            .iter()
-            .flat_map(|filter| filter.args().iter().copied());
-        let args = self
-            .patterns
-            .iter()
-            .flat_map(|pattern| pattern.args())
-            .chain(filters)
-            .chain(self.goal.args());
-        args.chain(relations)
-            .filter(|arg| arg.var().is_none())
-            .map(|arg| arg.under(&[]))
+        let of_patterns = self.patterns.iter().flat_map(|pattern| pattern.args());
+        let of_filters = self.filters.iter().flat_map(Filter::args).copied();
+        let args = of_patterns.chain(of_filters).chain(self.goal.args());
+        let constants = args.filter_map(|arg| match arg {
+            Arg::Term(term) => Some(term),
+            Arg::Var(_) => None,
+        });
+        let name = |pattern: &Pattern| match pattern.relation()? {
+            Relation::Pairs(_, name) | Relation::Class(_, name) => Some(name),
+            _ => None,
+        };
+        constants.chain(self.patterns.iter().filter_map(name))
     }
 
     /// The relation that the query closes transitively, if that is all it does.
     pub fn transitive(&self) -> Option<Relation> {
-        let (Goal::Derive(head), [Pattern::Pairs(relation, a, b), Pattern::Pairs(same, c, d)]) =
-            (&self.goal, &self.patterns[..])
-        else {
+        let Goal::Derive(head) = &self.goal else {
             return None;
         };
-        let [
-            Atom {
-                layer,
-                args: [from, Arg::Term(predicate), to],
-            },
-        ] = head[..]
-        else {
+        let (&[atom], &[first, second]) = (&head[..], &self.patterns[..]) else {
             return None;
         };
-        let joins = (b == c && (from, to) == (*a, *d)) || (d == a && (from, to) == (*c, *b));
-        let plain = self.variables == 3 && self.filters.is_empty() && predicate != rdf::TYPE;
-        (joins && plain && relation == same && *relation == Relation::Pairs(layer, predicate))
-            .then_some(*relation)
+        let [from, Arg::Term(predicate), to] = atom.args else {
+            return None;
+        };
+        let relation = Relation::Pairs(atom.layer, predicate);
+        let is_path =
+            |[start, middle]: [Arg; 2], next: [Arg; 2]| start == from && next == [middle, to];
+        let is_transitivity = predicate != rdf::TYPE
+            && self.variables == 3
+            && self.filters.is_empty()
+            && [first.relation(), second.relation()] == [Some(relation); 2]
+            && (is_path(first.args(), second.args()) || is_path(second.args(), first.args()));
+        is_transitivity.then_some(relation)
     }
 }
 
-fn equated(condition: &Condition, facts: &Facts) -> Option<(Arg, Arg)> {
-    match *condition {
-        Condition::Atom(Atom {
-            layer,
-            args: [s, Arg::Term(p), o],
-        }) if s != o => (facts.relation(layer, p) == Relation::Reflexive).then_some((s, o)),
-        _ => None,
-    }
+/// The two sides of an `owl:sameAs` that rewriting stands in for, unless they are the same.
+fn equated_args(condition: &Condition, facts: &Facts) -> Option<[Arg; 2]> {
+    let Condition::Atom(atom) = condition else {
+        return None;
+    };
+    let [left, Arg::Term(predicate), right] = atom.args else {
+        return None;
+    };
+    (left != right && facts.relation(atom.layer, predicate) == Relation::Reflexive)
+        .then_some([left, right])
 }

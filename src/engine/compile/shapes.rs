@@ -27,18 +27,17 @@ pub(crate) const CONGRUENCE: [Shape; 5] = [
 
 impl Shape {
     pub fn of(rule: &Rule) -> Option<Self> {
-        if !(2..=4).contains(&rule.variables.len())
-            || !rule.constants().any(|term| term == owl::SAME_AS)
-        {
+        // Most rules are ruled out before any shape is built to compare them with.
+        let may_have_one = (2..=4).contains(&rule.variables.len())
+            && rule.constants().any(|term| term == owl::SAME_AS);
+        if !may_have_one {
             return None;
         }
-        CONGRUENCE
-            .into_iter()
-            .chain([Self::SameValue, Self::DifferentValues])
-            .find(|shape| {
-                let (body, head) = shape.rule();
-                rule.body == body && rule.head_atoms().eq(&head)
-            })
+        let others = [Self::SameValue, Self::DifferentValues];
+        CONGRUENCE.into_iter().chain(others).find(|shape| {
+            let (body, head) = shape.rule();
+            rule.body == body && rule.head_atoms().eq(&head)
+        })
     }
 
     /// The body and the head, with variables numbered in order of appearance as the parser does.
@@ -49,47 +48,30 @@ impl Shape {
             args,
         };
         let same = |x, y| triple([x, Arg::Term(owl::SAME_AS), y]);
-        let atoms = |atoms: &[Atom]| {
-            atoms
-                .iter()
-                .copied()
-                .map(Condition::Atom)
-                .collect::<Vec<_>>()
-        };
-        let test = |predicate| {
-            vec![Condition::Test(Test {
-                predicate,
-                args: vec![a, b],
-            })]
-        };
-        match self {
-            Self::Symmetry => (atoms(&[same(a, b)]), Some(same(b, a))),
-            Self::Transitivity => (atoms(&[same(a, b), same(b, c)]), Some(same(a, c))),
+        let (atoms, test, head) = match self {
+            Self::Symmetry => (vec![same(a, b)], None, Some(same(b, a))),
+            Self::Transitivity => (vec![same(a, b), same(b, c)], None, Some(same(a, c))),
             Self::Replacement(position) => {
-                let with = |term| {
-                    let mut args = [term, c, d];
-                    args[..=position].rotate_left(1);
-                    triple(args)
+                let triple_with = |term| match position {
+                    0 => triple([term, c, d]),
+                    1 => triple([c, term, d]),
+                    _ => triple([c, d, term]),
                 };
-                (atoms(&[same(a, b), with(a)]), Some(with(b)))
+                (vec![same(a, b), triple_with(a)], None, Some(triple_with(b)))
             }
             Self::SameValue => {
-                let literals = [a, b]
-                    .into_iter()
-                    .filter_map(|arg| Atom::helper(TermClass::Literal.layer(), &[arg]));
-                (
-                    literals
-                        .map(Condition::Atom)
-                        .chain(test(Predicate::SameValue))
-                        .collect(),
-                    Some(same(a, b)),
-                )
+                let is_literal = |arg| Atom::helper(TermClass::Literal.layer(), &[arg]);
+                let atoms = [a, b].into_iter().filter_map(is_literal).collect();
+                (atoms, Some(Predicate::SameValue), Some(same(a, b)))
             }
-            Self::DifferentValues => (
-                [atoms(&[same(a, b)]), test(Predicate::DifferentValues)].concat(),
-                None,
-            ),
+            Self::DifferentValues => (vec![same(a, b)], Some(Predicate::DifferentValues), None),
+        };
+        let mut body: Vec<Condition> = atoms.into_iter().map(Condition::Atom).collect();
+        if let Some(predicate) = test {
+            let args = vec![a, b];
+            body.push(Condition::Test(Test { predicate, args }));
         }
+        (body, head)
     }
 }
 

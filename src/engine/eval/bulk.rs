@@ -5,130 +5,165 @@
 //! inverses and existential restrictions.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::derived::Derived;
-use super::sink::{Conclusions, MOST_CLASHES};
+use super::sink::{Conclusions, MOST_CLASHES, Row};
 use crate::engine::compile::query::{Filter, Goal, Pattern, Query};
 use crate::engine::state::facts::{Age, Facts, Relation};
 use crate::engine::state::view::View;
-use crate::graph::{Bits, Pair, Side, TermId, bitmap_of};
-use crate::rules::{Arg, Atom};
+use crate::graph::{Bits, Pair, Run, Side, TermId, bitmap_of};
+use crate::rules::{Arg, Atom, Layer};
 
-/// The fewest pairs for which a scan is set up. The tests' graphs are small, and must take that way
-/// too.
-const SCAN: u64 = if cfg!(test) { 2 } else { 1 << 10 };
+/// A table with fewer pairs is not worth setting up a scan for. The tests' graphs are small, and
+/// must take that way too.
+const FEWEST_PAIRS_TO_SCAN: u64 = if cfg!(test) { 2 } else { 1 << 10 };
+/// With more pairs than this for each member of the class, it is cheaper to look the members up.
+const MOST_PAIRS_PER_MEMBER: u64 = 64;
+/// A scan first turns the class into plain bits. It may do so for this many members for each pair.
+const MOST_MEMBERS_PER_PAIR: u64 = 4;
+/// Clearing the bits of this many ids, one cache line, counts as setting that of one member.
+const IDS_PER_CACHE_LINE: u64 = 512;
+const PAIRS_IN_A_TASK: usize = 1 << 16;
 
 /// The matches that use a fact of that age, or `None` if the query has no such shape.
 pub(crate) fn run(query: &Query, age: Age, view: &View<'_>) -> Option<Conclusions> {
-    let head = match &query.goal {
-        Goal::Derive(head) => head,
+    match &query.goal {
+        Goal::Derive(head) => Some(Conclusions {
+            derived: derive(query, head, age, view)?,
+            ..Conclusions::default()
+        }),
         Goal::Clash(rule, args) if is_over_sets(query) => {
             let members = intersection(query, age, view).unwrap_or_default();
-            let row = |id| {
-                (
-                    *rule,
-                    args.iter().map(|arg| arg.under(&[TermId(id)])).collect(),
-                )
-            };
-            return Some(Conclusions {
-                rows: members.iter().take(MOST_CLASHES + 1).map(row).collect(),
+            let row = |id| -> Row { args.iter().map(|arg| arg.under(&[TermId(id)])).collect() };
+            let clashes = members.iter().take(MOST_CLASHES + 1);
+            Some(Conclusions {
+                rows: clashes.map(|id| (*rule, row(id))).collect(),
                 ..Conclusions::default()
-            });
+            })
         }
-        _ => return None,
-    };
+        Goal::Clash(..) | Goal::Specialise(..) => None,
+    }
+}
+
+fn derive(query: &Query, head: &[Atom], age: Age, view: &View<'_>) -> Option<Derived> {
     if head.iter().any(|atom| atom.args[1].var().is_some()) {
         return None;
     }
-    let (facts, mut derived) = (view.known, Derived::default());
-    match query.patterns[..] {
-        [Pattern::Pairs(relation, s, o)] if query.variables == 2 && query.filters.is_empty() => {
-            for run in view.facts.runs_of_age(relation, age) {
-                for atom in head {
-                    let target = facts.relation(atom.layer, atom.args[1].under(&[]));
-                    match (atom.args[0], atom.args[2]) {
-                        ends if ends == (s, o) => derived.add_run(facts, target, run),
-                        ends if ends == (o, s) => derived.add_pairs(facts, target, run.swapped()),
-                        _ if atom.args.contains(&o) => {
-                            add_each(&mut derived, facts, atom, run.terms(Side::Object))
-                        }
-                        _ => add_each(&mut derived, facts, atom, run.terms(Side::Subject)),
-                    }
-                }
-            }
-        }
-        [Pattern::Types(layer, s, o)] if query.variables == 2 && query.filters.is_empty() => {
-            if head
-                .iter()
-                .any(|atom| atom.args.contains(&s) && atom.args.contains(&o))
-            {
-                return None;
-            }
-            let classes = view.facts.classes(layer, age);
-            for atom in head {
-                let terms = if atom.args.contains(&s) {
-                    classes.iter().map(|class| class.1).union()
-                } else {
-                    classes.iter().map(|class| class.0.0).collect()
-                };
-                add_each(&mut derived, facts, atom, &terms);
-            }
-        }
-        [Pattern::Pairs(relation, _, o), Pattern::Set(class, member)]
-        | [Pattern::Set(class, member), Pattern::Pairs(relation, _, o)]
-            if query.variables == 2 && query.filters.is_empty() && member == o =>
-        {
-            if head.iter().any(|atom| atom.args.contains(&o)) {
-                return None;
-            }
-            let subjects = subjects_with_object_in(relation, class, age, view.facts)?;
-            head.iter()
-                .for_each(|atom| add_each(&mut derived, facts, atom, &subjects));
-        }
-        _ if is_over_sets(query) => {
-            let members = intersection(query, age, view).unwrap_or_default();
-            head.iter()
-                .for_each(|atom| add_each(&mut derived, facts, atom, &members));
-        }
-        _ => return None,
+    if is_over_sets(query) {
+        let members = intersection(query, age, view).unwrap_or_default();
+        return Some(head_for_each(head, &members, view.known));
     }
-    Some(Conclusions {
-        derived,
-        ..Conclusions::default()
-    })
-}
-
-fn is_over_sets(query: &Query) -> bool {
-    query.variables == 1
-        && query
-            .patterns
-            .iter()
-            .all(|pattern| matches!(pattern, Pattern::Set(_, Arg::Var(_))))
-}
-
-/// The terms that pass a query over one variable and sets only; `None` if one of the sets is empty.
-fn intersection<'a>(query: &Query, age: Age, view: &View<'a>) -> Option<Cow<'a, RoaringBitmap>> {
-    let relations = || {
-        query
-            .patterns
-            .iter()
-            .filter_map(|pattern| pattern.relation())
-    };
-    let sets: Vec<&RoaringBitmap> = relations()
-        .map(|relation| view.facts.set(relation))
-        .collect::<Option<_>>()?;
-    let mut members = match sets[..] {
-        [_] => Cow::Borrowed(view.facts.set_of_age(relations().next()?, age)?),
-        _ if age == Age::Any => Cow::Owned(sets.intersection()),
-        _ => {
-            let recent = relations()
-                .filter_map(|relation| view.facts.set_of_age(relation, age))
-                .union();
-            Cow::Owned(sets.into_iter().fold(recent, |members, set| members & set))
+    if query.variables != 2 || !query.filters.is_empty() {
+        return None;
+    }
+    match query.patterns[..] {
+        [table @ Pattern::Pairs { relation, .. }] => {
+            let runs = view.facts.runs_of_age(relation, age);
+            Some(from_table(runs, table.args(), head, view.known))
         }
+        [types @ Pattern::Types { layer, .. }] => from_types(layer, types.args(), head, age, view),
+        [table @ Pattern::Pairs { .. }, class @ Pattern::Set { .. }]
+        | [class @ Pattern::Set { .. }, table @ Pattern::Pairs { .. }] => {
+            from_semijoin(table, class, head, age, view)
+        }
+        _ => None,
+    }
+}
+
+/// `?s p ?o`: each head atom is a copy of the table, its inverse, or about one of its columns.
+fn from_table(
+    runs: &[Arc<Run>],
+    [subject, object]: [Arg; 2],
+    head: &[Atom],
+    known: &Facts,
+) -> Derived {
+    let mut derived = Derived::default();
+    for run in runs {
+        for atom in head {
+            let ends = [atom.args[0], atom.args[2]];
+            if ends == [subject, object] {
+                derived.add_run(known, target(atom, known), run);
+            } else if ends == [object, subject] {
+                derived.add_pairs(known, target(atom, known), run.swapped());
+            } else if ends.contains(&object) {
+                add_for_each(&mut derived, atom, run.terms(Side::Object), known);
+            } else {
+                add_for_each(&mut derived, atom, run.terms(Side::Subject), known);
+            }
+        }
+    }
+    derived
+}
+
+/// `?x a ?c`, if each head atom is about the members or about the classes, and not both.
+fn from_types(
+    layer: Layer,
+    [member, class]: [Arg; 2],
+    head: &[Atom],
+    age: Age,
+    view: &View<'_>,
+) -> Option<Derived> {
+    let has_both = |atom: &Atom| atom.args.contains(&member) && atom.args.contains(&class);
+    if head.iter().any(has_both) {
+        return None;
+    }
+    let classes = view.facts.classes(layer, age);
+    let mut derived = Derived::default();
+    for atom in head {
+        let terms = if atom.args.contains(&member) {
+            classes.iter().map(|&(_, members)| members).union()
+        } else {
+            classes.iter().map(|(class, _)| class.0).collect()
+        };
+        add_for_each(&mut derived, atom, &terms, view.known);
+    }
+    Some(derived)
+}
+
+/// `?s p ?o . ?o a C`, if the head is about the subjects only.
+fn from_semijoin(
+    table: Pattern,
+    class: Pattern,
+    head: &[Atom],
+    age: Age,
+    view: &View<'_>,
+) -> Option<Derived> {
+    let [_, object] = table.args();
+    let [member, _] = class.args();
+    if member != object || head.iter().any(|atom| atom.args.contains(&object)) {
+        return None;
+    }
+    let subjects = subjects_with_object_in(table.relation()?, class.relation()?, age, view.facts)?;
+    Some(head_for_each(head, &subjects, view.known))
+}
+
+/// Whether the query has one variable, and reads only sets.
+fn is_over_sets(query: &Query) -> bool {
+    let is_set = |pattern: &Pattern| match pattern {
+        Pattern::Set { member, .. } => member.var().is_some(),
+        _ => false,
+    };
+    query.variables == 1 && query.patterns.iter().all(is_set)
+}
+
+/// The terms that pass a query [over sets](is_over_sets); `None` if one of the sets is empty.
+fn intersection<'a>(query: &Query, age: Age, view: &View<'a>) -> Option<Cow<'a, RoaringBitmap>> {
+    let facts = view.facts;
+    let mut relations = query.patterns.iter().copied().filter_map(Pattern::relation);
+    let sets = relations.clone().map(|relation| facts.set(relation));
+    let sets: Vec<&RoaringBitmap> = sets.collect::<Option<_>>()?;
+    let mut members = if sets.len() == 1 {
+        Cow::Borrowed(facts.set_of_age(relations.next()?, age)?)
+    } else if age == Age::Any {
+        Cow::Owned(sets.intersection())
+    } else {
+        let recent = relations.filter_map(|relation| facts.set_of_age(relation, age));
+        let recent_in_any = recent.union();
+        Cow::Owned(sets.into_iter().fold(recent_in_any, |kept, set| kept & set))
     };
     for filter in &query.filters {
         if let Filter::Test(test) = filter {
@@ -139,85 +174,88 @@ fn intersection<'a>(query: &Query, age: Age, view: &View<'a>) -> Option<Cow<'a, 
 }
 
 /// One pass over the table gives them in order, where a join would sort the table by object and
-/// then its matches by subject. `None` unless the table is long, and the class is neither much
-/// smaller nor larger.
+/// then its matches by subject. `None` if a join is the cheaper way.
 fn subjects_with_object_in(
     table: Relation,
     class: Relation,
     age: Age,
     facts: &Facts,
 ) -> Option<RoaringBitmap> {
-    let ages = if age == Age::Any {
-        &[(age, age)][..]
-    } else {
-        &[(age, Age::Any), (Age::Old, age)]
+    // Semi-naive evaluation: the recent pairs with all members, and the old with the recent.
+    let ages: &[(Age, Age)] = match age {
+        Age::Any => &[(Age::Any, Age::Any)],
+        _ => &[(age, Age::Any), (Age::Old, age)],
     };
     let mut scans = Vec::new();
     for &(of_pairs, of_members) in ages {
         let runs = facts.runs_of_age(table, of_pairs);
-        let Some(members) = facts
-            .set_of_age(class, of_members)
-            .filter(|_| !runs.is_empty())
-        else {
-            continue;
-        };
-        let pairs: u64 = runs.iter().map(|run| run.len() as u64).sum();
-        let making_bits = members.len() + u64::from(members.max()?) / 512;
-        if !(SCAN.max(making_bits / 4)..=64 * members.len()).contains(&pairs) {
-            return None;
+        if let Some(members) = facts.set_of_age(class, of_members)
+            && !runs.is_empty()
+        {
+            if !is_worth_scanning(runs, members) {
+                return None;
+            }
+            scans.push((runs, members));
         }
-        scans.push((runs, members));
     }
+
     let mut found = Vec::new();
     for (runs, members) in scans {
         let members = Bits::of(members);
-        let slices: Vec<&[Pair]> = runs
-            .iter()
-            .flat_map(|run| run.pairs().chunks(1 << 16))
-            .collect();
-        found.par_extend(slices.par_iter().map(|pairs| {
-            let subjects = pairs
-                .iter()
-                .filter(|pair| members.has(pair.second()))
-                .map(|pair| pair.first().0);
-            bitmap_of(subjects.collect::<Vec<_>>().iter().copied())
+        let tasks = runs.iter().map(|run| run.pairs().chunks(PAIRS_IN_A_TASK));
+        let tasks: Vec<&[Pair]> = tasks.flatten().collect();
+        found.par_extend(tasks.par_iter().map(|pairs| {
+            let matches = pairs.iter().filter(|pair| members.has(pair.second()));
+            let subjects: Vec<u32> = matches.map(|pair| pair.first().0).collect();
+            bitmap_of(subjects.iter().copied())
         }));
     }
     Some(found.union())
 }
 
+/// Whether the table is long, and the class is neither much smaller nor much larger.
+fn is_worth_scanning(runs: &[Arc<Run>], members: &RoaringBitmap) -> bool {
+    let pairs: u64 = runs.iter().map(|run| run.len() as u64).sum();
+    let greatest_id = u64::from(members.max().unwrap_or(0));
+    let cost_of_bits = members.len() + greatest_id / IDS_PER_CACHE_LINE;
+    let fewest = FEWEST_PAIRS_TO_SCAN.max(cost_of_bits / MOST_MEMBERS_PER_PAIR);
+    (fewest..=MOST_PAIRS_PER_MEMBER * members.len()).contains(&pairs)
+}
+
+/// The relation that an atom with a constant predicate adds to.
+fn target(atom: &Atom, facts: &Facts) -> Relation {
+    facts.relation(atom.layer, atom.args[1].under(&[]))
+}
+
+/// The head, which has at most one variable, for each of the terms.
+fn head_for_each(head: &[Atom], terms: &RoaringBitmap, known: &Facts) -> Derived {
+    let mut derived = Derived::default();
+    for atom in head {
+        add_for_each(&mut derived, atom, terms, known);
+    }
+    derived
+}
+
 /// Adds the atom, which has at most one variable, for each of the terms.
-fn add_each(derived: &mut Derived, facts: &Facts, atom: &Atom, terms: &RoaringBitmap) {
-    let [s, predicate, o] = atom.args;
-    match (facts.relation(atom.layer, predicate.under(&[])), s, o) {
+fn add_for_each(derived: &mut Derived, atom: &Atom, terms: &RoaringBitmap, known: &Facts) {
+    let [subject, _, object] = atom.args;
+    match (target(atom, known), subject, object) {
         (Relation::Types(layer), Arg::Var(_), Arg::Term(class)) => {
-            derived.add_members(facts, Relation::Class(layer, class), terms)
+            derived.add_members(known, Relation::Class(layer, class), terms);
         }
         (Relation::Reflexive, Arg::Var(_), Arg::Var(_)) => {
-            derived.add_members(facts, Relation::Reflexive, terms)
+            derived.add_members(known, Relation::Reflexive, terms);
         }
         (relation, ..) => {
-            let or = |arg: Arg, id: u32| {
-                if let Arg::Term(term) = arg {
-                    term
-                } else {
-                    TermId(id)
-                }
+            let value = |arg: Arg, id: u32| match arg {
+                Arg::Term(term) => term,
+                Arg::Var(_) => TermId(id),
             };
-            let needed = if atom.variables().next().is_some() {
-                usize::MAX
-            } else {
-                1
-            };
-            derived.add_pairs(
-                facts,
-                relation,
-                terms
-                    .iter()
-                    .take(needed)
-                    .map(|id| Pair::new(or(s, id), or(o, id)))
-                    .collect(),
-            );
+            let pair = |id| Pair::new(value(subject, id), value(object, id));
+            let is_ground = atom.variables().next().is_none();
+            let needed = if is_ground { 1 } else { usize::MAX };
+            let pairs = terms.iter().take(needed).map(pair).collect();
+            derived.add_pairs(known, relation, pairs);
         }
     }
 }

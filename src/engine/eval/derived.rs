@@ -7,9 +7,11 @@ use roaring::RoaringBitmap;
 use crate::engine::state::facts::{Facts, Relation};
 use crate::graph::vocab::rdf;
 use crate::graph::{Pair, Run, TermId, bitmap_of};
-use crate::rules::Fact;
+use crate::rules::{Fact, Layer};
 
 /// Facts that the store lacks. A relation may have several entries, which may overlap.
+///
+/// Each method that adds facts is given the `known` ones, and leaves those out.
 #[derive(Default)]
 pub(crate) struct Derived {
     pub runs: Vec<(Relation, Arc<Run>)>,
@@ -33,47 +35,34 @@ impl Derived {
         self.runs.is_empty() && self.sets.is_empty() && self.equal.is_empty()
     }
 
+    /// A fact counts once for each entry that has it.
     pub fn len(&self) -> u64 {
-        let equal = self.equal.iter().map(|(_, pairs)| pairs.len());
-        let pairs: usize = self
-            .runs
-            .iter()
-            .map(|(_, run)| run.len())
-            .chain(equal)
-            .sum();
-        pairs as u64
-            + self
-                .sets
-                .iter()
-                .map(|(_, members)| members.len())
-                .sum::<u64>()
+        let in_runs = self.runs.iter().map(|(_, run)| run.len() as u64);
+        let in_sets = self.sets.iter().map(|(_, members)| members.len());
+        let equalities = self.equal.iter().map(|(_, pairs)| pairs.len() as u64);
+        in_runs.chain(in_sets).chain(equalities).sum()
     }
 
     /// The facts of the runs and sets; `same_as` is the predicate of [`Relation::Reflexive`].
     pub fn facts(&self, same_as: TermId) -> impl Iterator<Item = Fact> + '_ {
-        let pairs = self.runs.iter().flat_map(|(relation, run)| {
-            run.pairs()
-                .iter()
-                .map(|x| (*relation, x.first(), x.second()))
+        let fact = move |relation, subject, object| {
+            let (layer, triple) = match relation {
+                Relation::Pairs(layer, predicate) => (layer, [subject, predicate, object]),
+                Relation::Class(layer, class) => (layer, [subject, rdf::TYPE, class]),
+                Relation::Reflexive => (Layer::GRAPH, [subject, same_as, object]),
+                _ => return None,
+            };
+            Some(Fact { layer, triple })
+        };
+        let of_runs = self.runs.iter().flat_map(move |(relation, run)| {
+            let pairs = run.pairs().iter();
+            pairs.filter_map(move |pair| fact(*relation, pair.first(), pair.second()))
         });
-        let members = self
-            .sets
-            .iter()
-            .flat_map(|(relation, set)| set.iter().map(|id| (*relation, TermId(id), TermId(id))));
-        pairs
-            .chain(members)
-            .filter_map(move |(relation, s, o)| match relation {
-                Relation::Pairs(layer, predicate) => Some(Fact {
-                    layer,
-                    triple: [s, predicate, o],
-                }),
-                Relation::Class(layer, class) => Some(Fact {
-                    layer,
-                    triple: [s, rdf::TYPE, class],
-                }),
-                Relation::Reflexive => Some(Fact::graph([s, same_as, o])),
-                _ => None,
-            })
+        let of_sets = self.sets.iter().flat_map(move |(relation, set)| {
+            let members = set.iter().map(TermId);
+            members.filter_map(move |member| fact(*relation, member, member))
+        });
+        of_runs.chain(of_sets)
     }
 
     pub fn append(&mut self, mut other: Self) {
@@ -83,77 +72,83 @@ impl Derived {
         self.cut_short |= other.cut_short;
     }
 
-    pub fn add_members(&mut self, facts: &Facts, relation: Relation, members: &RoaringBitmap) {
-        let new = facts
-            .set(relation)
-            .map_or_else(|| members.clone(), |known| members - known);
+    pub fn add_members(&mut self, known: &Facts, relation: Relation, members: &RoaringBitmap) {
+        let new = match known.set(relation) {
+            Some(old) => members - old,
+            None => members.clone(),
+        };
         if !new.is_empty() {
             self.sets.push((relation, new));
         }
     }
 
     /// Adds subject and object pairs, in any order, to the relation that [`Facts::relation`] gave.
-    pub fn add_pairs(&mut self, facts: &Facts, relation: Relation, mut pairs: Vec<Pair>) {
-        if let Relation::Types(_) = relation {
-            pairs.iter_mut().for_each(|pair| *pair = pair.swapped());
-        }
-        pairs.sort_unstable();
-        pairs.dedup();
+    pub fn add_pairs(&mut self, known: &Facts, relation: Relation, pairs: Vec<Pair>) {
         match relation {
-            Relation::Types(layer) => {
-                for class in pairs.chunk_by(|a, b| a.first() == b.first()) {
-                    let members = bitmap_of(class.iter().map(|pair| pair.second().0));
-                    self.add_members(facts, Relation::Class(layer, class[0].first()), &members);
-                }
-            }
-            Relation::Reflexive => {
-                let is_loop = |pair: &Pair| pair.first() == pair.second();
-                let loops = pairs
-                    .iter()
-                    .filter(|pair| is_loop(pair))
-                    .map(|pair| pair.first().0)
-                    .collect();
-                self.add_members(facts, relation, &loops);
-                pairs.retain(|pair| !is_loop(pair));
-                self.equal
-                    .extend((!pairs.is_empty()).then_some((None, pairs)));
-            }
-            _ => {
-                facts
-                    .runs(relation)
-                    .iter()
-                    .for_each(|known| known.remove_from(&mut pairs));
-                if !pairs.is_empty() {
-                    pairs.shrink_to_fit();
-                    self.runs.push((relation, Arc::new(Run::new(pairs))));
-                }
-            }
+            Relation::Types(layer) => self.add_types(known, layer, pairs),
+            Relation::Reflexive => self.add_equalities(known, sorted_distinct(pairs)),
+            _ => self.add_sorted(known, relation, sorted_distinct(pairs)),
+        }
+    }
+
+    fn add_types(&mut self, known: &Facts, layer: Layer, mut pairs: Vec<Pair>) {
+        for pair in &mut pairs {
+            *pair = pair.swapped();
+        }
+        let by_class = sorted_distinct(pairs);
+        for of_class in by_class.chunk_by(|a, b| a.first() == b.first()) {
+            let class = of_class[0].first();
+            let members = bitmap_of(of_class.iter().map(|pair| pair.second().0));
+            self.add_members(known, Relation::Class(layer, class), &members);
+        }
+    }
+
+    /// That a term is the same as itself is a fact to store. Any other pair calls for a merge.
+    fn add_equalities(&mut self, known: &Facts, mut pairs: Vec<Pair>) {
+        let is_loop = |pair: &Pair| pair.first() == pair.second();
+        let loops = pairs.iter().copied().filter(is_loop);
+        let terms = loops.map(|pair| pair.first().0).collect();
+        self.add_members(known, Relation::Reflexive, &terms);
+        pairs.retain(|pair| !is_loop(pair));
+        if !pairs.is_empty() {
+            self.equal.push((None, pairs));
+        }
+    }
+
+    fn add_sorted(&mut self, known: &Facts, relation: Relation, mut pairs: Vec<Pair>) {
+        for run in known.runs(relation) {
+            run.remove_from(&mut pairs);
+        }
+        if !pairs.is_empty() {
+            pairs.shrink_to_fit();
+            self.runs.push((relation, Arc::new(Run::new(pairs))));
         }
     }
 
     /// Like [`Derived::add_pairs`], but a run that is all new is shared and not copied.
-    pub fn add_run(&mut self, facts: &Facts, relation: Relation, run: &Arc<Run>) {
-        match relation {
-            Relation::Pairs(..) if facts.runs(relation).is_empty() => {
-                self.runs.push((relation, run.clone()))
-            }
-            _ => self.add_pairs(facts, relation, run.pairs().to_vec()),
+    pub fn add_run(&mut self, known: &Facts, relation: Relation, run: &Arc<Run>) {
+        if matches!(relation, Relation::Pairs(..)) && known.runs(relation).is_empty() {
+            self.runs.push((relation, run.clone()));
+        } else {
+            self.add_pairs(known, relation, run.pairs().to_vec());
         }
     }
 
-    pub fn add_facts(&mut self, facts: &Facts, mut new: Vec<Fact>) {
-        let predicate = |fact: &Fact| (fact.layer, fact.triple[1]);
-        new.sort_unstable_by_key(predicate);
-        for same in new.chunk_by(|a, b| predicate(a) == predicate(b)) {
-            let pairs = same
-                .iter()
-                .map(|fact| Pair::new(fact.triple[0], fact.triple[2]))
-                .collect();
-            self.add_pairs(
-                facts,
-                facts.relation(same[0].layer, same[0].triple[1]),
-                pairs,
-            );
+    /// Adds facts of any relations, in any order.
+    pub fn add_facts(&mut self, known: &Facts, mut facts: Vec<Fact>) {
+        let predicate_of = |fact: &Fact| (fact.layer, fact.triple[1]);
+        let pair_of = |fact: &Fact| Pair::new(fact.triple[0], fact.triple[2]);
+        facts.sort_unstable_by_key(predicate_of);
+        for group in facts.chunk_by(|a, b| predicate_of(a) == predicate_of(b)) {
+            let (layer, predicate) = predicate_of(&group[0]);
+            let pairs = group.iter().map(pair_of).collect();
+            self.add_pairs(known, known.relation(layer, predicate), pairs);
         }
     }
+}
+
+fn sorted_distinct(mut pairs: Vec<Pair>) -> Vec<Pair> {
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs
 }

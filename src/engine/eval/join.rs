@@ -1,9 +1,13 @@
 //! Runs a plan as nested index lookups, with the rows of its first step shared among the threads.
+//!
+//! Each step is a loop that binds its variables and calls the next step, so the join recurses once
+//! for each. Every such call returns whether it led to a match.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::rc::Rc;
 
 use rayon::prelude::*;
+use roaring::RoaringBitmap;
 use smallvec::SmallVec;
 
 use super::matcher::Source;
@@ -11,15 +15,30 @@ use super::sink::{Conclusions, Sink};
 use crate::Limit;
 use crate::engine::compile::query::{Filter, Query};
 use crate::engine::plan::{Plan, Probe, Step};
+use crate::engine::state::facts::ClassMembers;
 use crate::engine::state::lists::List;
 use crate::engine::state::view::View;
 use crate::engine::{HashSet, Map};
 use crate::graph::{Pair, TermId, stretches};
 use crate::rules::{Arg, Var};
+use crate::stack::with_room;
 
 /// The work in one task, in the planner's units. Tasks depend on the plan alone, not on the number
 /// of threads.
 const TASK_COST: f32 = 400_000.0;
+const FEWEST_ROWS_IN_A_TASK: usize = 16;
+const MOST_ROWS_IN_A_TASK: usize = 1 << 16;
+/// For a plan with an [`EquatedGroup`](crate::engine::plan::EquatedGroup). Its cost is that of the
+/// plain join, and each task must equate a group anew.
+const ROWS_IN_A_TASK_OF_GROUPS: usize = 1 << 15;
+
+/// A group with no more matches than this is cheaper to go through again than to remember.
+const SMALL_GROUP: u64 = 4;
+/// A task that has read more lists than this forgets the short ones.
+const MOST_LISTS_KEPT: usize = 1024;
+const SHORT_LIST: usize = 16;
+/// In steps taken, and in the rows and cells that a step goes through by itself.
+const WORK_BETWEEN_CHECKS: usize = 1 << 14;
 
 /// The share of a plan's first step that one task takes.
 enum Share<'a> {
@@ -29,74 +48,99 @@ enum Share<'a> {
 }
 
 pub(crate) fn run(query: &Query, plan: &Plan<'_>, view: &View<'_>) -> Result<Conclusions, Limit> {
-    let rows = if plan.link.is_some() {
-        1 << 15
-    } else {
-        ((TASK_COST / plan.row_cost) as usize).clamp(16, 1 << 16)
+    let task = |share: &Share<'_>| {
+        view.bounds.deadline.check()?;
+        with_room(|| Join::new(query, plan, view).run(share))
     };
-    let shares: Vec<Share<'_>> = match plan.steps.first().filter(|_| plan.enough_from > 0) {
-        Some(Step::Scan(slices, ..) | Step::Values(slices, _))
-            if slices.iter().any(|slice| slice.len() > rows) =>
-        {
-            slices
-                .iter()
-                .flat_map(|slice| slice.chunks(rows))
-                .map(Share::Pairs)
-                .collect()
-        }
-        Some(Step::Members(set, _)) if set.len() > rows as u64 => stretches(set, rows)
-            .into_iter()
-            .map(|(range, _)| Share::Members(range))
-            .collect(),
-        _ => return Join::task(query, plan, view, &Share::Whole),
-    };
-    shares
-        .par_iter()
-        .map(|share| Join::task(query, plan, view, share))
-        .try_reduce(Conclusions::default, Conclusions::joined)
+    match shares(plan) {
+        Some(shares) => shares
+            .par_iter()
+            .map(task)
+            .try_reduce(Conclusions::default, |all, more| Ok(all.joined(more))),
+        None => task(&Share::Whole),
+    }
 }
 
+/// The first step cut into tasks. `None` if one task is enough, or the step cannot be cut.
+fn shares<'p>(plan: &Plan<'p>) -> Option<Vec<Share<'p>>> {
+    if plan.one_match_from == 0 {
+        return None;
+    }
+    let rows = match plan.equated_group {
+        Some(_) => ROWS_IN_A_TASK_OF_GROUPS,
+        None => {
+            let affordable = (TASK_COST / plan.row_cost) as usize;
+            affordable.clamp(FEWEST_ROWS_IN_A_TASK, MOST_ROWS_IN_A_TASK)
+        }
+    };
+    match plan.steps.first()? {
+        Step::Scan { slices, .. } | Step::Values { slices, .. }
+            if slices.iter().any(|slice| slice.len() > rows) =>
+        {
+            let chunks = slices.iter().flat_map(|&slice| slice.chunks(rows));
+            Some(chunks.map(Share::Pairs).collect())
+        }
+        Step::Members { set, .. } if set.len() > rows as u64 => {
+            let ranges = stretches(set, rows).into_iter().map(|(range, _)| range);
+            Some(ranges.map(Share::Members).collect())
+        }
+        _ => None,
+    }
+}
+
+/// One task.
 struct Join<'a, 'p> {
     plan: &'a Plan<'p>,
     view: &'a View<'a>,
     binding: SmallVec<[TermId; 8]>,
     sink: Sink<'a>,
-    /// The plan's, but earlier while a link needs only one match.
-    enough_from: usize,
-    /// The keys of the plan's link whose large groups have been made equal.
-    linked: HashSet<SmallVec<[TermId; 2]>>,
+    /// The plan's, but earlier while a group that has been equated needs only one match.
+    one_match_from: usize,
+    /// The keys of the large groups that have been equated.
+    equated_keys: HashSet<SmallVec<[TermId; 2]>>,
+    /// The lists that have been read, by their first cells.
     lists: Map<TermId, Rc<List>>,
-    steps_taken: u32,
+    work_since_check: usize,
+}
+
+/// What one probe of an intersection has found.
+struct Hits {
+    count: usize,
+    /// Its slices, among those of all the probes.
+    slices: Range<usize>,
 }
 
 impl<'a, 'p> Join<'a, 'p> {
-    fn task(
-        query: &'a Query,
-        plan: &'a Plan<'p>,
-        view: &'a View<'a>,
-        share: &Share<'_>,
-    ) -> Result<Conclusions, Limit> {
-        let mut join = Self {
+    fn new(query: &'a Query, plan: &'a Plan<'p>, view: &'a View<'a>) -> Self {
+        Self {
             plan,
             view,
             binding: SmallVec::from_elem(TermId::NONE, query.variables),
             sink: Sink::new(&query.goal, view),
-            enough_from: plan.enough_from,
-            linked: HashSet::default(),
+            one_match_from: plan.one_match_from,
+            equated_keys: HashSet::default(),
             lists: Map::default(),
-            steps_taken: 0,
-        };
-        match (share, plan.steps.first()) {
-            (Share::Pairs(pairs), Some(&Step::Scan(_, s, o))) => join.scan(0, pairs, s, o),
-            (Share::Pairs(pairs), Some(&Step::Values(_, var))) => {
-                join.each(0, var, pairs.iter().map(|p| p.second()))
+            work_since_check: 0,
+        }
+    }
+
+    fn run(mut self, share: &Share<'_>) -> Result<Conclusions, Limit> {
+        match (share, self.plan.steps.first()) {
+            (
+                Share::Pairs(pairs),
+                Some(&Step::Scan {
+                    subject, object, ..
+                }),
+            ) => self.scan(0, pairs, subject, object),
+            (Share::Pairs(pairs), Some(&Step::Values { value, .. })) => {
+                self.bind_each(0, value, second_terms(pairs))
             }
-            (Share::Members(range), Some(&Step::Members(set, var))) => {
-                join.each(0, var, set.range(range.clone()).map(TermId))
+            (Share::Members(range), Some(&Step::Members { set, member })) => {
+                self.bind_each(0, member, set.range(range.clone()).map(TermId))
             }
-            _ => join.from(0),
+            _ => self.run_from(0),
         };
-        join.sink.finish()
+        self.sink.finish()
     }
 
     #[inline]
@@ -104,113 +148,118 @@ impl<'a, 'p> Join<'a, 'p> {
         arg.under(&self.binding)
     }
 
-    /// Whether the loop of a step should end now that it has had a match.
+    /// Runs the steps from `at` on.
     #[inline]
-    fn is_done(&self, at: usize) -> bool {
-        at >= self.enough_from || self.sink.is_closed()
-    }
-
-    /// Runs the steps from `at` on, and tells whether they matched.
-    #[inline]
-    fn from(&mut self, at: usize) -> bool {
+    fn run_from(&mut self, at: usize) -> bool {
         if at == self.plan.steps.len() {
             self.sink.accept(&self.binding);
             return true;
         }
-        self.steps_taken = self.steps_taken.wrapping_add(1);
-        if self.steps_taken.is_multiple_of(1 << 14) && !self.sink.is_in_time() {
+        self.work_since_check += 1;
+        if self.work_since_check >= WORK_BETWEEN_CHECKS && self.must_stop() {
+            // The loops look at the sink only after a match, so this passes for one.
             return true;
         }
-        match &self.plan.link {
-            Some(link) if link.step == at => self.link(at, &link.key),
+        match &self.plan.equated_group {
+            Some(group) if group.step == at => self.equate_group(at, &group.key),
             _ => self.step(at),
         }
     }
 
-    fn link(&mut self, at: usize, key: &[Var]) -> bool {
+    #[cold]
+    fn must_stop(&mut self) -> bool {
+        self.work_since_check = 0;
+        self.sink.close_if_late();
+        self.sink.is_closed()
+    }
+
+    /// Runs the step of the plan's [`EquatedGroup`](crate::engine::plan::EquatedGroup).
+    fn equate_group(&mut self, at: usize, key: &[Var]) -> bool {
         let key: SmallVec<[TermId; 2]> = key.iter().map(|var| self.binding[var.index()]).collect();
-        if !self.linked.is_empty() && self.linked.contains(&key) {
-            self.enough_from = at;
+        if !self.equated_keys.is_empty() && self.equated_keys.contains(&key) {
+            self.one_match_from = at;
             let matched = self.step(at);
-            self.enough_from = self.plan.enough_from;
+            self.one_match_from = self.plan.one_match_from;
             return matched;
         }
-        let before = self.sink.accepted();
+        let accepted_before = self.sink.accepted();
         let matched = self.step(at);
-        if self.sink.accepted() - before > 4 {
-            self.linked.insert(key);
+        if self.sink.accepted() - accepted_before > SMALL_GROUP {
+            self.equated_keys.insert(key);
         }
         matched
     }
 
     fn step(&mut self, at: usize) -> bool {
-        match &self.plan.steps[at] {
-            Step::Scan(slices, s, o) => {
-                self.any(at, slices, |join, pairs| join.scan(at, pairs, *s, *o))
-            }
-            Step::Values(slices, var) => self.any(at, slices, |join, pairs| {
-                join.each(at, *var, pairs.iter().map(|pair| pair.second()))
+        match self.plan.steps[at] {
+            Step::Scan {
+                ref slices,
+                subject,
+                object,
+            } => self.try_each(at, slices, |join, pairs| {
+                join.scan(at, pairs, subject, object)
             }),
-            Step::Lookup(indexes, key, var) => {
-                let key = self.value(*key);
-                self.any(at, indexes, |join, index| {
-                    join.each(at, *var, index.with_first(key).iter().map(|p| p.second()))
+            Step::Values { ref slices, value } => self.try_each(at, slices, |join, pairs| {
+                join.bind_each(at, value, second_terms(pairs))
+            }),
+            Step::Lookup { ref probe, value } => {
+                let key = self.value(probe.key);
+                self.try_each(at, &probe.indexes, |join, index| {
+                    join.bind_each(at, value, second_terms(index.with_first(key)))
                 })
             }
-            Step::Common(probes, var) => self.common(at, probes, *var),
-            Step::HasPair(indexes, s, o) => {
-                let pair = Pair::new(self.value(*s), self.value(*o));
-                indexes.iter().any(|index| index.contains(pair)) && self.from(at + 1)
+            Step::Intersect { ref probes, value } => self.intersect(at, probes, value),
+            Step::HasPair {
+                ref indexes,
+                first,
+                second,
+            } => {
+                let pair = Pair::new(self.value(first), self.value(second));
+                indexes.iter().any(|index| index.contains(pair)) && self.run_from(at + 1)
             }
-            Step::Members(set, var) => self.each(at, *var, set.iter().map(TermId)),
-            Step::HasMember(set, member) => {
-                set.contains(self.value(*member).0) && self.from(at + 1)
+            Step::Members { set, member } => self.bind_each(at, member, set.iter().map(TermId)),
+            Step::HasMember { set, member } => self.is_in(set, member) && self.run_from(at + 1),
+            Step::Classes { ref classes, class } => {
+                self.bind_each(at, class, classes.iter().map(|&(class, _)| class))
             }
-            Step::Classes(classes, var) => self.each(at, *var, classes.iter().map(|class| class.0)),
-            &Step::InClass(ref classes, class, member, is_bound) => {
-                let Ok(found) = classes.binary_search_by_key(&self.value(class), |class| class.0)
-                else {
-                    return false;
-                };
-                match member.var().filter(|_| !is_bound) {
-                    Some(var) => self.each(at, var, classes[found].1.iter().map(TermId)),
-                    None => classes[found].1.contains(self.value(member).0) && self.from(at + 1),
-                }
+            Step::ClassMembers {
+                ref classes,
+                class,
+                member,
+            } => members_of(classes, self.value(class))
+                .is_some_and(|set| self.bind_each(at, member, set.iter().map(TermId))),
+            Step::ClassHasMember {
+                ref classes,
+                class,
+                member,
+            } => {
+                let set = members_of(classes, self.value(class));
+                set.is_some_and(|set| self.is_in(set, member)) && self.run_from(at + 1)
             }
-            &Step::InList(list, member, is_bound) => {
+            Step::ListMembers { list, member } => {
                 let list = self.list(list);
-                match member.var().filter(|_| !is_bound) {
-                    Some(var) => self.each(at, var, list.members().iter().copied()),
-                    None => list.has(self.value(member)) && self.from(at + 1),
-                }
+                self.bind_each(at, member, list.members().iter().copied())
             }
-            Step::Filter(Filter::Test(test)) => {
-                let args: SmallVec<[TermId; 3]> =
-                    test.args.iter().map(|&arg| self.value(arg)).collect();
-                self.view.test(test.predicate, &args) && self.from(at + 1)
+            Step::ListHasMember { list, member } => {
+                self.list(list).has(self.value(member)) && self.run_from(at + 1)
             }
-            &Step::Filter(&Filter::Ordered([list, first, second])) => {
-                self.list(list)
-                    .in_order(self.value(first), self.value(second))
-                    .is_some()
-                    && self.from(at + 1)
-            }
+            Step::Filter(filter) => self.passes(filter) && self.run_from(at + 1),
         }
     }
 
     /// The loop of a step: tries the items until enough have matched.
     #[inline]
-    fn any<T>(
+    fn try_each<T>(
         &mut self,
         at: usize,
         items: impl IntoIterator<Item = T>,
-        run: impl Fn(&mut Self, T) -> bool,
+        try_one: impl Fn(&mut Self, T) -> bool,
     ) -> bool {
         let mut matched = false;
         for item in items {
-            if run(self, item) {
+            if try_one(self, item) {
                 matched = true;
-                if self.is_done(at) {
+                if at >= self.one_match_from || self.sink.is_closed() {
                     break;
                 }
             }
@@ -218,75 +267,103 @@ impl<'a, 'p> Join<'a, 'p> {
         matched
     }
 
+    /// Goes on to the next step with each of the terms for the variable.
     #[inline]
-    fn each(&mut self, at: usize, var: Var, terms: impl Iterator<Item = TermId>) -> bool {
-        self.any(at, terms, |join, term| {
+    fn bind_each(&mut self, at: usize, var: Var, terms: impl Iterator<Item = TermId>) -> bool {
+        self.try_each(at, terms, |join, term| {
             join.binding[var.index()] = term;
-            join.from(at + 1)
+            join.run_from(at + 1)
         })
     }
 
-    fn common(&mut self, at: usize, probes: &[Probe<'_>], var: Var) -> bool {
-        // The pairs of every probe, one stretch of `found` for each.
-        let mut found = SmallVec::<[&[Pair]; 12]>::new();
-        let mut stretches = SmallVec::<[(usize, usize, usize); 4]>::new();
-        for (indexes, key) in probes {
-            let (key, start) = (self.value(*key), found.len());
-            found.extend(
-                indexes
-                    .iter()
-                    .map(|index| index.with_first(key))
-                    .filter(|pairs| !pairs.is_empty()),
-            );
-            if found.len() == start {
+    fn scan(&mut self, at: usize, pairs: &[Pair], subject: Var, object: Var) -> bool {
+        self.try_each(at, pairs, |join, pair| {
+            join.binding[subject.index()] = pair.first();
+            join.binding[object.index()] = pair.second();
+            (subject != object || pair.first() == pair.second()) && join.run_from(at + 1)
+        })
+    }
+
+    /// Walks the terms of the probe that finds fewest, and searches for each in the others.
+    fn intersect(&mut self, at: usize, probes: &[Probe<'_>], var: Var) -> bool {
+        let mut slices = SmallVec::<[&[Pair]; 12]>::new();
+        let mut hits = SmallVec::<[Hits; 4]>::new();
+        for probe in probes {
+            let key = self.value(probe.key);
+            let start = slices.len();
+            let found = probe.indexes.iter().map(|index| index.with_first(key));
+            slices.extend(found.filter(|pairs| !pairs.is_empty()));
+            if slices.len() == start {
                 return false;
             }
-            stretches.push((
-                found[start..].iter().map(|pairs| pairs.len()).sum(),
-                start,
-                found.len(),
-            ));
+            hits.push(Hits {
+                count: slices[start..].iter().map(|pairs| pairs.len()).sum(),
+                slices: start..slices.len(),
+            });
         }
-        stretches.sort_unstable();
-        let (_, start, end) = stretches[0];
-        let is_in_others = |term: &TermId| {
-            let has = |pairs: &&[Pair]| {
-                pairs
-                    .binary_search(&Pair::new(pairs[0].first(), *term))
-                    .is_ok()
+        hits.sort_unstable_by_key(|hits| (hits.count, hits.slices.start));
+        let (fewest, others) = (&hits[0], &hits[1..]);
+        self.work_since_check += fewest.count;
+
+        let slices_of = |hits: &Hits| slices[hits.slices.clone()].iter().copied();
+        let is_in_others = |&term: &TermId| {
+            // All the pairs of a slice have the probe's key first.
+            let has_term = |pairs: &[Pair]| {
+                let pair = Pair::new(pairs[0].first(), term);
+                pairs.binary_search(&pair).is_ok()
             };
-            stretches[1..]
-                .iter()
-                .all(|&(_, start, end)| found[start..end].iter().any(has))
+            others.iter().all(|other| slices_of(other).any(has_term))
         };
-        self.each(
-            at,
-            var,
-            found[start..end]
-                .iter()
-                .copied()
-                .flatten()
-                .map(|pair| pair.second())
-                .filter(is_in_others),
-        )
+        let candidates = slices_of(fewest).flatten().map(|pair| pair.second());
+        self.bind_each(at, var, candidates.filter(is_in_others))
     }
 
-    fn scan(&mut self, at: usize, pairs: &[Pair], s: Var, o: Var) -> bool {
-        self.any(at, pairs, |join, pair| {
-            join.binding[s.index()] = pair.first();
-            join.binding[o.index()] = pair.second();
-            (s != o || pair.first() == pair.second()) && join.from(at + 1)
-        })
+    #[inline]
+    fn is_in(&self, set: &RoaringBitmap, member: Arg) -> bool {
+        set.contains(self.value(member).0)
+    }
+
+    #[inline]
+    fn passes(&mut self, filter: &Filter) -> bool {
+        match *filter {
+            Filter::Test(ref test) => {
+                let args = test.args.iter().map(|&arg| self.value(arg));
+                let args: SmallVec<[TermId; 3]> = args.collect();
+                self.view.test(test.predicate, &args)
+            }
+            Filter::Ordered([list, first, second]) => {
+                let list = self.list(list);
+                self.work_since_check += list.cost_of_ordering();
+                let cells = list.in_order(self.value(first), self.value(second));
+                cells.is_some()
+            }
+        }
     }
 
     fn list(&mut self, head: Arg) -> Rc<List> {
-        if self.lists.len() > 1024 {
-            self.lists.retain(|_, list| list.members().len() > 16);
+        if self.lists.len() > MOST_LISTS_KEPT {
+            self.lists
+                .retain(|_, list| list.members().len() > SHORT_LIST);
         }
         let head = self.value(head);
-        self.lists
-            .entry(head)
-            .or_insert_with(|| Rc::new(List::read(self.view, head)))
-            .clone()
+        let list = self.lists.entry(head).or_insert_with(|| {
+            let list = List::read(self.view, head);
+            self.work_since_check += list.cost_of_reading();
+            Rc::new(list)
+        });
+        Rc::clone(list)
     }
+}
+
+#[inline]
+fn second_terms(pairs: &[Pair]) -> impl Iterator<Item = TermId> {
+    pairs.iter().map(|pair| pair.second())
+}
+
+/// The classes must be in order.
+#[inline]
+fn members_of<'a>(classes: &[ClassMembers<'a>], class: TermId) -> Option<&'a RoaringBitmap> {
+    let position = classes.binary_search_by_key(&class, |&(class, _)| class);
+    let (_, members) = classes[position.ok()?];
+    Some(members)
 }

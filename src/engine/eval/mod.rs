@@ -35,7 +35,7 @@ pub(super) fn run_jobs(jobs: &[(&Job, Age)], view: &View<'_>) -> Result<Conclusi
     jobs.par_iter()
         .with_max_len((jobs.len() / FEWEST_BATCHES).max(1))
         .map(|&(job, age)| Ok(run_query(&job.query, age, view)?.credited_to(job.rule)))
-        .try_reduce(Conclusions::default, Conclusions::joined)
+        .try_reduce(Conclusions::default, |all, more| Ok(all.joined(more)))
 }
 
 fn run_query(query: &Query, age: Age, view: &View<'_>) -> Result<Conclusions, Limit> {
@@ -57,7 +57,7 @@ fn run_query(query: &Query, age: Age, view: &View<'_>) -> Result<Conclusions, Li
             .relation()
             .is_some_and(|relation| view.facts.has_changed(relation))
         {
-            conclusions = conclusions.joined(run_join(Some(position))?)?;
+            conclusions = conclusions.joined(run_join(Some(position))?);
         }
     }
     Ok(conclusions)

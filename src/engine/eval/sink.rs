@@ -1,4 +1,5 @@
-//! Where the matches of a query go: a worker's own buffers, and from there into the round's output.
+//! Where the matches of a query go: a worker's own buffers, and from there into the round's
+//! conclusions.
 
 use smallvec::SmallVec;
 
@@ -13,9 +14,15 @@ use crate::rules::{Arg, Atom, Fact};
 /// number.
 pub(crate) const MOST_CLASHES: usize = 10_000;
 
+/// A buffer drops its repeats when it has this many items, a megabyte of pairs. It does so again
+/// whenever it has grown to [`GROWTH`] times what was left, so the sorting is amortised.
+const FIRST_DEDUP_AT: usize = 1 << 17;
+const GROWTH: usize = 3;
+
 /// The terms of one match.
 pub(crate) type Row = SmallVec<[TermId; 4]>;
 
+/// What some queries have found.
 #[derive(Default)]
 pub(crate) struct Conclusions {
     pub derived: Derived,
@@ -26,20 +33,21 @@ pub(crate) struct Conclusions {
 }
 
 impl Conclusions {
-    pub fn joined(mut self, mut other: Self) -> Result<Self, Limit> {
+    /// These, and then the others.
+    pub fn joined(mut self, mut other: Self) -> Self {
         self.derived.append(other.derived);
         self.rows.append(&mut other.rows);
         self.counts.append(&mut other.counts);
-        Ok(self)
+        self
     }
 
+    /// Counts the facts as found by the rule of that number, and makes it the cause of the merges.
     pub fn credited_to(mut self, rule: usize) -> Self {
         if !self.derived.is_empty() {
             self.counts.push((rule, self.derived.len()));
-            self.derived
-                .equal
-                .iter_mut()
-                .for_each(|(cause, _)| *cause = Some(rule));
+            for (cause, _) in &mut self.derived.equal {
+                *cause = Some(rule);
+            }
         }
         self
     }
@@ -48,14 +56,14 @@ impl Conclusions {
 /// Grows until it is worth sorting to drop its repeats.
 struct Buffer<T> {
     items: Vec<T>,
-    tidy_at: usize,
+    dedup_at: usize,
 }
 
 impl<T: Ord> Buffer<T> {
     fn new() -> Self {
         Self {
             items: Vec::new(),
-            tidy_at: 1 << 17,
+            dedup_at: FIRST_DEDUP_AT,
         }
     }
 
@@ -65,36 +73,41 @@ impl<T: Ord> Buffer<T> {
         if self.items.last() != Some(&item) {
             self.items.push(item);
         }
-        (self.items.len() >= self.tidy_at).then(|| self.tidy())
+        (self.items.len() >= self.dedup_at).then(|| self.dedup())
     }
 
+    /// Returns how many items are left.
     #[cold]
-    fn tidy(&mut self) -> usize {
+    fn dedup(&mut self) -> usize {
         self.items.sort_unstable();
         self.items.dedup();
-        self.tidy_at = self.tidy_at.max(3 * self.items.len());
+        self.dedup_at = self.dedup_at.max(GROWTH * self.items.len());
         self.items.len()
     }
 }
 
+/// Takes the matches of one task. It *closes* when it wants no more: at the deadline, past the
+/// bound on facts, or with enough clashes.
 pub(crate) struct Sink<'a> {
     goal: &'a Goal,
     view: &'a View<'a>,
     /// One for each head atom, used if its predicate is a constant.
     pairs: SmallVec<[Buffer<Pair>; 2]>,
+    /// For the head atoms whose predicate is a variable.
     facts: Buffer<Fact>,
+    /// For the goals that derive nothing.
     rows: Buffer<Row>,
     accepted: u64,
-    closed: bool,
+    is_closed: bool,
+    /// Set if it closed at the deadline.
     limit: Option<Limit>,
 }
 
 impl<'a> Sink<'a> {
     pub fn new(goal: &'a Goal, view: &'a View<'a>) -> Self {
-        let pairs = if let Goal::Derive(head) = goal {
-            head.iter().map(|_| Buffer::new()).collect()
-        } else {
-            [].into_iter().collect()
+        let pairs = match goal {
+            Goal::Derive(head) => head.iter().map(|_| Buffer::new()).collect(),
+            Goal::Specialise(..) | Goal::Clash(..) => SmallVec::new(),
         };
         Self {
             goal,
@@ -103,98 +116,96 @@ impl<'a> Sink<'a> {
             facts: Buffer::new(),
             rows: Buffer::new(),
             accepted: 0,
-            closed: false,
+            is_closed: false,
             limit: None,
         }
     }
 
-    /// Whether it wants no more matches.
     #[inline]
     pub fn is_closed(&self) -> bool {
-        self.closed
+        self.is_closed
     }
 
+    /// How many matches it has been given, repeats included.
     pub fn accepted(&self) -> u64 {
         self.accepted
     }
 
-    pub fn is_in_time(&mut self) -> bool {
+    pub fn close_if_late(&mut self) {
         if let Err(limit) = self.view.bounds.deadline.check() {
-            (self.closed, self.limit) = (true, Some(limit));
+            self.is_closed = true;
+            self.limit = Some(limit);
         }
-        !self.closed
     }
 
     #[inline]
     pub fn accept(&mut self, binding: &[TermId]) {
         self.accepted += 1;
-        let mut distinct = None;
+        let row = |args: &[Arg]| args.iter().map(|arg| arg.under(binding)).collect();
         match self.goal {
-            Goal::Derive(head) => {
-                for (atom, pairs) in head.iter().zip(&mut self.pairs) {
-                    distinct = distinct.max(match atom.args {
-                        [s, Arg::Term(_), o] => {
-                            pairs.push(Pair::new(s.under(binding), o.under(binding)))
-                        }
-                        _ => self.facts.push(atom.under(binding)),
-                    });
+            Goal::Derive(head) => self.accept_head(head, binding),
+            Goal::Specialise(_, args) => {
+                if self.rows.push(row(args)).is_some() {
+                    self.close_if_late();
                 }
             }
-            Goal::Specialise(_, args) => {
-                distinct = self
-                    .rows
-                    .push(args.iter().map(|arg| arg.under(binding)).collect())
-            }
             Goal::Clash(_, args) => {
-                self.rows
-                    .push(args.iter().map(|arg| arg.under(binding)).collect());
+                self.rows.push(row(args));
                 // One row can come many times, and only distinct ones count.
-                self.closed |=
-                    self.rows.items.len() > 2 * MOST_CLASHES && self.rows.tidy() > MOST_CLASHES;
+                let may_be_full = self.rows.items.len() > 2 * MOST_CLASHES;
+                self.is_closed |= may_be_full && self.rows.dedup() > MOST_CLASHES;
             }
         }
-        if let Some(count) = distinct {
+    }
+
+    #[inline]
+    fn accept_head(&mut self, head: &[Atom], binding: &[TermId]) {
+        let mut most_distinct = None;
+        for (atom, pairs) in head.iter().zip(&mut self.pairs) {
+            let distinct = match atom.args {
+                [s, Arg::Term(_), o] => pairs.push(Pair::new(s.under(binding), o.under(binding))),
+                _ => self.facts.push(atom.under(binding)),
+            };
+            most_distinct = most_distinct.max(distinct);
+        }
+        if let Some(count) = most_distinct {
             // What was found so far is kept, so that the commit sees the excess and can name the
             // rule.
-            self.closed |=
-                matches!(self.goal, Goal::Derive(_)) && count as u64 > self.view.bounds.facts;
-            self.is_in_time();
+            self.is_closed |= count as u64 > self.view.bounds.facts;
+            self.close_if_late();
         }
     }
 
     pub fn finish(mut self) -> Result<Conclusions, Limit> {
-        let mut output = Conclusions::default();
         if let Some(limit) = self.limit {
             return Err(limit);
-        } else if self.accepted == 0 {
-            return Ok(output);
         }
-        let facts = self.view.known;
+        let mut conclusions = Conclusions::default();
+        if self.accepted == 0 {
+            return Ok(conclusions);
+        }
         match self.goal {
-            Goal::Derive(head) => {
-                for (&Atom { layer, args }, pairs) in head.iter().zip(self.pairs) {
-                    if let Arg::Term(predicate) = args[1] {
-                        output.derived.add_pairs(
-                            facts,
-                            facts.relation(layer, predicate),
-                            pairs.items,
-                        );
-                    }
-                }
-                output.derived.add_facts(facts, self.facts.items);
-                output.derived.cut_short = self.closed;
-            }
+            Goal::Derive(head) => conclusions.derived = self.into_derived(head),
             Goal::Specialise(rule, _) | Goal::Clash(rule, _) => {
-                self.rows.tidy();
-                output.rows = self
-                    .rows
-                    .items
-                    .into_iter()
-                    .map(|row| (*rule, row))
-                    .collect();
+                self.rows.dedup();
+                let rows = self.rows.items.into_iter();
+                conclusions.rows = rows.map(|row| (*rule, row)).collect();
             }
         }
-        Ok(output)
+        Ok(conclusions)
+    }
+
+    fn into_derived(self, head: &[Atom]) -> Derived {
+        let known = self.view.known;
+        let mut derived = Derived::default();
+        for (atom, pairs) in head.iter().zip(self.pairs) {
+            if let Arg::Term(predicate) = atom.args[1] {
+                derived.add_pairs(known, known.relation(atom.layer, predicate), pairs.items);
+            }
+        }
+        derived.add_facts(known, self.facts.items);
+        derived.cut_short = self.is_closed;
+        derived
     }
 }
 
@@ -208,20 +219,16 @@ mod tests {
     #[test]
     fn only_distinct_clashes_fill_a_sink() {
         let dictionary = Dictionary::default();
-        let closure = Closure::compute(
-            Program::default(),
-            &dictionary,
-            &Tables::default(),
-            Settings::default(),
-        )
-        .unwrap();
-        let (goal, view) = (
-            Goal::Clash(0, vec![Arg::Var(Var(0))]),
-            closure.view(&dictionary),
-        );
+        let (program, asserted) = (Program::default(), Tables::default());
+        let closure = Closure::compute(program, &dictionary, &asserted, Settings::default());
+        let closure = closure.unwrap();
+        let view = closure.view(&dictionary);
+        let goal = Goal::Clash(0, vec![Arg::Var(Var(0))]);
         for (distinct, is_full) in [(2, false), (MOST_CLASHES, false), (MOST_CLASHES + 1, true)] {
             let mut sink = Sink::new(&goal, &view);
-            (0..5 * MOST_CLASHES).for_each(|n| sink.accept(&[TermId((n % distinct) as u32)]));
+            for count in 0..5 * MOST_CLASHES {
+                sink.accept(&[TermId((count % distinct) as u32)]);
+            }
             assert_eq!(sink.is_closed(), is_full);
         }
     }

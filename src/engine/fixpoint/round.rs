@@ -75,7 +75,7 @@ impl Fixpoint<'_> {
         let due = compiled
             .data
             .due(view.facts, events, backlog.first_data_job);
-        let conclusions = run_jobs(&due, &view)?.joined(by_matcher)?;
+        let conclusions = run_jobs(&due, &view)?.joined(by_matcher);
 
         self.backlog = Backlog {
             newly_transitive: backlog.newly_transitive,
@@ -124,5 +124,5 @@ fn match_generally(
                 || reads_recent(&rules[instance.rule].body, &instance.binding, view)
         })
         .map(|(_, instance)| run_general(instance, &rules[instance.rule], view))
-        .try_reduce(Conclusions::default, Conclusions::joined)
+        .try_reduce(Conclusions::default, |all, more| Ok(all.joined(more)))
 }

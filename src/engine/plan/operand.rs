@@ -5,84 +5,80 @@ use std::sync::Arc;
 
 use roaring::RoaringBitmap;
 
+use super::variables::Variables;
 use super::{Probe, Step};
 use crate::engine::compile::query::Pattern;
-use crate::engine::state::facts::{Age, Facts};
-use crate::graph::{Pair, Run, Side, TermId};
+use crate::engine::state::facts::{Age, ClassMembers, Facts};
+use crate::graph::{Index, Pair, Run, Side};
 use crate::rules::{Arg, Var};
 
-/// The cost of one search in an index, where reading one row costs 1.
-pub(crate) const PROBE: f32 = 3.0;
+/// The unit of cost is the reading of one row.
+const ROW_COST: f32 = 1.0;
+/// One search in an index.
+pub(super) const PROBE_COST: f32 = 3.0;
+/// Reading a list takes two searches for each cell.
+const LIST_COST: f32 = 2.0 * MEMBERS_OF_A_LIST as f32 * PROBE_COST;
 
-/// A set of variables.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Bound(pub u128);
-
-impl Bound {
-    pub fn has(self, arg: Arg) -> bool {
-        arg.var().is_none_or(|var| self.0 >> var.0 & 1 == 1)
-    }
-
-    pub fn with(self, args: impl IntoIterator<Item = Arg>) -> Self {
-        Self(
-            args.into_iter()
-                .filter_map(Arg::var)
-                .fold(self.0, |bits, var| bits | 1 << var.0),
-        )
-    }
-}
+// Guesses, for what the facts keep no statistics of.
+const MEMBERS_OF_A_LIST: u64 = 4;
+const CLASSES_OF_A_TERM: f32 = 4.0;
+/// The share of rows that pass a pattern whose arguments are all bound.
+const SELECTIVITY_OF_A_CHECK: f32 = 0.4;
 
 /// The facts of one pattern, of one age.
-pub(crate) enum Rows<'a> {
+pub(super) enum Rows<'a> {
     Pairs(&'a [Arc<Run>]),
     Set(&'a RoaringBitmap),
-    Types(Vec<(TermId, &'a RoaringBitmap)>),
+    Types(Vec<ClassMembers<'a>>),
+    /// A list is read only when the join comes to it.
     List,
 }
 
-pub(crate) struct Operand<'a> {
+pub(super) struct Operand<'a> {
     pub pattern: Pattern,
     pub rows: Rows<'a>,
     /// How many rows agree with the pattern's constants.
     pub size: f32,
 }
 
+/// What joining an operand does with each row that comes in.
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    /// How many rows come out.
+    pub fan_out: f32,
+    /// The work of finding them, without that of reading them.
+    pub cost: f32,
+}
+
+impl Estimate {
+    fn new(fan_out: f32, cost: f32) -> Self {
+        Self { fan_out, cost }
+    }
+}
+
 impl<'a> Operand<'a> {
     /// `None` if there are no rows.
     pub fn new(pattern: Pattern, age: Age, facts: &'a Facts) -> Option<Self> {
         let (rows, size) = match pattern {
-            Pattern::Pairs(key, s, o) => {
-                let runs = facts.runs_of_age(key, age);
-                let count = |run: &Arc<Run>| match (s, o) {
-                    (Arg::Term(s), Arg::Term(o)) => {
-                        usize::from(run.by(Side::Subject).contains(Pair::new(s, o)))
-                    }
-                    (Arg::Term(s), _) => run.by(Side::Subject).with_first(s).len(),
-                    (_, Arg::Term(o)) => run.by(Side::Object).with_first(o).len(),
-                    _ => run.len(),
+            Pattern::Pairs { relation, .. } => {
+                let runs = facts.runs_of_age(relation, age);
+                let count = |run: &Arc<Run>| count_pairs(run, pattern.args()) as u64;
+                (Rows::Pairs(runs), runs.iter().map(count).sum())
+            }
+            Pattern::Set { relation, member } => {
+                let set = facts.set_of_age(relation, age)?;
+                let size = match member {
+                    Arg::Term(term) => set.contains(term.0).into(),
+                    Arg::Var(_) => set.len(),
                 };
-                (
-                    Rows::Pairs(runs),
-                    runs.iter().map(count).sum::<usize>() as u64,
-                )
+                (Rows::Set(set), size)
             }
-            Pattern::Set(key, member) => {
-                let set = facts.set_of_age(key, age)?;
-                (
-                    Rows::Set(set),
-                    if let Arg::Term(term) = member {
-                        set.contains(term.0).into()
-                    } else {
-                        set.len()
-                    },
-                )
-            }
-            Pattern::Types(layer, ..) => {
+            Pattern::Types { layer, .. } => {
                 let classes = facts.classes(layer, age);
-                let size = classes.iter().map(|class| class.1.len()).sum();
+                let size = classes.iter().map(|(_, members)| members.len()).sum();
                 (Rows::Types(classes), size)
             }
-            Pattern::Member(..) => (Rows::List, 4),
+            Pattern::InList { .. } => (Rows::List, MEMBERS_OF_A_LIST),
         };
         (size > 0).then_some(Self {
             pattern,
@@ -91,84 +87,168 @@ impl<'a> Operand<'a> {
         })
     }
 
-    /// The rows that come out for each that goes in, and the work to find them; `None` if it cannot
-    /// be read yet.
-    pub fn estimate(&self, bound: Bound) -> Option<(f32, f32)> {
-        const PASSES: f32 = 0.4;
-        let [a, b] = self.pattern.args();
-        Some(match (&self.rows, bound.has(a), bound.has(b)) {
+    /// What it takes to join this once those variables are bound. `None` if it cannot be read yet.
+    pub fn estimate(&self, bound: Variables) -> Option<Estimate> {
+        let [first, second] = self.pattern.args();
+        let has_constant = first.var().is_none() || second.var().is_none();
+        let all_rows = Estimate::new(self.size, ROW_COST);
+        let estimate = match (&self.rows, bound.fixes(first), bound.fixes(second)) {
             (Rows::List, false, _) => return None,
-            (Rows::List, true, false) => (self.size, 8.0 * PROBE),
-            (Rows::List, true, true) => (PASSES, 8.0 * PROBE),
-            (_, true, true) => (PASSES, PROBE),
-            (_, false, false) if a == b && !matches!(self.rows, Rows::Set(_)) => {
-                (self.size.sqrt(), self.size)
+            (Rows::List, true, false) => Estimate::new(self.size, LIST_COST),
+            (Rows::List, true, true) => Estimate::new(SELECTIVITY_OF_A_CHECK, LIST_COST),
+            (_, true, true) => Estimate::new(SELECTIVITY_OF_A_CHECK, PROBE_COST),
+            (Rows::Set(_), ..) => all_rows,
+            // `?x p ?x` reads every row, and keeps few.
+            (_, false, false) if first == second => Estimate::new(self.size.sqrt(), self.size),
+            (_, false, false) => all_rows,
+            // The size counts only the rows that have the constant.
+            (Rows::Pairs(_), ..) if has_constant => all_rows,
+            (Rows::Pairs(runs), true, false) => self.estimate_lookup(runs, Side::Subject),
+            (Rows::Pairs(runs), false, true) => self.estimate_lookup(runs, Side::Object),
+            // The member is looked for in every class.
+            (Rows::Types(classes), true, false) => {
+                Estimate::new(CLASSES_OF_A_TERM, classes.len() as f32 * PROBE_COST)
             }
-            (Rows::Pairs(runs), known, _)
-                if a.var().is_some() && b.var().is_some() && (known || bound.has(b)) =>
-            {
-                let side = if known { Side::Subject } else { Side::Object };
-                let weighed: f32 = runs
-                    .iter()
-                    .map(|run| run.fan_out(side) * (run.len() as f32 / self.size).sqrt())
-                    .sum();
-                (weighed, PROBE)
-            }
-            (Rows::Types(classes), true, false) => (4.0, classes.len() as f32 * PROBE),
+            // Classes are of very unequal sizes, so this lies between the mean and the whole.
             (Rows::Types(classes), false, true) => {
-                (self.size / (classes.len() as f32).sqrt(), PROBE)
+                Estimate::new(self.size / (classes.len() as f32).sqrt(), PROBE_COST)
             }
-            _ => (self.size, 1.0),
-        })
+        };
+        Some(estimate)
     }
 
-    /// How to find the values of `var` from the pattern's other argument.
-    pub fn probe(&self, var: Var) -> Option<Probe<'a>> {
-        let (Rows::Pairs(runs), [a, b]) = (&self.rows, self.pattern.args()) else {
+    /// A key need not be in every run, so each counts by the square root of its share of the rows.
+    fn estimate_lookup(&self, runs: &[Arc<Run>], key: Side) -> Estimate {
+        let weighted = |run: &Arc<Run>| run.fan_out(key) * (run.len() as f32 / self.size).sqrt();
+        Estimate::new(runs.iter().map(weighted).sum(), PROBE_COST)
+    }
+
+    /// How to find the values of `var` from the pattern's other argument, if this is a table.
+    pub fn probe_for(&self, var: Var) -> Option<Probe<'a>> {
+        let Rows::Pairs(runs) = self.rows else {
             return None;
         };
-        let (side, key) = match (a == Arg::Var(var), b == Arg::Var(var)) {
-            (false, true) => (Side::Subject, a),
-            (true, false) => (Side::Object, b),
+        let [subject, object] = self.pattern.args();
+        let (side, key) = match (subject == Arg::Var(var), object == Arg::Var(var)) {
+            (false, true) => (Side::Subject, subject),
+            (true, false) => (Side::Object, object),
             _ => return None,
         };
-        Some((runs.iter().map(|run| run.by(side)).collect(), key))
+        let indexes = indexes(runs, side).collect();
+        Some(Probe { indexes, key })
     }
 
-    pub fn add_steps(&self, bound: Bound, steps: &mut Vec<Step<'a>>) {
-        let [a, b] = self.pattern.args();
-        let free = |arg: Arg| arg.var().filter(|_| !bound.has(arg));
-        let step = match (&self.rows, free(a), free(b)) {
-            (&Rows::Pairs(runs), free_a, free_b) => {
-                let by = |side| runs.iter().map(move |run| run.by(side));
-                let from = |side, key, value| match key {
-                    Arg::Term(key) => {
-                        Step::Values(by(side).map(|index| index.with_first(key)).collect(), value)
-                    }
-                    Arg::Var(_) => Step::Lookup(by(side).collect(), key, value),
-                };
-                match (free_a, free_b) {
-                    (Some(s), Some(o)) => {
-                        Step::Scan(runs.iter().map(|run| run.pairs()).collect(), s, o)
-                    }
-                    (None, Some(o)) => from(Side::Subject, a, o),
-                    (Some(s), None) => from(Side::Object, b, s),
-                    // After a scan of the same two the other way round, the order by object is read
-                    // front to back.
-                    (None, None) if matches!(steps.last(), Some(&Step::Scan(_, s, o)) if [b, a] == [s, o].map(Arg::Var)) => {
-                        Step::HasPair(by(Side::Object).collect(), b, a)
-                    }
-                    (None, None) => Step::HasPair(by(Side::Subject).collect(), a, b),
+    /// Adds the steps that read this after those which have bound the variables.
+    pub fn add_steps(&self, bound: Variables, steps: &mut Vec<Step<'a>>) {
+        let unbound = |arg: Arg| arg.var().filter(|&var| !bound.contains(var));
+        let args = self.pattern.args();
+        let step = match &self.rows {
+            Rows::Pairs(runs) => table_step(runs, args, args.map(unbound), steps.last()),
+            Rows::Set(set) => {
+                let [member, _] = args;
+                match unbound(member) {
+                    Some(member) => Step::Members { set, member },
+                    None => Step::HasMember { set, member },
                 }
             }
-            (Rows::Set(set), Some(member), _) => Step::Members(set, member),
-            (Rows::Set(set), None, _) => Step::HasMember(set, a),
-            (Rows::Types(classes), member, class) => {
-                steps.extend(class.map(|class| Step::Classes(classes.clone(), class)));
-                Step::InClass(classes.clone(), b, a, member.is_none() || a == b)
+            Rows::Types(classes) => {
+                let [member, class] = args;
+                if let Some(class) = unbound(class) {
+                    let classes = classes.clone();
+                    steps.push(Step::Classes { classes, class });
+                }
+                let classes = classes.clone();
+                // In `?c a ?c`, binding the class has bound the member.
+                match unbound(member).filter(|_| member != class) {
+                    Some(member) => Step::ClassMembers {
+                        classes,
+                        class,
+                        member,
+                    },
+                    None => Step::ClassHasMember {
+                        classes,
+                        class,
+                        member,
+                    },
+                }
             }
-            (Rows::List, _, member) => Step::InList(a, b, member.is_none()),
+            Rows::List => {
+                let [list, member] = args;
+                match unbound(member) {
+                    Some(member) => Step::ListMembers { list, member },
+                    None => Step::ListHasMember { list, member },
+                }
+            }
         };
         steps.push(step);
+    }
+}
+
+/// How many pairs of the run agree with the constants among a subject and an object.
+fn count_pairs(run: &Run, args: [Arg; 2]) -> usize {
+    match args {
+        [Arg::Term(s), Arg::Term(o)] => run.by(Side::Subject).contains(Pair::new(s, o)).into(),
+        [Arg::Term(s), Arg::Var(_)] => run.by(Side::Subject).with_first(s).len(),
+        [Arg::Var(_), Arg::Term(o)] => run.by(Side::Object).with_first(o).len(),
+        [Arg::Var(_), Arg::Var(_)] => run.len(),
+    }
+}
+
+fn indexes(runs: &[Arc<Run>], side: Side) -> impl Iterator<Item = &Index> {
+    runs.iter().map(move |run| run.by(side))
+}
+
+/// `unbound` has the variable of each argument that has no value yet.
+fn table_step<'a>(
+    runs: &'a [Arc<Run>],
+    [subject, object]: [Arg; 2],
+    unbound: [Option<Var>; 2],
+    previous: Option<&Step<'a>>,
+) -> Step<'a> {
+    let has_pair = |side, first, second| Step::HasPair {
+        indexes: indexes(runs, side).collect(),
+        first,
+        second,
+    };
+    match unbound {
+        [Some(subject), Some(object)] => Step::Scan {
+            slices: runs.iter().map(|run| run.pairs()).collect(),
+            subject,
+            object,
+        },
+        [None, Some(value)] => lookup_step(runs, Side::Subject, subject, value),
+        [Some(value), None] => lookup_step(runs, Side::Object, object, value),
+        // After a scan of the same two the other way round, the order by object is read front to
+        // back.
+        [None, None] if scans(previous, [object, subject]) => {
+            has_pair(Side::Object, object, subject)
+        }
+        [None, None] => has_pair(Side::Subject, subject, object),
+    }
+}
+
+/// A constant key is looked up once, here.
+fn lookup_step(runs: &[Arc<Run>], side: Side, key: Arg, value: Var) -> Step<'_> {
+    let indexes = indexes(runs, side);
+    match key {
+        Arg::Term(key) => Step::Values {
+            slices: indexes.map(|index| index.with_first(key)).collect(),
+            value,
+        },
+        Arg::Var(_) => {
+            let indexes = indexes.collect();
+            let probe = Probe { indexes, key };
+            Step::Lookup { probe, value }
+        }
+    }
+}
+
+/// Whether the step is a scan with this subject and object.
+fn scans(step: Option<&Step<'_>>, args: [Arg; 2]) -> bool {
+    match step {
+        Some(Step::Scan {
+            subject, object, ..
+        }) => args == [Arg::Var(*subject), Arg::Var(*object)],
+        _ => false,
     }
 }

@@ -2,18 +2,23 @@
 //!
 //! The closure is in representatives, but a proof is not: each step is an instance of a rule as it
 //! is written, and every use of an equality is a step of its own.
+//!
+//! A stored fact gets its step when a proof first needs it, and its reason later, from a work list.
+//! So the length of a derivation takes no stack.
 
+use std::mem;
 use std::ops::ControlFlow;
 
 use super::earlier::EarlierFacts;
-use super::history::{History, Stage};
+use super::history::{History, Link, Stage};
 use crate::engine::eval::matcher::{Matcher, Premise};
 use crate::engine::state::view::View;
 use crate::engine::{Closure, Map};
 use crate::graph::TermId;
 use crate::graph::vocab::owl;
-use crate::rules::{Condition, Fact, Layer};
+use crate::rules::{Atom, Condition, Fact, Layer, Rule};
 
+/// One line of a proof.
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
     pub fact: Fact,
@@ -48,27 +53,71 @@ pub(crate) enum Reason {
 #[derive(Default)]
 pub(super) struct Steps {
     all: Vec<Step>,
-    /// The step of each stored fact, and of each equality between two terms.
-    stored: Map<Fact, usize>,
-    equal: Map<(TermId, TermId), usize>,
+    /// The step of each fact that a closure has stored under exactly those names.
+    of_stored: Map<Fact, usize>,
+    /// The step that concludes `owl:sameAs` of each two terms.
+    of_equal: Map<(TermId, TermId), usize>,
 }
 
 impl Steps {
     pub fn as_slice(&self) -> &[Step] {
         &self.all
     }
+
+    fn fact(&self, step: usize) -> Fact {
+        self.all[step].fact
+    }
+
+    fn add(&mut self, fact: Fact, reason: Reason, premises: Vec<usize>) -> usize {
+        self.all.push(Step {
+            fact,
+            reason,
+            premises,
+        });
+        self.all.len() - 1
+    }
+
+    /// From `a owl:sameAs b` to `b owl:sameAs a`.
+    fn add_mirrored(&mut self, step: usize) -> usize {
+        let [a, _, b] = self.fact(step).triple;
+        self.add(same(b, a), Reason::Symmetry, vec![step])
+    }
+
+    /// From a chain of one or more equalities to that of its ends. Joining neighbours keeps the
+    /// depth logarithmic.
+    fn add_joined(&mut self, mut chain: Vec<usize>) -> usize {
+        while chain.len() > 1 {
+            let join = |neighbours: &[usize]| match *neighbours {
+                [left, right] => {
+                    let [from, _, _] = self.fact(left).triple;
+                    let [_, _, to] = self.fact(right).triple;
+                    self.add(same(from, to), Reason::Transitivity, vec![left, right])
+                }
+                _ => neighbours[0],
+            };
+            chain = chain.chunks(2).map(join).collect();
+        }
+        chain[0]
+    }
 }
 
-/// Adds one proof to some steps.
+/// A match of a rule that gives a fact.
+struct RuleMatch {
+    rule: usize,
+    /// The fact as the rule's head has it.
+    conclusion: Fact,
+    premises: Vec<Premise>,
+}
+
+/// Adds one proof to some steps. Each method that returns a number gives that of the step which
+/// concludes what was asked for.
 pub(super) struct Derivation<'a> {
     closure: &'a Closure,
     history: &'a History,
     view: View<'a>,
-    steps: &'a mut Vec<Step>,
-    stored: &'a mut Map<Fact, usize>,
-    equal: &'a mut Map<(TermId, TermId), usize>,
+    steps: &'a mut Steps,
     /// Steps of stored facts whose reasons are yet to be found.
-    open: Vec<usize>,
+    unjustified: Vec<usize>,
 }
 
 impl<'a> Derivation<'a> {
@@ -78,42 +127,34 @@ impl<'a> Derivation<'a> {
             closure,
             history: closure.history.as_deref()?,
             view,
-            steps: &mut steps.all,
-            stored: &mut steps.stored,
-            equal: &mut steps.equal,
-            open: Vec::new(),
+            steps,
+            unjustified: Vec::new(),
         })
     }
 
     /// The step that concludes a fact, under any names of its terms. `None` if the closure does not
     /// have it, or at the view's deadline, after which the steps are of no further use.
     pub fn prove(&mut self, fact: Fact) -> Option<usize> {
-        let root = self.any_names(fact)?;
-        while let Some(step) = self.open.pop() {
+        let root = self.under_any_names(fact)?;
+        while let Some(step) = self.unjustified.pop() {
             self.view.bounds.deadline.check().ok()?;
-            let (reason, premises) = self.justify(self.steps[step].fact)?;
-            (self.steps[step].reason, self.steps[step].premises) = (reason, premises);
+            self.steps.all[step] = self.justify(self.steps.fact(step))?;
         }
         Some(root)
     }
 
-    fn any_names(&mut self, fact: Fact) -> Option<usize> {
+    fn under_any_names(&mut self, fact: Fact) -> Option<usize> {
         if self.history.time(fact).is_some() {
             return Some(self.stored(fact));
         }
         let canonical = self.view.equality.canonical_fact(fact);
-        let ([s, _, o], [a, predicate, b]) = (fact.triple, canonical.triple);
+        let [subject, _, object] = fact.triple;
+        let [a, predicate, b] = canonical.triple;
         let is_equality = fact.layer == Layer::GRAPH && predicate == self.view.facts.same_as;
-        let known = if is_equality && a == b && s != o {
-            self.equal(s, o)?
-        } else if is_equality && a != b {
-            let stated = self.closure.stated_equality_of_literals(fact)?;
-            let step = self.equality_step(stated)?;
-            if self.view.equality.canonical_fact(stated) == canonical {
-                step
-            } else {
-                self.mirrored(step)
-            }
+        let known = if is_equality && a != b {
+            self.equality_of_literals(fact)?
+        } else if is_equality && subject != object {
+            self.equality(subject, object)?
         } else {
             self.history.time(canonical)?;
             self.stored(canonical)
@@ -121,162 +162,179 @@ impl<'a> Derivation<'a> {
         self.restate(known, fact)
     }
 
-    fn add(&mut self, fact: Fact, reason: Reason, premises: Vec<usize>) -> usize {
-        self.steps.push(Step {
-            fact,
-            reason,
-            premises,
-        });
-        self.steps.len() - 1
-    }
-
+    /// The fact must be in the history. A new step has no true reason until it is justified.
     fn stored(&mut self, fact: Fact) -> usize {
-        self.stored.get(&fact).copied().unwrap_or_else(|| {
-            let step = self.add(fact, Reason::Input, Vec::new());
-            self.stored.insert(fact, step);
-            self.open.push(step);
-            step
-        })
+        if let Some(&step) = self.steps.of_stored.get(&fact) {
+            return step;
+        }
+        let step = self.steps.add(fact, Reason::Input, Vec::new());
+        self.steps.of_stored.insert(fact, step);
+        self.unjustified.push(step);
+        step
     }
 
-    /// From a step to the same fact under other names.
+    /// From a step to the same fact under other names, one position at a time.
     fn restate(&mut self, mut step: usize, wanted: Fact) -> Option<usize> {
-        for position in 0..3 {
-            let mut fact = self.steps[step].fact;
-            let old = std::mem::replace(&mut fact.triple[position], wanted.triple[position]);
-            if old != wanted.triple[position] {
-                let equal = self.equal(old, wanted.triple[position])?;
-                step = self.add(fact, Reason::Replacement(position), vec![equal, step]);
+        for (position, new) in wanted.triple.into_iter().enumerate() {
+            let mut fact = self.steps.fact(step);
+            let old = mem::replace(&mut fact.triple[position], new);
+            if old != new {
+                let premises = vec![self.equality(old, new)?, step];
+                step = self
+                    .steps
+                    .add(fact, Reason::Replacement(position), premises);
             }
         }
         Some(step)
     }
 
     /// A stored equality, with `owl:sameAs` itself for its predicate.
-    fn equality_step(&mut self, fact: Fact) -> Option<usize> {
+    fn stored_equality(&mut self, fact: Fact) -> Option<usize> {
         let step = self.stored(fact);
-        self.restate(step, same(fact.triple[0], fact.triple[2]))
+        let [a, _, b] = fact.triple;
+        self.restate(step, same(a, b))
     }
 
-    fn mirrored(&mut self, step: usize) -> usize {
-        let [a, _, b] = self.steps[step].fact.triple;
-        self.add(same(b, a), Reason::Symmetry, vec![step])
+    /// For two literals that were derived to be equal and were not merged.
+    fn equality_of_literals(&mut self, fact: Fact) -> Option<usize> {
+        let stated = self.closure.stated_equality_of_literals(fact)?;
+        let step = self.stored_equality(stated)?;
+        let equality = self.view.equality;
+        if equality.canonical_fact(stated) == equality.canonical_fact(fact) {
+            Some(step)
+        } else {
+            Some(self.steps.add_mirrored(step))
+        }
     }
 
-    fn equal(&mut self, from: TermId, to: TermId) -> Option<usize> {
-        if let Some(&step) = self.equal.get(&(from, to)) {
+    /// For two different terms of one class, along the links that merged them.
+    fn equality(&mut self, from: TermId, to: TermId) -> Option<usize> {
+        if let Some(&step) = self.steps.of_equal.get(&(from, to)) {
             return Some(step);
         }
-        let (mut at, mut steps) = (from, Vec::new());
+        let mut chain = Vec::new();
+        let mut here = from;
         for link in self.history.links_between(from, to)? {
-            steps.push(match link.fact {
-                None => self.add(same(at, link.other), Reason::SameValue, Vec::new()),
-                Some(fact) if fact.triple[0] == at => self.equality_step(fact)?,
-                Some(fact) => self.equality_step(fact).map(|step| self.mirrored(step))?,
-            });
-            at = link.other;
+            chain.push(self.across(here, link)?);
+            here = link.other;
         }
-        // Joining neighbours keeps the depth logarithmic.
-        while steps.len() > 1 {
-            let join = |pair: &[usize]| match *pair {
-                [left, right] => {
-                    let ends = same(
-                        self.steps[left].fact.triple[0],
-                        self.steps[right].fact.triple[2],
-                    );
-                    self.add(ends, Reason::Transitivity, vec![left, right])
-                }
-                _ => pair[0],
-            };
-            steps = steps.chunks(2).map(join).collect();
-        }
-        self.equal.insert((from, to), steps[0]);
-        Some(steps[0])
+        let step = self.steps.add_joined(chain);
+        self.steps.of_equal.insert((from, to), step);
+        Some(step)
     }
 
-    fn justify(&mut self, fact: Fact) -> Option<(Reason, Vec<usize>)> {
+    /// That a term is `owl:sameAs` the other end of one of its links.
+    fn across(&mut self, from: TermId, link: Link) -> Option<usize> {
+        let Some(stated) = link.fact else {
+            let fact = same(from, link.other);
+            return Some(self.steps.add(fact, Reason::SameValue, Vec::new()));
+        };
+        let step = self.stored_equality(stated)?;
+        if stated.triple[0] == from {
+            Some(step)
+        } else {
+            Some(self.steps.add_mirrored(step))
+        }
+    }
+
+    /// The step of a stored fact, with its reason. Its premises may be unjustified.
+    fn justify(&mut self, fact: Fact) -> Option<Step> {
         let time = self.history.time(fact)?;
-        let past = EarlierFacts {
+        let earlier = EarlierFacts {
             history: self.history,
             view: self.view,
             before: time,
-            also: &[],
+            halves: &[],
         };
-        let count = self.steps.len();
+        let count_before = self.steps.all.len();
         let step = match self.history.stages[time as usize] {
-            Stage::Input if fact.layer == Layer::GRAPH => return Some((Reason::Input, Vec::new())),
-            Stage::Input => return Some((Reason::BuiltIn, Vec::new())),
-            Stage::Derived => self.by_rule(fact, &past)?,
+            Stage::Input if fact.layer == Layer::GRAPH => {
+                self.steps.add(fact, Reason::Input, Vec::new())
+            }
+            Stage::Input => self.steps.add(fact, Reason::BuiltIn, Vec::new()),
+            Stage::Derived => self.by_rule(fact, &earlier)?,
             Stage::Restated => {
                 let origin = self.stored(*self.history.origins.get(&fact)?);
                 self.restate(origin, fact)?
             }
-            Stage::Closed => {
-                let (path, [s, p, o]) = (past.path(fact)?, fact.triple);
-                let middle = path[path.len() / 2];
-                let halves = [[s, p, middle], [middle, p, o]].map(|triple| Fact { triple, ..fact });
-                self.by_rule(
-                    fact,
-                    &EarlierFacts {
-                        also: &halves,
-                        ..past
-                    },
-                )?
-            }
+            Stage::Closed => self.by_transitivity(fact, earlier)?,
         };
-        // The step that was just added for this fact moves into the place that was kept for it.
-        debug_assert!(step >= count && step + 1 == self.steps.len());
-        self.steps.pop().map(|step| (step.reason, step.premises))
+        // The step was the last to be added, and moves into the place that was kept for it.
+        debug_assert!(step >= count_before && step + 1 == self.steps.all.len());
+        self.steps.all.pop()
     }
 
-    fn by_rule(&mut self, fact: Fact, past: &EarlierFacts<'_>) -> Option<usize> {
-        let rules = self.closure.evaluator.active_rules();
-        let heads = rules
-            .flat_map(|(number, rule)| rule.head_atoms().map(move |head| (number, rule, head)));
-        let mut best: Option<(usize, Fact, Vec<Premise>)> = None;
-        for (number, rule, head) in heads.filter(|(.., head)| head.layer == fact.layer) {
-            if best
-                .as_ref()
-                .is_some_and(|best| best.2.len() <= rule.body.len())
-            {
-                continue;
-            }
-            let unbound = vec![TermId::NONE; rule.variables.len()];
-            let mut matcher = Matcher::new(past, unbound, self.view.bounds.deadline).tracing();
-            let _ = matcher.with(&head.args, &fact.triple, &mut |matcher| {
-                matcher.solve(&rule.body, &mut |matcher| {
-                    let mut premises = matcher.premises();
-                    // The halves of a transitive step are well-founded together; one of them alone
-                    // need not be.
-                    if !past
-                        .also
-                        .iter()
-                        .all(|half| premises.iter().any(|premise| premise.found == *half))
-                    {
-                        return ControlFlow::Continue(());
-                    }
-                    let mut conclusion = head.under(&matcher.binding);
-                    let facts = premises
-                        .iter_mut()
-                        .map(|premise| &mut premise.wanted)
-                        .chain([&mut conclusion]);
-                    name_tested_terms(&rule.body, &matcher.binding, facts, |term| {
-                        past.tested_name(term)
-                    });
-                    best = Some((number, conclusion, premises));
-                    ControlFlow::Break(())
-                })
-            });
+    /// Cuts a path of earlier facts in the middle. Each half has a shorter path, so this ends.
+    fn by_transitivity(&mut self, fact: Fact, earlier: EarlierFacts<'_>) -> Option<usize> {
+        let path = earlier.path(fact)?;
+        let middle = path[path.len() / 2];
+        let [s, p, o] = fact.triple;
+        let halves = &[[s, p, middle], [middle, p, o]].map(|triple| Fact { triple, ..fact });
+        self.by_rule(fact, &EarlierFacts { halves, ..earlier })
+    }
+
+    fn by_rule(&mut self, fact: Fact, earlier: &EarlierFacts<'_>) -> Option<usize> {
+        let found = self.short_match(fact, earlier)?;
+        let mut premises = Vec::with_capacity(found.premises.len());
+        for premise in found.premises {
+            let step = self.stored(premise.found);
+            premises.push(self.restate(step, premise.wanted)?);
         }
-        let (number, conclusion, premises) = best?;
-        let premises = premises.into_iter().map(|Premise { wanted, found }| {
-            let step = self.stored(found);
-            self.restate(step, wanted)
-        });
-        let premises = premises.collect::<Option<Vec<usize>>>()?;
-        let step = self.add(conclusion, Reason::Rule(number), premises);
+        let reason = Reason::Rule(found.rule);
+        let step = self.steps.add(found.conclusion, reason, premises);
         self.restate(step, fact)
     }
+
+    /// A match that gives the fact. Once there is one, only the rules that have fewer conditions
+    /// than it has premises are tried.
+    fn short_match(&self, fact: Fact, earlier: &EarlierFacts<'_>) -> Option<RuleMatch> {
+        let mut best: Option<RuleMatch> = None;
+        for (number, rule) in self.closure.evaluator.active_rules() {
+            for head in rule.head_atoms().filter(|head| head.layer == fact.layer) {
+                let is_longer = |best: &RuleMatch| best.premises.len() > rule.body.len();
+                if best.as_ref().is_none_or(is_longer) {
+                    best = first_match(number, rule, head, fact, earlier).or(best);
+                }
+            }
+        }
+        best
+    }
+}
+
+/// The first match of the rule in which this atom of its head is the fact.
+fn first_match(
+    number: usize,
+    rule: &Rule,
+    head: &Atom,
+    fact: Fact,
+    earlier: &EarlierFacts<'_>,
+) -> Option<RuleMatch> {
+    let mut first = None;
+    let mut accept = |matcher: &mut Matcher<'_>| {
+        let mut premises = matcher.premises();
+        // The halves of a transitive step are well-founded together; one of them alone need not be.
+        let is_used = |half: &Fact| premises.iter().any(|premise| premise.found == *half);
+        if !earlier.halves.iter().all(is_used) {
+            return ControlFlow::Continue(());
+        }
+        let mut conclusion = head.under(&matcher.binding);
+        let facts = premises.iter_mut().map(|premise| &mut premise.wanted);
+        let facts = facts.chain([&mut conclusion]);
+        let name = |term| earlier.tested_name(term);
+        name_tested_terms(&rule.body, &matcher.binding, facts, name);
+        first = Some(RuleMatch {
+            rule: number,
+            conclusion,
+            premises,
+        });
+        ControlFlow::Break(())
+    };
+    let unbound = vec![TermId::NONE; rule.variables.len()];
+    let mut matcher = Matcher::new(earlier, unbound, earlier.view.bounds.deadline).tracing();
+    let _ = matcher.with(&head.args, &fact.triple, &mut |matcher| {
+        matcher.solve(&rule.body, &mut accept)
+    });
+    first
 }
 
 impl Closure {
@@ -285,13 +343,11 @@ impl Closure {
     pub(super) fn stated_equality_of_literals(&self, fact: Fact) -> Option<Fact> {
         let wanted = self.equality().canonical_fact(fact);
         let [a, predicate, b] = wanted.triple;
-        let either_way = [
-            wanted,
-            Fact {
-                triple: [b, predicate, a],
-                ..wanted
-            },
-        ];
+        let mirrored = Fact {
+            triple: [b, predicate, a],
+            ..wanted
+        };
+        let either_way = [wanted, mirrored];
         let mut stated = self.findings.equated_literals.values().copied();
         stated.find(|&stated| either_way.contains(&self.equality().canonical_fact(stated)))
     }
@@ -312,10 +368,11 @@ pub(crate) fn name_tested_terms<'f>(
         .flat_map(Condition::variables)
         .map(|var| binding[var.index()])
         .collect();
-    facts
-        .flat_map(|fact| &mut fact.triple)
-        .filter(|term| tested.contains(term))
-        .for_each(|term| *term = name(*term));
+    for term in facts.flat_map(|fact| &mut fact.triple) {
+        if tested.contains(term) {
+            *term = name(*term);
+        }
+    }
 }
 
 fn same(a: TermId, b: TermId) -> Fact {

@@ -2,6 +2,7 @@
 //! in.
 
 use std::collections::VecDeque;
+use std::iter::{once, successors};
 use std::ops::ControlFlow;
 
 use super::history::{History, Link, Time};
@@ -14,112 +15,105 @@ use crate::rules::{Fact, Predicate};
 
 const ANY: TermId = TermId::NONE;
 
+/// A guess at the matches of a pattern that has a subject or an object, but no predicate.
+const MATCHES_OF_ANY_PREDICATE: u64 = 1 << 10;
+
 pub(crate) struct EarlierFacts<'a> {
     pub history: &'a History,
+    /// Of the finished closure.
     pub view: View<'a>,
     pub before: Time,
     /// Facts that count although they are not earlier: the two halves of a transitive step.
-    pub also: &'a [Fact],
+    pub halves: &'a [Fact],
 }
 
 impl EarlierFacts<'_> {
-    /// The pairs of any time that match, and which side they have first.
-    fn candidates(
-        &self,
-        Fact {
-            layer,
-            triple: [s, p, o],
-        }: Fact,
-    ) -> (&[(Pair, Time)], Side) {
-        let (side, first, second) = if s == ANY && o != ANY {
-            (Side::Object, o, s)
-        } else {
-            (Side::Subject, s, o)
+    /// The pairs of any time that match a pattern with a predicate, and which side they have first.
+    fn candidates(&self, pattern: Fact) -> (&[(Pair, Time)], Side) {
+        let (side, first, second) = match pattern.triple {
+            [ANY, _, object] if object != ANY => (Side::Object, object, ANY),
+            [subject, _, object] => (Side::Subject, subject, object),
         };
-        let pairs = self.history.pairs(layer, p, side);
+        // `ANY` is the greatest id, so it can stand for itself in the upper bound.
         let or_least = |term| if term == ANY { TermId(0) } else { term };
-        let from = &pairs[pairs
-            .partition_point(|entry| entry.0 < Pair::new(or_least(first), or_least(second)))..];
-        (
-            &from[..from.partition_point(|entry| entry.0 <= Pair::new(first, second))],
-            side,
-        )
+        let least = Pair::new(or_least(first), or_least(second));
+        let greatest = Pair::new(first, second);
+
+        let pairs = self.history.pairs(pattern.layer, pattern.triple[1], side);
+        let pairs = &pairs[pairs.partition_point(|&(pair, _)| pair < least)..];
+        let count = pairs.partition_point(|&(pair, _)| pair <= greatest);
+        (&pairs[..count], side)
+    }
+
+    /// The subjects and objects of the earlier facts that match a pattern with a predicate.
+    fn matches(&self, pattern: Fact) -> impl Iterator<Item = Pair> {
+        let (pairs, side) = self.candidates(pattern);
+        let earlier = pairs.iter().filter(|&&(_, time)| time < self.before);
+        earlier.map(move |&(pair, _)| match side {
+            Side::Subject => pair,
+            Side::Object => pair.swapped(),
+        })
     }
 
     /// The name by which a test knows a term: the literal, datatype or facet that it is equal to,
     /// or else itself.
     pub fn tested_name(&self, term: TermId) -> TermId {
-        let View {
-            equality,
-            values,
-            dictionary,
-            ..
-        } = self.view;
+        let view = self.view;
         let is_known = |&name: &TermId| {
-            dictionary.literal(name).is_some()
-                || values.datatypes.iter().any(|datatype| datatype.0 == name)
-                || dictionary
+            view.dictionary.literal(name).is_some()
+                || view.values.datatypes.iter().any(|&(iri, _)| iri == name)
+                || view
+                    .dictionary
                     .iri(name)
-                    .is_some_and(|iri| Facet::from_iri(iri).is_some())
+                    .and_then(Facet::from_iri)
+                    .is_some()
         };
-        std::iter::once(term)
-            .chain(equality.names(equality.find(term)))
-            .find(is_known)
-            .unwrap_or(term)
+        let names = view.equality.names(view.equality.find(term));
+        once(term).chain(names).find(is_known).unwrap_or(term)
+    }
+
+    /// Whether the term was known by then to be equal to its [tested name](Self::tested_name).
+    fn had_tested_name(&self, term: TermId) -> bool {
+        let name = self.tested_name(term);
+        if name == term {
+            return true;
+        }
+        let links = self.history.links_between(term, name);
+        links.is_some_and(|links| links.iter().all(|link| link.time < self.before))
+    }
+
+    fn had_other_name(&self, term: TermId) -> bool {
+        let links = self.history.links_of(term);
+        links.iter().any(|link| link.time < self.before)
     }
 
     /// The nodes of a shortest path of one or more earlier facts from the subject to the object.
-    pub fn path(
-        &self,
-        Fact {
-            layer,
-            triple: [from, p, to],
-        }: Fact,
-    ) -> Option<Vec<TermId>> {
-        let path = shortest_path(from, to, |node| {
-            let (pairs, _) = self.candidates(Fact {
-                layer,
-                triple: [node, p, ANY],
-            });
-            pairs
-                .iter()
-                .filter(|entry| entry.1 < self.before)
-                .map(|entry| (entry.0.second(), ()))
-                .collect()
-        })?;
-        Some(
-            std::iter::once(from)
-                .chain(path.into_iter().map(|step| step.0))
-                .collect(),
-        )
+    pub fn path(&self, fact: Fact) -> Option<Vec<TermId>> {
+        let [from, predicate, to] = fact.triple;
+        let edges = |node| {
+            let triple = [node, predicate, ANY];
+            let pairs = self.matches(Fact { triple, ..fact });
+            pairs.map(|pair| (pair.second(), ()))
+        };
+        let steps = shortest_path(from, to, edges)?.into_iter();
+        Some(once(from).chain(steps.map(|(node, ())| node)).collect())
     }
 }
 
 impl History {
     /// The links from one term to another that is equal to it.
     pub(in crate::engine) fn links_between(&self, from: TermId, to: TermId) -> Option<Vec<Link>> {
-        let links = |node| {
-            self.links
-                .get(&node)
-                .into_iter()
-                .flatten()
-                .map(|link| (link.other, *link))
-                .collect()
-        };
-        Some(
-            shortest_path(from, to, links)?
-                .into_iter()
-                .map(|step| step.1)
-                .collect(),
-        )
+        let edges = |node| self.links_of(node).iter().map(|&link| (link.other, link));
+        let steps = shortest_path(from, to, edges)?.into_iter();
+        Some(steps.map(|(_, link)| link).collect())
     }
 }
 
 /// Breadth first; each step is the node reached and the edge taken. There is at least one step.
-fn shortest_path<E: Copy>(
+fn shortest_path<E: Copy, I: Iterator<Item = (TermId, E)>>(
     from: TermId,
     to: TermId,
-    edges: impl Fn(TermId) -> Vec<(TermId, E)>,
+    edges: impl Fn(TermId) -> I,
 ) -> Option<Vec<(TermId, E)>> {
     let mut came_by: Map<TermId, (TermId, E)> = Map::default();
     let mut queue = VecDeque::from([from]);
@@ -132,10 +126,15 @@ fn shortest_path<E: Copy>(
             });
         }
     }
-    let nodes = std::iter::successors(Some(to), |node| {
-        Some(came_by[node].0).filter(|&previous| previous != from)
+    let backwards = successors(Some(to), |node| {
+        let (previous, _) = came_by[node];
+        (previous != from).then_some(previous)
     });
-    let mut path: Vec<(TermId, E)> = nodes.map(|node| (node, came_by[&node].1)).collect();
+    let with_edge = |node| {
+        let (_, edge) = came_by[&node];
+        (node, edge)
+    };
+    let mut path: Vec<(TermId, E)> = backwards.map(with_edge).collect();
     path.reverse();
     Some(path)
 }
@@ -145,43 +144,22 @@ impl Source for EarlierFacts<'_> {
         self.history.constant(term, self.before)
     }
 
-    fn each(
-        &self,
-        pattern @ Fact {
-            layer,
-            triple: [s, p, o],
-        }: Fact,
-        visit: &mut dyn FnMut(Triple) -> Flow,
-    ) -> Flow {
+    fn each(&self, pattern: Fact, visit: &mut dyn FnMut(Triple) -> Flow) -> Flow {
+        let (layer, [s, p, o]) = (pattern.layer, pattern.triple);
         if p == ANY {
-            return self.history.predicates(layer).try_for_each(|p| {
-                self.each(
-                    Fact {
-                        layer,
-                        triple: [s, p, o],
-                    },
-                    visit,
-                )
-            });
+            for predicate in self.history.predicates(layer) {
+                let triple = [s, predicate, o];
+                self.each(Fact { layer, triple }, visit)?;
+            }
+            return ControlFlow::Continue(());
         }
-        let agrees = |fact: &&Fact| {
-            fact.triple
-                .iter()
-                .zip(pattern.triple)
-                .all(|(&has, want)| want == ANY || has == want)
-        };
-        self.also
-            .iter()
-            .filter(|fact| fact.layer == layer)
-            .filter(agrees)
-            .try_for_each(|fact| visit(fact.triple))?;
-        let (pairs, side) = self.candidates(pattern);
-        for &(pair, _) in pairs.iter().filter(|entry| entry.1 < self.before) {
-            let pair = if side == Side::Subject {
-                pair
-            } else {
-                pair.swapped()
-            };
+        for half in self.halves {
+            let mut terms = half.triple.into_iter().zip(pattern.triple);
+            if half.layer == layer && terms.all(|(term, wanted)| wanted == ANY || term == wanted) {
+                visit(half.triple)?;
+            }
+        }
+        for pair in self.matches(pattern) {
             visit([pair.first(), p, pair.second()])?;
         }
         ControlFlow::Continue(())
@@ -190,37 +168,26 @@ impl Source for EarlierFacts<'_> {
     fn estimate(&self, pattern: Fact) -> u64 {
         match pattern.triple {
             [ANY, ANY, ANY] => u64::MAX,
-            [_, ANY, _] => 1 << 10,
-            _ => self.candidates(pattern).0.len() as u64,
+            [_, ANY, _] => MATCHES_OF_ANY_PREDICATE,
+            _ => {
+                let (pairs, _) = self.candidates(pattern);
+                pairs.len() as u64
+            }
         }
     }
 
     /// A test counts only if the equalities that it relies on were known in time.
     fn test(&self, predicate: Predicate, args: &[TermId]) -> bool {
-        let is_early = |link: &Link| link.time < self.before;
-        let is_named_in_time = |&term: &TermId| {
-            let name = self.tested_name(term);
-            name == term
-                || self
-                    .history
-                    .links_between(term, name)
-                    .is_some_and(|links| links.iter().all(is_early))
-        };
         let now: Vec<TermId> = args.iter().map(|&term| self.view.canonical(term)).collect();
-        let passes = self.view.test(predicate, &now);
+        let passes_now = self.view.test(predicate, &now);
+        let was_one_term = args[0] == args[1];
         match predicate {
-            Predicate::NotEqual if args[0] == args[1] => {
-                passes
-                    && self
-                        .history
-                        .links
-                        .get(&args[0])
-                        .is_some_and(|links| links.iter().any(is_early))
-            }
-            Predicate::NotEqual => passes,
-            Predicate::Equal if args[0] == args[1] => true,
+            Predicate::NotEqual if was_one_term => passes_now && self.had_other_name(args[0]),
+            Predicate::NotEqual => passes_now,
+            Predicate::Equal if was_one_term => true,
+            // They have no value to agree in, and were merged only later.
             Predicate::Equal if now[0] == now[1] && self.view.parse(now[0]).is_none() => false,
-            _ => passes && args.iter().all(is_named_in_time),
+            _ => passes_now && args.iter().all(|&term| self.had_tested_name(term)),
         }
     }
 }

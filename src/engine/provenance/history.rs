@@ -41,25 +41,70 @@ pub(crate) struct Link {
     pub fact: Option<Fact>,
 }
 
+/// Facts of one predicate, in the form in which the engine had them.
 enum Entry {
     Run(Arc<Run>),
     Class(TermId, RoaringBitmap),
+    /// Terms that are `owl:sameAs` themselves.
     Loops(RoaringBitmap),
 }
 
+impl Entry {
+    /// Visits each subject and object.
+    fn each_pair(&self, mut visit: impl FnMut(Pair)) {
+        match self {
+            Self::Run(run) => {
+                for &pair in run.pairs() {
+                    visit(pair);
+                }
+            }
+            Self::Class(class, members) => {
+                for member in members.iter().map(TermId) {
+                    visit(Pair::new(member, *class));
+                }
+            }
+            Self::Loops(terms) => {
+                for term in terms.iter().map(TermId) {
+                    visit(Pair::new(term, term));
+                }
+            }
+        }
+    }
+}
+
+/// The history of one predicate.
 #[derive(Default)]
 struct Timeline {
     entries: Vec<(Time, Entry)>,
-    by: [OnceLock<Vec<(Pair, Time)>>; 2],
+    /// One for each [`Side`].
+    indexes: [OnceLock<Vec<(Pair, Time)>>; 2],
+}
+
+impl Timeline {
+    fn index(&self, first: Side) -> Vec<(Pair, Time)> {
+        let mut index = Vec::new();
+        for (time, entry) in &self.entries {
+            entry.each_pair(|pair| match first {
+                Side::Subject => index.push((pair, *time)),
+                Side::Object => index.push((pair.swapped(), *time)),
+            });
+        }
+        // The stable sort finds the sorted stretches and only merges them.
+        index.sort();
+        index.dedup_by_key(|(pair, _)| *pair);
+        index
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct History {
+    /// By their [`Time`].
     pub stages: Vec<Stage>,
-    relations: BTreeMap<(Layer, TermId), Timeline>,
+    timelines: BTreeMap<(Layer, TermId), Timeline>,
     /// The fact that each restated one first came from.
     pub origins: Map<Fact, Fact>,
-    pub links: Map<TermId, Vec<Link>>,
+    /// The links of each term that has been merged or respelled.
+    links: Map<TermId, Vec<Link>>,
     /// The representatives of the rules' constants after each stage that changed one.
     constants: Vec<(Time, Map<TermId, TermId>)>,
 }
@@ -70,7 +115,7 @@ impl History {
         let time = self.stages.len() as Time;
         self.stages.push(stage);
         let mut add = |layer, predicate, entry| {
-            let timeline = self.relations.entry((layer, predicate)).or_default();
+            let timeline = self.timelines.entry((layer, predicate)).or_default();
             timeline.entries.push((time, entry));
         };
         for (relation, run) in &facts.runs {
@@ -81,17 +126,14 @@ impl History {
         for (relation, members) in &facts.sets {
             match *relation {
                 Relation::Class(layer, class) => {
-                    add(layer, rdf::TYPE, Entry::Class(class, members.clone()))
+                    add(layer, rdf::TYPE, Entry::Class(class, members.clone()));
                 }
                 _ => add(Layer::GRAPH, same_as, Entry::Loops(members.clone())),
             }
         }
         for (_, pairs) in &facts.equal {
-            add(
-                Layer::GRAPH,
-                same_as,
-                Entry::Run(Arc::new(Run::new(pairs.clone()))),
-            );
+            let run = Arc::new(Run::new(pairs.clone()));
+            add(Layer::GRAPH, same_as, Entry::Run(run));
         }
     }
 
@@ -102,18 +144,18 @@ impl History {
         self.constants.push((time, representatives.collect()));
     }
 
+    /// Notes that two terms are equal from the next stage on, and by which triple.
     pub fn link(&mut self, a: TermId, b: TermId, fact: Option<Fact>) {
         let time = self.stages.len() as Time;
-        self.links.entry(a).or_default().push(Link {
-            other: b,
-            time,
-            fact,
-        });
-        self.links.entry(b).or_default().push(Link {
-            other: a,
-            time,
-            fact,
-        });
+        for (term, other) in [(a, b), (b, a)] {
+            let link = Link { other, time, fact };
+            self.links.entry(term).or_default().push(link);
+        }
+    }
+
+    /// The links that have the term at one end.
+    pub fn links_of(&self, term: TermId) -> &[Link] {
+        self.links.get(&term).map_or(&[], Vec::as_slice)
     }
 
     pub fn restated(&mut self, old: Fact, new: Fact) {
@@ -122,63 +164,33 @@ impl History {
 
     /// The representative that a rule's constant had when the stage at `time` was derived.
     pub fn constant(&self, term: TermId, time: Time) -> TermId {
-        let then = self.constants.iter().rfind(|epoch| epoch.0 < time);
-        then.and_then(|epoch| epoch.1.get(&term))
-            .copied()
-            .unwrap_or(term)
+        match self.constants.iter().rfind(|&&(since, _)| since < time) {
+            Some((_, representatives)) => representatives.get(&term).copied().unwrap_or(term),
+            None => term,
+        }
     }
 
+    /// The predicates that have ever had a fact in the layer.
     pub fn predicates(&self, layer: Layer) -> impl Iterator<Item = TermId> + '_ {
-        self.relations
-            .range((layer, TermId(0))..=(layer, TermId::NONE))
-            .map(|(relation, _)| relation.1)
+        let of_layer = (layer, TermId(0))..=(layer, TermId::NONE);
+        let timelines = self.timelines.range(of_layer);
+        timelines.map(|(&(_, predicate), _)| predicate)
     }
 
     /// A predicate's pairs with that side first, sorted, each with its first time.
     pub fn pairs(&self, layer: Layer, predicate: TermId, side: Side) -> &[(Pair, Time)] {
-        let Some(relation) = self.relations.get(&(layer, predicate)) else {
-            return &[];
-        };
-        relation.by[side as usize].get_or_init(|| {
-            let mut pairs = Vec::new();
-            for (time, entry) in &relation.entries {
-                let mut add = |pair: Pair| {
-                    pairs.push((
-                        if side == Side::Subject {
-                            pair
-                        } else {
-                            pair.swapped()
-                        },
-                        *time,
-                    ))
-                };
-                match entry {
-                    Entry::Run(run) => run.pairs().iter().copied().for_each(add),
-                    Entry::Class(class, members) => members
-                        .iter()
-                        .for_each(|id| add(Pair::new(TermId(id), *class))),
-                    Entry::Loops(terms) => terms
-                        .iter()
-                        .for_each(|id| add(Pair::new(TermId(id), TermId(id)))),
-                }
-            }
-            pairs.sort();
-            pairs.dedup_by_key(|entry| entry.0);
-            pairs
-        })
+        match self.timelines.get(&(layer, predicate)) {
+            Some(timeline) => timeline.indexes[side as usize].get_or_init(|| timeline.index(side)),
+            None => &[],
+        }
     }
 
-    pub fn time(
-        &self,
-        Fact {
-            layer,
-            triple: [s, p, o],
-        }: Fact,
-    ) -> Option<Time> {
-        let pairs = self.pairs(layer, p, Side::Subject);
-        pairs
-            .binary_search_by_key(&Pair::new(s, o), |entry| entry.0)
-            .ok()
-            .map(|at| pairs[at].1)
+    /// When the fact was first stored, under exactly these names.
+    pub fn time(&self, fact: Fact) -> Option<Time> {
+        let [s, p, o] = fact.triple;
+        let pairs = self.pairs(fact.layer, p, Side::Subject);
+        let position = pairs.binary_search_by_key(&Pair::new(s, o), |&(pair, _)| pair);
+        let (_, time) = pairs[position.ok()?];
+        Some(time)
     }
 }

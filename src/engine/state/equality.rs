@@ -1,4 +1,8 @@
 //! Classes of equal terms, each with one representative that stands for it in every stored fact.
+//!
+//! The terms of a class are its *names*. A data value counts as one name, its first spelling; its
+//! other spellings hang on that one. Every name points straight at its representative, so a
+//! look-up takes two steps at most and never writes.
 
 use roaring::RoaringBitmap;
 
@@ -15,20 +19,21 @@ pub(crate) struct Equality {
     /// Every spelling of each data value that has several.
     respelled: RoaringBitmap,
     /// The further spellings of each first one.
-    others: Map<TermId, Vec<TermId>>,
+    later_spellings: Map<TermId, Vec<TermId>>,
 }
 
 #[derive(Clone, Copy)]
 struct Node {
-    /// The representative; for a second spelling of a data value, the first spelling.
+    /// The representative; for a later spelling of a data value, the first spelling.
     parent: TermId,
-    /// The names of a class form a ring. Second spellings are in none.
+    /// The names of a class form a ring. Later spellings are in none.
     next: TermId,
     /// Meaningful at a representative.
     size: u32,
 }
 
 impl Equality {
+    /// The term's representative.
     #[inline]
     pub fn find(&self, term: TermId) -> TermId {
         match self.nodes.get(term.index()) {
@@ -58,22 +63,16 @@ impl Equality {
     #[inline]
     pub fn names(&self, representative: TermId) -> impl Iterator<Item = TermId> + Clone + '_ {
         std::iter::successors(Some(representative), move |name| {
-            self.nodes
-                .get(name.index())
-                .map(|node| node.next)
-                .filter(|&next| next != representative)
+            let next = self.nodes.get(name.index())?.next;
+            (next != representative).then_some(next)
         })
     }
 
     /// The names of a representative's class, and every further spelling of its data value.
     pub fn spellings(&self, representative: TermId) -> impl Iterator<Item = TermId> + Clone + '_ {
-        self.names(representative).chain(
-            self.others
-                .get(&self.literal_or_self(representative))
-                .into_iter()
-                .flatten()
-                .copied(),
-        )
+        let literal = self.literal_or_self(representative);
+        let later = self.later_spellings.get(&literal).into_iter().flatten();
+        self.names(representative).chain(later.copied())
     }
 
     /// The representatives of the classes that have several names.
@@ -114,7 +113,8 @@ impl Equality {
         self.literal_or_self(self.find(literal))
     }
 
-    fn reach(&mut self, term: TermId) {
+    /// Sees to it that the term has a node.
+    fn grow_to(&mut self, term: TermId) {
         let known = self.nodes.len() as u32;
         self.nodes.extend((known..=term.0).map(|id| Node {
             parent: TermId(id),
@@ -125,10 +125,13 @@ impl Equality {
 
     /// Makes `spelling`, which is alone, stand for the same data value as `first`.
     pub(in crate::engine) fn add_spelling(&mut self, first: TermId, spelling: TermId) {
-        self.reach(first.max(spelling));
+        self.grow_to(first.max(spelling));
         self.nodes[spelling.index()].parent = first;
         self.respelled.extend([first.0, spelling.0]);
-        self.others.entry(first).or_default().push(spelling);
+        self.later_spellings
+            .entry(first)
+            .or_default()
+            .push(spelling);
     }
 
     /// Joins the classes of two representatives. It costs the loser's size, so the larger class
@@ -139,15 +142,16 @@ impl Equality {
         loser: TermId,
         losers_literal: Option<TermId>,
     ) {
-        self.reach(winner.max(loser));
+        self.grow_to(winner.max(loser));
         let mut name = loser;
         for _ in 0..self.size(loser) {
             self.nodes[name.index()].parent = winner;
             name = self.nodes[name.index()].next;
         }
+        // Swapping the successors of one node of each ring makes one ring of the two.
         let Node { next, size, .. } = self.nodes[loser.index()];
-        self.nodes[loser.index()].next =
-            std::mem::replace(&mut self.nodes[winner.index()].next, next);
+        self.nodes[loser.index()].next = self.nodes[winner.index()].next;
+        self.nodes[winner.index()].next = next;
         self.nodes[winner.index()].size += size;
         if let Some(literal) = losers_literal {
             self.literals.remove(&loser);

@@ -15,6 +15,17 @@ use crate::graph::vocab::rdf;
 use crate::graph::{Pair, Run, Side, TermId, Triple, distinct};
 use crate::rules::{Fact, Layer};
 
+const ANY: TermId = TermId::NONE;
+
+/// A guess at how many triples of one predicate there are for each position that a pattern leaves
+/// open.
+const TERMS_IN_A_POSITION: u64 = 4096;
+/// Finding the classes of a term tries every class. This many tries count as one match.
+const CLASSES_PER_MATCH: u64 = 4;
+
+/// A class, and its members.
+pub(crate) type ClassMembers<'a> = (TermId, &'a RoaringBitmap);
+
 /// A relation that a rule can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Relation {
@@ -33,6 +44,7 @@ pub(crate) enum Relation {
     Classes(Layer),
 }
 
+/// Which of a relation's facts to read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Age {
     Old,
@@ -40,6 +52,7 @@ pub(crate) enum Age {
     Any,
 }
 
+/// The store of a [`Relation::Pairs`].
 #[derive(Clone, Default)]
 pub(crate) struct Table {
     /// Disjoint, not empty, and oldest first.
@@ -73,9 +86,11 @@ impl Table {
     }
 }
 
+/// The store of a relation of single terms.
 #[derive(Clone, Default)]
 pub(crate) struct Set {
     pub all: Arc<RoaringBitmap>,
+    /// They are in `all` too.
     pub recent: RoaringBitmap,
 }
 
@@ -117,9 +132,8 @@ impl Facts {
         let Some(table) = self.tables.get(&relation) else {
             return &[];
         };
-        let (old, recent) = table
-            .runs
-            .split_at(table.runs.len() - usize::from(table.last_is_recent));
+        let old_count = table.runs.len() - usize::from(table.last_is_recent);
+        let (old, recent) = table.runs.split_at(old_count);
         match age {
             Age::Old => old,
             Age::Recent => recent,
@@ -139,12 +153,12 @@ impl Facts {
         age: Age,
     ) -> Option<&RoaringBitmap> {
         let set = self.sets.get(&relation)?;
-        match age {
-            Age::Old if !set.recent.is_empty() && set.recent.len() == set.all.len() => None,
-            Age::Old | Age::Any => Some(&*set.all),
-            Age::Recent => Some(&set.recent),
-        }
-        .filter(|members| !members.is_empty())
+        let members = match age {
+            Age::Old if !set.recent.is_empty() && set.recent.len() == set.all.len() => return None,
+            Age::Old | Age::Any => &*set.all,
+            Age::Recent => &set.recent,
+        };
+        (!members.is_empty()).then_some(members)
     }
 
     pub fn set(&self, relation: Relation) -> Option<&RoaringBitmap> {
@@ -157,18 +171,14 @@ impl Facts {
     }
 
     /// Each class that has members of that age, with them, in order.
-    pub(in crate::engine) fn classes(
-        &self,
-        layer: Layer,
-        age: Age,
-    ) -> Vec<(TermId, &RoaringBitmap)> {
-        let with_members =
-            |class| Some((class, self.set_of_age(Relation::Class(layer, class), age)?));
+    pub(in crate::engine) fn classes(&self, layer: Layer, age: Age) -> Vec<ClassMembers<'_>> {
+        let with_members = |class| {
+            let members = self.set_of_age(Relation::Class(layer, class), age)?;
+            Some((class, members))
+        };
         if age != Age::Recent {
-            return self
-                .terms(Relation::Classes(layer))
-                .filter_map(with_members)
-                .collect();
+            let classes = self.terms(Relation::Classes(layer));
+            return classes.filter_map(with_members).collect();
         }
         let changed = self.changed.iter().filter_map(|&relation| match relation {
             Relation::Class(of, class) if of == layer => Some(class),
@@ -210,10 +220,10 @@ impl Facts {
         for relation in self.changed.clone() {
             match relation {
                 Relation::Pairs(layer, predicate) => {
-                    self.add_member(Relation::Predicates(layer), predicate)
+                    self.add_member(Relation::Predicates(layer), predicate);
                 }
                 Relation::Reflexive => {
-                    self.add_member(Relation::Predicates(Layer::GRAPH), self.same_as)
+                    self.add_member(Relation::Predicates(Layer::GRAPH), self.same_as);
                 }
                 Relation::Class(layer, class) => {
                     self.add_member(Relation::Classes(layer), class);
@@ -240,24 +250,20 @@ impl Facts {
     pub(in crate::engine) fn recent_triples(&self) -> Vec<Triple> {
         let mut triples = Vec::new();
         for &relation in &self.changed {
-            let members = self
-                .set_of_age(relation, Age::Recent)
-                .into_iter()
-                .flatten()
-                .map(TermId);
+            let members = self.set_of_age(relation, Age::Recent);
+            let members = members.into_iter().flatten().map(TermId);
             match relation {
                 Relation::Pairs(Layer::GRAPH, predicate) => {
-                    let pairs = self
-                        .runs_of_age(relation, Age::Recent)
-                        .iter()
-                        .flat_map(|run| run.pairs());
-                    triples.extend(pairs.map(|pair| [pair.first(), predicate, pair.second()]));
+                    for run in self.runs_of_age(relation, Age::Recent) {
+                        let pairs = run.pairs().iter();
+                        triples.extend(pairs.map(|pair| [pair.first(), predicate, pair.second()]));
+                    }
                 }
                 Relation::Class(Layer::GRAPH, class) => {
-                    triples.extend(members.map(|member| [member, rdf::TYPE, class]))
+                    triples.extend(members.map(|member| [member, rdf::TYPE, class]));
                 }
                 Relation::Reflexive => {
-                    triples.extend(members.map(|term| [term, self.same_as, term]))
+                    triples.extend(members.map(|term| [term, self.same_as, term]));
                 }
                 _ => {}
             }
@@ -271,95 +277,94 @@ impl Facts {
     }
 
     /// Visits the triples that match a pattern, in which [`TermId::NONE`] matches anything.
-    pub fn each(
-        &self,
-        Fact {
-            layer,
-            triple: [s, p, o],
-        }: Fact,
-        visit: &mut dyn FnMut(Triple) -> Flow,
-    ) -> Flow {
-        const ANY: TermId = TermId::NONE;
+    pub fn each(&self, pattern: Fact, visit: &mut dyn FnMut(Triple) -> Flow) -> Flow {
+        let (layer, [s, p, o]) = (pattern.layer, pattern.triple);
         if p == ANY {
-            let mut predicates = self.terms(Relation::Predicates(layer));
-            return predicates.try_for_each(|p| {
-                self.each(
-                    Fact {
-                        layer,
-                        triple: [s, p, o],
-                    },
-                    visit,
-                )
-            });
+            for predicate in self.terms(Relation::Predicates(layer)) {
+                let triple = [s, predicate, o];
+                self.each(Fact { layer, triple }, visit)?;
+            }
+            return ControlFlow::Continue(());
         }
-        let mut members = |relation, member: TermId, triple: &dyn Fn(TermId) -> Triple| match self
-            .set(relation)
-        {
-            Some(set) if member == ANY => set.iter().try_for_each(|id| visit(triple(TermId(id)))),
-            Some(set) if set.contains(member.0) => visit(triple(member)),
-            _ => ControlFlow::Continue(()),
-        };
         match self.relation(layer, p) {
-            Relation::Reflexive if s != ANY && o != ANY && s != o => ControlFlow::Continue(()),
-            Relation::Reflexive => members(Relation::Reflexive, s.min(o), &|x| [x, p, x]),
-            Relation::Types(_) if o != ANY => members(Relation::Class(layer, o), s, &|x| [x, p, o]),
-            Relation::Types(_) => self
-                .terms(Relation::Classes(layer))
-                .try_for_each(|c| members(Relation::Class(layer, c), s, &|x| [x, p, c])),
-            relation => self.runs(relation).iter().try_for_each(|run| match (s, o) {
-                (ANY, ANY) => run
-                    .distinct()
-                    .try_for_each(|pair| visit([pair.first(), p, pair.second()])),
-                (_, ANY) => distinct(run.by(Side::Subject).with_first(s))
-                    .try_for_each(|x| visit([s, p, x.second()])),
-                (ANY, _) => distinct(run.by(Side::Object).with_first(o))
-                    .try_for_each(|x| visit([x.second(), p, o])),
-                _ if run.by(Side::Subject).contains(Pair::new(s, o)) => visit([s, p, o]),
-                _ => ControlFlow::Continue(()),
-            }),
+            Relation::Reflexive if s != ANY && o != ANY && s != o => {}
+            Relation::Reflexive => {
+                let wanted = if s == ANY { o } else { s };
+                self.each_member(Relation::Reflexive, wanted, |x| visit([x, p, x]))?;
+            }
+            Relation::Types(_) if o != ANY => {
+                self.each_member(Relation::Class(layer, o), s, |x| visit([x, p, o]))?;
+            }
+            Relation::Types(_) => {
+                for class in self.terms(Relation::Classes(layer)) {
+                    self.each_member(Relation::Class(layer, class), s, |x| visit([x, p, class]))?;
+                }
+            }
+            table => {
+                for run in self.runs(table) {
+                    each_in_run(run, pattern.triple, visit)?;
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Visits the wanted member of a set, or with [`ANY`] all of them.
+    fn each_member(
+        &self,
+        relation: Relation,
+        wanted: TermId,
+        mut visit: impl FnMut(TermId) -> Flow,
+    ) -> Flow {
+        match self.set(relation) {
+            Some(set) if wanted == ANY => set.iter().map(TermId).try_for_each(visit),
+            Some(set) if set.contains(wanted.0) => visit(wanted),
+            _ => ControlFlow::Continue(()),
         }
     }
 
     /// About how much work [`Facts::each`] would be. Zero only if nothing matches.
-    pub fn estimate(
-        &self,
-        Fact {
-            layer,
-            triple: [s, p, o],
-        }: Fact,
-    ) -> u64 {
-        const ANY: TermId = TermId::NONE;
+    pub fn estimate(&self, pattern: Fact) -> u64 {
+        let (layer, [s, p, o]) = (pattern.layer, pattern.triple);
         let size = |relation| self.set(relation).map_or(0, RoaringBitmap::len);
         if p == ANY {
-            let known = u32::from(s != ANY) + u32::from(o != ANY);
-            return size(Relation::Predicates(layer)) * 4096_u64.pow(2 - known);
+            let open_positions = u32::from(s == ANY) + u32::from(o == ANY);
+            return size(Relation::Predicates(layer)) * TERMS_IN_A_POSITION.pow(open_positions);
         }
+        let with_key = |table, side, key| {
+            let count = |run: &Arc<Run>| run.by(side).with_first(key).len() as u64;
+            self.runs(table).iter().map(count).sum()
+        };
         match (self.relation(layer, p), s, o) {
             (Relation::Reflexive, ANY, ANY) => size(Relation::Reflexive),
             (Relation::Reflexive, ..) => 1,
-            (Relation::Types(_), ANY, ANY) => self
-                .terms(Relation::Classes(layer))
-                .map(|c| size(Relation::Class(layer, c)))
-                .sum(),
+            (Relation::Types(_), ANY, ANY) => {
+                let classes = self.terms(Relation::Classes(layer));
+                classes.map(|c| size(Relation::Class(layer, c))).sum()
+            }
             (Relation::Types(_), ANY, _) => size(Relation::Class(layer, o)),
-            (Relation::Types(_), _, ANY) => size(Relation::Classes(layer)).div_ceil(4),
-            (relation, ANY, ANY) => self.runs(relation).iter().map(|run| run.len() as u64).sum(),
-            (relation, _, ANY) => self
-                .runs(relation)
-                .iter()
-                .map(|run| run.by(Side::Subject).with_first(s).len() as u64)
-                .sum(),
-            (relation, ANY, _) => self
-                .runs(relation)
-                .iter()
-                .map(|run| run.by(Side::Object).with_first(o).len() as u64)
-                .sum(),
-            _ => self
-                .contains(Fact {
-                    layer,
-                    triple: [s, p, o],
-                })
-                .into(),
+            (Relation::Types(_), _, ANY) => {
+                size(Relation::Classes(layer)).div_ceil(CLASSES_PER_MATCH)
+            }
+            (table, ANY, ANY) => self.runs(table).iter().map(|run| run.len() as u64).sum(),
+            (table, _, ANY) => with_key(table, Side::Subject, s),
+            (table, ANY, _) => with_key(table, Side::Object, o),
+            _ => self.contains(pattern).into(),
         }
+    }
+}
+
+/// As [`Facts::each`], for one run of the pattern's predicate.
+fn each_in_run(run: &Run, [s, p, o]: Triple, visit: &mut dyn FnMut(Triple) -> Flow) -> Flow {
+    let paired_with = |side, key| distinct(run.by(side).with_first(key)).map(Pair::second);
+    match (s, o) {
+        (ANY, ANY) => {
+            let mut pairs = run.distinct();
+            pairs.try_for_each(|pair| visit([pair.first(), p, pair.second()]))
+        }
+        (_, ANY) => paired_with(Side::Subject, s).try_for_each(|object| visit([s, p, object])),
+        (ANY, _) => paired_with(Side::Object, o).try_for_each(|subject| visit([subject, p, o])),
+        _ if run.by(Side::Subject).contains(Pair::new(s, o)) => visit([s, p, o]),
+        _ => ControlFlow::Continue(()),
     }
 }

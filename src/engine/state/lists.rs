@@ -1,6 +1,11 @@
 //! RDF lists as they are in a graph, where cells may have several members or successors, or loop.
+//!
+//! Such a list stands for all of its paths from the head to `rdf:nil`. One that has only one is
+//! *straight*. Cells are known by their numbers, and the head is cell 0.
 
 use std::collections::VecDeque;
+use std::iter::successors;
+use std::mem;
 use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
@@ -11,21 +16,23 @@ use crate::graph::TermId;
 use crate::graph::vocab::rdf;
 use crate::rules::Fact;
 
-/// The cells that lie on some path from a head to `rdf:nil`. The head is the first; there are none
-/// if no path exists.
-#[derive(Default)]
 pub(crate) struct List {
-    pub(in crate::engine) cells: Vec<Cell>,
+    /// Those that lie on some path. There are none if no path exists.
+    cells: Vec<Cell>,
     /// Each distinct member, in order of first appearance.
     members: Vec<TermId>,
     /// The cells of each member.
     places: Map<TermId, SmallVec<[usize; 2]>>,
-    straight: bool,
+    is_straight: bool,
+    /// How many cells were read, those that lead nowhere included.
+    cells_read: usize,
 }
 
 pub(crate) struct Cell {
-    pub term: TermId,
-    pub items: SmallVec<[TermId; 2]>,
+    term: TermId,
+    /// Its objects of `rdf:first`. There is at least one.
+    pub members: SmallVec<[TermId; 2]>,
+    /// Its objects of `rdf:rest` that are cells.
     pub next: SmallVec<[usize; 1]>,
     /// Whether it has `rdf:rest rdf:nil`.
     pub ends: bool,
@@ -33,113 +40,92 @@ pub(crate) struct Cell {
 
 impl List {
     pub fn read(source: &dyn Source, head: TermId) -> Self {
-        let [first, rest, nil] =
-            [rdf::FIRST, rdf::REST, rdf::NIL].map(|term| source.canonical(term));
-        let objects = |subject, predicate| {
-            let mut objects = SmallVec::<[TermId; 2]>::new();
-            let _ = source.each(
-                Fact::graph([subject, predicate, TermId::NONE]),
-                &mut |[_, _, object]| {
-                    objects.push(object);
-                    ControlFlow::Continue(())
-                },
-            );
-            objects
-        };
-        let mut cells: Vec<Cell> = Vec::new();
-        let mut numbers: Map<TermId, usize> = Map::default();
-        let mut number = |term, cells: &mut Vec<Cell>| {
-            let items = objects(term, first);
-            (!items.is_empty()).then(|| {
-                *numbers.entry(term).or_insert_with(|| {
-                    cells.push(Cell {
-                        term,
-                        items,
-                        next: SmallVec::new(),
-                        ends: false,
-                    });
-                    cells.len() - 1
-                })
-            })
-        };
-        number(head, &mut cells);
-        let mut at = 0;
-        while at < cells.len() {
-            for successor in objects(cells[at].term, rest) {
-                cells[at].ends |= successor == nil;
-                let next = number(successor, &mut cells);
-                cells[at].next.extend(next);
-            }
-            at += 1;
+        let mut cells = reachable_cells(source, head);
+        let cells_read = cells.len();
+        if !is_straight(&cells) {
+            cells = without_dead_ends(cells);
         }
-        Self::of(if is_straight(&cells) {
-            cells
-        } else {
-            without_dead_ends(cells)
-        })
+        let mut members = Vec::new();
+        let mut places: Map<TermId, SmallVec<[usize; 2]>> = Map::default();
+        for (number, cell) in cells.iter().enumerate() {
+            for &member in &cell.members {
+                let places = places.entry(member).or_default();
+                if places.is_empty() {
+                    members.push(member);
+                }
+                places.push(number);
+            }
+        }
+        Self {
+            is_straight: is_straight(&cells),
+            cells,
+            members,
+            places,
+            cells_read,
+        }
     }
 
-    fn of(cells: Vec<Cell>) -> Self {
-        let mut list = Self {
-            straight: is_straight(&cells),
-            ..Self::default()
-        };
-        for (at, cell) in cells.iter().enumerate() {
-            for &item in &cell.items {
-                let places = list.places.entry(item).or_default();
-                list.members.extend(places.is_empty().then_some(item));
-                places.push(at);
-            }
-        }
-        Self { cells, ..list }
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
     }
 
     pub fn members(&self) -> &[TermId] {
         &self.members
     }
 
-    pub fn has(&self, item: TermId) -> bool {
-        self.places.contains_key(&item)
+    pub fn has(&self, member: TermId) -> bool {
+        self.places.contains_key(&member)
     }
 
-    /// The members in order, if there is exactly one way to read the list.
+    /// The members in order, if the list is straight.
     pub fn sequence(&self) -> Option<Vec<TermId>> {
-        self.straight
-            .then(|| self.cells.iter().map(|cell| cell.items[0]).collect())
+        let members = self.cells.iter().map(|cell| cell.members[0]);
+        self.is_straight.then(|| members.collect())
+    }
+
+    /// The work that [`List::read`] was, in cells.
+    pub fn cost_of_reading(&self) -> usize {
+        self.cells_read
+    }
+
+    /// About the work of one call of [`List::in_order`], in cells.
+    pub fn cost_of_ordering(&self) -> usize {
+        if self.is_straight {
+            1
+        } else {
+            self.cells.len()
+        }
     }
 
     /// Cells of `first` and `second` such that the second comes later on some path.
     pub fn in_order(&self, first: TermId, second: TermId) -> Option<[usize; 2]> {
-        let (early, late) = (self.places.get(&first)?, self.places.get(&second)?);
-        if self.straight {
-            return Some([early[0], late[late.len() - 1]]).filter(|[early, late]| early < late);
+        let of_first = self.places.get(&first)?;
+        let of_second = self.places.get(&second)?;
+        if self.is_straight {
+            let (earliest, latest) = (*of_first.first()?, *of_second.last()?);
+            return (earliest < latest).then_some([earliest, latest]);
         }
-        early.iter().find_map(|&from| {
-            Some([
-                from,
-                *self
-                    .route(&self.cells[from].next, |at| late.contains(&at))?
-                    .last()?,
-            ])
+        of_first.iter().find_map(|&from| {
+            let route = self.route(&self.cells[from].next, |cell| of_second.contains(&cell))?;
+            Some([from, *route.last()?])
         })
     }
 
     /// The shortest run of cells from one of `starts` to one that is wanted, both included.
-    fn route(&self, starts: &[usize], wanted: impl Fn(usize) -> bool) -> Option<Vec<usize>> {
+    fn route(&self, starts: &[usize], is_wanted: impl Fn(usize) -> bool) -> Option<Vec<usize>> {
         let mut came_from: Map<usize, Option<usize>> =
             starts.iter().map(|&start| (start, None)).collect();
         let mut queue: VecDeque<usize> = starts.iter().copied().collect();
-        while let Some(at) = queue.pop_front() {
-            if wanted(at) {
-                let mut route: Vec<usize> =
-                    std::iter::successors(Some(at), |cell| came_from[cell]).collect();
+        while let Some(cell) = queue.pop_front() {
+            if is_wanted(cell) {
+                let mut route: Vec<usize> = successors(Some(cell), |at| came_from[at]).collect();
                 route.reverse();
                 return Some(route);
             }
-            for &next in &self.cells[at].next {
+            for &next in &self.cells[cell].next {
                 came_from.entry(next).or_insert_with(|| {
                     queue.push_back(next);
-                    Some(at)
+                    Some(cell)
                 });
             }
         }
@@ -147,63 +133,53 @@ impl List {
     }
 
     /// The triples of one whole path on which these one or two members stand in this order.
-    pub fn premises(&self, source: &dyn Source, items: &[TermId]) -> Option<Vec<Premise>> {
-        let stops = match *items {
-            [first, second] => self.in_order(first, second)?.to_vec(),
-            _ => vec![self.places.get(items.first()?)?[0]],
-        };
-        let mut path: Vec<(usize, TermId)> = Vec::new();
-        let mut starts: &[usize] = &[0];
-        let any_item = |at: usize| (at, self.cells[at].items[0]);
-        for (&stop, &item) in stops.iter().zip(items) {
-            path.extend(
-                self.route(starts, |at| at == stop)?
-                    .into_iter()
-                    .map(any_item),
-            );
-            path.last_mut()?.1 = item;
-            starts = &self.cells[stop].next;
+    pub fn premises(&self, source: &dyn Source, members: &[TermId]) -> Option<Vec<Premise>> {
+        let path = self.path_through(members)?;
+        let mut premises = Vec::with_capacity(2 * path.len());
+        for (position, &(cell, member)) in path.iter().enumerate() {
+            let next = path.get(position + 1).map(|&(next, _)| next);
+            premises.push(self.first(source, cell, member));
+            premises.push(self.rest(source, cell, next));
         }
-        if !self.cells[path.last()?.0].ends {
-            path.extend(
-                self.route(starts, |at| self.cells[at].ends)?
-                    .into_iter()
-                    .map(any_item),
-            );
-        }
-        let nexts = path.iter().skip(1).map(|&(at, _)| Some(at)).chain([None]);
-        let steps = path.iter().zip(nexts);
-        Some(
-            steps
-                .flat_map(|(&(at, item), next)| {
-                    [self.first(source, at, item), self.rest(source, at, next)]
-                })
-                .collect(),
-        )
+        Some(premises)
     }
 
-    pub(in crate::engine) fn first(&self, source: &dyn Source, at: usize, item: TermId) -> Premise {
-        let fact = |first| Fact::graph([self.cells[at].term, first, item]);
+    /// The cells of such a path, each with the member that the path takes there.
+    fn path_through(&self, members: &[TermId]) -> Option<Vec<(usize, TermId)>> {
+        let stops = match *members {
+            [first, second] => self.in_order(first, second)?.to_vec(),
+            _ => vec![self.places.get(members.first()?)?[0]],
+        };
+        let with_any_member = |cell: usize| (cell, self.cells[cell].members[0]);
+        let mut path = Vec::new();
+        let mut starts: &[usize] = &[0];
+        for (&stop, &member) in stops.iter().zip(members) {
+            let mut route = self.route(starts, |cell| cell == stop)?;
+            route.pop();
+            path.extend(route.into_iter().map(with_any_member));
+            path.push((stop, member));
+            starts = &self.cells[stop].next;
+        }
+        if !self.cells[*stops.last()?].ends {
+            let route = self.route(starts, |cell| self.cells[cell].ends)?;
+            path.extend(route.into_iter().map(with_any_member));
+        }
+        Some(path)
+    }
+
+    /// The triple that gives a cell its member.
+    pub fn first(&self, source: &dyn Source, cell: usize, member: TermId) -> Premise {
+        let fact = |first| Fact::graph([self.cells[cell].term, first, member]);
         Premise {
             wanted: fact(rdf::FIRST),
             found: fact(source.canonical(rdf::FIRST)),
         }
     }
 
-    /// The link from a cell to the next, or to `rdf:nil`.
-    pub(in crate::engine) fn rest(
-        &self,
-        source: &dyn Source,
-        at: usize,
-        next: Option<usize>,
-    ) -> Premise {
-        let fact = |rest, nil| {
-            Fact::graph([
-                self.cells[at].term,
-                rest,
-                next.map_or(nil, |at| self.cells[at].term),
-            ])
-        };
+    /// The triple that links a cell to the next, or to `rdf:nil`.
+    pub fn rest(&self, source: &dyn Source, cell: usize, next: Option<usize>) -> Premise {
+        let next = next.map(|next| self.cells[next].term);
+        let fact = |rest, nil| Fact::graph([self.cells[cell].term, rest, next.unwrap_or(nil)]);
         Premise {
             wanted: fact(rdf::REST, rdf::NIL),
             found: fact(source.canonical(rdf::REST), source.canonical(rdf::NIL)),
@@ -211,49 +187,102 @@ impl List {
     }
 }
 
-fn is_straight(cells: &[Cell]) -> bool {
-    let is_plain = |(at, cell): (usize, &Cell)| {
-        cell.items.len() == 1
-            && if at + 1 == cells.len() {
-                cell.ends && cell.next.is_empty()
-            } else {
-                !cell.ends && cell.next[..] == [at + 1]
-            }
+/// The cells that `rdf:rest` leads to from the head, breadth first. A term with no `rdf:first` is
+/// no cell.
+fn reachable_cells(source: &dyn Source, head: TermId) -> Vec<Cell> {
+    let [first, rest, nil] = [rdf::FIRST, rdf::REST, rdf::NIL].map(|term| source.canonical(term));
+    let mut numbers: Map<TermId, usize> = Map::default();
+    let mut find_or_add = |term, cells: &mut Vec<Cell>| {
+        let members = objects(source, term, first);
+        if members.is_empty() {
+            return None;
+        }
+        let number = *numbers.entry(term).or_insert(cells.len());
+        if number == cells.len() {
+            cells.push(Cell {
+                term,
+                members,
+                next: SmallVec::new(),
+                ends: false,
+            });
+        }
+        Some(number)
     };
-    !cells.is_empty() && cells.iter().enumerate().all(is_plain)
+
+    let mut cells = Vec::new();
+    find_or_add(head, &mut cells);
+    let mut current = 0;
+    while current < cells.len() {
+        for successor in objects(source, cells[current].term, rest) {
+            cells[current].ends |= successor == nil;
+            if let Some(next) = find_or_add(successor, &mut cells) {
+                cells[current].next.push(next);
+            }
+        }
+        current += 1;
+    }
+    cells
+}
+
+fn objects(source: &dyn Source, subject: TermId, predicate: TermId) -> SmallVec<[TermId; 2]> {
+    let mut objects = SmallVec::new();
+    let pattern = Fact::graph([subject, predicate, TermId::NONE]);
+    let _ = source.each(pattern, &mut |[_, _, object]| {
+        objects.push(object);
+        ControlFlow::Continue(())
+    });
+    objects
+}
+
+fn is_straight(cells: &[Cell]) -> bool {
+    let Some((last, others)) = cells.split_last() else {
+        return false;
+    };
+    let leads_on = |(number, cell): (usize, &Cell)| {
+        cell.members.len() == 1 && !cell.ends && cell.next[..] == [number + 1]
+    };
+    let is_end = last.members.len() == 1 && last.ends && last.next.is_empty();
+    is_end && others.iter().enumerate().all(leads_on)
 }
 
 /// Keeps the cells from which `rdf:nil` can be reached. All are reachable from the head, so it is
 /// kept if any is.
 fn without_dead_ends(cells: Vec<Cell>) -> Vec<Cell> {
-    let mut previous: Vec<Vec<usize>> = vec![Vec::new(); cells.len()];
-    for (at, cell) in cells.iter().enumerate() {
-        cell.next.iter().for_each(|&next| previous[next].push(at));
-    }
-    let mut live = vec![false; cells.len()];
-    let mut pending: Vec<usize> = (0..cells.len()).filter(|&at| cells[at].ends).collect();
-    while let Some(at) = pending.pop() {
-        if !std::mem::replace(&mut live[at], true) {
-            pending.extend(&previous[at]);
+    let is_live = leads_to_nil(&cells);
+    let mut new_numbers = Vec::with_capacity(cells.len());
+    let mut kept = Vec::new();
+    for (number, cell) in cells.into_iter().enumerate() {
+        new_numbers.push(kept.len());
+        if is_live[number] {
+            kept.push(cell);
         }
     }
-    let count = |kept: &mut usize, &is_live: &bool| {
-        Some(std::mem::replace(kept, *kept + usize::from(is_live)))
-    };
-    let numbers: Vec<usize> = live.iter().scan(0, count).collect();
-    let kept = cells
-        .into_iter()
-        .zip(&live)
-        .filter(|(_, live)| **live)
-        .map(|(cell, _)| cell);
-    kept.map(|cell| Cell {
-        next: cell
-            .next
-            .iter()
-            .filter(|&&at| live[at])
-            .map(|&at| numbers[at])
-            .collect(),
-        ..cell
-    })
-    .collect()
+    for cell in &mut kept {
+        cell.next.retain(|next| is_live[*next]);
+        for next in &mut cell.next {
+            *next = new_numbers[*next];
+        }
+    }
+    kept
+}
+
+/// For each cell, whether `rdf:nil` can be reached from it.
+fn leads_to_nil(cells: &[Cell]) -> Vec<bool> {
+    let mut predecessors: Vec<Vec<usize>> = vec![Vec::new(); cells.len()];
+    let mut pending = Vec::new();
+    for (number, cell) in cells.iter().enumerate() {
+        for &next in &cell.next {
+            predecessors[next].push(number);
+        }
+        if cell.ends {
+            pending.push(number);
+        }
+    }
+    let mut is_live = vec![false; cells.len()];
+    while let Some(cell) = pending.pop() {
+        if !mem::replace(&mut is_live[cell], true) {
+            pending.extend(&predecessors[cell]);
+        }
+    }
+    is_live
 }

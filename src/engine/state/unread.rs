@@ -11,11 +11,10 @@ use crate::graph::{Dictionary, TermId};
 use crate::io::printable;
 use crate::rules::{Fact, TermClass};
 
-/// How many are named.
-const SHOWN: usize = 5;
-/// How many characters of each are shown.
-const EXCERPT: usize = 40;
+const LITERALS_SHOWN: usize = 5;
+const CHARACTERS_SHOWN: usize = 40;
 
+/// Why a literal was not read.
 #[derive(Clone, Copy)]
 pub(crate) enum Cause {
     Value(TooLong),
@@ -49,39 +48,37 @@ impl Closure {
     pub fn unread_literals(&self, dictionary: &Dictionary) -> Vec<String> {
         let mut unread = self.state.values.unread.lock().clone();
         // The dictionary keeps the literals that have been removed from the graph.
-        let layer = TermClass::Literal.layer();
         unread.retain(|&literal, _| {
             self.contains(Fact {
-                layer,
+                layer: TermClass::Literal.layer(),
                 triple: [literal, rdf::TYPE, rdf::NIL],
             })
         });
-        let line = |(&literal, cause): (&TermId, &Cause)| {
-            let lexical = dictionary
-                .literal(literal)
-                .map(|parts| parts.lexical)
-                .unwrap_or_default();
-            let (end, dots) = lexical
-                .char_indices()
-                .nth(EXCERPT)
-                .map_or((lexical.len(), ""), |(end, _)| (end, "..."));
-            let (noun, reason) = match cause {
-                Cause::Value(reason) => ("literal", reason.to_string()),
-                Cause::Pattern(reason) => ("pattern", reason.to_string()),
-                Cause::LanguageRange(reason) => ("language range", reason.to_string()),
-            };
-            format!(
-                "nothing is concluded from the {noun} \"{}{dots}\": {reason}",
-                printable(&lexical[..end])
-            )
-        };
-        let mut lines: Vec<String> = unread.iter().take(SHOWN).map(line).collect();
-        if unread.len() > SHOWN {
+        let shown = unread.iter().take(LITERALS_SHOWN);
+        let mut lines: Vec<String> = shown
+            .map(|(&literal, &cause)| describe(literal, cause, dictionary))
+            .collect();
+        let others = unread.len() - lines.len();
+        if others > 0 {
             lines.push(format!(
-                "nothing is concluded from {} more such literal(s)",
-                unread.len() - SHOWN
+                "nothing is concluded from {others} more such literal(s)"
             ));
         }
         lines
     }
+}
+
+fn describe(literal: TermId, cause: Cause, dictionary: &Dictionary) -> String {
+    let lexical = dictionary.literal(literal).map(|parts| parts.lexical);
+    let lexical = lexical.unwrap_or_default();
+    let (excerpt, dots) = match lexical.char_indices().nth(CHARACTERS_SHOWN) {
+        Some((end, _)) => (printable(&lexical[..end]), "..."),
+        None => (printable(&lexical), ""),
+    };
+    let (noun, reason) = match cause {
+        Cause::Value(reason) => ("literal", reason.to_string()),
+        Cause::Pattern(reason) => ("pattern", reason.to_string()),
+        Cause::LanguageRange(reason) => ("language range", reason.to_string()),
+    };
+    format!("nothing is concluded from the {noun} \"{excerpt}{dots}\": {reason}")
 }

@@ -8,6 +8,7 @@ use super::equality::Equality;
 use super::facts::Facts;
 use super::unread::Cause;
 use super::values::Values;
+use crate::Limit;
 use crate::datatypes::{self, Facet, Parsed, Value};
 use crate::engine::Flow;
 use crate::engine::eval::matcher::Source;
@@ -30,6 +31,34 @@ impl Default for Bounds<'_> {
             deadline: Deadline::default(),
             facts: u64::MAX,
         }
+    }
+}
+
+/// Checks a deadline once for each stretch of work, since a check reads the clock.
+#[derive(Clone, Copy)]
+pub(crate) struct Pacer<'a> {
+    deadline: Deadline<'a>,
+    work_between_checks: usize,
+    work_since_check: usize,
+}
+
+impl<'a> Pacer<'a> {
+    pub fn new(deadline: Deadline<'a>, work_between_checks: usize) -> Self {
+        Self {
+            deadline,
+            work_between_checks,
+            work_since_check: 0,
+        }
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<(), Limit> {
+        self.work_since_check += work;
+        if self.work_since_check < self.work_between_checks {
+            return Ok(());
+        }
+        self.work_since_check = 0;
+        self.deadline.check()
     }
 }
 
@@ -60,112 +89,101 @@ impl View<'_> {
 
     /// What a term denotes, if it is a literal or equal to one.
     pub fn parse(&self, term: TermId) -> Option<Parsed> {
-        self.values
-            .parse(self.equality.literal_or_self(term), self.dictionary)
+        let literal = self.equality.literal_or_self(term);
+        self.values.parse(literal, self.dictionary)
     }
 
     pub fn value(&self, term: TermId) -> Option<Value> {
-        if let Parsed::Value(value) = self.parse(term)? {
-            Some(value)
-        } else {
-            None
+        match self.parse(term)? {
+            Parsed::Value(value) => Some(value),
+            _ => None,
         }
     }
 
     /// The mask of the recognised datatypes that a representative is equal to.
     pub fn datatypes(&self, term: TermId) -> u64 {
-        let equal = self
-            .values
-            .datatypes
-            .iter()
-            .filter(|datatype| self.equality.find(datatype.0) == term);
-        equal.fold(0, |mask, datatype| mask | datatype.1.bit())
+        let recognised = self.values.datatypes.iter();
+        let equal = recognised.filter(|&&(iri, _)| self.equality.find(iri) == term);
+        equal.fold(0, |mask, (_, datatype)| mask | datatype.bit())
     }
 
-    fn order(&self, a: TermId, b: TermId) -> Option<Ordering> {
-        let terms = [a, b].map(|term| self.equality.literal_or_self(term));
-        let (a, b) = (
-            self.dictionary.literal(terms[0])?,
-            self.dictionary.literal(terms[1])?,
-        );
+    /// The order of two terms' values, if they are literals that can be compared.
+    fn compare(&self, a: TermId, b: TermId) -> Option<Ordering> {
+        let literals = [a, b].map(|term| self.equality.literal_or_self(term));
+        let a = self.dictionary.literal(literals[0])?;
+        let b = self.dictionary.literal(literals[1])?;
         if a.language.is_some() || b.language.is_some() {
             return (a.language == b.language).then(|| a.lexical.cmp(&b.lexical));
         }
         let order = datatypes::compare_literals((&a.lexical, a.datatype), (&b.lexical, b.datatype));
         if order.is_none() && a.datatype == b.datatype {
-            for term in terms {
-                self.values.note_if_too_long(term, self.dictionary);
+            for literal in literals {
+                self.values.note_if_too_long(literal, self.dictionary);
             }
         }
         order
     }
 
-    fn meets_facet(&self, term: TermId, facet: TermId, bound: TermId) -> Option<bool> {
-        let facet = self
-            .equality
-            .names(facet)
-            .find_map(|name| Facet::from_iri(self.dictionary.iri(name)?))?;
-        let (value, limit) = (self.value(term)?, self.value(bound)?);
-        let is_met = value.satisfies(facet, &limit);
+    /// `None` if that cannot be told. A limit that is to blame is noted as unread.
+    fn meets_facet(&self, term: TermId, facet: TermId, limit: TermId) -> Option<bool> {
+        let as_facet = |name| Facet::from_iri(self.dictionary.iri(name)?);
+        let facet = self.equality.names(facet).find_map(as_facet)?;
+        let value = self.value(term)?;
+        let limit_value = self.value(limit)?;
+        let is_met = value.satisfies(facet, &limit_value);
         if is_met.is_none()
             && matches!(value, Value::String(..) | Value::Iri(_))
-            && let Some(defect) = facet.defect(&limit)
+            && let Some(defect) = facet.defect(&limit_value)
         {
-            let cause = if facet == Facet::Pattern {
-                Cause::Pattern(defect)
-            } else {
-                Cause::LanguageRange(defect)
+            let cause = match facet {
+                Facet::Pattern => Cause::Pattern(defect),
+                _ => Cause::LanguageRange(defect),
             };
-            self.values
-                .unread
-                .note(self.equality.literal_or_self(bound), cause);
+            let literal = self.equality.literal_or_self(limit);
+            self.values.unread.note(literal, cause);
         }
         is_met
     }
 
     /// The members that pass a test whose only variable stands for them.
     pub(in crate::engine) fn passing(&self, test: &Test, members: &RoaringBitmap) -> RoaringBitmap {
-        let members_among = |groups: Vec<&RoaringBitmap>| {
-            let hidden = self
-                .equality
-                .hidden_literals()
-                .filter(|(representative, literal)| {
-                    members.contains(representative.0)
-                        && groups.iter().any(|group| group.contains(literal.0))
-                });
-            let representatives: RoaringBitmap =
-                hidden.map(|(representative, _)| representative.0).collect();
-            groups
-                .iter()
-                .map(|&group| group & members)
-                .chain([representatives])
-                .union()
-        };
-        let mut passing = match (test.predicate, &test.args[..]) {
+        // The literals are grouped by their datatypes, which answers one test and narrows another.
+        let mut candidates = match (test.predicate, &test.args[..]) {
             (Predicate::ValueIn, &[Arg::Var(_), Arg::Term(datatype)]) => {
                 let wanted = self.datatypes(datatype);
-                return members_among(self.values.literals_in(|mask| mask & wanted != 0).collect());
+                let inside = self.values.literals_in(|mask| mask & wanted != 0);
+                return self.with_literal_in(members, inside.collect());
             }
             (Predicate::ValueNotIn, &[Arg::Var(_), Arg::Term(datatype)]) => {
                 let wanted = self.datatypes(datatype);
                 let outside = self.values.literals_in(|mask| mask & wanted != wanted);
-                members_among(
-                    outside
-                        .chain([self.values.class(TermClass::IllTyped)])
-                        .collect(),
-                )
+                let ill_typed = self.values.class(TermClass::IllTyped);
+                self.with_literal_in(members, outside.chain([ill_typed]).collect())
             }
             _ => members.clone(),
         };
-        passing.retain(|id| {
-            let args: Vec<TermId> = test
-                .args
-                .iter()
-                .map(|arg| arg.under(&[TermId(id)]))
-                .collect();
-            self.test(test.predicate, &args)
+        candidates.retain(|id| {
+            let args = test.args.iter().map(|arg| arg.under(&[TermId(id)]));
+            self.test(test.predicate, &args.collect::<Vec<_>>())
         });
-        passing
+        candidates
+    }
+
+    /// The members that are, or are equal to, a literal of one of the groups.
+    fn with_literal_in(
+        &self,
+        members: &RoaringBitmap,
+        groups: Vec<&RoaringBitmap>,
+    ) -> RoaringBitmap {
+        let is_grouped = |literal: TermId| groups.iter().any(|group| group.contains(literal.0));
+        let under_other_names: RoaringBitmap = self
+            .equality
+            .hidden_literals()
+            .filter(|&(name, literal)| members.contains(name.0) && is_grouped(literal))
+            .map(|(name, _)| name.0)
+            .collect();
+        let literals = groups.iter().map(|&group| group & members);
+        literals.chain([under_other_names]).union()
     }
 }
 
@@ -184,11 +202,12 @@ impl Source for View<'_> {
 
     fn test(&self, predicate: Predicate, args: &[TermId]) -> bool {
         let (a, b) = (args[0], args[1]);
-        let order = || self.order(a, b);
+        let order = || self.compare(a, b);
         let values = || self.value(a).zip(self.value(b));
         match predicate {
             Predicate::Equal => a == b || order().is_some_and(Ordering::is_eq),
             Predicate::NotEqual => {
+                // This compares names, and any name of a class will do.
                 let has_other_name = self.equality.size(a) > 1 || self.equality.size(b) > 1;
                 has_other_name || (a != b && !order().is_some_and(Ordering::is_eq))
             }
