@@ -94,7 +94,12 @@ impl Materialized {
             triple_count: None,
         };
         if let Some(limit) = options.max_triples {
-            let listing = Listing::new(dataset, materialized.visible(dictionary), Selection::UNION);
+            let listing = Listing::new(
+                dataset,
+                materialized.visible(dictionary),
+                Selection::UNION,
+                deadline,
+            )?;
             materialized.triple_count = Some(listing.count_until_past(limit, deadline)?);
             materialized.check_triple_count(limit, dictionary)?;
         }

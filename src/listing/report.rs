@@ -6,11 +6,15 @@ use oxrdf::Term;
 
 use super::Materialized;
 use crate::Dataset;
+use crate::engine;
+use crate::graph::Dictionary;
 use crate::io::Prefixes;
-use crate::rules::Layer;
+use crate::rules::{Fact, Layer, Program};
 
 const CLASHES_SHOWN: usize = 10;
 const CLASSES_SHOWN: usize = 3;
+/// In the one line that a clash prints as.
+const PREMISES_SHOWN: usize = 8;
 
 /// The clashes and the figures of one closure.
 ///
@@ -82,75 +86,73 @@ pub struct EqualityClass {
 
 impl fmt::Display for EqualityClass {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} names of {}, by {}",
-            self.size,
-            self.name,
-            self.causes.join(", ")
-        )
+        let causes = self.causes.join(", ");
+        write!(f, "{} names of {}, by {causes}", self.size, self.name)
     }
 }
 
 impl Report {
-    pub(crate) fn of(
-        dataset: &Dataset,
-        Materialized {
-            closure, stated, ..
-        }: &Materialized,
-    ) -> Self {
-        const TRIPLES_SHOWN: usize = 8;
-        let (dictionary, prefixes) = (&dataset.dictionary, Prefixes::new(&dataset.prefixes));
+    pub(crate) fn of(dataset: &Dataset, materialized: &Materialized) -> Self {
+        let (dictionary, closure) = (&dataset.dictionary, &materialized.closure);
+        let wording = Wording {
+            dictionary,
+            prefixes: Prefixes::new(&dataset.prefixes),
+            program: closure.program(),
+        };
         let found = closure.clashes(CLASHES_SHOWN, dictionary);
-        let clashes = found.first.iter().map(|clash| {
-            let in_graph = clash
-                .premises
-                .iter()
-                .filter(|fact| fact.layer == Layer::GRAPH);
-            let mut shown: Vec<String> = (clash.premises.iter().take(TRIPLES_SHOWN))
-                .map(|&fact| match closure.program().helper_call(fact) {
-                    Some((name, arguments)) => {
-                        let arguments: Vec<String> = arguments
-                            .iter()
-                            .map(|&id| prefixes.show(dictionary, id))
-                            .collect();
-                        format!("{name}({})", arguments.join(", "))
-                    }
-                    None => prefixes.show_triple(dictionary, fact.triple),
-                })
-                .collect();
-            shown.extend((clash.premises.len() > TRIPLES_SHOWN).then(|| "...".to_owned()));
-            Clash {
-                rule: closure.program().rules[clash.rule].name.clone(),
-                triples: in_graph
-                    .map(|fact| fact.triple.map(|id| dictionary.term(id)))
-                    .collect(),
-                text: shown.join(" . "),
-            }
+        let classes = closure.largest_classes(CLASSES_SHOWN).into_iter();
+        let classes = classes.map(|class| EqualityClass {
+            example: dictionary.term(class.representative),
+            size: class.size.into(),
+            causes: class.causes.into_iter().map(str::to_owned).collect(),
+            name: wording.prefixes.show(dictionary, class.representative),
         });
-        let classes = closure
-            .largest_classes(CLASSES_SHOWN)
-            .into_iter()
-            .map(|class| EqualityClass {
-                example: dictionary.term(class.representative),
-                size: class.size.into(),
-                causes: class.causes.iter().map(|&cause| cause.to_owned()).collect(),
-                name: prefixes.show(dictionary, class.representative),
-            });
+        let rules = closure.rule_counts().into_iter();
         Self {
-            asserted: stated.len(),
+            asserted: materialized.stated.len(),
             clash_count: found.count as u64,
             more_clashes: found.more,
-            clashes: clashes.collect(),
+            clashes: found.first.iter().map(|it| wording.clash(it)).collect(),
             unmerged_literals: closure.unmerged_literals(dictionary).len() as u64,
             doubts: closure.unread_literals(dictionary),
             equality_classes: classes.collect(),
-            rules: closure
-                .rule_counts()
-                .into_iter()
-                .map(|(name, count)| (name.to_owned(), count))
-                .collect(),
+            rules: rules.map(|(name, count)| (name.into(), count)).collect(),
             rounds: closure.rounds(),
         }
+    }
+}
+
+/// What it takes to put the engine's ids into words.
+struct Wording<'a> {
+    dictionary: &'a Dictionary,
+    prefixes: Prefixes,
+    program: &'a Program,
+}
+
+impl Wording<'_> {
+    fn clash(&self, clash: &engine::Clash) -> Clash {
+        let premises = clash.premises.iter().copied();
+        let first = premises.clone().take(PREMISES_SHOWN);
+        let mut shown: Vec<String> = first.map(|fact| self.fact(fact)).collect();
+        if clash.premises.len() > PREMISES_SHOWN {
+            shown.push("...".to_owned());
+        }
+        let in_graph = premises.filter(|fact| fact.layer == Layer::GRAPH);
+        let terms = |fact: Fact| fact.triple.map(|id| self.dictionary.term(id));
+        Clash {
+            rule: self.program.rules[clash.rule].name.clone(),
+            triples: in_graph.map(terms).collect(),
+            text: shown.join(" . "),
+        }
+    }
+
+    /// A triple, or the call of a helper.
+    fn fact(&self, fact: Fact) -> String {
+        let Some((name, arguments)) = self.program.helper_call(fact) else {
+            return self.prefixes.show_triple(self.dictionary, fact.triple);
+        };
+        let show = |id| self.prefixes.show(self.dictionary, id);
+        let arguments: Vec<String> = arguments.into_iter().map(show).collect();
+        format!("{name}({})", arguments.join(", "))
     }
 }

@@ -7,15 +7,17 @@ use super::Materialized;
 use super::noise::Noise;
 use crate::engine::Equality;
 use crate::graph::vocab::owl;
-use crate::graph::{Dictionary, Tables, TermId, TermKind, Triple};
+use crate::graph::{Dictionary, TermId, TermKind, Triple};
 use crate::rules::Fact;
 
+/// A closure, with the choices of what to show of it.
 #[derive(Clone, Copy)]
 pub(crate) struct Visible<'a> {
     pub dictionary: &'a Dictionary,
     pub materialized: &'a Materialized,
     /// Whether a derived triple may have a blank node.
     pub(super) blanks: bool,
+    /// What to leave out; `None` if tautologies are wanted.
     pub(super) noise: Option<&'a Noise>,
     /// Whether so few triples are listed that an index of the asserted ones would not pay.
     pub(super) is_brief: bool,
@@ -51,62 +53,67 @@ impl<'a> Visible<'a> {
     ) {
         for s in subjects {
             for p in self.equality().names(p) {
-                self.equality()
-                    .names(o)
-                    .filter_map(|o| self.unless_stated([s, p, o]))
-                    .for_each(&mut *emit);
+                for o in self.equality().names(o) {
+                    if let Some(triple) = self.unless_stated([s, p, o]) {
+                        emit(triple);
+                    }
+                }
             }
         }
     }
 
     /// The links from a class's other names to the one that is shown.
     pub fn links(&self, representative: TermId, shown: TermId, emit: &mut impl FnMut(Triple)) {
-        let link = |name| match self.dictionary.kind(name) {
-            TermKind::Literal | TermKind::TripleTerm => [shown, owl::SAME_AS, name],
-            _ => [name, owl::SAME_AS, shown],
-        };
-        let others = self
-            .equality()
-            .names(representative)
-            .filter(|&name| name != shown);
-        others
-            .filter_map(|name| self.unless_stated(link(name)))
-            .for_each(emit);
+        let names = self.equality().names(representative);
+        for name in names.filter(|&name| name != shown) {
+            let link = if can_be_subject(self.dictionary.kind(name)) {
+                [name, owl::SAME_AS, shown]
+            } else {
+                [shown, owl::SAME_AS, name]
+            };
+            if let Some(triple) = self.unless_stated(link) {
+                emit(triple);
+            }
+        }
     }
 
     /// A triple of the closure as it is listed among the derived ones, if it is.
     pub fn unless_stated(&self, triple: Triple) -> Option<Triple> {
-        let is_stated = if self.is_brief {
-            Tables::has
-        } else {
-            Tables::contains
-        };
-        self.derived(triple)
-            .filter(|_| !is_stated(&self.materialized.stated, triple))
+        self.derived(triple).filter(|_| !self.is_stated(triple))
     }
 
-    /// The same, for a triple that is known not to be asserted as it stands.
-    #[inline]
-    pub fn derived(&self, triple: Triple) -> Option<Triple> {
-        let Materialized {
-            stated,
-            closure,
-            schema,
-            spellings,
-            ..
-        } = self.materialized;
-        let kind = |at: usize| self.dictionary.kind(triple[at]);
-        let is_hidden = matches!(kind(0), TermKind::Literal | TermKind::TripleTerm)
-            || kind(1) != TermKind::Iri
-            || !self.blanks && (kind(0) == TermKind::Blank || self.dictionary.has_blank(triple[2]))
-            || self.noise.is_some_and(|noise| noise.has(triple, stated))
-            || schema
-                .as_ref()
-                .is_some_and(|schema| schema.closure.contains(Fact::graph(triple)));
-        if is_hidden {
-            None
+    fn is_stated(&self, triple: Triple) -> bool {
+        if self.is_brief {
+            self.materialized.stated.has(triple)
         } else {
-            spellings.of_derived(triple, closure)
+            self.materialized.stated.contains(triple)
         }
     }
+
+    /// As [`Visible::unless_stated`], for a triple that is known not to be asserted as it stands.
+    #[inline]
+    pub fn derived(&self, triple @ [s, p, o]: Triple) -> Option<Triple> {
+        let (dictionary, materialized) = (self.dictionary, self.materialized);
+        let is_legal = can_be_subject(dictionary.kind(s)) && dictionary.kind(p) == TermKind::Iri;
+        let has_blank = || dictionary.kind(s) == TermKind::Blank || dictionary.has_blank(o);
+        let is_noise = |noise: &Noise| noise.has(triple, &materialized.stated);
+        let follows_from_schema = || match &materialized.schema {
+            Some(schema) => schema.closure.contains(Fact::graph(triple)),
+            None => false,
+        };
+        if !is_legal
+            || (!self.blanks && has_blank())
+            || self.noise.is_some_and(is_noise)
+            || follows_from_schema()
+        {
+            return None;
+        }
+        let spellings = &materialized.spellings;
+        spellings.of_derived(triple, &materialized.closure)
+    }
+}
+
+#[inline]
+fn can_be_subject(kind: TermKind) -> bool {
+    !matches!(kind, TermKind::Literal | TermKind::TripleTerm)
 }

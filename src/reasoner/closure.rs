@@ -2,9 +2,9 @@
 
 use oxrdf::{Quad, Triple, TripleRef};
 
-use crate::limits::Allowance;
+use crate::limits::{Allowance, Deadline};
 use crate::listing::{Listing, Materialized, Selection, Visible};
-use crate::{Dataset, Error, Output, Report, Written, sparql};
+use crate::{Dataset, Error, Limit, Output, Report, Written, sparql};
 
 /// The asserted statements and what follows from them, once each. Only legal RDF is listed.
 ///
@@ -80,19 +80,20 @@ impl<'a> Closure<'a> {
 
     /// The statements, each in its graph.
     pub fn quads(&self) -> impl Iterator<Item = Quad> + use<'a> {
-        self.listing(true).into_quads()
+        self.statements(true)
     }
 
     /// The triples of all graphs.
     pub fn triples(&self) -> impl Iterator<Item = Triple> + use<'a> {
-        self.listing(false).into_quads().map(Triple::from)
+        self.statements(false).map(Triple::from)
     }
 
     /// Writes the statements. A syntax without named graphs gets their union, unless
     /// [`Reasoner::graph`](crate::Reasoner::graph) was set, which is then an error.
     pub fn write(&self, output: Output<'_>) -> Result<Written, Error> {
-        let listing = self.listing(output.chosen_syntax().supports_graphs());
-        listing.write(output, &self.dataset.prefixes, self.allowance.deadline())
+        let deadline = self.allowance.deadline();
+        let listing = self.listing(output.chosen_syntax().supports_graphs(), deadline)?;
+        listing.write(output, &self.dataset.prefixes, deadline)
     }
 
     /// Evaluates a SPARQL 1.1 query, with the dataset's prefixes and `rdf:`, `rdfs:`, `owl:` and
@@ -132,13 +133,23 @@ impl<'a> Closure<'a> {
             .tautologies(self.tautologies)
     }
 
+    /// An iterator cannot fail, so it has no deadline: its caller can drop it.
+    fn statements(&self, graphs: bool) -> impl Iterator<Item = Quad> + use<'a> {
+        let listing = self.listing(graphs, Deadline::default());
+        listing.expect("that deadline never comes").into_quads()
+    }
+
     /// With `graphs`, asserted statements stay in theirs.
-    pub(super) fn listing(&self, graphs: bool) -> Listing<'a> {
+    pub(super) fn listing(
+        &self,
+        graphs: bool,
+        deadline: Deadline<'_>,
+    ) -> Result<Listing<'a>, Limit> {
         let selection = Selection {
             asserted: !self.inferred_only,
             graphs,
         };
-        Listing::new(self.dataset, self.visible(), selection)
+        Listing::new(self.dataset, self.visible(), selection, deadline)
     }
 }
 

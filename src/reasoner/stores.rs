@@ -125,7 +125,8 @@ impl Reasoner {
             .inferred_only(true)
             .named_only(scope.named_only)
             .tautologies(scope.tautologies);
-        let triples: Vec<Triple> = closure.listing(false).collect(allowance.deadline())?;
+        let deadline = allowance.deadline();
+        let triples: Vec<Triple> = closure.listing(false, deadline)?.collect(deadline)?;
         let outcome = Outcome {
             graph,
             inferred: triples.len() as u64,

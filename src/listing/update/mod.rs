@@ -172,7 +172,7 @@ fn derived_triples(
     deadline: Deadline<'_>,
 ) -> Result<BTreeSet<Triple>, Limit> {
     let visible = materialized.visible(&dataset.dictionary);
-    Listing::new(dataset, visible, Selection::DERIVED).collect(deadline)
+    Listing::new(dataset, visible, Selection::DERIVED, deadline)?.collect(deadline)
 }
 
 fn decode<'t>(

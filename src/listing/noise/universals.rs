@@ -1,0 +1,109 @@
+//! What an ontology says of everything.
+//!
+//! In OWL 2 Full that takes in its classes, its list cells, its data values and the vocabulary of
+//! OWL itself, but it is news only about its individuals.
+
+use std::ops::ControlFlow;
+
+use roaring::{MultiOps, RoaringBitmap};
+
+use super::all_names;
+use super::trivial::is_bare_class;
+use crate::engine::{Closure, Relation};
+use crate::graph::vocab::{self, owl, rdf, rdfs};
+use crate::graph::{Tables, TermId, Triple};
+use crate::rules::{Fact, Layer, TermClass};
+
+/// Each set has all the names of its terms.
+#[derive(Clone, Default)]
+pub(super) struct Universals {
+    /// The classes that everything is in.
+    classes: RoaringBitmap,
+    reflexive_properties: RoaringBitmap,
+    /// The members of `owl:NamedIndividual` and of the ontology's other classes, and the stated
+    /// members of any.
+    individuals: RoaringBitmap,
+    /// The datatypes, and the properties whose values are data.
+    of_data: RoaringBitmap,
+}
+
+impl Universals {
+    pub fn of(closure: &Closure, stated: &Tables) -> Self {
+        let (facts, equality) = (closure.facts(), closure.equality());
+        let members = |class| facts.set(Relation::Class(Layer::GRAPH, equality.find(class)));
+        let names = |terms: &RoaringBitmap| all_names(terms, equality);
+        // Unless the rules make even `rdf:type` a thing, they say nothing of everything.
+        let is_everything = |things: &&RoaringBitmap| things.contains(equality.find(rdf::TYPE).0);
+        let Some(everything) = members(owl::THING).filter(is_everything) else {
+            return Self::default();
+        };
+
+        let named = closure.terms_of(TermClass::Named);
+        let mut classes = RoaringBitmap::new();
+        let mut derived_individuals = Vec::from_iter(members(owl::NAMED_INDIVIDUAL));
+        for class in facts.terms(Relation::Classes(Layer::GRAPH)) {
+            if !is_bare_class(class)
+                && let Some(members) = members(class)
+            {
+                if members.len() == everything.len() {
+                    classes.insert(class.0);
+                } else if named.contains(class.0) {
+                    derived_individuals.push(members);
+                }
+            }
+        }
+        let reflexive_properties = members(owl::REFLEXIVE_PROPERTY).map(names);
+        let reflexive_properties = reflexive_properties.unwrap_or_default();
+        if classes.is_empty() && reflexive_properties.is_empty() {
+            return Self::default();
+        }
+
+        let classes = names(&classes);
+        let stated_individuals = stated
+            .classes
+            .iter()
+            .filter(|&(&class, _)| class == owl::THING || classes.contains(class.0))
+            .map(|(_, members)| members);
+        let individuals = names(&derived_individuals.union()) | stated_individuals.union();
+        Self {
+            classes,
+            reflexive_properties,
+            individuals,
+            of_data: names(&below_literal(closure)),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.classes.is_empty() && self.reflexive_properties.is_empty()
+    }
+
+    #[inline]
+    pub fn has(&self, [s, p, o]: Triple) -> bool {
+        let is_individual = || self.individuals.contains(s.0);
+        match p {
+            rdf::TYPE => self.classes.contains(o.0) && !is_individual(),
+            rdfs::SUB_CLASS_OF | rdfs::DOMAIN | rdfs::RANGE => {
+                let is_of_data = || p != rdfs::DOMAIN && self.of_data.contains(s.0);
+                s != owl::THING
+                    && self.classes.contains(o.0)
+                    && (vocab::contains(s) || is_of_data())
+            }
+            owl::EQUIVALENT_CLASS => s == rdfs::RESOURCE || o == rdfs::RESOURCE,
+            _ => s == o && self.reflexive_properties.contains(p.0) && !is_individual(),
+        }
+    }
+}
+
+/// The subclasses of `rdfs:Literal`, and the properties that have it as a range.
+fn below_literal(closure: &Closure) -> RoaringBitmap {
+    let find = |term| closure.equality().find(term);
+    let mut subjects = RoaringBitmap::new();
+    for predicate in [rdfs::SUB_CLASS_OF, rdfs::RANGE] {
+        let pattern = Fact::graph([TermId::NONE, find(predicate), find(rdfs::LITERAL)]);
+        let _ = closure.facts().each(pattern, &mut |[subject, ..]| {
+            subjects.insert(subject.0);
+            ControlFlow::Continue(())
+        });
+    }
+    subjects
+}
