@@ -17,7 +17,7 @@ mod learning;
 mod merging;
 mod propagation;
 #[cfg(test)]
-pub(super) mod unravelling;
+pub(super) mod tests;
 mod values;
 
 use std::collections::BTreeMap;

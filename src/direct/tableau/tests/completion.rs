@@ -7,7 +7,7 @@ use crate::datatypes::{Parsed, parse};
 use crate::direct::model::{Axiom, Characteristic, ObjectPropertyExpression};
 use crate::direct::tableau::Tableau;
 use crate::direct::tableau::compile::KnowledgeBase;
-use crate::direct::tableau::search::unravelling::Unravelling;
+use crate::direct::tableau::search::tests::unravelling::Unravelling;
 use crate::graph::Dictionary;
 
 /// Greedily, unused values first. `None` if that fails, which proves nothing.

@@ -6,11 +6,11 @@ use std::time::Duration;
 use super::completion::judge;
 use super::oracle::finds_model;
 use crate::Limit;
-use crate::direct::generator::Generator;
 use crate::direct::model::{
     Axiom, Bound, Characteristic, ClassExpression, ObjectPropertyExpression,
 };
 use crate::direct::tableau::{Options, Tableau};
+use crate::direct::tests::generator::Generator;
 use crate::limits::Deadline;
 
 struct Case {

@@ -1,16 +1,15 @@
-//! Property tests of the mapping and the reductions, on seeded random ontologies. The examples are
-//! in `tests/direct`.
+//! Property tests of the mapping and the reductions, on seeded random ontologies.
 
 use std::collections::BTreeSet;
 
-use super::finding::Restriction;
 use super::generator::Generator;
-use super::inference::{Follows, Goal, Inference, justify};
-use super::model::Axiom;
-use super::model::ClassExpression::Class;
-use super::ontology::{Ontology, Purpose};
-use super::tableau::{Options, Tableau};
-use super::taxonomy::Taxonomy;
+use crate::direct::finding::{Finding, Restriction};
+use crate::direct::inference::{Follows, Goal, Inference, justify};
+use crate::direct::model::Axiom;
+use crate::direct::model::ClassExpression::Class;
+use crate::direct::ontology::{Ontology, Purpose};
+use crate::direct::tableau::{Options, Tableau};
+use crate::direct::taxonomy::Taxonomy;
 use crate::graph::vocab::owl;
 use crate::limits::Deadline;
 
@@ -90,7 +89,7 @@ fn a_damaged_graph_is_read_without_losing_a_triple() {
             .iter()
             .filter(|row| row.1 == Purpose::Unread)
         {
-            let is_reported = |finding: &super::finding::Finding| {
+            let is_reported = |finding: &Finding| {
                 finding.triples.contains(triple) && finding.treatment.loses_meaning()
             };
             assert!(

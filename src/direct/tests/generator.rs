@@ -2,13 +2,13 @@
 
 use fastrand::Rng;
 
-use super::functional::Printer;
-use super::model::{
+use crate::direct::functional::Printer;
+use crate::direct::model::{
     Axiom, Bound, Characteristic, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression,
 };
-use super::ontology::{Ontology, Reading};
-use super::read::vocabulary::CHARACTERISTICS;
-use super::write::write;
+use crate::direct::ontology::{Ontology, Reading};
+use crate::direct::read::vocabulary::CHARACTERISTICS;
+use crate::direct::write::write;
 use crate::graph::vocab::{owl, xsd};
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::limits::Deadline;

@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::Engine;
-use super::graph::{Blocker, Kind, NodeId, State, Status};
 use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::compile::roles::Role;
+use crate::direct::tableau::search::Engine;
+use crate::direct::tableau::search::graph::{Blocker, Kind, NodeId, State, Status};
 
 #[derive(Default)]
 pub(crate) struct Element {

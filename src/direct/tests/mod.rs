@@ -1,0 +1,5 @@
+//! Random ontologies, and the properties that are tested on them. The examples are in
+//! `tests/direct`.
+
+pub(crate) mod generator;
+mod properties;
