@@ -3,6 +3,7 @@
 use super::model::{Axiom, Bound, Characteristic, ClassExpression, DataRange, EntityKind};
 use super::parts::Part;
 use crate::graph::{Dictionary, TermId};
+use crate::stack::with_room;
 
 /// Spells things for people to read.
 #[derive(Clone, Copy)]
@@ -51,11 +52,11 @@ impl Printer<'_> {
             }
             Part::ObjectProperty(expression) => self.term(expression.property),
             Part::Range(range) => {
-                range.parts(&mut |part| words.push(self.part(part)));
+                with_room(|| range.parts(&mut |part| words.push(self.part(part))));
                 call(range_name(range), &words)
             }
             Part::Class(class) => {
-                class.parts(&mut |part| words.push(self.part(part)));
+                with_room(|| class.parts(&mut |part| words.push(self.part(part))));
                 let counted = match class {
                     ClassExpression::ObjectCardinality(_, count, _, filler) => {
                         Some((count, **filler == ClassExpression::THING))

@@ -18,6 +18,7 @@ pub(crate) mod groups;
 pub(crate) mod inference;
 pub(crate) mod model;
 pub(crate) mod ontology;
+mod pace;
 pub(crate) mod parts;
 pub(crate) mod profiles;
 pub(crate) mod read;

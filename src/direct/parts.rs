@@ -2,6 +2,7 @@
 
 use super::model::{Axiom, ClassExpression, DataRange, EntityKind, ObjectPropertyExpression};
 use crate::graph::TermId;
+use crate::stack::with_room;
 
 /// Defines the type of a direct part, and a method that lists those parts in the order of the
 /// functional syntax.
@@ -148,8 +149,12 @@ macro_rules! parts {
             pub fn $walk(&$($mutable)? self, visit: &mut dyn FnMut($part<'_>)) {
                 fn descend($($mutable)? part: $part<'_>, visit: &mut dyn FnMut($part<'_>)) {
                     match &$($mutable)? part {
-                        $part::Class(class) => class.$method(&mut |inner| descend(inner, visit)),
-                        $part::Range(range) => range.$method(&mut |inner| descend(inner, visit)),
+                        $part::Class(class) => {
+                            with_room(|| class.$method(&mut |inner| descend(inner, visit)));
+                        }
+                        $part::Range(range) => {
+                            with_room(|| range.$method(&mut |inner| descend(inner, visit)));
+                        }
                         _ => {}
                     }
                     visit(part);

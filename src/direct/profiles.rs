@@ -7,12 +7,16 @@ use foldhash::{HashMap, HashSet};
 use super::finding::{Finding, Restriction, Treatment};
 use super::functional::{Printer, axiom_name, class_name, range_name};
 use super::model::{Axiom, Bound, Characteristic, ClassExpression, DataRange, EntityKind};
-use super::ontology::Ontology;
+use super::ontology::{Ontology, Statement};
+use super::pace::Pace;
 use super::parts::Part;
 use super::read::datatype_of;
 use super::restrictions::Hierarchy;
+use crate::Limit;
 use crate::graph::vocab::{owl, xsd};
 use crate::graph::{TermId, TermKind};
+use crate::limits::Deadline;
+use crate::stack::with_room;
 
 /// OWL 2 DL, or one of its three profiles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,32 +67,39 @@ pub(crate) fn violations(
     ontology: &Ontology,
     profile: Profile,
     printer: Printer<'_>,
-) -> Vec<Finding> {
+    deadline: Deadline,
+) -> Result<Vec<Finding>, Limit> {
     if profile == Profile::Dl {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     let grammar = Grammar { profile, printer };
     let mut findings = Vec::new();
+    let mut pace = Pace::default();
     for statement in ontology.logical_statements().chain(&ontology.set_aside) {
+        pace.step(deadline)?;
         if let Err(construct) = grammar.axiom(&statement.axiom) {
             let message = format!("OWL 2 {profile} does not allow {construct}");
-            findings.push(Finding::new(
-                Restriction::Grammar,
-                Treatment::Kept,
-                message,
-                &statement.triples,
-            ));
+            findings.push(violation(message, statement));
         }
     }
     if profile == Profile::El {
-        findings.extend(chain_ranges(ontology, printer));
+        findings.extend(chain_ranges(ontology, printer, deadline)?);
     }
-    findings
+    Ok(findings)
+}
+
+fn violation(message: String, statement: &Statement) -> Finding {
+    let triples = &statement.triples;
+    Finding::new(Restriction::Grammar, Treatment::Kept, message, triples)
 }
 
 /// In EL, each range of a chain's superproperty must also be imposed on the last property of the
 /// chain.
-fn chain_ranges(ontology: &Ontology, printer: Printer<'_>) -> Vec<Finding> {
+fn chain_ranges(
+    ontology: &Ontology,
+    printer: Printer<'_>,
+    deadline: Deadline,
+) -> Result<Vec<Finding>, Limit> {
     let hierarchy = Hierarchy::new(ontology.axioms());
     let mut ranges: HashMap<TermId, Vec<&ClassExpression>> = HashMap::default();
     for axiom in ontology.axioms() {
@@ -105,33 +116,25 @@ fn chain_ranges(ontology: &Ontology, printer: Printer<'_>) -> Vec<Finding> {
             .copied()
             .collect()
     };
-    let check = |axiom: &Axiom| {
-        let Axiom::SubPropertyChainOf(chain, sup) = axiom else {
-            return None;
+    let mut findings = Vec::new();
+    for statement in &ontology.statements {
+        let Axiom::SubPropertyChainOf(chain, sup) = &statement.axiom else {
+            continue;
         };
-        let last = chain.last()?.property;
-        let range = imposed(sup.property)
-            .difference(&imposed(last))
-            .min()
-            .copied()?;
-        let (sup, last, range) = (
-            printer.term(sup.property),
-            printer.term(last),
-            printer.part(Part::Class(range)),
-        );
-        Some(format!(
-            "OWL 2 EL needs the range {range} of {sup} to be a range of {last}, which ends its chain"
-        ))
-    };
-    let findings = ontology.statements.iter().filter_map(|statement| {
-        Some(Finding::new(
-            Restriction::Grammar,
-            Treatment::Kept,
-            check(&statement.axiom)?,
-            &statement.triples,
-        ))
-    });
-    findings.collect()
+        let Some(last) = chain.last() else { continue };
+        deadline.check()?;
+        let (needed, present) = (imposed(sup.property), imposed(last.property));
+        if let Some(missing) = needed.difference(&present).min() {
+            let message = format!(
+                "OWL 2 EL needs the range {} of {} to be a range of {}, which ends its chain",
+                printer.part(Part::Class(missing)),
+                printer.term(sup.property),
+                printer.term(last.property)
+            );
+            findings.push(violation(message, statement));
+        }
+    }
+    Ok(findings)
 }
 
 struct Grammar<'a> {
@@ -267,6 +270,11 @@ impl Grammar<'_> {
     }
 
     fn class(&self, class: &ClassExpression, side: Side) -> Allowed {
+        with_room(|| self.class_production(class, side))
+    }
+
+    /// The productions for class expressions, by profile and by side.
+    fn class_production(&self, class: &ClassExpression, side: Side) -> Allowed {
         use ClassExpression::*;
         use Profile::{El, Ql, Rl};
         use Side::{Both, Sub, Super};

@@ -11,6 +11,7 @@ use super::read::vocabulary::{CARDINALITIES, CHARACTERISTICS, DECLARATIONS, term
 use crate::Limit;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, Triple};
+use crate::stack::with_room;
 
 /// The triples of these axioms. The dictionary gains the blank nodes and the cardinalities.
 pub(crate) fn write(
@@ -68,8 +69,8 @@ impl Writer<'_> {
 
     fn part(&mut self, part: Part<'_>) -> TermId {
         match part {
-            Part::Class(class) => self.class(class),
-            Part::Range(range) => self.range(range),
+            Part::Class(class) => with_room(|| self.class(class)),
+            Part::Range(range) => with_room(|| self.range(range)),
             Part::ObjectProperty(&ObjectPropertyExpression {
                 property,
                 is_inverse,

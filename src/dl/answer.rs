@@ -35,13 +35,12 @@ pub struct Answer<Verdict> {
 
 impl<Verdict> Answer<Verdict> {
     pub(super) fn new(verdict: Verdict) -> Self {
-        let (doubts, failed, justifications, departures) = Default::default();
         Self {
             verdict,
-            doubts,
-            failed,
-            justifications,
-            departures,
+            doubts: Vec::new(),
+            failed: Vec::new(),
+            justifications: Vec::new(),
+            departures: Vec::new(),
             annotations: 0,
             inconsistent_premise: false,
         }
@@ -186,6 +185,11 @@ impl Wording<'_> {
             text: self.print(|printer| printer.axiom(&statement.axiom)),
             triples: self.triples(&statement.triples),
         }
+    }
+
+    pub fn axioms<'a>(self, statements: impl IntoIterator<Item = &'a Statement>) -> Vec<Axiom> {
+        let statements = statements.into_iter();
+        statements.map(|statement| self.axiom(statement)).collect()
     }
 
     pub fn departures<'a>(self, findings: impl IntoIterator<Item = &'a Finding>) -> Vec<Departure> {

@@ -35,7 +35,7 @@ use crate::direct::ontology::{self, Purpose, Reading};
 use crate::direct::profiles;
 use crate::io::Prefixes;
 use crate::limits::{Allowance, Deadline};
-use crate::{Dataset, Error};
+use crate::{Dataset, Error, Limit};
 
 /// A dataset read as OWL 2 axioms. Each question keeps to the time limit of the reasoner or
 /// snapshot that it came from.
@@ -79,7 +79,8 @@ impl<'a> Ontology<'a> {
         self.wording().departures(&self.read.findings)
     }
 
-    /// Why the ontology is not in the profile. Those of EL, QL and RL include those of DL.
+    /// Why the ontology is not in the profile. Those of EL, QL and RL include those of DL. The list
+    /// is always whole: unlike [`is_in`](Self::is_in), this does not stop at a limit.
     ///
     /// ```
     /// use owlfull::dl::{Decision, Profile, Restriction};
@@ -94,26 +95,30 @@ impl<'a> Ontology<'a> {
     /// # Ok::<(), owlfull::Error>(())
     /// ```
     pub fn violations(&self, profile: Profile) -> Vec<Departure> {
-        self.wording().departures(&self.findings_against(profile))
+        // A list has no way to say that it was cut short, so this deadline never comes.
+        let findings = self.findings_against(profile, Deadline::default());
+        self.wording().departures(&findings.unwrap_or_default())
     }
 
     /// Whether the ontology is in the profile. It is undecided if the answer may lie in what could
-    /// not be read.
+    /// not be read, and unknown if the time limit or a cancellation comes first.
     pub fn is_in(&self, profile: Profile) -> Decision {
-        let has_gaps = !self.dataset.gaps.is_empty();
-        let may_be_filled = |finding: &Finding| {
-            matches!(
-                finding.restriction,
-                Restriction::Typing | Restriction::Datatypes
-            )
+        let findings = match self.findings_against(profile, self.allowance.deadline()) {
+            Ok(findings) => findings,
+            Err(limit) => return Decision::Unknown(limit),
         };
-        if self
-            .findings_against(profile)
-            .iter()
-            .any(|finding| !(has_gaps && may_be_filled(finding)))
-        {
+        let has_gaps = !self.dataset.gaps.is_empty();
+        // A missing import may hold the declaration or the definition that is wanted.
+        let may_be_filled = |finding: &Finding| {
+            has_gaps
+                && matches!(
+                    finding.restriction,
+                    Restriction::Typing | Restriction::Datatypes
+                )
+        };
+        if !findings.iter().all(may_be_filled) {
             Decision::No
-        } else if has_gaps || self.read.triples.iter().any(|row| row.1 == Purpose::Unread) {
+        } else if has_gaps || self.read.triples_for(Purpose::Unread).next().is_some() {
             Decision::Undecided
         } else {
             Decision::Yes
@@ -158,21 +163,20 @@ impl<'a> Ontology<'a> {
         }
     }
 
-    fn findings_against(&self, profile: Profile) -> Vec<Finding> {
-        let of_dl = self
-            .read
-            .findings
-            .iter()
-            .filter(|finding| finding.restriction.is_violation())
-            .cloned();
-        of_dl
-            .chain(
-                self.wording()
-                    .print(|printer| profiles::violations(&self.read, profile, printer)),
-            )
-            .collect()
+    fn findings_against(
+        &self,
+        profile: Profile,
+        deadline: Deadline,
+    ) -> Result<Vec<Finding>, Limit> {
+        let of_profile = self
+            .wording()
+            .print(|printer| profiles::violations(&self.read, profile, printer, deadline))?;
+        let findings = self.read.findings.iter();
+        let of_dl = findings.filter(|finding| finding.restriction.is_violation());
+        Ok(of_dl.cloned().chain(of_profile).collect())
     }
 
+    /// Under [`strict`](Self::strict), refuses input with a violation among these findings.
     fn admit(&self, findings: &[Finding], wording: Wording<'_>) -> Result<(), Error> {
         let violations = findings
             .iter()

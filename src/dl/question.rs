@@ -2,7 +2,7 @@
 //! the verdict is weakened for whatever could not be used.
 
 use super::{Answer, Justification, Ontology, Wording, doubts_about};
-use crate::direct::inference::{Follows, Goal, Inference, justify};
+use crate::direct::inference::{Follows, Goal, Inference, Sufficient, justify};
 use crate::direct::model::ClassExpression;
 use crate::direct::ontology::{self, Purpose, Reading};
 use crate::graph::{Dictionary, Triple};
@@ -16,11 +16,9 @@ impl Ontology<'_> {
         triples: &[Triple],
         dictionary: &Dictionary,
     ) -> Result<ontology::Ontology, Error> {
-        let wording = Wording {
-            dictionary,
-            prefixes: &self.prefixes,
-        };
-        let (reading, deadline) = (Reading::Conclusion(&self.read), self.allowance.deadline());
+        let wording = self.wording_in(dictionary);
+        let reading = Reading::Conclusion(&self.read);
+        let deadline = self.allowance.deadline();
         let conclusion = wording.print(|printer| {
             ontology::Ontology::read(triples.iter().copied(), reading, printer, deadline)
         })?;
@@ -28,7 +26,7 @@ impl Ontology<'_> {
         Ok(conclusion)
     }
 
-    /// `gaps` are those of the conclusion's dataset.
+    /// Whether a conclusion that has been read is entailed. `gaps` are those of its dataset.
     pub(crate) fn decide(
         &self,
         conclusion: &ontology::Ontology,
@@ -41,35 +39,23 @@ impl Ontology<'_> {
             self.prove(&Goal::all_of(conclusion, dictionary), dictionary, deadline)?
         } else {
             // Only a contradiction is known to entail what could not be read.
-            let mut answer = self.prove(
-                &[Goal::emptiness(ClassExpression::THING)],
-                dictionary,
-                deadline,
-            )?;
-            if matches!(
-                answer.verdict,
-                Entailment::NotEntailed | Entailment::NotDerived
-            ) {
-                answer = Answer {
+            let inconsistency = Goal::emptiness(ClassExpression::THING);
+            let answer = self.prove(&[inconsistency], dictionary, deadline)?;
+            match answer.verdict {
+                Entailment::NotEntailed | Entailment::NotDerived => Answer {
                     doubts: unread,
                     ..Answer::new(Entailment::NotDerived)
-                };
+                },
+                _ => answer,
             }
-            answer
         };
-        answer.departures = Wording {
-            dictionary,
-            prefixes: &self.prefixes,
-        }
-        .departures(&conclusion.findings);
-        answer.annotations = conclusion
-            .triples
-            .iter()
-            .filter(|row| row.1 == Purpose::Annotation)
-            .count();
+        answer.departures = self.wording_in(dictionary).departures(&conclusion.findings);
+        answer.annotations = conclusion.triples_for(Purpose::Annotation).count();
         Ok(answer)
     }
 
+    /// Whether all the goals follow. A limit is a verdict, and only input that is refused is an
+    /// error.
     pub(super) fn prove(
         &self,
         goals: &[Goal],
@@ -77,28 +63,26 @@ impl Ontology<'_> {
         deadline: Deadline,
     ) -> Result<Answer<Entailment>, Error> {
         self.admit(&self.read.findings, self.wording())?;
-        let wording = Wording {
-            dictionary,
-            prefixes: &self.prefixes,
-        };
-        let axioms = |goal: &Goal| {
-            goal.statements
-                .iter()
-                .map(|statement| wording.axiom(statement))
-                .collect()
-        };
-        let mut inference = Inference::new(self.read.axioms(), dictionary, deadline);
+        let answer = self.test_goals(goals, self.wording_in(dictionary), deadline);
+        Ok(answer.unwrap_or_else(|limit| Answer::new(Entailment::Unknown(limit))))
+    }
+
+    fn test_goals(
+        &self,
+        goals: &[Goal],
+        wording: Wording<'_>,
+        deadline: Deadline,
+    ) -> Result<Answer<Entailment>, Limit> {
+        let mut inference = Inference::new(self.read.axioms(), wording.dictionary, deadline);
         let mut answer = Answer::new(Entailment::Entailed);
         for goal in goals {
-            answer.verdict = match inference.follows(goal) {
-                Ok(Follows::Yes) => continue,
-                Ok(Follows::Open) if answer.verdict != Entailment::Entailed => continue,
-                Ok(Follows::Open) => Entailment::NotDerived,
-                Ok(Follows::No) if self.doubts().is_empty() => Entailment::NotEntailed,
-                Ok(Follows::No) => Entailment::NotDerived,
-                Err(limit) => return Ok(Answer::new(Entailment::Unknown(limit))),
+            answer.verdict = match inference.follows(goal)? {
+                Follows::Yes => continue,
+                Follows::Open if answer.verdict != Entailment::Entailed => continue,
+                Follows::No if self.doubts().is_empty() => Entailment::NotEntailed,
+                Follows::Open | Follows::No => Entailment::NotDerived,
             };
-            answer.failed = axioms(goal);
+            answer.failed = wording.axioms(&goal.statements);
             // After a goal that is only open, a later one may still be refuted.
             if answer.verdict == Entailment::NotEntailed || !self.doubts().is_empty() {
                 break;
@@ -106,44 +90,48 @@ impl Ontology<'_> {
         }
         if answer.verdict == Entailment::NotDerived {
             answer.doubts = self.doubts();
-            answer.doubts.extend(
-                inference
-                    .doubts
-                    .iter()
-                    .map(|doubt| crate::printable(doubt).into_owned()),
-            );
+            for doubt in &inference.doubts {
+                answer.doubts.push(crate::printable(doubt).into_owned());
+            }
         } else if answer.verdict == Entailment::Entailed {
-            answer.inconsistent_premise = inference.rests_on_inconsistency();
+            answer.inconsistent_premise = inference.rests_on_inconsistency()?;
             if self.explains {
-                answer.justifications = goals
-                    .iter()
-                    .map(|goal| self.justification(goal, wording, deadline))
-                    .collect();
+                for goal in goals {
+                    let justification = self.justification(goal, wording, deadline)?;
+                    answer.justifications.push(justification);
+                }
             }
         }
         Ok(answer)
     }
 
+    /// Only a cancellation is an error. At any other limit, the axioms in hand are still of use.
     fn justification(
         &self,
         goal: &Goal,
         wording: Wording<'_>,
         deadline: Deadline,
-    ) -> Justification {
-        let support = justify(&self.read, goal, wording.dictionary, deadline);
-        let mut axioms = support.statements;
-        axioms.sort_by_key(|statement| &statement.axiom);
-        Justification {
-            goal: goal
-                .statements
-                .iter()
-                .map(|statement| wording.axiom(statement))
-                .collect(),
-            axioms: axioms
-                .into_iter()
-                .map(|statement| wording.axiom(statement))
-                .collect(),
-            cut_short: support.cut_short,
+    ) -> Result<Justification, Limit> {
+        let Sufficient {
+            mut statements,
+            cut_short,
+        } = justify(&self.read, goal, wording.dictionary, deadline);
+        if cut_short == Some(Limit::Cancelled) {
+            return Err(Limit::Cancelled);
+        }
+        statements.sort_by_key(|statement| &statement.axiom);
+        Ok(Justification {
+            goal: wording.axioms(&goal.statements),
+            axioms: wording.axioms(statements),
+            cut_short,
+        })
+    }
+
+    /// The wording for a dictionary that extends the premise's.
+    fn wording_in<'a>(&'a self, dictionary: &'a Dictionary) -> Wording<'a> {
+        Wording {
+            dictionary,
+            prefixes: &self.prefixes,
         }
     }
 }

@@ -23,7 +23,12 @@ use crate::datatypes::text::{NAME_REST, NAME_START};
 
 /// Bounds the recursion of the parser, and of the compiler behind it.
 const MAX_NESTING: usize = 50;
+/// The stack for a pattern that deep. `regex-automata` recurses without making room, and so all of
+/// it is set aside beforehand: 20 KiB for each level.
+const COMPILER_STACK: usize = MAX_NESTING * (20 << 10);
 const MAX_CLASSES: usize = 1000;
+/// A letter is given to `regex-automata` as a byte.
+const MAX_LETTERS: usize = 256;
 const CACHED_PATTERNS: usize = 64;
 
 /// The general categories that XML Schema names.
@@ -70,6 +75,47 @@ pub(super) fn of_value(pattern: &Value) -> Result<Strings, SetError> {
 }
 
 pub(super) fn compile(source: &str) -> Result<Strings, SetError> {
+    stacker::maybe_grow(COMPILER_STACK, 2 * COMPILER_STACK, || {
+        let (expression, classes) = parse(source)?;
+        let (alphabet, memberships) = Alphabet::separating(&classes);
+        if alphabet.letters > MAX_LETTERS {
+            return Err(SetError::TooLarge);
+        }
+        Ok(determinise(&expression.over_letters(&memberships), alphabet)?.into())
+    })
+}
+
+/// The automaton of an expression whose bytes are the letters of `alphabet`.
+fn determinise(expression: &Hir, alphabet: Alphabet) -> Result<Automaton, SetError> {
+    let max_bytes = Some(size_of::<u32>() * MAX_TRANSITIONS);
+    let nfa_config = thompson::Config::new()
+        .utf8(false)
+        .which_captures(WhichCaptures::None)
+        .nfa_size_limit(max_bytes);
+    let nfa = thompson::Compiler::new()
+        .configure(nfa_config)
+        .build_from_hir(expression)
+        .map_err(|_| SetError::TooLarge)?;
+    let dfa_config = dense::Config::new()
+        .match_kind(MatchKind::All)
+        .start_kind(StartKind::Anchored)
+        .accelerate(false)
+        .dfa_size_limit(max_bytes)
+        .determinize_size_limit(max_bytes);
+    let dfa = dense::Builder::new()
+        .configure(dfa_config)
+        .build_from_nfa(&nfa)
+        .map_err(|_| SetError::TooLarge)?;
+    let start = dfa
+        .start_state(&start::Config::new().anchored(Anchored::Yes))
+        .map_err(|_| SetError::TooLarge)?;
+    let step = |&state: &_, letter| dfa.next_state(state, letter as u8);
+    let accepted = |&state: &_| Intervals::uniform(dfa.is_match_state(dfa.next_eoi_state(state)));
+    Automaton::explore(alphabet, start, step, accepted)
+}
+
+/// The expression, and the character classes that it refers to by position.
+fn parse(source: &str) -> Result<(Expression, Vec<ClassUnicode>), SetError> {
     let mut parser = Parser {
         rest: source,
         classes: Vec::new(),
@@ -79,39 +125,7 @@ pub(super) fn compile(source: &str) -> Result<Strings, SetError> {
     if !parser.rest.is_empty() {
         return Err(SetError::Pattern);
     }
-    let (alphabet, memberships) = Alphabet::separating(&parser.classes);
-    if alphabet.letters > 256 {
-        return Err(SetError::TooLarge);
-    }
-    let bytes = Some(4 * MAX_TRANSITIONS);
-    let nfa = thompson::Compiler::new()
-        .configure(
-            thompson::Config::new()
-                .utf8(false)
-                .which_captures(WhichCaptures::None)
-                .nfa_size_limit(bytes),
-        )
-        .build_from_hir(&expression.over_letters(&memberships))
-        .map_err(|_| SetError::TooLarge)?;
-    let config = dense::Config::new()
-        .match_kind(MatchKind::All)
-        .start_kind(StartKind::Anchored)
-        .accelerate(false);
-    let dfa = dense::Builder::new()
-        .configure(config.dfa_size_limit(bytes).determinize_size_limit(bytes))
-        .build_from_nfa(&nfa)
-        .map_err(|_| SetError::TooLarge)?;
-    let start = dfa
-        .start_state(&start::Config::new().anchored(Anchored::Yes))
-        .map_err(|_| SetError::TooLarge)?;
-    let accepted = |&state: &_| Intervals::uniform(dfa.is_match_state(dfa.next_eoi_state(state)));
-    Ok(Automaton::explore(
-        alphabet,
-        start,
-        |&state, letter| dfa.next_state(state, letter as u8),
-        accepted,
-    )?
-    .into())
+    Ok((expression, parser.classes))
 }
 
 enum Expression {

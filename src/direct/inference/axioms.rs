@@ -156,8 +156,8 @@ impl Inference<'_> {
         sup: &ClassExpression,
     ) -> Result<Follows, Limit> {
         match *sup {
-            ClassExpression::THING => Ok(Follows::Yes),
-            ClassExpression::NOTHING => self.is_empty(sub),
+            Class(owl::THING) => Ok(Follows::Yes),
+            Class(owl::NOTHING) => self.is_empty(sub),
             _ => self.is_empty(&both(sub.clone(), sup.clone().complement())),
         }
     }

@@ -11,7 +11,7 @@ use crate::graph::{Dictionary, TermId};
 use crate::limits::Deadline;
 
 /// Axioms from which a goal follows.
-pub(crate) struct Support<'a> {
+pub(crate) struct Sufficient<'a> {
     pub statements: Vec<&'a Statement>,
     /// The limit that ended the search before the set was shown to be minimal.
     pub cut_short: Option<Limit>,
@@ -23,14 +23,15 @@ pub(crate) fn justify<'a>(
     goal: &Goal,
     dictionary: &Dictionary,
     deadline: Deadline,
-) -> Support<'a> {
+) -> Sufficient<'a> {
     let mut statements = by_distance(ontology, goal);
     let suffices = |statements: &[&Statement]| {
+        deadline.check()?;
         let axioms = statements.iter().map(|statement| &statement.axiom);
         Ok(Inference::new(axioms, dictionary, deadline).follows(goal)? == Follows::Yes)
     };
     let cut_short = minimise(&mut statements, suffices).err();
-    Support {
+    Sufficient {
         statements,
         cut_short,
     }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use foldhash::HashSet;
 
-pub(crate) use self::justification::justify;
+pub(crate) use self::justification::{Sufficient, justify};
 use super::groups::Groups;
 use super::model::{Axiom, ClassExpression};
 use super::ontology::{Ontology, Statement};
@@ -184,24 +184,26 @@ impl<'a> Inference<'a> {
     }
 
     /// Whether what was found to follow did so because the axioms have no model.
-    pub fn rests_on_inconsistency(&self) -> bool {
+    pub fn rests_on_inconsistency(&self) -> Result<bool, Limit> {
         match self.models {
-            Models::Untested | Models::Exist => false,
-            Models::None => true,
-            Models::NoneWithMore => {
-                // A refutation that did not need the added axioms is found again in about the same
-                // time. A model may take far longer, and the goals follow either way.
-                let allowed = (2 * self.started.elapsed() + SECOND_LOOK).min(self.deadline.left());
-                let axioms = self.axioms.iter().copied();
-                let tableau = Tableau::new(
-                    axioms,
-                    self.dictionary,
-                    Options::default(),
-                    self.deadline.with_time(allowed),
-                );
-                tableau.and_then(|mut tableau| tableau.is_consistent()) == Ok(false)
-            }
+            Models::Untested | Models::Exist => Ok(false),
+            Models::None => Ok(true),
+            Models::NoneWithMore => match self.is_consistent_at_second_look() {
+                Ok(is_consistent) => Ok(!is_consistent),
+                Err(Limit::Cancelled) => Err(Limit::Cancelled),
+                // The goals follow either way, so any other limit costs only the warning.
+                Err(_) => Ok(false),
+            },
         }
+    }
+
+    /// Tests the axioms alone, for a short time. A refutation that did not need the added axioms is
+    /// found again about as fast, but a model may take far longer.
+    fn is_consistent_at_second_look(&self) -> Result<bool, Limit> {
+        let allowed = (2 * self.started.elapsed() + SECOND_LOOK).min(self.deadline.left());
+        let deadline = self.deadline.with_time(allowed);
+        let axioms = self.axioms.iter().copied();
+        Tableau::new(axioms, self.dictionary, Options::default(), deadline)?.is_consistent()
     }
 
     /// The `index`th of the names that neither the axioms nor any goal can use.

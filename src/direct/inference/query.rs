@@ -15,6 +15,7 @@ use crate::direct::model::ClassExpression::{self, *};
 use crate::direct::model::{Axiom, DataRange, MAX_DEPTH, ObjectPropertyExpression};
 use crate::direct::parts::{Part, PartMut};
 use crate::graph::{TermId, TermKind};
+use crate::stack::with_room;
 
 type Variables = BTreeSet<TermId>;
 
@@ -63,7 +64,8 @@ impl Forest {
         } = self.nodes.remove(&variable).unwrap_or_default();
         for (property, next) in edges {
             if self.nodes.contains_key(&next) && depth < MAX_DEPTH {
-                labels.push(some(property, self.roll_up(next, depth + 1)));
+                let filler = with_room(|| self.roll_up(next, depth + 1));
+                labels.push(some(property, filler));
             } else if self.nodes.contains_key(&next) {
                 self.obstacle.get_or_insert((next, false));
             }
@@ -111,6 +113,7 @@ impl Inference<'_> {
         candidates: &Variables,
         depth: usize,
     ) -> Result<Follows, Limit> {
+        self.deadline.check()?;
         let mut forest = self.forest(atoms, variables);
         let relaxed = self.test_forest(&mut forest)?;
         let Some((variable, is_literal)) = forest.obstacle.filter(|_| relaxed == Follows::Yes)
@@ -126,7 +129,8 @@ impl Inference<'_> {
             substitute(&mut instance, |term| {
                 if term == variable { candidate } else { term }
             });
-            if self.search(&instance, variables, candidates, depth + 1)? == Follows::Yes {
+            let follows = with_room(|| self.search(&instance, variables, candidates, depth + 1))?;
+            if follows == Follows::Yes {
                 return Ok(Follows::Yes);
             }
         }

@@ -12,6 +12,7 @@ use crate::direct::model::{
 use crate::direct::ontology::{Purpose, Shape};
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf, rdfs, xsd};
+use crate::stack::with_room;
 
 /// Whether a triple with this predicate gives its subject a definition as a class.
 pub(super) fn is_class_constructor(predicate: TermId) -> bool {
@@ -71,7 +72,7 @@ impl Reader<'_> {
         }
         self.attempt.path.push(node);
         self.attempt.shapes.push((node, shape));
-        let result = read(self);
+        let result = with_room(|| read(self));
         self.attempt.path.pop();
         result
     }

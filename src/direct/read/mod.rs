@@ -79,7 +79,8 @@ pub(super) fn read(
         &graph,
         printer.dictionary,
         reading.premise().map(|premise| &premise.typing),
-    );
+        deadline,
+    )?;
     let count = graph.triples.len();
     let mut reader = Reader {
         graph: &graph,

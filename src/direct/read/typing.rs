@@ -5,12 +5,15 @@ use foldhash::{HashMap, HashSet};
 
 use super::graph::Graph;
 use super::vocabulary::{self, CARRIERS, CHARACTERISTICS, DECLARATIONS, meaning};
+use crate::Limit;
 use crate::datatypes::{self, Parsed};
 use crate::direct::model::EntityKind::{
     self, AnnotationProperty, Class, DataProperty, Datatype, ObjectProperty,
 };
+use crate::direct::pace::Pace;
 use crate::graph::vocab::{NAMESPACES, owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, TermKind, split_literal};
+use crate::limits::Deadline;
 
 /// A set of entity kinds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -127,7 +130,12 @@ pub(super) fn declares(class: TermId) -> Option<EntityKind> {
 }
 
 impl Typing {
-    pub(super) fn new(graph: &Graph, dictionary: &Dictionary, premise: Option<&Self>) -> Self {
+    pub(super) fn new(
+        graph: &Graph,
+        dictionary: &Dictionary,
+        premise: Option<&Self>,
+        deadline: Deadline,
+    ) -> Result<Self, Limit> {
         let mut typing = Self::default();
         if let Some(premise) = premise {
             typing.guessed = premise.guessed.clone();
@@ -138,7 +146,9 @@ impl Typing {
                 .map(|&term| (term, premise.kinds(term)))
                 .collect();
         }
+        let mut pace = Pace::default();
         for &[subject, predicate, object] in &graph.triples {
+            pace.step(deadline)?;
             if predicate == rdf::TYPE && dictionary.kind(subject) == TermKind::Iri {
                 if let Some(kind) = declares(object) {
                     typing.declared.entry(subject).or_default().insert(kind);
@@ -149,9 +159,9 @@ impl Typing {
                 typing.assumed.entry(datatype).or_default().insert(Datatype);
             }
         }
-        typing.assume_datatypes(graph, dictionary);
-        typing.assume_properties(graph, dictionary, premise.is_some());
-        typing
+        typing.assume_datatypes(graph, dictionary, deadline)?;
+        typing.assume_properties(graph, dictionary, premise.is_some(), deadline)?;
+        Ok(typing)
     }
 
     /// By this graph's declarations and the built-in ones.
@@ -221,8 +231,15 @@ impl Typing {
         false
     }
 
-    fn assume_datatypes(&mut self, graph: &Graph, dictionary: &Dictionary) {
+    fn assume_datatypes(
+        &mut self,
+        graph: &Graph,
+        dictionary: &Dictionary,
+        deadline: Deadline,
+    ) -> Result<(), Limit> {
+        let mut pace = Pace::default();
         for &[subject, predicate, object] in &graph.triples {
+            pace.step(deadline)?;
             let (term, kind) = match (predicate, object) {
                 (owl::EQUIVALENT_CLASS, _) if self.is_data_range(object, graph, dictionary) => {
                     (subject, Datatype)
@@ -236,9 +253,16 @@ impl Typing {
                 self.assumed.entry(term).or_default().insert(kind);
             }
         }
+        Ok(())
     }
 
-    fn assume_properties(&mut self, graph: &Graph, dictionary: &Dictionary, is_conclusion: bool) {
+    fn assume_properties(
+        &mut self,
+        graph: &Graph,
+        dictionary: &Dictionary,
+        is_conclusion: bool,
+        deadline: Deadline,
+    ) -> Result<(), Limit> {
         let mut evidence: HashMap<TermId, Evidence> = HashMap::default();
         let mut links: HashMap<TermId, Vec<TermId>> = HashMap::default();
         let known = |term| self.kinds(term).common(Kinds::PROPERTIES);
@@ -261,7 +285,9 @@ impl Typing {
             }
         };
         let mut pairs = Vec::new();
+        let mut pace = Pace::default();
         for &[subject, predicate, object] in &graph.triples {
+            pace.step(deadline)?;
             match predicate {
                 rdf::TYPE => match object {
                     rdf::PROPERTY => note(subject, Evidence::default()),
@@ -372,6 +398,7 @@ impl Typing {
                 self.guessed.insert(term);
             }
         }
+        Ok(())
     }
 }
 

@@ -21,7 +21,7 @@ impl Checker<'_> {
         let dictionary = self.printer.dictionary;
         let is_anonymous = |term: TermId| dictionary.kind(term) == TermKind::Blank;
         let mut trees = Groups::default();
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             let message = match axiom {
                 &mut Axiom::ObjectPropertyAssertion(_, source, target)
                     if is_anonymous(source) && is_anonymous(target) =>
@@ -47,7 +47,7 @@ impl Checker<'_> {
                     })
                     .then(|| "an anonymous individual stands in a class expression".to_owned()),
             };
-            Some(Fault(
+            Some(Fault::new(
                 Restriction::AnonymousIndividuals,
                 Treatment::Kept,
                 message?,

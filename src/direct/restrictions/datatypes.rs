@@ -13,6 +13,8 @@ use crate::direct::parts::Part;
 use crate::direct::read::{datatype_of, value_of};
 use crate::graph::TermId;
 use crate::graph::vocab::{self, rdfs};
+use crate::limits::Deadline;
+use crate::stack::with_room;
 
 /// How large a defined datatype may be once the definitions that it uses are written out.
 const MAX_UNFOLDED_SIZE: usize = 1_000_000;
@@ -26,7 +28,7 @@ fn measure(
     let mut total = Some((0, 0));
     range.parts(&mut |part| {
         let inner = match part {
-            Part::Range(range) => measure(range, measured),
+            Part::Range(range) => with_room(|| measure(range, measured)),
             Part::Entity(_, &datatype) => measured(datatype),
             _ => Some((0, 1)),
         };
@@ -40,14 +42,14 @@ fn measure(
 impl Checker<'_> {
     pub(super) fn datatypes(&mut self) -> Result<(), Limit> {
         let defined = self.definitions()?;
-        let printer = self.printer;
+        let (printer, deadline) = (self.printer, self.deadline);
         let mut reported = HashSet::default();
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             let mut faults = Vec::new();
             axiom.walk(&mut |part| match part {
                 Part::Literal(&literal) => faults.extend(check_literal(literal, &defined, printer)),
                 Part::Range(DataRange::Restriction(datatype, facets)) => {
-                    faults.extend(check_facets(*datatype, facets, &defined, printer));
+                    faults.extend(check_facets(*datatype, facets, &defined, printer, deadline));
                 }
                 Part::Entity(EntityKind::Datatype, &datatype)
                     if axiom.is_logical()
@@ -58,9 +60,11 @@ impl Checker<'_> {
                 }
                 _ => {}
             });
-            faults.retain(|fault| fault.1 != Treatment::Kept || !reported.contains(&fault.2));
-            let worst = faults.into_iter().max_by_key(|fault| fault.1)?;
-            reported.insert(worst.2.clone());
+            faults.retain(|fault| {
+                fault.treatment != Treatment::Kept || !reported.contains(&fault.message)
+            });
+            let worst = faults.into_iter().max_by_key(|fault| fault.treatment)?;
+            reported.insert(worst.message.clone());
             Some(worst)
         })
     }
@@ -69,14 +73,14 @@ impl Checker<'_> {
     /// or had one.
     fn definitions(&mut self) -> Result<HashSet<TermId>, Limit> {
         let printer = self.printer;
-        let treatment = self.unless_tested();
+        let treatment = self.set_aside_if_assumed();
         let mut definitions: HashMap<TermId, DataRange> = HashMap::default();
         for axiom in self.premise_axioms() {
             if let Axiom::DatatypeDefinition(datatype, range) = axiom {
                 definitions.insert(*datatype, range.clone());
             }
         }
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             let Axiom::DatatypeDefinition(datatype, range) = axiom else {
                 return None;
             };
@@ -95,7 +99,7 @@ impl Checker<'_> {
             } else {
                 return None;
             };
-            Some(Fault(
+            Some(Fault::new(
                 Restriction::DatatypeDefinitions,
                 treatment,
                 format!("{} {problem}", printer.term(*datatype)),
@@ -127,7 +131,7 @@ impl Checker<'_> {
                 pending.extend(users.get(&datatype).into_iter().flatten());
             }
         }
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             let Axiom::DatatypeDefinition(datatype, _) = axiom else {
                 return None;
             };
@@ -140,7 +144,7 @@ impl Checker<'_> {
                 }
                 _ => return None,
             };
-            Some(Fault(
+            Some(Fault::new(
                 restriction,
                 treatment,
                 format!("the definition of {} {problem}", printer.term(*datatype)),
@@ -154,7 +158,7 @@ fn check_known(iri: &str) -> Option<Fault> {
     Datatype::from_iri(iri).is_none().then(|| {
         let message =
             format!("the datatype <{iri}> is neither in the OWL 2 datatype map nor defined");
-        Fault(Restriction::Datatypes, Treatment::Kept, message)
+        Fault::new(Restriction::Datatypes, Treatment::Kept, message)
     })
 }
 
@@ -165,7 +169,7 @@ fn check_literal(
 ) -> Option<Fault> {
     let dictionary = printer.dictionary;
     let fault = |restriction, problem| {
-        Some(Fault(
+        Some(Fault::new(
             restriction,
             Treatment::SetAside,
             format!("{} {problem}", printer.term(literal)),
@@ -195,6 +199,7 @@ fn check_facets(
     facets: &[(TermId, TermId)],
     defined: &HashSet<TermId>,
     printer: Printer<'_>,
+    deadline: Deadline,
 ) -> Option<Fault> {
     let dictionary = printer.dictionary;
     let name = printer.term(datatype);
@@ -204,14 +209,16 @@ fn check_facets(
         } else {
             Restriction::DatatypeDefinitions
         };
-        return Some(Fault(
+        return Some(Fault::new(
             restriction,
             Treatment::SetAside,
             format!("{name} has no facets"),
         ));
     }
     let known = Datatype::from_iri(dictionary.iri(datatype)?)?;
-    facets.iter().find_map(|&(facet, bound)| {
+    // A pattern can take long to compile. The caller reports a deadline that has passed.
+    let mut in_time = facets.iter().take_while(|_| deadline.check().is_ok());
+    in_time.find_map(|&(facet, bound)| {
         let Parsed::Value(value) = value_of(bound, dictionary) else {
             return None;
         };
@@ -223,7 +230,7 @@ fn check_facets(
                 printer.term(facet),
                 printer.term(bound)
             );
-            Fault(Restriction::Datatypes, Treatment::SetAside, message)
+            Fault::new(Restriction::Datatypes, Treatment::SetAside, message)
         })
     })
 }

@@ -8,6 +8,7 @@ use crate::direct::finding::{Finding, Restriction, Treatment};
 use crate::direct::model::Axiom;
 use crate::direct::model::EntityKind::{self, *};
 use crate::direct::ontology::Purpose;
+use crate::direct::pace::Pace;
 use crate::direct::read::Kinds;
 use crate::direct::read::vocabulary::built_in;
 use crate::graph::vocab::{self, owl, rdf};
@@ -37,9 +38,11 @@ fn nouns(kinds: Kinds) -> String {
 }
 
 impl Checker<'_> {
-    pub(super) fn entities(&mut self) {
+    pub(super) fn entities(&mut self) -> Result<(), Limit> {
+        let mut pace = Pace::default();
         let mut uses: BTreeMap<TermId, Uses> = BTreeMap::new();
         for statement in &self.ontology.statements {
+            pace.step(self.deadline)?;
             statement.axiom.entities(|kind, entity| {
                 let uses = uses.entry(entity).or_default();
                 if statement.axiom.is_logical() {
@@ -51,11 +54,13 @@ impl Checker<'_> {
             });
         }
         for (entity, uses) in uses {
+            pace.step(self.deadline)?;
             if let Some(iri) = self.printer.dictionary.iri(entity) {
                 self.declarations(entity, vocab::is_reserved(iri), &uses);
                 self.punning(entity, &uses);
             }
         }
+        Ok(())
     }
 
     fn declarations(&mut self, entity: TermId, is_reserved: bool, uses: &Uses) {
@@ -184,7 +189,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn top_data_property(&mut self) -> Result<(), Limit> {
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             let mut is_misused = false;
             match axiom {
                 Axiom::SubDataPropertyOf(sub, _) => is_misused = *sub == owl::TOP_DATA_PROPERTY,
@@ -198,7 +203,7 @@ impl Checker<'_> {
             let message =
                 "owl:topDataProperty may stand only as the superproperty of a data property";
             is_misused.then(|| {
-                Fault(
+                Fault::new(
                     Restriction::TopDataProperty,
                     Treatment::SetAside,
                     message.into(),

@@ -14,11 +14,26 @@ use super::finding::{Finding, Restriction, Treatment};
 use super::functional::Printer;
 use super::model::Axiom;
 use super::ontology::{Ontology, Statement};
+use super::pace::Pace;
 use crate::Limit;
 use crate::limits::Deadline;
 
 /// What is wrong with one axiom, and what to do about it.
-struct Fault(Restriction, Treatment, String);
+struct Fault {
+    restriction: Restriction,
+    treatment: Treatment,
+    message: String,
+}
+
+impl Fault {
+    fn new(restriction: Restriction, treatment: Treatment, message: String) -> Self {
+        Self {
+            restriction,
+            treatment,
+            message,
+        }
+    }
+}
 
 struct Checker<'a> {
     ontology: &'a mut Ontology,
@@ -39,7 +54,7 @@ pub(super) fn enforce(
         printer,
         deadline,
     };
-    checker.entities();
+    checker.entities()?;
     checker.top_data_property()?;
     checker.datatypes()?;
     checker.regularity()?;
@@ -53,7 +68,7 @@ impl<'a> Checker<'a> {
     }
 
     /// For a fault that matters only in an axiom that is assumed.
-    fn unless_tested(&self) -> Treatment {
+    fn set_aside_if_assumed(&self) -> Treatment {
         if self.premise.is_some() {
             Treatment::Kept
         } else {
@@ -62,26 +77,37 @@ impl<'a> Checker<'a> {
     }
 
     /// Shows `check` each axiom, which it may repair, and acts on the fault that it finds.
-    fn sift(&mut self, mut check: impl FnMut(&mut Axiom) -> Option<Fault>) -> Result<(), Limit> {
+    fn check_each_axiom(
+        &mut self,
+        mut check: impl FnMut(&mut Axiom) -> Option<Fault>,
+    ) -> Result<(), Limit> {
         let Ontology {
             statements,
             set_aside,
             findings,
             ..
         } = &mut *self.ontology;
+        let mut pace = Pace::default();
         let mut in_time = Ok(());
-        let mut count = 0_usize;
-        set_aside.extend(statements.extract_if(.., |Statement { axiom, triples }| {
-            count += 1;
-            if in_time.is_ok() && count.is_multiple_of(16) {
-                in_time = self.deadline.check();
+        let mut must_go = |Statement { axiom, triples }: &mut Statement| {
+            if in_time.is_ok() {
+                in_time = pace.step(self.deadline);
             }
-            let fault = in_time.is_ok().then(|| check(axiom)).flatten();
-            fault.is_some_and(|Fault(restriction, treatment, message)| {
+            if in_time.is_ok()
+                && let Some(fault) = check(axiom)
+            {
+                let Fault {
+                    restriction,
+                    treatment,
+                    message,
+                } = fault;
                 findings.push(Finding::new(restriction, treatment, message, triples));
-                treatment == Treatment::SetAside
-            })
-        }));
-        in_time
+                return treatment == Treatment::SetAside;
+            }
+            false
+        };
+        set_aside.extend(statements.extract_if(.., &mut must_go));
+        // `check` may itself have stopped early for the deadline.
+        in_time.and_then(|()| self.deadline.check())
     }
 }

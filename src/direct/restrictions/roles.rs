@@ -126,15 +126,18 @@ impl Checker<'_> {
 
     /// Admits chains one by one, and refuses each that would close a cycle.
     pub(super) fn regularity(&mut self) -> Result<(), Limit> {
-        let (printer, treatment, below) =
-            (self.printer, self.unless_tested(), self.hierarchy().below);
+        let (printer, treatment, below) = (
+            self.printer,
+            self.set_aside_if_assumed(),
+            self.hierarchy().below,
+        );
         let mut before = Relation::default();
         for (earlier, sup) in self.premise_axioms().filter_map(required_before) {
             earlier
                 .iter()
                 .for_each(|member| before.insert(member.property, sup));
         }
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             let (earlier, sup) = required_before(axiom)?;
             let among = |properties: &HashSet<TermId>| {
                 earlier
@@ -160,7 +163,7 @@ impl Checker<'_> {
                 Restriction::Capacity
             };
             let (sup, culprit) = (printer.term(sup), printer.term(culprit.property));
-            Some(Fault(
+            Some(Fault::new(
                 restriction,
                 treatment,
                 format!("a chain defines {sup} by {culprit}, which depends on {sup}"),
@@ -170,7 +173,7 @@ impl Checker<'_> {
 
     pub(super) fn simple_roles(&mut self) -> Result<(), Limit> {
         let (printer, treatment, hierarchy) =
-            (self.printer, self.unless_tested(), self.hierarchy());
+            (self.printer, self.set_aside_if_assumed(), self.hierarchy());
         let of_premise = self.premise.map(|premise| Hierarchy::new(premise.axioms()));
         let assumed = of_premise.as_ref().unwrap_or(&hierarchy);
         let fault = |treatment, construct: &str, expression: ObjectPropertyExpression| {
@@ -183,9 +186,9 @@ impl Checker<'_> {
             let message = format!(
                 "{construct} needs a simple property, but {name} is or includes a transitive property or a chain{remedy}"
             );
-            Fault(Restriction::SimpleRoles, treatment, message)
+            Fault::new(Restriction::SimpleRoles, treatment, message)
         };
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             use Characteristic::*;
             let must_be_simple = match &*axiom {
                 Axiom::ObjectPropertyCharacteristic(
@@ -220,7 +223,7 @@ impl Checker<'_> {
                     faults.push(fault(treatment, construct, property));
                 }
             });
-            faults.into_iter().max_by_key(|fault| fault.1)
+            faults.into_iter().max_by_key(|fault| fault.treatment)
         })
     }
 }

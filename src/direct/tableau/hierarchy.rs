@@ -15,6 +15,7 @@ use super::compile::concepts::{Concept, Individual};
 use super::search::{Avoided, Engine, Question, Subject};
 use super::{Classification, Realisation};
 use crate::Limit;
+use crate::direct::pace::Pace;
 use crate::graph::TermId;
 
 /// What is known of one subject's classes, as their atoms.
@@ -254,7 +255,9 @@ impl<'a> Hierarchy<'a> {
         let mut order = self.order();
         // Where nothing at all is settled by saturation, no class will be.
         if self.saturated(engine, Concept::TOP)?.is_some() {
+            let mut pace = Pace::default();
             for &position in &order {
+                pace.step_with(|| self.base.deadline())?;
                 if let Some(found) = self.saturated(engine, self.base.classes[position].meaning)? {
                     self.subsumers[position].get_or_init(|| found);
                 }
@@ -270,7 +273,9 @@ impl<'a> Hierarchy<'a> {
             universal: self.terms(&universal),
             ..Classification::default()
         };
+        let mut pace = Pace::default();
         for (class, subsumers) in self.base.classes.iter().zip(&self.subsumers) {
+            pace.step_with(|| self.base.deadline())?;
             match subsumers.get() {
                 Some(Some(atoms)) => {
                     let mut terms = self.terms(atoms);

@@ -10,6 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use super::roles::{Role, Roles};
 use crate::Limit;
 use crate::limits::Deadline;
+use crate::stack::with_room;
 
 const MAX_STATES: usize = 100_000;
 /// How deeply roles may be defined through one another; construction recurses.
@@ -181,7 +182,7 @@ impl Automata {
             )));
         }
         self.building.push(role);
-        let draft = self.draft(role, roles, deadline);
+        let draft = with_room(|| self.draft(role, roles, deadline));
         self.building.pop();
         let automaton = Arc::new(draft?.determinised(deadline)?.minimised(deadline)?);
         self.built.insert(role, automaton.clone());
@@ -198,6 +199,7 @@ impl Automata {
             .filter(|&&sub| !roles.chains(sub).is_empty())
             .partition(|sub| is_same(sub));
         for &sub in &below {
+            deadline.check()?;
             if !below
                 .iter()
                 .any(|&other| roles.is_sub(sub, other) && !roles.is_sub(other, sub))
@@ -215,6 +217,7 @@ impl Automata {
                 all => (END, all),
             };
             for &link in middle {
+                deadline.check()?;
                 let to = draft.state();
                 self.connect(&mut draft, (from, link, to), roles, deadline)?;
                 from = to;

@@ -29,14 +29,33 @@ fn pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
 }
 
 impl Compiler<'_> {
+    /// Compiles the axioms: first the role hierarchy and the definitions, then all the rest.
     pub(super) fn load(&mut self, axioms: &[&Axiom]) -> Result<(), Limit> {
-        let (top, hub) = (
-            self.property(owl::TOP_OBJECT_PROPERTY, false),
-            self.base.roles.fresh(false),
-        );
-        self.base.roles.include_chain(vec![hub, hub.inverse()], top);
+        self.load_built_in_properties();
+        for axiom in axioms {
+            self.tick()?;
+            self.load_vocabulary(axiom);
+        }
+        self.base.roles.close(self.base.allowance.deadline())?;
+        if self.base.options.definitions {
+            self.replace_definitions(axioms)?;
+        }
+        for axiom in axioms {
+            self.tick()?;
+            self.load_axiom(axiom)?;
+        }
+        Ok(())
+    }
+
+    /// The top property is a path to the hub and back, and the bottom properties lead nowhere.
+    fn load_built_in_properties(&mut self) {
+        let top = self.property(owl::TOP_OBJECT_PROPERTY, false);
+        let to_hub = self.base.roles.fresh(false);
+        self.base
+            .roles
+            .include_chain(vec![to_hub, to_hub.inverse()], top);
         self.base.roles.include(top.inverse(), top);
-        self.unused_hub = Some(hub);
+        self.unused_hub = Some(to_hub);
         for (bottom, is_data) in [
             (owl::BOTTOM_OBJECT_PROPERTY, false),
             (owl::BOTTOM_DATA_PROPERTY, true),
@@ -44,16 +63,6 @@ impl Compiler<'_> {
             let role = self.property(bottom, is_data);
             self.pending_ranges.push((role, Concept::BOTTOM));
         }
-        axioms.iter().for_each(|axiom| self.load_vocabulary(axiom));
-        self.base.roles.close()?;
-        if self.base.options.definitions {
-            self.replace_definitions(axioms)?;
-        }
-        for chunk in axioms.chunks(64) {
-            self.base.deadline().check()?;
-            chunk.iter().try_for_each(|axiom| self.load_axiom(axiom))?;
-        }
-        Ok(())
     }
 
     /// The axioms that must be known before an expression is compiled.
@@ -63,10 +72,13 @@ impl Compiler<'_> {
             SubObjectPropertyOf(sub, sup) => self.include_chain(&[*sub], *sup),
             SubPropertyChainOf(chain, sup) => self.include_chain(chain, *sup),
             EquivalentObjectProperties(properties) => {
-                ring(properties).for_each(|(a, b)| self.include_chain(&[a], b))
+                for (sub, sup) in ring(properties) {
+                    self.include_chain(&[sub], sup);
+                }
             }
             InverseObjectProperties(a, b) => {
-                ring(&[*a, b.inverse()]).for_each(|(a, b)| self.include_chain(&[a], b))
+                self.include_chain(&[*a], b.inverse());
+                self.include_chain(&[b.inverse()], *a);
             }
             ObjectPropertyCharacteristic(Characteristic::Symmetric, p) => {
                 self.include_chain(&[p.inverse()], *p)
@@ -76,7 +88,9 @@ impl Compiler<'_> {
             }
             SubDataPropertyOf(sub, sup) => self.include_data_property(*sub, *sup),
             EquivalentDataProperties(properties) => {
-                ring(properties).for_each(|(a, b)| self.include_data_property(a, b))
+                for (sub, sup) in ring(properties) {
+                    self.include_data_property(sub, sup);
+                }
             }
             DatatypeDefinition(datatype, range) => self.define_datatype(*datatype, range),
             _ => {}
@@ -106,101 +120,111 @@ impl Compiler<'_> {
     fn load_axiom(&mut self, axiom: &Axiom) -> Result<(), Limit> {
         use Axiom::*;
         match axiom {
-            Declaration(EntityKind::Class, term) => drop(self.class(*term)),
-            Declaration(EntityKind::NamedIndividual, term) => drop(self.individual(*term)),
+            Declaration(EntityKind::Class, term) => _ = self.class(*term),
+            Declaration(EntityKind::NamedIndividual, term) => _ = self.individual(*term),
             SubClassOf(sub, sup) => {
-                let (sub, sup) = (self.concept(sub)?, self.concept(sup)?);
-                self.include(sub, sup);
+                let sub = self.concept(sub)?;
+                let sup = self.concept(sup)?;
+                self.include(sub, sup)?;
             }
             EquivalentClasses(classes) => {
                 let concepts = self.concepts(classes)?;
-                self.make_equivalent(&concepts);
+                self.make_equivalent(&concepts)?;
             }
             DisjointClasses(classes) => {
                 let concepts = self.concepts(classes)?;
-                self.make_disjoint(&concepts);
+                self.make_disjoint(&concepts)?;
             }
             DisjointUnion(class, parts) => {
                 let parts = self.concepts(parts)?;
-                self.make_disjoint(&parts);
+                self.make_disjoint(&parts)?;
                 let both = [self.class(*class), self.base.concepts.or(parts)];
-                self.make_equivalent(&both);
+                self.make_equivalent(&both)?;
             }
             DisjointObjectProperties(properties) => {
-                let roles: Vec<Role> = properties
-                    .iter()
-                    .map(|&property| self.role(property))
-                    .collect();
-                pairs(&roles).try_for_each(|(a, b)| self.base.roles.make_disjoint(a, b))?;
+                let roles: Vec<Role> = properties.iter().map(|&one| self.role(one)).collect();
+                self.make_roles_disjoint(&roles)?;
             }
             ObjectPropertyDomain(property, class) => {
                 self.object_range(property.inverse(), class)?
             }
             ObjectPropertyRange(property, class) => self.object_range(*property, class)?,
-            ObjectPropertyCharacteristic(Characteristic::Asymmetric, property) => {
-                let role = self.role(*property);
-                self.base.roles.make_disjoint(role, role.inverse())?;
-            }
             ObjectPropertyCharacteristic(characteristic, property) => {
-                self.characterise(*characteristic, *property)
+                self.characterise(*characteristic, *property)?
             }
             SubPropertyChainOf(chain, sup) if chain.is_empty() => {
-                self.characterise(Characteristic::Reflexive, *sup)
+                self.characterise(Characteristic::Reflexive, *sup)?
             }
             DisjointDataProperties(properties) => {
-                let roles: Vec<Role> = properties
-                    .iter()
-                    .map(|&property| self.data_role(property))
-                    .collect();
-                pairs(&roles).try_for_each(|(a, b)| self.base.roles.make_disjoint(a, b))?;
+                let roles: Vec<Role> = properties.iter().map(|&one| self.data_role(one)).collect();
+                self.make_roles_disjoint(&roles)?;
             }
             DataPropertyDomain(property, class) => {
-                let (subjects, class) = (
-                    self.data_at_least(1, *property, Concept::TOP),
-                    self.concept(class)?,
-                );
-                self.include(subjects, class);
+                let subjects = self.data_at_least(1, *property, Concept::TOP);
+                let class = self.concept(class)?;
+                self.include(subjects, class)?;
             }
             DataPropertyRange(property, range) => {
                 let range = self.range(range)?;
-                self.forbid_values(1, *property, !range);
+                self.forbid_values(1, *property, !range)?;
             }
-            FunctionalDataProperty(property) => self.forbid_values(2, *property, Concept::TOP),
-            DatatypeDefinition(datatype, range) => {
-                // The first definition of a datatype is its meaning; any other is a claim about the
-                // data domain.
-                let both = [
-                    self.range(&DataRange::Datatype(*datatype))?,
-                    self.range(range)?,
-                ];
-                for (a, b) in ring(&both).filter(|(a, b)| a != b) {
-                    let difference = self.intersect(vec![a, !b]);
-                    self.forbid_values(1, owl::TOP_DATA_PROPERTY, difference);
-                }
-            }
+            FunctionalDataProperty(property) => self.forbid_values(2, *property, Concept::TOP)?,
+            DatatypeDefinition(datatype, range) => self.equate_ranges(*datatype, range)?,
             HasKey(class, object_properties, data_properties) => {
-                let (class, members) = (self.concept(class)?, self.base.concepts.atom());
-                let named_members = self.base.concepts.and([self.named, class]);
-                self.include(named_members, members);
-                let object_roles = object_properties
-                    .iter()
-                    .map(|&property| self.role(property))
-                    .collect();
-                // Any two individuals share a value of the top data property.
-                let data_properties = data_properties
-                    .iter()
-                    .filter(|&&property| property != owl::TOP_DATA_PROPERTY);
-                let data_roles = data_properties
-                    .map(|&property| self.data_role(property))
-                    .collect();
-                self.base.keys.push(Key {
-                    class: members,
-                    object_roles,
-                    data_roles,
-                });
+                self.load_key(class, object_properties, data_properties)?
             }
             _ => self.load_assertion(axiom)?,
         }
+        Ok(())
+    }
+
+    fn make_roles_disjoint(&mut self, roles: &[Role]) -> Result<(), Limit> {
+        for (a, b) in pairs(roles) {
+            self.tick()?;
+            self.base.roles.make_disjoint(a, b)?;
+        }
+        Ok(())
+    }
+
+    /// The first definition of a datatype is its meaning; any other is a claim about the data
+    /// domain.
+    fn equate_ranges(&mut self, datatype: TermId, range: &DataRange) -> Result<(), Limit> {
+        let both = [
+            self.range(&DataRange::Datatype(datatype))?,
+            self.range(range)?,
+        ];
+        for (a, b) in ring(&both).filter(|(a, b)| a != b) {
+            let difference = self.intersect(vec![a, !b])?;
+            self.forbid_values(1, owl::TOP_DATA_PROPERTY, difference)?;
+        }
+        Ok(())
+    }
+
+    fn load_key(
+        &mut self,
+        class: &ClassExpression,
+        object_properties: &[ObjectPropertyExpression],
+        data_properties: &[TermId],
+    ) -> Result<(), Limit> {
+        let class = self.concept(class)?;
+        let members = self.base.concepts.atom();
+        let named_members = self.base.concepts.and([self.named, class]);
+        self.include(named_members, members)?;
+        let object_roles = object_properties
+            .iter()
+            .map(|&property| self.role(property))
+            .collect();
+        // Any two individuals share a value of the top data property.
+        let data_roles = data_properties
+            .iter()
+            .filter(|&&property| property != owl::TOP_DATA_PROPERTY)
+            .map(|&property| self.data_role(property))
+            .collect();
+        self.base.keys.push(Key {
+            class: members,
+            object_roles,
+            data_roles,
+        });
         Ok(())
     }
 
@@ -264,12 +288,21 @@ impl Compiler<'_> {
     }
 
     /// No individual has `count` values of the property in `filler`.
-    fn forbid_values(&mut self, count: u32, property: TermId, filler: Concept) {
+    fn forbid_values(
+        &mut self,
+        count: u32,
+        property: TermId,
+        filler: Concept,
+    ) -> Result<(), Limit> {
         let forbidden = self.data_at_least(count, property, filler);
-        self.include(Concept::TOP, !forbidden);
+        self.include(Concept::TOP, !forbidden)
     }
 
-    fn characterise(&mut self, characteristic: Characteristic, property: ObjectPropertyExpression) {
+    fn characterise(
+        &mut self,
+        characteristic: Characteristic,
+        property: ObjectPropertyExpression,
+    ) -> Result<(), Limit> {
         let global = match characteristic {
             Characteristic::Functional => !self.object_at_least(2, property, Concept::TOP),
             Characteristic::InverseFunctional => {
@@ -277,32 +310,38 @@ impl Compiler<'_> {
             }
             Characteristic::Reflexive => self.has_self(property),
             Characteristic::Irreflexive => !self.has_self(property),
-            Characteristic::Asymmetric | Characteristic::Symmetric | Characteristic::Transitive => {
-                return;
+            Characteristic::Asymmetric => {
+                let role = self.role(property);
+                return self.base.roles.make_disjoint(role, role.inverse());
             }
+            // These are in the role hierarchy already.
+            Characteristic::Symmetric | Characteristic::Transitive => return Ok(()),
         };
-        self.include(Concept::TOP, global);
+        self.include(Concept::TOP, global)
     }
 
-    fn make_equivalent(&mut self, concepts: &[Concept]) {
-        let Some(&first) = concepts.first() else {
-            return;
-        };
-        let centre = concepts
+    /// Makes each concept equivalent to one of them: an atom if there is one, as rules can wait for
+    /// it.
+    fn make_equivalent(&mut self, concepts: &[Concept]) -> Result<(), Limit> {
+        let atom = concepts
             .iter()
-            .copied()
-            .find(|&concept| self.base.concepts.is_atomic(concept))
-            .unwrap_or(first);
+            .find(|&&concept| self.base.concepts.is_atomic(concept));
+        let Some(&centre) = atom.or(concepts.first()) else {
+            return Ok(());
+        };
         for &other in concepts {
-            self.include(centre, other);
-            self.include(other, centre);
+            self.include(centre, other)?;
+            self.include(other, centre)?;
         }
+        Ok(())
     }
 
-    fn make_disjoint(&mut self, concepts: &[Concept]) {
+    fn make_disjoint(&mut self, concepts: &[Concept]) -> Result<(), Limit> {
         if concepts.len() <= MAX_PAIRWISE {
-            return pairs(concepts)
-                .for_each(|(a, b)| self.include_conjunction(vec![a, b], Concept::BOTTOM));
+            for (a, b) in pairs(concepts) {
+                self.include_conjunction(vec![a, b], Concept::BOTTOM)?;
+            }
+            return Ok(());
         }
         let bits: Vec<Concept> = (0..=concepts.len().ilog2())
             .map(|_| self.base.concepts.atom())
@@ -313,8 +352,9 @@ impl Compiler<'_> {
                 .enumerate()
                 .map(|(place, &bit)| if code >> place & 1 == 1 { bit } else { !bit });
             let digits = self.base.concepts.and(digits);
-            self.include(concept, digits);
+            self.include(concept, digits)?;
         }
+        Ok(())
     }
 
     /// Has each new named individual mark whatever reaches it by a key's role, which may be

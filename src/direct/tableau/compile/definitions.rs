@@ -11,6 +11,7 @@ use crate::Limit;
 use crate::direct::model::{Axiom, ClassExpression, MAX_DEPTH};
 use crate::graph::TermId;
 use crate::graph::vocab::owl;
+use crate::stack::with_room;
 
 fn name(class: &ClassExpression) -> Option<TermId> {
     match *class {
@@ -23,14 +24,14 @@ fn collect_names(class: &ClassExpression, names: &mut Vec<TermId>) {
     use ClassExpression::*;
     match class {
         ObjectIntersectionOf(operands) | ObjectUnionOf(operands) => {
-            operands
-                .iter()
-                .for_each(|operand| collect_names(operand, names));
+            for operand in operands {
+                with_room(|| collect_names(operand, names));
+            }
         }
         ObjectComplementOf(inner)
         | ObjectSomeValuesFrom(_, inner)
         | ObjectAllValuesFrom(_, inner)
-        | ObjectCardinality(_, _, _, inner) => collect_names(inner, names),
+        | ObjectCardinality(_, _, _, inner) => with_room(|| collect_names(inner, names)),
         _ => names.extend(name(class)),
     }
 }

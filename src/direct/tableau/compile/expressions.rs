@@ -7,6 +7,7 @@ use crate::Limit;
 use crate::direct::model::{Bound, ClassExpression, DataRange, ObjectPropertyExpression};
 use crate::graph::vocab::owl;
 use crate::graph::{TermId, TermKind};
+use crate::stack::with_room;
 
 impl Compiler<'_> {
     pub(super) fn class_position(&mut self, term: TermId) -> usize {
@@ -95,6 +96,11 @@ impl Compiler<'_> {
     }
 
     pub(super) fn concept(&mut self, class: &ClassExpression) -> Result<Concept, Limit> {
+        with_room(|| self.translate(class))
+    }
+
+    /// The rows of Table 4.
+    fn translate(&mut self, class: &ClassExpression) -> Result<Concept, Limit> {
         use ClassExpression::*;
         Ok(match class {
             Class(term) => self.class(*term),

@@ -28,6 +28,7 @@ use super::{Caveat, Options};
 use crate::Limit;
 use crate::datatypes::{Value, ValueSet};
 use crate::direct::model::{Axiom, ClassExpression};
+use crate::direct::pace::Pace;
 use crate::graph::{Dictionary, TermId};
 use crate::limits::{Allowance, Deadline};
 
@@ -125,6 +126,7 @@ pub(super) struct Compiler<'a> {
     keyed: usize,
     /// Concepts below this index may be in the labels of a graph that is kept.
     published: usize,
+    pace: Pace,
 }
 
 impl<'a> Compiler<'a> {
@@ -156,6 +158,7 @@ impl<'a> Compiler<'a> {
             named,
             keyed: 0,
             published: 0,
+            pace: Pace::default(),
         };
         compiler.individual(TermId::NONE);
         compiler.load(axioms)?;
@@ -193,7 +196,7 @@ impl<'a> Compiler<'a> {
                 self.rule_mut(atom).cost = Cost::LastResort;
                 self.reachable.extend([meaning, !meaning]);
                 let members = self.base.concepts.and([self.base.observed, meaning]);
-                self.include(members, atom);
+                self.include(members, atom)?;
             }
         }
         self.finish()
@@ -203,6 +206,11 @@ impl<'a> Compiler<'a> {
     #[cfg(test)]
     pub fn properties(&self) -> impl Iterator<Item = (TermId, Role)> {
         self.roles.iter().map(|(&(term, _), &role)| (term, role))
+    }
+
+    /// Counts one step of work, and now and then checks the deadline.
+    fn tick(&mut self) -> Result<(), Limit> {
+        self.pace.step_with(|| self.base.deadline())
     }
 
     /// Brings the rules up to date with everything that was mentioned since the last call.

@@ -12,6 +12,7 @@ use crate::datatypes::{Datatype, Facet, Parsed, Size, Value, ValueSet, parse, to
 use crate::direct::model::{DataRange, MAX_DEPTH};
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdfs};
+use crate::stack::with_room;
 
 #[derive(Default)]
 pub(super) struct Ranges {
@@ -94,7 +95,7 @@ impl Compiler<'_> {
         }
         self.base.deadline().check()?;
         self.ranges.nesting += 1;
-        let concept = self.new_range(range);
+        let concept = with_room(|| self.new_range(range));
         self.ranges.nesting -= 1;
         self.ranges.known.insert(range.clone(), concept.clone()?);
         concept
@@ -118,26 +119,28 @@ impl Compiler<'_> {
                     .iter()
                     .map(|operand| self.range(operand))
                     .collect::<Result<_, _>>()?;
-                self.intersect(operands)
+                self.intersect(operands)?
             }
             DataRange::UnionOf(operands) => {
                 let operands = operands
                     .iter()
                     .map(|operand| Ok(!self.range(operand)?))
                     .collect::<Result<_, Limit>>()?;
-                !self.intersect(operands)
+                !self.intersect(operands)?
             }
             DataRange::ComplementOf(operand) => !self.range(operand)?,
             DataRange::OneOf(literals) => self.enumeration(literals)?,
             DataRange::Restriction(datatype, facets) => {
                 let mut operands = vec![self.range(&DataRange::Datatype(*datatype))?];
                 for &(facet, bound) in facets {
+                    // A pattern can take long to compile.
+                    self.base.deadline().check()?;
                     operands.push(match self.facet(*datatype, facet, bound) {
                         Ok(set) => self.set(set),
                         Err(reason) => self.opaque(Caveat::OpaqueRange(reason)),
                     });
                 }
-                self.intersect(operands)
+                self.intersect(operands)?
             }
         })
     }
@@ -175,10 +178,11 @@ impl Compiler<'_> {
         ValueSet::facet(datatype, facet, &bound).map_err(|error| error.to_string())
     }
 
-    pub(super) fn intersect(&mut self, operands: Vec<Concept>) -> Concept {
+    pub(super) fn intersect(&mut self, operands: Vec<Concept>) -> Result<Concept, Limit> {
         let mut known = ValueSet::all();
         let mut rest = Vec::new();
         for operand in operands {
+            self.base.deadline().check()?;
             match self
                 .base
                 .value_set(operand)
@@ -189,7 +193,7 @@ impl Compiler<'_> {
             }
         }
         rest.push(self.set(known));
-        self.base.concepts.and(rest)
+        Ok(self.base.concepts.and(rest))
     }
 
     fn set(&mut self, set: ValueSet) -> Concept {

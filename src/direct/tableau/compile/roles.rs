@@ -3,6 +3,8 @@
 use hashbrown::HashSet;
 
 use crate::Limit;
+use crate::direct::pace::Pace;
+use crate::limits::Deadline;
 
 /// How many inclusions and disjoint pairs the closed hierarchy may hold.
 const MAX_PAIRS: usize = 50_000_000;
@@ -82,34 +84,41 @@ impl Roles {
     }
 
     /// Closes the hierarchy, once all inclusions are known.
-    pub fn close(&mut self) -> Result<(), Limit> {
+    pub fn close(&mut self, deadline: Deadline) -> Result<(), Limit> {
+        let mut pace = Pace::default();
         for role in (0..self.entries.len() as u32).map(Role) {
-            let mut supers = vec![role];
-            let mut seen = HashSet::new();
-            let mut next = 0;
-            while let Some(&reached) = supers.get(next) {
-                supers.extend(
-                    self.entries[reached.index()]
-                        .told_supers
-                        .iter()
-                        .filter(|&&sup| sup != role && seen.insert(sup)),
-                );
-                next += 1;
-            }
+            pace.step(deadline)?;
+            let mut supers = self.reach_supers(role);
             self.count_pairs(supers.len())?;
             let has_chains = !self.chains(role).is_empty();
             for &sup in &supers {
                 let entry = &mut self.entries[sup.index()];
                 entry.is_complex |= has_chains;
-                entry.subs.extend((sup != role).then_some(role));
+                if sup != role {
+                    entry.subs.push(role);
+                }
             }
             supers.sort_unstable();
             self.entries[role.index()].supers = supers;
         }
-        self.entries
-            .iter_mut()
-            .for_each(|entry| entry.subs.sort_unstable());
+        for entry in &mut self.entries {
+            pace.step(deadline)?;
+            entry.subs.sort_unstable();
+        }
         Ok(())
+    }
+
+    /// The role, and all that the told inclusions lead to from it.
+    fn reach_supers(&self, role: Role) -> Vec<Role> {
+        let mut supers = vec![role];
+        let mut seen = HashSet::new();
+        let mut next = 0;
+        while let Some(&reached) = supers.get(next) {
+            let told = self.entries[reached.index()].told_supers.iter();
+            supers.extend(told.filter(|&&sup| sup != role && seen.insert(sup)));
+            next += 1;
+        }
+        supers
     }
 
     fn count_pairs(&mut self, more: usize) -> Result<(), Limit> {

@@ -186,6 +186,7 @@ impl Compiler<'_> {
         // limit.
         let (mut disjunctions, mut paths, mut states) = (Vec::new(), Vec::new(), 0);
         while let Some(concept) = self.reachable.pop() {
+            self.tick()?;
             if !std::mem::replace(&mut self.rule_mut(concept).is_worked_out, true) {
                 let action = self.action(concept);
                 disjunctions.extend(matches!(action, Action::Or(_)).then_some(concept));

@@ -31,6 +31,7 @@ use super::compile::concepts::{Concept, Individual};
 use super::compile::{Assertion, KnowledgeBase};
 use super::saturation::{Context, Saturation};
 use crate::Limit;
+use crate::direct::pace::Pace;
 
 /// Whom a [`Question`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -286,7 +287,9 @@ impl<'a> Search<'a> {
     }
 
     fn assert_individuals(&mut self) -> Result<(), Limit> {
+        let mut pace = Pace::default();
         for member in &self.base.individuals {
+            pace.step_with(|| self.base.deadline())?;
             let node = self.add_root();
             self.engine
                 .graph

@@ -10,10 +10,13 @@
 //! Operand lists keep the order and the repeats of the input. An empty list has its natural
 //! meaning.
 
+mod recursion;
+
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdfs};
 
-/// How deeply expressions read from RDF may nest. Code that takes them apart may therefore recurse.
+/// How deeply expressions read from RDF may nest. Code that takes them apart may therefore recurse,
+/// if it goes through [`with_room`](crate::stack::with_room) at each level.
 pub(crate) const MAX_DEPTH: usize = 200;
 
 /// The largest cardinality read from RDF. One more still fits in a `u32`.
@@ -54,7 +57,7 @@ impl ObjectPropertyExpression {
 }
 
 /// A set of data values. OWL 2 defines no datatype of higher arity, so all are unary.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug)]
 pub(crate) enum DataRange {
     Datatype(TermId),
     IntersectionOf(Vec<DataRange>),
@@ -79,7 +82,7 @@ pub(crate) enum Bound {
 }
 
 /// A set of individuals. An unqualified cardinality has the filler `owl:Thing` or `rdfs:Literal`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug)]
 pub(crate) enum ClassExpression {
     Class(TermId),
     ObjectIntersectionOf(Vec<ClassExpression>),
