@@ -11,12 +11,15 @@ mod search;
 mod tests;
 
 use self::compile::Compiler;
-use self::hierarchy::Hierarchy;
-use self::search::{Avoided, Engine, Question, Subject};
+use self::hierarchy::Classifier;
+use self::search::{Avoided, Question, Solver, Subject};
 use crate::Limit;
 use crate::direct::model::{Axiom, ClassExpression};
 use crate::graph::{Dictionary, TermId};
 use crate::limits::Deadline;
+
+/// Just under 4 GiB, so that the number fits a 32-bit `usize`.
+const MAX_GRAPH_BYTES: usize = 4095 << 20;
 
 /// The optimisations and the memory limit. No optimisation changes an answer; all are on by
 /// default.
@@ -52,7 +55,7 @@ impl Default for Options {
             caching: true,
             saturation: true,
             weights: true,
-            max_bytes: 4095 << 20,
+            max_bytes: MAX_GRAPH_BYTES,
         }
     }
 }
@@ -96,9 +99,9 @@ pub(crate) type Realisation = Vec<(TermId, Vec<TermId>)>;
 /// or use.
 pub(crate) struct Tableau<'a> {
     compiler: Compiler<'a>,
-    /// An engine with a model of the assertions, and the revision of the knowledge base that it was
+    /// A solver with a model of the assertions, and the revision of the knowledge base that it was
     /// built for.
-    model: Option<(Engine, u32)>,
+    model: Option<(Solver, u32)>,
     is_inconsistent: bool,
 }
 
@@ -120,23 +123,23 @@ impl<'a> Tableau<'a> {
         })
     }
 
-    /// Runs `job` on an engine that has a model of the assertions; `None` if they have none.
+    /// Runs `job` on a solver that has a model of the assertions; `None` if they have none.
     fn with_model<T>(
         &mut self,
-        job: impl FnOnce(&mut Engine, &compile::KnowledgeBase) -> Result<T, Limit>,
+        job: impl FnOnce(&mut Solver, &compile::KnowledgeBase) -> Result<T, Limit>,
     ) -> Result<Option<T>, Limit> {
         let base = &self.compiler.base;
         let current = self
             .model
             .take()
             .filter(|&(_, revision)| revision == base.revision);
-        let mut engine = current.map(|(engine, _)| engine).unwrap_or_default();
-        self.is_inconsistent = self.is_inconsistent || !engine.is_consistent(base)?;
+        let mut solver = current.map(|(solver, _)| solver).unwrap_or_default();
+        self.is_inconsistent = self.is_inconsistent || !solver.is_consistent(base)?;
         if self.is_inconsistent {
             return Ok(None);
         }
-        let result = job(&mut engine, base)?;
-        self.model = Some((engine, base.revision));
+        let result = job(&mut solver, base)?;
+        self.model = Some((solver, base.revision));
         Ok(Some(result))
     }
 
@@ -158,22 +161,21 @@ impl<'a> Tableau<'a> {
             subject: Subject::Anyone,
             concepts,
         };
-        Ok(
-            self.with_model(|engine, base| engine.ask(base, question, &Avoided::default()))?
-                == Some(true),
-        )
+        let answer =
+            self.with_model(|solver, base| solver.ask(base, question, &Avoided::default()))?;
+        Ok(answer == Some(true))
     }
 
     /// `None` if the axioms are inconsistent.
     pub fn classify(&mut self) -> Result<Option<Classification>, Limit> {
         self.compiler.observe()?;
-        self.with_model(|engine, base| Hierarchy::new(base).classify(engine))
+        self.with_model(|solver, base| Classifier::new(base).classify(solver))
     }
 
     /// `None` if the axioms are inconsistent.
     pub fn realise(&mut self) -> Result<Option<Realisation>, Limit> {
         self.compiler.observe()?;
-        self.with_model(|engine, base| Hierarchy::new(base).realise(engine))
+        self.with_model(|solver, base| Classifier::new(base).realise(solver))
     }
 
     /// Why the "satisfiable" answers so far may be wrong. Empty when they can be trusted.

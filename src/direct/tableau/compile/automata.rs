@@ -12,6 +12,7 @@ use crate::Limit;
 use crate::limits::Deadline;
 use crate::stack::with_room;
 
+/// Determinising can take exponentially many states.
 const MAX_STATES: usize = 100_000;
 /// How deeply roles may be defined through one another; construction recurses.
 const MAX_NESTING: usize = 500;
@@ -25,27 +26,28 @@ pub(crate) struct State {
 
 /// State 0 is the start, and is not final.
 #[derive(Debug)]
-pub(crate) struct Automaton(pub Vec<State>);
+pub(crate) struct Automaton {
+    pub states: Vec<State>,
+}
 
 impl Automaton {
     pub fn next(&self, state: u32, role: Role) -> Option<u32> {
-        let moves = &self.0[state as usize].moves;
-        moves
-            .binary_search_by_key(&role, |&(role, _)| role)
-            .ok()
-            .map(|position| moves[position].1)
+        let moves = &self.states[state as usize].moves;
+        let position = moves.binary_search_by_key(&role, |&(role, _)| role).ok()?;
+        let (_, next) = moves[position];
+        Some(next)
     }
 
     /// Moore's refinement. Every state leads to a final one, so a missing move differs from every
     /// present one.
     fn minimised(self, deadline: Deadline) -> Result<Self, Limit> {
-        let mut blocks = vec![0; self.0.len()];
+        let mut blocks = vec![0; self.states.len()];
         let mut count = 0;
         loop {
             deadline.check()?;
             let mut ids = HashMap::new();
             let mut refined = Vec::with_capacity(blocks.len());
-            for state in &self.0 {
+            for state in &self.states {
                 let moves: Vec<_> = state
                     .moves
                     .iter()
@@ -59,14 +61,14 @@ impl Automaton {
                 // one did.
                 let mut states: Vec<_> = ids.into_iter().collect();
                 states.sort_unstable_by_key(|&(_, block)| block);
-                return Ok(Self(
-                    states
-                        .into_iter()
-                        .map(|((is_final, moves), _)| State { is_final, moves })
-                        .collect(),
-                ));
+                let states = states
+                    .into_iter()
+                    .map(|((is_final, moves), _)| State { is_final, moves })
+                    .collect();
+                return Ok(Self { states });
             }
-            (count, blocks) = (ids.len(), refined);
+            count = ids.len();
+            blocks = refined;
         }
     }
 }
@@ -75,27 +77,31 @@ const START: u32 = 0;
 const END: u32 = 1;
 
 /// A nondeterministic automaton from `START` to `END`; a move on `None` reads nothing.
-struct Draft(Vec<Vec<(Option<Role>, u32)>>);
+struct Nfa {
+    /// By state.
+    moves: Vec<Vec<(Option<Role>, u32)>>,
+}
 
-impl Draft {
-    fn state(&mut self) -> u32 {
-        self.0.push(Vec::new());
-        self.0.len() as u32 - 1
+impl Nfa {
+    fn add_state(&mut self) -> u32 {
+        self.moves.push(Vec::new());
+        self.moves.len() as u32 - 1
     }
 
     fn edges(&mut self, from: u32, roles: &[Role], to: u32) {
-        self.0[from as usize].extend(roles.iter().map(|&role| (Some(role), to)));
+        self.moves[from as usize].extend(roles.iter().map(|&role| (Some(role), to)));
     }
 
+    /// Adds a copy of `inner` as a way from one state to another.
     fn embed(&mut self, from: u32, inner: &Automaton, to: u32) {
-        let offset = self.0.len() as u32;
-        self.0[from as usize].push((None, offset));
-        for state in &inner.0 {
+        let offset = self.moves.len() as u32;
+        self.moves[from as usize].push((None, offset));
+        for state in &inner.states {
             let moves = state
                 .moves
                 .iter()
                 .map(|&(role, next)| (Some(role), offset + next));
-            self.0
+            self.moves
                 .push(moves.chain(state.is_final.then_some((None, to))).collect());
         }
     }
@@ -106,13 +112,12 @@ impl Draft {
         let mut pending = seeds.to_vec();
         let mut reached = Vec::new();
         while let Some(state) = pending.pop() {
-            let moves = &self.0[state as usize];
-            pending.extend(
-                moves
-                    .iter()
-                    .filter(|(role, to)| role.is_none() && seen.insert(*to))
-                    .map(|&(_, to)| to),
-            );
+            let moves = &self.moves[state as usize];
+            for &(role, to) in moves {
+                if role.is_none() && seen.insert(to) {
+                    pending.push(to);
+                }
+            }
             if state == END || moves.iter().any(|(role, _)| role.is_some()) {
                 reached.push(state);
             }
@@ -121,6 +126,7 @@ impl Draft {
         reached
     }
 
+    /// The subset construction.
     fn determinised(&self, deadline: Deadline) -> Result<Automaton, Limit> {
         let mut subsets = vec![self.closure(&[START])];
         let mut ids: HashMap<Vec<u32>, u32> = HashMap::from([(subsets[0].clone(), 0)]);
@@ -134,14 +140,15 @@ impl Draft {
                 )));
             }
             let is_final = subset.contains(&END);
-            let all_moves = subset.iter().flat_map(|&state| &self.0[state as usize]);
+            let all_moves = subset.iter().flat_map(|&state| &self.moves[state as usize]);
             let mut reading: Vec<(Role, u32)> = all_moves
                 .filter_map(|&(role, to)| Some((role?, to)))
                 .collect();
             reading.sort_unstable();
             reading.dedup();
             let mut moves = Vec::new();
-            for run in reading.chunk_by(|a, b| a.0 == b.0) {
+            for run in reading.chunk_by(|(a, _), (b, _)| a == b) {
+                let (role, _) = run[0];
                 let seeds = run.iter().map(|&(_, to)| to).collect();
                 let to = *by_seeds.entry(seeds).or_insert_with_key(|seeds| {
                     *ids.entry(self.closure(seeds)).or_insert_with_key(|subset| {
@@ -149,11 +156,11 @@ impl Draft {
                         subsets.len() as u32 - 1
                     })
                 });
-                moves.push((run[0].0, to));
+                moves.push((role, to));
             }
             states.push(State { is_final, moves });
         }
-        Ok(Automaton(states))
+        Ok(Automaton { states })
     }
 }
 
@@ -182,16 +189,23 @@ impl Automata {
             )));
         }
         self.building.push(role);
-        let draft = with_room(|| self.draft(role, roles, deadline));
+        let nfa = with_room(|| self.nondeterministic(role, roles, deadline));
         self.building.pop();
-        let automaton = Arc::new(draft?.determinised(deadline)?.minimised(deadline)?);
+        let automaton = Arc::new(nfa?.determinised(deadline)?.minimised(deadline)?);
         self.built.insert(role, automaton.clone());
         Ok(automaton)
     }
 
-    fn draft(&mut self, role: Role, roles: &Roles, deadline: Deadline) -> Result<Draft, Limit> {
-        let mut draft = Draft(vec![Vec::new(); 2]);
-        draft.edges(START, roles.subs(role), END);
+    fn nondeterministic(
+        &mut self,
+        role: Role,
+        roles: &Roles,
+        deadline: Deadline,
+    ) -> Result<Nfa, Limit> {
+        let mut nfa = Nfa {
+            moves: vec![Vec::new(); 2],
+        };
+        nfa.edges(START, roles.subs(role), END);
         let is_same = |other: &Role| roles.is_sub(role, *other) && roles.is_sub(*other, role);
         let (same, below): (Vec<Role>, Vec<Role>) = roles
             .subs(role)
@@ -200,14 +214,16 @@ impl Automata {
             .partition(|sub| is_same(sub));
         for &sub in &below {
             deadline.check()?;
-            if !below
-                .iter()
-                .any(|&other| roles.is_sub(sub, other) && !roles.is_sub(other, sub))
-            {
-                self.connect(&mut draft, (START, sub, END), roles, deadline)?;
+            // The automaton of a role has the paths of those below it, so only the highest are
+            // needed.
+            let is_higher = |&other: &Role| roles.is_sub(sub, other) && !roles.is_sub(other, sub);
+            if !below.iter().any(is_higher) {
+                self.connect(&mut nfa, (START, sub, END), roles, deadline)?;
             }
         }
         for chain in same.iter().flat_map(|&same| roles.chains(same)) {
+            // A chain that begins with the role loops at the end, and one that ends with it at the
+            // start.
             let (mut from, rest) = match &chain[..] {
                 [first, rest @ ..] if is_same(first) => (END, rest),
                 all => (START, all),
@@ -218,18 +234,19 @@ impl Automata {
             };
             for &link in middle {
                 deadline.check()?;
-                let to = draft.state();
-                self.connect(&mut draft, (from, link, to), roles, deadline)?;
+                let to = nfa.add_state();
+                self.connect(&mut nfa, (from, link, to), roles, deadline)?;
                 from = to;
             }
-            draft.0[from as usize].push((None, last));
+            nfa.moves[from as usize].push((None, last));
         }
-        Ok(draft)
+        Ok(nfa)
     }
 
+    /// Adds the paths that imply a role as a way from one state to another.
     fn connect(
         &mut self,
-        draft: &mut Draft,
+        nfa: &mut Nfa,
         (from, role, to): (u32, Role, u32),
         roles: &Roles,
         deadline: Deadline,
@@ -237,9 +254,9 @@ impl Automata {
         let is_cyclic = self.building.contains(&role);
         self.is_irregular |= is_cyclic;
         if roles.is_complex(role) && !is_cyclic {
-            draft.embed(from, &*self.of(role, roles, deadline)?, to);
+            nfa.embed(from, &*self.of(role, roles, deadline)?, to);
         } else {
-            draft.edges(from, roles.subs(role), to);
+            nfa.edges(from, roles.subs(role), to);
         }
         Ok(())
     }

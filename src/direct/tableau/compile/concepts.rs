@@ -105,11 +105,8 @@ impl Concepts {
     pub fn fresh(&mut self, shape: Shape) -> Concept {
         let depth = match &shape {
             Shape::And(operands) => {
-                1 + operands
-                    .iter()
-                    .map(|&operand| self.depth(operand))
-                    .max()
-                    .unwrap_or(0)
+                let depths = operands.iter().map(|&operand| self.depth(operand));
+                1 + depths.max().unwrap_or(0)
             }
             Shape::AtLeast(_, _, inner) | Shape::Decided(inner) => 1 + self.depth(*inner),
             _ => 0,
@@ -141,6 +138,8 @@ impl Concepts {
         }
     }
 
+    /// The intersection, flattened. A concept and its negation sort next to each other, and
+    /// `BOTTOM` first.
     pub fn and(&mut self, operands: impl IntoIterator<Item = Concept>) -> Concept {
         let mut flat: Vec<Concept> = operands
             .into_iter()

@@ -20,6 +20,18 @@ fn name(class: &ClassExpression) -> Option<TermId> {
     }
 }
 
+/// The class and its definition, if an equivalence has one name and one other expression.
+fn as_definition(classes: &[ClassExpression]) -> Option<(TermId, &ClassExpression)> {
+    let [first, second] = classes else {
+        return None;
+    };
+    match (name(first), name(second)) {
+        (Some(term), None) => Some((term, second)),
+        (None, Some(term)) => Some((term, first)),
+        _ => None,
+    }
+}
+
 fn collect_names(class: &ClassExpression, names: &mut Vec<TermId>) {
     use ClassExpression::*;
     match class {
@@ -40,17 +52,18 @@ fn collect_names(class: &ClassExpression, names: &mut Vec<TermId>) {
 /// axioms.
 fn sole_definitions<'a>(axioms: &[&'a Axiom]) -> Vec<(TermId, &'a ClassExpression)> {
     let mut definitions = Vec::new();
-    let (mut defined, mut constrained) = (HashSet::new(), HashSet::new());
+    let mut defined = HashSet::new();
+    let mut constrained = HashSet::new();
     for axiom in axioms {
         match axiom {
-            Axiom::EquivalentClasses(classes) => match &classes[..] {
-                [class, definition] | [definition, class]
-                    if name(class).is_some() && name(definition).is_none() =>
-                {
-                    definitions.extend(name(class).map(|term| (term, definition)));
-                    constrained.extend(name(class).filter(|&term| !defined.insert(term)));
+            Axiom::EquivalentClasses(classes) => match as_definition(classes) {
+                Some((term, definition)) => {
+                    definitions.push((term, definition));
+                    if !defined.insert(term) {
+                        constrained.insert(term);
+                    }
                 }
-                _ => constrained.extend(classes.iter().filter_map(name)),
+                None => constrained.extend(classes.iter().filter_map(name)),
             },
             Axiom::SubClassOf(sub, sup) if *sup != ClassExpression::THING => {
                 constrained.extend(name(sub))
@@ -73,6 +86,7 @@ impl Compiler<'_> {
         let definitions = sole_definitions(axioms);
         let positions: HashMap<TermId, usize> =
             definitions.iter().map(|&(term, _)| term).zip(0..).collect();
+        // Each definition is compiled after those that it uses, so one on a cycle never is.
         let mut users = vec![Vec::new(); definitions.len()];
         let mut waiting = vec![0_usize; definitions.len()];
         for (user, (_, definition)) in definitions.iter().enumerate() {
@@ -96,7 +110,9 @@ impl Compiler<'_> {
             }
             for &user in &users[position] {
                 waiting[user] -= 1;
-                ready.extend((waiting[user] == 0).then_some(user));
+                if waiting[user] == 0 {
+                    ready.push(user);
+                }
             }
         }
         Ok(())

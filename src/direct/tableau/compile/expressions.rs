@@ -2,7 +2,7 @@
 
 use super::concepts::{Concept, Individual, Shape};
 use super::roles::Role;
-use super::{Caveat, Class, Compiler, Member};
+use super::{Caveat, Class, Compiler, IndividualEntry};
 use crate::Limit;
 use crate::direct::model::{Bound, ClassExpression, DataRange, ObjectPropertyExpression};
 use crate::graph::vocab::owl;
@@ -39,7 +39,7 @@ impl Compiler<'_> {
             let nominal = self.base.concepts.fresh(Shape::Nominal(individual));
             let is_named =
                 term.index() < self.dictionary.len() && self.dictionary.kind(term) == TermKind::Iri;
-            self.base.individuals.push(Member {
+            self.base.individuals.push(IndividualEntry {
                 term,
                 nominal,
                 is_named,

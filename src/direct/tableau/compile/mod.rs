@@ -1,10 +1,16 @@
 //! From axioms to the tables of rules that the search runs.
 //!
-//! [`axioms`] reads the axioms, [`expressions`] and [`ranges`] turn their parts into [`concepts`],
-//! [`absorption`] turns inclusions into rules that wait for atoms, and [`rules`] works out what
-//! each reachable concept asks of a node.
+//! 1. [`axioms`] first builds the hierarchy of [`roles`], and has [`definitions`] replace the
+//!    classes that are cheaper unfolded.
+//! 2. [`expressions`] and [`ranges`] turn the parts of each axiom into [`concepts`], and
+//!    [`absorption`] turns each inclusion into rules that wait for atoms.
+//! 3. [`actions`] fills in the [`rules`] of each concept that can reach a label, with [`automata`]
+//!    for the roles that chains imply.
+//!
+//! A question adds its own concepts, and the last step is then run for those.
 
 mod absorption;
+mod actions;
 mod automata;
 mod axioms;
 pub(super) mod concepts;
@@ -40,7 +46,7 @@ pub(super) struct Class {
     pub meaning: Concept,
 }
 
-pub(super) struct Member {
+pub(super) struct IndividualEntry {
     /// `TermId::NONE` for the hub.
     pub term: TermId,
     pub nominal: Concept,
@@ -83,7 +89,7 @@ pub(super) struct KnowledgeBase {
     pub classes: Vec<Class>,
     /// The first is the hub, through which every individual reaches every other when the top
     /// property is used.
-    pub individuals: Vec<Member>,
+    pub individuals: Vec<IndividualEntry>,
     pub assertions: Vec<Assertion>,
     pub keys: Vec<Key>,
     /// Atoms that stand each for "has an edge with this key role to one particular named
@@ -181,12 +187,8 @@ impl<'a> Compiler<'a> {
         if self.base.observed != Concept::TOP {
             return Ok(());
         }
-        if self
-            .base
-            .classes
-            .iter()
-            .any(|class| class.atom != class.meaning)
-        {
+        let is_replaced = |class: &Class| class.atom != class.meaning;
+        if self.base.classes.iter().any(is_replaced) {
             self.base.observed = self.base.concepts.atom();
         }
         for position in 0..self.base.classes.len() {
@@ -215,11 +217,11 @@ impl<'a> Compiler<'a> {
 
     /// Brings the rules up to date with everything that was mentioned since the last call.
     fn finish(&mut self) -> Result<(), Limit> {
-        if let Some(role) = self.unused_hub.take_if(|_| self.uses_top) {
-            let link = self
-                .base
-                .concepts
-                .at_least(1, role, self.base.individuals[0].nominal);
+        if self.uses_top
+            && let Some(to_hub) = self.unused_hub.take()
+        {
+            let hub = self.base.individuals[0].nominal;
+            let link = self.base.concepts.at_least(1, to_hub, hub);
             self.add_global(link);
             self.base.revision += 1;
         }

@@ -14,6 +14,9 @@ use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdfs};
 use crate::stack::with_room;
 
+/// A range may be as deep as any expression, and so may the definitions at its leaves.
+const MAX_NESTING: usize = 2 * MAX_DEPTH;
+
 #[derive(Default)]
 pub(super) struct Ranges {
     definitions: HashMap<TermId, DataRange>,
@@ -61,6 +64,7 @@ impl Compiler<'_> {
         }
     }
 
+    /// `≥count property.filler`, or a constant where the size of the filler settles it.
     pub(super) fn data_at_least(
         &mut self,
         count: u32,
@@ -87,10 +91,9 @@ impl Compiler<'_> {
         if let Some(&concept) = self.ranges.known.get(range) {
             return Ok(concept);
         }
-        if self.ranges.nesting > 2 * MAX_DEPTH {
+        if self.ranges.nesting > MAX_NESTING {
             return Err(Limit::Size(format!(
-                "datatype definitions are nested more than {} deep",
-                2 * MAX_DEPTH
+                "datatype definitions are nested more than {MAX_NESTING} deep"
             )));
         }
         self.base.deadline().check()?;
@@ -104,16 +107,7 @@ impl Compiler<'_> {
     fn new_range(&mut self, range: &DataRange) -> Result<Concept, Limit> {
         Ok(match range {
             DataRange::Datatype(rdfs::LITERAL) => Concept::TOP,
-            DataRange::Datatype(term) => match (
-                self.datatype(*term),
-                self.ranges.definitions.get(term).cloned(),
-            ) {
-                (Some(datatype), _) => self.set(ValueSet::of(datatype)),
-                (None, Some(definition)) => self.range(&definition)?,
-                (None, None) => self.opaque(Caveat::UnknownDatatype(
-                    self.iri(*term).unwrap_or_default().into(),
-                )),
-            },
+            DataRange::Datatype(term) => self.named_range(*term)?,
             DataRange::IntersectionOf(operands) => {
                 let operands = operands
                     .iter()
@@ -143,6 +137,18 @@ impl Compiler<'_> {
                 self.intersect(operands)?
             }
         })
+    }
+
+    /// A datatype of the map, a defined one, or an unknown set of values.
+    fn named_range(&mut self, term: TermId) -> Result<Concept, Limit> {
+        if let Some(datatype) = self.datatype(term) {
+            Ok(self.set(ValueSet::of(datatype)))
+        } else if let Some(definition) = self.ranges.definitions.get(&term).cloned() {
+            self.range(&definition)
+        } else {
+            let iri = self.iri(term).unwrap_or_default().into();
+            Ok(self.opaque(Caveat::UnknownDatatype(iri)))
+        }
     }
 
     fn enumeration(&mut self, literals: &[TermId]) -> Result<Concept, Limit> {
@@ -178,16 +184,14 @@ impl Compiler<'_> {
         ValueSet::facet(datatype, facet, &bound).map_err(|error| error.to_string())
     }
 
+    /// The intersection, in which the sets that are known become one.
     pub(super) fn intersect(&mut self, operands: Vec<Concept>) -> Result<Concept, Limit> {
         let mut known = ValueSet::all();
         let mut rest = Vec::new();
         for operand in operands {
             self.base.deadline().check()?;
-            match self
-                .base
-                .value_set(operand)
-                .and_then(|set| known.intersection(&set).ok())
-            {
+            let set = self.base.value_set(operand);
+            match set.and_then(|set| known.intersection(&set).ok()) {
                 Some(narrower) => known = narrower,
                 None => rest.push(operand),
             }

@@ -23,9 +23,13 @@ impl Role {
         Self(self.0 ^ 1)
     }
 
-    /// One bit, for quick tests against a set of roles.
-    pub fn letter(self) -> u64 {
+    /// One bit, which other roles may share. A mask of them rules most roles out of a set at once.
+    pub fn bit(self) -> u64 {
         1 << (self.0 % 64)
+    }
+
+    pub fn mask_of(roles: impl Iterator<Item = Self>) -> u64 {
+        roles.fold(0, |mask, role| mask | role.bit())
     }
 
     /// The property itself, whichever way this role runs.

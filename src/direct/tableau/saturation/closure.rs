@@ -1,18 +1,19 @@
 //! Which contexts unravel to a model.
 
 use super::links::is_under;
-use super::{Context, ContextId, Link, Saturation};
+use super::{Context, ContextId, Link, STEPS_PER_CHECK, Saturation};
 use crate::Limit;
 use crate::datatypes::ValueSet;
 use crate::direct::tableau::compile::KnowledgeBase;
 use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::compile::roles::Role;
-use crate::direct::tableau::compile::rules::{Action, Count};
+use crate::direct::tableau::compile::rules::{Action, NumberRestriction};
 
+/// How many successors the link stands for.
 fn weight(base: &KnowledgeBase, link: &Link) -> u64 {
     link.demands
         .iter()
-        .map(|&demand| base.count(demand).count.into())
+        .map(|&demand| base.restriction(demand).count.into())
         .max()
         .unwrap_or(0)
 }
@@ -21,19 +22,18 @@ impl Saturation {
     /// Settles `is_closed` for the contexts from `first` on.
     pub(super) fn close(&mut self, base: &KnowledgeBase, first: usize) -> Result<(), Limit> {
         let new = (first as u32..self.contexts.len() as u32).map(ContextId);
-        new.clone().for_each(|id| self[id].is_closed = true);
+        // Contexts may form cycles, so all are taken to be closed until shown to be open.
+        for id in new.clone() {
+            self[id].is_closed = true;
+        }
         let mut open = Vec::new();
         for id in new {
-            if id.0.is_multiple_of(64) {
+            if id.0.is_multiple_of(STEPS_PER_CHECK) {
                 base.deadline().check()?;
             }
             let context = &self[id];
-            if !self.is_settled(base, context)
-                || !context
-                    .links
-                    .iter()
-                    .all(|link| self.is_sound_link(base, link))
-            {
+            let is_sound = |link| self.is_sound_link(base, link);
+            if !self.is_settled(base, context) || !context.links.iter().all(is_sound) {
                 self[id].is_closed = false;
                 open.push(id);
             }
@@ -43,7 +43,7 @@ impl Saturation {
                 .inlets
                 .iter()
                 .flat_map(|inlet| &inlet.sources)
-                .map(|one| one.0)
+                .map(|&(source, _)| source)
                 .collect();
             for source in sources {
                 if self[source].is_closed && self[source].links.iter().any(|link| link.target == id)
@@ -65,11 +65,10 @@ impl Saturation {
             Action::Nominal(_) | Action::Loop(_) => false,
             Action::Values => {
                 let set = base.value_set(concept);
-                values = set.and_then(|set| {
-                    values
-                        .as_ref()
-                        .map_or(Some(set.clone()), |so_far| so_far.intersection(&set).ok())
-                });
+                values = match (set, &values) {
+                    (Some(set), Some(so_far)) => so_far.intersection(&set).ok(),
+                    (set, _) => set,
+                };
                 values
                     .as_ref()
                     .is_some_and(|set| set.is_empty() == Ok(false))
@@ -79,6 +78,7 @@ impl Saturation {
         !context.has(Concept::BOTTOM) && context.label.iter().all(is_met)
     }
 
+    /// Whether copies of the link's target can be hung below its source without any further check.
     fn is_sound_link(&self, base: &KnowledgeBase, link: &Link) -> bool {
         let (target, roles) = (&self[link.target], &base.roles);
         let has_rivals = if roles.is_data(link.roles[0]) {
@@ -89,7 +89,7 @@ impl Saturation {
                 .any(|&a| link.roles.iter().any(|&b| roles.are_disjoint(a, b)))
         };
         let has_room = |&bound: &Concept| {
-            let bound = base.count(bound);
+            let bound = base.restriction(bound);
             !is_under(base, &link.roles, bound.role.inverse())
                 || self.count(base, target, bound, &link.roles) < bound.count.into()
         };
@@ -102,7 +102,7 @@ impl Saturation {
         &self,
         base: &KnowledgeBase,
         context: &Context,
-        bound: Count,
+        bound: NumberRestriction,
         incoming: &[Role],
     ) -> u64 {
         let is_counted = |link: &&Link| {
@@ -125,7 +125,7 @@ impl Saturation {
         id: ContextId,
     ) -> impl Iterator<Item = Concept> {
         self[id].bounds.iter().copied().filter(move |&restriction| {
-            let bound = base.count(restriction);
+            let bound = base.restriction(restriction);
             self.count(base, &self[id], bound, &[]) >= bound.count.into()
         })
     }

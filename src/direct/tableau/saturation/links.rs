@@ -9,15 +9,19 @@ use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::compile::roles::Role;
 
 /// The demands that one successor serves, and its roles.
-type Group = (SmallVec<[Concept; 2]>, EdgeRoles);
+struct Group {
+    demands: SmallVec<[Concept; 2]>,
+    roles: EdgeRoles,
+}
 
+/// Whether an edge with these roles also has the role `sup`.
 pub(super) fn is_under(base: &KnowledgeBase, roles: &[Role], sup: Role) -> bool {
     roles.iter().any(|&role| base.roles.is_sub(role, sup))
 }
 
 impl Context {
     fn functional_roles(&self, base: &KnowledgeBase) -> impl Iterator<Item = Role> {
-        let bounds = self.bounds.iter().map(|&bound| base.count(bound));
+        let bounds = self.bounds.iter().map(|&bound| base.restriction(bound));
         bounds
             .filter(|bound| bound.count == 1 && bound.filler == Concept::TOP)
             .map(|bound| bound.role)
@@ -38,43 +42,65 @@ impl Context {
     /// The groups of the demands from `first` on.
     fn groups(&self, base: &KnowledgeBase, first: usize) -> Vec<Group> {
         let alone = |&demand: &Concept| {
-            let extra = self
-                .extra_roles
-                .iter()
-                .filter(|extra| extra.0 == demand)
-                .map(|extra| extra.1);
-            (
-                smallvec![demand],
-                extra.chain([base.count(demand).role]).collect(),
-            )
+            let extra = self.extra_roles.iter().filter(|&&(of, _)| of == demand);
+            let extra = extra.map(|&(_, role)| role);
+            Group {
+                demands: smallvec![demand],
+                roles: extra.chain([base.restriction(demand).role]).collect(),
+            }
         };
         let mut groups: Vec<Group> = self.demands[first..].iter().map(alone).collect();
         for role in self.functional_roles(base) {
             let merged = groups
-                .extract_if(.., |group| is_under(base, &group.1, role))
+                .extract_if(.., |group| is_under(base, &group.roles, role))
                 .reduce(|mut all, next| {
-                    all.0.extend(next.0);
-                    all.1.extend(next.1);
+                    all.demands.extend(next.demands);
+                    all.roles.extend(next.roles);
                     all
                 });
             groups.extend(merged);
         }
-        for (_, roles) in &mut groups {
+        for Group { roles, .. } in &mut groups {
             roles.sort_unstable();
             roles.dedup();
         }
         groups
     }
+
+    /// The mask of all the roles that lead to successors.
+    fn outgoing_mask(&self, base: &KnowledgeBase) -> u64 {
+        let demanded = self
+            .demands
+            .iter()
+            .map(|&demand| base.restriction(demand).role);
+        let extra = self.extra_roles.iter().map(|&(_, role)| role);
+        Role::mask_of(demanded.chain(extra))
+    }
+
+    /// Whether what has come since the links were made changes them, and does not only add to them.
+    fn has_stale_links(&self, base: &KnowledgeBase, outgoing: u64) -> bool {
+        let is_sent = |&universal: &Concept| {
+            let mut roles = self.links.iter().flat_map(|link| &link.roles);
+            base.rule(universal).role_mask & outgoing != 0
+                && roles.any(|&role| base.across(universal, role).is_some())
+        };
+        self.is_regrouped
+            || (self.linked_demands < self.demands.len() && !self.bounds.is_empty())
+            || self.universals[self.linked_universals..]
+                .iter()
+                .any(is_sent)
+    }
 }
 
 impl Saturation {
+    /// The context of a successor that has nothing but what one demand gives it.
     pub(super) fn plain_successor(&mut self, base: &KnowledgeBase, demand: Concept) -> ContextId {
         self.known_successor(demand).unwrap_or_else(|| {
-            let id = self.successor(
-                base,
-                &(smallvec![demand], smallvec![base.count(demand).role]),
-                Vec::new(),
-            );
+            let group = Group {
+                demands: smallvec![demand],
+                roles: smallvec![base.restriction(demand).role],
+            };
+            let id = self.successor(base, &group, Vec::new());
             self.by_demand.insert(demand, id);
             id
         })
@@ -83,10 +109,14 @@ impl Saturation {
     fn successor(
         &mut self,
         base: &KnowledgeBase,
-        (demands, roles): &Group,
+        Group { demands, roles }: &Group,
         mut core: Vec<Concept>,
     ) -> ContextId {
-        core.extend(demands.iter().map(|&demand| base.count(demand).filler));
+        core.extend(
+            demands
+                .iter()
+                .map(|&demand| base.restriction(demand).filler),
+        );
         core.extend(roles.iter().flat_map(|&role| base.at_end_of(role)));
         self.context(base, core, base.roles.is_data(roles[0]))
     }
@@ -97,116 +127,89 @@ impl Saturation {
         if context.has(Concept::BOTTOM) {
             return;
         }
-        let (demands, universals) = std::mem::replace(
-            &mut context.linked,
-            (context.demands.len(), context.universals.len()),
-        );
-        let roles = context
-            .demands
-            .iter()
-            .map(|&demand| base.count(demand).role);
-        let letters = roles
-            .chain(context.extra_roles.iter().map(|extra| extra.1))
-            .fold(0, |all, role| all | role.letter());
-        let may_go_forward = |universal: &&Concept| base.rule(**universal).letters & letters != 0;
-        let is_sent = |&universal: &Concept| {
-            context
-                .links
-                .iter()
-                .flat_map(|link| &link.roles)
-                .any(|&role| base.across(universal, role).is_some())
-        };
-        let is_stale = context.is_regrouped
-            || demands < context.demands.len() && !context.bounds.is_empty()
-            || context.universals[universals..]
-                .iter()
-                .filter(may_go_forward)
-                .any(is_sent);
-        context.is_regrouped = false;
-        let old = if is_stale {
-            std::mem::take(&mut context.links)
+        let outgoing = context.outgoing_mask(base);
+        let is_stale = context.has_stale_links(base, outgoing);
+        let (first_demand, old_links) = if is_stale {
+            (0, std::mem::take(&mut context.links))
         } else {
-            Vec::new()
+            (context.linked_demands, Vec::new())
         };
-        let forward: Vec<Concept> = context
-            .universals
-            .iter()
-            .filter(may_go_forward)
-            .copied()
+        context.linked_demands = context.demands.len();
+        context.linked_universals = context.universals.len();
+        context.is_regrouped = false;
+        let universals = context.universals.iter().copied();
+        let forward: Vec<Concept> = universals
+            .filter(|&universal| base.rule(universal).role_mask & outgoing != 0)
             .collect();
-        for group in context.groups(base, if is_stale { 0 } else { demands }) {
-            let sent: Vec<Concept> = group
-                .1
-                .iter()
-                .flat_map(|&role| {
-                    forward
-                        .iter()
-                        .filter_map(move |&one| base.across(one, role))
-                })
-                .collect();
-            let target = match (&group.0[..], &group.1[..]) {
-                (&[demand], [_]) if sent.is_empty() => self.plain_successor(base, demand),
-                _ => self.successor(base, &group, sent),
-            };
-            let link = Link {
-                demands: group.0,
-                roles: group.1,
-                target,
-            };
-            if !old.iter().any(|one| {
-                one.target == target && one.roles == link.roles && one.demands == link.demands
-            }) {
+        for group in context.groups(base, first_demand) {
+            let link = self.link_for(base, group, &forward);
+            if !old_links.contains(&link) {
                 self.enter(base, id, &link);
             }
             self[id].links.push(link);
         }
         if is_stale {
-            (0..self[id].inlets.len()).for_each(|inlet| self.merge_back(base, id, inlet));
+            for inlet in 0..self[id].inlets.len() {
+                self.merge_back(base, id, inlet);
+            }
+        }
+    }
+
+    /// The link to the successor of a group, which gets what the universal restrictions send it.
+    fn link_for(&mut self, base: &KnowledgeBase, group: Group, universals: &[Concept]) -> Link {
+        let mut sent = Vec::new();
+        for &role in &group.roles {
+            sent.extend(universals.iter().filter_map(|&one| base.across(one, role)));
+        }
+        let target = match (&group.demands[..], &group.roles[..]) {
+            (&[demand], [_]) if sent.is_empty() => self.plain_successor(base, demand),
+            _ => self.successor(base, &group, sent),
+        };
+        Link {
+            target,
+            roles: group.roles,
+            demands: group.demands,
         }
     }
 
     /// Makes `source` a predecessor of the link's target, and tells it what the others were told.
-    fn enter(
-        &mut self,
-        base: &KnowledgeBase,
-        source: ContextId,
-        Link {
-            demands,
-            roles,
-            target,
-        }: &Link,
-    ) {
-        let id = *target;
-        let inlet = self[id]
-            .inlets
-            .iter()
-            .position(|inlet| inlet.roles == *roles)
-            .unwrap_or_else(|| {
-                let inlet = self[id].inlets.len();
-                let sent = self[id]
-                    .has(Concept::BOTTOM)
-                    .then_some(Concept::BOTTOM)
-                    .into_iter()
-                    .collect();
-                self[id].inlets.push(Inlet {
-                    roles: roles.clone(),
-                    sources: Vec::new(),
-                    sent,
-                    implied_roles: Vec::new(),
-                });
-                (0..self[id].universals.len())
-                    .for_each(|one| self.apply_back(base, id, inlet, self[id].universals[one]));
-                self.merge_back(base, id, inlet);
-                inlet
-            });
-        self[id].inlets[inlet].sources.push((source, demands[0]));
+    fn enter(&mut self, base: &KnowledgeBase, source: ContextId, link: &Link) {
+        let (id, demand) = (link.target, link.demands[0]);
+        let inlet = self.inlet(base, id, &link.roles);
+        self[id].inlets[inlet].sources.push((source, demand));
+        // The link and its entry among the sources each take about as much memory as a fact.
         self.facts += 2;
         for position in 0..self[id].inlets[inlet].sent.len() {
             self.add(source, self[id].inlets[inlet].sent[position]);
         }
         for role in self[id].inlets[inlet].implied_roles.clone() {
-            self.add_role(base, (source, demands[0]), role);
+            self.add_role(base, (source, demand), role);
         }
+    }
+
+    /// The position of the context's inlet for these roles, which is made if it is new.
+    fn inlet(&mut self, base: &KnowledgeBase, id: ContextId, roles: &EdgeRoles) -> usize {
+        let context = &mut self[id];
+        if let Some(known) = context.inlets.iter().position(|one| one.roles == *roles) {
+            return known;
+        }
+        let inlet = context.inlets.len();
+        let sent = if context.has(Concept::BOTTOM) {
+            vec![Concept::BOTTOM]
+        } else {
+            Vec::new()
+        };
+        context.inlets.push(Inlet {
+            roles: roles.clone(),
+            sources: Vec::new(),
+            sent,
+            implied_roles: Vec::new(),
+        });
+        for position in 0..self[id].universals.len() {
+            self.apply_back(base, id, inlet, self[id].universals[position]);
+        }
+        self.merge_back(base, id, inlet);
+        inlet
     }
 
     /// Where a successor must be the predecessor, passes its fillers and roles back.
@@ -220,7 +223,11 @@ impl Saturation {
             .cloned()
             .collect();
         for link in merged {
-            for filler in link.demands.iter().map(|&demand| base.count(demand).filler) {
+            for filler in link
+                .demands
+                .iter()
+                .map(|&demand| base.restriction(demand).filler)
+            {
                 if !self[id].inlets[inlet].sent.contains(&filler) {
                     self.send_back(id, inlet, filler);
                 }
@@ -230,23 +237,22 @@ impl Saturation {
                     && !self[id].inlets[inlet].implied_roles.contains(&role)
                 {
                     self[id].inlets[inlet].implied_roles.push(role);
-                    self[id].inlets[inlet]
-                        .sources
-                        .clone()
-                        .into_iter()
-                        .for_each(|source| self.add_role(base, source, role));
+                    for source in self[id].inlets[inlet].sources.clone() {
+                        self.add_role(base, source, role);
+                    }
                 }
             }
         }
     }
 
+    /// Notes that the edge to the context's successor for a demand has this role as well.
     fn add_role(&mut self, base: &KnowledgeBase, (id, demand): (ContextId, Concept), role: Role) {
         if !self[id].extra_roles.contains(&(demand, role)) {
             self[id].extra_roles.push((demand, role));
             self[id].is_regrouped = true;
-            base.at_end_of(role.inverse())
-                .iter()
-                .for_each(|&concept| self.add(id, concept));
+            for &concept in base.at_end_of(role.inverse()) {
+                self.add(id, concept);
+            }
             self.relink_later(id);
         }
     }

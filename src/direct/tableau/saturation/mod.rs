@@ -6,6 +6,10 @@
 //! functional roles; unravelled, they are then a model. A closed context gives a class all its
 //! subsumers, and blocks tableau nodes. Any context gives a new tableau node its consequences at
 //! once, where the tableau would have had to build a subtree to find them.
+//!
+//! This file applies the rules within one label. [`links`] gives a context its successors and
+//! passes concepts back from them, and [`closure`] then finds which contexts are closed. As in the
+//! search, a *demand* is an at-least restriction and a *bound* an at-most restriction.
 
 mod closure;
 mod links;
@@ -24,6 +28,8 @@ use crate::Limit;
 const MAX_CONTEXTS_PER_CONCEPT: usize = 16;
 /// About what one concept in one context takes.
 const BYTES_PER_FACT: usize = 24;
+/// A step processes or links one context. The limits are looked at after this many.
+const STEPS_PER_CHECK: u32 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct ContextId(u32);
@@ -33,11 +39,11 @@ type EdgeRoles = SmallVec<[Role; 2]>;
 
 /// One successor of a context, which serves one demand, or several that functional roles force
 /// together.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 struct Link {
-    demands: SmallVec<[Concept; 2]>,
-    roles: EdgeRoles,
     target: ContextId,
+    roles: EdgeRoles,
+    demands: SmallVec<[Concept; 2]>,
 }
 
 /// The predecessors that reach a context by the same roles, and what it tells them all.
@@ -64,9 +70,11 @@ pub(super) struct Context {
     extra_roles: Vec<(Concept, Role)>,
     links: Vec<Link>,
     /// How many of `demands` and of `universals` the links were made from.
-    linked: (usize, usize),
+    linked_demands: usize,
+    linked_universals: usize,
     /// A bound or an extra role came since.
     is_regrouped: bool,
+    /// It is in [`Saturation::unlinked`].
     is_waiting: bool,
     inlets: Vec<Inlet>,
     pub is_closed: bool,
@@ -140,6 +148,7 @@ impl Saturation {
         Ok(id)
     }
 
+    /// The context with this core, which is made if it is new.
     fn context(
         &mut self,
         base: &KnowledgeBase,
@@ -156,10 +165,10 @@ impl Saturation {
         let id = ContextId(self.contexts.len() as u32);
         self.contexts.push(Context::default());
         let globals = if is_data { &[][..] } else { &base.globals };
-        key.0
-            .iter()
-            .chain(globals)
-            .for_each(|&concept| self.add(id, concept));
+        let (core, _) = &key;
+        for &concept in core.iter().chain(globals) {
+            self.add(id, concept);
+        }
         self.by_core.insert(key, id);
         id
     }
@@ -194,7 +203,7 @@ impl Saturation {
                 break;
             }
             steps = steps.wrapping_add(1);
-            if steps.is_multiple_of(64) {
+            if steps.is_multiple_of(STEPS_PER_CHECK) {
                 base.deadline().check()?;
                 self.is_exhausted = self.contexts.len()
                     > MAX_CONTEXTS_PER_CONCEPT * base.concepts.len()
@@ -204,18 +213,24 @@ impl Saturation {
         Ok(())
     }
 
+    /// Applies the rules of one concept of a label.
     fn process(&mut self, base: &KnowledgeBase, id: ContextId, concept: Concept) {
         let rule = base.rule(concept);
         if concept == Concept::BOTTOM {
-            return (0..self[id].inlets.len()).for_each(|inlet| self.send_back(id, inlet, concept));
+            for inlet in 0..self[id].inlets.len() {
+                self.send_back(id, inlet, concept);
+            }
+            return;
         }
         if self[id].has(!concept) {
             return self.add(id, Concept::BOTTOM);
         }
-        rule.implies
-            .iter()
-            .chain(base.domain_of(concept))
-            .for_each(|&implied| self.add(id, implied));
+        for &implied in &rule.implies {
+            self.add(id, implied);
+        }
+        for &implied in base.domain_of(concept) {
+            self.add(id, implied);
+        }
         for &(partner, implied) in &rule.pairs {
             if self[id].members.contains(&partner) {
                 self.add(id, implied);
@@ -229,8 +244,9 @@ impl Saturation {
             }
             Action::All(..) | Action::Path { .. } => {
                 self[id].universals.push(concept);
-                (0..self[id].inlets.len())
-                    .for_each(|inlet| self.apply_back(base, id, inlet, concept));
+                for inlet in 0..self[id].inlets.len() {
+                    self.apply_back(base, id, inlet, concept);
+                }
             }
             _ => return,
         }
@@ -243,6 +259,7 @@ impl Saturation {
         }
     }
 
+    /// Applies a universal restriction of the context to the predecessors of one inlet.
     fn apply_back(
         &mut self,
         base: &KnowledgeBase,
@@ -251,9 +268,8 @@ impl Saturation {
         universal: Concept,
     ) {
         for position in 0..self[id].inlets[inlet].roles.len() {
-            if let Some(sent) =
-                base.across(universal, self[id].inlets[inlet].roles[position].inverse())
-            {
+            let role = self[id].inlets[inlet].roles[position];
+            if let Some(sent) = base.across(universal, role.inverse()) {
                 self.send_back(id, inlet, sent);
             }
         }
@@ -262,7 +278,8 @@ impl Saturation {
     fn send_back(&mut self, id: ContextId, inlet: usize, concept: Concept) {
         self[id].inlets[inlet].sent.push(concept);
         for position in 0..self[id].inlets[inlet].sources.len() {
-            self.add(self[id].inlets[inlet].sources[position].0, concept);
+            let (source, _) = self[id].inlets[inlet].sources[position];
+            self.add(source, concept);
         }
     }
 }

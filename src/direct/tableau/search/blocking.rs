@@ -1,128 +1,91 @@
-//! Anywhere blocking, by nodes of this graph and of models found before.
+//! Anywhere blocking, by nodes of this graph and by those in the [cache](super::cache).
 //!
 //! In the model a blocked node is replaced by a copy of its blocker with everything below it. That
 //! is sound when the blocker has the node's whole label and gets on with the node's parent. Two
 //! nodes that agree as pairwise blocking asks always pass this test, so the search terminates; most
 //! blocks come much sooner.
 
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::Search;
+use super::counting::total_weight;
 use super::graph::{Blocker, Kind, NodeId, Status};
-use super::label::Sketch;
 use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::compile::roles::Role;
-use crate::direct::tableau::compile::rules::Count;
-
-/// The cache holds at most this many concepts in all, and this many nodes of one origin.
-const MAX_CACHED_CONCEPTS: usize = 32_000_000;
-const MAX_CACHED_NODES: usize = 256;
+use crate::direct::tableau::compile::rules::NumberRestriction;
 
 /// What a blocker's number restrictions ask of a new parent.
 #[derive(Clone, Default)]
-struct Terms {
+pub(super) struct ParentConditions {
     /// The at-least restrictions that its own parent may be a witness of.
     needs: Vec<Concept>,
     /// The at-most restrictions that its other neighbours use up.
     full: Vec<Concept>,
 }
 
-#[derive(Clone)]
-struct CachedNode {
-    sketch: Sketch,
-    /// Sorted.
-    label: Box<[Concept]>,
-    universals: Box<[Concept]>,
-    terms: Terms,
-}
-
-/// Tree nodes of earlier models whose subtrees touch no root, and so can be grafted into any model.
-#[derive(Clone, Default)]
-pub(super) struct Cache {
-    by_origin: HashMap<Concept, Vec<CachedNode>>,
-    concepts: usize,
-}
-
 /// A tree node with the roles of its edges to its parent.
-struct Place {
-    node: NodeId,
+pub(super) struct Place {
+    pub node: NodeId,
     parent: NodeId,
     roles: SmallVec<[Role; 4]>,
 }
 
 impl Search<'_> {
-    fn place(&self, node: NodeId) -> Place {
-        let parent = self.engine.graph[node].parent;
+    pub(super) fn place(&self, node: NodeId) -> Place {
+        let graph = &self.solver.graph;
+        let parent = graph[node].parent;
+        let edges = graph.edges_between(node, parent);
         Place {
             node,
             parent,
-            roles: self
-                .engine
-                .graph
-                .edges_between(node, parent)
-                .map(|(role, _)| role)
-                .collect(),
+            roles: edges.map(|(role, _)| role).collect(),
         }
     }
 
-    fn counts_parent(&self, place: &Place, restriction: Concept) -> bool {
-        let Count { role, filler, .. } = self.base.count(restriction);
+    /// Whether the number restriction, on a node in this place, would count the parent.
+    pub(super) fn counts_parent(&self, place: &Place, restriction: Concept) -> bool {
+        let NumberRestriction { role, filler, .. } = self.base.restriction(restriction);
         place
             .roles
             .iter()
             .any(|&up| self.base.roles.is_sub(up, role))
-            && self.engine.graph[place.parent].label.has(filler)
+            && self.solver.graph[place.parent].label.has(filler)
     }
 
-    fn terms(&self, blocker: NodeId) -> Terms {
-        let (graph, place) = (&self.engine.graph, self.place(blocker));
+    pub(super) fn parent_conditions(&self, blocker: NodeId) -> ParentConditions {
+        let graph = &self.solver.graph;
+        let place = self.place(blocker);
         let is_full = |&restriction: &Concept| {
-            let bound = self.base.count(restriction);
+            let bound = self.base.restriction(restriction);
             !self.counts_parent(&place, restriction)
-                && graph
-                    .neighbours(self.base, blocker, bound)
-                    .iter()
-                    .map(|one| one.weight)
-                    .sum::<u64>()
-                    >= bound.count.into()
+                && total_weight(&graph.neighbours(self.base, blocker, bound)) >= bound.count.into()
         };
-        let demands = graph[blocker].demands.iter().map(|demand| demand.0);
-        Terms {
+        let demands = graph[blocker].demands.iter().map(|&(demand, _)| demand);
+        let bounds = graph[blocker].bounds.iter().map(|&(bound, _)| bound);
+        ParentConditions {
             needs: demands
                 .filter(|&demand| self.counts_parent(&place, demand))
                 .collect(),
-            full: graph[blocker]
-                .bounds
-                .iter()
-                .map(|bound| bound.0)
-                .filter(is_full)
-                .collect(),
+            full: bounds.filter(is_full).collect(),
         }
     }
 
-    fn meets(&self, place: &Place, terms: &Terms) -> bool {
-        terms
-            .needs
-            .iter()
-            .all(|&demand| self.counts_parent(place, demand))
-            && !terms
-                .full
-                .iter()
-                .any(|&bound| self.counts_parent(place, bound))
+    pub(super) fn meets(&self, place: &Place, conditions: &ParentConditions) -> bool {
+        let counts_parent = |&restriction: &Concept| self.counts_parent(place, restriction);
+        conditions.needs.iter().all(counts_parent) && !conditions.full.iter().any(counts_parent)
     }
 
     /// Whether a node with this label could stand in the place, its number restrictions apart.
-    fn suits(
+    pub(super) fn label_fits(
         &self,
         place: &Place,
         has: impl Fn(Concept) -> bool,
         mut universals: impl Iterator<Item = Concept>,
     ) -> bool {
-        let (base, graph) = (self.base, &self.engine.graph);
+        let (base, graph) = (self.base, &self.solver.graph);
         let (node, parent) = (&graph[place.node], &graph[place.parent]);
         let is_counted_anew = |&(bound, _): &(Concept, _)| {
-            let Count { role, filler, .. } = base.count(bound);
+            let NumberRestriction { role, filler, .. } = base.restriction(bound);
             !node.label.has(filler)
                 && has(filler)
                 && place
@@ -130,74 +93,41 @@ impl Search<'_> {
                     .iter()
                     .any(|up| base.roles.is_sub(up.inverse(), role))
         };
+        let holds_of_parent = |universal| {
+            let mut sent = place
+                .roles
+                .iter()
+                .filter_map(|&up| base.across(universal, up));
+            sent.all(|concept| parent.label.has(concept))
+        };
         node.label.iter().rev().all(|(concept, _)| has(concept))
-            && universals.all(|universal| {
-                place
-                    .roles
-                    .iter()
-                    .filter_map(|&up| base.across(universal, up))
-                    .all(|sent| parent.label.has(sent))
-            })
+            && universals.all(holds_of_parent)
             && !parent.bounds.iter().any(is_counted_anew)
     }
 
+    /// Whether the node `id` can block the node in this place.
     fn blocks(&self, id: NodeId, place: &Place) -> bool {
-        let graph = &self.engine.graph;
-        let blocker = &graph[id];
-        blocker.label.sketch().may_include(graph[place.node].label.sketch())
+        let graph = &self.solver.graph;
+        let (blocker, blocked) = (&graph[id], &graph[place.node]);
+        let universals = blocker.universals.iter().map(|&(universal, _)| universal);
+        // The copy keeps the blocker's edges to roots, which must not run into the edges to the new
+        // parent.
+        let keeps_edges_apart = || {
+            blocker.parent == place.parent
+                || !graph[place.parent].is_root()
+                || graph.edges_between(id, place.parent).next().is_none()
+        };
+        blocker.label.sketch().may_include(blocked.label.sketch())
             && id != place.node
             && blocker.state.status == Status::Active
             && blocker.state.kind == Kind::Tree
-            && self.suits(place, |concept| blocker.label.has(concept), blocker.universals.iter().map(|one| one.0))
-            // The copy keeps the blocker's edges to roots, which must not run into the edges to the
-            // new parent.
-            && (blocker.parent == place.parent
-                || !graph[place.parent].is_root()
-                || graph.edges_between(id, place.parent).next().is_none())
-            && self.meets(place, &self.terms(id))
-    }
-
-    fn is_saturated(&self, place: &Place) -> bool {
-        let (node, saturation) = (&self.engine.graph[place.node], &*self.engine.saturation);
-        node.context.is_some_and(|id| {
-            let context = &saturation[id];
-            // The node started with the context's label.
-            context.is_closed
-                && node.label.len() == context.label.len()
-                && self.suits(
-                    place,
-                    |concept| context.has(concept),
-                    context.universals.iter().copied(),
-                )
-                && !saturation
-                    .full_bounds(self.base, id)
-                    .any(|bound| self.counts_parent(place, bound))
-        })
-    }
-
-    fn is_cached(&self, place: &Place) -> bool {
-        let node = &self.engine.graph[place.node];
-        self.is_saturated(place)
-            || self
-                .engine
-                .cache
-                .by_origin
-                .get(&node.origin)
-                .into_iter()
-                .flatten()
-                .any(|cached| {
-                    cached.sketch.may_include(node.label.sketch())
-                        && self.suits(
-                            place,
-                            |one| cached.label.binary_search(&one).is_ok(),
-                            cached.universals.iter().copied(),
-                        )
-                        && self.meets(place, &cached.terms)
-                })
+            && self.label_fits(place, |concept| blocker.label.has(concept), universals)
+            && keeps_edges_apart()
+            && self.meets(place, &self.parent_conditions(id))
     }
 
     fn find_blocker(&self, id: NodeId) -> Option<Blocker> {
-        let (graph, place) = (&self.engine.graph, self.place(id));
+        let (graph, place) = (&self.solver.graph, self.place(id));
         if self.is_cached(&place) {
             return Some(Blocker::Cached);
         }
@@ -213,7 +143,7 @@ impl Search<'_> {
     }
 
     fn block(&mut self, node: NodeId, blocker: Blocker) {
-        let graph = &mut self.engine.graph;
+        let graph = &mut self.solver.graph;
         if graph[node].state.status == Status::Active {
             for below in graph.descendants(node) {
                 graph.update(below, |state| state.status = Status::Hidden);
@@ -224,13 +154,14 @@ impl Search<'_> {
     }
 
     fn note_checked(&mut self, node: NodeId) {
-        let graph = &mut self.engine.graph;
+        let graph = &mut self.solver.graph;
         graph.clock += 1;
         graph.node_mut(node).checked = graph.clock;
     }
 
+    /// Has the node's rules applied, and its hidden children compared with the blockers again.
     pub(super) fn activate(&mut self, node: NodeId) {
-        let graph = &mut self.engine.graph;
+        let graph = &mut self.solver.graph;
         graph.update(node, |state| state.status = Status::Active);
         if graph[node].state.kind == Kind::Tree {
             graph.list_blocker(node);
@@ -245,12 +176,12 @@ impl Search<'_> {
     }
 
     /// Blocks or activates a fresh node, unless an ancestor turns out to be blocked.
-    pub(super) fn settle_status(&mut self, node: NodeId) {
+    pub(super) fn block_or_activate(&mut self, node: NodeId) {
         if let Some(blocker) = self.find_blocker(node) {
             return self.block(node, blocker);
         }
         self.block_grown();
-        if self.engine.graph[node].state.status == Status::Fresh {
+        if self.solver.graph[node].state.status == Status::Fresh {
             self.activate(node);
         }
     }
@@ -258,8 +189,8 @@ impl Search<'_> {
     /// A label is often complete only when the node has descendants, so active nodes are compared
     /// again as they grow.
     fn block_grown(&mut self) {
-        while let Some(grown) = self.engine.graph.grown.pop() {
-            let graph = &mut self.engine.graph;
+        while let Some(grown) = self.solver.graph.grown.pop() {
+            let graph = &mut self.solver.graph;
             graph.node_mut(grown).has_grown = false;
             if grown.0 >= graph.node_count() || graph[grown].state.status != Status::Active {
                 continue;
@@ -269,7 +200,7 @@ impl Search<'_> {
                 continue;
             }
             for node in [grown].into_iter().chain(graph.children(grown)) {
-                if self.engine.graph[node].state.status == Status::Active
+                if self.solver.graph[node].state.status == Status::Active
                     && let Some(blocker) = self.find_blocker(node)
                 {
                     self.block(node, blocker);
@@ -281,7 +212,7 @@ impl Search<'_> {
     /// Checks the blocks that a change may have broken, and says whether any node has to be visited
     /// again.
     pub(super) fn reopen_blocked(&mut self) -> bool {
-        let (floor, graph) = (self.engine.floor.nodes, &self.engine.graph);
+        let (floor, graph) = (self.solver.floor.nodes, &self.solver.graph);
         let first = if graph.first_changed >= floor {
             floor
         } else {
@@ -289,7 +220,7 @@ impl Search<'_> {
         };
         let mut any = false;
         for id in (first..graph.node_count()).rev().map(NodeId) {
-            let graph = &self.engine.graph;
+            let graph = &self.solver.graph;
             let node = &graph[id];
             let Status::Blocked(blocker) = node.state.status else {
                 continue;
@@ -306,101 +237,12 @@ impl Search<'_> {
             if holds {
                 self.note_checked(id);
             } else {
-                self.engine
-                    .graph
-                    .update(id, |state| state.status = Status::Fresh);
-                self.engine.graph.wake(id);
+                let graph = &mut self.solver.graph;
+                graph.update(id, |state| state.status = Status::Fresh);
+                graph.wake(id);
                 any = true;
             }
         }
         any
-    }
-
-    /// Remembers the new tree nodes of a finished model that do not depend on a root.
-    pub(super) fn fill_cache(&mut self) {
-        if !self.base.options.caching || self.engine.cache.concepts > MAX_CACHED_CONCEPTS {
-            return;
-        }
-        let graph = &self.engine.graph;
-        let first = if self.question.is_some() {
-            self.engine.floor.nodes
-        } else {
-            0
-        };
-        let new = || {
-            (first..graph.node_count())
-                .map(NodeId)
-                .filter(|&node| graph[node].state.kind == Kind::Tree)
-        };
-        let mut blocked_by: HashMap<NodeId, Vec<NodeId>> = HashMap::new();
-        let mut pending = Vec::new();
-        for id in new() {
-            match graph[id].state.status {
-                Status::Blocked(Blocker::Node(blocker)) if blocker.0 < first => pending.push(id),
-                Status::Blocked(Blocker::Node(blocker)) => {
-                    blocked_by.entry(blocker).or_default().push(id)
-                }
-                Status::Fresh | Status::Active => {
-                    let mut others = graph
-                        .live_edges(id)
-                        .filter(|edge| edge.target != graph[id].parent);
-                    pending.extend(
-                        others
-                            .any(|edge| graph[edge.target].is_root())
-                            .then_some(id),
-                    );
-                }
-                _ => {}
-            }
-        }
-        let mut is_rooted = vec![false; (graph.node_count() - first) as usize];
-        while let Some(id) = pending.pop() {
-            if id.0 >= first
-                && !graph[id].is_root()
-                && !std::mem::replace(&mut is_rooted[(id.0 - first) as usize], true)
-            {
-                pending.push(graph[id].parent);
-                pending.extend(blocked_by.get(&id).into_iter().flatten());
-            }
-        }
-        let free = new().filter(|&id| {
-            graph[id].state.status == Status::Active && !is_rooted[(id.0 - first) as usize]
-        });
-        for id in free.collect::<Vec<_>>() {
-            self.cache(id);
-        }
-    }
-
-    fn cache(&mut self, id: NodeId) {
-        let node = &self.engine.graph[id];
-        let is_full = self
-            .engine
-            .cache
-            .by_origin
-            .get(&node.origin)
-            .is_some_and(|all| all.len() >= MAX_CACHED_NODES);
-        if is_full || self.is_cached(&self.place(id)) {
-            return;
-        }
-        let mut label: Box<[Concept]> = node.label.iter().map(|(concept, _)| concept).collect();
-        label.sort_unstable();
-        let universals = node
-            .universals
-            .iter()
-            .map(|universal| universal.0)
-            .collect();
-        let cached = CachedNode {
-            sketch: *node.label.sketch(),
-            label,
-            universals,
-            terms: self.terms(id),
-        };
-        self.engine.cache.concepts += cached.label.len();
-        self.engine
-            .cache
-            .by_origin
-            .entry(node.origin)
-            .or_default()
-            .push(cached);
     }
 }

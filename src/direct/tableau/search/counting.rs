@@ -1,20 +1,18 @@
-//! Number restrictions.
+//! At-most restrictions: counting the neighbours of a node, and merging them if there are too many.
 //!
-//! `≥n R.C` makes one child of weight `n`. It is split, one member at a time, only where members
-//! have to be told apart, so a large number costs nothing when the weights fit under the bounds or
-//! plainly exceed them.
-
-use hashbrown::HashMap;
+//! A child counts with its weight. It is split, one member at a time, only where members have to be
+//! told apart, so a large number costs nothing when the weights fit under the bounds or plainly
+//! exceed them.
 
 use super::Search;
-use super::graph::{Edge, FactId, Graph, Group, Kind, NodeId, Source};
+use super::graph::{Edge, FactId, Graph, Kind, NodeId, Source};
 use crate::Limit;
 use crate::direct::tableau::compile::KnowledgeBase;
 use crate::direct::tableau::compile::concepts::Concept;
-use crate::direct::tableau::compile::rules::{Action, Count};
+use crate::direct::tableau::compile::rules::{Action, NumberRestriction};
 
-/// Each takes a pass over the edges, and the clock is read only between steps.
-const MAX_DEMANDS_AT_ONCE: usize = 32;
+/// A clique has reasons for each pair, most of them the same. Past this many, repeats are dropped.
+const MAX_REPEATED_REASONS: usize = 1 << 16;
 
 /// A neighbour that a number restriction counts.
 #[derive(Clone, Copy)]
@@ -32,20 +30,22 @@ impl Neighbour {
     }
 }
 
+/// How many elements the neighbours are.
+pub(super) fn total_weight(neighbours: &[Neighbour]) -> u64 {
+    neighbours.iter().map(|neighbour| neighbour.weight).sum()
+}
+
 impl Graph {
     /// Each neighbour once, in order of creation.
     pub fn neighbours(
         &self,
         base: &KnowledgeBase,
         id: NodeId,
-        Count { role, filler, .. }: Count,
+        NumberRestriction { role, filler, .. }: NumberRestriction,
     ) -> Vec<Neighbour> {
         let mut found = Vec::new();
-        for edge in self[id]
-            .edges
-            .iter()
-            .filter(|edge| base.roles.is_sub(edge.role, role))
-        {
+        let edges = self[id].edges.iter();
+        for edge in edges.filter(|edge| base.roles.is_sub(edge.role, role)) {
             let target = &self[edge.target];
             if target.is_alive() && target.label.has(filler) {
                 let weight = if target.is_child_of(id) {
@@ -68,12 +68,13 @@ impl Graph {
 
     /// Whether `neighbour` is a tree node that reaches the root `id` from elsewhere. The model may
     /// have any number of copies of it, or none.
-    fn is_stray(&self, id: NodeId, neighbour: NodeId) -> bool {
+    pub fn is_stray(&self, id: NodeId, neighbour: NodeId) -> bool {
         self[id].is_root()
             && self[neighbour].state.kind == Kind::Tree
             && self[neighbour].parent != id
     }
 
+    /// The memberships by which two nodes are in one group, and so differ.
     pub fn common_group(&self, a: NodeId, b: NodeId) -> Option<[FactId; 2]> {
         self[a]
             .groups
@@ -91,103 +92,34 @@ impl Graph {
 }
 
 impl Search<'_> {
-    /// Makes the successors for the first at-least restriction that lacks them.
-    pub(super) fn supply(&mut self, id: NodeId) -> Result<bool, Limit> {
-        let node = &self.engine.graph[id];
-        let open = &node.demands[node.state.supplied as usize..];
-        let (open, later) = open.split_at(open.len().min(MAX_DEMANDS_AT_ONCE));
-        let has_more = !later.is_empty();
-        let met = open
-            .iter()
-            .take_while(|&&(demand, _)| self.is_supplied(id, self.base.count(demand)))
-            .count();
-        let lacking = open.get(met).copied();
-        if !open.is_empty() {
-            self.engine.graph.update(id, |state| {
-                state.supplied += met as u32 + u32::from(lacking.is_some())
-            });
-        }
-        let Some((demand, fact)) = lacking else {
-            return Ok(has_more);
-        };
-        let Count { count, role, .. } = self.base.count(demand);
-        if !self.base.roles.is_data(role) {
-            self.engine.saturate_successor(self.base, demand)?;
-        }
-        let group = (count > 1).then(|| self.engine.graph.add_group());
-        let (nodes, weight) = if self.base.options.weights {
-            (1, count)
-        } else {
-            (count, 1)
-        };
-        for _ in 0..nodes {
-            self.tick()?;
-            self.add_successor(id, fact, group, weight);
-        }
-        Ok(true)
-    }
-
-    fn is_supplied(&self, id: NodeId, demand: Count) -> bool {
-        let graph = &self.engine.graph;
-        if demand.count == 1 {
-            return graph[id].edges.iter().any(|edge| {
-                let target = &graph[edge.target];
-                self.base.roles.is_sub(edge.role, demand.role)
-                    && target.label.has(demand.filler)
-                    && target.is_alive()
-                    && !graph.is_stray(id, edge.target)
-            });
-        }
-        let mut weights: HashMap<Group, u64> = HashMap::new();
-        for neighbour in graph
-            .neighbours(self.base, id, demand)
-            .iter()
-            .filter(|one| !graph.is_stray(id, one.node))
-        {
-            for (position, &(group, _)) in graph[neighbour.node].groups.iter().enumerate() {
-                // Only the group that a node was made in is known to hold all its members.
-                *weights.entry(group).or_default() +=
-                    if position == 0 { neighbour.weight } else { 1 };
-            }
-        }
-        weights
-            .values()
-            .any(|&weight| weight >= demand.count.into())
-    }
-
-    /// Takes one step towards meeting the first at-most restriction that is exceeded, or else
-    /// checks the data values.
-    pub(super) fn count(&mut self, id: NodeId) -> Result<bool, Limit> {
-        if self.engine.graph[id].state.is_counted {
+    /// Takes one step towards meeting the tightest bound that is exceeded, or else checks the data
+    /// values. Says whether it changed anything.
+    pub(super) fn enforce_bounds(&mut self, id: NodeId) -> Result<bool, Limit> {
+        if self.solver.graph[id].state.is_counted {
             return Ok(false);
         }
         if let Some(reasons) = self.outnumbered_cases(id) {
-            self.engine.graph.fail(&reasons);
+            self.solver.graph.fail(&reasons);
             return Ok(true);
         }
         let mut exceeded = None;
-        for position in 0..self.engine.graph[id].bounds.len() {
-            let graph = &self.engine.graph;
+        for position in 0..self.solver.graph[id].bounds.len() {
+            let graph = &self.solver.graph;
             let (restriction, fact) = graph[id].bounds[position];
-            let bound = self.base.count(restriction);
+            let bound = self.base.restriction(restriction);
             let neighbours = graph.neighbours(self.base, id, bound);
             if let Some(stray) = neighbours
                 .iter()
                 .find(|neighbour| graph.is_stray(id, neighbour.node))
             {
-                self.settle_stray((bound.count, fact), *stray, &neighbours);
+                self.introduce_nominal((bound.count, fact), *stray, &neighbours);
                 return Ok(true);
             }
-            let is_exceeded = neighbours
-                .iter()
-                .map(|neighbour| neighbour.weight)
-                .sum::<u64>()
-                > bound.count.into();
-            if is_exceeded
-                && exceeded
-                    .as_ref()
-                    .is_none_or(|&(least, _, _)| bound.count < least)
-            {
+            let is_exceeded = total_weight(&neighbours) > bound.count.into();
+            let is_tightest = exceeded
+                .as_ref()
+                .is_none_or(|&(least, _, _)| bound.count < least);
+            if is_exceeded && is_tightest {
                 exceeded = Some((bound.count, fact, neighbours));
             }
         }
@@ -199,7 +131,7 @@ impl Search<'_> {
         if self.check_values(id)? {
             return Ok(true);
         }
-        self.engine
+        self.solver
             .graph
             .update(id, |state| state.is_counted = true);
         Ok(false)
@@ -209,22 +141,24 @@ impl Search<'_> {
     /// leave too little room. A nominal has room for one. Finding that out member by member would
     /// try every way to share them out.
     fn outnumbered_cases(&self, id: NodeId) -> Option<Vec<FactId>> {
-        let (base, graph) = (self.base, &self.engine.graph);
+        let (base, graph) = (self.base, &self.solver.graph);
         let is_many =
             |edge: &Edge| graph[edge.target].is_child_of(id) && graph[edge.target].state.weight > 1;
         let bounds = &graph[id].bounds;
         graph.live_edges(id).filter(is_many).find_map(|edge| {
             let child = &graph[edge.target];
-            child.choices.iter().find_map(|&(choice, fact)| {
-                let (mut room, mut reasons) = (0, vec![fact, edge.fact, child.groups[0].1]);
-                for &disjunct in base.disjuncts(choice) {
+            child.disjunctions.iter().find_map(|&(disjunction, fact)| {
+                let (_, membership) = child.groups[0];
+                let mut reasons = vec![fact, edge.fact, membership];
+                let mut room = 0;
+                for &disjunct in base.disjuncts(disjunction) {
                     if matches!(base.rule(disjunct).action, Action::Nominal(_)) {
                         room += 1;
                         continue;
                     }
                     let all = bounds
                         .iter()
-                        .map(|&(bound, fact)| (base.count(bound), fact));
+                        .map(|&(bound, fact)| (base.restriction(bound), fact));
                     let fitting = all.filter(|(bound, _)| {
                         bound.filler == disjunct && base.roles.is_sub(edge.role, bound.role)
                     });
@@ -245,7 +179,7 @@ impl Search<'_> {
     /// The nominal introduction rule. A root cannot count a stray neighbour, so that is either one
     /// of the roots it counts already, or differs from them all and becomes a root. The bound thus
     /// limits how many roots it ever makes.
-    fn settle_stray(
+    fn introduce_nominal(
         &mut self,
         (bound, fact): (u32, FactId),
         stray: Neighbour,
@@ -253,7 +187,7 @@ impl Search<'_> {
     ) {
         let mut roots = neighbours
             .iter()
-            .filter(|neighbour| self.engine.graph[neighbour.node].is_root());
+            .filter(|neighbour| self.solver.graph[neighbour.node].is_root());
         match roots.find(|root| bound == 1 || self.why_different(root.node, stray.node).is_none()) {
             Some(&root) if bound == 1 => self.merge_counted(fact, [root, stray]),
             Some(root) => {
@@ -292,21 +226,18 @@ impl Search<'_> {
                 mergeable.get_or_insert([rival, next]);
                 continue;
             }
-            let first_group = |neighbour: &Neighbour| {
-                self.engine.graph[neighbour.node]
-                    .groups
-                    .first()
-                    .map(|one| one.0)
+            let first_group =
+                |neighbour: &Neighbour| self.solver.graph[neighbour.node].first_group();
+            let is_own_run = |run: &[Neighbour]| {
+                first_group(&next).is_some_and(|own| first_group(&run[0]) == Some(own))
             };
-            match clique.iter_mut().find(|run| {
-                first_group(&next).is_some() && first_group(&run[0]) == first_group(&next)
-            }) {
+            match clique.iter_mut().find(|run| is_own_run(run)) {
                 Some(run) => run.push(next),
                 None => clique.push(vec![next]),
             }
             weight += next.weight;
             if weight > bound {
-                return self.exceed(fact, &clique);
+                return self.refute_clique(fact, &clique);
             }
         }
         let pair = mergeable.expect("neighbours that all differ weigh more than the bound");
@@ -322,12 +253,10 @@ impl Search<'_> {
         runs: &'c [Vec<Neighbour>],
         next: Neighbour,
     ) -> impl Iterator<Item = Neighbour> + use<'c, '_> {
-        let graph = &self.engine.graph;
+        let graph = &self.solver.graph;
         let is_with = move |run: &[Neighbour]| {
-            graph[run[0].node]
-                .groups
-                .first()
-                .is_some_and(|&(group, _)| graph[next.node].membership(group).is_some())
+            let group = graph[run[0].node].first_group();
+            group.is_some_and(|group| graph[next.node].membership(group).is_some())
         };
         runs.iter()
             .filter(move |run| !is_with(run))
@@ -336,42 +265,39 @@ impl Search<'_> {
     }
 
     /// Pairwise different neighbours weigh more than the bound that `fact` states.
-    fn exceed(&mut self, fact: FactId, clique: &[Vec<Neighbour>]) -> Result<(), Limit> {
+    fn refute_clique(&mut self, fact: FactId, clique: &[Vec<Neighbour>]) -> Result<(), Limit> {
         let mut reasons = Vec::new();
         for (position, run) in clique.iter().enumerate() {
             for member in run {
                 self.base.deadline().check()?;
-                let node = &self.engine.graph[member.node];
+                let node = &self.solver.graph[member.node];
                 reasons.extend(member.reasons());
-                reasons.extend(
-                    node.groups
-                        .first()
-                        .filter(|_| run.len() > 1 || member.weight > 1)
-                        .map(|one| one.1),
-                );
-                for other in clique[..position].iter().flatten() {
-                    reasons.extend(
-                        self.why_different(other.node, member.node)
-                            .into_iter()
-                            .flatten(),
-                    );
+                if let Some(&(_, membership)) = node.groups.first()
+                    && (run.len() > 1 || member.weight > 1)
+                {
+                    reasons.push(membership);
                 }
-                if reasons.len() > 1 << 16 {
+                for other in clique[..position].iter().flatten() {
+                    if let Some(facts) = self.why_different(other.node, member.node) {
+                        reasons.extend(facts);
+                    }
+                }
+                if reasons.len() > MAX_REPEATED_REASONS {
                     reasons.sort_unstable();
                     reasons.dedup();
                 }
             }
         }
-        let graph = &self.engine.graph;
+        let graph = &self.solver.graph;
         let doubtful = clique
             .iter()
             .flatten()
             .find(|one| one.weight > 1 && !graph.hold_for_all(one.node, &reasons));
         match doubtful {
-            Some(neighbour) => drop(self.split(neighbour.node)),
+            Some(neighbour) => _ = self.split(neighbour.node),
             None => {
                 reasons.push(fact);
-                self.engine.graph.fail(&reasons);
+                self.solver.graph.fail(&reasons);
             }
         }
         Ok(())
@@ -385,7 +311,7 @@ impl Search<'_> {
 
     /// Two facts that rule out merging the nodes, if that is plain to see.
     pub(super) fn why_different(&self, a: NodeId, b: NodeId) -> Option<[FactId; 2]> {
-        let (base, graph) = (self.base, &self.engine.graph);
+        let (base, graph) = (self.base, &self.solver.graph);
         if let Some(facts) = graph.common_group(a, b) {
             return Some(facts);
         }
@@ -395,17 +321,12 @@ impl Search<'_> {
         }
         let other = &graph[b].label;
         graph[a].label.iter().find_map(|(concept, fact)| {
-            let mut excluded = base
-                .rule(concept)
-                .pairs
-                .iter()
-                .filter(|pair| pair.1 == Concept::BOTTOM);
-            Some([
-                fact,
-                other
-                    .fact(!concept)
-                    .or_else(|| excluded.find_map(|pair| other.fact(pair.0)))?,
-            ])
+            let pairs = base.rule(concept).pairs.iter();
+            let mut disjoint = pairs.filter(|&&(_, implied)| implied == Concept::BOTTOM);
+            let opposite = other
+                .fact(!concept)
+                .or_else(|| disjoint.find_map(|&(partner, _)| other.fact(partner)))?;
+            Some([fact, opposite])
         })
     }
 }

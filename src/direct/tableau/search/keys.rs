@@ -30,10 +30,25 @@ struct Holder {
     values: Vec<BTreeMap<Token, FactId>>,
 }
 
+impl Holder {
+    /// The facts by which the two share a value for each property of the key, if they do.
+    fn why_agrees_with(&self, other: &Self) -> Option<Vec<FactId>> {
+        let mut reasons = Vec::new();
+        for (these, those) in self.values.iter().zip(&other.values) {
+            let shared = these
+                .iter()
+                .find_map(|(token, &this)| Some([this, *those.get(token)?]));
+            reasons.extend(shared?);
+        }
+        reasons.extend([self.membership, other.membership]);
+        Some(reasons)
+    }
+}
+
 impl Search<'_> {
     /// Says whether anything changed.
     pub(super) fn apply_keys(&mut self) -> Result<bool, Limit> {
-        if self.base.keys.is_empty() || self.engine.graph.first_changed >= self.engine.floor.nodes {
+        if self.base.keys.is_empty() || self.solver.graph.first_changed >= self.solver.floor.nodes {
             return Ok(false);
         }
         let holders: Vec<Vec<Holder>> =
@@ -44,12 +59,9 @@ impl Search<'_> {
             .flat_map(|holder| &holder.values)
             .flat_map(BTreeMap::keys);
         let mut data: Vec<NodeId> = tokens
-            .filter_map(|token| {
-                if let Token::Data(node) = *token {
-                    Some(node)
-                } else {
-                    None
-                }
+            .filter_map(|token| match *token {
+                Token::Data(node) => Some(node),
+                Token::Object(_) => None,
             })
             .collect();
         data.sort_unstable();
@@ -68,11 +80,11 @@ impl Search<'_> {
     fn individual_nodes(&self) -> impl Iterator<Item = NodeId> {
         (0..self.base.individuals.len() as u32)
             .map(NodeId)
-            .filter(|&node| self.engine.graph[node].is_alive())
+            .filter(|&node| self.solver.graph[node].is_alive())
     }
 
     fn holders(&self, key: &Key) -> Vec<Holder> {
-        let (base, graph) = (self.base, &self.engine.graph);
+        let (base, graph) = (self.base, &self.solver.graph);
         let holder = |node: NodeId| {
             let label = &graph[node].label;
             let membership = label.fact(key.class)?;
@@ -101,6 +113,7 @@ impl Search<'_> {
         self.individual_nodes().filter_map(holder).collect()
     }
 
+    /// Merges the data nodes that have the same literal, and says whether there were any.
     fn merge_literals(&mut self, data: &[NodeId]) -> bool {
         let mut first = HashMap::new();
         let mut any = false;
@@ -117,13 +130,17 @@ impl Search<'_> {
         any
     }
 
+    /// Merges the holders that agree on the key, and says whether there were any. Only those that
+    /// share a value of its first property are compared.
     fn merge_holders(&mut self, holders: &[Holder]) -> Result<bool, Limit> {
         let mut by_first: BTreeMap<Option<Token>, Vec<&Holder>> = BTreeMap::new();
         for holder in holders {
             match holder.values.first() {
-                Some(values) => values
-                    .keys()
-                    .for_each(|&token| by_first.entry(Some(token)).or_default().push(holder)),
+                Some(values) => {
+                    for &token in values.keys() {
+                        by_first.entry(Some(token)).or_default().push(holder);
+                    }
+                }
                 None => by_first.entry(None).or_default().push(holder),
             }
         }
@@ -132,22 +149,12 @@ impl Search<'_> {
             for (position, a) in bucket.iter().enumerate() {
                 for b in &bucket[..position] {
                     self.tick()?;
-                    if !self.engine.graph[a.node].is_alive() {
+                    if !self.solver.graph[a.node].is_alive() {
                         break;
                     }
-                    let shared = a.values.iter().zip(&b.values).map(|(these, those)| {
-                        these
-                            .iter()
-                            .find_map(|(token, &this)| Some([this, *those.get(token)?]))
-                    });
-                    if let Some(shared) = shared.collect::<Option<Vec<_>>>()
-                        && self.engine.graph[b.node].is_alive()
+                    if let Some(reasons) = a.why_agrees_with(b)
+                        && self.solver.graph[b.node].is_alive()
                     {
-                        let reasons: Vec<FactId> = shared
-                            .into_iter()
-                            .flatten()
-                            .chain([a.membership, b.membership])
-                            .collect();
                         self.merge(a.node, b.node, Source::Rule, &reasons);
                         any = true;
                     }
@@ -165,7 +172,7 @@ impl Search<'_> {
             .collect();
         let total = all
             .iter()
-            .map(|&node| u64::from(self.engine.graph[node].state.weight))
+            .map(|&node| u64::from(self.solver.graph[node].state.weight))
             .sum();
         let (mut open, mut literals) = (Vec::new(), Vec::new());
         for &node in data {
@@ -181,12 +188,11 @@ impl Search<'_> {
             }
             for &other in open[..position].iter().chain(&literals) {
                 self.tick()?;
-                if self.engine.graph.common_group(node, other).is_none()
-                    && !self
-                        .domain(node)?
-                        .set
-                        .is_disjoint(&self.domain(other)?.set)?
-                {
+                if self.solver.graph.common_group(node, other).is_some() {
+                    continue;
+                }
+                let (this, that) = (self.domain(node)?, self.domain(other)?);
+                if !this.set.is_disjoint(&that.set)? {
                     self.decide_merge(node, other);
                     return Ok(true);
                 }

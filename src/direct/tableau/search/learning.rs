@@ -12,10 +12,14 @@ use super::Search;
 use super::graph::{Claim, FactId, Graph, NodeId, Source};
 use crate::direct::tableau::compile::concepts::{Concept, Individual};
 
+/// A lemma is looked at whenever one of its concepts is added, and a long one seldom applies.
 const MAX_LEMMA_LENGTH: usize = 24;
 /// When there are this many lemmas, the less useful half is forgotten.
 const MAX_LEMMAS: usize = 8_000;
+/// More uses than this do not make a lemma more likely to be kept.
+const MAX_COUNTED_USES: usize = 15;
 
+/// Concepts that no element has together.
 #[derive(Clone)]
 struct Lemma {
     concepts: Box<[Concept]>,
@@ -32,20 +36,27 @@ pub(super) struct Lemmas {
 impl Lemmas {
     fn add(&mut self, concepts: Box<[Concept]>) {
         if self.all.len() == MAX_LEMMAS {
-            let mut kept = std::mem::take(&mut self.all);
-            kept.reverse();
-            kept.sort_by_key(|lemma| lemma.concepts.len() * 16 / (1 + lemma.uses.min(15) as usize));
-            self.containing.iter_mut().for_each(Vec::clear);
-            kept.into_iter()
-                .take(MAX_LEMMAS / 2)
-                .for_each(|lemma| self.add(lemma.concepts));
+            self.forget_half();
         }
         for concept in &concepts {
             self.containing
                 .resize_with(self.containing.len().max(concept.index() + 1), Vec::new);
             self.containing[concept.index()].push(self.all.len() as u32);
         }
-        self.all.push(Lemma { concepts, uses: 0 });
+        self.all.push(Lemma::new(concepts));
+    }
+
+    /// Keeps the lemmas that are shortest for their uses, and of equals the newest.
+    fn forget_half(&mut self) {
+        let mut lemmas = std::mem::take(&mut self.all);
+        lemmas.reverse();
+        lemmas.sort_by_key(Lemma::length_per_use);
+        for positions in &mut self.containing {
+            positions.clear();
+        }
+        for lemma in lemmas.into_iter().take(MAX_LEMMAS / 2) {
+            self.add(lemma.concepts);
+        }
     }
 
     /// Draws the conclusions of the lemmas that have `concept`.
@@ -57,6 +68,17 @@ impl Lemmas {
 }
 
 impl Lemma {
+    fn new(concepts: Box<[Concept]>) -> Self {
+        Self { concepts, uses: 0 }
+    }
+
+    /// Scaled, so that the quotient keeps the order of lengths.
+    fn length_per_use(&self) -> usize {
+        let uses = (self.uses as usize).min(MAX_COUNTED_USES);
+        self.concepts.len() * (1 + MAX_COUNTED_USES) / (1 + uses)
+    }
+
+    /// Fails if the node has all the concepts, and denies the last if it lacks just one.
     fn apply(&mut self, graph: &mut Graph, node: NodeId) {
         let label = &graph[node].label;
         let mut missing = None;
@@ -99,9 +121,10 @@ struct Analysis {
 impl Graph {
     /// The node and the concepts, if the facts are few and say nothing else.
     fn as_lemma(&self, facts: &BTreeSet<FactId>) -> Option<(NodeId, Box<[Concept]>)> {
-        let Claim::Is(node, _) =
-            self[*facts.last().filter(|_| facts.len() <= MAX_LEMMA_LENGTH)?].claim
-        else {
+        if facts.len() > MAX_LEMMA_LENGTH {
+            return None;
+        }
+        let Claim::Is(node, _) = self[*facts.last()?].claim else {
             return None;
         };
         let concept = |&fact: &FactId| match self[fact].claim {
@@ -130,20 +153,22 @@ impl Graph {
             source: Source::Search,
             lemmas: Vec::new(),
         };
-        // A lemma is worth keeping at the first point where one fact of the last level is left, and
-        // where it sums up the search below a node.
-        let (mut wants_first, mut has_searched) = (level > 0, false);
+        // A lemma is worth keeping at the first unique implication point (UIP), where one fact of
+        // the last level is left, and where it sums up the search below a node.
+        let mut wants_uip = level > 0;
+        let mut has_searched = false;
         while let Some(&last) = facts.last().filter(|&&last| last >= cut) {
             let fact = self[last];
-            let is_first = wants_first && at_level == 1;
+            let is_uip = wants_uip && at_level == 1;
             let is_leaving = has_searched && self.comes_from_elsewhere(last);
             if is_learning
                 && analysis.source == Source::Search
-                && (is_first || is_leaving)
+                && (is_uip || is_leaving)
                 && let Some(lemma) = self.as_lemma(&facts)
             {
                 analysis.lemmas.push(lemma);
-                (wants_first, has_searched) = (wants_first && !is_first, false);
+                wants_uip &= !is_uip;
+                has_searched = false;
             }
             facts.pop_last();
             at_level -= usize::from(fact.level == level);
@@ -166,6 +191,7 @@ impl Graph {
         analysis
     }
 
+    /// Whether a concept of a node rests directly on anything but other concepts of that node.
     fn comes_from_elsewhere(&self, fact: FactId) -> bool {
         let Claim::Is(node, _) = self[fact].claim else {
             return false;
@@ -182,56 +208,42 @@ impl Search<'_> {
     /// Undoes the last decision that the conflict depends on and asserts its negation. False if it
     /// depends on none.
     pub(super) fn backjump(&mut self, mut conflict: Vec<FactId>) -> bool {
-        let (options, graph) = (self.base.options, &self.engine.graph);
+        let (options, graph) = (self.base.options, &self.solver.graph);
         if !options.backjumping {
-            conflict.extend(
-                graph
-                    .decisions
-                    .iter()
-                    .map(|decision| FactId(decision.facts)),
-            );
+            let decisions = graph.decisions.iter();
+            conflict.extend(decisions.map(|before| FactId(before.facts)));
         }
-        let level = conflict
-            .iter()
-            .map(|&fact| graph[fact].level)
-            .max()
-            .unwrap_or(0);
-        let before = if level == 0 {
-            self.engine.floor
-        } else {
-            graph.decisions[level as usize - 1]
+        let levels = conflict.iter().map(|&fact| graph[fact].level);
+        let level = levels.max().unwrap_or(0);
+        let before = match level {
+            0 => self.solver.floor,
+            _ => graph.decisions[level as usize - 1],
         };
-        let Analysis {
-            reasons,
-            source,
-            lemmas,
-        } = graph.analyse(&conflict, FactId(before.facts), level, options.learning);
+        let cut = FactId(before.facts);
+        let analysis = graph.analyse(&conflict, cut, level, options.learning);
         if level == 0 {
-            lemmas
-                .into_iter()
-                .for_each(|(_, concepts)| self.engine.lemmas.add(concepts));
+            for (_, concepts) in analysis.lemmas {
+                self.solver.lemmas.add(concepts);
+            }
             return false;
         }
-        let decision = graph[FactId(before.facts)].claim;
-        self.engine.graph.restore(before);
-        self.negate(decision, source, &reasons);
-        for (node, concepts) in lemmas {
-            let graph = &mut self.engine.graph;
+        let decision = graph[cut].claim;
+        self.solver.graph.restore(before);
+        self.negate(decision, analysis.source, &analysis.reasons);
+        for (node, concepts) in analysis.lemmas {
             if node.0 < before.nodes {
-                Lemma {
-                    concepts: concepts.clone(),
-                    uses: 0,
-                }
-                .apply(graph, node);
+                Lemma::new(concepts.clone()).apply(&mut self.solver.graph, node);
             }
-            self.engine.lemmas.add(concepts);
+            self.solver.lemmas.add(concepts);
         }
-        let is_beneath_floor = level <= self.engine.floor.level;
+        // The restoring may have taken away the learnt facts about individuals, and the question.
+        let is_beneath_floor = level <= self.solver.floor.level;
         if is_beneath_floor {
-            (self.engine.floor, self.engine.is_floor_complete) = (before, false);
-            self.engine.graph.first_changed = 0;
+            self.solver.floor = before;
+            self.solver.is_floor_complete = false;
+            self.solver.graph.first_changed = 0;
         }
-        if !self.engine.is_floor_complete {
+        if !self.solver.is_floor_complete {
             self.assert_units();
         }
         if is_beneath_floor {
@@ -240,11 +252,13 @@ impl Search<'_> {
         true
     }
 
+    /// Asserts the opposite of a decision that failed. On an individual, one that rests on no other
+    /// decision and not on the question is kept for all later runs.
     fn negate(&mut self, decision: Claim, source: Source, reasons: &[FactId]) {
-        let graph = &mut self.engine.graph;
+        let graph = &mut self.solver.graph;
         match decision {
             Claim::Is(node, concept) => {
-                let failures = &mut self.engine.failures[concept.index()];
+                let failures = &mut self.solver.failures[concept.index()];
                 *failures = failures.saturating_add(1);
                 graph.add(node, !concept, source, reasons);
                 let is_certain = reasons
@@ -254,7 +268,7 @@ impl Search<'_> {
                     && source != Source::Question
                     && (node.0 as usize) < self.base.individuals.len()
                 {
-                    self.engine.units.push((Individual(node.0), !concept));
+                    self.solver.units.push((Individual(node.0), !concept));
                 }
             }
             Claim::Same(a, b) => {

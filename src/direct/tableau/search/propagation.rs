@@ -7,13 +7,13 @@ use super::graph::{Claim, FactId, Kind, NodeId, Source};
 use crate::Limit;
 use crate::direct::tableau::compile::concepts::{Concept, Shape};
 use crate::direct::tableau::compile::roles::Role;
-use crate::direct::tableau::compile::rules::{Action, Count};
+use crate::direct::tableau::compile::rules::{Action, NumberRestriction};
 
 impl Search<'_> {
     pub(super) fn propagate(&mut self) -> Result<(), Limit> {
-        while let Some(fact) = self.engine.graph.next_unpropagated() {
+        while let Some(fact) = self.solver.graph.next_unpropagated() {
             self.tick()?;
-            let graph = &self.engine.graph;
+            let graph = &self.solver.graph;
             // What a merged node had was copied to the survivor, and is propagated there.
             match graph[fact].claim {
                 Claim::Is(node, concept) if graph[node].is_alive() => {
@@ -32,10 +32,11 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// The rules for a new concept in a label.
     fn on_concept(&mut self, node: NodeId, concept: Concept, fact: FactId) -> Result<(), Limit> {
         let rule = self.base.rule(concept);
         self.act(node, concept, fact)?;
-        let graph = &mut self.engine.graph;
+        let graph = &mut self.solver.graph;
         if !graph[node].is_alive() {
             return Ok(());
         }
@@ -47,39 +48,38 @@ impl Search<'_> {
                 graph.derive(node, implied, &[fact, other]);
             }
         }
-        for &choice in &rule.narrows {
-            if let Some(choice_fact) = self.engine.graph[node].label.fact(choice) {
-                self.narrow(node, choice, choice_fact);
+        for &disjunction in &rule.narrows {
+            if let Some(disjunction_fact) = self.solver.graph[node].label.fact(disjunction) {
+                self.propagate_disjunction(node, disjunction, disjunction_fact);
             }
         }
-        self.engine
+        self.solver
             .lemmas
-            .apply(&mut self.engine.graph, node, concept);
-        if rule.is_counted || self.engine.graph[node].state.kind == Kind::Data {
+            .apply(&mut self.solver.graph, node, concept);
+        if rule.is_counted || self.solver.graph[node].state.kind == Kind::Data {
             self.recount_neighbours(node);
         }
         Ok(())
     }
 
+    /// Does what the form of a new concept asks for, or lists the concept for when its node is
+    /// visited.
     fn act(&mut self, node: NodeId, concept: Concept, fact: FactId) -> Result<(), Limit> {
-        let (base, graph) = (self.base, &mut self.engine.graph);
+        let (base, graph) = (self.base, &mut self.solver.graph);
         match base.rule(concept).action {
             Action::Nothing => {}
             Action::Or(_) => {
-                graph.node_mut(node).choices.push((concept, fact));
+                graph.node_mut(node).disjunctions.push((concept, fact));
                 graph.wake(node);
-                self.narrow(node, concept, fact);
+                self.propagate_disjunction(node, concept, fact);
             }
-            Action::AtLeast(Count { role, filler, .. }) => {
+            Action::AtLeast(NumberRestriction { role, filler, .. }) => {
                 graph.node_mut(node).demands.push((concept, fact));
                 graph.wake(node);
                 if let Action::Nominal(individual) = base.rule(filler).action {
-                    let (target, is_there) = self.locate(individual);
-                    self.engine.graph.add_edge(
-                        (node, role, target),
-                        Source::Rule,
-                        &[fact, is_there],
-                    );
+                    let (target, location) = self.locate(individual);
+                    let graph = &mut self.solver.graph;
+                    graph.add_edge((node, role, target), Source::Rule, &[fact, location]);
                 }
             }
             Action::AtMost(_) => {
@@ -90,18 +90,17 @@ impl Search<'_> {
                 graph.node_mut(node).universals.push((concept, fact));
                 for position in 0..graph[node].edges.len() {
                     let edge = graph[node].edges[position];
-                    if let Some(sent) = base
-                        .across(concept, edge.role)
-                        .filter(|_| graph[edge.target].is_alive())
+                    if let Some(sent) = base.across(concept, edge.role)
+                        && graph[edge.target].is_alive()
                     {
                         graph.derive(edge.target, sent, &[fact, edge.fact]);
                     }
                 }
             }
             Action::Nominal(individual) => {
-                let (owner, is_there) = self.locate(individual);
+                let (owner, location) = self.locate(individual);
                 if owner != node {
-                    self.merge(node, owner, Source::Rule, &[fact, is_there]);
+                    self.merge(node, owner, Source::Rule, &[fact, location]);
                 }
             }
             Action::Loop(role) => {
@@ -119,7 +118,7 @@ impl Search<'_> {
 
     /// The rules for one direction of an edge.
     fn on_edge(&mut self, from: NodeId, role: Role, to: NodeId, fact: FactId) {
-        let (base, graph) = (self.base, &mut self.engine.graph);
+        let (base, graph) = (self.base, &mut self.solver.graph);
         for &concept in base.at_end_of(role) {
             graph.derive(to, concept, &[fact]);
         }
@@ -130,13 +129,10 @@ impl Search<'_> {
             }
         }
         if from == to {
-            for has_self in base
-                .roles
-                .supers(role)
-                .iter()
-                .filter_map(|&sup| base.concepts.find(&Shape::HasSelf(sup)))
-            {
-                graph.derive(from, has_self, &[fact]);
+            for &sup in base.roles.supers(role) {
+                if let Some(has_self) = base.concepts.find(&Shape::HasSelf(sup)) {
+                    graph.derive(from, has_self, &[fact]);
+                }
             }
         }
         if base.roles.has_disjoint(role) {
@@ -153,11 +149,16 @@ impl Search<'_> {
     }
 
     /// Derives the last disjunct that is left, or fails if none is.
-    pub(super) fn narrow(&mut self, node: NodeId, choice: Concept, fact: FactId) {
-        let graph = &mut self.engine.graph;
+    pub(super) fn propagate_disjunction(
+        &mut self,
+        node: NodeId,
+        disjunction: Concept,
+        fact: FactId,
+    ) {
+        let graph = &mut self.solver.graph;
         let mut reasons: SmallVec<[FactId; 8]> = SmallVec::from_slice(&[fact]);
         let mut left = None;
-        for &disjunct in self.base.disjuncts(choice) {
+        for &disjunct in self.base.disjuncts(disjunction) {
             match graph[node].label.fact(!disjunct) {
                 Some(refuted) => reasons.push(refuted),
                 None if left.is_some() => return,
@@ -172,7 +173,7 @@ impl Search<'_> {
 
     /// Has the node's at-most restrictions and data values checked again.
     pub(super) fn recount(&mut self, node: NodeId) {
-        let graph = &mut self.engine.graph;
+        let graph = &mut self.solver.graph;
         if graph[node].state.is_counted {
             graph.update(node, |state| state.is_counted = false);
         }
@@ -180,10 +181,10 @@ impl Search<'_> {
     }
 
     fn recount_neighbours(&mut self, node: NodeId) {
-        let is_data = self.engine.graph[node].state.kind == Kind::Data;
-        for position in 0..self.engine.graph[node].edges.len() {
-            let neighbour = self.engine.graph[node].edges[position].target;
-            if is_data || !self.engine.graph[neighbour].bounds.is_empty() {
+        let is_data = self.solver.graph[node].state.kind == Kind::Data;
+        for position in 0..self.solver.graph[node].edges.len() {
+            let neighbour = self.solver.graph[node].edges[position].target;
+            if is_data || !self.solver.graph[neighbour].bounds.is_empty() {
                 self.recount(neighbour);
             }
         }

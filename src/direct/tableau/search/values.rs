@@ -1,6 +1,7 @@
 //! Data nodes: each needs a value in all its ranges, and those that must differ need different
 //! ones.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -30,6 +31,7 @@ pub(super) struct Domain {
 #[derive(Clone, Default)]
 pub(super) struct Domains(HashMap<Vec<Concept>, Arc<Domain>>);
 
+/// A data node as a variable of a colouring problem. It needs `weight` different values.
 struct Variable {
     node: NodeId,
     weight: u64,
@@ -39,19 +41,23 @@ struct Variable {
 impl<'a> Search<'a> {
     /// The literal in the node's label, if it has one.
     pub(super) fn known_value(&self, node: NodeId) -> Option<(&'a Value, FactId)> {
-        let node = Some(&self.engine.graph[node]).filter(|node| node.state.kind == Kind::Data)?;
+        let node = &self.solver.graph[node];
+        if node.state.kind != Kind::Data {
+            return None;
+        }
         node.label
             .iter()
             .find_map(|(concept, fact)| Some((self.base.only_value(concept)?, fact)))
     }
 
     pub(super) fn ranges(&self, node: NodeId) -> impl Iterator<Item = (Concept, FactId)> {
-        self.engine.graph[node]
+        self.solver.graph[node]
             .label
             .iter()
             .filter(|&(concept, _)| self.base.values_of(concept).is_some())
     }
 
+    /// The values that are in all of the node's ranges.
     pub(super) fn domain(&mut self, node: NodeId) -> Result<Arc<Domain>, Limit> {
         let mut ranges: Vec<Concept> = self.ranges(node).map(|(concept, _)| concept).collect();
         if let Some(&literal) = ranges
@@ -61,7 +67,7 @@ impl<'a> Search<'a> {
             ranges = vec![literal];
         }
         ranges.sort_unstable();
-        let memo = &mut self.engine.domains.0;
+        let memo = &mut self.solver.domains.0;
         if let Some(domain) = memo.get(&ranges) {
             return Ok(domain.clone());
         }
@@ -104,13 +110,13 @@ impl<'a> Search<'a> {
             is_empty.then(|| self.ranges(node).map(|(_, fact)| fact).collect())
         };
         if let Some(facts) = conflict {
-            self.engine.graph.fail(&facts);
+            self.solver.graph.fail(&facts);
         }
         Ok(())
     }
 
     pub(super) fn data_neighbours(&self, owner: NodeId) -> impl Iterator<Item = NodeId> {
-        let graph = &self.engine.graph;
+        let graph = &self.solver.graph;
         graph
             .live_edges(owner)
             .map(|edge| edge.target)
@@ -124,8 +130,9 @@ impl<'a> Search<'a> {
         self.check_assignment(nodes)
     }
 
-    pub(super) fn check_assignment(&mut self, mut nodes: Vec<NodeId>) -> Result<bool, Limit> {
-        let (base, graph) = (self.base, &self.engine.graph);
+    /// The variables for those of the nodes that may have to differ from another.
+    fn variables(&mut self, mut nodes: Vec<NodeId>) -> Result<Vec<Variable>, Limit> {
+        let (base, graph) = (self.base, &self.solver.graph);
         nodes.retain(|&node| {
             !graph[node].groups.is_empty()
                 || graph[node]
@@ -137,43 +144,51 @@ impl<'a> Search<'a> {
         nodes.dedup();
         let mut variables = Vec::new();
         for node in nodes {
-            let weight = self.engine.graph[node].state.weight.into();
+            let weight = self.solver.graph[node].state.weight.into();
             variables.push(Variable {
                 node,
                 weight,
                 domain: self.domain(node)?,
             });
         }
+        Ok(variables)
+    }
+
+    /// As [`check_values`](Self::check_values), for any data nodes. Counting may show that they are
+    /// too many for their values. Otherwise they are split until each stands for one, and then
+    /// searched.
+    pub(super) fn check_assignment(&mut self, nodes: Vec<NodeId>) -> Result<bool, Limit> {
+        let mut variables = self.variables(nodes)?;
         self.drop_unconstrained(&mut variables)?;
         variables.sort_by_key(|variable| variable.domain.size);
         let crowded = self.crowded(&variables)?;
         let suspects = crowded
             .clone()
             .unwrap_or_else(|| variables.iter().collect());
-        let weighty: Vec<NodeId> = suspects
+        let splittable: Vec<NodeId> = suspects
             .iter()
             .filter(|one| one.weight > 1)
             .map(|one| one.node)
             .collect();
-        if crowded.is_none() && weighty.is_empty() && self.can_assign(&variables)? {
+        if crowded.is_none() && splittable.is_empty() && self.can_assign(&variables)? {
             return Ok(false);
         }
-        if crowded.is_some() || weighty.is_empty() {
-            let reasons = self.explain(&suspects);
-            if weighty
+        if crowded.is_some() || splittable.is_empty() {
+            let reasons = self.explain(&suspects)?;
+            if splittable
                 .iter()
-                .all(|&node| self.engine.graph.hold_for_all(node, &reasons))
+                .all(|&node| self.solver.graph.hold_for_all(node, &reasons))
             {
-                self.engine.graph.fail(&reasons);
+                self.solver.graph.fail(&reasons);
                 return Ok(true);
             }
         }
-        Ok(self.split(weighty[0]))
+        Ok(self.split(splittable[0]))
     }
 
     /// The facts that make two data nodes differ: a group, or disjoint properties of one owner.
     fn why_unequal(&self, a: NodeId, b: NodeId) -> Option<[FactId; 2]> {
-        let (roles, graph) = (&self.base.roles, &self.engine.graph);
+        let (roles, graph) = (&self.base.roles, &self.solver.graph);
         graph.common_group(a, b).or_else(|| {
             graph
                 .live_edges(a)
@@ -202,9 +217,8 @@ impl<'a> Search<'a> {
             let rivals = variables
                 .iter()
                 .filter(|other| self.must_differ(variable, other));
-            if variable.domain.size
-                >= Size::Finite(variable.weight + rivals.map(|rival| rival.weight).sum::<u64>())
-            {
+            let taken: u64 = rivals.map(|rival| rival.weight).sum();
+            if variable.domain.size >= Size::Finite(variable.weight + taken) {
                 variables.swap_remove(position);
             } else {
                 position += 1;
@@ -275,23 +289,21 @@ impl<'a> Search<'a> {
         Ok(true)
     }
 
-    fn explain(&self, variables: &[&Variable]) -> Vec<FactId> {
-        let mut reasons = std::collections::BTreeSet::new();
+    /// The facts that give the variables their ranges and make them differ.
+    fn explain(&self, variables: &[&Variable]) -> Result<Vec<FactId>, Limit> {
+        let mut reasons = BTreeSet::new();
         for (position, variable) in variables.iter().enumerate() {
+            self.base.deadline().check()?;
             reasons.extend(self.ranges(variable.node).map(|(_, fact)| fact));
-            reasons.extend(
-                self.engine.graph[variable.node]
-                    .groups
-                    .first()
-                    .map(|group| group.1),
-            );
-            reasons.extend(
-                variables[..position]
-                    .iter()
-                    .filter_map(|one| self.why_unequal(one.node, variable.node))
-                    .flatten(),
-            );
+            if let Some(&(_, membership)) = self.solver.graph[variable.node].groups.first() {
+                reasons.insert(membership);
+            }
+            for earlier in &variables[..position] {
+                if let Some(facts) = self.why_unequal(earlier.node, variable.node) {
+                    reasons.extend(facts);
+                }
+            }
         }
-        reasons.into_iter().collect()
+        Ok(reasons.into_iter().collect())
     }
 }

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::compile::roles::Role;
-use crate::direct::tableau::search::Engine;
+use crate::direct::tableau::search::Solver;
 use crate::direct::tableau::search::graph::{Blocker, Kind, NodeId, State, Status};
 
 #[derive(Default)]
@@ -23,7 +23,7 @@ pub(crate) struct Unravelling {
     pub edges: Vec<(usize, Role, usize)>,
 }
 
-impl Engine {
+impl Solver {
     /// Breadth first, until there are about `size` elements.
     pub fn unravel(&self, size: usize) -> Unravelling {
         let graph = &self.graph;

@@ -2,16 +2,22 @@
 
 use hashbrown::HashMap;
 
-use super::graph::FactId;
+use super::FactId;
 use crate::direct::tableau::compile::concepts::Concept;
+
+/// A sketch has 2⁹ bits.
+const SKETCH_LOG: u32 = 9;
+/// A prime near 2³² over the golden ratio, which spreads consecutive concepts over the sketch.
+const HASH_FACTOR: u32 = 0x9E37_79B1;
 
 /// One bit for each concept of a set, so that most tests for a member or a subset fail at once.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Sketch([u64; 8]);
+pub(crate) struct Sketch([u64; (1 << SKETCH_LOG) / 64]);
 
 impl Sketch {
+    /// The word and the bit of a concept.
     fn place(concept: Concept) -> (usize, u64) {
-        let hash = (concept.index() as u32).wrapping_mul(0x9E37_79B1) >> 23;
+        let hash = (concept.index() as u32).wrapping_mul(HASH_FACTOR) >> (u32::BITS - SKETCH_LOG);
         (hash as usize / 64, 1 << (hash % 64))
     }
 

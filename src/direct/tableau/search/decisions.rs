@@ -1,0 +1,89 @@
+//! The decisions on concepts: against an atom that is to be avoided, and for a disjunct.
+
+use super::graph::{FactId, NodeId, Source};
+use super::{Search, Subject};
+use crate::direct::tableau::compile::concepts::{Concept, Individual};
+
+impl Search<'_> {
+    /// Denies the next atom that is to be avoided before all else, and says whether there was one.
+    pub(super) fn avoid_urgently(&mut self) -> bool {
+        while let Some(&subject) = self.urgent.get(self.solver.graph.avoided) {
+            let avoided = self.avoided;
+            if self.deny_one(self.solver.node_of(subject), &avoided.atoms[&subject]) {
+                return true;
+            }
+            self.solver.graph.avoided += 1;
+        }
+        false
+    }
+
+    /// Denies an atom that is to be avoided on the node being visited, and says whether there was
+    /// one.
+    pub(super) fn avoid(&mut self, node: NodeId) -> bool {
+        if self.avoided.atoms.is_empty() || !self.solver.graph[node].is_root() {
+            return false;
+        }
+        let subject = if self.solver.anyone == Some(node) {
+            Subject::Anyone
+        } else {
+            Subject::Individual(Individual(node.0))
+        };
+        let avoided = self.avoided;
+        avoided
+            .atoms
+            .get(&subject)
+            .is_some_and(|atoms| self.deny_one(node, atoms))
+    }
+
+    /// Decides against the first of the atoms that is open, and says whether there was one.
+    fn deny_one(&mut self, node: NodeId, atoms: &[Concept]) -> bool {
+        let label = &self.solver.graph[node].label;
+        let is_open = |&&atom: &&Concept| !label.has(atom) && !label.has(!atom);
+        let Some(&atom) = atoms.iter().find(is_open) else {
+            return false;
+        };
+        self.decide(node, !atom);
+        true
+    }
+
+    /// Decides the first disjunction that is still open, and says whether there was one. The
+    /// cheapest disjunct is tried, and of equals the one that has failed least.
+    pub(super) fn choose(&mut self, id: NodeId) -> bool {
+        let (base, node) = (self.base, &self.solver.graph[id]);
+        let is_met = |&&(disjunction, _): &&(Concept, FactId)| {
+            base.disjuncts(disjunction)
+                .iter()
+                .any(|&one| node.label.has(one))
+        };
+        let met = node.disjunctions[node.state.chosen as usize..]
+            .iter()
+            .take_while(is_met)
+            .count() as u32;
+        if met > 0 {
+            self.solver.graph.update(id, |state| state.chosen += met);
+        }
+        let node = &self.solver.graph[id];
+        let Some(&(disjunction, fact)) = node.disjunctions.get(node.state.chosen as usize) else {
+            return false;
+        };
+        let open = base
+            .disjuncts(disjunction)
+            .iter()
+            .filter(|&&disjunct| !node.label.has(!disjunct));
+        let best = open.min_by_key(|&&disjunct| {
+            let failures = self.solver.failures[disjunct.index()];
+            (base.rule(disjunct).cost, failures)
+        });
+        match best {
+            Some(&disjunct) => self.decide(id, disjunct),
+            None => self.propagate_disjunction(id, disjunction, fact),
+        }
+        true
+    }
+
+    fn decide(&mut self, node: NodeId, concept: Concept) {
+        let graph = &mut self.solver.graph;
+        graph.decisions.push(graph.checkpoint());
+        graph.add(node, concept, Source::Decision, &[]);
+    }
+}
