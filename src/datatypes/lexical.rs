@@ -68,8 +68,11 @@ pub(super) fn read(lexical: &str, datatype: Datatype) -> Result<Value, Unparsed>
             Some((text, tag)) if text::is_language_tag(tag) => Some(tagged(text, tag)),
             _ => None,
         },
-        Boolean => matches!(lexical, "true" | "1" | "false" | "0")
-            .then(|| Value::Boolean(matches!(lexical, "true" | "1"))),
+        Boolean => match lexical {
+            "true" | "1" => Some(Value::Boolean(true)),
+            "false" | "0" => Some(Value::Boolean(false)),
+            _ => None,
+        },
         HexBinary => hex(lexical).map(Value::HexBinary),
         Base64Binary => base64(lexical).map(Value::Base64Binary),
         // XSD 1.1, section 3.3.17: any string is one, whether or not it is an IRI reference.
@@ -119,7 +122,9 @@ fn base64(lexical: &str) -> Option<Box<[u8]>> {
         return None;
     }
     let mut octets = Vec::with_capacity(digits.len() * 3 / 4);
-    let (mut pending, mut width) = (0u32, 0);
+    // The bits that make no whole octet yet, and how many they are.
+    let mut pending = 0u32;
+    let mut width = 0;
     for digit in digits.bytes() {
         let sextet = match digit {
             b'A'..=b'Z' => digit - b'A',
@@ -129,7 +134,8 @@ fn base64(lexical: &str) -> Option<Box<[u8]>> {
             b'/' => 63,
             _ => return None,
         };
-        (pending, width) = (pending << 6 | u32::from(sextet), width + 6);
+        pending = pending << 6 | u32::from(sextet);
+        width += 6;
         if width >= 8 {
             width -= 8;
             octets.push((pending >> width) as u8);

@@ -2,7 +2,7 @@
 
 use super::lexical::{Unparsed, read};
 use super::number::MAX_DIGITS;
-use super::order::instant;
+use super::order::{instant, is_duration};
 use super::time::MAX_YEAR_DIGITS;
 use super::{Datatype, XSD};
 
@@ -33,7 +33,7 @@ pub(crate) fn too_long(lexical: &str, datatype_iri: &str) -> Option<TooLong> {
                 .then_some(TooLong::Xml);
         }
         Some(datatype) => read(lexical, datatype).err(),
-        None if name.ends_with("uration") => {
+        None if is_duration(name) => {
             return numerals()
                 .any(|digits| digits.parse::<u64>().is_err())
                 .then_some(TooLong::Duration);
@@ -48,9 +48,9 @@ pub(crate) fn too_long(lexical: &str, datatype_iri: &str) -> Option<TooLong> {
         && numerals()
             .next()
             .is_some_and(|year| year.len() > MAX_YEAR_DIGITS);
-    matches!(unparsed, Some(Unparsed::TooLong)).then_some(if is_year {
-        TooLong::Year
-    } else {
-        TooLong::Number
-    })
+    match unparsed? {
+        Unparsed::TooLong if is_year => Some(TooLong::Year),
+        Unparsed::TooLong => Some(TooLong::Number),
+        Unparsed::IllTyped => None,
+    }
 }

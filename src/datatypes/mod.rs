@@ -2,6 +2,10 @@
 //!
 //! Nothing here guesses. Where a size limit is reached the answer is [`Parsed::Opaque`], `None` or
 //! a [`SetError`], and the caller must draw no conclusion from it.
+//!
+//! [`lexical`] maps a literal of a [`datatype`] to its [`value`], with [`number`], [`time`] and
+//! [`text`] for the value spaces that take work, and [`spelling`] maps it back. Single values are
+//! tested by [`facet`] and compared by [`order`]. [`set`] reasons about whole data ranges.
 
 mod datatype;
 mod facet;
@@ -26,4 +30,4 @@ pub(crate) use set::{SetError, Size, ValueSet};
 pub(crate) use text::datatypes_of_string;
 pub(crate) use value::Value;
 
-const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";

@@ -14,6 +14,11 @@ use super::lexical::Unparsed;
 /// Reducing a fraction takes time quadratic in its digits, so longer numerals are left opaque.
 pub(super) const MAX_DIGITS: usize = 10_000;
 
+/// Any numeral of this many digits fits an `i64`.
+const SMALL_DIGITS: usize = 18;
+/// The highest power of five that fits an `i64`, which every other such power divides.
+const HIGHEST_POWER_OF_FIVE: i64 = 5i64.pow(27);
+
 /// In lowest terms with a positive denominator, and `Small` whenever it fits, so that equal numbers
 /// are equal here.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -57,32 +62,25 @@ impl Number {
         if whole.len() + fraction.len() == 0 || !all_digits(whole) || !all_digits(fraction) {
             return Err(Unparsed::IllTyped);
         }
-        let (whole, fraction) = (
-            whole.trim_start_matches('0'),
-            fraction.trim_end_matches('0'),
-        );
+        let whole = whole.trim_start_matches('0');
+        let fraction = fraction.trim_end_matches('0');
         let sign = if lexical.starts_with('-') { -1 } else { 1 };
         let digits = whole
             .bytes()
             .chain(fraction.bytes())
             .map(|digit| digit - b'0');
         match whole.len() + fraction.len() {
-            0..=18 => {
+            0..=SMALL_DIGITS => {
                 let numerator = sign * digits.fold(0, |sum, digit| sum * 10 + i64::from(digit));
-                Ok(Self::fraction(
-                    numerator.into(),
-                    10i64.pow(fraction.len() as u32).into(),
-                ))
+                let denominator = 10i64.pow(fraction.len() as u32);
+                Ok(Self::fraction(numerator.into(), denominator.into()))
             }
-            19..=MAX_DIGITS => {
+            length if length <= MAX_DIGITS => {
                 let digits: Vec<u8> = digits.collect();
                 let numerator = BigInt::from_radix_be(num_bigint::Sign::Plus, &digits, 10)
                     .ok_or(Unparsed::IllTyped)?;
-                Ok(BigRational::new(
-                    numerator * sign,
-                    BigInt::from(10).pow(fraction.len() as u32),
-                )
-                .into())
+                let denominator = BigInt::from(10).pow(fraction.len() as u32);
+                Ok(BigRational::new(numerator * sign, denominator).into())
             }
             _ => Err(Unparsed::TooLong),
         }
@@ -103,10 +101,8 @@ impl Number {
             .split_once('/')
             .filter(|(_, denominator)| all_digits(denominator))
             .ok_or(Unparsed::IllTyped)?;
-        let (numerator, denominator) = (
-            Self::parse_integer(numerator)?,
-            Self::parse_integer(denominator)?.big(),
-        );
+        let numerator = Self::parse_integer(numerator)?;
+        let denominator = Self::parse_integer(denominator)?.big();
         if denominator.is_zero() {
             Err(Unparsed::IllTyped)
         } else {
@@ -141,11 +137,12 @@ impl Number {
                 (*denominator == 1).then_some((*numerator).into())
             }
             Self::Big(big) if big.is_integer() => {
-                Some(big.numer().to_i128().unwrap_or(if big.is_negative() {
+                let nearest = if big.is_negative() {
                     i128::MIN
                 } else {
                     i128::MAX
-                }))
+                };
+                Some(big.numer().to_i128().unwrap_or(nearest))
             }
             Self::Big(_) => None,
         }
@@ -155,8 +152,10 @@ impl Number {
     pub(super) fn to_f64(&self) -> f64 {
         match *self {
             Self::Small(numerator, 1) => numerator as f64,
+            // Both parts are exact as doubles, so the division rounds only once.
             Self::Small(numerator, denominator)
-                if (numerator.unsigned_abs() | denominator.unsigned_abs()) < 1 << 53 =>
+                if (numerator.unsigned_abs() | denominator.unsigned_abs())
+                    < 1 << f64::MANTISSA_DIGITS =>
             {
                 numerator as f64 / denominator as f64
             }
@@ -169,7 +168,7 @@ impl Number {
         let is_decimal = match self {
             Self::Small(_, 1) => return Layer::Integer,
             Self::Small(_, denominator) => {
-                5i64.pow(27) % (denominator >> denominator.trailing_zeros()) == 0
+                HIGHEST_POWER_OF_FIVE % (denominator >> denominator.trailing_zeros()) == 0
             }
             Self::Big(big) if big.is_integer() => return Layer::Integer,
             Self::Big(big) => {
@@ -183,6 +182,7 @@ impl Number {
         }
     }
 
+    /// The mask of the datatypes whose value space holds the number.
     pub(super) fn datatypes(&self) -> u64 {
         let rational = Datatype::Real.bit() | Datatype::Rational.bit();
         let decimal = rational | Datatype::Decimal.bit();

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 
 use super::lexical::Unparsed;
 use super::number::{Number, all_digits};
-use super::time::{Instant, first_day};
+use super::time::{Instant, SECONDS_A_DAY, first_day};
 use super::{Parsed, Value, XSD, parse};
 
 impl Value {
@@ -42,19 +42,30 @@ impl Value {
 /// [`Value::compare`] for two pairs of lexical form and datatype IRI. Beyond the datatype map it
 /// orders two dates, years, months, times or durations of one datatype, where XML Schema's partial
 /// order does.
-pub(crate) fn compare_literals(left: (&str, &str), right: (&str, &str)) -> Option<Ordering> {
-    if let (Parsed::Value(left), Parsed::Value(right)) =
-        (parse(left.0, left.1, None), parse(right.0, right.1, None))
+pub(crate) fn compare_literals(
+    (left, left_type): (&str, &str),
+    (right, right_type): (&str, &str),
+) -> Option<Ordering> {
+    if let Parsed::Value(left) = parse(left, left_type, None)
+        && let Parsed::Value(right) = parse(right, right_type, None)
     {
         return left.compare(&right);
     }
-    let name = left.1.strip_prefix(XSD).filter(|_| left.1 == right.1)?;
-    if name.ends_with("uration") {
-        return Duration::parse(left.0, name)?.compare(&Duration::parse(right.0, name)?);
+    if left_type != right_type {
+        return None;
     }
-    instant(left.0, name)?
-        .ok()?
-        .compare(&instant(right.0, name)?.ok()?)
+    let name = left_type.strip_prefix(XSD)?;
+    if is_duration(name) {
+        return Duration::parse(left, name)?.compare(&Duration::parse(right, name)?);
+    }
+    let left = instant(left, name)?.ok()?;
+    let right = instant(right, name)?.ok()?;
+    left.compare(&right)
+}
+
+/// Whether the local name of an XSD datatype ends as those of the three durations do.
+pub(super) fn is_duration(name: &str) -> bool {
+    name.ends_with("uration")
 }
 
 /// The first instant of a date, a month, a year or a time of day; `None` for any other XSD
@@ -68,6 +79,9 @@ pub(super) fn instant(lexical: &str, datatype: &str) -> Option<Result<Instant, U
         _ => return None,
     })
 }
+
+/// The years and months from whose first days XML Schema compares durations.
+const STARTING_MONTHS: [(i128, i128); 4] = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)];
 
 struct Duration {
     months: i128,
@@ -92,7 +106,7 @@ impl Duration {
         for (unit, size) in [('Y', 12), ('M', 1)] {
             months += take_field(&mut date, unit)? * size;
         }
-        whole_seconds += take_field(&mut date, 'D')? * 86_400;
+        whole_seconds += take_field(&mut date, 'D')? * SECONDS_A_DAY;
         for (unit, size) in [('H', 3600), ('M', 60)] {
             whole_seconds += take_field(&mut time, unit)? * size;
         }
@@ -113,11 +127,11 @@ impl Duration {
     /// XML Schema orders two durations when they end in the same order from each of four starting
     /// days.
     fn compare(&self, other: &Self) -> Option<Ordering> {
-        let orders = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)].map(|(year, month)| {
+        let orders = STARTING_MONTHS.map(|(year, month)| {
             let [left, right] = [self, other].map(|duration| {
                 let months = year * 12 + month - 1 + duration.months;
                 let day = first_day(months.div_euclid(12), months.rem_euclid(12) as u8 + 1);
-                Number::from(&duration.seconds + BigInt::from(day * 86_400))
+                Number::from(&duration.seconds + BigInt::from(day * SECONDS_A_DAY))
             });
             left.cmp(&right)
         });

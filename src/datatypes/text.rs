@@ -75,11 +75,17 @@ const BYTE_FLAGS: [u8; 256] = {
     flags
 };
 
+/// A shorter text fills no vector register, and gains nothing from a search.
+const MIN_PROSE_LENGTH: usize = 32;
+
 /// The flags that matter of a long text with a space, which makes it no name. Searching for the few
 /// bytes that have them is quicker than looking up each byte.
 fn flags_of_prose(text: &str) -> Option<u8> {
     let bytes = text.as_bytes();
-    if bytes.len() < 32 || memchr(b' ', bytes).is_none() || memchr2(0, 0xEF, bytes).is_some() {
+    if bytes.len() < MIN_PROSE_LENGTH
+        || memchr(b' ', bytes).is_none()
+        || memchr2(0, 0xEF, bytes).is_some()
+    {
         return None;
     }
     Some(SPACE | NOT_NAME | memchr3(b'\t', b'\n', b'\r', bytes).map_or(0, |_| LINE_OR_TAB))
@@ -147,12 +153,11 @@ pub(crate) fn datatypes_of_string(text: &str, has_language: bool) -> u64 {
     if flags & COLON != 0 {
         return mask;
     }
-    mask | Datatype::NcName.bit()
-        | if is_language_tag(text) {
-            Datatype::Language.bit()
-        } else {
-            0
-        }
+    mask |= Datatype::NcName.bit();
+    if is_language_tag(text) {
+        mask |= Datatype::Language.bit();
+    }
+    mask
 }
 
 /// Whether every space stands between two other characters.

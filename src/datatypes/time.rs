@@ -11,7 +11,11 @@ pub(super) const MAX_OFFSET: i16 = 14 * 60;
 /// A year of more digits is left opaque; with these, the seconds still fit `i128`.
 pub(super) const MAX_YEAR_DIGITS: usize = 28;
 
-const SECONDS_A_DAY: i128 = 86_400;
+pub(super) const SECONDS_A_DAY: i128 = 86_400;
+/// The Gregorian calendar repeats after 400 years, which have this many days.
+const DAYS_A_CYCLE: i128 = 146_097;
+/// From 1 March of the year 0 to the start of 1970.
+const DAYS_BEFORE_1970: i128 = 719_468;
 
 /// An `xsd:dateTime` value. The same moment under two offsets gives two values, equal but not
 /// identical.
@@ -34,21 +38,15 @@ impl Instant {
     /// completes it to a date.
     pub(super) fn start_of(lexical: &str, padding: &str) -> Result<Self, Unparsed> {
         let (local, offset) = split_offset(lexical)?;
-        Ok(Self::at(
-            parse_date(&format!("{local}{padding}"))?,
-            &Number::integer(0),
-            offset,
-        ))
+        let day = parse_date(&format!("{local}{padding}"))?;
+        Ok(Self::at(day, &Number::integer(0), offset))
     }
 
     /// An `xsd:time` on one fixed day, which `24:00:00` starts.
     pub(super) fn time_of_day(lexical: &str) -> Result<Self, Unparsed> {
         let (local, offset) = split_offset(lexical)?;
-        Ok(Self::at(
-            if local.starts_with("24") { -1 } else { 0 },
-            &parse_time(local)?,
-            offset,
-        ))
+        let day = if local.starts_with("24") { -1 } else { 0 };
+        Ok(Self::at(day, &parse_time(local)?, offset))
     }
 
     fn at(day: i128, time: &Number, offset: Option<i16>) -> Self {
@@ -96,10 +94,8 @@ fn split_offset(lexical: &str) -> Result<(&str, Option<i16>), Unparsed> {
             if minutes > 59 || offset > MAX_OFFSET {
                 return Err(Unparsed::IllTyped);
             }
-            Ok((
-                &lexical[..lexical.len() - 6],
-                Some(if sign == b'-' { -offset } else { offset }),
-            ))
+            let local = &lexical[..lexical.len() - "+hh:mm".len()];
+            Ok((local, Some(if sign == b'-' { -offset } else { offset })))
         }
         _ => Ok((lexical, None)),
     }
@@ -110,11 +106,9 @@ fn parse_date(date: &str) -> Result<i128, Unparsed> {
     let [.., b'-', a, b, b'-', c, d] = *date.as_bytes() else {
         return Err(Unparsed::IllTyped);
     };
-    let (year, month, day) = (
-        &date[..date.len() - 6],
-        two_digits(&[a, b])?,
-        two_digits(&[c, d])?,
-    );
+    let year = &date[..date.len() - "-mm-dd".len()];
+    let month = two_digits(&[a, b])?;
+    let day = two_digits(&[c, d])?;
     let digits = year.strip_prefix('-').unwrap_or(year);
     if digits.len() < 4 || !all_digits(digits) || digits.len() > 4 && digits.starts_with('0') {
         return Err(Unparsed::IllTyped);
@@ -142,9 +136,11 @@ pub(super) fn first_day(year: i128, month: u8) -> i128 {
     let year = if month <= 2 { year - 1 } else { year };
     let cycle = year.div_euclid(400);
     let year_of_cycle = (year - cycle * 400) as i32;
-    let day_of_year = (153 * ((i32::from(month) + 9) % 12) + 2) / 5;
+    let months_since_march = (i32::from(month) + 9) % 12;
+    // From March on, the lengths repeat after five months, which have 153 days.
+    let day_of_year = (153 * months_since_march + 2) / 5;
     let day_of_cycle = year_of_cycle * 365 + year_of_cycle / 4 - year_of_cycle / 100 + day_of_year;
-    cycle * 146_097 + i128::from(day_of_cycle) - 719_468
+    cycle * DAYS_A_CYCLE + i128::from(day_of_cycle) - DAYS_BEFORE_1970
 }
 
 /// Seconds from midnight.
@@ -152,14 +148,12 @@ fn parse_time(time: &str) -> Result<Number, Unparsed> {
     let [a, b, b':', c, d, b':', e, f, ref fraction @ ..] = *time.as_bytes() else {
         return Err(Unparsed::IllTyped);
     };
-    let (hours, minutes, whole) = (
-        two_digits(&[a, b])?,
-        two_digits(&[c, d])?,
-        two_digits(&[e, f])?,
-    );
+    let hours = two_digits(&[a, b])?;
+    let minutes = two_digits(&[c, d])?;
+    let whole = two_digits(&[e, f])?;
     let seconds = match fraction {
         [] => Number::integer(whole.into()),
-        [b'.', _, ..] => Number::parse_decimal(&time[6..])?,
+        [b'.', _, ..] => Number::parse_decimal(&time["hh:mm:".len()..])?,
         _ => return Err(Unparsed::IllTyped),
     };
     let is_end_of_day = hours == 24 && minutes == 0 && seconds == Number::integer(0);

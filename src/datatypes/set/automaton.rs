@@ -101,11 +101,9 @@ impl Alphabet {
 
     /// The letter of an XML character.
     fn letter(&self, point: u32) -> usize {
-        self.ranges[self
-            .ranges
-            .partition_point(|range| range.0 <= point)
-            .saturating_sub(1)]
-        .2
+        let after = self.ranges.partition_point(|&(first, _, _)| first <= point);
+        let (_, _, letter) = self.ranges[after.saturating_sub(1)];
+        letter
     }
 
     /// How many characters each letter stands for.
@@ -194,13 +192,14 @@ impl Automaton {
         }
     }
 
+    /// The product automaton, over an alphabet that separates the letters of both.
     pub fn combine(&self, other: &Self, operation: Operation) -> Result<Self, SetError> {
         let starts = self
             .alphabet
             .ranges
             .iter()
             .chain(&other.alphabet.ranges)
-            .map(|range| range.0);
+            .map(|&(first, _, _)| first);
         let (alphabet, pairs) = Alphabet::cut(starts, |point| {
             (self.alphabet.letter(point), other.alphabet.letter(point))
         });
@@ -208,10 +207,8 @@ impl Automaton {
             alphabet,
             (0, 0),
             |&(left, right), letter| {
-                (
-                    self.row(left)[pairs[letter].0],
-                    other.row(right)[pairs[letter].1],
-                )
+                let (own, others) = pairs[letter];
+                (self.row(left)[own], other.row(right)[others])
             },
             |&(left, right)| self.accepted[left].combine(&other.accepted[right], operation),
         )
@@ -230,11 +227,11 @@ impl Automaton {
             .collect();
         let mut pending: Vec<usize> = (0..live.len()).filter(|&state| live[state]).collect();
         while let Some(state) = pending.pop() {
-            pending.extend(
-                sources[state]
-                    .iter()
-                    .filter(|&&source| !std::mem::replace(&mut live[source], true)),
-            );
+            for &source in &sources[state] {
+                if !std::mem::replace(&mut live[source], true) {
+                    pending.push(source);
+                }
+            }
         }
         live
     }

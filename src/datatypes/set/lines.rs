@@ -166,7 +166,7 @@ impl Line {
             let is_binary = matches!(self, Self::HexBinary | Self::Base64Binary);
             if is_binary
                 && members.len() < limit
-                && *position > Number::integer(super::strings::MAX_LENGTH as i128)
+                && *position > Number::integer(super::lengths::MAX_LENGTH as i128)
             {
                 return None;
             }
@@ -182,10 +182,8 @@ impl Line {
             return vec![at.clone()];
         }
         let one = BigRational::one();
-        let (low, width) = match (
-            span.0.map(|cut| cut.at.big()),
-            span.1.map(|cut| cut.at.big()),
-        ) {
+        let (lower, upper) = span;
+        let (low, width) = match (lower.map(|cut| cut.at.big()), upper.map(|cut| cut.at.big())) {
             (Some(low), Some(high)) => (low.clone(), (high - low).min(one.clone())),
             (Some(low), None) => (low, one.clone()),
             (None, high) => (high.unwrap_or_default() - &one, one.clone()),
@@ -231,7 +229,7 @@ impl Line {
         };
         let single = match self {
             Self::Integer | Self::Decimal | Self::Rational => Some(Value::Number(position.clone()))
-                .filter(|value| Self::locate(value).is_some_and(|at| at.0 == self)),
+                .filter(|value| Self::locate(value).is_some_and(|(line, _)| line == self)),
             Self::Irrational | Self::Outside => None,
             Self::Float => Some(Value::float(f32::from_bits(
                 magnitude as u32 | u32::from(is_negative) << 31,
@@ -253,11 +251,9 @@ impl Line {
 }
 
 /// The one number in a span, if it has no other.
-fn point<'a>(span: (Option<&'a Cut>, Option<&Cut>)) -> Option<&'a Number> {
-    span.0
-        .zip(span.1)
-        .filter(|(lower, upper)| lower.at == upper.at)
-        .map(|(lower, _)| &lower.at)
+fn point<'a>((lower, upper): (Option<&'a Cut>, Option<&Cut>)) -> Option<&'a Number> {
+    let at = &lower?.at;
+    (*at == upper?.at).then_some(at)
 }
 
 fn integers((first, end): (Option<BigInt>, Option<BigInt>)) -> impl Iterator<Item = Number> {

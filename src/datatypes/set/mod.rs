@@ -3,9 +3,14 @@
 //! A set is a region of each value space, which facets can describe, and a finite list of single
 //! values on which the set disagrees with those regions. Enumerations therefore never build
 //! intervals or automata.
+//!
+//! [`regions`] keeps the value spaces apart. Each of the ordered ones is one of the [`lines`], and
+//! its region is a list of [`intervals`]. A region of [`strings`] is an [`automaton`], which may
+//! come from a [`pattern`]; [`lengths`] counts and spells its members.
 
 mod automaton;
 mod intervals;
+mod lengths;
 mod lines;
 mod pattern;
 mod regions;
@@ -169,6 +174,7 @@ impl ValueSet {
         Ok(members)
     }
 
+    /// The exceptions that are members.
     fn added(&self) -> impl Iterator<Item = &Value> {
         self.exceptions
             .iter()

@@ -32,7 +32,8 @@ const MAX_LETTERS: usize = 256;
 const CACHED_PATTERNS: usize = 64;
 
 /// The general categories that XML Schema names.
-const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
+const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No \
+    P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
 
 /// `regex-syntax` has no table of Unicode blocks; these are the ones that schemas use.
 const BLOCKS: &[(&str, char, char)] = &[
@@ -209,10 +210,11 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn eat(&mut self, prefix: &str) -> bool {
-        self.rest
-            .strip_prefix(prefix)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        let Some(rest) = self.rest.strip_prefix(prefix) else {
+            return false;
+        };
+        self.rest = rest;
+        true
     }
 
     fn character(&mut self) -> Result<char, SetError> {
@@ -223,8 +225,8 @@ impl<'a> Parser<'a> {
 
     /// The text up to the next `}`, which is passed.
     fn braced(&mut self) -> Result<&'a str, SetError> {
-        let inside;
-        (inside, self.rest) = self.rest.split_once('}').ok_or(SetError::Pattern)?;
+        let (inside, rest) = self.rest.split_once('}').ok_or(SetError::Pattern)?;
+        self.rest = rest;
         Ok(inside)
     }
 
@@ -279,14 +281,10 @@ impl<'a> Parser<'a> {
             _ => {
                 let quantity = self.braced()?;
                 let (min, max) = quantity.split_once(',').unwrap_or((quantity, quantity));
-                (
-                    number(min)?,
-                    if max.is_empty() {
-                        None
-                    } else {
-                        Some(number(max)?)
-                    },
-                )
+                match max {
+                    "" => (number(min)?, None),
+                    _ => (number(min)?, Some(number(max)?)),
+                }
             }
         };
         if max.is_some_and(|max| max < min) {
@@ -377,7 +375,7 @@ impl<'a> Parser<'a> {
                 name => {
                     let &(_, first, last) = BLOCKS
                         .iter()
-                        .find(|block| block.0 == name)
+                        .find(|&&(block, _, _)| block == name)
                         .ok_or(SetError::Pattern)?;
                     class_of(&[(first, last)])
                 }

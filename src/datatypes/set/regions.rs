@@ -89,7 +89,9 @@ impl Regions {
             Datatype::NcName => plain(r"[\i-[:]][\c-[:]]*"),
             Datatype::NmToken => plain(r"\c+"),
             _ => {
-                let range = INTEGER_RANGES.iter().find(|range| range.0 == datatype);
+                let range = INTEGER_RANGES
+                    .iter()
+                    .find(|&&(listed, _, _)| listed == datatype);
                 let &(_, least, greatest) =
                     range.expect("the other datatypes are the integer ones");
                 Self::on(&[Line::Integer], &Intervals::between(least, greatest))
@@ -210,10 +212,15 @@ impl Regions {
         }
     }
 
+    fn texts_under(&self, tag: &str) -> &Strings {
+        let (_, texts) = self.range_of(tag);
+        texts
+    }
+
     pub fn contains(&self, value: &Value) -> bool {
         match value {
             Value::String(text, None) => self.plain.contains(text),
-            Value::String(text, Some(tag)) => self.range_of(tag).1.contains(text),
+            Value::String(text, Some(tag)) => self.texts_under(tag).contains(text),
             Value::Iri(text) => self.iris.contains(text),
             _ => Line::locate(value)
                 .is_some_and(|(line, at)| self.lines[line as usize].contains(&at)),
@@ -237,12 +244,8 @@ impl Regions {
     pub fn combine(&self, other: &Self, operation: Operation) -> Result<Self, SetError> {
         let ranges: BTreeSet<&String> = self.by_range.keys().chain(other.by_range.keys()).collect();
         let under = |range: &String| {
-            Ok((
-                range.clone(),
-                self.range_of(range)
-                    .1
-                    .combine(other.range_of(range).1, operation)?,
-            ))
+            let (own, others) = (self.texts_under(range), other.texts_under(range));
+            Ok((range.clone(), own.combine(others, operation)?))
         };
         Ok(Self {
             lines: std::array::from_fn(|line| {
@@ -297,24 +300,18 @@ impl Regions {
                     .ok_or(SetError::TooLarge)?,
             );
         }
-        members.extend(
-            self.plain
-                .members(limit - members.len())?
-                .into_iter()
-                .map(|text| Value::String(text, None)),
-        );
-        members.extend(
-            self.iris
-                .members(limit - members.len())?
-                .into_iter()
-                .map(Value::Iri),
-        );
-        for (range, texts) in self
+        for text in self.plain.members(limit - members.len())? {
+            members.push(Value::String(text, None));
+        }
+        for text in self.iris.members(limit - members.len())? {
+            members.push(Value::Iri(text));
+        }
+        // One text is enough for a range, as that has infinitely many tags.
+        let ranges = self
             .by_range
             .iter()
-            .map(|(range, texts)| (Some(range), texts))
-            .chain([(None, &self.tagged)])
-        {
+            .map(|(range, texts)| (Some(range), texts));
+        for (range, texts) in ranges.chain([(None, &self.tagged)]) {
             let Some(text) = texts.members(1)?.pop() else {
                 continue;
             };
