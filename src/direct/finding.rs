@@ -101,6 +101,7 @@ impl fmt::Display for Treatment {
     }
 }
 
+/// One departure, with the triples that make it.
 #[derive(Clone, Debug)]
 pub(crate) struct Finding {
     pub restriction: Restriction,

@@ -22,9 +22,12 @@ impl Groups {
         term
     }
 
-    /// Whether the two were apart until now.
+    /// Puts the two in one group, and says whether they were apart.
     pub fn join(&mut self, first: TermId, second: TermId) -> bool {
         let (first, second) = (self.find(first), self.find(second));
-        first != second && self.parents.insert(second, first).is_none()
+        if first != second {
+            self.parents.insert(second, first);
+        }
+        first != second
     }
 }

@@ -47,6 +47,7 @@ pub(crate) enum Shape {
     OtherList,
 }
 
+/// The axioms of a graph, and an account of each of its triples.
 #[derive(Clone, Default)]
 pub(crate) struct Ontology {
     /// The axioms to reason with. They meet the global restrictions that the tableau relies on.
@@ -104,13 +105,13 @@ impl Ontology {
     pub fn triples_for(&self, purpose: Purpose) -> impl Iterator<Item = Triple> + '_ {
         self.triples
             .iter()
-            .filter(move |row| row.1 == purpose)
-            .map(|row| row.0)
+            .filter(move |&&(_, its_purpose)| its_purpose == purpose)
+            .map(|&(triple, _)| triple)
     }
 
     pub fn has(&self, triple: Triple) -> bool {
         self.triples
-            .binary_search_by_key(&triple, |row| row.0)
+            .binary_search_by_key(&triple, |&(listed, _)| listed)
             .is_ok()
     }
 

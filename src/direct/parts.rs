@@ -4,12 +4,23 @@ use super::model::{Axiom, ClassExpression, DataRange, EntityKind, ObjectProperty
 use crate::graph::TermId;
 use crate::stack::with_room;
 
+/// Visits each item, as the part that `as_part` makes of it.
+fn each<Item, P>(
+    items: impl IntoIterator<Item = Item>,
+    as_part: impl Fn(Item) -> P,
+    mut visit: impl FnMut(P),
+) {
+    for item in items {
+        visit(as_part(item));
+    }
+}
+
 /// Defines the type of a direct part, and a method that lists those parts in the order of the
 /// functional syntax.
 macro_rules! parts {
     ($part:ident, $method:ident, $walk:ident $(, $mutable:tt)?) => {
         /// Something that stands inside an axiom or an expression.
-        #[allow(dead_code, reason = "the two traversals are the same, and a rewrite touches only some kinds of part")]
+        #[allow(dead_code, reason = "a rewrite touches only some kinds of part")]
         pub(crate) enum $part<'a> {
             Class(&'a $($mutable)? ClassExpression),
             Range(&'a $($mutable)? DataRange),
@@ -26,18 +37,19 @@ macro_rules! parts {
 
         impl DataRange {
             pub fn $method(&$($mutable)? self, visit: &mut dyn FnMut($part<'_>)) {
+                use $part::{Entity, Literal, Other, Range};
                 match self {
-                    Self::Datatype(datatype) => visit($part::Entity(EntityKind::Datatype, datatype)),
+                    Self::Datatype(datatype) => visit(Entity(EntityKind::Datatype, datatype)),
                     Self::IntersectionOf(operands) | Self::UnionOf(operands) => {
-                        operands.into_iter().map($part::Range).for_each(visit);
+                        each(operands, Range, &mut *visit);
                     }
-                    Self::ComplementOf(operand) => visit($part::Range(operand)),
-                    Self::OneOf(literals) => literals.into_iter().map($part::Literal).for_each(visit),
+                    Self::ComplementOf(operand) => visit(Range(operand)),
+                    Self::OneOf(literals) => each(literals, Literal, &mut *visit),
                     Self::Restriction(datatype, facets) => {
-                        visit($part::Entity(EntityKind::Datatype, datatype));
+                        visit(Entity(EntityKind::Datatype, datatype));
                         for (facet, literal) in facets {
-                            visit($part::Other(facet));
-                            visit($part::Literal(literal));
+                            visit(Other(facet));
+                            visit(Literal(literal));
                         }
                     }
                 }
@@ -46,33 +58,34 @@ macro_rules! parts {
 
         impl ClassExpression {
             pub fn $method(&$($mutable)? self, visit: &mut dyn FnMut($part<'_>)) {
+                use $part::{Class, Entity, Individual, Literal, ObjectProperty, Range};
                 match self {
-                    Self::Class(class) => visit($part::Entity(EntityKind::Class, class)),
+                    Self::Class(class) => visit(Entity(EntityKind::Class, class)),
                     Self::ObjectIntersectionOf(operands) | Self::ObjectUnionOf(operands) => {
-                        operands.into_iter().map($part::Class).for_each(visit);
+                        each(operands, Class, &mut *visit);
                     }
-                    Self::ObjectComplementOf(operand) => visit($part::Class(operand)),
-                    Self::ObjectOneOf(members) => members.into_iter().map($part::Individual).for_each(visit),
+                    Self::ObjectComplementOf(operand) => visit(Class(operand)),
+                    Self::ObjectOneOf(members) => each(members, Individual, &mut *visit),
                     Self::ObjectSomeValuesFrom(property, filler)
                     | Self::ObjectAllValuesFrom(property, filler)
                     | Self::ObjectCardinality(_, _, property, filler) => {
-                        visit($part::ObjectProperty(property));
-                        visit($part::Class(filler));
+                        visit(ObjectProperty(property));
+                        visit(Class(filler));
                     }
                     Self::ObjectHasValue(property, value) => {
-                        visit($part::ObjectProperty(property));
-                        visit($part::Individual(value));
+                        visit(ObjectProperty(property));
+                        visit(Individual(value));
                     }
-                    Self::ObjectHasSelf(property) => visit($part::ObjectProperty(property)),
+                    Self::ObjectHasSelf(property) => visit(ObjectProperty(property)),
                     Self::DataSomeValuesFrom(property, filler)
                     | Self::DataAllValuesFrom(property, filler)
                     | Self::DataCardinality(_, _, property, filler) => {
-                        visit($part::Entity(EntityKind::DataProperty, property));
-                        visit($part::Range(filler));
+                        visit(Entity(EntityKind::DataProperty, property));
+                        visit(Range(filler));
                     }
                     Self::DataHasValue(property, value) => {
-                        visit($part::Entity(EntityKind::DataProperty, property));
-                        visit($part::Literal(value));
+                        visit(Entity(EntityKind::DataProperty, property));
+                        visit(Literal(value));
                     }
                 }
             }
@@ -80,67 +93,93 @@ macro_rules! parts {
 
         impl Axiom {
             pub fn $method(&$($mutable)? self, visit: &mut dyn FnMut($part<'_>)) {
-                use EntityKind::{AnnotationProperty, Class, DataProperty, Datatype};
-                use $part::{Entity, Individual, Literal, ObjectProperty, Other, Range};
-                let mut all = |parts: &mut dyn Iterator<Item = $part<'_>>| parts.for_each(&mut *visit);
-                macro_rules! these {
-                    ($list:expr) => { all(&mut $list.into_iter()) };
-                }
+                use $part::{Class, Entity, Individual, Literal, ObjectProperty, Other, Range};
+                let data_property = |term| Entity(EntityKind::DataProperty, term);
+                let annotation_property = |term| Entity(EntityKind::AnnotationProperty, term);
                 match self {
-                    Self::Declaration(kind, entity) => these!([Entity(*kind, entity)]),
-                    Self::SubClassOf(sub, sup) => these!([$part::Class(sub), $part::Class(sup)]),
+                    Self::Declaration(kind, entity) => visit(Entity(*kind, entity)),
+                    Self::SubClassOf(sub, sup) => each([sub, sup], Class, &mut *visit),
                     Self::EquivalentClasses(classes) | Self::DisjointClasses(classes) => {
-                        these!(classes.into_iter().map($part::Class));
+                        each(classes, Class, &mut *visit);
                     }
                     Self::DisjointUnion(class, classes) => {
-                        these!([Entity(Class, class)].into_iter().chain(classes.into_iter().map($part::Class)));
+                        visit(Entity(EntityKind::Class, class));
+                        each(classes, Class, &mut *visit);
                     }
-                    Self::SubObjectPropertyOf(first, second) | Self::InverseObjectProperties(first, second) => {
-                        these!([ObjectProperty(first), ObjectProperty(second)]);
+                    Self::SubObjectPropertyOf(first, second)
+                    | Self::InverseObjectProperties(first, second) => {
+                        each([first, second], ObjectProperty, &mut *visit);
                     }
-                    Self::SubPropertyChainOf(chain, sup) => these!(chain.into_iter().chain([sup]).map(ObjectProperty)),
-                    Self::EquivalentObjectProperties(properties) | Self::DisjointObjectProperties(properties) => {
-                        these!(properties.into_iter().map(ObjectProperty));
+                    Self::SubPropertyChainOf(chain, sup) => {
+                        each(chain, ObjectProperty, &mut *visit);
+                        visit(ObjectProperty(sup));
                     }
-                    Self::ObjectPropertyDomain(property, class) | Self::ObjectPropertyRange(property, class) => {
-                        these!([ObjectProperty(property), $part::Class(class)]);
+                    Self::EquivalentObjectProperties(properties)
+                    | Self::DisjointObjectProperties(properties) => {
+                        each(properties, ObjectProperty, &mut *visit);
                     }
-                    Self::ObjectPropertyCharacteristic(_, property) => these!([ObjectProperty(property)]),
-                    Self::SubDataPropertyOf(sub, sup) => these!([Entity(DataProperty, sub), Entity(DataProperty, sup)]),
-                    Self::EquivalentDataProperties(properties) | Self::DisjointDataProperties(properties) => {
-                        these!(properties.into_iter().map(|property| Entity(DataProperty, property)));
+                    Self::ObjectPropertyDomain(property, class)
+                    | Self::ObjectPropertyRange(property, class) => {
+                        visit(ObjectProperty(property));
+                        visit(Class(class));
+                    }
+                    Self::ObjectPropertyCharacteristic(_, property) => {
+                        visit(ObjectProperty(property));
+                    }
+                    Self::SubDataPropertyOf(sub, sup) => {
+                        each([sub, sup], data_property, &mut *visit);
+                    }
+                    Self::EquivalentDataProperties(properties)
+                    | Self::DisjointDataProperties(properties) => {
+                        each(properties, data_property, &mut *visit);
                     }
                     Self::DataPropertyDomain(property, class) => {
-                        these!([Entity(DataProperty, property), $part::Class(class)]);
+                        visit(data_property(property));
+                        visit(Class(class));
                     }
-                    Self::DataPropertyRange(property, range) => these!([Entity(DataProperty, property), Range(range)]),
-                    Self::FunctionalDataProperty(property) => these!([Entity(DataProperty, property)]),
-                    Self::DatatypeDefinition(datatype, range) => these!([Entity(Datatype, datatype), Range(range)]),
+                    Self::DataPropertyRange(property, range) => {
+                        visit(data_property(property));
+                        visit(Range(range));
+                    }
+                    Self::FunctionalDataProperty(property) => visit(data_property(property)),
+                    Self::DatatypeDefinition(datatype, range) => {
+                        visit(Entity(EntityKind::Datatype, datatype));
+                        visit(Range(range));
+                    }
                     Self::HasKey(class, object_properties, data_properties) => {
-                        these!([$part::Class(class)]);
-                        these!(object_properties.into_iter().map(ObjectProperty));
-                        these!(data_properties.into_iter().map(|property| Entity(DataProperty, property)));
+                        visit(Class(class));
+                        each(object_properties, ObjectProperty, &mut *visit);
+                        each(data_properties, data_property, &mut *visit);
                     }
                     Self::SameIndividual(individuals) | Self::DifferentIndividuals(individuals) => {
-                        these!(individuals.into_iter().map(Individual));
+                        each(individuals, Individual, &mut *visit);
                     }
-                    Self::ClassAssertion(class, individual) => these!([$part::Class(class), Individual(individual)]),
+                    Self::ClassAssertion(class, individual) => {
+                        visit(Class(class));
+                        visit(Individual(individual));
+                    }
                     Self::ObjectPropertyAssertion(property, source, target)
                     | Self::NegativeObjectPropertyAssertion(property, source, target) => {
-                        these!([ObjectProperty(property), Individual(source), Individual(target)]);
+                        visit(ObjectProperty(property));
+                        each([source, target], Individual, &mut *visit);
                     }
                     Self::DataPropertyAssertion(property, source, target)
                     | Self::NegativeDataPropertyAssertion(property, source, target) => {
-                        these!([Entity(DataProperty, property), Individual(source), Literal(target)]);
+                        visit(data_property(property));
+                        visit(Individual(source));
+                        visit(Literal(target));
                     }
                     Self::AnnotationAssertion(property, subject, value) => {
-                        these!([Entity(AnnotationProperty, property), Other(subject), Other(value)]);
+                        visit(annotation_property(property));
+                        each([subject, value], Other, &mut *visit);
                     }
                     Self::SubAnnotationPropertyOf(sub, sup) => {
-                        these!([Entity(AnnotationProperty, sub), Entity(AnnotationProperty, sup)]);
+                        each([sub, sup], annotation_property, &mut *visit);
                     }
-                    Self::AnnotationPropertyDomain(property, iri) | Self::AnnotationPropertyRange(property, iri) => {
-                        these!([Entity(AnnotationProperty, property), Other(iri)]);
+                    Self::AnnotationPropertyDomain(property, iri)
+                    | Self::AnnotationPropertyRange(property, iri) => {
+                        visit(annotation_property(property));
+                        visit(Other(iri));
                     }
                 }
             }

@@ -145,42 +145,11 @@ struct Grammar<'a> {
 impl Grammar<'_> {
     fn axiom(&self, axiom: &Axiom) -> Allowed {
         use Axiom::*;
-        use Characteristic::*;
-        use Profile::{El, Ql, Rl};
+        use Profile::Ql;
         if let (Ql, SubPropertyChainOf(..)) = (self.profile, axiom) {
             return Err("ObjectPropertyChain".into());
         }
-        let is_absent = matches!(
-            (self.profile, axiom),
-            (_, DisjointUnion(..))
-                | (
-                    El,
-                    DisjointObjectProperties(_)
-                        | DisjointDataProperties(_)
-                        | InverseObjectProperties(..)
-                )
-                | (
-                    El,
-                    ObjectPropertyCharacteristic(
-                        Functional | InverseFunctional | Irreflexive | Symmetric | Asymmetric,
-                        _
-                    )
-                )
-                | (
-                    Ql,
-                    ObjectPropertyCharacteristic(Functional | InverseFunctional | Transitive, _)
-                )
-                | (
-                    Ql,
-                    FunctionalDataProperty(_) | HasKey(..) | SameIndividual(_)
-                )
-                | (
-                    Ql,
-                    NegativeObjectPropertyAssertion(..) | NegativeDataPropertyAssertion(..)
-                )
-                | (Rl, ObjectPropertyCharacteristic(Reflexive, _))
-        );
-        allow(!is_absent, || axiom_name(axiom).into())?;
+        allow(self.has_axioms_like(axiom), || axiom_name(axiom).into())?;
         match axiom {
             SubClassOf(sub, sup) => self.class(sub, Side::Sub).and(self.class(sup, Side::Super)),
             EquivalentClasses(classes) => classes
@@ -211,6 +180,32 @@ impl Grammar<'_> {
             }
         });
         allowed
+    }
+
+    /// Whether the profile has this kind of axiom at all.
+    fn has_axioms_like(&self, axiom: &Axiom) -> bool {
+        use Axiom::*;
+        use Characteristic::*;
+        use Profile::{El, Ql, Rl};
+        let profile = self.profile;
+        match axiom {
+            DisjointUnion(..) => false,
+            DisjointObjectProperties(_)
+            | DisjointDataProperties(_)
+            | InverseObjectProperties(..) => profile != El,
+            FunctionalDataProperty(_)
+            | HasKey(..)
+            | SameIndividual(_)
+            | NegativeObjectPropertyAssertion(..)
+            | NegativeDataPropertyAssertion(..) => profile != Ql,
+            ObjectPropertyCharacteristic(characteristic, _) => match characteristic {
+                Functional | InverseFunctional => !matches!(profile, El | Ql),
+                Irreflexive | Symmetric | Asymmetric => profile != El,
+                Transitive => profile != Ql,
+                Reflexive => profile != Rl,
+            },
+            _ => true,
+        }
     }
 
     /// The conditions that do not depend on where the part stands.

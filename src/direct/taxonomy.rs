@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 
-use super::model::{Axiom, ClassExpression};
+use super::model::Axiom;
+use super::model::ClassExpression::Class;
 use super::tableau::{Classification, Realisation};
 use crate::graph::TermId;
 use crate::graph::vocab::owl;
@@ -59,79 +60,70 @@ impl Taxonomy {
 
     /// The classes strictly above, `owl:Thing` aside: all of them, or the lowest.
     pub fn superclasses(&self, class: TermId, is_direct: bool) -> Vec<TermId> {
-        self.select(
-            self.subsumers(class)
-                .iter()
-                .copied()
-                .filter(|&sup| !self.is_below(sup, class))
-                .collect(),
-            is_direct,
-        )
+        let subsumers = self.subsumers(class).iter().copied();
+        let above = subsumers
+            .filter(|&sup| !self.is_below(sup, class))
+            .collect();
+        if is_direct { self.lowest(above) } else { above }
     }
 
     pub fn types(&self, individual: TermId, is_direct: bool) -> Vec<TermId> {
-        self.select(
-            self.types.get(&individual).cloned().unwrap_or_default(),
-            is_direct,
-        )
+        let types = self.types.get(&individual).cloned().unwrap_or_default();
+        if is_direct { self.lowest(types) } else { types }
     }
 
-    fn select(&self, mut classes: Vec<TermId>, is_direct: bool) -> Vec<TermId> {
-        if is_direct {
-            // The lowest classes have the most subsumers, and cover the others, which then need no
-            // visit.
-            classes.sort_by_key(|&class| std::cmp::Reverse(self.subsumers(class).len()));
-            let mut covered = HashSet::default();
-            classes.retain(|&class| {
-                let is_lowest = !covered.contains(&class);
-                if is_lowest {
-                    covered.extend(
-                        self.subsumers(class)
-                            .iter()
-                            .filter(|&&sup| !self.is_below(sup, class))
-                            .copied(),
-                    );
-                }
-                is_lowest
-            });
-            classes.sort_unstable();
-        }
+    /// The classes that have none of the others strictly below them, sorted.
+    fn lowest(&self, mut classes: Vec<TermId>) -> Vec<TermId> {
+        // The lowest classes have the most subsumers, and cover the others, which then need no
+        // visit.
+        classes.sort_by_key(|&class| std::cmp::Reverse(self.subsumers(class).len()));
+        let mut covered = HashSet::default();
+        classes.retain(|&class| {
+            let is_lowest = !covered.contains(&class);
+            if is_lowest {
+                let subsumers = self.subsumers(class).iter().copied();
+                covered.extend(subsumers.filter(|&sup| !self.is_below(sup, class)));
+            }
+            is_lowest
+        });
+        classes.sort_unstable();
         classes
     }
 
     /// The hierarchy as axioms. Only a class with no other link is said to be below `owl:Thing`.
     pub fn axioms(&self, is_direct: bool) -> impl Iterator<Item = Axiom> + '_ {
-        use ClassExpression::Class;
-        let classes =
-            self.classes()
-                .filter(|&class| class != owl::THING)
-                .flat_map(move |class| {
-                    let (mut above, equivalents) =
-                        (self.superclasses(class, is_direct), self.equivalents(class));
-                    if above.is_empty() && !equivalents.contains(&owl::THING) {
-                        above.push(owl::THING);
-                    }
-                    if !is_direct {
-                        above.extend(equivalents.iter().filter(|&&other| other != owl::THING));
-                    }
-                    let above = above
-                        .into_iter()
-                        .map(move |sup| Axiom::SubClassOf(Class(class), Class(sup)));
-                    above.chain(equivalents.into_iter().map(move |other| {
-                        Axiom::EquivalentClasses(vec![Class(class), Class(other)])
-                    }))
-                });
-        let empty = self
-            .unsatisfiable
-            .iter()
-            .map(|&class| Axiom::SubClassOf(Class(class), ClassExpression::NOTHING));
-        let types = self.individuals().flat_map(move |individual| {
-            let mut types = self.types(individual, is_direct);
-            types.extend(types.is_empty().then_some(owl::THING));
-            types
-                .into_iter()
-                .map(move |class| Axiom::ClassAssertion(Class(class), individual))
-        });
-        classes.chain(empty).chain(types)
+        let classes = self.classes().filter(|&class| class != owl::THING);
+        let links = classes.flat_map(move |class| self.class_axioms(class, is_direct));
+        let unsatisfiable = self.unsatisfiable.iter();
+        let empty =
+            unsatisfiable.map(|&class| Axiom::SubClassOf(Class(class), Class(owl::NOTHING)));
+        let types = self
+            .individuals()
+            .flat_map(move |individual| self.assertions(individual, is_direct));
+        links.chain(empty).chain(types)
+    }
+
+    fn class_axioms(&self, class: TermId, is_direct: bool) -> impl Iterator<Item = Axiom> {
+        let mut above = self.superclasses(class, is_direct);
+        let equivalents = self.equivalents(class);
+        if above.is_empty() && !equivalents.contains(&owl::THING) {
+            above.push(owl::THING);
+        }
+        if !is_direct {
+            above.extend(equivalents.iter().filter(|&&other| other != owl::THING));
+        }
+        let inclusion = move |sup| Axiom::SubClassOf(Class(class), Class(sup));
+        let equivalence = move |other| Axiom::EquivalentClasses(vec![Class(class), Class(other)]);
+        let inclusions = above.into_iter().map(inclusion);
+        inclusions.chain(equivalents.into_iter().map(equivalence))
+    }
+
+    fn assertions(&self, individual: TermId, is_direct: bool) -> impl Iterator<Item = Axiom> {
+        let mut types = self.types(individual, is_direct);
+        if types.is_empty() {
+            types.push(owl::THING);
+        }
+        let assertion = move |class| Axiom::ClassAssertion(Class(class), individual);
+        types.into_iter().map(assertion)
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use oxrdf::Literal;
 use oxrdf::vocab::xsd;
 
-use super::model::{Axiom, Bound, ClassExpression, DataRange, ObjectPropertyExpression};
+use super::model::{Axiom, Bound, ClassExpression, DataRange};
 use super::parts::Part;
 use super::read::vocabulary::{CARDINALITIES, CHARACTERISTICS, DECLARATIONS, term_for};
 use crate::Limit;
@@ -23,9 +23,9 @@ pub(crate) fn write(
         triples: Vec::new(),
         failure: None,
     };
-    axioms
-        .into_iter()
-        .for_each(|axiom| writer.axiom(axiom.borrow()));
+    for axiom in axioms {
+        writer.axiom(axiom.borrow());
+    }
     writer.failure.map_or(Ok(writer.triples), Err)
 }
 
@@ -37,6 +37,7 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    /// The term, or a stand-in after the failure is recorded.
     fn keep(&mut self, term: Result<TermId, Limit>) -> TermId {
         term.unwrap_or_else(|limit| {
             self.failure = Some(limit);
@@ -56,31 +57,31 @@ impl Writer<'_> {
         node
     }
 
+    fn triple(&mut self, subject: TermId, predicate: TermId, object: TermId) {
+        self.triples.push([subject, predicate, object]);
+    }
+
     fn literal(&mut self, literal: &Literal) -> TermId {
         let term = self.dictionary.intern(literal.as_ref().into());
         self.keep(term)
     }
 
     fn list(&mut self, members: &[TermId]) -> TermId {
-        members.iter().rev().fold(rdf::NIL, |rest, &first| {
-            self.node(&[(rdf::FIRST, first), (rdf::REST, rest)])
-        })
+        let mut list = rdf::NIL;
+        for &first in members.iter().rev() {
+            list = self.node(&[(rdf::FIRST, first), (rdf::REST, list)]);
+        }
+        list
     }
 
     fn part(&mut self, part: Part<'_>) -> TermId {
         match part {
             Part::Class(class) => with_room(|| self.class(class)),
             Part::Range(range) => with_room(|| self.range(range)),
-            Part::ObjectProperty(&ObjectPropertyExpression {
-                property,
-                is_inverse,
-            }) => {
-                if is_inverse {
-                    self.node(&[(owl::INVERSE_OF, property)])
-                } else {
-                    property
-                }
+            Part::ObjectProperty(expression) if expression.is_inverse => {
+                self.node(&[(owl::INVERSE_OF, expression.property)])
             }
+            Part::ObjectProperty(expression) => expression.property,
             Part::Entity(_, &term)
             | Part::Individual(&term)
             | Part::Literal(&term)
@@ -169,44 +170,33 @@ impl Writer<'_> {
 
     fn axiom(&mut self, axiom: &Axiom) {
         use Axiom::*;
-        if let &ObjectPropertyAssertion(
-            ObjectPropertyExpression {
-                property,
-                is_inverse,
-            },
-            source,
-            target,
-        ) = axiom
-        {
-            return self.triples.push(if is_inverse {
-                [target, property, source]
+        // An inverse in an assertion is written by turning the triple round, and gets no node.
+        if let &ObjectPropertyAssertion(expression, source, target) = axiom {
+            return if expression.is_inverse {
+                self.triple(target, expression.property, source)
             } else {
-                [source, property, target]
-            });
+                self.triple(source, expression.property, target)
+            };
         }
         let mut terms = Vec::new();
         axiom.parts(&mut |part| terms.push(self.part(part)));
         let predicate = match axiom {
             Declaration(kind, entity) => {
-                return self
-                    .triples
-                    .push([*entity, rdf::TYPE, term_for(&DECLARATIONS, *kind)]);
+                return self.triple(*entity, rdf::TYPE, term_for(&DECLARATIONS, *kind));
             }
             ObjectPropertyCharacteristic(characteristic, _) => {
-                return self.triples.push([
+                return self.triple(
                     terms[0],
                     rdf::TYPE,
                     term_for(&CHARACTERISTICS, *characteristic),
-                ]);
+                );
             }
             FunctionalDataProperty(property) => {
-                return self
-                    .triples
-                    .push([*property, rdf::TYPE, owl::FUNCTIONAL_PROPERTY]);
+                return self.triple(*property, rdf::TYPE, owl::FUNCTIONAL_PROPERTY);
             }
-            ClassAssertion(..) => return self.triples.push([terms[1], rdf::TYPE, terms[0]]),
+            ClassAssertion(..) => return self.triple(terms[1], rdf::TYPE, terms[0]),
             ObjectPropertyAssertion(..) | DataPropertyAssertion(..) | AnnotationAssertion(..) => {
-                return self.triples.push([terms[1], terms[0], terms[2]]);
+                return self.triple(terms[1], terms[0], terms[2]);
             }
             NegativeObjectPropertyAssertion(..) => {
                 return self.negative(&terms, owl::TARGET_INDIVIDUAL);
@@ -254,7 +244,7 @@ impl Writer<'_> {
 
     fn listed(&mut self, subject: TermId, predicate: TermId, members: &[TermId]) {
         let list = self.list(members);
-        self.triples.push([subject, predicate, list]);
+        self.triple(subject, predicate, list);
     }
 
     fn members(&mut self, class: TermId, members: &[TermId]) {

@@ -18,10 +18,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// `problems` turns each question into a conclusion, `question` has that decided, and `answer` puts
+// the result in public terms. `taxonomy` classifies, and `tree` prints what it finds.
 mod answer;
 mod problems;
 mod question;
 mod taxonomy;
+mod tree;
 
 pub use self::answer::{Answer, Axiom, Decision, Departure, Justification};
 pub use self::problems::Class;

@@ -38,17 +38,19 @@ impl Class {
         dictionary: &mut Dictionary,
     ) -> Result<TermId, Limit> {
         let mut dataset = Dataset::new();
+        // This first triple is only there to show which id the node is given.
         dataset.insert_triple(TripleRef::new(
             &self.node,
             oxrdf::vocab::rdf::TYPE,
             &self.node,
         ))?;
-        self.description
-            .iter()
-            .try_for_each(|triple| dataset.insert_triple(triple))?;
+        for triple in &self.description {
+            dataset.insert_triple(triple)?;
+        }
         let translated = dataset.triples_in(dictionary)?;
         triples.extend(&translated[1..]);
-        Ok(translated[0][0])
+        let [node, _, _] = translated[0];
+        Ok(node)
     }
 }
 
@@ -107,15 +109,11 @@ impl<'a> Ontology<'a> {
             .and_then(|other| other.entails_by(self.dataset, deadline));
         let mut backward = or_unknown(backward, Entailment::Unknown)?;
         if backward.verdict == Entailment::Entailed {
-            // If they have the same models and one has none, neither has.
-            forward.inconsistent_premise |=
-                backward.inconsistent_premise && forward.verdict == Entailment::Entailed;
-            forward.justifications.extend(
-                backward
-                    .justifications
-                    .drain(..)
-                    .filter(|_| forward.verdict == Entailment::Entailed),
-            );
+            if forward.verdict == Entailment::Entailed {
+                // If they have the same models and one has none, neither has.
+                forward.inconsistent_premise |= backward.inconsistent_premise;
+                forward.justifications.extend(backward.justifications);
+            }
             return Ok(forward);
         }
         backward.departures = forward.departures;
@@ -144,12 +142,9 @@ impl<'a> Ontology<'a> {
 
     /// Class expression satisfiability: whether some model gives the class a member.
     pub fn is_satisfiable(&self, class: impl Into<Class>) -> Result<Answer<Decision>, Error> {
-        let answer = self.is_below(&class.into(), |_, _| Ok(owl::NOTHING))?;
-        Ok(Answer {
-            failed: Vec::new(),
-            ..answer
-        }
-        .map(|is_empty| match is_empty {
+        let mut answer = self.is_below(&class.into(), |_, _| Ok(owl::NOTHING))?;
+        answer.failed.clear();
+        Ok(answer.map(|is_empty| match is_empty {
             Entailment::Entailed => Decision::No,
             Entailment::NotEntailed => Decision::Yes,
             Entailment::NotDerived => Decision::Undecided,
@@ -201,9 +196,9 @@ impl<'a> Ontology<'a> {
         atoms: impl IntoIterator<Item = impl Into<TripleRef<'t>>>,
     ) -> Result<Answer<Entailment>, Error> {
         let mut query = Dataset::new();
-        atoms
-            .into_iter()
-            .try_for_each(|atom| query.insert_triple(atom))?;
+        for atom in atoms {
+            query.insert_triple(atom)?;
+        }
         let mut answer = self.entails(&query)?;
         if answer.annotations > 0 && answer.verdict == Entailment::Entailed {
             answer.verdict = Entailment::NotDerived;
@@ -219,24 +214,15 @@ impl<'a> Ontology<'a> {
     where
         'a: 'b,
     {
-        Ok(
-            Ontology::new(self.allowance, other, self.allowance.deadline())?
-                .strict(self.is_strict)
-                .explain(self.explains),
-        )
+        let other = Ontology::of(other, self.allowance)?;
+        Ok(other.strict(self.is_strict).explain(self.explains))
     }
 
     pub(crate) fn check_by(&self, deadline: Deadline) -> Result<Answer<Consistency>, Error> {
-        let answer = self.prove(
-            &[Goal::emptiness(ClassExpression::THING)],
-            &self.dataset.dictionary,
-            deadline,
-        )?;
-        Ok(Answer {
-            failed: Vec::new(),
-            ..answer
-        }
-        .map(|is_empty| match is_empty {
+        let inconsistency = Goal::emptiness(ClassExpression::THING);
+        let mut answer = self.prove(&[inconsistency], &self.dataset.dictionary, deadline)?;
+        answer.failed.clear();
+        Ok(answer.map(|is_empty| match is_empty {
             Entailment::Entailed => Consistency::Inconsistent,
             Entailment::NotEntailed => Consistency::Consistent,
             Entailment::NotDerived => Consistency::NoContradiction,

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use foldhash::{HashMap, HashSet};
 use oxrdf::{NamedNode, NamedNodeRef};
 
-use super::Ontology;
+use super::{Ontology, tree};
 use crate::direct::tableau::{Options, Tableau};
 use crate::direct::taxonomy;
 use crate::direct::write::write;
@@ -56,18 +55,17 @@ impl Ontology<'_> {
         };
         let is_named = |term: &TermId| dictionary.kind(*term) == TermKind::Iri;
         for rows in [&mut classes.subsumers, &mut types] {
-            rows.retain(|row| is_named(&row.0));
-            rows.iter_mut().for_each(|row| row.1.retain(is_named));
+            rows.retain(|(subject, _)| is_named(subject));
+            for (_, classes) in rows {
+                classes.retain(is_named);
+            }
         }
         classes.unsatisfiable.retain(is_named);
         classes.universal.retain(is_named);
         let mut doubts = self.doubts();
-        doubts.extend(
-            tableau
-                .caveats()
-                .iter()
-                .map(|caveat| crate::printable(&caveat.to_string()).into_owned()),
-        );
+        for caveat in tableau.caveats() {
+            doubts.push(crate::printable(&caveat.to_string()).into_owned());
+        }
         Ok(Some(Taxonomy {
             ontology: self,
             found: taxonomy::Taxonomy::new(classes, types),
@@ -161,103 +159,15 @@ impl Taxonomy<'_> {
         name: NamedNodeRef<'_>,
         relation: impl Fn(TermId) -> Vec<TermId>,
     ) -> Vec<NamedNode> {
-        self.names(
-            self.ontology
-                .dataset
-                .dictionary
-                .find(name.into())
-                .map(relation)
-                .unwrap_or_default(),
-        )
+        let term = self.ontology.dataset.dictionary.find(name.into());
+        self.names(term.map(relation).unwrap_or_default())
     }
 }
 
 impl fmt::Display for Taxonomy<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let found = &self.found;
-        let name = |term| self.ontology.wording().print(|printer| printer.term(term));
-        // A group of equivalent classes goes by its first id, which for the top one is that of
-        // `owl:Thing`.
-        let group = |class: TermId| {
-            found
-                .equivalents(class)
-                .into_iter()
-                .fold(class, TermId::min)
-        };
-        let groups = |classes: Vec<TermId>| -> HashSet<TermId> {
-            if classes.is_empty() {
-                HashSet::from_iter([owl::THING])
-            } else {
-                classes.into_iter().map(group).collect()
-            }
-        };
-        let top = group(owl::THING);
-        let mut children: HashMap<TermId, Vec<(String, TermId)>> = HashMap::default();
-        for class in found
-            .classes()
-            .filter(|&class| class != top && group(class) == class)
-        {
-            let mut names: Vec<String> = found
-                .equivalents(class)
-                .into_iter()
-                .chain([class])
-                .map(name)
-                .collect();
-            names.sort_unstable();
-            for parent in groups(found.superclasses(class, true)) {
-                children
-                    .entry(parent)
-                    .or_default()
-                    .push((names.join(" = "), class));
-            }
-        }
-        for individual in found.individuals() {
-            for parent in groups(found.types(individual, true)) {
-                children
-                    .entry(parent)
-                    .or_default()
-                    .push((format!("- {}", name(individual)), TermId::NONE));
-            }
-        }
-        children.insert(
-            owl::NOTHING,
-            found
-                .unsatisfiable
-                .iter()
-                .map(|&class| (name(class), TermId::NONE))
-                .collect(),
-        );
-
-        let everything: Vec<String> = [top]
-            .into_iter()
-            .chain(found.equivalents(top))
-            .map(name)
-            .collect();
-        let mut pending = vec![(0, everything.join(" = "), top)];
-        if !found.unsatisfiable.is_empty() {
-            pending.insert(0, (0, name(owl::NOTHING), owl::NOTHING));
-        }
-        let mut expanded = HashSet::default();
-        while let Some((depth, text, class)) = pending.pop() {
-            let is_repeat = expanded.contains(&class);
-            writeln!(
-                f,
-                "{}{text}{}",
-                "  ".repeat(depth),
-                if is_repeat { " (see above)" } else { "" }
-            )?;
-            if let Some(mut below) = children.remove(&class) {
-                expanded.insert(class);
-                below.sort_unstable();
-                pending.extend(
-                    below
-                        .into_iter()
-                        .rev()
-                        .map(|(text, child)| (depth + 1, text, child)),
-                );
-            }
-        }
-        Ok(())
+        let wording = self.ontology.wording();
+        wording.print(|printer| tree::print(&self.found, printer, f))
     }
 }
 

@@ -32,7 +32,7 @@ fn outside(range: &DataRange) -> DataRange {
 }
 
 /// Each item with the next, and the last with the first.
-fn round<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
+fn ring<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
     items.iter().zip(items.iter().cycle().skip(1))
 }
 
@@ -55,7 +55,7 @@ impl Inference<'_> {
         match axiom {
             SubClassOf(sub, sup) => self.is_subclass(sub, sup),
             EquivalentClasses(classes) => {
-                all(round(classes), |(sub, sup)| self.is_subclass(sub, sup))
+                all(ring(classes), |(sub, sup)| self.is_subclass(sub, sup))
             }
             DisjointClasses(classes) => all(pairs(classes), |(a, b)| {
                 self.is_empty(&both(a.clone(), b.clone()))
@@ -70,7 +70,7 @@ impl Inference<'_> {
 
             SubObjectPropertyOf(sub, sup) => self.is_subproperty(&[*sub], *sup),
             SubPropertyChainOf(chain, sup) => self.is_subproperty(chain, *sup),
-            EquivalentObjectProperties(properties) => all(round(properties), |(sub, sup)| {
+            EquivalentObjectProperties(properties) => all(ring(properties), |(sub, sup)| {
                 self.is_subproperty(&[*sub], *sup)
             }),
             InverseObjectProperties(first, second) => {
@@ -92,7 +92,7 @@ impl Inference<'_> {
             SubDataPropertyOf(sub, sup) => {
                 self.is_data_subproperty(*sub, *sup, &ClassExpression::THING)
             }
-            EquivalentDataProperties(properties) => all(round(properties), |(a, b)| {
+            EquivalentDataProperties(properties) => all(ring(properties), |(a, b)| {
                 self.entails(&SubDataPropertyOf(*a, *b))
             }),
             DisjointDataProperties(properties) => all(pairs(properties), |(a, b)| {
@@ -109,15 +109,13 @@ impl Inference<'_> {
                 *property,
                 DataRange::LITERAL,
             )),
-            DatatypeDefinition(datatype, range) => all(
-                round(&[DataRange::Datatype(*datatype), range.clone()]),
-                |(a, b)| {
-                    self.is_empty(&DataSomeValuesFrom(
-                        fresh,
-                        DataRange::IntersectionOf(vec![a.clone(), outside(b)]),
-                    ))
-                },
-            ),
+            DatatypeDefinition(datatype, range) => {
+                let sides = [DataRange::Datatype(*datatype), range.clone()];
+                all(ring(&sides), |(a, b)| {
+                    let difference = DataRange::IntersectionOf(vec![a.clone(), outside(b)]);
+                    self.is_empty(&DataSomeValuesFrom(fresh, difference))
+                })
+            }
             HasKey(class, object_properties, data_properties) => {
                 self.is_key(class, object_properties, data_properties)
             }

@@ -10,6 +10,10 @@ use crate::direct::read::vocabulary::built_in;
 use crate::graph::{Dictionary, TermId};
 use crate::limits::Deadline;
 
+/// How much longer the second prefix tried is than the first. Each later step is over twice the
+/// last.
+const FIRST_STEP: usize = 8;
+
 /// Axioms from which a goal follows.
 pub(crate) struct Sufficient<'a> {
     pub statements: Vec<&'a Statement>,
@@ -56,7 +60,8 @@ fn minimise<T>(
             if suffices(&items[..length])? {
                 items.truncate(length);
             } else {
-                (low, step) = (length + 1, 2 * step + 8);
+                low = length + 1;
+                step = 2 * step + FIRST_STEP;
             }
         }
         if needed < items.len() {
@@ -67,10 +72,13 @@ fn minimise<T>(
     Ok(())
 }
 
+/// The entities of an axiom that are not built in.
 fn entities(axiom: &Axiom) -> Vec<(EntityKind, TermId)> {
     let mut entities = Vec::new();
     axiom.entities(|kind, entity| {
-        entities.extend(built_in(entity).is_none().then_some((kind, entity)))
+        if built_in(entity).is_none() {
+            entities.push((kind, entity));
+        }
     });
     entities
 }
@@ -80,11 +88,13 @@ fn by_distance<'a>(ontology: &'a Ontology, goal: &Goal) -> Vec<&'a Statement> {
     let statements: Vec<&Statement> = ontology.logical_statements().collect();
     let mut mentions: HashMap<(EntityKind, TermId), Vec<usize>> = HashMap::default();
     for (index, statement) in statements.iter().enumerate() {
-        entities(&statement.axiom)
-            .into_iter()
-            .for_each(|entity| mentions.entry(entity).or_default().push(index));
+        for entity in entities(&statement.axiom) {
+            mentions.entry(entity).or_default().push(index);
+        }
     }
-    let (mut order, mut seen) = (Vec::new(), HashSet::default());
+    // A breadth-first search, with `order` as its queue.
+    let mut order = Vec::new();
+    let mut seen = HashSet::default();
     let mut expand = |axiom: &Axiom, order: &mut Vec<usize>| {
         let near = entities(axiom)
             .into_iter()
@@ -92,9 +102,9 @@ fn by_distance<'a>(ontology: &'a Ontology, goal: &Goal) -> Vec<&'a Statement> {
             .flatten();
         order.extend(near.filter(|&index| seen.insert(index)));
     };
-    goal.statements
-        .iter()
-        .for_each(|statement| expand(&statement.axiom, &mut order));
+    for statement in &goal.statements {
+        expand(&statement.axiom, &mut order);
+    }
     let mut next = 0;
     while let Some(&index) = order.get(next) {
         expand(&statements[index].axiom, &mut order);

@@ -26,6 +26,7 @@ const SAMPLES: [(&str, &str); 9] = [
     ("AA==", "base64Binary"),
 ];
 
+/// A new IRI. Keys apply to named individuals only, so a bare id will not do.
 fn fresh_name(dictionary: &mut Dictionary) -> Result<TermId, Limit> {
     let mut spellings = (dictionary.len()..).map(|number| format!("<urn:owlfull:key:{number}>"));
     let new = spellings
@@ -55,29 +56,9 @@ impl Inference<'_> {
             alike.extend(twins.map(|twin| Axiom::ObjectPropertyAssertion(property, twin, value)));
         }
 
-        // No axiom can say that the twins share some data value. But each key of the premise then
-        // binds them without the properties on which they are sure to agree.
         let mut for_any_values = alike.clone();
-        for axiom in self
-            .axioms
-            .clone()
-            .into_iter()
-            .filter(|_| !data_properties.is_empty())
-        {
-            let Axiom::HasKey(keyed, objects, data) = axiom else {
-                continue;
-            };
-            let mut open = Vec::new();
-            for &property in data {
-                if !self.covers(property, data_properties, &class)? {
-                    open.push(property);
-                }
-            }
-            for_any_values.push(Axiom::HasKey(
-                keyed.clone(),
-                [&objects[..], &[marker]].concat(),
-                open,
-            ));
+        if !data_properties.is_empty() {
+            for_any_values.extend(self.keys_for_twins(marker, data_properties, &class)?);
         }
         match self.is_empty_given(&ClassExpression::THING, &for_any_values, &dictionary)? {
             Follows::No if !data_properties.is_empty() => {
@@ -85,6 +66,32 @@ impl Inference<'_> {
             }
             settled => Ok(settled),
         }
+    }
+
+    /// No axiom can say that the twins share some value of each of the `shared` properties. But
+    /// each key of the premise then binds them without the properties on which they are sure to
+    /// agree.
+    fn keys_for_twins(
+        &mut self,
+        marker: ObjectPropertyExpression,
+        shared: &[TermId],
+        class: &ClassExpression,
+    ) -> Result<Vec<Axiom>, Limit> {
+        let mut keys = Vec::new();
+        for axiom in self.axioms.clone() {
+            let Axiom::HasKey(keyed, objects, data) = axiom else {
+                continue;
+            };
+            let mut open = Vec::new();
+            for &property in data {
+                if !self.covers(property, shared, class)? {
+                    open.push(property);
+                }
+            }
+            let objects = [&objects[..], &[marker]].concat();
+            keys.push(Axiom::HasKey(keyed.clone(), objects, open));
+        }
+        Ok(keys)
     }
 
     /// Whether, for members of the class, all values of one of the `others` are values of the

@@ -1,25 +1,31 @@
 //! The inference problems of the Direct Semantics (section 2.5), each reduced to class
 //! satisfiability.
+//!
+//! A conclusion is cut into [`Goal`]s, and an [`Inference`] says whether each follows. [`axioms`]
+//! has the reduction for each kind of axiom but [`keys`], and [`query`] that for a goal with blank
+//! nodes. All end in a test by the tableau that some class is empty. [`justification`] repeats the
+//! question on subsets of the premise.
 
 mod axioms;
+mod goal;
 mod justification;
 mod keys;
 mod query;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use foldhash::HashSet;
 
+pub(crate) use self::goal::Goal;
 pub(crate) use self::justification::{Sufficient, justify};
-use super::groups::Groups;
 use super::model::{Axiom, ClassExpression};
-use super::ontology::{Ontology, Statement};
+
 use super::parts::Part;
 use super::restrictions::Hierarchy;
 use super::tableau::{Options, Tableau};
 use crate::Limit;
-use crate::graph::{Dictionary, TermId, TermKind};
+use crate::graph::{Dictionary, TermId};
 use crate::limits::Deadline;
 
 /// The time for a consistency test that no question has asked for, besides twice what the questions
@@ -62,68 +68,6 @@ fn all<T>(
     Ok(combined)
 }
 
-/// A part of a conclusion that can be tested alone: one axiom, or all that share anonymous
-/// individuals.
-#[derive(Clone, Debug)]
-pub(crate) struct Goal {
-    pub statements: Vec<Statement>,
-    /// The anonymous individuals, which a conclusion quantifies existentially.
-    variables: BTreeSet<TermId>,
-}
-
-impl Goal {
-    /// An axiom whose anonymous individuals, if any, are those of the premise.
-    pub fn ground(axiom: Axiom) -> Self {
-        Self {
-            statements: vec![Statement {
-                axiom,
-                triples: Vec::new(),
-            }],
-            variables: BTreeSet::new(),
-        }
-    }
-
-    /// That the class can have no members. For `owl:Thing`, that the axioms are inconsistent.
-    pub fn emptiness(class: ClassExpression) -> Self {
-        Self::ground(Axiom::SubClassOf(class, ClassExpression::NOTHING))
-    }
-
-    pub fn all_of(conclusion: &Ontology, dictionary: &Dictionary) -> Vec<Self> {
-        let variables = |axiom: &Axiom| {
-            terms(axiom)
-                .into_iter()
-                .filter(|&term| dictionary.kind(term) == TermKind::Blank)
-        };
-        let mut groups = Groups::default();
-        for statement in conclusion.logical_statements() {
-            variables(&statement.axiom).reduce(|first, other| {
-                groups.join(first, other);
-                first
-            });
-        }
-        let mut goals = Vec::new();
-        let mut queries: BTreeMap<TermId, Self> = BTreeMap::new();
-        let empty = || Self {
-            statements: Vec::new(),
-            variables: BTreeSet::new(),
-        };
-        for statement in conclusion.logical_statements() {
-            let Some(variable) = variables(&statement.axiom).next() else {
-                goals.push(Self {
-                    statements: vec![statement.clone()],
-                    ..empty()
-                });
-                continue;
-            };
-            let query = queries.entry(groups.find(variable)).or_insert_with(empty);
-            query.statements.push(statement.clone());
-            query.variables.extend(variables(&statement.axiom));
-        }
-        goals.extend(queries.into_values());
-        goals
-    }
-}
-
 /// The individuals and literals of an axiom.
 fn terms(axiom: &Axiom) -> Vec<TermId> {
     let mut terms = Vec::new();
@@ -157,10 +101,8 @@ impl<'a> Inference<'a> {
         deadline: Deadline<'a>,
     ) -> Self {
         let axioms: Vec<&Axiom> = axioms.into_iter().collect();
-        let (stated, hierarchy) = (
-            axioms.iter().copied().collect(),
-            Hierarchy::new(axioms.iter().copied()),
-        );
+        let stated = axioms.iter().copied().collect();
+        let hierarchy = Hierarchy::new(axioms.iter().copied());
         Self {
             axioms,
             stated,
@@ -215,6 +157,7 @@ impl<'a> Inference<'a> {
             .ok_or(Limit::Terms)
     }
 
+    /// Leaves a question open, for this reason.
     fn open(&mut self, doubt: &str) -> Follows {
         self.doubts.insert(doubt.into());
         Follows::Open
@@ -264,6 +207,7 @@ impl<'a> Inference<'a> {
     }
 }
 
+/// Whether the tableau shows the class to be empty. A model with caveats leaves that open.
 fn refutes(
     tableau: &mut Tableau<'_>,
     class: &ClassExpression,

@@ -33,8 +33,15 @@ struct Node {
 struct Forest {
     nodes: BTreeMap<TermId, Node>,
     ground: Vec<Axiom>,
-    /// A variable of an atom that was left out, and whether it stands for a literal.
-    obstacle: Option<(TermId, bool)>,
+    /// The first variable of an atom that was left out.
+    obstacle: Option<Obstacle>,
+}
+
+/// A variable that keeps a query from being a forest, by what it stands for.
+#[derive(Clone, Copy)]
+enum Obstacle {
+    Individual(TermId),
+    Literal(TermId),
 }
 
 fn substitute(atoms: &mut [Axiom], mut image: impl FnMut(TermId) -> TermId) {
@@ -48,6 +55,13 @@ fn substitute(atoms: &mut [Axiom], mut image: impl FnMut(TermId) -> TermId) {
 }
 
 impl Forest {
+    fn link(&mut self, source: TermId, property: ObjectPropertyExpression, target: TermId) {
+        let forward = &mut self.nodes.entry(source).or_default().edges;
+        forward.push((property, target));
+        let backward = &mut self.nodes.entry(target).or_default().edges;
+        backward.push((property.inverse(), source));
+    }
+
     fn label(&mut self, term: TermId, class: ClassExpression, variables: &Variables) {
         if variables.contains(&term) {
             self.nodes.entry(term).or_default().labels.push(class);
@@ -67,7 +81,7 @@ impl Forest {
                 let filler = with_room(|| self.roll_up(next, depth + 1));
                 labels.push(some(property, filler));
             } else if self.nodes.contains_key(&next) {
-                self.obstacle.get_or_insert((next, false));
+                self.obstacle.get_or_insert(Obstacle::Individual(next));
             }
         }
         labels.retain(|label| *label != ClassExpression::THING);
@@ -80,6 +94,7 @@ impl Forest {
 }
 
 impl Inference<'_> {
+    /// Whether the query follows. Variables that it equates are first made one.
     pub(super) fn answers(
         &mut self,
         mut atoms: Vec<Axiom>,
@@ -90,12 +105,16 @@ impl Inference<'_> {
             if let Axiom::SameIndividual(same) = atom
                 && same.iter().all(|term| variables.contains(term))
             {
-                same.windows(2)
-                    .for_each(|pair| _ = equal.join(pair[0], pair[1]));
+                for pair in same.windows(2) {
+                    equal.join(pair[0], pair[1]);
+                }
             }
         }
         substitute(&mut atoms, |term| equal.find(term));
-        atoms.retain(|atom| !matches!(atom, Axiom::SameIndividual(same) if same.iter().all(|&term| term == same[0])));
+        atoms.retain(|atom| match atom {
+            Axiom::SameIndividual(same) => same.iter().any(|&term| term != same[0]),
+            _ => true,
+        });
         let candidates: BTreeSet<TermId> = self
             .axioms
             .iter()
@@ -106,6 +125,8 @@ impl Inference<'_> {
         self.search(&atoms, variables, &(&candidates - variables), 0)
     }
 
+    /// Tests a spanning forest of the query, and then tries each candidate for a variable in the
+    /// way.
     fn search(
         &mut self,
         atoms: &[Axiom],
@@ -116,9 +137,10 @@ impl Inference<'_> {
         self.deadline.check()?;
         let mut forest = self.forest(atoms, variables);
         let relaxed = self.test_forest(&mut forest)?;
-        let Some((variable, is_literal)) = forest.obstacle.filter(|_| relaxed == Follows::Yes)
-        else {
-            return Ok(relaxed);
+        let (variable, is_literal) = match (relaxed, forest.obstacle) {
+            (Follows::Yes, Some(Obstacle::Individual(variable))) => (variable, false),
+            (Follows::Yes, Some(Obstacle::Literal(variable))) => (variable, true),
+            _ => return Ok(relaxed),
         };
         let dictionary = self.dictionary;
         let fits = |&&candidate: &&TermId| {
@@ -134,9 +156,13 @@ impl Inference<'_> {
                 return Ok(Follows::Yes);
             }
         }
-        Ok(self.open("the blank nodes of the conclusion do not form a tree, and no terms of the premise match them"))
+        let doubt = "the blank nodes of the conclusion do not form a tree, \
+            and no terms of the premise match them";
+        Ok(self.open(doubt))
     }
 
+    /// Sorts the atoms into labels, edges and ground axioms, and leaves out those that close a
+    /// cycle.
     fn forest(&self, atoms: &[Axiom], variables: &Variables) -> Forest {
         let mut forest = Forest::default();
         let mut trees = Groups::default();
@@ -156,7 +182,7 @@ impl Inference<'_> {
                     if is_variable(value) =>
                 {
                     if !values.insert(value) {
-                        forest.obstacle.get_or_insert((value, true));
+                        forest.obstacle.get_or_insert(Obstacle::Literal(value));
                     }
                     (source, DataSomeValuesFrom(property, DataRange::LITERAL))
                 }
@@ -164,21 +190,10 @@ impl Inference<'_> {
                     if source == target && self.hierarchy.is_simple(property) {
                         (source, ObjectHasSelf(property))
                     } else if trees.join(source, target) {
-                        forest
-                            .nodes
-                            .entry(source)
-                            .or_default()
-                            .edges
-                            .push((property, target));
-                        forest
-                            .nodes
-                            .entry(target)
-                            .or_default()
-                            .edges
-                            .push((property.inverse(), source));
+                        forest.link(source, property, target);
                         continue;
                     } else {
-                        forest.obstacle.get_or_insert((source, false));
+                        forest.obstacle.get_or_insert(Obstacle::Individual(source));
                         (source, some(property, ClassExpression::THING))
                     }
                 }
@@ -198,7 +213,7 @@ impl Inference<'_> {
                 _ => match label_of(atom, &open) {
                     Some(label) => (open[0], label),
                     None => {
-                        forest.obstacle.get_or_insert((open[0], false));
+                        forest.obstacle.get_or_insert(Obstacle::Individual(open[0]));
                         continue;
                     }
                 },
@@ -208,6 +223,7 @@ impl Inference<'_> {
         forest
     }
 
+    /// Whether the ground axioms follow, and each tree has a match in every model.
     fn test_forest(&mut self, forest: &mut Forest) -> Result<Follows, Limit> {
         let mut tests: Vec<(ClassExpression, Vec<Axiom>)> = Vec::new();
         // Only a root's anchor leads into a tree. The others become labels.
@@ -223,7 +239,11 @@ impl Inference<'_> {
             let Some(node) = forest.nodes.get_mut(&root) else {
                 continue;
             };
-            let anchor = node.anchor.inspect(|_| drop(node.labels.pop()));
+            let anchor = node.anchor;
+            if anchor.is_some() {
+                // The anchor was the last label to be added.
+                node.labels.pop();
+            }
             let class = forest.roll_up(root, 0);
             tests.push(match anchor {
                 Some((constant, toward)) => (

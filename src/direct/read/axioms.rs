@@ -1,6 +1,7 @@
 //! The axiom that each triple begins (Tables 7 to 10 and 16 to 18 of the mapping).
 
-use super::expressions::{is_class_constructor, is_range_constructor};
+use super::classes::is_class_constructor;
+use super::ranges::is_range_constructor;
 use super::vocabulary::{self, CARRIERS, CHARACTERISTICS, DECLARATIONS, meaning};
 use super::{Kinds, Read, Reader, malformed};
 use crate::direct::finding::{Restriction, Treatment};
@@ -44,10 +45,16 @@ impl Reader<'_> {
                 self.note(Restriction::Typing, Treatment::Repaired, position, message);
                 return self.take(position, Purpose::Annotation).map(|_| None);
             }
-            _ => self.take(position, Purpose::Axiom)?,
-        };
+            _ => {}
+        }
+        self.logical_axiom(position).map(Some)
+    }
+
+    /// The axiom of a triple whose predicate has a pattern of its own in Table 16.
+    fn logical_axiom(&mut self, position: usize) -> Read<Axiom> {
+        let [subject, predicate, object] = self.take(position, Purpose::Axiom)?;
         let pair = vec![subject, object];
-        Ok(Some(match predicate {
+        Ok(match predicate {
             rdfs::SUB_CLASS_OF => Axiom::SubClassOf(self.class(subject)?, self.class(object)?),
             owl::EQUIVALENT_CLASS if self.is_data_range(subject) && self.is_data_range(object) => {
                 self.datatype_definition(position)?
@@ -76,10 +83,8 @@ impl Reader<'_> {
             ),
             owl::PROPERTY_CHAIN_AXIOM => {
                 let members = self.operands(position, Shape::PropertyList)?;
-                let (chain, sup) = (
-                    self.each(members, Self::object_property)?,
-                    self.object_property(subject)?,
-                );
+                let chain = self.each(members, Self::object_property)?;
+                let sup = self.object_property(subject)?;
                 match chain[..] {
                     [] => return malformed("a property chain is empty"),
                     [sub] => Axiom::SubObjectPropertyOf(sub, sup),
@@ -98,41 +103,32 @@ impl Reader<'_> {
             rdfs::RANGE => {
                 Axiom::ObjectPropertyRange(self.object_property(subject)?, self.class(object)?)
             }
-            owl::HAS_KEY => {
-                let members = self.list(object, Shape::PropertyList)?;
-                if members.is_empty() {
-                    return malformed("a key has no properties");
-                }
-                let (data, object) = members
-                    .into_iter()
-                    .partition(|&member| self.is_data_property(member, || false));
-                Axiom::HasKey(
-                    self.class(subject)?,
-                    self.each(object, Self::object_property)?,
-                    data,
-                )
-            }
+            owl::HAS_KEY => self.key(subject, object)?,
             owl::SAME_AS => Axiom::SameIndividual(self.each(pair, Self::individual)?),
             _ => Axiom::DifferentIndividuals(self.each(pair, Self::individual)?),
-        }))
+        })
     }
 
-    fn is_annotation_property(&self, term: TermId) -> bool {
-        self.typing.kinds(term).common(Kinds::PROPERTIES)
-            == Kinds::of(EntityKind::AnnotationProperty)
+    fn key(&mut self, class: TermId, list: TermId) -> Read<Axiom> {
+        let members = self.list(list, Shape::PropertyList)?;
+        if members.is_empty() {
+            return malformed("a key has no properties");
+        }
+        let is_data = |&member: &TermId| self.is_data_property(member, || false);
+        let (data_properties, others) = members.into_iter().partition(is_data);
+        let class = self.class(class)?;
+        let object_properties = self.each(others, Self::object_property)?;
+        Ok(Axiom::HasKey(class, object_properties, data_properties))
     }
 
     fn properties(&mut self, nodes: Vec<TermId>) -> Read<Properties> {
-        Ok(
-            if nodes
-                .iter()
-                .any(|&node| self.is_data_property(node, || false))
-            {
-                Properties::Data(self.each(nodes, Self::data_property)?)
-            } else {
-                Properties::Object(self.each(nodes, Self::object_property)?)
-            },
-        )
+        let is_data = |&node: &TermId| self.is_data_property(node, || false);
+        if nodes.iter().any(is_data) {
+            self.each(nodes, Self::data_property).map(Properties::Data)
+        } else {
+            self.each(nodes, Self::object_property)
+                .map(Properties::Object)
+        }
     }
 
     fn disjoint_properties(&mut self, nodes: Vec<TermId>) -> Read<Axiom> {
@@ -160,78 +156,40 @@ impl Reader<'_> {
         }
     }
 
-    fn annotation_property_axiom(&mut self, position: usize) -> Read<Axiom> {
-        let [property, predicate, object] = self.take(position, Purpose::Annotation)?;
-        if predicate == rdfs::SUB_PROPERTY_OF {
-            if !self
-                .typing
-                .kinds(object)
-                .has(EntityKind::AnnotationProperty)
-            {
-                return self.mistyped(object, "an annotation property");
-            }
-            return Ok(Axiom::SubAnnotationPropertyOf(property, object));
-        }
-        if self.printer.dictionary.iri(object).is_none() {
-            let triples = self.claim([position], Purpose::Annotation);
-            let message = format!(
-                "the {} of an annotation property is not an IRI",
-                self.printer.term(triples[0][1])
-            );
-            self.repair(position, message);
-        }
-        let axiom = if predicate == rdfs::DOMAIN {
-            Axiom::AnnotationPropertyDomain
-        } else {
-            Axiom::AnnotationPropertyRange
-        };
-        Ok(axiom(property, object))
-    }
-
     /// A constructor on a named class or datatype. OWL 1 defined classes so, by connectives only.
     fn definition(&mut self, position: usize) -> Read<Option<Axiom>> {
         let [subject, predicate, _] = self.graph.triples[position];
-        Ok(
-            if is_range_constructor(predicate) && self.is_data_range(subject) {
-                self.repair(
-                    position,
-                    "a named datatype is defined without owl:equivalentClass",
-                );
-                Some(Axiom::DatatypeDefinition(
-                    subject,
-                    self.range_definition(position)?,
-                ))
-            } else if is_class_constructor(predicate) {
-                if !vocabulary::is_connective(predicate) {
-                    self.repair(position, "a restriction has a name; it is read as a class equivalent to the restriction");
-                }
-                Some(Axiom::EquivalentClasses(vec![
-                    self.class(subject)?,
-                    self.class_definition(position)?,
-                ]))
-            } else {
-                None
-            },
-        )
+        if is_range_constructor(predicate) && self.is_data_range(subject) {
+            let message = "a named datatype is defined without owl:equivalentClass";
+            self.repair(position, message);
+            let range = self.range_definition(position)?;
+            return Ok(Some(Axiom::DatatypeDefinition(subject, range)));
+        }
+        if !is_class_constructor(predicate) {
+            return Ok(None);
+        }
+        if !vocabulary::is_connective(predicate) {
+            let message =
+                "a restriction has a name; it is read as a class equivalent to the restriction";
+            self.repair(position, message);
+        }
+        let classes = vec![self.class(subject)?, self.class_definition(position)?];
+        Ok(Some(Axiom::EquivalentClasses(classes)))
     }
 
     /// Takes the type of a node that carries an axiom.
-    fn carrier(&mut self, node: TermId, class: TermId, purpose: Purpose) -> Read<()> {
+    pub(super) fn carrier(&mut self, node: TermId, class: TermId, purpose: Purpose) -> Read<()> {
         for position in self.graph.find(&[node, rdf::TYPE, class]) {
             self.take(position, purpose)?;
             if !self.is_blank(node) {
-                self.repair(
-                    position,
-                    format!(
-                        "an {} has a name, which is ignored",
-                        self.printer.term(class)
-                    ),
-                );
+                let class = self.printer.term(class);
+                self.repair(position, format!("an {class} has a name, which is ignored"));
             }
         }
         Ok(())
     }
 
+    /// An `owl:AllDifferent`, `owl:AllDisjointClasses` or `owl:AllDisjointProperties`.
     fn members(&mut self, position: usize) -> Read<Option<Axiom>> {
         let [node, predicate, _] = self.take(position, Purpose::Axiom)?;
         let has = |class| self.graph.has_type(node, &[class]);
@@ -287,60 +245,14 @@ impl Reader<'_> {
         })
     }
 
-    /// An `owl:Axiom` or `owl:Annotation`. It annotates a triple, and does not assert it.
-    fn reification(&mut self, position: usize) -> Read<()> {
-        let [node, _, class] = self.graph.triples[position];
-        self.carrier(node, class, Purpose::Annotation)?;
-        let mut annotated = Vec::new();
-        for predicate in [
-            owl::ANNOTATED_SOURCE,
-            owl::ANNOTATED_PROPERTY,
-            owl::ANNOTATED_TARGET,
-        ] {
-            for part in self.graph.find(&[node, predicate]) {
-                annotated.push(self.take(part, Purpose::Annotation)?[2]);
-            }
-        }
-        // Writers often repeat an anonymous expression under a new blank node, so those are not
-        // compared.
-        let is_stated = match annotated[..] {
-            [source, _, _] if self.is_blank(source) => true,
-            [source, property, target] if self.is_blank(target) => {
-                self.graph.has(&[source, property])
-            }
-            [_, _, _] => self.graph.has(&annotated),
-            _ => false,
-        };
-        if !is_stated {
-            self.repair(
-                position,
-                "an annotation is about a triple that is not in the graph, and is ignored",
-            );
-        }
-        // A copy of a list would otherwise be left over.
-        if let [source, property, target] = annotated[..]
-            && self.graph.has(&[target, rdf::FIRST])
-            && !self.graph.has(&[source, property, target])
-        {
-            let start = self.attempt.trail.len();
-            self.list(target, Shape::OtherList)?;
-            self.attempt.trail[start..]
-                .iter_mut()
-                .for_each(|step| step.1 = Purpose::Annotation);
-        }
-        Ok(())
-    }
-
+    /// An `rdf:type` triple: a declaration, a characteristic, the type of a carrier, or a class
+    /// assertion.
     fn typed(&mut self, position: usize) -> Read<Option<Axiom>> {
         let [subject, _, class] = self.graph.triples[position];
-        let declared = meaning(
-            &DECLARATIONS,
-            if class == owl::ONTOLOGY_PROPERTY {
-                owl::ANNOTATION_PROPERTY
-            } else {
-                class
-            },
-        );
+        let declared = match class {
+            owl::ONTOLOGY_PROPERTY => Some(EntityKind::AnnotationProperty),
+            _ => meaning(&DECLARATIONS, class),
+        };
         if let Some(kind) = declared {
             self.take(position, Purpose::Declaration)?;
             if self.printer.dictionary.iri(subject).is_none() {
@@ -354,18 +266,14 @@ impl Reader<'_> {
         }
         if let Some(characteristic) = meaning(&CHARACTERISTICS, class) {
             self.take(position, Purpose::Axiom)?;
-            return Ok(Some(
-                if characteristic == Characteristic::Functional
-                    && self.is_data_property(subject, || false)
-                {
-                    Axiom::FunctionalDataProperty(subject)
-                } else {
-                    Axiom::ObjectPropertyCharacteristic(
-                        characteristic,
-                        self.object_property(subject)?,
-                    )
-                },
-            ));
+            if characteristic == Characteristic::Functional
+                && self.is_data_property(subject, || false)
+            {
+                return Ok(Some(Axiom::FunctionalDataProperty(subject)));
+            }
+            let property = self.object_property(subject)?;
+            let axiom = Axiom::ObjectPropertyCharacteristic(characteristic, property);
+            return Ok(Some(axiom));
         }
         match class {
             owl::ONTOLOGY => _ = self.take(position, Purpose::Header)?,
@@ -374,6 +282,7 @@ impl Reader<'_> {
             }
             owl::AXIOM | owl::ANNOTATION => self.reification(position)?,
             owl::NEGATIVE_PROPERTY_ASSERTION => return self.negative_assertion(subject).map(Some),
+            // These are taken with the triple that gives the members or the constraint.
             owl::ALL_DIFFERENT
             | owl::ALL_DISJOINT_CLASSES
             | owl::ALL_DISJOINT_PROPERTIES
@@ -405,79 +314,37 @@ impl Reader<'_> {
         if !self.typing.declared(subject).common(wanted).is_empty() {
             return Ok(None);
         }
-        let kind = self
-            .typing
-            .kinds(subject)
-            .common(wanted)
-            .iter()
-            .chain(wanted.iter())
-            .next();
+        let used_as = self.typing.kinds(subject).common(wanted);
+        let kind = used_as.iter().chain(wanted.iter()).next();
         Ok(kind.map(|kind| Axiom::Declaration(kind, subject)))
     }
 
     /// A triple whose predicate is an object, data or annotation property.
     fn assertion(&mut self, position: usize) -> Read<Option<Axiom>> {
         let [subject, property, object] = self.graph.triples[position];
-        let kinds = self.typing.kinds(property);
-        let is_carrier = self.graph.has_type(subject, &CARRIERS);
-        let is_described = || is_carrier || self.graph.has_type(subject, &[owl::ONTOLOGY]);
-        let logical_kind = if self.is_literal(object) {
-            EntityKind::DataProperty
-        } else {
-            EntityKind::ObjectProperty
-        };
-        let is_annotation = kinds.has(EntityKind::AnnotationProperty)
-            && (!kinds.has(logical_kind) || self.typing.is_schema(subject) || is_described());
-        if is_annotation || (is_carrier && self.is_blank(subject)) {
+        if self.is_annotation(position) {
+            return self.annotation(position).map(Some);
+        }
+        if self.is_blank(subject) && self.graph.has_type(subject, &CARRIERS) {
             self.take(position, Purpose::Annotation)?;
-            if !is_annotation {
-                let message =
-                    "an axiom is annotated with a property that is not an annotation property";
-                self.note(Restriction::Typing, Treatment::Repaired, position, message);
-                return Ok(None);
-            }
-            let is_news = self
-                .premise
-                .is_some_and(|premise| !premise.has([subject, property, object]));
-            if is_news && self.typing.is_guessed(property) && !is_described() {
-                // An annotation follows from anything, and a guess must not give such a verdict.
-                let message = format!(
-                    "{} is only guessed to be an annotation property",
-                    self.printer.term(property)
-                );
-                self.note(Restriction::Typing, Treatment::Weakened, position, message);
-            }
-            if self.is_blank(object) && self.graph.has(&[object, rdf::FIRST]) {
-                self.claim([position], Purpose::Annotation);
-                self.repair(
-                    position,
-                    "the value of an annotation is a list, which is ignored",
-                );
-            }
-            return Ok(Some(Axiom::AnnotationAssertion(property, subject, object)));
+            let message =
+                "an axiom is annotated with a property that is not an annotation property";
+            self.note(Restriction::Typing, Treatment::Repaired, position, message);
+            return Ok(None);
         }
         self.take(position, Purpose::Axiom)?;
         let subject = self.individual(subject)?;
-        Ok(Some(
-            if !self.is_data_property(property, || self.is_literal(object)) {
-                Axiom::ObjectPropertyAssertion(
-                    self.object_property(property)?,
-                    subject,
-                    self.individual(object)?,
-                )
-            } else if self.premise.is_some() && self.is_blank(object) {
-                let message =
-                    "a blank node is the value of a data property; it is read as a variable";
-                self.note(
-                    Restriction::AnonymousIndividuals,
-                    Treatment::Kept,
-                    position,
-                    message,
-                );
-                Axiom::DataPropertyAssertion(property, subject, object)
-            } else {
-                Axiom::DataPropertyAssertion(property, subject, self.literal(object)?)
-            },
-        ))
+        let axiom = if !self.is_data_property(property, || self.is_literal(object)) {
+            let property = self.object_property(property)?;
+            Axiom::ObjectPropertyAssertion(property, subject, self.individual(object)?)
+        } else if self.premise.is_some() && self.is_blank(object) {
+            let message = "a blank node is the value of a data property; it is read as a variable";
+            let restriction = Restriction::AnonymousIndividuals;
+            self.note(restriction, Treatment::Kept, position, message);
+            Axiom::DataPropertyAssertion(property, subject, object)
+        } else {
+            Axiom::DataPropertyAssertion(property, subject, self.literal(object)?)
+        };
+        Ok(Some(axiom))
     }
 }

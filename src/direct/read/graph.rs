@@ -21,9 +21,8 @@ impl Graph {
         let start = self
             .triples
             .partition_point(|triple| &triple[..prefix.len()] < prefix);
-        start
-            ..start
-                + self.triples[start..].partition_point(|triple| &triple[..prefix.len()] == prefix)
+        let length = self.triples[start..].partition_point(|triple| triple.starts_with(prefix));
+        start..start + length
     }
 
     pub fn has(&self, prefix: &[TermId]) -> bool {

@@ -38,15 +38,14 @@ pub(crate) const CARDINALITIES: [(TermId, (Bound, bool)); 6] = [
 ];
 
 pub(crate) fn meaning<T: Copy>(table: &[(TermId, T)], term: TermId) -> Option<T> {
-    table.iter().find(|row| row.0 == term).map(|row| row.1)
+    let &(_, meaning) = table.iter().find(|&&(listed, _)| listed == term)?;
+    Some(meaning)
 }
 
 pub(crate) fn term_for<T: PartialEq>(table: &[(TermId, T)], meaning: T) -> TermId {
-    table
-        .iter()
-        .find(|row| row.1 == meaning)
-        .expect("each table lists every value of its type")
-        .0
+    let row = table.iter().find(|(_, listed)| *listed == meaning);
+    let &(term, _) = row.expect("each table lists every value of its type");
+    term
 }
 
 /// The types of the nodes that only carry an axiom or an annotation.

@@ -16,55 +16,65 @@ use crate::direct::model::{Axiom, ClassExpression};
 use crate::direct::parts::Part;
 use crate::graph::{TermId, TermKind, Triple};
 
+/// Says where the axiom has an anonymous individual that may not stand there.
+fn misplaced(axiom: &Axiom, is_anonymous: impl Fn(TermId) -> bool) -> Option<String> {
+    use ClassExpression::{ObjectHasValue, ObjectOneOf};
+    match axiom {
+        Axiom::SameIndividual(_)
+        | Axiom::DifferentIndividuals(_)
+        | Axiom::NegativeObjectPropertyAssertion(..)
+        | Axiom::NegativeDataPropertyAssertion(..) => {
+            let has_one = axiom
+                .has_part(|part| matches!(part, Part::Individual(&term) if is_anonymous(term)));
+            has_one.then(|| format!("an anonymous individual stands in {}", axiom_name(axiom)))
+        }
+        _ => {
+            let has_one = axiom.has_part(|part| match part {
+                Part::Class(ObjectOneOf(members)) => members.iter().copied().any(&is_anonymous),
+                Part::Class(ObjectHasValue(_, value)) => is_anonymous(*value),
+                _ => false,
+            });
+            has_one.then(|| "an anonymous individual stands in a class expression".to_owned())
+        }
+    }
+}
+
 impl Checker<'_> {
     pub(super) fn anonymous_individuals(&mut self) -> Result<(), Limit> {
         let dictionary = self.printer.dictionary;
         let is_anonymous = |term: TermId| dictionary.kind(term) == TermKind::Blank;
         let mut trees = Groups::default();
         self.check_each_axiom(|axiom| {
-            let message = match axiom {
-                &mut Axiom::ObjectPropertyAssertion(_, source, target)
+            let message = match *axiom {
+                Axiom::ObjectPropertyAssertion(_, source, target)
                     if is_anonymous(source) && is_anonymous(target) =>
                 {
-                    (!trees.join(source, target))
-                        .then(|| "assertions join anonymous individuals in a cycle".to_owned())
+                    if trees.join(source, target) {
+                        return None;
+                    }
+                    "assertions join anonymous individuals in a cycle".to_owned()
                 }
-                Axiom::SameIndividual(_)
-                | Axiom::DifferentIndividuals(_)
-                | Axiom::NegativeObjectPropertyAssertion(..)
-                | Axiom::NegativeDataPropertyAssertion(..) => axiom
-                    .has_part(|part| matches!(part, Part::Individual(&term) if is_anonymous(term)))
-                    .then(|| format!("an anonymous individual stands in {}", axiom_name(axiom))),
-                _ => axiom
-                    .has_part(|part| match part {
-                        Part::Class(ClassExpression::ObjectOneOf(members)) => {
-                            members.iter().copied().any(is_anonymous)
-                        }
-                        Part::Class(ClassExpression::ObjectHasValue(_, value)) => {
-                            is_anonymous(*value)
-                        }
-                        _ => false,
-                    })
-                    .then(|| "an anonymous individual stands in a class expression".to_owned()),
+                _ => misplaced(axiom, is_anonymous)?,
             };
-            Some(Fault::new(
-                Restriction::AnonymousIndividuals,
-                Treatment::Kept,
-                message?,
-            ))
+            let restriction = Restriction::AnonymousIndividuals;
+            Some(Fault::new(restriction, Treatment::Kept, message))
         })?;
+        self.check_roots(trees, is_anonymous);
+        Ok(())
+    }
 
-        // A tree needs a root: a member that is not tied to one named individual twice.
+    /// A tree needs a root: a member that is not tied to one named individual twice.
+    fn check_roots(&mut self, mut trees: Groups, is_anonymous: impl Fn(TermId) -> bool) {
         let mut members = HashSet::default();
         let mut ties: BTreeMap<(TermId, TermId), Vec<Triple>> = BTreeMap::new();
         for statement in &self.ontology.statements {
             let Axiom::ObjectPropertyAssertion(_, source, target) = statement.axiom else {
                 continue;
             };
-            for (member, other) in [(source, target), (target, source)]
-                .into_iter()
-                .filter(|pair| is_anonymous(pair.0))
-            {
+            for (member, other) in [(source, target), (target, source)] {
+                if !is_anonymous(member) {
+                    continue;
+                }
                 members.insert(member);
                 if !is_anonymous(other) {
                     ties.entry((member, other))
@@ -81,7 +91,8 @@ impl Checker<'_> {
             members.into_iter().map(|root| trees.find(root)).collect();
         for ((member, _), triples) in ties {
             if settled.insert(trees.find(member)) {
-                let message = "every member of a tree of anonymous individuals is tied twice to a named individual";
+                let message = "every member of a tree of anonymous individuals \
+                    is tied twice to a named individual";
                 self.ontology.findings.push(Finding::new(
                     Restriction::AnonymousIndividuals,
                     Treatment::Kept,
@@ -90,6 +101,5 @@ impl Checker<'_> {
                 ));
             }
         }
-        Ok(())
     }
 }

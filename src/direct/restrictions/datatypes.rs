@@ -19,24 +19,76 @@ use crate::stack::with_room;
 /// How large a defined datatype may be once the definitions that it uses are written out.
 const MAX_UNFOLDED_SIZE: usize = 1_000_000;
 
-/// The depth and the size of a data range with its definitions unfolded, or `None` if one is not
-/// yet `measured`.
-fn measure(
-    range: &DataRange,
-    measured: &impl Fn(TermId) -> Option<(usize, usize)>,
-) -> Option<(usize, usize)> {
-    let mut total = Some((0, 0));
+/// How large a data range is with its definitions unfolded.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    depth: usize,
+    size: usize,
+}
+
+impl Extent {
+    const LEAF: Self = Self { depth: 0, size: 1 };
+
+    fn beside(self, other: Self) -> Self {
+        Self {
+            depth: self.depth.max(other.depth),
+            size: self.size.saturating_add(other.size),
+        }
+    }
+
+    fn under_constructor(self) -> Self {
+        Self {
+            depth: self.depth + 1,
+            size: self.size.saturating_add(1),
+        }
+    }
+}
+
+/// `None` if the range uses a datatype that is not yet `measured`.
+fn measure(range: &DataRange, measured: &impl Fn(TermId) -> Option<Extent>) -> Option<Extent> {
+    let mut total = Some(Extent::default());
     range.parts(&mut |part| {
         let inner = match part {
             Part::Range(range) => with_room(|| measure(range, measured)),
             Part::Entity(_, &datatype) => measured(datatype),
-            _ => Some((0, 1)),
+            _ => Some(Extent::LEAF),
         };
-        total = total
-            .zip(inner)
-            .map(|((depth, size), inner)| (inner.0.max(depth), inner.1.saturating_add(size)));
+        total = total.zip(inner).map(|(total, inner)| total.beside(inner));
     });
-    total.map(|(depth, size)| (depth + 1, size.saturating_add(1)))
+    total.map(Extent::under_constructor)
+}
+
+/// A definition is measured once all that it uses have been, so those on or above a cycle never
+/// are.
+fn measure_all(
+    definitions: &HashMap<TermId, DataRange>,
+    deadline: Deadline,
+) -> Result<HashMap<TermId, Extent>, Limit> {
+    let mut users: HashMap<TermId, Vec<TermId>> = HashMap::default();
+    for (&datatype, range) in definitions {
+        // Only an axiom can list its entities, so the range is put in one.
+        let uses = Axiom::DataPropertyRange(TermId::NONE, range.clone());
+        uses.entities(|_, used| users.entry(used).or_default().push(datatype));
+    }
+    let mut extents: HashMap<TermId, Extent> = HashMap::default();
+    let mut pending: Vec<TermId> = definitions.keys().copied().collect();
+    while let Some(datatype) = pending.pop() {
+        deadline.check()?;
+        let measured = |used| {
+            if definitions.contains_key(&used) {
+                extents.get(&used).copied()
+            } else {
+                Some(Extent::default())
+            }
+        };
+        if !extents.contains_key(&datatype)
+            && let Some(extent) = measure(&definitions[&datatype], &measured)
+        {
+            extents.insert(datatype, extent);
+            pending.extend(users.get(&datatype).into_iter().flatten());
+        }
+    }
+    Ok(extents)
 }
 
 impl Checker<'_> {
@@ -60,6 +112,7 @@ impl Checker<'_> {
                 }
                 _ => {}
             });
+            // What is kept is reported at its first use only.
             faults.retain(|fault| {
                 fault.treatment != Treatment::Kept || !reported.contains(&fault.message)
             });
@@ -84,16 +137,13 @@ impl Checker<'_> {
             let Axiom::DatatypeDefinition(datatype, range) = axiom else {
                 return None;
             };
-            let problem = if printer
-                .dictionary
-                .iri(*datatype)
-                .is_some_and(vocab::is_reserved)
-            {
+            let iri = printer.dictionary.iri(*datatype);
+            let problem = if iri.is_some_and(vocab::is_reserved) {
                 "is reserved, and cannot be defined"
-            } else if definitions
-                .entry(*datatype)
-                .or_insert_with(|| range.clone())
-                != range
+            } else if range
+                != definitions
+                    .entry(*datatype)
+                    .or_insert_with(|| range.clone())
             {
                 "has more than one definition"
             } else {
@@ -106,40 +156,16 @@ impl Checker<'_> {
             ))
         })?;
 
-        // A definition is measured once all that it uses have been, so those on or above a cycle
-        // never are.
-        let mut users: HashMap<TermId, Vec<TermId>> = HashMap::default();
-        for (&datatype, range) in &definitions {
-            let uses = Axiom::DataPropertyRange(TermId::NONE, range.clone());
-            uses.entities(|_, used| users.entry(used).or_default().push(datatype));
-        }
-        let mut measures: HashMap<TermId, (usize, usize)> = HashMap::default();
-        let mut pending: Vec<TermId> = definitions.keys().copied().collect();
-        while let Some(datatype) = pending.pop() {
-            self.deadline.check()?;
-            let measured = |used| {
-                if definitions.contains_key(&used) {
-                    measures.get(&used).copied()
-                } else {
-                    Some((0, 0))
-                }
-            };
-            if !measures.contains_key(&datatype)
-                && let Some(found) = measure(&definitions[&datatype], &measured)
-            {
-                measures.insert(datatype, found);
-                pending.extend(users.get(&datatype).into_iter().flatten());
-            }
-        }
+        let extents = measure_all(&definitions, self.deadline)?;
         self.check_each_axiom(|axiom| {
             let Axiom::DatatypeDefinition(datatype, _) = axiom else {
                 return None;
             };
-            let (restriction, problem) = match measures.get(datatype) {
+            let (restriction, problem) = match extents.get(datatype) {
                 None if definitions.contains_key(datatype) => {
                     (Restriction::DatatypeDefinitions, "rests on a cycle")
                 }
-                Some(&(depth, size)) if depth > MAX_DEPTH || size > MAX_UNFOLDED_SIZE => {
+                Some(&Extent { depth, size }) if depth > MAX_DEPTH || size > MAX_UNFOLDED_SIZE => {
                     (Restriction::Capacity, "is too large when written out")
                 }
                 _ => return None,

@@ -48,7 +48,7 @@ impl Checker<'_> {
                 if statement.axiom.is_logical() {
                     uses.logical.insert(kind);
                 }
-                if uses.first.iter().all(|first| first.0 != kind) {
+                if uses.first.iter().all(|&(seen, _)| seen != kind) {
                     uses.first.push((kind, statement.triples[0]));
                 }
             });
@@ -56,25 +56,24 @@ impl Checker<'_> {
         for (entity, uses) in uses {
             pace.step(self.deadline)?;
             if let Some(iri) = self.printer.dictionary.iri(entity) {
-                self.declarations(entity, vocab::is_reserved(iri), &uses);
-                self.punning(entity, &uses);
+                self.check_declarations(entity, vocab::is_reserved(iri), &uses);
+                self.check_punning(entity, &uses);
             }
         }
         Ok(())
     }
 
-    fn declarations(&mut self, entity: TermId, is_reserved: bool, uses: &Uses) {
+    fn check_declarations(&mut self, entity: TermId, is_reserved: bool, uses: &Uses) {
         let name = || self.printer.term(entity);
         let in_premise = self
             .premise
             .map(|premise| premise.typing.declared(entity))
             .unwrap_or_default();
         let declared = self.ontology.typing.declared(entity);
-        for &(kind, triple) in uses
-            .first
-            .iter()
-            .filter(|first| built_in(entity) != Some(first.0))
-        {
+        for &(kind, triple) in &uses.first {
+            if built_in(entity) == Some(kind) {
+                continue;
+            }
             let (restriction, treatment, message) = if is_reserved && kind == Datatype {
                 continue; // Reported with the other datatypes outside the map.
             } else if is_reserved && uses.logical.has(kind) {
@@ -108,26 +107,19 @@ impl Checker<'_> {
         }
     }
 
-    fn punning(&mut self, entity: TermId, uses: &Uses) {
+    fn check_punning(&mut self, entity: TermId, uses: &Uses) {
         let typing = &self.ontology.typing;
         let in_premise = self
             .premise
             .map(|premise| premise.typing.kinds(entity))
             .unwrap_or_default();
-        let here = uses
-            .first
-            .iter()
-            .fold(typing.declared(entity), |kinds, first| kinds.with(first.0));
-        for (family, logical) in [
-            (
-                Kinds::PROPERTIES,
-                Kinds::of(ObjectProperty).with(DataProperty),
-            ),
-            (
-                Kinds::of(Class).with(Datatype),
-                Kinds::of(Class).with(Datatype),
-            ),
-        ] {
+        let used = uses.first.iter().map(|&(kind, _)| kind);
+        let here = used.fold(typing.declared(entity), Kinds::with);
+        // One name may be only one kind of each family. The second set has the kinds with a logical
+        // meaning.
+        let logical_properties = Kinds::of(ObjectProperty).with(DataProperty);
+        let sets = Kinds::of(Class).with(Datatype);
+        for (family, logical) in [(Kinds::PROPERTIES, logical_properties), (sets, sets)] {
             let (here, in_premise) = (here.common(family), in_premise.common(family));
             let all = here.union(in_premise);
             if all.iter().count() < 2 || all == in_premise {
@@ -135,57 +127,42 @@ impl Checker<'_> {
             }
             let name = self.printer.term(entity);
             let (treatment, message) = if !in_premise.is_empty() && built_in(entity).is_none() {
-                (
-                    Treatment::Weakened,
-                    format!(
-                        "{name} is {} here, and {} in the premise",
-                        nouns(here),
-                        nouns(in_premise)
-                    ),
-                )
+                let (here, in_premise) = (nouns(here), nouns(in_premise));
+                let message = format!("{name} is {here} here, and {in_premise} in the premise");
+                (Treatment::Weakened, message)
             } else if uses.logical.common(logical) == logical {
-                (
-                    Treatment::Weakened,
-                    format!(
-                        "{name} is {}; these are read as unrelated entities",
-                        nouns(all)
-                    ),
-                )
+                let all = nouns(all);
+                let message = format!("{name} is {all}; these are read as unrelated entities");
+                (Treatment::Weakened, message)
             } else {
-                (
-                    Treatment::Repaired,
-                    format!(
-                        "{name} is {}; each use is read as the kind that fits",
-                        nouns(all)
-                    ),
-                )
+                let all = nouns(all);
+                let message = format!("{name} is {all}; each use is read as the kind that fits");
+                (Treatment::Repaired, message)
             };
-            let start = self
-                .ontology
-                .triples
-                .partition_point(|row| row.0[..2] < [entity, rdf::TYPE][..]);
-            let about = self.ontology.triples[start..]
-                .iter()
-                .take_while(|row| row.0[..2] == [entity, rdf::TYPE]);
-            let mut triples: Vec<Triple> = about
-                .filter(|row| row.1 == Purpose::Declaration)
-                .map(|row| row.0)
-                .collect();
-            triples.extend(
-                uses.first
-                    .iter()
-                    .filter(|first| family.has(first.0))
-                    .map(|first| first.1),
-            );
-            triples.sort_unstable();
-            triples.dedup();
-            self.ontology.findings.push(Finding::new(
-                Restriction::Typing,
-                treatment,
-                message,
-                &triples,
-            ));
+            let triples = self.punning_triples(entity, uses, family);
+            let finding = Finding::new(Restriction::Typing, treatment, message, &triples);
+            self.ontology.findings.push(finding);
         }
+    }
+
+    /// The declarations of the entity, and its first use as each kind of the family.
+    fn punning_triples(&self, entity: TermId, uses: &Uses, family: Kinds) -> Vec<Triple> {
+        let (rows, prefix) = (&self.ontology.triples, [entity, rdf::TYPE]);
+        let start = rows.partition_point(|(triple, _)| triple[..prefix.len()] < prefix[..]);
+        let declarations = rows[start..]
+            .iter()
+            .take_while(|(triple, _)| triple.starts_with(&prefix))
+            .filter(|&&(_, purpose)| purpose == Purpose::Declaration)
+            .map(|&(triple, _)| triple);
+        let first_uses = uses
+            .first
+            .iter()
+            .filter(|&&(kind, _)| family.has(kind))
+            .map(|&(_, triple)| triple);
+        let mut triples: Vec<Triple> = declarations.chain(first_uses).collect();
+        triples.sort_unstable();
+        triples.dedup();
+        triples
     }
 
     pub(super) fn top_data_property(&mut self) -> Result<(), Limit> {

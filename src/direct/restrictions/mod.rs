@@ -3,6 +3,9 @@
 //!
 //! What the tableau could not decide is set aside. A conclusion is checked together with its
 //! premise, but its axioms are tested and never assumed, so fewer of them need to go.
+//!
+//! [`enforce`] runs the checks on [`entities`], [`datatypes`], [`roles`] and [`anonymous`]
+//! individuals in that order. Each sees only the axioms that those before it have left.
 
 mod anonymous;
 mod datatypes;

@@ -126,16 +126,14 @@ impl Checker<'_> {
 
     /// Admits chains one by one, and refuses each that would close a cycle.
     pub(super) fn regularity(&mut self) -> Result<(), Limit> {
-        let (printer, treatment, below) = (
-            self.printer,
-            self.set_aside_if_assumed(),
-            self.hierarchy().below,
-        );
+        let printer = self.printer;
+        let treatment = self.set_aside_if_assumed();
+        let below = self.hierarchy().below;
         let mut before = Relation::default();
         for (earlier, sup) in self.premise_axioms().filter_map(required_before) {
-            earlier
-                .iter()
-                .for_each(|member| before.insert(member.property, sup));
+            for member in earlier {
+                before.insert(member.property, sup);
+            }
         }
         self.check_each_axiom(|axiom| {
             let (earlier, sup) = required_before(axiom)?;
@@ -145,18 +143,16 @@ impl Checker<'_> {
                     .find(|member| properties.contains(&member.property))
             };
             let Some(culprit) = among(&reach([sup], &[&before, &below])) else {
-                earlier
-                    .iter()
-                    .for_each(|member| before.insert(member.property, sup));
+                for member in earlier {
+                    before.insert(member.property, sup);
+                }
                 return None;
             };
             // The specification forbids only the cycles with one run of subproperty axioms. With
             // more runs than one, the property has no finite automaton either.
-            let is_forbidden = among(&reach(
-                reach(reach([sup], &[&before]), &[&below]),
-                &[&before],
-            ))
-            .is_some();
+            let by_chains = reach([sup], &[&before]);
+            let after_one_run = reach(by_chains, &[&below]);
+            let is_forbidden = among(&reach(after_one_run, &[&before])).is_some();
             let restriction = if is_forbidden {
                 Restriction::Regularity
             } else {
@@ -171,9 +167,12 @@ impl Checker<'_> {
         })
     }
 
+    /// Checks each construct that needs a simple property, and restates those that need no
+    /// counting.
     pub(super) fn simple_roles(&mut self) -> Result<(), Limit> {
-        let (printer, treatment, hierarchy) =
-            (self.printer, self.set_aside_if_assumed(), self.hierarchy());
+        let printer = self.printer;
+        let treatment = self.set_aside_if_assumed();
+        let hierarchy = self.hierarchy();
         let of_premise = self.premise.map(|premise| Hierarchy::new(premise.axioms()));
         let assumed = of_premise.as_ref().unwrap_or(&hierarchy);
         let fault = |treatment, construct: &str, expression: ObjectPropertyExpression| {
@@ -184,7 +183,8 @@ impl Checker<'_> {
                 ""
             };
             let message = format!(
-                "{construct} needs a simple property, but {name} is or includes a transitive property or a chain{remedy}"
+                "{construct} needs a simple property, but {name} is or includes \
+                a transitive property or a chain{remedy}"
             );
             Fault::new(Restriction::SimpleRoles, treatment, message)
         };
