@@ -9,10 +9,12 @@
 //! use owlfull::{Consistency, Dataset, Entailment, Reasoner, Syntax};
 //!
 //! let data = "@prefix : <http://example.org/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
-//!             :Pet owl:disjointUnionOf (:Cat :Dog) . :tom a :Pet, [ a owl:Class ; owl:complementOf :Dog ] .";
+//!             :Pet owl:disjointUnionOf (:Cat :Dog) .
+//!             :tom a :Pet, [ a owl:Class ; owl:complementOf :Dog ] .";
 //! let reasoner = Reasoner::new(Dataset::parse(data, Syntax::Turtle)?);
 //! let ontology = reasoner.direct()?;
-//! let (tom, cat) = (NamedNodeRef::new("http://example.org/tom")?, NamedNodeRef::new("http://example.org/Cat")?);
+//! let tom = NamedNodeRef::new("http://example.org/tom")?;
+//! let cat = NamedNodeRef::new("http://example.org/Cat")?;
 //! assert_eq!(ontology.check()?.verdict, Consistency::Consistent);
 //! assert_eq!(ontology.is_instance(tom, cat)?.verdict, Entailment::Entailed);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -89,8 +91,10 @@ impl<'a> Ontology<'a> {
     /// use owlfull::dl::{Decision, Profile, Restriction};
     /// use owlfull::{Dataset, Reasoner, Syntax};
     ///
-    /// let data = "@prefix : <http://example.org/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
-    ///             [] a owl:Ontology . :p a owl:ObjectProperty, owl:TransitiveProperty, owl:FunctionalProperty .";
+    /// let data = "@prefix : <http://example.org/> .
+    ///             @prefix owl: <http://www.w3.org/2002/07/owl#> .
+    ///             [] a owl:Ontology .
+    ///             :p a owl:ObjectProperty, owl:TransitiveProperty, owl:FunctionalProperty .";
     /// let reasoner = Reasoner::new(Dataset::parse(data, Syntax::Turtle)?);
     /// let ontology = reasoner.direct()?;
     /// assert_eq!(ontology.is_in(Profile::Dl), Decision::No);

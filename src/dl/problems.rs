@@ -80,12 +80,15 @@ impl<'a> Ontology<'a> {
     /// ```
     /// use owlfull::{Dataset, Entailment, Reasoner, Syntax};
     ///
-    /// let prefixes = "@prefix : <http://example.org/> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .";
+    /// let prefixes = "@prefix : <http://example.org/> .
+    ///                 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .";
     /// let parse = |text| Dataset::parse(&format!("{prefixes} {text}"), Syntax::Turtle);
-    /// let reasoner = Reasoner::new(parse(":Cat rdfs:subClassOf :Pet . :tom a :Cat . :rex a :Pet .")?);
+    /// let premise = parse(":Cat rdfs:subClassOf :Pet . :tom a :Cat . :rex a :Pet .")?;
+    /// let reasoner = Reasoner::new(premise);
     /// let answer = reasoner.direct()?.explain(true).entails(&parse(":tom a :Pet .")?)?;
     /// assert_eq!(answer.verdict, Entailment::Entailed);
-    /// let axioms: Vec<String> = answer.justifications[0].axioms.iter().map(ToString::to_string).collect();
+    /// let axioms = &answer.justifications[0].axioms;
+    /// let axioms: Vec<String> = axioms.iter().map(ToString::to_string).collect();
     /// assert_eq!(axioms, ["SubClassOf(:Cat :Pet)", "ClassAssertion(:Cat :tom)"]);
     /// # Ok::<(), owlfull::Error>(())
     /// ```

@@ -29,7 +29,8 @@ impl Ontology<'_> {
     /// use owlfull::oxrdf::NamedNodeRef;
     /// use owlfull::{Dataset, Reasoner, Syntax};
     ///
-    /// let data = "@prefix : <http://example.org/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
+    /// let data = "@prefix : <http://example.org/> .
+    ///             @prefix owl: <http://www.w3.org/2002/07/owl#> .
     ///             :Pet owl:unionOf (:Cat :Dog) .";
     /// let reasoner = Reasoner::new(Dataset::parse(data, Syntax::Turtle)?);
     /// let ontology = reasoner.direct()?;

@@ -73,7 +73,8 @@ pub(crate) enum Caveat {
     #[error("the property chains are cyclic, so some of their consequences were not drawn")]
     IrregularChains,
     #[error(
-        "owl:topDataProperty is used where OWL 2 DL does not allow it, and was read as an ordinary property"
+        "owl:topDataProperty is used where OWL 2 DL does not allow it, \
+        and was read as an ordinary property"
     )]
     TopDataProperty,
 }

@@ -1,6 +1,6 @@
 //! Property tests of the mapping and the reductions, on seeded random ontologies.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::generator::Generator;
 use crate::direct::finding::{Finding, Restriction};
@@ -193,4 +193,19 @@ fn a_justification_suffices_and_has_nothing_to_spare() {
         longest = longest.max(axioms.len());
     }
     assert!(longest >= 3);
+}
+
+#[test]
+fn expressions_are_equal_exactly_when_all_their_parts_are() {
+    let mut generator = Generator::new(0);
+    let mut classes: Vec<_> = (0..20_000).map(|n| generator.class(n % 3)).collect();
+    // `Debug` is derived, and so leaves out no part.
+    let spelled: BTreeSet<String> = classes.iter().map(|class| format!("{class:?}")).collect();
+    let hashed: HashSet<_> = classes.iter().cloned().collect();
+    let copied: BTreeSet<String> = hashed.iter().map(|class| format!("{class:?}")).collect();
+    assert_eq!(copied, spelled);
+    assert_eq!(hashed.len(), spelled.len());
+    classes.sort();
+    classes.dedup();
+    assert_eq!(classes.len(), spelled.len());
 }

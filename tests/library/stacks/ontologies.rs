@@ -210,7 +210,7 @@ fn chains_of_subproperties_are_followed() {
 
 #[test]
 fn nested_property_chains_are_followed_or_reported() {
-    let level = "a owl:ObjectProperty ; owl:propertyChainAxiom (NEXT :t)";
+    let level = "a owl:ObjectProperty ; owl:propertyChainAxiom (NEXT :p)";
     let premise = nest(":q", level, 600, ":p") + ":q0 rdfs:range :A . :x :p :y .";
     with_ontology(&premise, |ontology| {
         let verdict = ontology.check().unwrap().verdict;
@@ -218,8 +218,7 @@ fn nested_property_chains_are_followed_or_reported() {
         assert_eq!(verdict, Consistency::Unknown(limit.clone()));
         assert!(matches!(ontology.classify(), Err(Error::Limit(found)) if found == limit));
     });
-    let level = "a owl:ObjectProperty, owl:TransitiveProperty ; owl:propertyChainAxiom (NEXT NEXT)";
-    let premise = nest(":q", level, 8, ":t") + ":q0 rdfs:range :A . :x :t :x .";
+    let premise = nest(":q", level, 100, ":p") + ":q0 rdfs:range :A . :x :p :x .";
     with_ontology(&premise, |ontology| {
         assert_eq!(verdict(&ontology, ":x a :A ."), Entailment::Entailed);
     });

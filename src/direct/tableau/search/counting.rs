@@ -141,39 +141,53 @@ impl Search<'_> {
     /// leave too little room. A nominal has room for one. Finding that out member by member would
     /// try every way to share them out.
     fn outnumbered_cases(&self, id: NodeId) -> Option<Vec<FactId>> {
-        let (base, graph) = (self.base, &self.solver.graph);
-        let is_many =
-            |edge: &Edge| graph[edge.target].is_child_of(id) && graph[edge.target].state.weight > 1;
-        let bounds = &graph[id].bounds;
-        graph.live_edges(id).filter(is_many).find_map(|edge| {
+        let graph = &self.solver.graph;
+        for edge in graph.live_edges(id) {
             let child = &graph[edge.target];
-            child.disjunctions.iter().find_map(|&(disjunction, fact)| {
+            if !child.is_child_of(id) || child.state.weight <= 1 {
+                continue;
+            }
+            for &(disjunction, fact) in &child.disjunctions {
                 let (_, membership) = child.groups[0];
                 let mut reasons = vec![fact, edge.fact, membership];
-                let mut room = 0;
-                for &disjunct in base.disjuncts(disjunction) {
-                    if matches!(base.rule(disjunct).action, Action::Nominal(_)) {
-                        room += 1;
-                        continue;
-                    }
-                    let all = bounds
-                        .iter()
-                        .map(|&(bound, fact)| (base.restriction(bound), fact));
-                    let fitting = all.filter(|(bound, _)| {
-                        bound.filler == disjunct && base.roles.is_sub(edge.role, bound.role)
-                    });
-                    let refuted = child.label.fact(!disjunct).map(|fact| (0, fact));
-                    let (count, reason) = fitting
-                        .map(|(bound, fact)| (bound.count, fact))
-                        .chain(refuted)
-                        .min()?;
-                    room += u64::from(count);
-                    reasons.push(reason);
+                if let Some(room) = self.room_in_cases(id, edge, disjunction, &mut reasons)
+                    && room < child.state.weight.into()
+                    && graph.hold_for_all(edge.target, &reasons)
+                {
+                    return Some(reasons);
                 }
-                (room < child.state.weight.into() && graph.hold_for_all(edge.target, &reasons))
-                    .then_some(reasons)
-            })
-        })
+            }
+        }
+        None
+    }
+
+    /// How many members of the child at the end of `edge` the disjuncts can take together, if each is
+    /// limited. The facts that limit them are added to `reasons`.
+    fn room_in_cases(
+        &self,
+        parent: NodeId,
+        edge: Edge,
+        disjunction: Concept,
+        reasons: &mut Vec<FactId>,
+    ) -> Option<u64> {
+        let (base, graph) = (self.base, &self.solver.graph);
+        let mut room = 0;
+        for &disjunct in base.disjuncts(disjunction) {
+            if matches!(base.rule(disjunct).action, Action::Nominal(_)) {
+                room += 1;
+                continue;
+            }
+            let bounds = graph[parent].bounds.iter().filter_map(|&(bound, fact)| {
+                let bound = base.restriction(bound);
+                let applies = bound.filler == disjunct && base.roles.is_sub(edge.role, bound.role);
+                applies.then_some((bound.count, fact))
+            });
+            let refuted = graph[edge.target].label.fact(!disjunct);
+            let (count, reason) = bounds.chain(refuted.map(|fact| (0, fact))).min()?;
+            room += u64::from(count);
+            reasons.push(reason);
+        }
+        Some(room)
     }
 
     /// The nominal introduction rule. A root cannot count a stray neighbour, so that is either one
