@@ -98,7 +98,7 @@ pub(crate) struct Node {
     pub checked: u64,
     /// The fact that merged it, while its status says so.
     pub merged_by: FactId,
-    /// It is in [`Graph::grown`].
+    /// It is in [`Graph::grown`](super::Graph::grown).
     pub has_grown: bool,
 }
 
