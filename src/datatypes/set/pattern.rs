@@ -23,11 +23,17 @@ use crate::datatypes::text::{NAME_REST, NAME_START};
 
 /// Bounds the recursion of the parser, and of the compiler behind it.
 const MAX_NESTING: usize = 50;
+/// The stack for a pattern that deep. `regex-automata` recurses without making room, and so all of
+/// it is set aside beforehand: 20 KiB for each level.
+const COMPILER_STACK: usize = MAX_NESTING * (20 << 10);
 const MAX_CLASSES: usize = 1000;
+/// A letter is given to `regex-automata` as a byte.
+const MAX_LETTERS: usize = 256;
 const CACHED_PATTERNS: usize = 64;
 
 /// The general categories that XML Schema names.
-const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
+const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No \
+    P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp S Sm Sc Sk So C Cc Cf Co Cn";
 
 /// `regex-syntax` has no table of Unicode blocks; these are the ones that schemas use.
 const BLOCKS: &[(&str, char, char)] = &[
@@ -70,6 +76,47 @@ pub(super) fn of_value(pattern: &Value) -> Result<Strings, SetError> {
 }
 
 pub(super) fn compile(source: &str) -> Result<Strings, SetError> {
+    stacker::maybe_grow(COMPILER_STACK, 2 * COMPILER_STACK, || {
+        let (expression, classes) = parse(source)?;
+        let (alphabet, memberships) = Alphabet::separating(&classes);
+        if alphabet.letters > MAX_LETTERS {
+            return Err(SetError::TooLarge);
+        }
+        Ok(determinise(&expression.over_letters(&memberships), alphabet)?.into())
+    })
+}
+
+/// The automaton of an expression whose bytes are the letters of `alphabet`.
+fn determinise(expression: &Hir, alphabet: Alphabet) -> Result<Automaton, SetError> {
+    let max_bytes = Some(size_of::<u32>() * MAX_TRANSITIONS);
+    let nfa_config = thompson::Config::new()
+        .utf8(false)
+        .which_captures(WhichCaptures::None)
+        .nfa_size_limit(max_bytes);
+    let nfa = thompson::Compiler::new()
+        .configure(nfa_config)
+        .build_from_hir(expression)
+        .map_err(|_| SetError::TooLarge)?;
+    let dfa_config = dense::Config::new()
+        .match_kind(MatchKind::All)
+        .start_kind(StartKind::Anchored)
+        .accelerate(false)
+        .dfa_size_limit(max_bytes)
+        .determinize_size_limit(max_bytes);
+    let dfa = dense::Builder::new()
+        .configure(dfa_config)
+        .build_from_nfa(&nfa)
+        .map_err(|_| SetError::TooLarge)?;
+    let start = dfa
+        .start_state(&start::Config::new().anchored(Anchored::Yes))
+        .map_err(|_| SetError::TooLarge)?;
+    let step = |&state: &_, letter| dfa.next_state(state, letter as u8);
+    let accepted = |&state: &_| Intervals::uniform(dfa.is_match_state(dfa.next_eoi_state(state)));
+    Automaton::explore(alphabet, start, step, accepted)
+}
+
+/// The expression, and the character classes that it refers to by position.
+fn parse(source: &str) -> Result<(Expression, Vec<ClassUnicode>), SetError> {
     let mut parser = Parser {
         rest: source,
         classes: Vec::new(),
@@ -79,39 +126,7 @@ pub(super) fn compile(source: &str) -> Result<Strings, SetError> {
     if !parser.rest.is_empty() {
         return Err(SetError::Pattern);
     }
-    let (alphabet, memberships) = Alphabet::separating(&parser.classes);
-    if alphabet.letters > 256 {
-        return Err(SetError::TooLarge);
-    }
-    let bytes = Some(4 * MAX_TRANSITIONS);
-    let nfa = thompson::Compiler::new()
-        .configure(
-            thompson::Config::new()
-                .utf8(false)
-                .which_captures(WhichCaptures::None)
-                .nfa_size_limit(bytes),
-        )
-        .build_from_hir(&expression.over_letters(&memberships))
-        .map_err(|_| SetError::TooLarge)?;
-    let config = dense::Config::new()
-        .match_kind(MatchKind::All)
-        .start_kind(StartKind::Anchored)
-        .accelerate(false);
-    let dfa = dense::Builder::new()
-        .configure(config.dfa_size_limit(bytes).determinize_size_limit(bytes))
-        .build_from_nfa(&nfa)
-        .map_err(|_| SetError::TooLarge)?;
-    let start = dfa
-        .start_state(&start::Config::new().anchored(Anchored::Yes))
-        .map_err(|_| SetError::TooLarge)?;
-    let accepted = |&state: &_| Intervals::uniform(dfa.is_match_state(dfa.next_eoi_state(state)));
-    Ok(Automaton::explore(
-        alphabet,
-        start,
-        |&state, letter| dfa.next_state(state, letter as u8),
-        accepted,
-    )?
-    .into())
+    Ok((expression, parser.classes))
 }
 
 enum Expression {
@@ -195,10 +210,11 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn eat(&mut self, prefix: &str) -> bool {
-        self.rest
-            .strip_prefix(prefix)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        let Some(rest) = self.rest.strip_prefix(prefix) else {
+            return false;
+        };
+        self.rest = rest;
+        true
     }
 
     fn character(&mut self) -> Result<char, SetError> {
@@ -209,8 +225,8 @@ impl<'a> Parser<'a> {
 
     /// The text up to the next `}`, which is passed.
     fn braced(&mut self) -> Result<&'a str, SetError> {
-        let inside;
-        (inside, self.rest) = self.rest.split_once('}').ok_or(SetError::Pattern)?;
+        let (inside, rest) = self.rest.split_once('}').ok_or(SetError::Pattern)?;
+        self.rest = rest;
         Ok(inside)
     }
 
@@ -265,14 +281,10 @@ impl<'a> Parser<'a> {
             _ => {
                 let quantity = self.braced()?;
                 let (min, max) = quantity.split_once(',').unwrap_or((quantity, quantity));
-                (
-                    number(min)?,
-                    if max.is_empty() {
-                        None
-                    } else {
-                        Some(number(max)?)
-                    },
-                )
+                match max {
+                    "" => (number(min)?, None),
+                    _ => (number(min)?, Some(number(max)?)),
+                }
             }
         };
         if max.is_some_and(|max| max < min) {
@@ -363,7 +375,7 @@ impl<'a> Parser<'a> {
                 name => {
                     let &(_, first, last) = BLOCKS
                         .iter()
-                        .find(|block| block.0 == name)
+                        .find(|&&(block, _, _)| block == name)
                         .ok_or(SetError::Pattern)?;
                     class_of(&[(first, last)])
                 }

@@ -13,41 +13,95 @@ use crate::direct::parts::Part;
 use crate::direct::read::{datatype_of, value_of};
 use crate::graph::TermId;
 use crate::graph::vocab::{self, rdfs};
+use crate::limits::Deadline;
+use crate::stack::with_room;
 
 /// How large a defined datatype may be once the definitions that it uses are written out.
 const MAX_UNFOLDED_SIZE: usize = 1_000_000;
 
-/// The depth and the size of a data range with its definitions unfolded, or `None` if one is not
-/// yet `measured`.
-fn measure(
-    range: &DataRange,
-    measured: &impl Fn(TermId) -> Option<(usize, usize)>,
-) -> Option<(usize, usize)> {
-    let mut total = Some((0, 0));
+/// How large a data range is with its definitions unfolded.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    depth: usize,
+    size: usize,
+}
+
+impl Extent {
+    const LEAF: Self = Self { depth: 0, size: 1 };
+
+    fn beside(self, other: Self) -> Self {
+        Self {
+            depth: self.depth.max(other.depth),
+            size: self.size.saturating_add(other.size),
+        }
+    }
+
+    fn under_constructor(self) -> Self {
+        Self {
+            depth: self.depth + 1,
+            size: self.size.saturating_add(1),
+        }
+    }
+}
+
+/// `None` if the range uses a datatype that is not yet `measured`.
+fn measure(range: &DataRange, measured: &impl Fn(TermId) -> Option<Extent>) -> Option<Extent> {
+    let mut total = Some(Extent::default());
     range.parts(&mut |part| {
         let inner = match part {
-            Part::Range(range) => measure(range, measured),
+            Part::Range(range) => with_room(|| measure(range, measured)),
             Part::Entity(_, &datatype) => measured(datatype),
-            _ => Some((0, 1)),
+            _ => Some(Extent::LEAF),
         };
-        total = total
-            .zip(inner)
-            .map(|((depth, size), inner)| (inner.0.max(depth), inner.1.saturating_add(size)));
+        total = total.zip(inner).map(|(total, inner)| total.beside(inner));
     });
-    total.map(|(depth, size)| (depth + 1, size.saturating_add(1)))
+    total.map(Extent::under_constructor)
+}
+
+/// A definition is measured once all that it uses have been, so those on or above a cycle never
+/// are.
+fn measure_all(
+    definitions: &HashMap<TermId, DataRange>,
+    deadline: Deadline,
+) -> Result<HashMap<TermId, Extent>, Limit> {
+    let mut users: HashMap<TermId, Vec<TermId>> = HashMap::default();
+    for (&datatype, range) in definitions {
+        // Only an axiom can list its entities, so the range is put in one.
+        let uses = Axiom::DataPropertyRange(TermId::NONE, range.clone());
+        uses.entities(|_, used| users.entry(used).or_default().push(datatype));
+    }
+    let mut extents: HashMap<TermId, Extent> = HashMap::default();
+    let mut pending: Vec<TermId> = definitions.keys().copied().collect();
+    while let Some(datatype) = pending.pop() {
+        deadline.check()?;
+        let measured = |used| {
+            if definitions.contains_key(&used) {
+                extents.get(&used).copied()
+            } else {
+                Some(Extent::default())
+            }
+        };
+        if !extents.contains_key(&datatype)
+            && let Some(extent) = measure(&definitions[&datatype], &measured)
+        {
+            extents.insert(datatype, extent);
+            pending.extend(users.get(&datatype).into_iter().flatten());
+        }
+    }
+    Ok(extents)
 }
 
 impl Checker<'_> {
     pub(super) fn datatypes(&mut self) -> Result<(), Limit> {
         let defined = self.definitions()?;
-        let printer = self.printer;
+        let (printer, deadline) = (self.printer, self.deadline);
         let mut reported = HashSet::default();
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             let mut faults = Vec::new();
             axiom.walk(&mut |part| match part {
                 Part::Literal(&literal) => faults.extend(check_literal(literal, &defined, printer)),
                 Part::Range(DataRange::Restriction(datatype, facets)) => {
-                    faults.extend(check_facets(*datatype, facets, &defined, printer));
+                    faults.extend(check_facets(*datatype, facets, &defined, printer, deadline));
                 }
                 Part::Entity(EntityKind::Datatype, &datatype)
                     if axiom.is_logical()
@@ -58,9 +112,12 @@ impl Checker<'_> {
                 }
                 _ => {}
             });
-            faults.retain(|fault| fault.1 != Treatment::Kept || !reported.contains(&fault.2));
-            let worst = faults.into_iter().max_by_key(|fault| fault.1)?;
-            reported.insert(worst.2.clone());
+            // What is kept is reported at its first use only.
+            faults.retain(|fault| {
+                fault.treatment != Treatment::Kept || !reported.contains(&fault.message)
+            });
+            let worst = faults.into_iter().max_by_key(|fault| fault.treatment)?;
+            reported.insert(worst.message.clone());
             Some(worst)
         })
     }
@@ -69,78 +126,51 @@ impl Checker<'_> {
     /// or had one.
     fn definitions(&mut self) -> Result<HashSet<TermId>, Limit> {
         let printer = self.printer;
-        let treatment = self.unless_tested();
+        let treatment = self.set_aside_if_assumed();
         let mut definitions: HashMap<TermId, DataRange> = HashMap::default();
         for axiom in self.premise_axioms() {
             if let Axiom::DatatypeDefinition(datatype, range) = axiom {
                 definitions.insert(*datatype, range.clone());
             }
         }
-        self.sift(|axiom| {
+        self.check_each_axiom(|axiom| {
             let Axiom::DatatypeDefinition(datatype, range) = axiom else {
                 return None;
             };
-            let problem = if printer
-                .dictionary
-                .iri(*datatype)
-                .is_some_and(vocab::is_reserved)
-            {
+            let iri = printer.dictionary.iri(*datatype);
+            let problem = if iri.is_some_and(vocab::is_reserved) {
                 "is reserved, and cannot be defined"
-            } else if definitions
-                .entry(*datatype)
-                .or_insert_with(|| range.clone())
-                != range
+            } else if range
+                != definitions
+                    .entry(*datatype)
+                    .or_insert_with(|| range.clone())
             {
                 "has more than one definition"
             } else {
                 return None;
             };
-            Some(Fault(
+            Some(Fault::new(
                 Restriction::DatatypeDefinitions,
                 treatment,
                 format!("{} {problem}", printer.term(*datatype)),
             ))
         })?;
 
-        // A definition is measured once all that it uses have been, so those on or above a cycle
-        // never are.
-        let mut users: HashMap<TermId, Vec<TermId>> = HashMap::default();
-        for (&datatype, range) in &definitions {
-            let uses = Axiom::DataPropertyRange(TermId::NONE, range.clone());
-            uses.entities(|_, used| users.entry(used).or_default().push(datatype));
-        }
-        let mut measures: HashMap<TermId, (usize, usize)> = HashMap::default();
-        let mut pending: Vec<TermId> = definitions.keys().copied().collect();
-        while let Some(datatype) = pending.pop() {
-            self.deadline.check()?;
-            let measured = |used| {
-                if definitions.contains_key(&used) {
-                    measures.get(&used).copied()
-                } else {
-                    Some((0, 0))
-                }
-            };
-            if !measures.contains_key(&datatype)
-                && let Some(found) = measure(&definitions[&datatype], &measured)
-            {
-                measures.insert(datatype, found);
-                pending.extend(users.get(&datatype).into_iter().flatten());
-            }
-        }
-        self.sift(|axiom| {
+        let extents = measure_all(&definitions, self.deadline)?;
+        self.check_each_axiom(|axiom| {
             let Axiom::DatatypeDefinition(datatype, _) = axiom else {
                 return None;
             };
-            let (restriction, problem) = match measures.get(datatype) {
+            let (restriction, problem) = match extents.get(datatype) {
                 None if definitions.contains_key(datatype) => {
                     (Restriction::DatatypeDefinitions, "rests on a cycle")
                 }
-                Some(&(depth, size)) if depth > MAX_DEPTH || size > MAX_UNFOLDED_SIZE => {
+                Some(&Extent { depth, size }) if depth > MAX_DEPTH || size > MAX_UNFOLDED_SIZE => {
                     (Restriction::Capacity, "is too large when written out")
                 }
                 _ => return None,
             };
-            Some(Fault(
+            Some(Fault::new(
                 restriction,
                 treatment,
                 format!("the definition of {} {problem}", printer.term(*datatype)),
@@ -154,7 +184,7 @@ fn check_known(iri: &str) -> Option<Fault> {
     Datatype::from_iri(iri).is_none().then(|| {
         let message =
             format!("the datatype <{iri}> is neither in the OWL 2 datatype map nor defined");
-        Fault(Restriction::Datatypes, Treatment::Kept, message)
+        Fault::new(Restriction::Datatypes, Treatment::Kept, message)
     })
 }
 
@@ -165,7 +195,7 @@ fn check_literal(
 ) -> Option<Fault> {
     let dictionary = printer.dictionary;
     let fault = |restriction, problem| {
-        Some(Fault(
+        Some(Fault::new(
             restriction,
             Treatment::SetAside,
             format!("{} {problem}", printer.term(literal)),
@@ -195,6 +225,7 @@ fn check_facets(
     facets: &[(TermId, TermId)],
     defined: &HashSet<TermId>,
     printer: Printer<'_>,
+    deadline: Deadline,
 ) -> Option<Fault> {
     let dictionary = printer.dictionary;
     let name = printer.term(datatype);
@@ -204,14 +235,16 @@ fn check_facets(
         } else {
             Restriction::DatatypeDefinitions
         };
-        return Some(Fault(
+        return Some(Fault::new(
             restriction,
             Treatment::SetAside,
             format!("{name} has no facets"),
         ));
     }
     let known = Datatype::from_iri(dictionary.iri(datatype)?)?;
-    facets.iter().find_map(|&(facet, bound)| {
+    // A pattern can take long to compile. The caller reports a deadline that has passed.
+    let mut in_time = facets.iter().take_while(|_| deadline.check().is_ok());
+    in_time.find_map(|&(facet, bound)| {
         let Parsed::Value(value) = value_of(bound, dictionary) else {
             return None;
         };
@@ -223,7 +256,7 @@ fn check_facets(
                 printer.term(facet),
                 printer.term(bound)
             );
-            Fault(Restriction::Datatypes, Treatment::SetAside, message)
+            Fault::new(Restriction::Datatypes, Treatment::SetAside, message)
         })
     })
 }

@@ -2,11 +2,12 @@
 
 use super::concepts::{Concept, Individual, Shape};
 use super::roles::Role;
-use super::{Caveat, Class, Compiler, Member};
+use super::{Caveat, Class, Compiler, IndividualEntry};
 use crate::Limit;
 use crate::direct::model::{Bound, ClassExpression, DataRange, ObjectPropertyExpression};
 use crate::graph::vocab::owl;
 use crate::graph::{TermId, TermKind};
+use crate::stack::with_room;
 
 impl Compiler<'_> {
     pub(super) fn class_position(&mut self, term: TermId) -> usize {
@@ -38,7 +39,7 @@ impl Compiler<'_> {
             let nominal = self.base.concepts.fresh(Shape::Nominal(individual));
             let is_named =
                 term.index() < self.dictionary.len() && self.dictionary.kind(term) == TermKind::Iri;
-            self.base.individuals.push(Member {
+            self.base.individuals.push(IndividualEntry {
                 term,
                 nominal,
                 is_named,
@@ -95,6 +96,11 @@ impl Compiler<'_> {
     }
 
     pub(super) fn concept(&mut self, class: &ClassExpression) -> Result<Concept, Limit> {
+        with_room(|| self.translate(class))
+    }
+
+    /// The rows of Table 4.
+    fn translate(&mut self, class: &ClassExpression) -> Result<Concept, Limit> {
         use ClassExpression::*;
         Ok(match class {
             Class(term) => self.class(*term),
