@@ -1,5 +1,5 @@
-//! Prints one of the benchmarks' graphs as N-Triples: `cargo run --release --example generate --
-//! university 2000`.
+//! Prints one of the benchmarks' graphs as N-Triples:
+//! `cargo run --release --example generate -- university 2000`.
 
 #[path = "../benches/phases/generators.rs"]
 mod generators;
@@ -23,5 +23,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "restrictions" => generators::restrictions(size),
         _ => return Err(USAGE.into()),
     };
-    Ok(std::io::stdout().write_all(graph.as_bytes())?)
+    std::io::stdout().write_all(graph.as_bytes())?;
+    Ok(())
 }

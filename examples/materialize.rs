@@ -6,11 +6,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args().nth(1).ok_or("give an RDF file")?;
     let mut reasoner = Reasoner::new(Dataset::load(path)?);
     let closure = reasoner.materialize()?.inferred_only(true).named_only(true);
-    closure.triples().for_each(|triple| println!("{triple} ."));
-    closure
-        .report()
-        .clashes
-        .iter()
-        .for_each(|clash| eprintln!("clash: {clash}"));
+    for triple in closure.triples() {
+        println!("{triple} .");
+    }
+    // An inconsistent input is no error. Its contradictions are in the report.
+    for clash in &closure.report().clashes {
+        eprintln!("clash: {clash}");
+    }
     Ok(())
 }
