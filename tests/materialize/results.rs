@@ -224,7 +224,7 @@ fn every_syntax_and_compression_holds_the_same_closure() {
 #[test]
 fn the_example_gives_what_the_readme_shows() {
     let readme = include_str!("../../README.md");
-    let (_, shown) = readme.split_once("$ cargo run --release -- ").unwrap();
+    let (_, shown) = readme.split_once("$ cargo run -- ").unwrap();
     let (command, shown) = shown.split_once("```").unwrap().0.split_once('\n').unwrap();
     let run = Folder::with(&[]).run(&command.replace(
         "examples/",
