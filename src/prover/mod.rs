@@ -7,44 +7,25 @@
 //! from as in a SAT solver (`trail`), which is sound across branches because a witness is tied to
 //! the statement that it witnesses, not to a branch.
 
-mod atoms;
-mod base;
-mod branch;
-mod calculus;
-mod comprehension;
-mod counting;
-mod cuts;
-mod equality;
-mod facets;
-mod fire;
-mod focus;
-mod goal;
-mod instances;
-mod join;
-mod outline;
-mod passed;
-mod record;
-mod schema;
+mod cdcl;
+mod context;
+mod ground;
+mod proof;
 mod search;
-mod specialise;
-mod steps;
-mod terms;
 #[cfg(test)]
 pub(crate) mod tests;
-mod trail;
-mod values;
-mod witnesses;
+mod theories;
 
 use std::cell::{Cell, OnceCell};
 
 use foldhash::fast::FixedState;
 
-pub(crate) use self::base::Logic;
-pub(crate) use self::goal::Goal;
+pub(crate) use self::context::base::Logic;
+pub(crate) use self::context::goal::Goal;
 
-use self::base::Base;
-use self::calculus::Calculus;
-use self::outline::Outline;
+use self::context::base::Base;
+use self::context::outline::Outline;
+use self::ground::calculus::Calculus;
 use self::search::Search;
 use crate::engine::Closure;
 use crate::graph::{Dictionary, TermId};

@@ -6,21 +6,21 @@
 
 use std::rc::Rc;
 
-use super::base::Logic;
-use super::passed::Passed;
-use super::schema::FACETS;
-use super::search::{MOST_ATOMS, Progress, Search, Stop};
-use super::steps::Step;
-use super::trail::{Literal, Origin};
-use super::{ANY, Map};
 use crate::Limit;
 use crate::datatypes::{self, Datatype, Facet, Parsed, SetError, Size, ValueSet};
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
+use crate::prover::cdcl::trail::{Literal, Origin};
+use crate::prover::context::base::Logic;
+use crate::prover::context::schema::FACETS;
+use crate::prover::search::passed::Passed;
+use crate::prover::search::{MOST_ATOMS, Progress, Search, Stop};
+use crate::prover::theories::steps::Step;
+use crate::prover::{ANY, Map};
 use crate::rules::{Fact, Layer};
 
 /// The members of a datatype.
-pub(super) struct Definition {
+pub(in crate::prover) struct Definition {
     /// `None` if a facet is outside the facet space, which cannot be.
     pub set: Option<ValueSet>,
     /// The triples of a datatype restriction.
@@ -29,7 +29,7 @@ pub(super) struct Definition {
 
 /// That a term is in a datatype, or outside it.
 #[derive(Clone)]
-pub(super) struct Membership {
+pub(in crate::prover) struct Membership {
     pub class: TermId,
     pub holds: bool,
     pub definition: Rc<Definition>,
@@ -38,7 +38,7 @@ pub(super) struct Membership {
 type Sized = Option<(Rc<ValueSet>, Size)>;
 
 #[derive(Default)]
-pub(super) struct DataCache {
+pub(in crate::prover) struct DataCache {
     definitions: Map<TermId, Option<Rc<Definition>>>,
     sets: Map<Vec<(TermId, bool)>, Sized>,
 }

@@ -1,14 +1,14 @@
 //! The fixed bounds at which a search passes over an inference and goes on. If it ends without a
 //! proof, it names them.
 
-use super::counting::{MOST_BOUNDS, MOST_SUMS};
-use super::instances::{MOST_FREE, MOST_MATCHES};
-use super::schema::MOST_SEQUENCES;
-use super::search::MOST_VALUES;
-use super::witnesses::MOST_ENUMERATED;
+use crate::prover::context::schema::MOST_SEQUENCES;
+use crate::prover::ground::instances::{MOST_FREE, MOST_MATCHES};
+use crate::prover::search::MOST_VALUES;
+use crate::prover::theories::counting::{MOST_BOUNDS, MOST_SUMS};
+use crate::prover::theories::witnesses::MOST_ENUMERATED;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
-pub(super) enum Passed {
+pub(in crate::prover) enum Passed {
     #[error("a term was not tried as each value of a set past the limit of {MOST_VALUES}")]
     Values,
     #[error(

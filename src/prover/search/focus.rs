@@ -6,17 +6,17 @@
 
 use std::collections::VecDeque;
 
-use super::base::Logic;
-use super::schema::is_schema;
-use super::search::{Search, Stop};
-use super::{ANY, Set};
 use crate::datatypes::{self, Datatype, Parsed};
 use crate::graph::TermId;
 use crate::graph::vocab::{self, owl, rdf};
+use crate::prover::context::base::Logic;
+use crate::prover::context::schema::is_schema;
+use crate::prover::search::{Search, Stop};
+use crate::prover::{ANY, Set};
 use crate::rules::Fact;
 
 #[derive(Default)]
-pub(super) struct Focus {
+pub(in crate::prover) struct Focus {
     waiting: VecDeque<TermId>,
     noticed: Set<TermId>,
     /// How many of the outline's individuals have been noticed.

@@ -6,22 +6,22 @@
 
 use std::cmp::Reverse;
 
-use super::ANY;
-use super::atoms::Bound;
-use super::join::{Pattern, Slot};
-use super::passed::Passed;
-use super::search::{Progress, Search, Stop};
-use super::steps::Step;
-use super::trail::{Literal, Origin};
 use crate::datatypes::Size;
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf, rdfs};
+use crate::prover::ANY;
+use crate::prover::cdcl::trail::{Literal, Origin};
+use crate::prover::context::join::{Pattern, Slot};
+use crate::prover::ground::atoms::Bound;
+use crate::prover::search::passed::Passed;
+use crate::prover::search::{Progress, Search, Stop};
+use crate::prover::theories::steps::Step;
 use crate::rules::{Fact, Layer};
 
 /// How many of a term's lower bounds, and of its upper bounds, are added up in all ways.
-pub(super) const MOST_BOUNDS: usize = 8;
+pub(in crate::prover) const MOST_BOUNDS: usize = 8;
 /// How many sums are drawn for one term.
-pub(super) const MOST_SUMS: usize = 32;
+pub(in crate::prover) const MOST_SUMS: usize = 32;
 /// Below this total, merging the witnesses is quicker.
 const LEAST_SUM: u128 = 4;
 

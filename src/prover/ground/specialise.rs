@@ -4,17 +4,17 @@
 use std::ops::ControlFlow::Continue;
 use std::rc::Rc;
 
-use super::ANY;
-use super::base::Logic;
-use super::calculus::{Trigger, items_of, list_of, schema_pattern};
-use super::fire::{Alternative, Entry, Scheme};
-use super::join::{self, Pattern, Slot};
-use super::passed::Passed;
-use super::schema::Sequence;
-use super::search::Search;
 use crate::Limit;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
+use crate::prover::ANY;
+use crate::prover::context::base::Logic;
+use crate::prover::context::join::{self, Pattern, Slot};
+use crate::prover::context::schema::Sequence;
+use crate::prover::ground::calculus::{Trigger, items_of, list_of, schema_pattern};
+use crate::prover::ground::fire::{Alternative, Entry, Scheme};
+use crate::prover::search::Search;
+use crate::prover::search::passed::Passed;
 use crate::rules::{All, Arg, Case, Condition, Count, Fact, Layer, Rule};
 
 /// A rule with its schema joined.

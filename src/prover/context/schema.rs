@@ -5,15 +5,15 @@
 
 use std::rc::Rc;
 
-use super::base::Base;
-use super::{ANY, Map, Set};
 use crate::graph::vocab::{self, owl, rdf, rdfs, xsd};
 use crate::graph::{TermId, Triple};
+use crate::prover::context::base::Base;
+use crate::prover::{ANY, Map, Set};
 
 /// A list that branches or loops stands for many sequences; this many are used.
-pub(super) const MOST_SEQUENCES: usize = 16;
+pub(in crate::prover) const MOST_SEQUENCES: usize = 16;
 
-pub(super) const FACETS: [TermId; 9] = [
+pub(in crate::prover) const FACETS: [TermId; 9] = [
     xsd::MIN_INCLUSIVE,
     xsd::MAX_INCLUSIVE,
     xsd::MIN_EXCLUSIVE,
@@ -26,7 +26,7 @@ pub(super) const FACETS: [TermId; 9] = [
 ];
 
 /// Table 5.13.
-pub(super) const CHARACTERISTICS: [TermId; 7] = [
+pub(in crate::prover) const CHARACTERISTICS: [TermId; 7] = [
     owl::FUNCTIONAL_PROPERTY,
     owl::INVERSE_FUNCTIONAL_PROPERTY,
     owl::REFLEXIVE_PROPERTY,
@@ -37,21 +37,21 @@ pub(super) const CHARACTERISTICS: [TermId; 7] = [
 ];
 
 /// Whether the predicate builds an expression and is an axiom too, so that its condition is an iff.
-pub(super) fn is_connective(predicate: TermId) -> bool {
+pub(in crate::prover) fn is_connective(predicate: TermId) -> bool {
     matches!(
         predicate,
         owl::INTERSECTION_OF | owl::UNION_OF | owl::ONE_OF | owl::COMPLEMENT_OF | owl::INVERSE_OF
     )
 }
 
-pub(super) fn is_cardinality(predicate: TermId) -> bool {
+pub(in crate::prover) fn is_cardinality(predicate: TermId) -> bool {
     matches!(
         predicate,
         owl::MIN_CARDINALITY | owl::MAX_CARDINALITY | owl::CARDINALITY
     ) || is_qualified(predicate)
 }
 
-pub(super) fn is_qualified(predicate: TermId) -> bool {
+pub(in crate::prover) fn is_qualified(predicate: TermId) -> bool {
     matches!(
         predicate,
         owl::MIN_QUALIFIED_CARDINALITY
@@ -61,7 +61,7 @@ pub(super) fn is_qualified(predicate: TermId) -> bool {
 }
 
 /// Whether the predicate builds a list or an expression.
-pub(super) fn is_structure(predicate: TermId) -> bool {
+pub(in crate::prover) fn is_structure(predicate: TermId) -> bool {
     const PARTS: &[TermId] = &[
         rdf::FIRST,
         rdf::REST,
@@ -84,7 +84,7 @@ pub(super) fn is_structure(predicate: TermId) -> bool {
 }
 
 /// Whether the triple is an axiom or a part of one, as against a statement about individuals.
-pub(super) fn is_schema([_, predicate, object]: Triple) -> bool {
+pub(in crate::prover) fn is_schema([_, predicate, object]: Triple) -> bool {
     const AXIOMS: &[TermId] = &[
         rdfs::SUB_CLASS_OF,
         rdfs::SUB_PROPERTY_OF,
@@ -124,7 +124,7 @@ pub(super) fn is_schema([_, predicate, object]: Triple) -> bool {
 
 /// One path through a list.
 #[derive(Clone, Default)]
-pub(super) struct Sequence {
+pub(in crate::prover) struct Sequence {
     pub items: Vec<TermId>,
     /// The `rdf:first` and `rdf:rest` triples of the path.
     pub triples: Vec<Triple>,
@@ -132,7 +132,7 @@ pub(super) struct Sequence {
     pub assumed: Vec<Triple>,
 }
 
-pub(super) struct Schema<'a> {
+pub(in crate::prover) struct Schema<'a> {
     base: &'a Base<'a>,
     /// The facts that the closure lacks, under each pattern that fits them and has their predicate.
     extra: Map<Triple, Vec<Triple>>,

@@ -7,24 +7,24 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::base::Logic;
-use super::fire::{Alternative, Scheme};
-use super::goal::{Goal, builds_expression, each_match};
-use super::join::{Pattern, Slot};
-use super::outline::tops_in;
-use super::passed::Passed;
-use super::schema::{is_connective, is_schema};
-use super::search::{Search, Stop};
-use super::trail::{Literal, Origin};
-use super::{ANY, Set};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
+use crate::prover::cdcl::trail::{Literal, Origin};
+use crate::prover::context::base::Logic;
+use crate::prover::context::goal::{Goal, builds_expression, each_match};
+use crate::prover::context::join::{Pattern, Slot};
+use crate::prover::context::outline::tops_in;
+use crate::prover::context::schema::{is_connective, is_schema};
+use crate::prover::ground::fire::{Alternative, Scheme};
+use crate::prover::search::passed::Passed;
+use crate::prover::search::{Search, Stop};
+use crate::prover::{ANY, Set};
 use crate::rules::Fact;
 
 /// How many matches of the expressions are tried in the first round, and in the second.
-pub(super) const MOST_MATCHES: [usize; 2] = [4, 256];
+pub(in crate::prover) const MOST_MATCHES: [usize; 2] = [4, 256];
 /// How many variables may each stand for any term of the branch.
-pub(super) const MOST_FREE: usize = 2;
+pub(in crate::prover) const MOST_FREE: usize = 2;
 /// How many members of a class are looked at to tell it from another.
 const TELLING_MEMBERS: usize = 32;
 

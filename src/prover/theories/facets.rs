@@ -5,13 +5,13 @@
 //! carries a facet-value pair, and whatever else is true of it, such as a reflexive property, is no
 //! facet.
 
-use super::schema::FACETS;
-use super::search::{Search, Stop};
-use super::steps::Step;
-use super::trail::{Inference, Literal, Origin};
-use super::{ANY, Map, Set};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
+use crate::prover::cdcl::trail::{Inference, Literal, Origin};
+use crate::prover::context::schema::FACETS;
+use crate::prover::search::{Search, Stop};
+use crate::prover::theories::steps::Step;
+use crate::prover::{ANY, Map, Set};
 use crate::rules::Fact;
 
 /// A member that has none of the datatype map's facets.

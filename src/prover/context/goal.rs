@@ -3,23 +3,23 @@
 
 use std::ops::ControlFlow::{self, Break};
 
-use super::atoms::renumbered;
-use super::base::Base;
-use super::join::{self, Pattern, Slot};
-use super::schema::is_structure;
-use super::steps::Step;
-use super::{ANY, Map, Set};
 use crate::graph::{Dictionary, TermId, TermKind, Triple, triple_term};
 use crate::io::Prefixes;
 use crate::limits::Deadline;
 use crate::proof::{Builder, Statement};
+use crate::prover::context::base::Base;
+use crate::prover::context::join::{self, Pattern, Slot};
+use crate::prover::context::schema::is_structure;
+use crate::prover::ground::atoms::renumbered;
+use crate::prover::theories::steps::Step;
+use crate::prover::{ANY, Map, Set};
 use crate::rules::Fact;
 use crate::{Dataset, Limit};
 
 /// The variables are numbered by first use.
 #[derive(Clone, Debug)]
 pub(crate) struct Goal {
-    pub(super) patterns: Vec<Pattern>,
+    pub(in crate::prover) patterns: Vec<Pattern>,
 }
 
 impl Goal {
@@ -95,7 +95,7 @@ impl Goal {
     }
 
     pub fn statement(&self, builder: &mut Builder<'_>) -> Statement {
-        super::record::existence(
+        crate::prover::proof::record::existence(
             &self.patterns,
             builder,
             &mut |builder, term| builder.term(term),
@@ -104,7 +104,7 @@ impl Goal {
     }
 
     /// The same goal in the prover's names.
-    pub(super) fn renamed(&self, base: &Base<'_>) -> Self {
+    pub(in crate::prover) fn renamed(&self, base: &Base<'_>) -> Self {
         let rename = |slot: Slot| slot.term().map_or(slot, |term| Slot::Term(base.name(term)));
         Self {
             patterns: self
@@ -116,7 +116,7 @@ impl Goal {
     }
 
     /// Terms for the variables that make it a part of the closure.
-    pub(super) fn find(
+    pub(in crate::prover) fn find(
         &self,
         base: &Base<'_>,
         deadline: Deadline,
@@ -136,7 +136,7 @@ impl Goal {
     }
 
     /// The proof from a match in the closure.
-    pub(super) fn matched(
+    pub(in crate::prover) fn matched(
         &self,
         binding: &[TermId],
         builder: &mut Builder<'_>,
@@ -154,7 +154,7 @@ impl Goal {
     }
 
     /// From the proof of the renamed goal to this one.
-    pub(super) fn restated(
+    pub(in crate::prover) fn restated(
         &self,
         step: usize,
         base: &Base<'_>,
@@ -177,12 +177,12 @@ impl Goal {
 }
 
 /// Whether the pattern is a part of a list or an expression that has no name.
-pub(super) fn builds_expression(pattern: &Pattern) -> bool {
+pub(in crate::prover) fn builds_expression(pattern: &Pattern) -> bool {
     pattern.slots[0].variable().is_some() && is_structure(pattern.slots[1].under(&[]))
 }
 
 /// Visits each binding under which the patterns are in the closure.
-pub(super) fn each_match(
+pub(in crate::prover) fn each_match(
     base: &Base<'_>,
     patterns: &[Pattern],
     variables: usize,

@@ -3,19 +3,19 @@
 
 use std::rc::Rc;
 
-use super::Map;
-use super::base::Base;
 use crate::datatypes::{Parsed, Value};
 use crate::graph::TermId;
+use crate::prover::Map;
+use crate::prover::context::base::Base;
 
-pub(super) enum Added {
+pub(in crate::prover) enum Added {
     Witness(Place),
     Literal(oxrdf::Literal),
 }
 
 /// Where a witness stands in the tree of witnesses.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(in crate::prover) struct Place {
     /// The term of which it is a value.
     pub parent: Option<TermId>,
     /// One for a witness whose statement mentions no other.
@@ -23,7 +23,7 @@ pub(super) struct Place {
 }
 
 /// The ids follow the dictionary's.
-pub(super) struct Terms<'a> {
+pub(in crate::prover) struct Terms<'a> {
     base: &'a Base<'a>,
     added: Vec<Added>,
     values: Map<TermId, Option<Rc<Value>>>,

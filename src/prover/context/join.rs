@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
-use super::{ANY, Map};
 use crate::Limit;
 use crate::graph::{TermId, Triple};
 use crate::limits::Deadline;
+use crate::prover::{ANY, Map};
 use crate::rules::{Arg, Atom, Fact, Layer};
 
 /// A term, or a variable by its number. Rules have few variables, but a conclusion may have any
@@ -150,7 +150,7 @@ impl Pattern {
 }
 
 /// One more than the highest variable.
-pub(super) fn variable_count(patterns: &[Pattern]) -> usize {
+pub(in crate::prover) fn variable_count(patterns: &[Pattern]) -> usize {
     patterns
         .iter()
         .flat_map(Pattern::variables)
@@ -160,7 +160,7 @@ pub(super) fn variable_count(patterns: &[Pattern]) -> usize {
 
 /// An order in which to match: next is always a pattern with the fewest free variables among those
 /// that touch what is bound, and of these the cheapest.
-pub(super) fn order(
+pub(in crate::prover) fn order(
     patterns: &[Pattern],
     bound: impl Iterator<Item = u32>,
     cost: impl Fn(&Pattern) -> u64,
@@ -209,7 +209,7 @@ pub(super) fn order(
 
 /// Calls `found` with each way to extend the binding so that the patterns hold, in their order.
 /// `candidates` appends the triples that fit a fact with [`ANY`] in it.
-pub(super) fn matches(
+pub(in crate::prover) fn matches(
     patterns: &[Pattern],
     binding: &mut [TermId],
     deadline: Deadline,

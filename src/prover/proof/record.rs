@@ -2,17 +2,17 @@
 
 use oxrdf::Term;
 
-use super::Map;
-use super::atoms::{Claim, EQUALITY, Ground};
-use super::calculus::Calculus;
-use super::join::{self, Pattern, Slot};
-use super::search::Search;
-use super::steps::Step;
-use super::terms::Added;
-use super::trail::{Inference, Lemma, Literal, Origin};
 use crate::Limit;
 use crate::graph::TermId;
 use crate::proof::{Builder, Reason, Statement};
+use crate::prover::Map;
+use crate::prover::cdcl::trail::{Inference, Lemma, Literal, Origin};
+use crate::prover::context::join::{self, Pattern, Slot};
+use crate::prover::context::terms::Added;
+use crate::prover::ground::atoms::{Claim, EQUALITY, Ground};
+use crate::prover::ground::calculus::Calculus;
+use crate::prover::search::Search;
+use crate::prover::theories::steps::Step;
 use crate::rules::{Fact, Layer};
 
 /// The lemma within which a literal was derived; `None` for one that rests on no decision.
@@ -267,7 +267,7 @@ fn term(
 
 /// The statement that some terms make the patterns hold; for one pattern with no variable, just
 /// that.
-pub(super) fn existence(
+pub(in crate::prover) fn existence(
     patterns: &[Pattern],
     builder: &mut Builder<'_>,
     term: &mut dyn FnMut(&mut Builder<'_>, TermId) -> Term,

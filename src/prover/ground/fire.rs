@@ -7,21 +7,21 @@ use std::rc::Rc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::atoms::{Bound, Ground};
-use super::branch::Task;
-use super::calculus::Grain;
-use super::join::{self, Pattern, Slot};
-use super::schema::Sequence;
-use super::search::{Search, Stop};
-use super::steps::Step;
-use super::trail::{Literal, Origin};
-use super::{ANY, Map};
 use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
+use crate::prover::cdcl::trail::{Literal, Origin};
+use crate::prover::context::join::{self, Pattern, Slot};
+use crate::prover::context::schema::Sequence;
+use crate::prover::ground::atoms::{Bound, Ground};
+use crate::prover::ground::calculus::Grain;
+use crate::prover::search::branch::Task;
+use crate::prover::search::{Search, Stop};
+use crate::prover::theories::steps::Step;
+use crate::prover::{ANY, Map};
 use crate::rules::Fact;
 
 /// A rule with its schema filled in.
-pub(super) struct Scheme {
+pub(in crate::prover) struct Scheme {
     /// The rule's number; `None` if the scheme concludes the goal from an instance of it.
     pub rule: Option<usize>,
     /// The triples of the closure that it rests on, besides those of the sequence.
@@ -32,7 +32,7 @@ pub(super) struct Scheme {
     pub variables: u32,
 }
 
-pub(super) enum Alternative {
+pub(in crate::prover) enum Alternative {
     /// The variables that the body does not bind stand for witnesses.
     Holds(Vec<Pattern>),
     Count {
@@ -47,7 +47,7 @@ pub(super) enum Alternative {
 
 /// A scheme, entered at one pattern of its body.
 #[derive(Clone)]
-pub(super) struct Entry {
+pub(in crate::prover) struct Entry {
     scheme: u32,
     position: usize,
     /// The other patterns, in the order in which to match them.
@@ -65,7 +65,7 @@ impl Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Schemes {
+pub(in crate::prover) struct Schemes {
     all: Vec<Rc<Scheme>>,
     /// The specialisations made so far, by the part of a fact that they were made for.
     by_key: Map<Fact, Rc<[Entry]>>,

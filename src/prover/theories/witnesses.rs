@@ -5,20 +5,20 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::ANY;
-use super::atoms::{Bound, Claim};
-use super::join::{self, Pattern};
-use super::passed::Passed;
-use super::search::{Progress, Search, Stop};
-use super::terms::{Added, Place};
-use super::trail::{Literal, Origin};
 use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
+use crate::prover::ANY;
+use crate::prover::cdcl::trail::{Literal, Origin};
+use crate::prover::context::join::{self, Pattern};
+use crate::prover::context::terms::{Added, Place};
+use crate::prover::ground::atoms::{Bound, Claim};
+use crate::prover::search::passed::Passed;
+use crate::prover::search::{Progress, Search, Stop};
 use crate::rules::Fact;
 
 /// A lower bound above this is left to arithmetic, with two witnesses to show what its values are
 /// like.
-pub(super) const MOST_ENUMERATED: u64 = 32;
+pub(in crate::prover) const MOST_ENUMERATED: u64 = 32;
 
 /// While a branch has fewer witnesses than this, those near the root are not blocked, and blocking
 /// compares links and parents as well as classes.

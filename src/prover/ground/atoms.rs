@@ -2,22 +2,22 @@
 
 use std::rc::Rc;
 
-use super::Map;
-use super::base::Logic;
-use super::join::{Pattern, Slot};
-use super::search::Search;
-use super::steps::Step;
-use super::trail::Literal;
 use crate::datatypes::Parsed;
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf, rdfs};
+use crate::prover::Map;
+use crate::prover::cdcl::trail::Literal;
+use crate::prover::context::base::Logic;
+use crate::prover::context::join::{Pattern, Slot};
+use crate::prover::search::Search;
+use crate::prover::theories::steps::Step;
 use crate::rules::{Fact, Layer};
 
 /// Where equalities are kept when `owl:sameAs` means nothing.
-pub(super) const EQUALITY: Layer = Layer(u16::MAX / 2);
+pub(in crate::prover) const EQUALITY: Layer = Layer(u16::MAX / 2);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Claim {
+pub(in crate::prover) enum Claim {
     /// In a positive layer. An equality has the lower id first.
     Fact(Fact),
     /// There are terms for which all of these hold. Variables are numbered by first use.
@@ -27,7 +27,7 @@ pub(super) enum Claim {
 
 /// The subject has `count` values of the property in the class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Bound {
+pub(in crate::prover) struct Bound {
     pub subject: TermId,
     pub property: TermId,
     pub class: TermId,
@@ -36,13 +36,13 @@ pub(super) struct Bound {
 
 /// Why an atom has the same value in every model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ground {
+pub(in crate::prover) enum Ground {
     Closure,
     Step(Step),
 }
 
 #[derive(Default)]
-pub(super) struct Atoms {
+pub(in crate::prover) struct Atoms {
     claims: Vec<(Claim, Option<Ground>)>,
     facts: Map<Fact, Literal>,
     others: Map<Claim, Literal>,
@@ -218,7 +218,7 @@ impl Search<'_> {
 }
 
 /// The patterns with their variables numbered by first use.
-pub(super) fn renumbered(patterns: &[Pattern]) -> Vec<Pattern> {
+pub(in crate::prover) fn renumbered(patterns: &[Pattern]) -> Vec<Pattern> {
     let mut numbers: Map<u32, u32> = Map::default();
     let mut renumber = |slot: Slot| {
         let next = numbers.len() as u32;

@@ -1,18 +1,18 @@
 //! What the input uses, which tells a search where to look. Nothing here bears on soundness.
 
-use super::ANY;
-use super::base::{Base, Logic};
-use super::cuts::{self, Cuts};
-use super::schema::{Schema, is_schema};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
+use crate::prover::ANY;
+use crate::prover::context::base::{Base, Logic};
+use crate::prover::context::cuts::{self, Cuts};
+use crate::prover::context::schema::{Schema, is_schema};
 
 /// How many values of a datatype stand for the rest.
 const SAMPLED: usize = 8;
 const LARGE: usize = 50_000;
 
 #[derive(Default)]
-pub(super) struct Outline {
+pub(in crate::prover) struct Outline {
     /// Whether the input speaks about the vocabulary itself. If not, one unnamed individual can
     /// stand for every class, property and list, since nothing tells them apart as individuals.
     pub is_reflective: bool,
@@ -126,8 +126,9 @@ impl Outline {
                 owl::SYMMETRIC_PROPERTY | owl::INVERSE_FUNCTIONAL_PROPERTY
             );
         self.has_chains |= p == owl::PROPERTY_CHAIN_AXIOM || o == owl::TRANSITIVE_PROPERTY;
-        let is_declaration =
-            p == rdf::TYPE && vocab::contains(o) && !super::schema::CHARACTERISTICS.contains(&o);
+        let is_declaration = p == rdf::TYPE
+            && vocab::contains(o)
+            && !crate::prover::context::schema::CHARACTERISTICS.contains(&o);
         if is_declaration {
             return;
         }
@@ -146,7 +147,7 @@ impl Outline {
 }
 
 /// The top properties of which the triple says something.
-pub(super) fn tops_in([s, p, o]: Triple) -> impl Iterator<Item = TermId> {
+pub(in crate::prover) fn tops_in([s, p, o]: Triple) -> impl Iterator<Item = TermId> {
     let used = [Some(s), (p != rdfs::SUB_PROPERTY_OF).then_some(o)];
     used.into_iter()
         .flatten()

@@ -4,32 +4,36 @@
 //! It goes in rounds. Each bounds how deep witnesses go and how much of the closure is in focus, so
 //! it ends, and each allows more than the last, so no inference is put off for ever.
 
-use super::atoms::{Atoms, Claim, Ground};
-use super::base::{Base, Logic};
-use super::branch::{Branch, QUEUES, Task};
-use super::calculus::Calculus;
-use super::fire::Schemes;
-use super::focus::Focus;
-use super::goal::Goal;
-use super::outline::Outline;
-use super::passed::Passed;
-use super::schema::{Schema, is_schema};
-use super::steps::Step;
-use super::terms::Terms;
-use super::trail::{ClauseId, Inference, Literal, Origin, Trail};
-use super::values::DataCache;
-use super::witnesses::MOST_ENUMERATED;
-use super::{ANY, Map};
+pub(super) mod branch;
+pub(super) mod focus;
+pub(super) mod passed;
+
 use crate::Limit;
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::limits::Deadline;
+use crate::prover::cdcl::trail::{ClauseId, Inference, Literal, Origin, Trail};
+use crate::prover::context::base::{Base, Logic};
+use crate::prover::context::goal::Goal;
+use crate::prover::context::outline::Outline;
+use crate::prover::context::schema::{Schema, is_schema};
+use crate::prover::context::terms::Terms;
+use crate::prover::ground::atoms::{Atoms, Claim, Ground};
+use crate::prover::ground::calculus::Calculus;
+use crate::prover::ground::fire::Schemes;
+use crate::prover::search::branch::{Branch, QUEUES, Task};
+use crate::prover::search::focus::Focus;
+use crate::prover::search::passed::Passed;
+use crate::prover::theories::steps::Step;
+use crate::prover::theories::values::DataCache;
+use crate::prover::theories::witnesses::MOST_ENUMERATED;
+use crate::prover::{ANY, Map};
 use crate::rules::{Fact, Layer};
 
 /// Bounds the memory, at under a gigabyte.
-pub(super) const MOST_ATOMS: usize = 2_000_000;
+pub(in crate::prover) const MOST_ATOMS: usize = 2_000_000;
 /// Under OWL, a term is tried as each value of a set of at most this size.
-pub(super) const MOST_VALUES: u64 = 256;
+pub(in crate::prover) const MOST_VALUES: u64 = 256;
 /// How many open clauses are compared before one is chosen.
 const WINDOW: usize = 48;
 /// After this many, new axioms wait until the branch has nothing else to do.
@@ -40,7 +44,7 @@ const NEAR_ROUNDS: u32 = 3;
 const CONFLICTS_A_RESTART: u64 = 100;
 const MOST_LONG_LEMMAS: usize = 20_000;
 
-pub(super) enum Stop {
+pub(in crate::prover) enum Stop {
     Conflict(Inference),
     Limit(Limit),
 }
@@ -58,7 +62,7 @@ impl From<Limit> for Stop {
 }
 
 /// What came of seeing to a task.
-pub(super) enum Progress {
+pub(in crate::prover) enum Progress {
     /// There is nothing to do for it, at least for now.
     Done,
     Changed,
@@ -67,7 +71,7 @@ pub(super) enum Progress {
 
 /// What a round allows.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Round {
+pub(in crate::prover) struct Round {
     pub number: u32,
     /// Witnesses go this deep, and a branch has about this many.
     pub depth: u32,
@@ -84,7 +88,7 @@ pub(super) struct Round {
     pub facts: usize,
 }
 
-pub(super) struct Search<'a> {
+pub(in crate::prover) struct Search<'a> {
     pub base: &'a Base<'a>,
     pub calculus: &'static Calculus,
     pub outline: &'a Outline,

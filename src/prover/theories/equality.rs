@@ -4,11 +4,11 @@
 //! named terms, since schemes and lemmas have those as constants. A witness below another term
 //! takes no further part.
 
-use super::ANY;
-use super::search::{Search, Stop};
-use super::steps::Step;
-use super::trail::{Literal, Origin};
 use crate::graph::TermId;
+use crate::prover::ANY;
+use crate::prover::cdcl::trail::{Literal, Origin};
+use crate::prover::search::{Search, Stop};
+use crate::prover::theories::steps::Step;
 use crate::rules::{Fact, Layer};
 
 impl Search<'_> {

@@ -5,19 +5,19 @@
 //! That matters only if something is said of the members beyond the definition, and then only for
 //! terms that pass some guard that the rules can recognise.
 
-use super::base::Base;
-use super::schema::{CHARACTERISTICS, Schema, is_cardinality};
-use super::{ANY, Map, Set};
 use crate::datatypes::Parsed;
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
+use crate::prover::context::base::Base;
+use crate::prover::context::schema::{CHARACTERISTICS, Schema, is_cardinality};
+use crate::prover::{ANY, Map, Set};
 
 /// A fact's predicate, with its class or [`ANY`].
 type Guard = (TermId, TermId);
 
 /// By the kind of fact that calls for them, the classes to decide for its subject, each with the
 /// answer to try first.
-pub(super) type Cuts = Map<Guard, Vec<(TermId, bool)>>;
+pub(in crate::prover) type Cuts = Map<Guard, Vec<(TermId, bool)>>;
 
 const EVERYTHING: Guard = (rdf::TYPE, owl::THING);
 const DATA: Guard = (rdf::TYPE, rdfs::LITERAL);
@@ -52,7 +52,7 @@ struct Classes {
 }
 
 /// Without OWL, the only question is which datatypes an unknown value is in.
-pub(super) fn for_datatypes(base: &Base<'_>) -> Cuts {
+pub(in crate::prover) fn for_datatypes(base: &Base<'_>) -> Cuts {
     let all: Vec<(TermId, bool)> = base
         .datatypes
         .iter()
@@ -64,7 +64,11 @@ pub(super) fn for_datatypes(base: &Base<'_>) -> Cuts {
         .collect()
 }
 
-pub(super) fn for_axioms(base: &Base<'_>, schema: &mut Schema<'_>, axioms: &[Triple]) -> Cuts {
+pub(in crate::prover) fn for_axioms(
+    base: &Base<'_>,
+    schema: &mut Schema<'_>,
+    axioms: &[Triple],
+) -> Cuts {
     let mut classes = Classes::default();
     axioms
         .iter()

@@ -7,16 +7,16 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
-use super::terms::Terms;
-use super::trail::{ClauseId, Literal};
-use super::{ANY, Map};
 use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
+use crate::prover::cdcl::trail::{ClauseId, Literal};
+use crate::prover::context::terms::Terms;
+use crate::prover::{ANY, Map};
 use crate::rules::Fact;
 
 /// Something to see to once nothing more follows at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Task {
+pub(in crate::prover) enum Task {
     /// Keep the values within this upper bound.
     AtMost(Literal),
     /// See which values the term's datatypes leave it.
@@ -31,7 +31,7 @@ pub(super) enum Task {
     Cut(TermId, TermId, bool),
 }
 
-pub(super) const QUEUES: usize = 5;
+pub(in crate::prover) const QUEUES: usize = 5;
 
 impl Task {
     /// A lower queue goes first.
@@ -47,14 +47,14 @@ impl Task {
 }
 
 #[derive(Default)]
-pub(super) struct Queue {
+pub(in crate::prover) struct Queue {
     pub tasks: Vec<Task>,
     /// The tasks before this one have been seen to.
     pub next: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Node {
+pub(in crate::prover) struct Node {
     /// Whether a fact has mentioned it.
     pub met: bool,
     /// Whether the statement that it witnesses is true and has been expanded. Lemmas may speak of a
@@ -83,7 +83,7 @@ enum Undo {
 }
 
 #[derive(Default)]
-pub(super) struct Branch {
+pub(in crate::prover) struct Branch {
     /// Keyed by a fact with [`ANY`] for its subject, its object or both.
     index: Map<Fact, Vec<Triple>>,
     nodes: Map<TermId, Node>,

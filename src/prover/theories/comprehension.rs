@@ -4,16 +4,16 @@
 //! Taken all together the conditions are inconsistent. Each instance here is about terms that exist
 //! already, and no expression is a part of itself.
 
-use super::goal::{Goal, builds_expression};
-use super::join::{Pattern, Slot};
-use super::schema::{FACETS, is_cardinality, is_qualified};
-use super::search::{Search, Stop};
-use super::steps::Step;
-use super::trail::Origin;
-use super::{ANY, Map, Set};
 use crate::datatypes::Value;
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf, rdfs};
+use crate::prover::cdcl::trail::Origin;
+use crate::prover::context::goal::{Goal, builds_expression};
+use crate::prover::context::join::{Pattern, Slot};
+use crate::prover::context::schema::{FACETS, is_cardinality, is_qualified};
+use crate::prover::search::{Search, Stop};
+use crate::prover::theories::steps::Step;
+use crate::prover::{ANY, Map, Set};
 
 /// One list or expression, as far as it has been read.
 struct Expression<'e> {

@@ -2,12 +2,12 @@
 
 use std::sync::LazyLock;
 
-use super::base::Logic;
-use super::join::{Pattern, Slot};
-use super::schema::is_schema;
-use super::{ANY, Map};
 use crate::graph::vocab::rdf;
 use crate::graph::{Dictionary, TermId};
+use crate::prover::context::base::Logic;
+use crate::prover::context::join::{Pattern, Slot};
+use crate::prover::context::schema::is_schema;
+use crate::prover::{ANY, Map};
 use crate::rules::{
     Arg, Condition, Dialect, Fact, File, Layer, PROVER_FILES, Program, RDF_FILES, Rule, Ruleset,
     TermClass,
@@ -23,7 +23,7 @@ const INHERITED: &str = "cax-sco cax-eqc1 cax-eqc2 cls-nothing2 cls-int1 cls-int
 
 /// How much of a fact is known when a rule is specialised for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Grain {
+pub(in crate::prover) enum Grain {
     Predicate,
     /// The class of an `rdf:type` fact.
     Class,
@@ -43,7 +43,7 @@ impl Grain {
 }
 
 /// An atom of a rule's body, as the last to become true.
-pub(super) struct Trigger {
+pub(in crate::prover) struct Trigger {
     pub rule: usize,
     /// Its position in the body, and within that in a block.
     pub position: (usize, usize),
@@ -51,7 +51,7 @@ pub(super) struct Trigger {
 }
 
 /// The rules' constants are all of the vocabulary, so one calculus serves every dictionary.
-pub(super) struct Calculus {
+pub(in crate::prover) struct Calculus {
     pub program: Program,
     /// By layer and predicate, which is [`ANY`] if it is a variable.
     triggers: Map<(Layer, TermId, Grain), Vec<Trigger>>,
@@ -149,7 +149,7 @@ impl Calculus {
 }
 
 /// The condition as a pattern, if it is joined when the rule is specialised.
-pub(super) fn schema_pattern(condition: &Condition) -> Option<Pattern> {
+pub(in crate::prover) fn schema_pattern(condition: &Condition) -> Option<Pattern> {
     let Condition::Atom(atom) = condition else {
         return None;
     };
@@ -158,7 +158,7 @@ pub(super) fn schema_pattern(condition: &Condition) -> Option<Pattern> {
 }
 
 /// The list that a rule reads; none of the prover's reads two.
-pub(super) fn list_of(rule: &Rule) -> Option<Slot> {
+pub(in crate::prover) fn list_of(rule: &Rule) -> Option<Slot> {
     let in_body = rule.body.iter().filter_map(|condition| match condition {
         Condition::Members { list, .. } => Some(*list),
         Condition::All(all) => Some(all.list),
@@ -171,7 +171,7 @@ pub(super) fn list_of(rule: &Rule) -> Option<Slot> {
 }
 
 /// The variables that stand for members of the list in the body.
-pub(super) fn items_of(rule: &Rule) -> impl Iterator<Item = Slot> {
+pub(in crate::prover) fn items_of(rule: &Rule) -> impl Iterator<Item = Slot> {
     let items = rule.body.iter().flat_map(|condition| match condition {
         Condition::Members { items, .. } => items.clone(),
         Condition::All(all) => vec![Arg::Var(all.item)],

@@ -6,12 +6,12 @@
 use std::cell::OnceCell;
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{ANY, Map, Set};
 use crate::Dataset;
 use crate::datatypes::{self, Datatype, Parsed, Value};
 use crate::engine::{Closure, Relation};
 use crate::graph::vocab::{self, rdf};
 use crate::graph::{Dictionary, TermId, TermKind, Triple};
+use crate::prover::{ANY, Map, Set};
 use crate::rules::{Fact, Layer};
 
 /// Which conditions hold.
@@ -24,7 +24,7 @@ pub(crate) enum Logic {
     Owl,
 }
 
-pub(super) struct Base<'a> {
+pub(in crate::prover) struct Base<'a> {
     /// The input, which the closure was made from.
     pub dataset: &'a Dataset,
     closure: &'a Closure,

@@ -6,15 +6,15 @@
 
 use std::ops::Not;
 
-use super::Map;
-use super::steps::Step;
+use crate::prover::Map;
+use crate::prover::theories::steps::Step;
 
 /// Longer lemmas may be forgotten.
 const ALWAYS_KEPT: usize = 8;
 
 /// An atom or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Literal(u32);
+pub(in crate::prover) struct Literal(u32);
 
 impl Literal {
     pub fn of(atom: usize) -> Self {
@@ -45,7 +45,7 @@ impl Not for Literal {
 
 /// What makes an inference or a clause valid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Origin {
+pub(in crate::prover) enum Origin {
     /// A decision, or the denial of the goal.
     Assumed,
     /// The atom's value was settled when it was made.
@@ -60,13 +60,13 @@ pub(super) enum Origin {
 /// True literals, and what follows from them; or, in a conflict, true literals that cannot all
 /// hold.
 #[derive(Clone, Debug)]
-pub(super) struct Inference {
+pub(in crate::prover) struct Inference {
     pub origin: Origin,
     pub premises: Vec<Literal>,
 }
 
 /// A learnt clause, with the way from its negation to a conflict.
-pub(super) struct Lemma {
+pub(in crate::prover) struct Lemma {
     pub clause: Vec<Literal>,
     pub conflict: Inference,
     pub derived: Vec<(Literal, Inference)>,
@@ -103,10 +103,10 @@ struct Clause {
 
 /// A clause that was added, by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ClauseId(u32);
+pub(in crate::prover) struct ClauseId(u32);
 
 #[derive(Default)]
-pub(super) struct Trail {
+pub(in crate::prover) struct Trail {
     states: Vec<State>,
     pub literals: Vec<Literal>,
     /// The lengths of `literals` and `premises` at each decision.

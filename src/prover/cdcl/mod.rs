@@ -1,0 +1,3 @@
+//! The propositional solver.
+
+pub(super) mod trail;

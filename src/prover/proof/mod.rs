@@ -1,0 +1,3 @@
+//! From a conflict to a proof.
+
+pub(super) mod record;
