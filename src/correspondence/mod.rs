@@ -2,9 +2,9 @@
 //! the conditions under which a Direct entailment is an RDF-Based one.
 
 mod balance;
-#[cfg(test)]
-mod differential;
 mod index;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 pub(crate) use balance::{Balanced, balance, is_balanceable};

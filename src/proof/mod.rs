@@ -2,12 +2,10 @@
 //! them.
 
 mod build;
-#[cfg(test)]
-pub(crate) mod checker;
 mod formats;
 mod names;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod tree;
 
 use std::sync::Arc;

@@ -2,8 +2,6 @@
 //! the manual.
 
 mod builtin;
-#[cfg(test)]
-mod cases;
 mod error;
 mod lexer;
 mod model;

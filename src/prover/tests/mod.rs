@@ -6,7 +6,7 @@ mod suites;
 
 use std::time::Duration;
 
-use crate::proof::checker::Checker;
+use crate::proof::tests::checker::Checker;
 use crate::{Consistency, Dataset, Entailment, Inquiry, Loader, Reasoner, Semantics, Syntax};
 
 /// Turtle with the usual prefixes, and `:` for a namespace of examples. The last dot is optional.

@@ -18,9 +18,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::{Dialect, File, Layer, Program, Ruleset};
 use crate::engine::{Closure, Settings};
 use crate::graph::{Tables, Triple};
+use crate::rules::{Dialect, File, Layer, Program, Ruleset};
 use crate::{Dataset, Syntax};
 
 const PREFIX: &str = "@prefix : <http://example.org/> .";

@@ -1,8 +1,10 @@
 //! How proofs print, and that the checker refuses wrong ones.
 
+pub(crate) mod checker;
+
 use oxrdf::NamedNode;
 
-use super::checker::Checker;
+use self::checker::Checker;
 use crate::prover::tests::turtle;
 use crate::{Proof, Reason, Reasoner, Ruleset, Semantics, Statement, Step};
 

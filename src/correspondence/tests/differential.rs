@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::{balance, is_balanceable};
+use crate::correspondence::{balance, is_balanceable};
 use crate::direct::generator::Generator;
 use crate::direct::inference::{Follows, Goal, Inference};
 use crate::direct::model::{Axiom, ClassExpression};
