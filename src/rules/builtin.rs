@@ -1,4 +1,4 @@
-//! The names of the built-in predicates. What they mean is in `engine::values`.
+//! The names of the built-in predicates. What they mean is in `engine::state::values`.
 
 use super::Layer;
 
@@ -79,7 +79,7 @@ impl Predicate {
     pub(super) fn named(name: &str) -> Option<(Self, usize)> {
         PREDICATES
             .iter()
-            .find(|entry| entry.1 == name)
-            .map(|entry| (entry.0, entry.2))
+            .find(|&&(_, known, _)| known == name)
+            .map(|&(predicate, _, arity)| (predicate, arity))
     }
 }

@@ -33,6 +33,7 @@ impl Token<'_> {
     }
 }
 
+/// A sign comes before any that it starts with.
 const SIGNS: [&str; 15] = [
     "=>", "<=", ">=", "!=", "^^", "{", "}", "(", ")", ".", ",", ";", "=", "<", ">",
 ];
@@ -56,9 +57,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
             });
             return Ok(tokens);
         };
-        let (kind, length) = token(rest, first).map_err(|(message, hint)| {
-            Mistake::new(start..start + first.len_utf8(), message, hint)
-        })?;
+        let (kind, length) = token(rest, first, start)?;
         tokens.push(Token {
             kind,
             text: &rest[..length],
@@ -68,64 +67,68 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
     }
 }
 
-fn token(rest: &str, first: char) -> Result<(Kind, usize), (&'static str, &'static str)> {
+/// The kind and the length of the token that `rest` starts with. Its `first` character is at the
+/// byte `start` of the file.
+fn token(rest: &str, first: char, start: usize) -> Result<(Kind, usize), Mistake> {
+    let refuse = |message, hint| Mistake::new(start..start + first.len_utf8(), message, hint);
     if let Some(length) = number(rest) {
         return Ok((Kind::Number, length));
     }
     match first {
         '?' => match run(rest, 1, |c| c.is_alphanumeric() || c == '_') {
-            1 => Err((
+            1 => Err(refuse(
                 "a variable has no name",
                 "write `?` and the name with no space between, as in `?x`",
             )),
             length => Ok((Kind::Variable, length)),
         },
-        '@' => Ok((
-            Kind::At,
-            run(rest, 1, |c| c.is_ascii_alphanumeric() || c == '-'),
-        )),
-        '"' | '\'' => string(rest, first)
-            .map(|length| (Kind::String, length))
-            .ok_or((
+        '@' => {
+            let length = run(rest, 1, |c| c.is_ascii_alphanumeric() || c == '-');
+            Ok((Kind::At, length))
+        }
+        '"' | '\'' => match string(rest, first) {
+            Some(length) => Ok((Kind::String, length)),
+            None => Err(refuse(
                 "this string is not closed",
                 "close it on the same line, and write a line break as `\\n`",
             )),
-        '[' | '_' if first == '[' || rest.starts_with("_:") => Err((
+        },
+        _ if first == '[' || rest.starts_with("_:") => Err(refuse(
             "a rule cannot have a blank node",
             "use a variable in the body; a head cannot make new terms",
         )),
-        _ if first.is_alphabetic() || first == ':' || first == '_' => {
-            let name = rest[..run(rest, 0, |c| {
-                c.is_alphanumeric() || matches!(c, '_' | '-' | ':' | '.' | '%')
-            })]
-                .trim_end_matches('.');
-            Ok((
-                if name.contains(':') {
-                    Kind::PrefixedName
-                } else {
-                    Kind::Word
-                },
-                name.len(),
-            ))
-        }
-        _ => {
-            let end = if first == '<' {
-                run(rest, 1, |c| !c.is_whitespace() && !"<>\"{}".contains(c))
-            } else {
-                0
-            };
-            if end > 0 && rest[end..].starts_with('>') {
-                return Ok((Kind::Iri, end + 1));
-            }
-            let sign = SIGNS
-                .iter()
-                .find(|sign| sign.starts_with(first) && rest.starts_with(**sign));
-            sign.map(|sign| (Kind::Sign, sign.len())).ok_or((
-                "this character cannot start anything in a rule file",
-                "a rule reads `rule name { ?x a ex:A } => { ?x a ex:B }`; put an unusual IRI in angle brackets",
-            ))
-        }
+        _ if first.is_alphabetic() || first == ':' || first == '_' => Ok(name(rest)),
+        _ => iri(rest).or_else(|| sign(rest)).ok_or_else(|| {
+            let hint = "a rule reads `rule name { ?x a ex:A } => { ?x a ex:B }`; \
+                        put an unusual IRI in angle brackets";
+            refuse("this character cannot start anything in a rule file", hint)
+        }),
     }
+}
+
+/// A word or a prefixed name. A dot at its end is punctuation.
+fn name(text: &str) -> (Kind, usize) {
+    let is_part = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | ':' | '.' | '%');
+    let name = text[..run(text, 0, is_part)].trim_end_matches('.');
+    if name.contains(':') {
+        (Kind::PrefixedName, name.len())
+    } else {
+        (Kind::Word, name.len())
+    }
+}
+
+/// A `<` that no `>` closes is a comparison, and no IRI.
+fn iri(text: &str) -> Option<(Kind, usize)> {
+    if !text.starts_with('<') {
+        return None;
+    }
+    let end = run(text, 1, |c| !c.is_whitespace() && !"<>\"{}".contains(c));
+    text[end..].starts_with('>').then_some((Kind::Iri, end + 1))
+}
+
+fn sign(text: &str) -> Option<(Kind, usize)> {
+    let sign = SIGNS.into_iter().find(|sign| text.starts_with(sign))?;
+    Some((Kind::Sign, sign.len()))
 }
 
 /// Where the characters that `more` accepts end, counting from the byte `from`.
@@ -157,6 +160,7 @@ fn number(text: &str) -> Option<usize> {
     Some(end)
 }
 
+/// The length of the string that `text` starts with, if it is closed on its line.
 fn string(text: &str, quote: char) -> Option<usize> {
     let mut chars = text.char_indices().skip(1);
     loop {
@@ -172,12 +176,8 @@ fn string(text: &str, quote: char) -> Option<usize> {
 /// The text of a string token, or `None` if an escape is not one of Turtle's.
 pub(super) fn unquote(token: &str) -> Option<String> {
     let statement = format!("<a:a> <a:a> {token} .");
-    match oxttl::TurtleParser::new()
-        .for_slice(&statement)
-        .next()?
-        .ok()?
-        .object
-    {
+    let mut triples = oxttl::TurtleParser::new().for_slice(&statement);
+    match triples.next()?.ok()?.object {
         oxrdf::Term::Literal(literal) => Some(literal.value().to_owned()),
         _ => None,
     }

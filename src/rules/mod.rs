@@ -1,5 +1,10 @@
 //! The rule language: its syntax, its safety checks, and the built-in rule sets. `docs/rules.md` is
 //! the manual.
+//!
+//! A file goes through `lexer` and `parser` to the `model`, a [`Program`] that the engine and the
+//! prover both run. `safety` checks each rule as it is read, and `error` shows a mistake in its
+//! place. `builtin` names the tests and helpers that need no declaration, and `sets` has the files
+//! that are compiled in.
 
 mod builtin;
 mod error;

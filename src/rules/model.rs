@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Dialect;
 use super::builtin::{Predicate, TermClass};
 use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
@@ -19,7 +20,7 @@ pub(super) struct Helper {
     pub arity: usize,
     /// Users' helpers and built-in ones do not see each other, so a new built-in one cannot break a
     /// user's file.
-    pub users: bool,
+    pub is_users: bool,
 }
 
 /// The graph, or the private graph that holds the facts of one helper predicate.
@@ -32,6 +33,7 @@ pub(crate) struct Layer(pub u16);
 
 impl Layer {
     pub const GRAPH: Self = Self(0);
+    /// Between the graph and this are the layers of the [`TermClass`]es.
     pub(super) const FIRST_HELPER: usize = 1 + TermClass::ALL.len();
     const NEGATIVE: u16 = 1 << 15;
 
@@ -48,6 +50,11 @@ impl Layer {
     pub fn positive(self) -> Self {
         Self(self.0 & !Self::NEGATIVE)
     }
+
+    /// Whether it is the layer of a built-in helper, which no rule may add to.
+    pub fn is_term_class(self) -> bool {
+        TermClass::ALL.iter().any(|class| class.layer() == self)
+    }
 }
 
 impl Program {
@@ -55,22 +62,32 @@ impl Program {
         Layer::FIRST_HELPER + self.helpers.len()
     }
 
+    /// The layer and the arity of the declared helper that a file of this dialect knows by the
+    /// name.
+    pub fn helper(&self, name: &str, dialect: Dialect) -> Option<(Layer, usize)> {
+        let is_users = dialect == Dialect::User;
+        let is_it = |helper: &Helper| helper.name == name && helper.is_users == is_users;
+        let index = self.helpers.iter().position(is_it)?;
+        let layer = Layer((Layer::FIRST_HELPER + index) as u16);
+        Some((layer, self.helpers[index].arity))
+    }
+
+    /// The name and the arity of the helper that has this layer, be it built in or declared.
+    pub fn signature(&self, layer: Layer) -> Option<(&str, usize)> {
+        match usize::from(layer.0) {
+            0 => None,
+            index if index < Layer::FIRST_HELPER => Some((TermClass::ALL[index - 1].name(), 1)),
+            index => {
+                let helper = self.helpers.get(index - Layer::FIRST_HELPER)?;
+                Some((&helper.name, helper.arity))
+            }
+        }
+    }
+
     /// The name and the arguments of a fact that is not a triple of the graph.
-    pub fn helper_call(
-        &self,
-        Fact {
-            layer,
-            triple: [s, p, o],
-        }: Fact,
-    ) -> Option<(&str, Vec<TermId>)> {
-        let (name, arity) = match usize::from(layer.0) {
-            0 => return None,
-            index if index < Layer::FIRST_HELPER => (TermClass::ALL[index - 1].name(), 1),
-            index => self
-                .helpers
-                .get(index - Layer::FIRST_HELPER)
-                .map(|helper| (&*helper.name, helper.arity))?,
-        };
+    pub fn helper_call(&self, fact: Fact) -> Option<(&str, Vec<TermId>)> {
+        let (name, arity) = self.signature(fact.layer)?;
+        let [s, p, o] = fact.triple;
         let arguments = match arity {
             1 => vec![s],
             2 => vec![s, o],
@@ -214,6 +231,18 @@ pub(crate) struct Thread {
     pub next: Var,
 }
 
+impl All {
+    /// The `from` and the `to` of its thread, if it has one.
+    pub(super) fn ends(&self) -> impl Iterator<Item = Arg> {
+        self.thread.iter().flat_map(|it| [it.from, it.to])
+    }
+
+    /// The `here` and the `next` of its thread, if it has one.
+    pub(super) fn links(&self) -> impl Iterator<Item = Var> {
+        self.thread.iter().flat_map(|it| [it.here, it.next])
+    }
+}
+
 /// One alternative of a head.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Case {
@@ -245,10 +274,14 @@ pub(crate) struct Count {
 impl Case {
     /// The lists that the alternative reads.
     pub fn lists(&self) -> impl Iterator<Item = Arg> {
-        self.over
-            .iter()
-            .map(|over| over.1)
-            .chain(self.blocks.iter().map(|block| block.list))
+        let of_blocks = self.blocks.iter().map(|block| block.list);
+        self.over.map(|(_, list)| list).into_iter().chain(of_blocks)
+    }
+
+    /// The variables that its `some` introduces.
+    pub fn members(&self) -> impl Iterator<Item = Var> {
+        let first = self.over.map(|(item, _)| item);
+        first.into_iter().chain(self.later)
     }
 }
 
@@ -260,12 +293,11 @@ impl Condition {
             Self::Test(test) => test.args.clone(),
             Self::Members { items, list } => items.iter().chain([list]).copied().collect(),
             Self::All(all) => {
-                let thread = all
-                    .thread
-                    .iter()
-                    .flat_map(|t| [t.from, t.to, Arg::Var(t.here), Arg::Var(t.next)]);
-                let own = [Arg::Var(all.item), all.list].into_iter().chain(thread);
-                own.chain(all.body.iter().flat_map(Self::args)).collect()
+                let mut args = vec![Arg::Var(all.item), all.list];
+                args.extend(all.ends());
+                args.extend(all.links().map(Arg::Var));
+                args.extend(all.body.iter().flat_map(Self::args));
+                args
             }
         }
     }
@@ -276,20 +308,27 @@ impl Condition {
 
     /// Replaces every argument but the variables that a block declares.
     pub fn replace(&mut self, with: &impl Fn(Arg) -> Arg) {
-        let each = |arg: &mut Arg| *arg = with(*arg);
+        let replace = |args: &mut [Arg]| {
+            for arg in args {
+                *arg = with(*arg);
+            }
+        };
         match self {
-            Self::Atom(atom) => atom.args.iter_mut().for_each(each),
-            Self::Test(test) => test.args.iter_mut().for_each(each),
-            Self::Members { items, list } => items.iter_mut().chain([list]).for_each(each),
+            Self::Atom(atom) => replace(&mut atom.args),
+            Self::Test(test) => replace(&mut test.args),
+            Self::Members { items, list } => {
+                replace(items);
+                *list = with(*list);
+            }
             Self::All(all) => {
-                all.thread
-                    .iter_mut()
-                    .flat_map(|t| [&mut t.from, &mut t.to])
-                    .chain([&mut all.list])
-                    .for_each(each);
-                all.body
-                    .iter_mut()
-                    .for_each(|condition| condition.replace(with));
+                if let Some(thread) = &mut all.thread {
+                    thread.from = with(thread.from);
+                    thread.to = with(thread.to);
+                }
+                all.list = with(all.list);
+                for condition in &mut all.body {
+                    condition.replace(with);
+                }
             }
         }
     }
@@ -306,37 +345,27 @@ impl Rule {
     }
 
     pub fn constants(&self) -> impl Iterator<Item = TermId> {
-        let args = self
-            .body
-            .iter()
-            .flat_map(Condition::args)
-            .chain(self.head_atoms().flat_map(|atom| atom.args));
-        args.filter_map(|arg| {
-            if let Arg::Term(term) = arg {
-                Some(term)
-            } else {
-                None
-            }
+        let in_body = self.body.iter().flat_map(Condition::args);
+        let in_head = self.head_atoms().flat_map(|atom| atom.args);
+        in_body.chain(in_head).filter_map(|arg| match arg {
+            Arg::Term(term) => Some(term),
+            Arg::Var(_) => None,
         })
     }
 
     /// The rule with each constant replaced.
     pub fn with_constants(&self, replace: impl Fn(TermId) -> TermId) -> Self {
-        let replace = |arg| {
-            if let Arg::Term(term) = arg {
-                Arg::Term(replace(term))
-            } else {
-                arg
-            }
+        let replace = |arg| match arg {
+            Arg::Term(term) => Arg::Term(replace(term)),
+            Arg::Var(_) => arg,
         };
         let mut rule = self.clone();
-        rule.body
-            .iter_mut()
-            .for_each(|condition| condition.replace(&replace));
-        rule.head
-            .iter_mut()
-            .flat_map(|case| &mut case.atoms)
-            .for_each(|atom| atom.args = atom.args.map(replace));
+        for condition in &mut rule.body {
+            condition.replace(&replace);
+        }
+        for atom in rule.head.iter_mut().flat_map(|case| &mut case.atoms) {
+            atom.args = atom.args.map(replace);
+        }
         rule
     }
 }

@@ -4,10 +4,11 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
-use super::{Dialect, Program, RuleError};
+use super::{Dialect, Program, Rule, RuleError};
 use crate::graph::{Dictionary, TermId};
 use crate::{Error, UnknownName};
 
+/// Rule text, with the name that messages call it by.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct File<'a> {
     pub name: &'a str,
@@ -22,14 +23,17 @@ macro_rules! files {
 
 pub(crate) const RDF_FILES: &[File<'_>] = files!["rdf"];
 pub(crate) const LITERAL_FILES: &[File<'_>] = files!["literals"];
-pub(crate) const PROVER_FILES: &[File<'_>] = files!["prover/classes" "prover/restrictions" "prover/properties" "prover/counterexamples" "prover/existence"];
+pub(crate) const PROVER_FILES: &[File<'_>] = files![
+    "prover/classes" "prover/restrictions" "prover/properties" "prover/counterexamples"
+    "prover/existence"
+];
 const RDFS_FILES: &[File<'_>] = files!["rdfs"];
 const RL_FILES: &[File<'_>] =
     files!["rl/equality" "rl/properties" "rl/classes" "rl/axioms" "rl/datatypes" "rl/schema"];
 const RL_ONLY_FILES: &[File<'_>] = files!["rl/bounds"];
 const FULL_FILES: &[File<'_>] = files![
-    "full/vocabulary" "full/connectives" "full/restrictions" "full/cardinalities" "full/disjointness"
-    "full/properties" "full/individuals" "full/datatypes"
+    "full/vocabulary" "full/connectives" "full/restrictions" "full/cardinalities"
+    "full/disjointness" "full/properties" "full/individuals" "full/datatypes"
 ];
 
 /// A built-in set of rules.
@@ -91,21 +95,20 @@ impl Ruleset {
     ///
     /// ```
     /// let rules = owlfull::Ruleset::Rl.rules();
-    /// assert!(rules.iter().any(|(name, text)| name == "cax-sco" && text.contains("rdfs:subClassOf")));
+    /// let (_, text) = rules.iter().find(|(name, _)| name == "cax-sco").unwrap();
+    /// assert!(text.contains("rdfs:subClassOf"));
     /// ```
     pub fn rules(self) -> Vec<(String, &'static str)> {
-        let (mut program, mut dictionary, mut found) =
-            (Program::default(), Dictionary::default(), Vec::new());
+        let mut program = Program::default();
+        let mut dictionary = Dictionary::default();
+        let mut found = Vec::new();
         for file in self.files() {
             program
                 .read(file, Dialect::BuiltIn, &mut dictionary)
                 .expect("the built-in rules are tested");
-            found.extend(
-                program
-                    .rules
-                    .drain(..)
-                    .map(|rule| (rule.name, &file.text[rule.span])),
-            );
+            for rule in program.rules.drain(..) {
+                found.push((rule.name, &file.text[rule.span]));
+            }
         }
         found
     }
@@ -113,7 +116,8 @@ impl Ruleset {
 
 impl fmt::Display for Ruleset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES[*self as usize].1)
+        let (_, name) = Self::NAMES[*self as usize];
+        f.write_str(name)
     }
 }
 
@@ -134,24 +138,18 @@ pub(crate) struct Parsed {
 impl Parsed {
     /// These rules, then the user's, with their constants put in `dictionary`.
     pub fn program(&self, users: &[Rules], dictionary: &mut Dictionary) -> Result<Program, Error> {
-        let spellings =
-            (0..self.dictionary.len() as u32).map(|id| self.dictionary.spelling(TermId(id)));
-        let ids = spellings
-            .map(|spelling| dictionary.intern_spelling(spelling))
-            .collect::<Result<Vec<_>, _>>()?;
-        let rules = self
-            .program
-            .rules
-            .iter()
-            .map(|rule| rule.with_constants(|term| ids[term.index()]))
-            .collect();
+        let mut ids = Vec::with_capacity(self.dictionary.len());
+        for id in (0..self.dictionary.len() as u32).map(TermId) {
+            ids.push(dictionary.intern_spelling(self.dictionary.spelling(id))?);
+        }
+        let translate = |rule: &Rule| rule.with_constants(|term| ids[term.index()]);
         let mut program = Program {
-            rules,
+            rules: self.program.rules.iter().map(translate).collect(),
             helpers: self.program.helpers.clone(),
         };
-        users
-            .iter()
-            .try_for_each(|rules| program.read(rules.file(), Dialect::User, dictionary))?;
+        for rules in users {
+            program.read(rules.file(), Dialect::User, dictionary)?;
+        }
         Ok(program)
     }
 }
@@ -194,11 +192,12 @@ impl Rules {
 }
 
 impl Program {
+    /// The rules of some built-in files, with their constants put in the dictionary.
     pub fn of(built_in: &[File<'_>], dictionary: &mut Dictionary) -> Result<Self, RuleError> {
         let mut program = Self::default();
-        built_in
-            .iter()
-            .try_for_each(|&file| program.read(file, Dialect::BuiltIn, dictionary))?;
+        for &file in built_in {
+            program.read(file, Dialect::BuiltIn, dictionary)?;
+        }
         Ok(program)
     }
 }

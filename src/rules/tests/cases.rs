@@ -19,8 +19,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use crate::engine::{Closure, Settings};
-use crate::graph::{Tables, Triple};
-use crate::rules::{Dialect, File, Layer, Program, Ruleset};
+use crate::graph::{Dictionary, Tables, Triple};
+use crate::rules::{Atom, Dialect, File, Layer, Program, Ruleset};
 use crate::{Dataset, Syntax};
 
 const PREFIX: &str = "@prefix : <http://example.org/> .";
@@ -29,39 +29,41 @@ type Case = BTreeMap<String, String>;
 
 fn cases() -> Vec<Case> {
     let mut cases: Vec<Case> = Vec::new();
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/rules")
-        .read_dir()
-        .unwrap()
-    {
-        let text = std::fs::read_to_string(entry.unwrap().path())
-            .unwrap()
-            .replace("\n ", " ");
-        for line in text
-            .lines()
-            .filter(|line| !line.is_empty() && !line.starts_with('#'))
-        {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/rules");
+    for entry in folder.read_dir().unwrap() {
+        let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
+        for line in text.replace("\n ", " ").lines() {
+            if line.is_empty() || line.starts_with('#') {
+                continue;
+            }
             let (field, value) = line.split_once(' ').unwrap_or((line, ""));
-            assert!(
-                ["rule", "given", "gives", "near", "lacks"].contains(&field),
-                "unknown field in: {line}"
-            );
-            cases.extend((field == "rule").then(Case::new));
-            assert!(
-                cases
-                    .last_mut()
-                    .unwrap()
-                    .insert(field.into(), value.trim().into())
-                    .is_none(),
-                "repeated: {line}"
-            );
+            match field {
+                "rule" => cases.push(Case::new()),
+                "given" | "gives" | "near" | "lacks" => {}
+                _ => panic!("unknown field in: {line}"),
+            }
+            let case = cases.last_mut().unwrap();
+            let earlier = case.insert(field.into(), value.trim().into());
+            assert!(earlier.is_none(), "repeated: {line}");
         }
     }
     cases
 }
 
-/// Whether the head follows from the Turtle, by one rule or by all; and whether there was a clash.
-fn follows(ruleset: Ruleset, turtle: &str, head: &str, only: Option<&str>) -> (bool, bool) {
+struct Outcome {
+    has_head: bool,
+    has_clash: bool,
+}
+
+/// Adds a rule with no body, whose head is in braces.
+fn add_facts(program: &mut Program, head: &str, dictionary: &mut Dictionary) {
+    let text = &format!("{PREFIX} facts case {head}");
+    let file = File { name: "case", text };
+    program.read(file, Dialect::BuiltIn, dictionary).unwrap();
+}
+
+/// What follows from the Turtle, by one rule or by all.
+fn run(ruleset: Ruleset, turtle: &str, head: &str, only: Option<&str>) -> Outcome {
     let is_general = turtle.starts_with('{');
     let prefixed = Dataset::parse(PREFIX, Syntax::Turtle).unwrap();
     let mut data = if is_general {
@@ -71,17 +73,7 @@ fn follows(ruleset: Ruleset, turtle: &str, head: &str, only: Option<&str>) -> (b
     };
     let mut program = Program::of(&ruleset.files(), &mut data.dictionary).unwrap();
     let wanted = (head != "false").then(|| {
-        let text = format!("{PREFIX} facts wanted {{ {head} }}");
-        program
-            .read(
-                File {
-                    name: "case",
-                    text: &text,
-                },
-                Dialect::BuiltIn,
-                &mut data.dictionary,
-            )
-            .unwrap();
+        add_facts(&mut program, &format!("{{ {head} }}"), &mut data.dictionary);
         program.rules.pop().unwrap()
     });
     if let Some(name) = only {
@@ -90,17 +82,7 @@ fn follows(ruleset: Ruleset, turtle: &str, head: &str, only: Option<&str>) -> (b
         });
     }
     if is_general {
-        let text = format!("{PREFIX} facts given {turtle}");
-        program
-            .read(
-                File {
-                    name: "case",
-                    text: &text,
-                },
-                Dialect::BuiltIn,
-                &mut data.dictionary,
-            )
-            .unwrap();
+        add_facts(&mut program, turtle, &mut data.dictionary);
     }
     let triples: Vec<Triple> = data.triples().collect();
     let closure = Closure::compute(
@@ -110,48 +92,37 @@ fn follows(ruleset: Ruleset, turtle: &str, head: &str, only: Option<&str>) -> (b
         Settings::default(),
     )
     .unwrap();
-    let clashes = closure.clashes(0, &data.dictionary).count > 0;
-    (
-        wanted.map_or(clashes, |rule| {
-            rule.head_atoms()
-                .all(|atom| closure.contains(atom.under(&[])))
-        }),
-        clashes,
-    )
+    let has_clash = closure.clashes(0, &data.dictionary).count > 0;
+    let holds = |atom: &Atom| closure.contains(atom.under(&[]));
+    let has_head = wanted.map_or(has_clash, |rule| rule.head_atoms().all(holds));
+    Outcome {
+        has_head,
+        has_clash,
+    }
 }
 
 fn names(ruleset: Ruleset) -> Vec<String> {
-    ruleset.rules().into_iter().map(|rule| rule.0).collect()
+    ruleset.rules().into_iter().map(|(name, _)| name).collect()
 }
 
 /// `ruleset` has the rule.
 fn fault(case: &Case, ruleset: Ruleset) -> Option<&'static str> {
-    let (name, gives) = (&case["rule"], &case["gives"]);
-    let (missed, clashes) = follows(
-        Ruleset::Full,
-        &case["near"],
-        case.get("lacks").unwrap_or(gives),
-        None,
-    );
-    if !follows(ruleset, &case["given"], gives, Some(name)).0 {
+    let (name, given, gives) = (&case["rule"], &case["given"], &case["gives"]);
+    let whole = if name == "scm-cls" {
+        ruleset
+    } else {
+        Ruleset::Full
+    };
+    let lacks = case.get("lacks").unwrap_or(gives);
+    let near = run(Ruleset::Full, &case["near"], lacks, None);
+    if !run(ruleset, given, gives, Some(name)).has_head {
         Some("the rule alone does not give it")
-    } else if !follows(
-        if name == "scm-cls" {
-            ruleset
-        } else {
-            Ruleset::Full
-        },
-        &case["given"],
-        gives,
-        None,
-    )
-    .0
-    {
+    } else if !run(whole, given, gives, None).has_head {
         Some("the whole set does not give it")
-    } else if missed {
+    } else if near.has_head {
         Some("the near miss gives it")
     } else {
-        clashes.then_some("the near miss is inconsistent")
+        near.has_clash.then_some("the near miss is inconsistent")
     }
 }
 

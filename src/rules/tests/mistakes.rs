@@ -103,13 +103,14 @@ fn mutated_rules_are_refused_or_run_but_never_panic() {
     let rules = Ruleset::Rl.rules();
     let words: Vec<&str> = rules
         .iter()
-        .flat_map(|rule| rule.1.split(' '))
+        .flat_map(|(_, text)| text.split(' '))
         .chain(["é", "\"", "'\\", "<", "1e"])
         .collect();
     let mut random = fastrand::Rng::with_seed(7);
     let mut accepted = 0;
     for _ in 0..4000 {
-        let mut text: Vec<&str> = rules[random.usize(..rules.len())].1.split(' ').collect();
+        let (_, rule) = rules[random.usize(..rules.len())];
+        let mut text: Vec<&str> = rule.split(' ').collect();
         let (at, other) = (random.usize(..text.len()), random.usize(..text.len()));
         match random.u8(..4) {
             0 => drop(text.remove(at)),
