@@ -9,7 +9,6 @@ use super::{Names, Proof, Reason, Statement, Step};
 use crate::engine::{self, Clash, Closure, Explainer};
 use crate::graph::vocab::owl;
 use crate::graph::{Dictionary, TermId, Triple};
-
 use crate::rules::Fact;
 use crate::{Dataset, Limit};
 
@@ -21,9 +20,11 @@ pub(crate) struct Builder<'a> {
     steps: Vec<Step>,
     /// The number here of each of the explainer's steps.
     imported: Vec<usize>,
+    /// The step for each fact of the closure that has been asked for.
     facts: HashMap<Fact, usize>,
     /// The steps that the engine took for input.
     inputs: HashMap<Triple, Vec<usize>>,
+    /// How many witnesses have been named.
     witnesses: usize,
 }
 
@@ -45,15 +46,18 @@ impl<'a> Builder<'a> {
         self.dictionary.term(id)
     }
 
+    /// A new blank node, for a witness.
     pub fn witness(&mut self) -> Term {
         self.witnesses += 1;
         unused_blank(self.dictionary, format!("w{}", self.witnesses))
     }
 
+    /// The blank node for a variable of [`Statement::Exists`].
     pub fn variable(&self, number: usize) -> Term {
         unused_blank(self.dictionary, format!("v{}", number + 1))
     }
 
+    /// Adds a step, and returns its number.
     pub fn add(&mut self, statement: Statement, reason: Reason, premises: Vec<usize>) -> usize {
         self.steps.push(Step {
             statement,
@@ -69,7 +73,8 @@ impl<'a> Builder<'a> {
 
     /// Gives a step that was added earlier its reason.
     pub fn justify(&mut self, step: usize, reason: Reason, premises: Vec<usize>) {
-        (self.steps[step].reason, self.steps[step].premises) = (reason, premises);
+        self.steps[step].reason = reason;
+        self.steps[step].premises = premises;
     }
 
     /// The step for a fact of the closure, under any names of its terms.
@@ -78,22 +83,25 @@ impl<'a> Builder<'a> {
             return Ok(known);
         }
         let root = self.explainer.prove(fact)?;
-        let (first, start) = (self.imported.len(), self.steps.len());
-        self.imported
-            .extend(start..start + self.explainer.steps().len() - first);
-        for number in first..self.imported.len() {
-            let engine::Step {
-                fact,
-                reason,
-                premises,
-            } = self.explainer.steps()[number].clone();
-            let rule = match reason {
-                engine::Reason::Rule(rule) => &self.closure.program().rules[rule].name,
+        self.import_new_steps();
+        self.facts.insert(fact, self.imported[root]);
+        Ok(self.imported[root])
+    }
+
+    /// Copies the steps that the explainer has made since the last time.
+    fn import_new_steps(&mut self) {
+        let new = self.imported.len()..self.explainer.steps().len();
+        // They are numbered first, since a premise may come after its step.
+        let start = self.steps.len();
+        self.imported.extend(start..start + new.len());
+        let program = self.closure.program();
+        for number in new {
+            let step: &engine::Step = &self.explainer.steps()[number];
+            let rule = match step.reason {
+                engine::Reason::Rule(rule) => &program.rules[rule].name,
                 engine::Reason::Input => {
-                    self.inputs
-                        .entry(fact.triple)
-                        .or_default()
-                        .push(self.steps.len());
+                    let inputs = self.inputs.entry(step.fact.triple).or_default();
+                    inputs.push(self.imported[number]);
                     // What the dataset turns out not to have was added as a truth about every term.
                     "universe"
                 }
@@ -105,51 +113,36 @@ impl<'a> Builder<'a> {
                     ["eq-rep-s", "eq-rep-p", "eq-rep-o"][position]
                 }
             };
-            let terms = fact.triple.map(|id| self.term(id));
-            let statement = match self.closure.program().helper_call(fact) {
-                Some((name, arguments)) => Statement::helper(name, arguments.len(), terms),
+            let terms = step.fact.triple.map(|id| self.term(id));
+            let statement = match program.signature(step.fact.layer) {
+                Some((name, arity)) => Statement::helper(name, arity, terms),
                 None => Statement::Triple(terms),
             };
-            let premises = premises
-                .into_iter()
-                .map(|premise| self.imported[premise])
-                .collect();
+            let premises = step.premises.iter().map(|&it| self.imported[it]).collect();
             self.by_rule(statement, rule, premises);
         }
-        self.facts.insert(fact, self.imported[root]);
-        Ok(self.imported[root])
     }
 
     /// The step that says that two terms of the closure are the same.
     pub fn equality(&mut self, from: TermId, to: TermId) -> Result<usize, Limit> {
         let fact = Fact::graph([from, owl::SAME_AS, to]);
-        if self
-            .closure
-            .facts()
-            .relation(fact.layer, self.closure.equality().find(owl::SAME_AS))
-            == engine::Relation::Reflexive
-        {
+        let same_as = self.closure.equality().find(owl::SAME_AS);
+        if self.closure.facts().relation(fact.layer, same_as) == engine::Relation::Reflexive {
             return self.closure_fact(fact);
         }
         // Where owl:sameAs means nothing, only two spellings of a value are the same.
-        Ok(self.by_rule(
-            Statement::Triple(fact.triple.map(|id| self.term(id))),
-            "dt-eq",
-            Vec::new(),
-        ))
+        let statement = Statement::Triple(fact.triple.map(|id| self.term(id)));
+        Ok(self.by_rule(statement, "dt-eq", Vec::new()))
     }
 
+    /// The step that concludes `false` from a clash of the closure.
     pub fn clash(&mut self, clash: &Clash) -> Result<usize, Limit> {
-        let premises = clash
-            .premises
-            .iter()
-            .map(|&fact| self.closure_fact(fact))
-            .collect::<Result<_, _>>()?;
-        Ok(self.by_rule(
-            Statement::False,
-            &self.closure.program().rules[clash.rule].name,
-            premises,
-        ))
+        let mut premises = Vec::new();
+        for &fact in &clash.premises {
+            premises.push(self.closure_fact(fact)?);
+        }
+        let rule = &self.closure.program().rules[clash.rule].name;
+        Ok(self.by_rule(Statement::False, rule, premises))
     }
 
     /// The proof of each of these steps.
@@ -157,57 +150,54 @@ impl<'a> Builder<'a> {
         if roots.is_empty() {
             return Vec::new();
         }
+        self.cite_sources(dataset);
+        let statements = self.steps.iter().map(|step| &step.statement);
+        let names = Arc::new(Names::new(dataset, statements));
+        let proof = |&root: &usize| Proof {
+            steps: self.below(root),
+            names: names.clone(),
+        };
+        roots.iter().map(proof).collect()
+    }
+
+    /// Gives each input triple the first source that has it for its reason.
+    fn cite_sources(&mut self, dataset: &Dataset) {
         for batch in dataset.batches.iter() {
-            for steps in batch
-                .triples
-                .iter()
-                .filter_map(|triple| self.inputs.remove(triple))
-            {
-                let source = &dataset.sources[batch.source];
-                steps
-                    .into_iter()
-                    .for_each(|step| self.steps[step].reason = Reason::Input(source.clone()));
+            for triple in &batch.triples {
+                for step in self.inputs.remove(triple).unwrap_or_default() {
+                    self.steps[step].reason = Reason::Input(dataset.sources[batch.source].clone());
+                }
             }
         }
-        let names = Arc::new(Names::new(
-            dataset,
-            self.steps.iter().map(|step| &step.statement),
-        ));
-        roots
-            .iter()
-            .map(|&root| Proof {
-                steps: self.below(root),
-                names: names.clone(),
-            })
-            .collect()
     }
 
     /// The steps that the root rests on, and the root, each after its premises.
     fn below(&self, root: usize) -> Vec<Step> {
-        let (mut positions, mut ordered) = (HashMap::new(), Vec::new());
+        let mut ordered = Vec::new();
+        let mut positions = HashMap::new();
+        // A depth-first path of steps, each with how many of its premises have been visited.
         let mut path = vec![(root, 0)];
-        while let Some((number, next)) = path.pop() {
+        while let Some((number, visited)) = path.pop() {
             let step = &self.steps[number];
-            if let Some(&premise) = step.premises.get(next) {
-                path.push((number, next + 1));
-                path.extend((!positions.contains_key(&premise)).then_some((premise, 0)));
+            if let Some(&premise) = step.premises.get(visited) {
+                path.push((number, visited + 1));
+                if !positions.contains_key(&premise) {
+                    path.push((premise, 0));
+                }
             } else {
-                let premises = step
-                    .premises
-                    .iter()
-                    .map(|premise| positions[premise])
-                    .collect();
+                let mut step = step.clone();
+                for premise in &mut step.premises {
+                    *premise = positions[premise];
+                }
                 positions.insert(number, ordered.len());
-                ordered.push(Step {
-                    premises,
-                    ..step.clone()
-                });
+                ordered.push(step);
             }
         }
         ordered
     }
 }
 
+/// A blank node whose label starts with this one, and is not the dictionary's.
 fn unused_blank(dictionary: &Dictionary, mut label: String) -> Term {
     while dictionary.find_spelling(&format!("_:{label}")).is_some() {
         label.push('_');

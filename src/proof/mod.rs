@@ -1,5 +1,11 @@
 //! Proofs: steps of natural deduction from input triples, whether the engine or the prover found
 //! them.
+//!
+//! `build` collects the steps for one answer, and cuts each [`Proof`] out of them. `names` puts a
+//! statement in words, with which `tree` prints a proof for people and `formats` for programs.
+//!
+//! A proof is a flat list, and no statement that is made here nests more than four deep. So nothing
+//! recurses on the length of a proof, not even cloning or dropping it.
 
 mod build;
 mod formats;
@@ -20,7 +26,8 @@ use self::names::Names;
 /// ```
 /// use owlfull::{Dataset, Reason, Reasoner, Syntax};
 ///
-/// let data = "@prefix : <http://example.org/> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+/// let data = "@prefix : <http://example.org/> .
+///             @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
 ///             :Cat rdfs:subClassOf :Pet . :tom a :Cat .";
 /// let reasoner = Reasoner::new(Dataset::parse(data, Syntax::Turtle)?);
 /// let answer = reasoner.explain(&reasoner.dataset().parse_snippet("question", ":tom a :Pet")?)?;
@@ -100,20 +107,26 @@ pub enum Statement {
 
 impl Statement {
     pub(crate) fn negated(self) -> Self {
-        if let Self::Not(inner) = self {
-            *inner
-        } else {
-            Self::Not(Box::new(self))
+        match self {
+            Self::Not(inner) => *inner,
+            other => Self::Not(Box::new(other)),
         }
+    }
+
+    /// The statement itself, or its negation.
+    pub(crate) fn signed(self, holds: bool) -> Self {
+        if holds { self } else { self.negated() }
     }
 
     /// A helper's fact from the triple that stores it; see [`Layer`](crate::rules::Layer).
     pub(crate) fn helper(name: &str, arity: usize, [s, p, o]: [Term; 3]) -> Self {
-        let arguments = [Some(s), (arity == 3).then_some(p), (arity > 1).then_some(o)];
-        Self::Helper {
-            name: name.to_owned(),
-            arguments: arguments.into_iter().flatten().collect(),
-        }
+        let arguments = match arity {
+            1 => vec![s],
+            2 => vec![s, o],
+            _ => vec![s, p, o],
+        };
+        let name = name.to_owned();
+        Self::Helper { name, arguments }
     }
 }
 

@@ -6,6 +6,7 @@ use oxrdf::Term;
 use oxrdf::vocab::rdf;
 
 use super::{Reason, Statement};
+use crate::graph::TermId;
 use crate::graph::vocab::rdfs;
 use crate::io::Prefixes;
 use crate::{Dataset, printable};
@@ -25,59 +26,43 @@ impl Names {
     pub fn new<'s>(dataset: &Dataset, statements: impl Iterator<Item = &'s Statement>) -> Self {
         let dictionary = &dataset.dictionary;
         let mut terms = HashSet::new();
-        statements.for_each(|statement| statement.each_term(&mut |term| _ = terms.insert(term)));
-        let wanted: HashSet<_> = terms
-            .into_iter()
-            .filter_map(|term| dictionary.find(term.as_ref()))
-            .collect();
-        let mut labels: HashMap<Term, (bool, String)> = HashMap::new();
-        for [subject, _, label] in dataset
-            .triples()
-            .filter(|[s, p, _]| *p == rdfs::LABEL && wanted.contains(s))
-        {
-            let Some(label) = dictionary.literal(label) else {
-                continue;
-            };
-            let is_foreign = label
-                .language
-                .is_some_and(|tag| tag != "en" && !tag.starts_with("en-"));
-            let found = (
-                is_foreign,
-                label.lexical.chars().take(LABEL_LENGTH).collect::<String>(),
-            );
-            let known = labels
-                .entry(dictionary.term(subject))
-                .or_insert(found.clone());
-            if known.0 && !is_foreign {
-                *known = found;
+        for statement in statements {
+            statement.collect_terms(&mut terms);
+        }
+        let ids = terms.iter().map(|term| dictionary.find(term.as_ref()));
+        let wanted: HashSet<TermId> = ids.flatten().collect();
+        let mut labels = HashMap::new();
+        let mut has_english = HashSet::new();
+        for [subject, predicate, object] in dataset.triples() {
+            if predicate == rdfs::LABEL
+                && wanted.contains(&subject)
+                && let Some(label) = dictionary.literal(object)
+            {
+                let is_english = label
+                    .language
+                    .is_none_or(|tag| tag == "en" || tag.starts_with("en-"));
+                let term = dictionary.term(subject);
+                if (is_english && has_english.insert(subject)) || !labels.contains_key(&term) {
+                    labels.insert(term, label.lexical.chars().take(LABEL_LENGTH).collect());
+                }
             }
         }
-        let labels = labels
-            .into_iter()
-            .map(|(term, label)| (term, label.1))
-            .collect();
-        Self {
-            prefixes: Prefixes::new(&dataset.prefixes),
-            labels,
-        }
+        let prefixes = Prefixes::new(&dataset.prefixes);
+        Self { prefixes, labels }
     }
 
     /// The prefixed name, with the label after it unless the name says the same.
     pub fn term(&self, term: &Term) -> String {
         let name = self.prefixes.show_spelling(&term.to_string());
-        let letters = |text: &str| {
-            text.chars()
-                .filter(|c| c.is_alphanumeric())
-                .flat_map(char::to_lowercase)
-                .collect::<String>()
+        let letters = |text: &str| -> String {
+            let alphanumeric = text.chars().filter(|c| c.is_alphanumeric());
+            alphanumeric.flat_map(char::to_lowercase).collect()
         };
-        match self
-            .labels
-            .get(term)
-            .filter(|label| !letters(&name).ends_with(&letters(label)))
-        {
-            Some(label) => format!("{name} ({})", printable(&format!("{label:?}"))),
-            None => name,
+        match self.labels.get(term) {
+            Some(label) if !letters(&name).ends_with(&letters(label)) => {
+                format!("{name} ({})", printable(&format!("{label:?}")))
+            }
+            _ => name,
         }
     }
 
@@ -100,20 +85,22 @@ impl Reason {
 }
 
 impl Statement {
-    pub(crate) fn each_term<'s>(&'s self, visit: &mut dyn FnMut(&'s Term)) {
+    fn collect_terms<'s>(&'s self, terms: &mut HashSet<&'s Term>) {
         match self {
-            Self::Triple(terms) => terms.iter().for_each(visit),
-            Self::Helper { arguments, .. } => arguments.iter().for_each(visit),
+            Self::Triple(triple) => terms.extend(triple),
+            Self::Helper { arguments, .. } => terms.extend(arguments),
             Self::AtLeast {
                 subject,
                 property,
                 class,
                 ..
-            } => [subject, property, class].into_iter().for_each(visit),
+            } => terms.extend([subject, property, class]),
             Self::Exists { parts, .. } | Self::Or(parts) => {
-                parts.iter().for_each(|part| part.each_term(visit))
+                for part in parts {
+                    part.collect_terms(terms);
+                }
             }
-            Self::Not(inner) => inner.each_term(visit),
+            Self::Not(inner) => inner.collect_terms(terms),
             Self::False => {}
         }
     }
@@ -124,19 +111,12 @@ impl Statement {
             terms.iter().map(name).collect::<Vec<_>>().join(between)
         };
         let all = |parts: &[Self], between| {
-            parts
-                .iter()
-                .map(|part| part.text(name, is_a))
-                .collect::<Vec<_>>()
-                .join(between)
+            let texts: Vec<String> = parts.iter().map(|part| part.text(name, is_a)).collect();
+            texts.join(between)
         };
-        let count = |bound: &str, [subject, property, class]: [&Term; 3]| {
-            format!(
-                "{} has {bound} {} in {}",
-                name(subject),
-                name(property),
-                name(class)
-            )
+        let count = |bound: &str, terms: [&Term; 3]| {
+            let [subject, property, class] = terms.map(name);
+            format!("{subject} has {bound} {property} in {class}")
         };
         match self {
             Self::Triple([s, Term::NamedNode(p), o]) if *p == rdf::TYPE => {
@@ -179,9 +159,7 @@ impl Statement {
 /// The statement with its terms in N-Triples form.
 impl std::fmt::Display for Statement {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.text(
-            &|term| printable(&term.to_string()).into_owned(),
-            &rdf::TYPE.to_string(),
-        ))
+        let spell = |term: &Term| printable(&term.to_string()).into_owned();
+        f.write_str(&self.text(&spell, &rdf::TYPE.to_string()))
     }
 }

@@ -11,6 +11,15 @@ use super::{Proof, Reason, Statement, Step};
 
 /// A deeper step starts a tree of its own, so that the lines stay short however deep the proof is.
 const DEEPEST: usize = 12;
+/// The width of one level of indentation, in characters.
+const INDENT: usize = 3;
+
+/// Where a line hangs below its parent.
+struct Place {
+    /// What the lines below the parent start with.
+    indent: String,
+    is_last: bool,
+}
 
 enum Line {
     Step(usize),
@@ -21,12 +30,11 @@ enum Line {
 impl Proof {
     /// The cell and the object of a step that is an input triple with this predicate.
     fn link(&self, step: usize, predicate: oxrdf::NamedNodeRef<'_>) -> Option<(&Term, &Term)> {
-        match &self.steps[step] {
-            Step {
-                statement: Statement::Triple([s, Term::NamedNode(p), o]),
-                reason: Reason::Input(_),
-                ..
-            } => (*p == predicate).then_some((s, o)),
+        let step = &self.steps[step];
+        match (&step.statement, &step.reason) {
+            (Statement::Triple([s, Term::NamedNode(p), o]), Reason::Input(_)) => {
+                (*p == predicate).then_some((s, o))
+            }
             _ => None,
         }
     }
@@ -34,93 +42,134 @@ impl Proof {
     /// The line for the whole list that these premises start with, and how many premises it takes.
     fn list(&self, premises: &[usize]) -> Option<(Line, usize)> {
         let (head, _) = self.link(premises[0], rdf::FIRST)?;
-        let (mut cell, mut members) = (head, Vec::new());
+        let mut cell = head;
+        let mut members = Vec::new();
         for pair in premises.chunks_exact(2) {
-            let (first, rest) = (
-                self.link(pair[0], rdf::FIRST)?,
-                self.link(pair[1], rdf::REST)?,
-            );
-            (first.0 == cell && rest.0 == cell).then_some(())?;
-            members.push(self.names.term(first.1));
-            cell = rest.1;
-            if matches!(cell, Term::NamedNode(end) if *end == rdf::NIL) {
+            let (has_member, member) = self.link(pair[0], rdf::FIRST)?;
+            let (has_rest, rest) = self.link(pair[1], rdf::REST)?;
+            if has_member != cell || has_rest != cell {
+                return None;
+            }
+            members.push(self.names.term(member));
+            if matches!(rest, Term::NamedNode(end) if *end == rdf::NIL) {
+                let head = self.names.term(head);
                 let source = self.steps[pair[0]].reason.text();
-                let text = format!(
-                    "{} is the list ({})  [{source}]",
-                    self.names.term(head),
-                    members.join(" ")
-                );
+                let text = format!("{head} is the list ({})  [{source}]", members.join(" "));
                 return Some((Line::List(text), 2 * members.len()));
             }
+            cell = rest;
         }
         None
     }
 
     /// The premises worth showing: those that hold of every term are left out.
     fn lines_below(&self, step: usize) -> Vec<Line> {
-        let (mut premises, mut lines) = (&self.steps[step].premises[..], Vec::new());
+        let mut premises = &self.steps[step].premises[..];
+        let mut lines = Vec::new();
         while let Some(&premise) = premises.first() {
             let (line, taken) = self.list(premises).unwrap_or((Line::Step(premise), 1));
-            let is_trivial = matches!(&self.steps[premise].reason, Reason::Rule(name) if name == "universe" || name == "wanted");
-            lines.extend((!is_trivial).then_some(line));
+            match &self.steps[premise].reason {
+                Reason::Rule(name) if name == "universe" || name == "wanted" => {}
+                _ => lines.push(line),
+            }
             premises = &premises[taken..];
         }
         lines
     }
 }
 
+struct Printer<'p> {
+    proof: &'p Proof,
+    /// How many times each step is a premise.
+    uses: Vec<usize>,
+    /// The numbers by which steps are cited.
+    numbers: HashMap<usize, usize>,
+    /// The steps that have been cited, and are still to get trees of their own.
+    roots: VecDeque<usize>,
+}
+
+impl Printer<'_> {
+    fn tree(&mut self, root: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut waiting = vec![(Line::Step(root), None::<Place>)];
+        while let Some((line, place)) = waiting.pop() {
+            let mut indent = String::new();
+            if let Some(place) = &place {
+                let (branch, trunk) = if place.is_last {
+                    ("└─ ", "   ")
+                } else {
+                    ("├─ ", "│  ")
+                };
+                write!(f, "\n{}{branch}", place.indent)?;
+                indent = format!("{}{trunk}", place.indent);
+            }
+            match line {
+                Line::List(text) => f.write_str(&text)?,
+                Line::Step(step) => {
+                    let below = self.step(step, indent.chars().count() / INDENT, f)?;
+                    for (from_end, line) in below.into_iter().rev().enumerate() {
+                        let place = Place {
+                            indent: indent.clone(),
+                            is_last: from_end == 0,
+                        };
+                        waiting.push((line, Some(place)));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Prints a step or cites it, and returns the lines that go below it.
+    fn step(
+        &mut self,
+        step: usize,
+        depth: usize,
+        f: &mut fmt::Formatter<'_>,
+    ) -> Result<Vec<Line>, fmt::Error> {
+        let Step {
+            statement, reason, ..
+        } = &self.proof.steps[step];
+        let statement = self.proof.names.statement(statement);
+        let below = self.proof.lines_below(step);
+        let has_number = self.numbers.contains_key(&step);
+        let is_too_deep = !below.is_empty() && depth >= DEEPEST;
+        let is_shared = !below.is_empty() && self.uses[step] > 1;
+        if depth > 0 && (has_number || is_too_deep) {
+            if !has_number {
+                self.roots.push_back(step);
+            }
+            write!(f, "{statement}  [see ({})]", self.number(step))?;
+            return Ok(Vec::new());
+        }
+        if has_number || is_shared {
+            write!(f, "({}) ", self.number(step))?;
+        }
+        write!(f, "{statement}  [{}]", reason.text())?;
+        Ok(below)
+    }
+
+    fn number(&mut self, step: usize) -> usize {
+        let next = self.numbers.len() + 1;
+        *self.numbers.entry(step).or_insert(next)
+    }
+}
+
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut uses = vec![0_usize; self.steps.len()];
-        self.steps
-            .iter()
-            .flat_map(|step| &step.premises)
-            .for_each(|&premise| uses[premise] += 1);
-        let mut numbers: HashMap<usize, usize> = HashMap::new();
-        let mut roots = VecDeque::from([self.steps.len() - 1]);
-        while let Some(root) = roots.pop_front() {
-            // Each line waits with the indentation of its parent's lines, and whether it is the
-            // last of them.
-            let mut waiting = vec![(Line::Step(root), None::<(String, bool)>)];
-            while let Some((line, place)) = waiting.pop() {
-                let (branch, indent) = match &place {
-                    None if root + 1 == self.steps.len() => (String::new(), String::new()),
-                    None => ("\n\n".into(), String::new()),
-                    Some((outer, true)) => (format!("\n{outer}└─ "), format!("{outer}   ")),
-                    Some((outer, false)) => (format!("\n{outer}├─ "), format!("{outer}│  ")),
-                };
-                let step = match line {
-                    Line::Step(step) => step,
-                    Line::List(text) => {
-                        write!(f, "{branch}{text}")?;
-                        continue;
-                    }
-                };
-                let (below, statement) = (
-                    self.lines_below(step),
-                    self.names.statement(&self.steps[step].statement),
-                );
-                let is_known = numbers.contains_key(&step);
-                let is_deep = !below.is_empty() && indent.chars().count() >= 3 * DEEPEST;
-                let next = numbers.len() + 1;
-                let number = (is_known || is_deep || uses[step] > 1 && !below.is_empty())
-                    .then(|| *numbers.entry(step).or_insert(next));
-                if let Some(number) = number.filter(|_| place.is_some() && (is_known || is_deep)) {
-                    roots.extend((!is_known).then_some(step));
-                    write!(f, "{branch}{statement}  [see ({number})]")?;
-                    continue;
-                }
-                let number = number.map_or(String::new(), |number| format!("({number}) "));
-                write!(
-                    f,
-                    "{branch}{number}{statement}  [{}]",
-                    self.steps[step].reason.text()
-                )?;
-                let lines = below.into_iter().rev().enumerate();
-                waiting.extend(
-                    lines.map(|(from_end, line)| (line, Some((indent.clone(), from_end == 0)))),
-                );
-            }
+        let mut uses = vec![0; self.steps.len()];
+        for &premise in self.steps.iter().flat_map(|step| &step.premises) {
+            uses[premise] += 1;
+        }
+        let mut printer = Printer {
+            proof: self,
+            uses,
+            numbers: HashMap::new(),
+            roots: VecDeque::new(),
+        };
+        printer.tree(self.steps.len() - 1, f)?;
+        while let Some(root) = printer.roots.pop_front() {
+            f.write_str("\n\n")?;
+            printer.tree(root, f)?;
         }
         Ok(())
     }

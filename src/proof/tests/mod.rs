@@ -19,7 +19,8 @@ fn proof(premise: &str, goal: &str, ruleset: Ruleset) -> Proof {
 
 #[test]
 fn a_tree_has_names_labels_lists_and_sources() {
-    let premise = r#":U owl:unionOf (:A :B) . :n1 a :B ; rdfs:label "Tom"@de, "Thomas"@en . :B rdfs:label "b" ."#;
+    let premise = r#":U owl:unionOf (:A :B) .
+                     :n1 a :B ; rdfs:label "Tom"@de, "Thomas"@en . :B rdfs:label "b" ."#;
     let expected = r#":n1 ("Thomas") a :U  [cls-uni]
 ├─ :U owl:unionOf _:"#;
     let text = proof(premise, ":n1 a :U", Ruleset::Rl).to_string();
@@ -92,7 +93,8 @@ fn a_deep_proof_prints_on_a_small_stack_in_short_lines() {
 
 #[test]
 fn the_checker_takes_only_a_stated_pair_for_a_facet() {
-    let restriction = ":D owl:onDatatype xsd:int ; owl:withRestrictions :list . :list rdf:first :m ; rdf:rest () .";
+    let restriction = ":D owl:onDatatype xsd:int ; owl:withRestrictions :list .
+                       :list rdf:first :m ; rdf:rest () .";
     let stated = format!("{restriction} :m :f :v .");
     let proof = proof(&stated, ":v a rdfs:Literal", Ruleset::Full);
     let check =
@@ -106,9 +108,11 @@ fn the_checker_takes_only_a_stated_pair_for_a_facet() {
 
 #[test]
 fn the_checker_refuses_each_corruption_of_each_step() {
-    let premise = ":x a [ owl:onProperty :p ; owl:someValuesFrom [ owl:unionOf (:A :B) ] ], [ owl:onProperty :p ;
-                   owl:allValuesFrom [ owl:oneOf (:a :b) ] ] . :a :q :c . :b :q :c .
-                   :R owl:onProperty :p ; owl:someValuesFrom [ owl:onProperty :q ; owl:hasValue :c ] .
+    let premise = ":x a [ owl:onProperty :p ; owl:someValuesFrom [ owl:unionOf (:A :B) ] ],
+                        [ owl:onProperty :p ; owl:allValuesFrom [ owl:oneOf (:a :b) ] ] .
+                   :a :q :c . :b :q :c .
+                   :R owl:onProperty :p ;
+                      owl:someValuesFrom [ owl:onProperty :q ; owl:hasValue :c ] .
                    :p rdfs:subPropertyOf :r . :s owl:propertyChainAxiom (:r :q) .";
     let proof = proof(premise, ":x :s :c", Ruleset::Full);
     let (steps, mut checker) = (

@@ -13,6 +13,7 @@ impl Given<'_> {
     pub(super) fn by_step(&self, name: &str) -> Option<bool> {
         let (checker, is_owl) = (self.checker, self.checker.semantics == Semantics::RdfBased);
         let denies_any = |is_true: &dyn Fn(&Form) -> bool| self.denied().any(is_true);
+        let terms = || self.forms.iter().flat_map(Form::terms);
         Some(match name {
             "universe" => denies_any(&|form| match form.as_triple() {
                 Some([_, rdf::TYPE, owl::THING]) => is_owl,
@@ -21,44 +22,39 @@ impl Given<'_> {
                 }
                 _ => checker.sides(form).is_some_and(|[a, b]| a == b),
             }),
-            "dt-eq" => denies_any(
-                &|it| matches!(it.as_triple(), Some([a, owl::SAME_AS, b]) if a == b && checker.value(a).is_some()),
-            ),
-            "wanted" => denies_any(
-                &|form| matches!(form, Form::Fact(name, _) if name.starts_with("wanted")),
-            ),
-            "built-in" => denies_any(
-                &|form| matches!(form, Form::Fact(name, terms) if self.is_of_class(name, terms[0])),
-            ),
+            "dt-eq" => denies_any(&|form| match form.as_triple() {
+                Some([a, owl::SAME_AS, b]) => a == b && checker.value(a).is_some(),
+                _ => false,
+            }),
+            "wanted" => denies_any(&|form| match form {
+                Form::Fact(name, _) => name.starts_with("wanted"),
+                _ => false,
+            }),
+            "built-in" => denies_any(&|form| match form {
+                Form::Fact(name, terms) => self.is_of_class(name, terms[0]),
+                _ => false,
+            }),
             "equality" | "eq-sym" | "eq-trans" | "eq-rep-s" | "eq-rep-p" | "eq-rep-o" => {
                 self.clash_under_equality()
             }
-            "instance" => denies_any(
-                &|form| matches!(form, Form::Exists(bound, parts) if self.has_instance(bound, parts)),
-            ),
+            "instance" => denies_any(&|form| match form {
+                Form::Exists(bound, parts) => self.has_instance(bound, parts),
+                _ => false,
+            }),
             "value" => self
                 .forms
                 .iter()
                 .map(Form::signed)
                 .any(|(holds, form)| self.evaluate(form) == Some(!holds)),
-            "value-set" => self
-                .forms
-                .iter()
-                .flat_map(Form::terms)
-                .any(|term| self.has_no_value(term) == Some(true)),
-            "datatype-alias" => self
-                .forms
-                .iter()
-                .flat_map(Form::terms)
-                .any(|term| self.denies_alias(term) == Some(true)),
-            "facet-space" => self
-                .forms
-                .iter()
-                .flat_map(Form::terms)
-                .any(|term| matches!(self.members(term), Some(None))),
+            "value-set" => terms().any(|term| self.has_no_value(term) == Some(true)),
+            "datatype-alias" => terms().any(|term| self.denies_alias(term) == Some(true)),
+            "facet-space" => terms().any(|term| matches!(self.members(term), Some(None))),
             "facet-pair" => self.denies_facet_typing(),
             "comprehension" => {
-                let exists = |form: &Form| matches!(form, Form::Exists(bound, parts) if self.comprehends(bound, parts) == Some(true));
+                let exists = |form: &Form| match form {
+                    Form::Exists(bound, parts) => self.comprehends(bound, parts) == Some(true),
+                    _ => false,
+                };
                 checker.allows_comprehension && denies_any(&exists)
             }
             _ => is_owl && self.by_counting(name)?,
@@ -93,7 +89,9 @@ impl Given<'_> {
             .filter_map(|form| self.checker.sides(form))
         {
             let (a, b) = (root(&above, a), root(&above, b));
-            above.extend((a != b).then_some((a, b)));
+            if a != b {
+                above.insert(a, b);
+            }
         }
         let merged = Given::new(
             self.checker,

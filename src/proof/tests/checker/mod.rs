@@ -16,6 +16,7 @@ use crate::datatypes::{self, Parsed, Value};
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Dictionary, TermId, TermKind};
 use crate::rules::{Dialect, LITERAL_FILES, PROVER_FILES, Program};
+use crate::stack::with_room;
 use crate::{Dataset, Proof, Reason, Ruleset, Semantics, Statement, Step};
 
 /// A statement over ids, with one id for all spellings of a value.
@@ -135,16 +136,15 @@ impl Checker {
                 .read(file, Dialect::Prover, &mut dictionary)
                 .unwrap();
         }
-        let (values, input, witnesses) = Default::default();
         let rules = std::mem::take(&mut program.rules);
         let mut new = Self {
             semantics,
             dictionary,
             program,
-            values,
-            input,
+            values: HashMap::new(),
+            input: HashSet::new(),
             known: 0,
-            witnesses,
+            witnesses: HashMap::new(),
             allows_comprehension: false,
         };
         let constants: Vec<TermId> = (0..new.dictionary.len() as u32)
@@ -359,13 +359,7 @@ impl Checker {
         let mut left = self.witnesses.clone();
         loop {
             let before = left.clone();
-            left.retain(|_, meaning| {
-                meaning
-                    .0
-                    .terms()
-                    .iter()
-                    .any(|term| before.contains_key(term))
-            });
+            left.retain(|_, (claim, _)| claim.terms().iter().any(|it| before.contains_key(it)));
             if left.len() == before.len() {
                 return left.is_empty();
             }
@@ -442,8 +436,7 @@ impl<'c> Given<'c> {
         self.forms
             .iter()
             .map(Form::signed)
-            .filter(|signed| !signed.0)
-            .map(|signed| signed.1)
+            .filter_map(|(holds, form)| (!holds).then_some(form))
     }
 
     fn objects(&self, subject: TermId, predicate: TermId) -> Vec<TermId> {
@@ -458,7 +451,9 @@ impl<'c> Given<'c> {
     fn paths(&self, list: TermId) -> Vec<Vec<TermId>> {
         let (mut open, mut found) = (vec![(list, Vec::new(), Vec::new())], Vec::new());
         while let Some((cell, members, taken)) = open.pop() {
-            found.extend((cell == rdf::NIL).then(|| members.clone()));
+            if cell == rdf::NIL {
+                found.push(members.clone());
+            }
             for rest in self
                 .objects(cell, rdf::REST)
                 .into_iter()
@@ -504,20 +499,20 @@ impl<'c> Given<'c> {
                 let pairs = pattern
                     .iter()
                     .zip(form.terms())
-                    .filter(|pair| variables.contains(pair.0));
-                let to: Vec<TermId> = pairs.map(|pair| pair.1).collect();
+                    .filter(|(own, _)| variables.contains(own));
+                let to: Vec<TermId> = pairs.map(|(_, given)| given).collect();
                 let rest = parts
                     .iter()
                     .enumerate()
-                    .filter(|part| part.0 != next)
-                    .map(|part| part.1.with(&from, &to));
+                    .filter(|&(position, _)| position != next)
+                    .map(|(_, part)| part.with(&from, &to));
                 let left: Vec<TermId> = variables
                     .iter()
                     .copied()
                     .filter(|variable| !from.contains(variable))
                     .collect();
                 parts[next].with(&from, &to) == *form
-                    && self.has_instance(&left, &rest.collect::<Vec<_>>())
+                    && with_room(|| self.has_instance(&left, &rest.collect::<Vec<_>>()))
             })
     }
 }

@@ -6,6 +6,7 @@ use super::{Form, Given};
 use crate::datatypes::{self, Datatype, Facet, Parsed};
 use crate::graph::TermId;
 use crate::rules::{All, Arg, Atom, Case, Condition, Count, Fact, Predicate, Rule, Test, Var};
+use crate::stack::with_room;
 
 const UNBOUND: TermId = TermId::NONE;
 
@@ -24,9 +25,9 @@ fn bound(binding: &[TermId], args: &[Arg], terms: &[TermId]) -> Option<Vec<TermI
 
 fn set(binding: &[TermId], changes: impl IntoIterator<Item = (Var, TermId)>) -> Vec<TermId> {
     let mut binding = binding.to_vec();
-    changes
-        .into_iter()
-        .for_each(|(var, term)| binding[var.index()] = term);
+    for (var, term) in changes {
+        binding[var.index()] = term;
+    }
     binding
 }
 
@@ -87,7 +88,7 @@ impl Given<'_> {
         let Some((first, rest)) = conditions.split_first() else {
             return then(binding);
         };
-        let next = |binding: &[TermId]| self.solve(rest, binding, then);
+        let next = |binding: &[TermId]| with_room(|| self.solve(rest, binding, then));
         match first {
             Condition::Atom(atom) => self.forms.iter().any(|form| {
                 let Form::Fact(_, terms) = form.signed().1 else {
@@ -260,9 +261,9 @@ impl Given<'_> {
                 .iter()
                 .map(|atom| self.atom(atom, &binding))
                 .collect();
-            case.blocks.iter().for_each(|block| {
-                parts.extend(self.unrolled(block, members, &binding, &mut fresh))
-            });
+            for block in &case.blocks {
+                parts.extend(self.unrolled(block, members, &binding, &mut fresh));
+            }
             self.denies_all(&parts)
         })
     }
@@ -338,7 +339,10 @@ impl Given<'_> {
                 .collect::<Vec<Form>>()
         };
         let wanted = numbered(parts, &is_fresh);
-        matches!(parts, [only] if self.denies(only))
-            || self.denied().any(|form| matches!(form, Form::Exists(bound, own) if numbered(own, &|term| bound.contains(&term)) == wanted))
+        let is_wanted = |form: &Form| match form {
+            Form::Exists(bound, own) => numbered(own, &|term| bound.contains(&term)) == wanted,
+            _ => false,
+        };
+        matches!(parts, [only] if self.denies(only)) || self.denied().any(is_wanted)
     }
 }
