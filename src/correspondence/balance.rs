@@ -10,13 +10,10 @@ use std::fmt;
 use foldhash::{HashMap, HashSet};
 
 use super::index::Index;
+use super::parts::{Expressions, declarations, needed_declarations};
 use crate::Limit;
 use crate::direct::finding::{Finding, Restriction};
-use crate::direct::groups::Groups;
-use crate::direct::model::{Axiom, EntityKind};
 use crate::direct::ontology::{Ontology, Purpose, Shape};
-use crate::direct::read::vocabulary::built_in;
-use crate::direct::write::write;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, TermKind, Triple};
 use crate::limits::Deadline;
@@ -69,6 +66,7 @@ impl fmt::Display for Edit {
     }
 }
 
+/// A pair as balancing leaves it, with the triples that were added or removed for each reason.
 pub(crate) struct Balanced {
     pub premise: BTreeSet<Triple>,
     pub conclusion: BTreeSet<Triple>,
@@ -98,21 +96,6 @@ impl Balanced {
     }
 }
 
-/// The declarations of the entities that these axioms mention.
-pub(super) fn declarations<'a>(
-    axioms: impl Iterator<Item = &'a Axiom>,
-    dictionary: &mut Dictionary,
-) -> Result<Vec<Triple>, Limit> {
-    let mut declarations = BTreeSet::new();
-    let mut declare = |kind: EntityKind, entity| {
-        if built_in(entity).is_none() && dictionary.kind(entity) == TermKind::Iri {
-            declarations.insert(Axiom::Declaration(kind, entity));
-        }
-    };
-    axioms.for_each(|axiom| axiom.entities(&mut declare));
-    write(&declarations, dictionary)
-}
-
 /// Whether the finding leaves an ontology in OWL 2 DL, or is mended by balancing.
 pub(crate) fn is_balanceable(finding: &Finding) -> bool {
     finding.undeclared.is_some()
@@ -130,124 +113,101 @@ pub(crate) fn balance(
     dictionary: &mut Dictionary,
     deadline: Deadline,
 ) -> Result<Balanced, Limit> {
-    let triples = |ontology: &Ontology| ontology.triples.iter().map(|row| row.0).collect();
+    let triples = |of: &Ontology| of.triples.iter().map(|&(triple, _)| triple).collect();
     let mut pair = Balanced {
         premise: triples(premise),
         conclusion: triples(conclusion),
         changes: BTreeMap::new(),
     };
+    let annotations = conclusion.triples_for(Purpose::Annotation);
     pair.edit(
         Imbalance::Annotation,
         Edit::RemovedFromConclusion,
-        conclusion.triples_for(Purpose::Annotation),
+        annotations,
     );
-
-    let is_header = |triple: &Triple| triple[1..] == [rdf::TYPE, owl::ONTOLOGY];
-    if !pair.premise.iter().any(is_header) {
-        pair.edit(
-            Imbalance::Header,
-            Edit::AddedToPremise,
-            [[dictionary.fresh_blank()?, rdf::TYPE, owl::ONTOLOGY]],
-        );
-    }
-    let header = conclusion
-        .triples_for(Purpose::Header)
-        .find(|triple| is_header(triple) && dictionary.kind(triple[0]) == TermKind::Blank);
-    let others = conclusion
-        .triples_for(Purpose::Header)
-        .filter(|&triple| Some(triple) != header);
-    pair.edit(Imbalance::Header, Edit::RemovedFromConclusion, others);
-    if header.is_none() {
-        pair.edit(
-            Imbalance::Header,
-            Edit::AddedToConclusion,
-            [[dictionary.fresh_blank()?, rdf::TYPE, owl::ONTOLOGY]],
-        );
-    }
-
-    let needed = declarations(
-        conclusion
-            .logical_statements()
-            .map(|statement| &statement.axiom),
-        dictionary,
-    )?;
-    pair.edit(
-        Imbalance::Declaration,
-        Edit::AddedToConclusion,
-        needed.iter().copied(),
-    );
-    let own = declarations(premise.axioms(), dictionary)?;
-    let all = own
-        .into_iter()
-        .chain(needed)
-        .chain(conclusion.triples_for(Purpose::Declaration));
-    pair.edit(Imbalance::Declaration, Edit::AddedToPremise, all);
-
-    let (structure, unused) = expressions(conclusion);
-    pair.edit(Imbalance::Expression, Edit::RemovedFromConclusion, unused);
-    let roots: HashSet<TermId> = conclusion.triples_for(Purpose::Axiom).flatten().collect();
-    let index = Index::new(premise);
-    for piece in pieces(&structure) {
-        if !index.has_instance(&piece, deadline)? {
-            let copy = embed(
-                &piece,
-                |node| {
-                    conclusion
-                        .shapes
-                        .get(&node)
-                        .copied()
-                        .filter(|_| roots.contains(&node))
-                },
-                dictionary,
-            )?;
-            pair.edit(Imbalance::Expression, Edit::AddedToPremise, copy);
-        }
-    }
+    pair.balance_headers(conclusion, dictionary)?;
+    pair.balance_declarations(premise, conclusion, dictionary)?;
+    pair.balance_expressions(premise, conclusion, dictionary, deadline)?;
     Ok(pair)
 }
 
-/// The triples of the expressions and lists that logical axioms use, and of the others.
-pub(super) fn expressions(ontology: &Ontology) -> (Vec<Triple>, Vec<Triple>) {
-    let used: HashSet<&Triple> = ontology
-        .logical_statements()
-        .flat_map(|statement| &statement.triples)
-        .collect();
-    ontology
-        .triples_for(Purpose::Expression)
-        .partition(|triple| used.contains(triple))
+impl Balanced {
+    /// The premise gets a header, and the conclusion's says only that some ontology exists.
+    fn balance_headers(
+        &mut self,
+        conclusion: &Ontology,
+        dictionary: &mut Dictionary,
+    ) -> Result<(), Limit> {
+        let is_header = |triple: &Triple| matches!(*triple, [_, rdf::TYPE, owl::ONTOLOGY]);
+        if !self.premise.iter().any(is_header) {
+            let header = [dictionary.fresh_blank()?, rdf::TYPE, owl::ONTOLOGY];
+            self.edit(Imbalance::Header, Edit::AddedToPremise, [header]);
+        }
+        let stated = || conclusion.triples_for(Purpose::Header);
+        let kept = stated().find(|it| is_header(it) && dictionary.kind(it[0]) == TermKind::Blank);
+        let others = stated().filter(|&triple| Some(triple) != kept);
+        self.edit(Imbalance::Header, Edit::RemovedFromConclusion, others);
+        if kept.is_none() {
+            let header = [dictionary.fresh_blank()?, rdf::TYPE, owl::ONTOLOGY];
+            self.edit(Imbalance::Header, Edit::AddedToConclusion, [header]);
+        }
+        Ok(())
+    }
+
+    /// Each declares its own entities, and the premise those of the conclusion too.
+    fn balance_declarations(
+        &mut self,
+        premise: &Ontology,
+        conclusion: &Ontology,
+        dictionary: &mut Dictionary,
+    ) -> Result<(), Limit> {
+        let needed = needed_declarations(conclusion, dictionary)?;
+        let mut all = declarations(premise.axioms(), dictionary)?;
+        all.extend(&needed);
+        all.extend(conclusion.triples_for(Purpose::Declaration));
+        self.edit(Imbalance::Declaration, Edit::AddedToConclusion, needed);
+        self.edit(Imbalance::Declaration, Edit::AddedToPremise, all);
+        Ok(())
+    }
+
+    /// The premise gets a copy of each expression that the conclusion uses, unless it has one.
+    fn balance_expressions(
+        &mut self,
+        premise: &Ontology,
+        conclusion: &Ontology,
+        dictionary: &mut Dictionary,
+        deadline: Deadline,
+    ) -> Result<(), Limit> {
+        let expressions = Expressions::of(conclusion);
+        let unused = expressions.unused.iter().copied();
+        self.edit(Imbalance::Expression, Edit::RemovedFromConclusion, unused);
+        let roots: HashSet<TermId> = conclusion.triples_for(Purpose::Axiom).flatten().collect();
+        let shape_of_root = |node| conclusion.shapes.get(roots.get(&node)?).copied();
+        let index = Index::new(premise);
+        for piece in expressions.pieces() {
+            if !index.has_instance(&piece, deadline)? {
+                let copy = embed(&piece, shape_of_root, dictionary)?;
+                self.edit(Imbalance::Expression, Edit::AddedToPremise, copy);
+            }
+        }
+        Ok(())
+    }
 }
 
-/// The triples of expressions and lists, in groups that share no node.
-pub(super) fn pieces(structure: &[Triple]) -> impl Iterator<Item = Vec<Triple>> {
-    let nodes: HashSet<TermId> = structure.iter().map(|triple| triple[0]).collect();
-    let mut groups = Groups::default();
-    structure
-        .iter()
-        .filter(|triple| nodes.contains(&triple[2]))
-        .for_each(|triple| _ = groups.join(triple[0], triple[2]));
-    let mut pieces: BTreeMap<TermId, Vec<Triple>> = BTreeMap::new();
-    structure.iter().for_each(|&triple| {
-        pieces
-            .entry(groups.find(triple[0]))
-            .or_default()
-            .push(triple)
-    });
-    pieces.into_values()
-}
-
-/// A copy of the piece under new blank nodes, with a tautology round each node that `root` gives a
-/// shape.
+/// A copy of the piece under new blank nodes. An expression must stand in an axiom to be OWL 2 DL,
+/// so each node that has a shape as a root is put in a tautology.
 fn embed(
     piece: &[Triple],
-    root: impl Fn(TermId) -> Option<Shape>,
+    shape_of_root: impl Fn(TermId) -> Option<Shape>,
     dictionary: &mut Dictionary,
 ) -> Result<Vec<Triple>, Limit> {
     let mut copies: HashMap<TermId, TermId> = HashMap::default();
     let mut triples = Vec::new();
     for about in piece.chunk_by(|a, b| a[0] == b[0]) {
         let copy = dictionary.fresh_blank()?;
-        copies.insert(about[0][0], copy);
-        match root(about[0][0]) {
+        let [node, ..] = about[0];
+        copies.insert(node, copy);
+        match shape_of_root(node) {
             None | Some(Shape::OtherList) => {}
             Some(Shape::Class) => triples.push([copy, owl::EQUIVALENT_CLASS, copy]),
             Some(Shape::InverseProperty) => triples.push([copy, owl::EQUIVALENT_PROPERTY, copy]),
@@ -268,10 +228,7 @@ fn embed(
             }
         }
     }
-    triples.extend(
-        piece
-            .iter()
-            .map(|triple| triple.map(|term| copies.get(&term).copied().unwrap_or(term))),
-    );
+    let copy_of = |term| copies.get(&term).copied().unwrap_or(term);
+    triples.extend(piece.iter().map(|triple| triple.map(copy_of)));
     Ok(triples)
 }

@@ -15,21 +15,33 @@ pub(super) struct Index {
 
 /// The run of triples whose key is the one wanted, in a list that is sorted by that key.
 fn run<K: Ord>(triples: &[Triple], key: impl Fn(&Triple) -> K, wanted: K) -> &[Triple] {
-    &triples[triples.partition_point(|triple| key(triple) < wanted)
-        ..triples.partition_point(|triple| key(triple) <= wanted)]
+    let start = triples.partition_point(|triple| key(triple) < wanted);
+    let end = triples.partition_point(|triple| key(triple) <= wanted);
+    &triples[start..end]
+}
+
+/// How far the search has got with one triple of a pattern.
+#[derive(Default)]
+struct Choice {
+    /// How many of its candidates have been tried.
+    tried: usize,
+    /// The variables that the last of those bound.
+    bound: Vec<TermId>,
 }
 
 impl Index {
     pub fn new(graph: &Ontology) -> Self {
-        let by_subject: Vec<Triple> = graph.triples.iter().map(|row| row.0).collect();
+        // An ontology's triples are sorted.
+        let by_subject: Vec<Triple> = graph.triples.iter().map(|&(triple, _)| triple).collect();
         let mut by_object = by_subject.clone();
-        by_object.sort_unstable_by_key(|triple| (triple[1], triple[2]));
+        by_object.sort_unstable_by_key(|&[_, p, o]| (p, o));
         Self {
             by_subject,
             by_object,
         }
     }
 
+    /// The triples with the predicate and the subject, or if that is not known, the object.
     fn candidates(
         &self,
         subject: Option<TermId>,
@@ -37,37 +49,27 @@ impl Index {
         object: Option<TermId>,
     ) -> &[Triple] {
         match (subject, object) {
-            (Some(subject), _) => run(
-                &self.by_subject,
-                |triple| (triple[0], triple[1]),
-                (subject, predicate),
-            ),
-            (_, Some(object)) => run(
-                &self.by_object,
-                |triple| (triple[1], triple[2]),
-                (predicate, object),
-            ),
-            _ => run(&self.by_object, |triple| triple[1], predicate),
+            (Some(subject), _) => run(&self.by_subject, |&[s, p, _]| (s, p), (subject, predicate)),
+            (_, Some(object)) => run(&self.by_object, |&[_, p, o]| (p, o), (predicate, object)),
+            _ => run(&self.by_object, |&[_, p, _]| p, predicate),
         }
     }
 
     /// Whether the subjects of a connected pattern can be replaced so that all its triples are in
-    /// the graph.
+    /// the graph. It backtracks on a stack of its own, since a pattern may be of any size.
     pub fn has_instance(&self, pattern: &[Triple], deadline: Deadline) -> Result<bool, Limit> {
-        let variables: HashSet<TermId> = pattern.iter().map(|triple| triple[0]).collect();
+        let variables: HashSet<TermId> = pattern.iter().map(|&[subject, ..]| subject).collect();
         let order = self.order(pattern, &variables);
         let mut binding: HashMap<TermId, TermId> = HashMap::default();
-        // For each triple matched so far, the next candidate to try and the variables that the last
-        // one bound.
-        let mut choices: Vec<(usize, Vec<TermId>)> = vec![(0, Vec::new())];
-        while let Some((next, bound)) = choices.pop() {
+        let mut choices = vec![Choice::default()];
+        while let Some(Choice { tried, mut bound }) = choices.pop() {
             deadline.check()?;
             let Some(&[subject, predicate, object]) = order.get(choices.len()) else {
                 return Ok(true);
             };
-            bound
-                .iter()
-                .for_each(|variable| _ = binding.remove(variable));
+            for variable in bound.drain(..) {
+                binding.remove(&variable);
+            }
             let value = |term| {
                 if variables.contains(&term) {
                     binding.get(&term).copied()
@@ -75,27 +77,21 @@ impl Index {
                     Some(term)
                 }
             };
-            let known = [value(subject), value(object)];
-            let mut candidates = self
-                .candidates(known[0], predicate, known[1])
-                .iter()
-                .enumerate()
-                .skip(next);
-            if let Some((at, found)) =
-                candidates.find(|(_, found)| known[1].is_none_or(|object| object == found[2]))
-            {
-                let new = [(subject, found[0]), (object, found[2])]
-                    .into_iter()
-                    .zip(known)
-                    .filter(|end| end.1.is_none());
-                let bound = new
-                    .map(|(pair, _)| pair)
-                    .inspect(|&(variable, term)| _ = binding.insert(variable, term));
-                choices.extend([
-                    (at + 1, bound.map(|pair| pair.0).collect()),
-                    (0, Vec::new()),
-                ]);
+            let [known_subject, known_object] = [subject, object].map(value);
+            let candidates = self.candidates(known_subject, predicate, known_object);
+            let fits = |&at: &usize| known_object.is_none_or(|known| known == candidates[at][2]);
+            let Some(at) = (tried..candidates.len()).find(fits) else {
+                continue;
+            };
+            let [s, _, o] = candidates[at];
+            for (end, known, term) in [(subject, known_subject, s), (object, known_object, o)] {
+                if known.is_none() {
+                    binding.insert(end, term);
+                    bound.push(end);
+                }
             }
+            let tried = at + 1;
+            choices.extend([Choice { tried, bound }, Choice::default()]);
         }
         Ok(false)
     }
@@ -104,31 +100,25 @@ impl Index {
     /// is bound.
     fn order(&self, pattern: &[Triple], variables: &HashSet<TermId>) -> Vec<Triple> {
         let mut touching: HashMap<TermId, Vec<Triple>> = HashMap::default();
-        for &triple in pattern {
-            for end in [triple[0], triple[2]]
-                .into_iter()
-                .filter(|end| variables.contains(end))
-            {
-                touching.entry(end).or_default().push(triple);
+        for &triple @ [subject, _, object] in pattern {
+            for end in [subject, object] {
+                if variables.contains(&end) {
+                    touching.entry(end).or_default().push(triple);
+                }
             }
         }
-        let rarity = |triple: &&Triple| {
-            self.candidates(
-                None,
-                triple[1],
-                Some(triple[2]).filter(|object| !variables.contains(object)),
-            )
-            .len()
+        let frequency = |&[_, predicate, object]: &Triple| {
+            let constant = (!variables.contains(&object)).then_some(object);
+            self.candidates(None, predicate, constant).len()
         };
-        let mut order = Vec::from_iter(pattern.iter().min_by_key(rarity).copied());
+        let mut order = Vec::from_iter(pattern.iter().copied().min_by_key(frequency));
         let mut seen: HashSet<Triple> = order.iter().copied().collect();
         let mut next = 0;
         while let Some(&[subject, _, object]) = order.get(next) {
-            let near = [subject, object]
-                .into_iter()
-                .filter_map(|end| touching.remove(&end))
-                .flatten();
-            order.extend(near.filter(|&triple| seen.insert(triple)));
+            for end in [subject, object] {
+                let near = touching.remove(&end).into_iter().flatten();
+                order.extend(near.filter(|&triple| seen.insert(triple)));
+            }
             next += 1;
         }
         order

@@ -8,10 +8,11 @@
 
 use foldhash::HashSet;
 
-use super::balance::{declarations, expressions, is_balanceable, pieces};
+use super::balance::is_balanceable;
 use super::index::Index;
+use super::parts::{Expressions, needed_declarations};
 use crate::Limit;
-use crate::direct::finding::{Finding, Restriction, Treatment};
+use crate::direct::finding::{Restriction, Treatment};
 use crate::direct::model::{Axiom, EntityKind};
 use crate::direct::ontology::{Ontology, Purpose, Statement};
 use crate::graph::vocab::{owl, rdf};
@@ -24,20 +25,17 @@ use crate::limits::Deadline;
 /// a datatype to the data values, and other repairs read more into triples than their semantic
 /// conditions say.
 pub(crate) fn is_faithful(premise: &Ontology) -> bool {
-    premise.findings.iter().all(|finding| match finding {
-        Finding {
-            undeclared: Some(EntityKind::DataProperty | EntityKind::Datatype),
-            ..
-        } => false,
-        Finding {
-            treatment: Treatment::SetAside,
-            ..
-        } => true,
-        Finding {
-            restriction: Restriction::AnonymousIndividuals | Restriction::SimpleRoles,
-            ..
-        } => true,
-        _ => is_balanceable(finding),
+    premise.findings.iter().all(|finding| {
+        let is_guess = matches!(
+            finding.undeclared,
+            Some(EntityKind::DataProperty | EntityKind::Datatype)
+        );
+        let is_set_aside = matches!(finding.treatment, Treatment::SetAside);
+        let is_read_as_stated = matches!(
+            finding.restriction,
+            Restriction::AnonymousIndividuals | Restriction::SimpleRoles
+        );
+        !is_guess && (is_set_aside || is_read_as_stated || is_balanceable(finding))
     })
 }
 
@@ -61,12 +59,10 @@ pub(crate) fn remainder(
     deadline: Deadline,
 ) -> Result<Option<Vec<Triple>>, Limit> {
     // The comprehension conditions say nothing of these forms, and give no expression a name.
-    let is_odd = |&(triple, purpose): &(Triple, Purpose)| {
-        matches!(
-            triple,
-            [_, owl::ON_PROPERTIES, _] | [_, owl::ONE_OF, rdf::NIL]
-        ) || purpose == Purpose::Unread
-            || purpose == Purpose::Expression && dictionary.kind(triple[0]) != TermKind::Blank
+    let is_odd = |&(triple, purpose): &(Triple, Purpose)| match (triple, purpose) {
+        ([_, owl::ON_PROPERTIES, _] | [_, owl::ONE_OF, rdf::NIL], _) | (_, Purpose::Unread) => true,
+        ([node, ..], Purpose::Expression) => dictionary.kind(node) != TermKind::Blank,
+        _ => false,
     };
     if !conclusion.findings.iter().all(is_balanceable)
         || keys(conclusion).next().is_some()
@@ -74,34 +70,25 @@ pub(crate) fn remainder(
     {
         return Ok(None);
     }
-    let (structure, mut rest) = expressions(conclusion);
+    let expressions = Expressions::of(conclusion);
     if !comprehension {
         let index = Index::new(premise);
-        for piece in pieces(&structure) {
+        for piece in expressions.pieces() {
             if !index.has_instance(&piece, deadline)? {
                 return Ok(None);
             }
         }
     }
-    let typings = declarations(
-        conclusion
-            .logical_statements()
-            .map(|statement| &statement.axiom),
-        dictionary,
-    )?;
-    rest.extend(
-        typings
-            .into_iter()
-            .filter(|typing| typing[2] != owl::NAMED_INDIVIDUAL),
-    );
-    rest.extend(
-        [Purpose::Header, Purpose::Declaration, Purpose::Annotation]
-            .map(|part| conclusion.triples_for(part))
-            .into_iter()
-            .flatten(),
-    );
+    let nodes = expressions.nodes();
+    let mut rest = expressions.unused;
+    let mut typings = needed_declarations(conclusion, dictionary)?;
+    typings.retain(|&[.., class]| class != owl::NAMED_INDIVIDUAL);
+    rest.extend(typings);
+    for purpose in [Purpose::Header, Purpose::Declaration, Purpose::Annotation] {
+        rest.extend(conclusion.triples_for(purpose));
+    }
     rest.retain(|&triple| !premise.has(triple));
-    Ok(has_separate_blank_nodes(conclusion, &rest, dictionary).then_some(rest))
+    Ok(has_separate_blank_nodes(conclusion, nodes, &rest, dictionary).then_some(rest))
 }
 
 /// Whether each blank node plays one part: an individual, an expression, the carrier of one axiom,
@@ -109,6 +96,7 @@ pub(crate) fn remainder(
 /// be all of them at once.
 fn has_separate_blank_nodes(
     conclusion: &Ontology,
+    expressions: HashSet<TermId>,
     rest: &[Triple],
     dictionary: &Dictionary,
 ) -> bool {
@@ -116,20 +104,16 @@ fn has_separate_blank_nodes(
     let mut carriers = Vec::new();
     for Statement { axiom, triples } in conclusion.logical_statements() {
         axiom.entities(|kind, entity| {
-            individuals.extend((kind == EntityKind::NamedIndividual).then_some(entity))
+            if kind == EntityKind::NamedIndividual {
+                individuals.insert(entity);
+            }
         });
-        let is_carrier = matches!(
-            triples[0],
-            [_, owl::MEMBERS | owl::DISTINCT_MEMBERS, _]
-                | [_, rdf::TYPE, owl::NEGATIVE_PROPERTY_ASSERTION]
-        );
-        carriers.extend(is_carrier.then_some(triples[0][0]));
+        if let [carrier, owl::MEMBERS | owl::DISTINCT_MEMBERS, _]
+        | [carrier, rdf::TYPE, owl::NEGATIVE_PROPERTY_ASSERTION] = triples[0]
+        {
+            carriers.push(carrier);
+        }
     }
-    let expressions: HashSet<TermId> = expressions(conclusion)
-        .0
-        .iter()
-        .map(|triple| triple[0])
-        .collect();
     let others: HashSet<TermId> = rest.as_flattened().iter().copied().collect();
     let mut seen = HashSet::default();
     let parts = individuals

@@ -1,8 +1,13 @@
 //! The two semantics against each other, on seeded random pairs of OWL 2 DL ontologies.
 //!
-//! `OWLFULL_PAIRS=100000 cargo test --release --lib differential --
-//! --nocapture` runs it at length, and `OWLFULL_FIRST_SEED` says where to begin. The first `OWLFULL_SHRINK`
-//! failures of each kind are shrunk and printed.
+//! To run it at length:
+//!
+//! ```text
+//! OWLFULL_PAIRS=100000 cargo test --release --lib differential -- --nocapture
+//! ```
+//!
+//! `OWLFULL_FIRST_SEED` says where to begin. The first `OWLFULL_SHRINK` failures of each kind are
+//! shrunk and printed.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -351,9 +356,9 @@ fn the_two_semantics_agree() {
         .map(|seed| (seed, judge(&draw(seed))))
         .collect();
     let mut tally: BTreeMap<Outcome, usize> = BTreeMap::new();
-    outcomes
-        .iter()
-        .for_each(|&(_, outcome)| *tally.entry(outcome).or_default() += 1);
+    for &(_, outcome) in &outcomes {
+        *tally.entry(outcome).or_default() += 1;
+    }
     println!("{tally:#?}");
     let of_kind =
         |kind: fn(&Outcome) -> bool| Vec::from_iter(outcomes.iter().filter(|row| kind(&row.1)));
