@@ -1,20 +1,22 @@
 //! The closure as the prover reads it.
 //!
-//! Each class of equal terms goes by one name: a term of the vocabulary if it has one, so that the
-//! rules find it, or else its literal, so that its value is plain to see.
+//! Each class of equal terms goes by one *name*: a term of the vocabulary if it has one, so that
+//! the rules find it, or else its literal, so that its value is plain to see.
 
 use std::cell::OnceCell;
 use std::ops::ControlFlow::{Break, Continue};
 
-use crate::Dataset;
+use super::pacer::Pacer;
 use crate::datatypes::{self, Datatype, Parsed, Value};
 use crate::engine::{Closure, Relation};
 use crate::graph::vocab::{self, rdf};
 use crate::graph::{Dictionary, TermId, TermKind, Triple};
+use crate::limits::Deadline;
 use crate::prover::{ANY, Map, Set};
 use crate::rules::{Fact, Layer};
+use crate::{Dataset, Limit};
 
-/// Which conditions hold.
+/// Which semantic conditions hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Logic {
     /// Literals have values, and that is all.
@@ -24,12 +26,13 @@ pub(crate) enum Logic {
     Owl,
 }
 
-pub(in crate::prover) struct Base<'a> {
+pub(crate) struct Base<'a> {
     /// The input, which the closure was made from.
     pub dataset: &'a Dataset,
     closure: &'a Closure,
     pub dictionary: &'a Dictionary,
     pub logic: Logic,
+    pub pacer: Pacer<'a>,
     /// The recognised datatypes.
     pub datatypes: Vec<(TermId, Datatype)>,
     /// The name of each representative that is not its own.
@@ -42,48 +45,45 @@ pub(in crate::prover) struct Base<'a> {
 }
 
 impl<'a> Base<'a> {
+    /// `mask` has the bits of the recognised datatypes.
     pub fn new(
         dataset: &'a Dataset,
         closure: &'a Closure,
         dictionary: &'a Dictionary,
         logic: Logic,
         mask: u64,
+        deadline: Deadline<'a>,
     ) -> Self {
         let equality = closure.equality();
-        let name = |term| {
-            let reserved = equality
-                .names(term)
-                .filter(|&name| vocab::contains(name))
-                .min();
-            (
-                term,
-                reserved.unwrap_or_else(|| equality.literal_or_self(term)),
-            )
+        let name_of = |term| {
+            let reserved = equality.names(term).filter(|&name| vocab::contains(name));
+            reserved
+                .min()
+                .unwrap_or_else(|| equality.literal_or_self(term))
         };
-        let recognised = Datatype::ALL
-            .into_iter()
-            .filter(|datatype| mask & datatype.bit() != 0);
-        let id = |datatype: Datatype| {
-            Some((
-                dictionary.find_spelling(&format!("<{}>", datatype.iri()))?,
-                datatype,
-            ))
+        let names = equality.merged().map(|term| (term, name_of(term)));
+        let with_id = |datatype: Datatype| {
+            let id = dictionary.find_spelling(&format!("<{}>", datatype.iri()))?;
+            Some((id, datatype))
         };
+        let is_recognised = |datatype: &Datatype| mask & datatype.bit() != 0;
+        let recognised = Datatype::ALL.into_iter().filter(is_recognised);
         Self {
             dataset,
             closure,
             dictionary,
             logic,
-            datatypes: recognised.filter_map(id).collect(),
-            names: equality
-                .merged()
-                .map(name)
-                .filter(|(term, name)| term != name)
-                .collect(),
+            pacer: Pacer::new(deadline),
+            datatypes: recognised.filter_map(with_id).collect(),
+            names: names.filter(|(term, name)| term != name).collect(),
             equal_literals: closure.unmerged_literals(dictionary),
             typed_literals: OnceCell::new(),
             unknown_values: OnceCell::new(),
         }
+    }
+
+    pub fn is_owl(&self) -> bool {
+        self.logic == Logic::Owl
     }
 
     /// Whether the term is the closure's, and not one that the search made.
@@ -91,14 +91,17 @@ impl<'a> Base<'a> {
         term.index() < self.dictionary.len()
     }
 
-    pub fn name(&self, term: TermId) -> TermId {
-        let representative = self.closure.equality().find(term);
-        self.names
-            .get(&representative)
-            .copied()
-            .unwrap_or(representative)
+    /// Every term of the dictionary.
+    pub fn terms(&self) -> impl DoubleEndedIterator<Item = TermId> + use<> {
+        (0..self.dictionary.len() as u32).map(TermId)
     }
 
+    pub fn name(&self, term: TermId) -> TermId {
+        let representative = self.closure.equality().find(term);
+        *self.names.get(&representative).unwrap_or(&representative)
+    }
+
+    /// The pattern in the closure's representatives; `None` if it has a term that the search made.
     fn stored(&self, pattern: Triple) -> Option<Fact> {
         let is_known = pattern.iter().all(|&term| term == ANY || self.has(term));
         is_known.then(|| Fact::graph(pattern.map(|term| self.closure.equality().find(term))))
@@ -109,23 +112,34 @@ impl<'a> Base<'a> {
             .is_some_and(|fact| self.closure.facts().contains(fact))
     }
 
+    /// About how many triples fit the pattern.
     pub fn estimate(&self, pattern: Triple) -> u64 {
         self.stored(pattern)
             .map_or(0, |fact| self.closure.facts().estimate(fact))
     }
 
+    /// Appends the triples that fit the pattern.
+    pub fn find(&self, pattern: Triple, found: &mut Vec<Triple>) {
+        self.find_some(pattern, usize::MAX, found);
+    }
+
+    /// The triples that fit the pattern.
+    pub fn matching(&self, pattern: Triple) -> Vec<Triple> {
+        let mut found = Vec::new();
+        self.find(pattern, &mut found);
+        found
+    }
+
     /// Appends at most `most` of the triples that fit the pattern.
-    pub fn find(&self, pattern: Triple, most: usize, found: &mut Vec<Triple>) {
-        let (Some(fact), end) = (self.stored(pattern), found.len().saturating_add(most)) else {
+    pub fn find_some(&self, pattern: Triple, most: usize, found: &mut Vec<Triple>) {
+        let Some(fact) = self.stored(pattern) else {
             return;
         };
+        let end = found.len().saturating_add(most);
         let _ = self.closure.facts().each(fact, &mut |triple| {
-            found.push([0, 1, 2].map(|at| {
-                if pattern[at] == ANY {
-                    self.name(triple[at])
-                } else {
-                    pattern[at]
-                }
+            found.push([0, 1, 2].map(|at| match pattern[at] {
+                ANY => self.name(triple[at]),
+                given => given,
             }));
             if found.len() < end {
                 Continue(())
@@ -136,86 +150,106 @@ impl<'a> Base<'a> {
     }
 
     pub fn predicates(&self) -> impl Iterator<Item = TermId> + '_ {
-        self.closure
-            .facts()
-            .terms(Relation::Predicates(Layer::GRAPH))
-            .map(|term| self.name(term))
+        let facts = self.closure.facts();
+        let predicates = facts.terms(Relation::Predicates(Layer::GRAPH));
+        predicates.map(|term| self.name(term))
     }
 
+    /// The recognised datatype that the term names.
     pub fn datatype(&self, term: TermId) -> Option<Datatype> {
-        let mut known = self.datatypes.iter().take_while(|_| vocab::contains(term));
-        known.find(|entry| entry.0 == term).map(|entry| entry.1)
+        if !vocab::contains(term) {
+            return None;
+        }
+        let &(_, datatype) = self.datatypes.iter().find(|&&(id, _)| id == term)?;
+        Some(datatype)
     }
 
     /// What a literal of the closure denotes.
     pub fn parse(&self, term: TermId) -> Option<Parsed> {
-        let literal = self.has(term).then(|| self.dictionary.literal(term))??;
+        if !self.has(term) {
+            return None;
+        }
+        let literal = self.dictionary.literal(term)?;
         let datatype = Datatype::from_iri(literal.datatype);
-        Some(
-            match self.datatypes.iter().any(|entry| Some(entry.1) == datatype) {
-                true => datatypes::parse(&literal.lexical, literal.datatype, literal.language),
-                false => Parsed::Opaque,
-            },
-        )
+        let mut recognised = self.datatypes.iter();
+        if !recognised.any(|&(_, known)| Some(known) == datatype) {
+            return Some(Parsed::Opaque);
+        }
+        Some(datatypes::parse(
+            &literal.lexical,
+            literal.datatype,
+            literal.language,
+        ))
+    }
+
+    /// The value of a well-typed literal of the closure.
+    pub fn value(&self, term: TermId) -> Option<Value> {
+        match self.parse(term)? {
+            Parsed::Value(value) => Some(value),
+            Parsed::IllTyped | Parsed::Opaque => None,
+        }
+    }
+
+    pub fn is_ill_typed(&self, term: TermId) -> bool {
+        matches!(self.parse(term), Some(Parsed::IllTyped))
+    }
+
+    /// Whether the term is a literal that is spelled with its datatype, as no string is.
+    pub fn is_typed_literal(&self, term: TermId) -> bool {
+        self.dictionary.kind(term) == TermKind::Literal
+            && self.dictionary.spelling(term).ends_with('>')
     }
 
     /// The closure's name for a value, if it has a literal for it.
-    pub fn literal_for(&self, value: &Value) -> Option<TermId> {
-        let typed = self.typed_literals.get_or_init(|| {
-            let terms = (0..self.dictionary.len() as u32).map(TermId);
-            let typed = terms.filter(|&term| self.dictionary.spelling(term).ends_with('>'));
-            let value = |term| {
-                if let Parsed::Value(value) = self.parse(term)? {
-                    Some((value, term))
-                } else {
-                    None
-                }
-            };
-            typed.filter_map(value).collect()
-        });
+    pub fn literal_for(&self, value: &Value) -> Result<Option<TermId>, Limit> {
+        // A string has one spelling, so the dictionary finds it.
         let plain = || {
-            self.dictionary
-                .find(value.as_string().and(value.literal())?.as_ref().into())
+            let literal = value.as_string().and(value.literal())?;
+            self.dictionary.find(literal.as_ref().into())
         };
-        typed
-            .get(value)
-            .copied()
-            .or_else(plain)
-            .map(|term| self.name(term))
+        let term = self.typed_literals()?.get(value).copied().or_else(plain);
+        Ok(term.map(|term| self.name(term)))
+    }
+
+    fn typed_literals(&self) -> Result<&Map<Value, TermId>, Limit> {
+        if let Some(known) = self.typed_literals.get() {
+            return Ok(known);
+        }
+        let mut by_value = Map::default();
+        for term in self.terms() {
+            self.pacer.turn()?;
+            if self.is_typed_literal(term)
+                && let Some(value) = self.value(term)
+            {
+                by_value.insert(value, term);
+            }
+        }
+        Ok(self.typed_literals.get_or_init(|| by_value))
     }
 
     /// The members of recognised datatypes whose values are not known.
-    pub fn unknown_values(&self) -> &[TermId] {
-        self.unknown_values.get_or_init(|| {
-            let mut members = Vec::new();
-            for &(datatype, _) in self
-                .datatypes
-                .iter()
-                .filter(|_| self.logic != Logic::Simple)
-            {
-                self.find([ANY, rdf::TYPE, datatype], usize::MAX, &mut members);
+    pub fn unknown_values(&self) -> Result<&[TermId], Limit> {
+        if self.logic == Logic::Simple {
+            return Ok(&[]);
+        } else if let Some(known) = self.unknown_values.get() {
+            return Ok(known);
+        }
+        let mut seen = Set::default();
+        let mut unknown = Vec::new();
+        for &(datatype, _) in &self.datatypes {
+            for [member, ..] in self.matching([ANY, rdf::TYPE, datatype]) {
+                self.pacer.turn()?;
+                if seen.insert(member) && self.value(member).is_none() {
+                    unknown.push(member);
+                }
             }
-            let mut seen = Set::default();
-            let members = members
-                .into_iter()
-                .map(|[member, ..]| member)
-                .filter(|&member| seen.insert(member));
-            members
-                .filter(|&member| !matches!(self.parse(member), Some(Parsed::Value(_))))
-                .collect()
-        })
+        }
+        Ok(self.unknown_values.get_or_init(|| unknown))
     }
 
     /// How many values of a finite datatype the closure's terms can take up, at most.
-    pub fn crowd(&self) -> usize {
-        let is_typed = |&term: &TermId| {
-            self.dictionary.kind(term) == TermKind::Literal
-                && self.dictionary.spelling(term).ends_with('>')
-        };
-        (0..self.dictionary.len() as u32)
-            .map(TermId)
-            .filter(is_typed)
-            .count()
-            + self.unknown_values().len()
+    pub fn most_values_taken(&self) -> Result<usize, Limit> {
+        let typed = self.terms().filter(|&term| self.is_typed_literal(term));
+        Ok(typed.count() + self.unknown_values()?.len())
     }
 }

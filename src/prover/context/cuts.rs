@@ -1,31 +1,44 @@
-//! The classes for which a search must decide membership unasked.
+//! The classes for which a search must decide membership unasked. Such a decision is a *cut*.
 //!
 //! The rules recognise a member of an intersection, a union or an existential restriction by
-//! themselves. They cannot recognise a member of, say, a complement or a universal restriction.
-//! That matters only if something is said of the members beyond the definition, and then only for
-//! terms that pass some guard that the rules can recognise.
+//! themselves. They cannot recognise a member of, say, a complement or a universal restriction,
+//! so such a class is *hidden*. That matters only if something is said of the members beyond the
+//! definition, and then only for terms that pass some *guard* that the rules can recognise.
 
-use crate::datatypes::Parsed;
+use super::base::Base;
+use super::schema::Schema;
+use super::vocabulary::{CHARACTERISTICS, is_cardinality, is_universal_class};
+use crate::Limit;
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
-use crate::prover::context::base::Base;
-use crate::prover::context::schema::{CHARACTERISTICS, Schema, is_cardinality};
 use crate::prover::{ANY, Map, Set};
 
-/// A fact's predicate, with its class or [`ANY`].
+/// A fact's predicate, with its class or [`ANY`]. The subject of such a fact passes the guard.
 type Guard = (TermId, TermId);
-
-/// By the kind of fact that calls for them, the classes to decide for its subject, each with the
-/// answer to try first.
-pub(in crate::prover) type Cuts = Map<Guard, Vec<(TermId, bool)>>;
 
 const EVERYTHING: Guard = (rdf::TYPE, owl::THING);
 const DATA: Guard = (rdf::TYPE, rdfs::LITERAL);
+const PROPERTIES: Guard = (rdf::TYPE, rdf::PROPERTY);
 
+/// A class whose membership is to be decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cut {
+    pub class: TermId,
+    /// The answer to try first.
+    pub is_member: bool,
+}
+
+/// The cuts to make for each term that passes a guard.
+pub(crate) type Cuts = Map<Guard, Vec<Cut>>;
+
+/// How a definition makes a class of others.
 enum Shape {
     Union(Vec<TermId>),
     Intersection(Vec<TermId>),
-    Some(TermId, TermId),
+    Existential {
+        property: TermId,
+        filler: TermId,
+    },
     /// Always recognised.
     Plain,
     /// Never recognised; a member passes the guard. It is made of these classes.
@@ -36,122 +49,124 @@ impl Shape {
     fn parts(&self) -> &[TermId] {
         match self {
             Self::Union(parts) | Self::Intersection(parts) | Self::Hidden(_, parts) => parts,
-            Self::Some(_, filler) => std::slice::from_ref(filler),
+            Self::Existential { filler, .. } => std::slice::from_ref(filler),
             Self::Plain => &[],
+        }
+    }
+
+    fn parts_mut(&mut self) -> &mut [TermId] {
+        match self {
+            Self::Union(parts) | Self::Intersection(parts) | Self::Hidden(_, parts) => parts,
+            Self::Existential { filler, .. } => std::slice::from_mut(filler),
+            Self::Plain => &mut [],
         }
     }
 }
 
-/// Equivalent classes form a group, which one of them names.
+/// Equivalent classes form a *group*, which one of them names.
 #[derive(Default)]
 struct Classes {
-    groups: Map<TermId, TermId>,
+    /// A union-find forest, without its roots.
+    parents: Map<TermId, TermId>,
+    /// For each group, its classes that have definitions. The parts of those are groups.
     definitions: Map<TermId, Vec<(TermId, Shape)>>,
     /// For each group, those whose definitions have it as a part.
     users: Map<TermId, Vec<TermId>>,
 }
 
 /// Without OWL, the only question is which datatypes an unknown value is in.
-pub(in crate::prover) fn for_datatypes(base: &Base<'_>) -> Cuts {
-    let all: Vec<(TermId, bool)> = base
-        .datatypes
-        .iter()
-        .map(|entry| (entry.0, false))
-        .collect();
-    base.datatypes
-        .iter()
-        .map(|entry| ((rdf::TYPE, entry.0), all.clone()))
+pub(super) fn for_datatypes(base: &Base<'_>) -> Cuts {
+    let datatypes = || base.datatypes.iter().map(|&(id, _)| id);
+    let is_member = false;
+    let all: Vec<Cut> = datatypes().map(|class| Cut { class, is_member }).collect();
+    datatypes()
+        .map(|class| ((rdf::TYPE, class), all.clone()))
         .collect()
 }
 
-pub(in crate::prover) fn for_axioms(
+pub(super) fn for_axioms(
     base: &Base<'_>,
     schema: &mut Schema<'_>,
     axioms: &[Triple],
-) -> Cuts {
+) -> Result<Cuts, Limit> {
     let mut classes = Classes::default();
-    axioms
-        .iter()
-        .filter(|axiom| axiom[1] == owl::EQUIVALENT_CLASS)
-        .for_each(|&[a, _, b]| classes.join(a, b));
-    let (mut needed, mut seen) = (Vec::new(), Set::default());
+    for &[s, p, o] in axioms {
+        base.pacer.turn()?;
+        if p == owl::EQUIVALENT_CLASS {
+            classes.join(s, o);
+        }
+    }
+    // The classes of whose members something is said beyond one definition.
+    let mut needed = vec![owl::NOTHING];
+    let mut seen = Set::default();
     for &triple @ [s, p, o] in axioms.iter().filter(|&&axiom| seen.insert(axiom)) {
-        shapes(base, schema, triple)
-            .into_iter()
-            .for_each(|shape| classes.define(s, shape));
+        base.pacer.turn()?;
+        for shape in shapes(base, schema, triple) {
+            classes.define(s, shape);
+        }
         match p {
-            rdfs::SUB_CLASS_OF if s != o && !matches!(o, owl::THING | rdfs::RESOURCE) => {
-                needed.push(s)
-            }
+            rdfs::SUB_CLASS_OF if s != o && !is_universal_class(o) => needed.push(s),
             owl::HAS_KEY => needed.push(s),
             // Membership of such a class is itself a pair of the property, as in Russell's paradox.
             owl::ON_PROPERTY if o == rdf::TYPE => needed.push(s),
             owl::DISJOINT_WITH => needed.extend([s, o]),
-            owl::MEMBERS | owl::DISJOINT_UNION_OF => {
-                needed.extend(members(schema, o).into_iter().flatten())
-            }
+            owl::MEMBERS | owl::DISJOINT_UNION_OF => needed.extend(members(schema, o).flatten()),
             _ => {}
         }
     }
-    needed.push(owl::NOTHING);
     for &(datatype, _) in &base.datatypes {
         classes.define(datatype, Shape::Hidden(DATA, Vec::new()));
     }
-    CHARACTERISTICS.into_iter().for_each(|class| {
-        classes.define(class, Shape::Hidden((rdf::TYPE, rdf::PROPERTY), Vec::new()))
-    });
-    needed.extend(
-        classes
-            .definitions
-            .iter()
-            .filter(|entry| entry.1.len() > 1)
-            .map(|entry| *entry.0),
-    );
+    for class in CHARACTERISTICS {
+        classes.define(class, Shape::Hidden(PROPERTIES, Vec::new()));
+    }
+    for (&group, definitions) in &classes.definitions {
+        if definitions.len() > 1 {
+            needed.push(group);
+        }
+    }
     needed.extend(classes.circular());
-    classes.cuts(needed)
+    base.pacer.check()?;
+    Ok(classes.cuts(needed))
 }
 
-fn members(schema: &mut Schema<'_>, list: TermId) -> Vec<Vec<TermId>> {
-    schema
-        .sequences(list)
-        .iter()
-        .map(|sequence| sequence.items.clone())
-        .collect()
+/// The members along each path through the list.
+fn members(schema: &mut Schema<'_>, list: TermId) -> impl Iterator<Item = Vec<TermId>> + use<> {
+    let paths = schema.sequences(list);
+    (0..paths.len()).map(move |at| paths[at].items.clone())
 }
 
 /// The definitions that a triple gives its subject.
 fn shapes(base: &Base<'_>, schema: &mut Schema<'_>, [s, p, o]: Triple) -> Vec<Shape> {
-    let each = |properties: Vec<TermId>, shape: &dyn Fn(TermId) -> Shape| {
+    let for_each_property = |schema: &Schema<'_>, shape: &dyn Fn(TermId) -> Shape| {
         // The pairs of a property of the vocabulary are not all derived, so they cannot serve as
         // guards.
-        let own = |property| {
+        let unless_reserved = |property| {
             if vocab::contains(property) {
                 Shape::Hidden(EVERYTHING, vec![o])
             } else {
                 shape(property)
             }
         };
-        properties.into_iter().map(own).collect()
+        let properties = schema.objects(s, owl::ON_PROPERTY);
+        properties.into_iter().map(unless_reserved).collect()
     };
-    let properties = |schema: &Schema<'_>| schema.objects(s, owl::ON_PROPERTY);
     let needs_a_value = || {
-        !matches!(p, owl::MAX_CARDINALITY | owl::MAX_QUALIFIED_CARDINALITY)
-            && matches!(base.parse(o), Some(Parsed::Value(value)) if value.as_count() > Some(0))
+        let is_upper_bound = matches!(p, owl::MAX_CARDINALITY | owl::MAX_QUALIFIED_CARDINALITY);
+        !is_upper_bound && base.value(o).is_some_and(|it| it.as_count() > Some(0))
     };
     match p {
-        owl::UNION_OF | owl::DISJOINT_UNION_OF => {
-            members(schema, o).into_iter().map(Shape::Union).collect()
-        }
-        owl::INTERSECTION_OF => members(schema, o)
-            .into_iter()
-            .map(Shape::Intersection)
-            .collect(),
+        owl::UNION_OF | owl::DISJOINT_UNION_OF => members(schema, o).map(Shape::Union).collect(),
+        owl::INTERSECTION_OF => members(schema, o).map(Shape::Intersection).collect(),
         owl::ONE_OF => vec![Shape::Plain],
         owl::COMPLEMENT_OF | owl::ALL_VALUES_FROM => vec![Shape::Hidden(EVERYTHING, vec![o])],
         owl::DATATYPE_COMPLEMENT_OF | owl::ON_DATATYPE => vec![Shape::Hidden(DATA, vec![o])],
-        owl::SOME_VALUES_FROM => each(properties(schema), &|property| Shape::Some(property, o)),
-        owl::HAS_VALUE | owl::HAS_SELF => each(properties(schema), &|_| Shape::Plain),
-        _ if is_cardinality(p) && needs_a_value() => each(properties(schema), &|property| {
+        owl::SOME_VALUES_FROM => for_each_property(schema, &|property| Shape::Existential {
+            property,
+            filler: o,
+        }),
+        owl::HAS_VALUE | owl::HAS_SELF => for_each_property(schema, &|_| Shape::Plain),
+        _ if is_cardinality(p) && needs_a_value() => for_each_property(schema, &|property| {
             Shape::Hidden((property, ANY), schema.objects(s, owl::ON_CLASS))
         }),
         _ if is_cardinality(p) => vec![Shape::Hidden(EVERYTHING, schema.objects(s, owl::ON_CLASS))],
@@ -161,131 +176,118 @@ fn shapes(base: &Base<'_>, schema: &mut Schema<'_>, [s, p, o]: Triple) -> Vec<Sh
 
 impl Classes {
     fn group(&mut self, class: TermId) -> TermId {
-        let path: Vec<TermId> =
-            std::iter::successors(Some(class), |class| self.groups.get(class).copied()).collect();
-        let root = path[path.len() - 1];
-        self.groups
-            .extend(path[..path.len() - 1].iter().map(|&member| (member, root)));
+        let mut root = class;
+        while let Some(&parent) = self.parents.get(&root) {
+            root = parent;
+        }
+        let mut member = class;
+        while let Some(parent) = self.parents.get_mut(&member) {
+            member = std::mem::replace(parent, root);
+        }
         root
     }
 
     fn join(&mut self, a: TermId, b: TermId) {
         let (a, b) = (self.group(a), self.group(b));
-        self.groups.extend((a != b).then_some((a.max(b), a.min(b))));
+        if a != b {
+            self.parents.insert(a.max(b), a.min(b));
+        }
     }
 
     fn define(&mut self, class: TermId, mut shape: Shape) {
         let group = self.group(class);
-        match &mut shape {
-            Shape::Union(parts) | Shape::Intersection(parts) | Shape::Hidden(_, parts) => {
-                parts.iter_mut().for_each(|part| *part = self.group(*part))
-            }
-            Shape::Some(_, filler) => *filler = self.group(*filler),
-            Shape::Plain => {}
+        for part in shape.parts_mut() {
+            *part = self.group(*part);
+            self.users.entry(*part).or_default().push(group);
         }
-        shape
-            .parts()
-            .iter()
-            .for_each(|&part| self.users.entry(part).or_default().push(group));
-        self.definitions
-            .entry(group)
-            .or_default()
-            .push((class, shape));
+        let definitions = self.definitions.entry(group).or_default();
+        definitions.push((class, shape));
     }
 
-    /// The groups whose definitions lead back to themselves, or to another that does.
+    fn users_of(&self, group: TermId) -> &[TermId] {
+        self.users.get(&group).map_or(&[], Vec::as_slice)
+    }
+
+    /// The groups whose definitions lead back to themselves, or to another that does. They are
+    /// those that a topological sort leaves over.
     fn circular(&self) -> Vec<TermId> {
-        let defined_parts = |shapes: &[(TermId, Shape)]| {
-            shapes
-                .iter()
-                .flat_map(|shape| shape.1.parts())
-                .filter(|part| self.definitions.contains_key(part))
-                .count()
-        };
-        let mut waiting: Map<TermId, usize> = self
-            .definitions
-            .iter()
-            .map(|(&group, it)| (group, defined_parts(it)))
-            .collect();
-        let mut ready: Vec<TermId> = waiting
-            .iter()
-            .filter(|entry| *entry.1 == 0)
-            .map(|entry| *entry.0)
-            .collect();
+        let mut parts_left: Map<TermId, usize> = Map::default();
+        let mut ready = Vec::new();
+        for (&group, definitions) in &self.definitions {
+            let parts = definitions.iter().flat_map(|(_, shape)| shape.parts());
+            let count = parts.filter(|it| self.definitions.contains_key(it)).count();
+            parts_left.insert(group, count);
+            if count == 0 {
+                ready.push(group);
+            }
+        }
         while let Some(group) = ready.pop() {
-            waiting.remove(&group);
-            for user in self.users.get(&group).into_iter().flatten() {
-                if let Some(count) = waiting.get_mut(user) {
+            parts_left.remove(&group);
+            for user in self.users_of(group) {
+                if let Some(count) = parts_left.get_mut(user) {
                     *count -= 1;
-                    ready.extend((*count == 0).then_some(*user));
+                    if *count == 0 {
+                        ready.push(*user);
+                    }
                 }
             }
         }
-        waiting.into_keys().collect()
+        parts_left.into_keys().collect()
     }
 
     /// The groups of which the rules can miss a member.
     fn hidden(&self) -> Set<TermId> {
-        let is_hidden = |shapes: &[(TermId, Shape)]| {
-            shapes
+        let mut open = Vec::new();
+        for (&group, definitions) in &self.definitions {
+            if definitions
                 .iter()
-                .any(|shape| matches!(shape.1, Shape::Hidden(..)))
-        };
-        let mut open: Vec<TermId> = self
-            .definitions
-            .iter()
-            .filter(|it| is_hidden(it.1))
-            .map(|it| *it.0)
-            .collect();
+                .any(|it| matches!(it, (_, Shape::Hidden(..))))
+            {
+                open.push(group);
+            }
+        }
         let mut hidden: Set<TermId> = open.iter().copied().collect();
         while let Some(group) = open.pop() {
-            open.extend(
-                self.users
-                    .get(&group)
-                    .into_iter()
-                    .flatten()
-                    .filter(|&&user| hidden.insert(user)),
-            );
+            let users = self.users_of(group).iter();
+            open.extend(users.filter(|&&user| hidden.insert(user)));
         }
         hidden
     }
 
+    /// The cuts that make every member of the needed classes known.
     fn cuts(mut self, needed: Vec<TermId>) -> Cuts {
         let mut needed: Vec<TermId> = needed.into_iter().map(|class| self.group(class)).collect();
         needed.sort_unstable();
-        let (hidden, mut done, mut cuts) =
-            (self.hidden(), Set::from_iter([owl::THING]), Cuts::default());
+        let hidden = self.hidden();
+        let is_hidden = |part: &TermId| hidden.contains(part);
+        let mut done = Set::from_iter([owl::THING]);
+        let mut cuts = Cuts::default();
         while let Some(group) = needed.pop() {
-            for (class, shape) in self
-                .definitions
-                .get(&group)
-                .filter(|_| done.insert(group))
-                .into_iter()
-                .flatten()
-            {
-                let is_hidden = |part: &TermId| hidden.contains(part);
+            if !done.insert(group) {
+                continue;
+            }
+            for &(class, ref shape) in self.definitions.get(&group).into_iter().flatten() {
                 let guard = match shape {
                     Shape::Hidden(guard, _) => *guard,
                     _ if !shape.parts().iter().any(is_hidden) => continue,
-                    Shape::Some(property, _) => (*property, ANY),
+                    Shape::Existential { property, .. } => (*property, ANY),
                     Shape::Intersection(parts) => {
-                        let guard = *parts
-                            .iter()
-                            .find(|part| !is_hidden(part))
-                            .unwrap_or(&parts[0]);
-                        needed.push(guard);
-                        (rdf::TYPE, guard)
+                        let recognised = parts.iter().find(|part| !is_hidden(part));
+                        let part = *recognised.unwrap_or(&parts[0]);
+                        needed.push(part);
+                        (rdf::TYPE, part)
                     }
-                    _ => {
+                    Shape::Union(_) | Shape::Plain => {
                         needed.extend(shape.parts());
                         continue;
                     }
                 };
                 // Being in a class that everything may be in makes no witness; being outside it
                 // does.
+                let is_member = guard == EVERYTHING;
                 cuts.entry(guard)
                     .or_default()
-                    .push((*class, guard == EVERYTHING));
+                    .push(Cut { class, is_member });
             }
         }
         cuts

@@ -1,161 +1,188 @@
 //! What the input uses, which tells a search where to look. Nothing here bears on soundness.
 
+use super::base::Base;
+use super::cuts::{self, Cuts};
+use super::schema::Schema;
+use super::vocabulary::{CHARACTERISTICS, is_schema, top_properties_in};
+use crate::Limit;
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
 use crate::prover::ANY;
-use crate::prover::context::base::{Base, Logic};
-use crate::prover::context::cuts::{self, Cuts};
-use crate::prover::context::schema::{Schema, is_schema};
 
 /// How many values of a datatype stand for the rest.
-const SAMPLED: usize = 8;
-const LARGE: usize = 50_000;
+const SAMPLED_VALUES: usize = 8;
+/// An input with more triples than this [is large](Outline::is_large).
+const LARGE_INPUT: usize = 50_000;
 
 #[derive(Default)]
-pub(in crate::prover) struct Outline {
+pub(crate) struct Outline {
     /// Whether the input speaks about the vocabulary itself. If not, one unnamed individual can
     /// stand for every class, property and list, since nothing tells them apart as individuals.
     pub is_reflective: bool,
-    /// Whether a value can constrain the term of which it is a value.
+    /// Whether a value can constrain the term of which it is a value, as through an inverse.
     pub looks_back: bool,
+    /// Whether there is a property chain or a transitive property.
     pub has_chains: bool,
     /// Whether the input is too large for a search to go through all of it for the sake of one
     /// goal.
     pub is_large: bool,
     /// The top properties whose pairs matter.
-    pub tops: Vec<TermId>,
+    pub top_properties: Vec<TermId>,
     /// The terms whose facts are to be brought in.
     pub individuals: Vec<TermId>,
     pub cuts: Cuts,
 }
 
-impl Outline {
-    pub fn new(base: &Base<'_>) -> Self {
-        let dataset = base.dataset;
-        let mut outline = Self {
-            is_large: base.logic == Logic::Owl && dataset.len() > LARGE,
-            ..Self::default()
-        };
-        let (mut axioms, mut terms) = (Vec::new(), Vec::new());
-        let mut is_listed = vec![false; base.dictionary.len()];
-        let mut list = |term: TermId| {
-            terms.extend((!std::mem::replace(&mut is_listed[term.index()], true)).then_some(term))
-        };
-        if base.logic == Logic::Owl {
-            for written in dataset.triples() {
-                let triple @ [s, p, o] = written.map(|term| base.name(term));
-                outline.note(base, written);
-                match p {
-                    _ if is_schema(triple) => axioms.push(triple),
-                    rdf::TYPE if vocab::contains(o) && !is_plain(base, o) => {}
-                    rdf::TYPE => list(s),
-                    rdfs::LABEL | rdfs::COMMENT if base.dictionary.spelling(o).ends_with('>') => {
-                        list(o)
-                    }
-                    rdfs::LABEL | rdfs::COMMENT | owl::IMPORTS | owl::VERSION_INFO => {}
-                    _ => [s, o].into_iter().for_each(&mut list),
+/// Terms in the order in which they were first added.
+struct Individuals {
+    terms: Vec<TermId>,
+    is_added: Vec<bool>,
+}
+
+impl Individuals {
+    fn add(&mut self, term: TermId) {
+        if !std::mem::replace(&mut self.is_added[term.index()], true) {
+            self.terms.push(term);
+        }
+    }
+
+    /// Adds the individuals of a triple that is not of the schema.
+    fn add_from_assertion(&mut self, base: &Base<'_>, [s, p, o]: Triple) {
+        match p {
+            rdf::TYPE if is_reserved(base, o) => {}
+            rdf::TYPE => self.add(s),
+            // Of these annotations, only a value that is no plain string can matter.
+            rdfs::LABEL | rdfs::COMMENT if base.dictionary.spelling(o).ends_with('>') => {
+                self.add(o)
+            }
+            rdfs::LABEL | rdfs::COMMENT | owl::IMPORTS | owl::VERSION_INFO => {}
+            _ => {
+                self.add(s);
+                self.add(o);
+            }
+        }
+    }
+
+    /// Adds the individuals that a triple of the schema speaks of.
+    fn add_from_axiom(&mut self, base: &Base<'_>, schema: &mut Schema<'_>, [s, p, o]: Triple) {
+        self.add_sample_values(base, s);
+        match p {
+            owl::EQUIVALENT_CLASS | owl::COMPLEMENT_OF | owl::DISJOINT_WITH => {
+                self.add_sample_values(base, o)
+            }
+            owl::SOURCE_INDIVIDUAL => self.add(o),
+            owl::ONE_OF => {
+                for &item in schema.sequences(o).iter().flat_map(|path| &path.items) {
+                    self.add(item);
                 }
             }
-            let mut schema = Schema::new(base);
+            _ => {}
+        }
+    }
+
+    /// What is said of a datatype as a class is said of its values, which the input need not name.
+    fn add_sample_values(&mut self, base: &Base<'_>, class: TermId) {
+        if class == rdfs::LITERAL || base.datatype(class).is_some() {
             let mut members = Vec::new();
-            for &[s, p, o] in &axioms {
-                // What is said of a datatype as a class is said of its values, which the input need
-                // not name.
-                let is_compared = matches!(
-                    p,
-                    owl::EQUIVALENT_CLASS | owl::COMPLEMENT_OF | owl::DISJOINT_WITH
-                );
-                for class in [Some(s), is_compared.then_some(o)].into_iter().flatten() {
-                    if class == rdfs::LITERAL || base.datatype(class).is_some() {
-                        base.find([ANY, rdf::TYPE, class], SAMPLED, &mut members);
-                        members.drain(..).for_each(|[member, ..]| list(member));
-                    }
-                }
-                match p {
-                    owl::SOURCE_INDIVIDUAL => list(o),
-                    owl::ONE_OF => schema
-                        .sequences(o)
-                        .iter()
-                        .flat_map(|path| &path.items)
-                        .for_each(|&item| list(item)),
-                    _ => {}
-                }
+            base.find_some([ANY, rdf::TYPE, class], SAMPLED_VALUES, &mut members);
+            for [member, ..] in members {
+                self.add(member);
             }
-            // A property of the input's own may stand for rdfs:subClassOf.
-            let mut aliases = Vec::new();
-            base.find(
-                [ANY, rdfs::SUB_PROPERTY_OF, rdfs::SUB_CLASS_OF],
-                usize::MAX,
-                &mut aliases,
-            );
-            for [alias, ..] in aliases
-                .into_iter()
-                .filter(|alias| !vocab::contains(alias[0]))
-            {
-                let start = axioms.len();
-                base.find([ANY, alias, ANY], usize::MAX, &mut axioms);
-                axioms[start..]
-                    .iter_mut()
-                    .for_each(|axiom| axiom[1] = rdfs::SUB_CLASS_OF);
-            }
-            outline.cuts = cuts::for_axioms(base, &mut schema, &axioms);
+        }
+    }
+}
+
+impl Outline {
+    pub fn new(base: &Base<'_>) -> Result<Self, Limit> {
+        let mut outline = Self::default();
+        let mut individuals = Individuals {
+            terms: Vec::new(),
+            is_added: vec![false; base.dictionary.len()],
+        };
+        if base.is_owl() {
+            outline.read_ontology(base, &mut individuals)?;
         } else {
             outline.is_reflective = true;
-            base.unknown_values().iter().for_each(|&term| list(term));
+            for &term in base.unknown_values()? {
+                individuals.add(term);
+            }
             outline.cuts = cuts::for_datatypes(base);
         }
         if outline.is_reflective {
             // The vocabulary comes last, since the input's own terms are likelier to matter.
-            let all = (0..base.dictionary.len() as u32)
-                .rev()
-                .map(|id| base.name(TermId(id)));
-            all.filter(|&term| base.logic == Logic::Owl || base.contains([term, ANY, ANY]))
-                .for_each(list);
+            for term in base.terms().rev().map(|term| base.name(term)) {
+                base.pacer.turn()?;
+                if base.is_owl() || base.contains([term, ANY, ANY]) {
+                    individuals.add(term);
+                }
+            }
         }
-        outline.individuals = terms;
-        outline
+        outline.individuals = individuals.terms;
+        Ok(outline)
     }
 
-    fn note(&mut self, base: &Base<'_>, [s, p, o]: Triple) {
+    fn read_ontology(
+        &mut self,
+        base: &Base<'_>,
+        individuals: &mut Individuals,
+    ) -> Result<(), Limit> {
+        self.is_large = base.dataset.len() > LARGE_INPUT;
+        let mut axioms = Vec::new();
+        for written in base.dataset.triples() {
+            base.pacer.turn()?;
+            self.note_vocabulary(base, written);
+            let triple = written.map(|term| base.name(term));
+            if is_schema(triple) {
+                axioms.push(triple);
+            } else {
+                individuals.add_from_assertion(base, triple);
+            }
+        }
+        let mut schema = Schema::new(base);
+        for &axiom in &axioms {
+            base.pacer.turn()?;
+            individuals.add_from_axiom(base, &mut schema, axiom);
+        }
+        // A property of the input's own may stand for rdfs:subClassOf.
+        for [alias, ..] in base.matching([ANY, rdfs::SUB_PROPERTY_OF, rdfs::SUB_CLASS_OF]) {
+            if !vocab::contains(alias) {
+                let pairs = base.matching([ANY, alias, ANY]).into_iter();
+                axioms.extend(pairs.map(|[s, _, o]| [s, rdfs::SUB_CLASS_OF, o]));
+            }
+        }
+        self.cuts = cuts::for_axioms(base, &mut schema, &axioms)?;
+        Ok(())
+    }
+
+    /// Notes how a triple of the input, as it was written, uses the vocabulary.
+    fn note_vocabulary(&mut self, base: &Base<'_>, [s, p, o]: Triple) {
         if !vocab::contains(p) && !vocab::contains(s) && !vocab::contains(o) {
             return;
         }
         self.looks_back |= p == owl::INVERSE_OF
-            || matches!(
-                o,
-                owl::SYMMETRIC_PROPERTY | owl::INVERSE_FUNCTIONAL_PROPERTY
-            );
+            || o == owl::SYMMETRIC_PROPERTY
+            || o == owl::INVERSE_FUNCTIONAL_PROPERTY;
         self.has_chains |= p == owl::PROPERTY_CHAIN_AXIOM || o == owl::TRANSITIVE_PROPERTY;
-        let is_declaration = p == rdf::TYPE
-            && vocab::contains(o)
-            && !crate::prover::context::schema::CHARACTERISTICS.contains(&o);
+        let is_declaration = p == rdf::TYPE && vocab::contains(o) && !CHARACTERISTICS.contains(&o);
         if is_declaration {
             return;
         }
-        let is_annotation =
-            matches!(o, rdfs::LABEL | rdfs::COMMENT | rdfs::SEE_ALSO) && p == rdfs::SUB_PROPERTY_OF;
-        let used = [Some(s), (p != rdf::TYPE && !is_annotation).then_some(o)];
-        self.is_reflective |= used
-            .into_iter()
-            .flatten()
-            .any(|term| vocab::contains(term) && !is_plain(base, term));
+        let is_below_annotation =
+            p == rdfs::SUB_PROPERTY_OF && matches!(o, rdfs::LABEL | rdfs::COMMENT | rdfs::SEE_ALSO);
+        let is_about_object = p != rdf::TYPE && !is_below_annotation;
+        self.is_reflective |= is_reserved(base, s) || (is_about_object && is_reserved(base, o));
         self.looks_back |= self.is_reflective;
-        for top in tops_in([s, p, o]) {
-            self.tops.extend((!self.tops.contains(&top)).then_some(top));
+        for top in top_properties_in([s, p, o]) {
+            if !self.top_properties.contains(&top) {
+                self.top_properties.push(top);
+            }
         }
     }
 }
 
-/// The top properties of which the triple says something.
-pub(in crate::prover) fn tops_in([s, p, o]: Triple) -> impl Iterator<Item = TermId> {
-    let used = [Some(s), (p != rdfs::SUB_PROPERTY_OF).then_some(o)];
-    used.into_iter()
-        .flatten()
-        .filter(|&term| matches!(term, owl::TOP_OBJECT_PROPERTY | owl::TOP_DATA_PROPERTY))
-}
-
-/// Whether an ontology about individuals may use this term of the vocabulary as it uses its own.
-fn is_plain(base: &Base<'_>, term: TermId) -> bool {
+/// Whether the term is of the vocabulary, and not one that an ontology about individuals may use as
+/// it uses its own.
+fn is_reserved(base: &Base<'_>, term: TermId) -> bool {
     const PLAIN: &[TermId] = &[
         owl::THING,
         owl::NOTHING,
@@ -166,5 +193,5 @@ fn is_plain(base: &Base<'_>, term: TermId) -> bool {
         owl::BOTTOM_OBJECT_PROPERTY,
         owl::BOTTOM_DATA_PROPERTY,
     ];
-    PLAIN.contains(&term) || base.datatype(term).is_some()
+    vocab::contains(term) && !PLAIN.contains(&term) && base.datatype(term).is_none()
 }

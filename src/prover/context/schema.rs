@@ -1,138 +1,38 @@
-//! The facts that rules are specialised against: the closure's, and any that a branch has ever had.
+//! The facts that rules are specialised against: the closure's, and the *extra* ones that some
+//! branch has had.
 //!
-//! The second kind only grows. A rule that was specialised with such a fact keeps it in its body,
-//! so it stays valid on every branch.
+//! The extra facts only grow. A rule that was specialised with one keeps it in its body, so it
+//! stays valid on every branch.
 
 use std::rc::Rc;
 
-use crate::graph::vocab::{self, owl, rdf, rdfs, xsd};
+use super::base::Base;
+use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
-use crate::prover::context::base::Base;
 use crate::prover::{ANY, Map, Set};
 
 /// A list that branches or loops stands for many sequences; this many are used.
-pub(in crate::prover) const MOST_SEQUENCES: usize = 16;
+pub(crate) const MOST_SEQUENCES: usize = 16;
 
-pub(in crate::prover) const FACETS: [TermId; 9] = [
-    xsd::MIN_INCLUSIVE,
-    xsd::MAX_INCLUSIVE,
-    xsd::MIN_EXCLUSIVE,
-    xsd::MAX_EXCLUSIVE,
-    xsd::LENGTH,
-    xsd::MIN_LENGTH,
-    xsd::MAX_LENGTH,
-    xsd::PATTERN,
-    rdf::LANG_RANGE,
-];
-
-/// Table 5.13.
-pub(in crate::prover) const CHARACTERISTICS: [TermId; 7] = [
-    owl::FUNCTIONAL_PROPERTY,
-    owl::INVERSE_FUNCTIONAL_PROPERTY,
-    owl::REFLEXIVE_PROPERTY,
-    owl::IRREFLEXIVE_PROPERTY,
-    owl::SYMMETRIC_PROPERTY,
-    owl::ASYMMETRIC_PROPERTY,
-    owl::TRANSITIVE_PROPERTY,
-];
-
-/// Whether the predicate builds an expression and is an axiom too, so that its condition is an iff.
-pub(in crate::prover) fn is_connective(predicate: TermId) -> bool {
-    matches!(
-        predicate,
-        owl::INTERSECTION_OF | owl::UNION_OF | owl::ONE_OF | owl::COMPLEMENT_OF | owl::INVERSE_OF
-    )
-}
-
-pub(in crate::prover) fn is_cardinality(predicate: TermId) -> bool {
-    matches!(
-        predicate,
-        owl::MIN_CARDINALITY | owl::MAX_CARDINALITY | owl::CARDINALITY
-    ) || is_qualified(predicate)
-}
-
-pub(in crate::prover) fn is_qualified(predicate: TermId) -> bool {
-    matches!(
-        predicate,
-        owl::MIN_QUALIFIED_CARDINALITY
-            | owl::MAX_QUALIFIED_CARDINALITY
-            | owl::QUALIFIED_CARDINALITY
-    )
-}
-
-/// Whether the predicate builds a list or an expression.
-pub(in crate::prover) fn is_structure(predicate: TermId) -> bool {
-    const PARTS: &[TermId] = &[
-        rdf::FIRST,
-        rdf::REST,
-        owl::ON_PROPERTY,
-        owl::ON_PROPERTIES,
-        owl::ON_CLASS,
-        owl::ON_DATA_RANGE,
-        owl::SOME_VALUES_FROM,
-        owl::ALL_VALUES_FROM,
-        owl::HAS_VALUE,
-        owl::HAS_SELF,
-        owl::DATATYPE_COMPLEMENT_OF,
-        owl::ON_DATATYPE,
-        owl::WITH_RESTRICTIONS,
-    ];
-    PARTS.contains(&predicate)
-        || is_connective(predicate)
-        || is_cardinality(predicate)
-        || FACETS.contains(&predicate)
-}
-
-/// Whether the triple is an axiom or a part of one, as against a statement about individuals.
-pub(in crate::prover) fn is_schema([_, predicate, object]: Triple) -> bool {
-    const AXIOMS: &[TermId] = &[
-        rdfs::SUB_CLASS_OF,
-        rdfs::SUB_PROPERTY_OF,
-        rdfs::DOMAIN,
-        rdfs::RANGE,
-        owl::EQUIVALENT_CLASS,
-        owl::EQUIVALENT_PROPERTY,
-        owl::DISJOINT_WITH,
-        owl::PROPERTY_DISJOINT_WITH,
-        owl::DISJOINT_UNION_OF,
-        owl::PROPERTY_CHAIN_AXIOM,
-        owl::HAS_KEY,
-        owl::MEMBERS,
-        owl::DISTINCT_MEMBERS,
-        owl::SOURCE_INDIVIDUAL,
-        owl::ASSERTION_PROPERTY,
-        owl::TARGET_INDIVIDUAL,
-        owl::TARGET_VALUE,
-    ];
-    const KINDS: &[TermId] = &[
-        owl::DATATYPE_PROPERTY,
-        owl::ONTOLOGY_PROPERTY,
-        owl::ALL_DIFFERENT,
-        owl::ALL_DISJOINT_CLASSES,
-        owl::ALL_DISJOINT_PROPERTIES,
-        rdfs::CONTAINER_MEMBERSHIP_PROPERTY,
-        rdfs::DATATYPE,
-    ];
-    match predicate {
-        rdf::TYPE => {
-            vocab::contains(object)
-                && (KINDS.contains(&object) || CHARACTERISTICS.contains(&object))
-        }
-        _ => vocab::contains(predicate) && (AXIOMS.contains(&predicate) || is_structure(predicate)),
-    }
+/// A cell that a walk along a list has reached.
+#[derive(Clone, Copy)]
+struct Visit {
+    cell: TermId,
+    /// The number of the visit before, and the member that was taken there.
+    came_from: Option<(usize, TermId)>,
 }
 
 /// One path through a list.
 #[derive(Clone, Default)]
-pub(in crate::prover) struct Sequence {
+pub(crate) struct Sequence {
     pub items: Vec<TermId>,
     /// The `rdf:first` and `rdf:rest` triples of the path.
     pub triples: Vec<Triple>,
     /// Those of them that the closure lacks.
-    pub assumed: Vec<Triple>,
+    pub extra: Vec<Triple>,
 }
 
-pub(in crate::prover) struct Schema<'a> {
+pub(crate) struct Schema<'a> {
     base: &'a Base<'a>,
     /// The facts that the closure lacks, under each pattern that fits them and has their predicate.
     extra: Map<Triple, Vec<Triple>>,
@@ -151,7 +51,7 @@ impl<'a> Schema<'a> {
         }
     }
 
-    /// Whether the triple, which the closure must lack, is new.
+    /// Adds a triple that the closure lacks, and returns whether it is new.
     pub fn add(&mut self, triple @ [s, p, o]: Triple) -> bool {
         let is_new = !self.is_extra(triple);
         if is_new {
@@ -168,7 +68,7 @@ impl<'a> Schema<'a> {
     }
 
     pub fn find(&self, pattern: Triple, found: &mut Vec<Triple>) {
-        self.base.find(pattern, usize::MAX, found);
+        self.base.find(pattern, found);
         found.extend(self.extra.get(&pattern).into_iter().flatten());
     }
 
@@ -188,61 +88,63 @@ impl<'a> Schema<'a> {
         let mut seen: Set<TermId> = cells.iter().copied().collect();
         let mut next = 0;
         while let Some(&cell) = cells.get(next) {
-            cells.extend(
-                self.column([ANY, rdf::REST, cell], 0)
-                    .into_iter()
-                    .filter(|&before| seen.insert(before)),
-            );
+            let before = self.column([ANY, rdf::REST, cell], 0);
+            cells.extend(before.into_iter().filter(|&cell| seen.insert(cell)));
             next += 1;
         }
         cells
     }
 
-    /// The shortest paths from the cell to `rdf:nil`. The conditions hold of each.
+    /// The shortest paths from the cell to `rdf:nil`. The semantic conditions hold of each.
     pub fn sequences(&mut self, list: TermId) -> Rc<[Rc<Sequence>]> {
         if let Some(known) = self.sequences.get(&list) {
             return known.clone();
         }
-        // A visit is a cell, with the visit before it and the member that was taken there.
-        let mut visits: Vec<(TermId, Option<(usize, TermId)>)> = vec![(list, None)];
-        let (mut counts, mut found) = (Map::<TermId, usize>::default(), Vec::new());
-        let mut next = 0;
-        while let Some(&(cell, _)) = visits.get(next) {
+        let mut visits = vec![Visit {
+            cell: list,
+            came_from: None,
+        }];
+        let mut arrivals: Map<TermId, usize> = Map::default();
+        let mut found = Vec::new();
+        let mut current = 0;
+        while let Some(&Visit { cell, .. }) = visits.get(current) {
             if cell == rdf::NIL {
-                found.push(Rc::new(self.path(&visits, next)));
+                found.push(Rc::new(self.path(&visits, current)));
             }
             for rest in self.objects(cell, rdf::REST) {
                 for member in self.objects(cell, rdf::FIRST) {
-                    let count = counts.entry(rest).or_default();
+                    let count = arrivals.entry(rest).or_default();
+                    if *count == MOST_SEQUENCES {
+                        self.has_more_paths = true;
+                        break;
+                    }
                     *count += 1;
-                    self.has_more_paths |= *count > MOST_SEQUENCES;
-                    visits
-                        .extend((*count <= MOST_SEQUENCES).then_some((rest, Some((next, member)))));
+                    visits.push(Visit {
+                        cell: rest,
+                        came_from: Some((current, member)),
+                    });
                 }
             }
-            next += 1;
+            current += 1;
         }
         self.sequences.entry(list).or_insert(found.into()).clone()
     }
 
-    fn path(&self, visits: &[(TermId, Option<(usize, TermId)>)], mut last: usize) -> Sequence {
+    /// The path that ends with the visit of this number.
+    fn path(&self, visits: &[Visit], last: usize) -> Sequence {
         let mut sequence = Sequence::default();
-        while let (rest, Some((before, member))) = visits[last] {
+        let mut visit = visits[last];
+        while let Some((before, member)) = visit.came_from {
+            let cell = visits[before].cell;
             sequence.items.push(member);
-            sequence.triples.extend([
-                [visits[before].0, rdf::REST, rest],
-                [visits[before].0, rdf::FIRST, member],
-            ]);
-            last = before;
+            sequence.triples.push([cell, rdf::REST, visit.cell]);
+            sequence.triples.push([cell, rdf::FIRST, member]);
+            visit = visits[before];
         }
         sequence.items.reverse();
         sequence.triples.reverse();
-        sequence.assumed = sequence
-            .triples
-            .iter()
-            .copied()
-            .filter(|&triple| self.is_extra(triple))
-            .collect();
+        let triples = sequence.triples.iter().copied();
+        sequence.extra = triples.filter(|&triple| self.is_extra(triple)).collect();
         sequence
     }
 }

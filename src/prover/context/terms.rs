@@ -3,19 +3,20 @@
 
 use std::rc::Rc;
 
-use crate::datatypes::{Parsed, Value};
+use super::base::Base;
+use crate::Limit;
+use crate::datatypes::Value;
 use crate::graph::TermId;
 use crate::prover::Map;
-use crate::prover::context::base::Base;
 
-pub(in crate::prover) enum Added {
+pub(crate) enum Added {
     Witness(Place),
     Literal(oxrdf::Literal),
 }
 
 /// Where a witness stands in the tree of witnesses.
 #[derive(Clone, Copy)]
-pub(in crate::prover) struct Place {
+pub(crate) struct Place {
     /// The term of which it is a value.
     pub parent: Option<TermId>,
     /// One for a witness whose statement mentions no other.
@@ -23,10 +24,12 @@ pub(in crate::prover) struct Place {
 }
 
 /// The ids follow the dictionary's.
-pub(in crate::prover) struct Terms<'a> {
+pub(crate) struct Terms<'a> {
     base: &'a Base<'a>,
     added: Vec<Added>,
+    /// The answers that [`Self::value`] has given.
     values: Map<TermId, Option<Rc<Value>>>,
+    /// The added literals.
     by_value: Map<Value, TermId>,
 }
 
@@ -41,8 +44,8 @@ impl<'a> Terms<'a> {
     }
 
     pub fn added(&self, term: TermId) -> Option<&Added> {
-        self.added
-            .get(term.index().checked_sub(self.base.dictionary.len())?)
+        let position = term.index().checked_sub(self.base.dictionary.len())?;
+        self.added.get(position)
     }
 
     pub fn add(&mut self, added: Added) -> TermId {
@@ -52,10 +55,9 @@ impl<'a> Terms<'a> {
 
     /// `None` unless the term is a witness.
     pub fn place(&self, term: TermId) -> Option<Place> {
-        if let Added::Witness(place) = self.added(term)? {
-            Some(*place)
-        } else {
-            None
+        match self.added(term)? {
+            Added::Witness(place) => Some(*place),
+            Added::Literal(_) => None,
         }
     }
 
@@ -63,6 +65,7 @@ impl<'a> Terms<'a> {
         self.place(term).is_some()
     }
 
+    /// Zero unless the term is a witness.
     pub fn depth(&self, term: TermId) -> u32 {
         self.place(term).map_or(0, |place| place.depth)
     }
@@ -72,29 +75,23 @@ impl<'a> Terms<'a> {
         if self.is_witness(term) {
             return None;
         }
-        let parse = || {
-            if let Parsed::Value(value) = self.base.parse(term)? {
-                Some(Rc::new(value))
-            } else {
-                None
-            }
-        };
+        let parse = || self.base.value(term).map(Rc::new);
         self.values.entry(term).or_insert_with(parse).clone()
     }
 
     /// The one term for a value; `None` if it cannot be spelled.
-    pub fn of_value(&mut self, value: Value) -> Option<TermId> {
-        if let Some(term) = self
-            .by_value
-            .get(&value)
-            .copied()
-            .or_else(|| self.base.literal_for(&value))
-        {
-            return Some(term);
+    pub fn of_value(&mut self, value: Value) -> Result<Option<TermId>, Limit> {
+        if let Some(&term) = self.by_value.get(&value) {
+            return Ok(Some(term));
+        } else if let Some(term) = self.base.literal_for(&value)? {
+            return Ok(Some(term));
         }
-        let term = self.add(Added::Literal(value.literal()?));
+        let Some(literal) = value.literal() else {
+            return Ok(None);
+        };
+        let term = self.add(Added::Literal(literal));
         self.values.insert(term, Some(Rc::new(value.clone())));
         self.by_value.insert(value, term);
-        Some(term)
+        Ok(Some(term))
     }
 }

@@ -1,23 +1,23 @@
-//! What the trail's atoms stand for, and which of them are settled before any search.
+//! What the solver's atoms stand for, and which of them have a fixed value before any search.
 
 use std::rc::Rc;
 
-use crate::datatypes::Parsed;
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::prover::Map;
-use crate::prover::cdcl::trail::Literal;
-use crate::prover::context::base::Logic;
-use crate::prover::context::join::{Pattern, Slot};
+use crate::prover::cdcl::Literal;
+use crate::prover::context::pattern::{Pattern, renumbered};
+use crate::prover::context::vocabulary::is_universal_class;
 use crate::prover::search::Search;
 use crate::prover::theories::steps::Step;
 use crate::rules::{Fact, Layer};
 
-/// Where equalities are kept when `owl:sameAs` means nothing.
-pub(in crate::prover) const EQUALITY: Layer = Layer(u16::MAX / 2);
+/// Where equalities are kept when `owl:sameAs` means nothing. No helper has so high a layer.
+pub(crate) const EQUALITY: Layer = Layer(u16::MAX / 2);
 
+/// What an atom says.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(in crate::prover) enum Claim {
+pub(crate) enum Claim {
     /// In a positive layer. An equality has the lower id first.
     Fact(Fact),
     /// There are terms for which all of these hold. Variables are numbered by first use.
@@ -25,9 +25,10 @@ pub(in crate::prover) enum Claim {
     AtLeast(Bound),
 }
 
-/// The subject has `count` values of the property in the class.
+/// The subject has at least `count` values of the property in the class. To deny that is to set an
+/// upper bound of `count - 1`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(in crate::prover) struct Bound {
+pub(crate) struct Bound {
     pub subject: TermId,
     pub property: TermId,
     pub class: TermId,
@@ -36,14 +37,19 @@ pub(in crate::prover) struct Bound {
 
 /// Why an atom has the same value in every model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::prover) enum Ground {
+pub(crate) enum FixedBy {
     Closure,
     Step(Step),
 }
 
+/// An atom's value in every model, and why, if that is known.
+type Fixed = Option<(bool, FixedBy)>;
+
 #[derive(Default)]
-pub(in crate::prover) struct Atoms {
-    claims: Vec<(Claim, Option<Ground>)>,
+pub(crate) struct Atoms {
+    /// By the atom's number.
+    claims: Vec<(Claim, Option<FixedBy>)>,
+    /// Most claims are facts, which make smaller keys.
     facts: Map<Fact, Literal>,
     others: Map<Claim, Literal>,
 }
@@ -54,85 +60,86 @@ impl Atoms {
     }
 
     pub fn claim(&self, literal: Literal) -> &Claim {
-        &self.claims[literal.atom()].0
+        let (claim, _) = &self.claims[literal.atom()];
+        claim
     }
 
-    pub fn ground(&self, literal: Literal) -> Option<Ground> {
-        self.claims[literal.atom()].1
+    pub fn fixed_by(&self, literal: Literal) -> Option<FixedBy> {
+        let (_, fixed_by) = self.claims[literal.atom()];
+        fixed_by
+    }
+
+    /// Whether the values of RDF literals have fixed the atom.
+    pub fn is_evaluated(&self, literal: Literal) -> bool {
+        self.fixed_by(literal) == Some(FixedBy::Step(Step::Value))
     }
 
     /// The fact that a literal states, in a negative layer if it denies it.
     pub fn fact(&self, literal: Literal) -> Option<Fact> {
-        let &Claim::Fact(fact) = self.claim(literal) else {
+        let &Claim::Fact(mut fact) = self.claim(literal) else {
             return None;
         };
-        Some(if literal.is_negative() {
-            Fact {
-                layer: fact.layer.negated(),
-                ..fact
-            }
-        } else {
-            fact
-        })
+        if literal.is_negative() {
+            fact.layer = fact.layer.negated();
+        }
+        Some(fact)
     }
 
+    /// The bound that a literal states or denies.
     pub fn bound(&self, literal: Literal) -> Option<Bound> {
-        if let &Claim::AtLeast(bound) = self.claim(literal) {
-            Some(bound)
-        } else {
-            None
+        match *self.claim(literal) {
+            Claim::AtLeast(bound) => Some(bound),
+            _ => None,
         }
     }
 }
 
 impl Search<'_> {
+    fn equality_layer(&self) -> Layer {
+        if self.base.is_owl() {
+            Layer::GRAPH
+        } else {
+            EQUALITY
+        }
+    }
+
+    /// The fact that two terms are the same.
     pub fn same(&self, a: TermId, b: TermId) -> Fact {
         Fact {
-            layer: if self.base.logic == Logic::Owl {
-                Layer::GRAPH
-            } else {
-                EQUALITY
-            },
+            layer: self.equality_layer(),
             triple: [a, owl::SAME_AS, b],
         }
     }
 
     /// Whether the fact states or denies an equality.
-    pub fn is_equality(
-        &self,
-        Fact {
-            layer,
-            triple: [s, p, o],
-        }: Fact,
-    ) -> bool {
-        p == owl::SAME_AS && layer.positive() == self.same(s, o).layer
+    pub fn is_equality(&self, fact: Fact) -> bool {
+        fact.triple[1] == owl::SAME_AS && fact.layer.positive() == self.equality_layer()
     }
 
-    fn key(&self, fact: Fact) -> Fact {
+    /// The fact as a [`Claim::Fact`] has it.
+    fn normalised(&self, fact: Fact) -> Fact {
         let [s, p, o] = fact.triple;
+        let is_reversed = o < s && self.is_equality(fact);
         Fact {
             layer: fact.layer.positive(),
-            triple: if o < s && self.is_equality(fact) {
-                [o, p, s]
-            } else {
-                [s, p, o]
-            },
+            triple: if is_reversed { [o, p, s] } else { [s, p, o] },
         }
     }
 
     /// Whether a fact holds on this branch. It makes no atom.
     pub fn holds(&self, fact: Fact) -> bool {
-        match self.atoms.facts.get(&self.key(fact)) {
+        match self.atoms.facts.get(&self.normalised(fact)) {
             Some(atom) => self.trail.holds(atom.signed(!fact.layer.is_negative())),
             None => fact.layer == Layer::GRAPH && self.base.contains(fact.triple),
         }
     }
 
+    /// The literal that states a fact. Like the four methods below, it makes the atom if need be.
     pub fn literal(&mut self, fact: Fact) -> Literal {
-        let key = self.key(fact);
+        let key = self.normalised(fact);
         let atom = self.atoms.facts.get(&key).copied().unwrap_or_else(|| {
-            let settled = self.settle(key);
-            let atom = self.add_atom(Claim::Fact(key), settled);
+            let fixed = self.fixed_value(key);
+            let atom = self.add_atom(Claim::Fact(key), fixed);
             self.atoms.facts.insert(key, atom);
             atom
         });
@@ -151,83 +158,72 @@ impl Search<'_> {
     pub fn exists(&mut self, patterns: &[Pattern]) -> Literal {
         match patterns {
             [only] if only.is_ground() => self.literal(only.under(&[])),
-            _ => self.claim(Claim::Exists(renumbered(patterns).into()), None),
+            _ => self.atom_for(Claim::Exists(renumbered(patterns).into()), None),
         }
     }
 
     pub fn at_least(&mut self, bound: Bound) -> Literal {
-        self.claim(
-            Claim::AtLeast(bound),
-            (bound.count == 0).then_some((true, Ground::Step(Step::AtLeastNone))),
-        )
+        let fixed = (bound.count == 0).then_some((true, FixedBy::Step(Step::AtLeastNone)));
+        self.atom_for(Claim::AtLeast(bound), fixed)
     }
 
-    fn claim(&mut self, claim: Claim, settled: Option<(bool, Ground)>) -> Literal {
+    fn atom_for(&mut self, claim: Claim, fixed: Fixed) -> Literal {
         self.atoms.others.get(&claim).copied().unwrap_or_else(|| {
-            let atom = self.add_atom(claim.clone(), settled);
+            let atom = self.add_atom(claim.clone(), fixed);
             self.atoms.others.insert(claim, atom);
             atom
         })
     }
 
-    fn add_atom(&mut self, claim: Claim, settled: Option<(bool, Ground)>) -> Literal {
-        self.atoms
-            .claims
-            .push((claim, settled.map(|entry| entry.1)));
-        self.trail.add_atom(settled.map(|entry| entry.0))
+    fn add_atom(&mut self, claim: Claim, fixed: Fixed) -> Literal {
+        let (value, fixed_by) = fixed.unzip();
+        self.atoms.claims.push((claim, fixed_by));
+        self.trail.add_atom(value)
     }
 
-    fn settle(&mut self, fact: Fact) -> Option<(bool, Ground)> {
+    fn fixed_value(&mut self, fact: Fact) -> Fixed {
         let [s, p, o] = fact.triple;
-        let by = |step, holds| Some((holds, Ground::Step(step)));
-        if self.is_equality(fact) {
-            if s == o {
-                return by(Step::Universe, true);
-            } else if let (Some(a), Some(b)) = (self.terms.value(s), self.terms.value(o)) {
-                return by(Step::Value, a == b);
-            } else if self
-                .base
-                .equal_literals
-                .iter()
-                .any(|&pair| pair == (s, o) || pair == (o, s))
-            {
-                return Some((true, Ground::Closure));
-            }
+        let built_in = if self.is_equality(fact) {
+            self.fixed_equality(s, o)
         } else if fact.layer != Layer::GRAPH {
-            return by(Step::Wanted, true);
+            Some((true, FixedBy::Step(Step::Wanted)))
         } else if p == rdf::TYPE {
-            let is_owl = self.base.logic == Logic::Owl;
-            if is_owl && matches!(o, owl::THING | rdfs::RESOURCE) {
-                return by(Step::Universe, true);
-            }
-            let datatype = self.base.datatype(o);
-            if datatype.is_some() || (is_owl && o == rdfs::LITERAL) {
-                if let Some(value) = self.terms.value(s) {
-                    return by(
-                        Step::Value,
-                        datatype.is_none_or(|datatype| value.datatypes() & datatype.bit() != 0),
-                    );
-                } else if matches!(self.base.parse(s), Some(Parsed::IllTyped)) {
-                    return by(Step::Value, false);
-                }
-            }
-        }
-        (fact.layer == Layer::GRAPH && self.base.contains(fact.triple))
-            .then_some((true, Ground::Closure))
-    }
-}
-
-/// The patterns with their variables numbered by first use.
-pub(in crate::prover) fn renumbered(patterns: &[Pattern]) -> Vec<Pattern> {
-    let mut numbers: Map<u32, u32> = Map::default();
-    let mut renumber = |slot: Slot| {
-        let next = numbers.len() as u32;
-        slot.variable().map_or(slot, |variable| {
-            Slot::Variable(*numbers.entry(variable).or_insert(next))
+            self.fixed_membership(s, o)
+        } else {
+            None
+        };
+        built_in.or_else(|| {
+            let is_in_closure = fact.layer == Layer::GRAPH && self.base.contains(fact.triple);
+            is_in_closure.then_some((true, FixedBy::Closure))
         })
-    };
-    patterns
-        .iter()
-        .map(|pattern| pattern.map(&mut renumber))
-        .collect()
+    }
+
+    fn fixed_equality(&mut self, a: TermId, b: TermId) -> Fixed {
+        if a == b {
+            return Some((true, FixedBy::Step(Step::Universe)));
+        } else if let (Some(a), Some(b)) = (self.terms.value(a), self.terms.value(b)) {
+            return Some((a == b, FixedBy::Step(Step::Value)));
+        }
+        let mut pairs = self.base.equal_literals.iter();
+        let is_in_closure = pairs.any(|&pair| pair == (a, b) || pair == (b, a));
+        is_in_closure.then_some((true, FixedBy::Closure))
+    }
+
+    fn fixed_membership(&mut self, term: TermId, class: TermId) -> Fixed {
+        let is_owl = self.base.is_owl();
+        if is_owl && is_universal_class(class) {
+            return Some((true, FixedBy::Step(Step::Universe)));
+        }
+        let datatype = self.base.datatype(class);
+        let is_of_values = datatype.is_some() || (is_owl && class == rdfs::LITERAL);
+        if !is_of_values {
+            return None;
+        }
+        let is_member = match self.terms.value(term) {
+            Some(value) => datatype.is_none_or(|it| value.datatypes() & it.bit() != 0),
+            None if self.base.is_ill_typed(term) => false,
+            None => return None,
+        };
+        Some((is_member, FixedBy::Step(Step::Value)))
+    }
 }

@@ -1,197 +1,124 @@
-//! Schemes, and their instances: when a fact completes a body, the head is asserted or becomes a
+//! The instances of schemes: when a fact completes a body, the head is asserted or becomes a
 //! choice.
 
-use std::cell::OnceCell;
 use std::ops::ControlFlow::Continue;
 use std::rc::Rc;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::atoms::Bound;
+use super::calculus::Grain;
+use super::schemes::{Alternative, Entry, Scheme};
 use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
-use crate::prover::cdcl::trail::{Literal, Origin};
-use crate::prover::context::join::{self, Pattern, Slot};
-use crate::prover::context::schema::Sequence;
-use crate::prover::ground::atoms::{Bound, Ground};
-use crate::prover::ground::calculus::Grain;
-use crate::prover::search::branch::Task;
-use crate::prover::search::{Search, Stop};
-use crate::prover::theories::steps::Step;
-use crate::prover::{ANY, Map};
+use crate::prover::ANY;
+use crate::prover::cdcl::Literal;
+use crate::prover::context::join;
+use crate::prover::context::pattern::Pattern;
+use crate::prover::search::{Origin, Search, Stop, Warrant};
 use crate::rules::Fact;
 
-/// A rule with its schema filled in.
-pub(in crate::prover) struct Scheme {
-    /// The rule's number; `None` if the scheme concludes the goal from an instance of it.
-    pub rule: Option<usize>,
-    /// The triples of the closure that it rests on, besides those of the sequence.
-    pub given: Vec<Triple>,
-    pub sequence: Option<Rc<Sequence>>,
-    pub body: Vec<Pattern>,
-    pub cases: Vec<Alternative>,
-    pub variables: u32,
-}
-
-pub(in crate::prover) enum Alternative {
-    /// The variables that the body does not bind stand for witnesses.
-    Holds(Vec<Pattern>),
-    Count {
-        subject: Slot,
-        property: TermId,
-        class: TermId,
-        count: u64,
-        reached: bool,
-    },
-    Literal(Literal),
-}
-
-/// A scheme, entered at one pattern of its body.
-#[derive(Clone)]
-pub(in crate::prover) struct Entry {
-    scheme: u32,
-    position: usize,
-    /// The other patterns, in the order in which to match them.
-    rest: OnceCell<Rc<[Pattern]>>,
-}
-
-impl Entry {
-    pub fn new(scheme: u32, position: usize) -> Self {
-        Self {
-            scheme,
-            position,
-            rest: OnceCell::new(),
-        }
-    }
-}
-
-#[derive(Default)]
-pub(in crate::prover) struct Schemes {
-    all: Vec<Rc<Scheme>>,
-    /// The specialisations made so far, by the part of a fact that they were made for.
-    by_key: Map<Fact, Rc<[Entry]>>,
-    /// By a schema fact that the closure lacks, the schemes that need it.
-    by_schema: Map<Fact, Rc<Vec<Entry>>>,
-    /// By predicate, the schemes for the goal.
-    for_goal: Map<Fact, Rc<Vec<Entry>>>,
-}
-
-impl Schemes {
-    pub fn get(&self, number: u32) -> &Scheme {
-        &self.all[number as usize]
-    }
-
-    /// The patterns of the body from `own` on are schema facts that may come to hold last.
-    pub fn add(&mut self, scheme: Scheme, own: usize) -> u32 {
-        let number = self.all.len() as u32;
-        for (position, pattern) in scheme.body.iter().enumerate().skip(own) {
-            Rc::make_mut(self.by_schema.entry(pattern.under(&[])).or_default())
-                .push(Entry::new(number, position));
-        }
-        if scheme.rule.is_none() {
-            for (position, pattern) in scheme.body.iter().enumerate() {
-                let key = Grain::Predicate.key(pattern.under(&[]));
-                Rc::make_mut(self.for_goal.entry(key).or_default())
-                    .push(Entry::new(number, position));
-            }
-        }
-        self.all.push(Rc::new(scheme));
-        number
-    }
-
-    /// Drops the specialisations, since the schema has grown. The schemes stay, as reasons.
-    pub fn forget(&mut self) {
-        self.by_key.clear();
-        self.by_schema.clear();
-    }
-}
-
 impl Search<'_> {
-    /// Makes every instance whose body the fact completes.
-    pub fn fire_all(&mut self, fact: Fact, is_schema: bool) -> Result<(), Stop> {
+    /// Makes every instance whose body the fact completes. It `is_extra` if it is of the schema,
+    /// and the closure lacks it.
+    pub fn fire_all(&mut self, fact: Fact, is_extra: bool) -> Result<(), Stop> {
         for grain in [Grain::Class, Grain::Predicate, Grain::Whole] {
-            let is_idle = match grain {
-                Grain::Class => fact.triple[1] != rdf::TYPE,
-                Grain::Predicate => false,
-                Grain::Whole => self.calculus.triggers(fact, grain).next().is_none(),
+            let applies = match grain {
+                Grain::Class => fact.triple[1] == rdf::TYPE,
+                Grain::Predicate => true,
+                // This spares the cache an entry for every fact.
+                Grain::Whole => self.calculus.triggers(fact, grain).next().is_some(),
             };
-            if !is_idle {
-                self.entries(fact, grain)?
-                    .iter()
-                    .try_for_each(|entry| self.fire(entry, fact.triple))?;
+            if applies {
+                for entry in self.entries(fact, grain)?.iter() {
+                    self.fire(entry, fact.triple)?;
+                }
             }
         }
-        let for_goal = self
-            .schemes
-            .for_goal
-            .get(&Grain::Predicate.key(fact))
-            .cloned();
-        let waiting = is_schema
-            .then(|| self.schemes.by_schema.get(&fact).cloned())
-            .flatten();
+        let kind = Grain::Predicate.kind_of(fact);
+        let for_goal = self.schemes.for_goal.get(&kind).cloned();
+        let waiting = if is_extra {
+            self.schemes.by_extra_fact.get(&fact).cloned()
+        } else {
+            None
+        };
         for entries in [for_goal, waiting].into_iter().flatten() {
-            entries
-                .iter()
-                .try_for_each(|entry| self.fire(entry, fact.triple))?;
+            for entry in entries.iter() {
+                self.fire(entry, fact.triple)?;
+            }
         }
         Ok(())
     }
 
+    /// The schemes for a fact of this kind. The first such fact has the rules specialised.
     fn entries(&mut self, fact: Fact, grain: Grain) -> Result<Rc<[Entry]>, Stop> {
-        let key = grain.key(fact);
-        if let Some(known) = self.schemes.by_key.get(&key) {
+        let kind = grain.kind_of(fact);
+        if let Some(known) = self.schemes.by_kind.get(&kind) {
             return Ok(known.clone());
         }
         let mut entries = Vec::new();
-        self.calculus
-            .triggers(key, grain)
-            .try_for_each(|trigger| self.specialise(trigger, key, &mut entries))?;
-        Ok(self
-            .schemes
-            .by_key
-            .entry(key)
-            .or_insert(entries.into())
-            .clone())
+        for trigger in self.calculus.triggers(kind, grain) {
+            self.specialise(trigger, kind, &mut entries)?;
+        }
+        let entries: Rc<[Entry]> = entries.into();
+        self.schemes.by_kind.insert(kind, entries.clone());
+        Ok(entries)
     }
 
+    /// Makes the instances of one scheme that have the triple at the entry's position.
     fn fire(&mut self, entry: &Entry, triple: Triple) -> Result<(), Stop> {
-        let scheme = self.schemes.all[entry.scheme as usize].clone();
+        self.base.pacer.turn()?;
+        let scheme = self.schemes.get(entry.scheme).clone();
         let mut binding: SmallVec<[TermId; 12]> = smallvec![ANY; scheme.variables as usize];
         let first = scheme.body[entry.position];
+        let [owner, ..] = triple;
         if !first.bind(triple, &mut binding) {
             return Ok(());
         } else if scheme.body.len() == 1 {
-            return self.instantiate(entry.scheme, &binding, triple[0]);
+            return self.instantiate(entry.scheme, &binding, owner);
+        }
+        if entry.rest.get().is_none() {
+            // The body of a large goal takes long to order, and has an entry for each pattern.
+            self.base.pacer.check()?;
         }
         let rest = entry.rest.get_or_init(|| {
-            let (before, after) = (
-                &scheme.body[..entry.position],
-                &scheme.body[entry.position + 1..],
-            );
-            let is_type = |pattern: &Pattern| u64::from(pattern.slots[1] == Slot::Term(rdf::TYPE));
-            join::order(&[before, after].concat(), first.variables(), is_type).into()
+            let mut others = scheme.body.clone();
+            others.remove(entry.position);
+            join::order_for_branch(&others, first.variables()).into()
         });
         // Most joins fail at once, and this spares them the matcher.
-        let next = rest[0].under(&binding);
-        if if next.triple.contains(&ANY) {
-            self.branch.find(next).is_empty()
-        } else {
-            !self.holds(next)
-        } {
+        if !self.has_candidate(rest[0].under(&binding)) {
             return Ok(());
         }
+        // The bindings lie end to end. Each is padded, so that an empty one takes a place too.
         let mut found = Vec::new();
         let candidates = |fact, triples: &mut Vec<Triple>| self.candidates(fact, triples);
-        join::matches(rest, &mut binding, self.deadline, candidates, |binding| {
-            found.extend_from_slice(binding);
-            found.push(ANY);
-            Continue(())
-        })?;
-        found
-            .chunks(binding.len() + 1)
-            .try_for_each(|binding| self.instantiate(entry.scheme, binding, triple[0]))
+        join::matches(
+            rest,
+            &mut binding,
+            &self.base.pacer,
+            candidates,
+            |binding| {
+                found.extend_from_slice(binding);
+                found.push(ANY);
+                Continue(())
+            },
+        )?;
+        for binding in found.chunks(binding.len() + 1) {
+            self.instantiate(entry.scheme, binding, owner)?;
+        }
+        Ok(())
     }
 
-    /// The facts of the branch that fit a pattern.
+    fn has_candidate(&self, pattern: Fact) -> bool {
+        if pattern.triple.contains(&ANY) {
+            !self.branch.find(pattern).is_empty()
+        } else {
+            self.holds(pattern)
+        }
+    }
+
+    /// Appends the facts of the branch that fit a pattern.
     pub fn candidates(&self, pattern: Fact, found: &mut Vec<Triple>) {
         if pattern.triple.contains(&ANY) {
             found.extend_from_slice(self.branch.find(pattern));
@@ -200,45 +127,38 @@ impl Search<'_> {
         }
     }
 
-    /// `owner` is the term that the instance is about.
-    pub fn instantiate(
+    /// Draws the head of a scheme whose body holds under the binding. `owner` is the term that the
+    /// instance is about.
+    pub(super) fn instantiate(
         &mut self,
         number: u32,
         binding: &[TermId],
         owner: TermId,
     ) -> Result<(), Stop> {
         self.tick()?;
-        let (scheme, origin) = (
-            self.schemes.all[number as usize].clone(),
-            Origin::Scheme(number),
-        );
-        let body = |search: &mut Self| -> SmallVec<[Literal; 4]> {
-            scheme
-                .body
-                .iter()
-                .map(|pattern| search.literal(pattern.under(binding)))
-                .collect()
-        };
+        let scheme = self.schemes.get(number).clone();
+        let origin = Origin::Theory(Warrant::Scheme(number));
+        let is_bound = |pattern: &Pattern| !pattern.under(binding).triple.contains(&ANY);
         if let [Alternative::Holds(head)] = &scheme.cases[..]
-            && head
-                .iter()
-                .all(|pattern| !pattern.under(binding).triple.contains(&ANY))
+            && head.iter().all(is_bound)
         {
+            // With no choice and no witness, each fact of the head follows by itself.
             for pattern in head {
+                self.base.pacer.turn()?;
                 let literal = self.literal(pattern.under(binding));
-                if !self.trail.is_listed(literal) || !self.trail.holds(literal) {
-                    let premises = body(self);
+                if !self.trail.is_on_trail(literal) || !self.trail.holds(literal) {
+                    let premises = self.body_literals(&scheme, binding);
                     self.derive(literal, origin, &premises)?;
                 }
             }
             return Ok(());
         }
-        let mut clause: Vec<Literal> = scheme
-            .cases
-            .iter()
-            .map(|case| self.alternative(case, binding))
-            .collect();
-        let premises = body(self);
+        let mut clause = Vec::with_capacity(scheme.cases.len());
+        for case in &scheme.cases {
+            self.base.pacer.turn()?;
+            clause.push(self.case_literal(case, binding));
+        }
+        let premises = self.body_literals(&scheme, binding);
         if let [only] = clause[..] {
             return self.derive(only, origin, &premises);
         }
@@ -246,14 +166,16 @@ impl Search<'_> {
         self.require(clause, origin, owner)
     }
 
-    fn alternative(&mut self, case: &Alternative, binding: &[TermId]) -> Literal {
+    fn body_literals(&mut self, scheme: &Scheme, binding: &[TermId]) -> SmallVec<[Literal; 4]> {
+        let facts = scheme.body.iter().map(|pattern| pattern.under(binding));
+        facts.map(|fact| self.literal(fact)).collect()
+    }
+
+    fn case_literal(&mut self, case: &Alternative, binding: &[TermId]) -> Literal {
         match *case {
             Alternative::Holds(ref patterns) => {
-                let filled: SmallVec<[Pattern; 4]> = patterns
-                    .iter()
-                    .map(|pattern| pattern.filled(binding))
-                    .collect();
-                self.exists(&filled)
+                let filled = patterns.iter().map(|pattern| pattern.filled(binding));
+                self.exists(&filled.collect::<SmallVec<[Pattern; 4]>>())
             }
             Alternative::Count {
                 subject,
@@ -261,43 +183,16 @@ impl Search<'_> {
                 class,
                 count,
                 reached,
-            } => self
-                .at_least(Bound {
+            } => {
+                let bound = Bound {
                     subject: subject.under(binding),
                     property,
                     class,
                     count,
-                })
-                .signed(reached),
+                };
+                self.at_least(bound).signed(reached)
+            }
             Alternative::Literal(literal) => literal,
         }
-    }
-
-    /// Adds a clause about `owner`, and a task if it leaves a choice.
-    pub fn require(
-        &mut self,
-        clause: Vec<Literal>,
-        origin: Origin,
-        owner: TermId,
-    ) -> Result<(), Stop> {
-        if let Some(open) = self.trail.add_clause(clause, origin)? {
-            self.branch.push(Task::Split(open, owner));
-        }
-        Ok(())
-    }
-
-    /// Asserts a literal. One of the closure is left for the focus to bring in, with the rest about
-    /// its terms.
-    pub fn derive(
-        &mut self,
-        literal: Literal,
-        origin: Origin,
-        premises: &[Literal],
-    ) -> Result<(), Stop> {
-        self.trail.imply(literal, origin, premises)?;
-        if self.atoms.ground(literal) == Some(Ground::Step(Step::Value)) {
-            self.trail.list(literal);
-        }
-        Ok(())
     }
 }

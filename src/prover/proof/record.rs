@@ -1,34 +1,61 @@
 //! From the last conflict to a proof. Each lemma that it uses becomes a proof by contradiction.
+//!
+//! A step is added with its statement alone, and justified later. So there is no recursion, however
+//! long the chain of reasons is.
 
 use oxrdf::Term;
 
+use super::statement::existence;
 use crate::Limit;
 use crate::graph::TermId;
 use crate::proof::{Builder, Reason, Statement};
-use crate::prover::Map;
-use crate::prover::cdcl::trail::{Inference, Lemma, Literal, Origin};
-use crate::prover::context::join::{self, Pattern, Slot};
-use crate::prover::context::terms::Added;
-use crate::prover::ground::atoms::{Claim, EQUALITY, Ground};
-use crate::prover::ground::calculus::Calculus;
-use crate::prover::search::Search;
+use crate::prover::cdcl::{Lemma, Literal};
+use crate::prover::context::pattern::{Pattern, Slot};
+use crate::prover::context::terms::{Added, Terms};
+use crate::prover::ground::atoms::{Claim, FixedBy};
+use crate::prover::search::{Inference, Origin, Search, Warrant};
 use crate::prover::theories::steps::Step;
-use crate::rules::{Fact, Layer};
+use crate::prover::{Map, Set};
+use crate::rules::Fact;
 
 /// The lemma within which a literal was derived; `None` for one that rests on no decision.
 type Scope = Option<u32>;
 
-struct Recorder<'r, 'a, 'b> {
-    search: &'r Search<'a>,
-    builder: &'r mut Builder<'b>,
-    lemmas: &'r [Lemma],
+/// A step whose reason and premises are yet to be filled in.
+struct Unjustified {
+    step: usize,
+    inference: Inference,
+    scope: Scope,
+}
+
+/// Spells the terms of a search. A witness gets a blank node when it first comes up.
+struct Speller<'r> {
+    terms: &'r Terms<'r>,
     witnesses: Map<TermId, Term>,
-    steps: Map<(Scope, Literal), usize>,
+}
+
+impl Speller<'_> {
+    fn term(&mut self, builder: &mut Builder<'_>, id: TermId) -> Term {
+        match self.terms.added(id) {
+            None => builder.term(id),
+            Some(Added::Literal(literal)) => literal.clone().into(),
+            Some(Added::Witness(_)) => {
+                let entry = self.witnesses.entry(id);
+                entry.or_insert_with(|| builder.witness()).clone()
+            }
+        }
+    }
+}
+
+struct Recorder<'r, 'b> {
+    search: &'r Search<'r>,
+    builder: &'r mut Builder<'b>,
+    speller: Speller<'r>,
+    literal_steps: Map<(Scope, Literal), usize>,
     lemma_steps: Map<u32, usize>,
     /// What each lemma in use derives or assumes.
-    local: Map<(u32, Literal), Inference>,
-    /// Steps whose reasons and premises are yet to be filled in.
-    open: Vec<(usize, Inference, Scope)>,
+    within_lemmas: Map<(u32, Literal), Inference>,
+    unjustified: Vec<Unjustified>,
 }
 
 impl Search<'_> {
@@ -39,86 +66,83 @@ impl Search<'_> {
         goal: Option<Literal>,
         builder: &mut Builder<'_>,
     ) -> Result<usize, Limit> {
-        let lemmas = self.trail.lemmas.as_deref().unwrap_or_default();
-        let (witnesses, steps, lemma_steps, local, open) = Default::default();
         let mut recorder = Recorder {
             search: self,
             builder,
-            lemmas,
-            witnesses,
-            steps,
-            lemma_steps,
-            local,
-            open,
+            speller: Speller {
+                terms: &self.terms,
+                witnesses: Map::default(),
+            },
+            literal_steps: Map::default(),
+            lemma_steps: Map::default(),
+            within_lemmas: Map::default(),
+            unjustified: Vec::new(),
         };
         let root = match goal {
-            Some(goal) if conflict.origin == Origin::Assumed => recorder.step(goal, None)?,
+            // The goal was true before it could be denied.
+            Some(goal) if conflict.origin == Origin::Assumed => recorder.step_for(goal, None)?,
             Some(goal) => {
-                let (statement, contradiction) = (
-                    recorder.statement(goal),
-                    recorder.pending(Statement::False, conflict, None),
-                );
-                recorder
-                    .builder
-                    .add(statement, Reason::Contradiction, vec![contradiction])
+                let statement = recorder.statement(goal);
+                let contradiction = recorder.add(Statement::False, conflict, None);
+                recorder.by_contradiction(statement, contradiction)
             }
-            None => recorder.pending(Statement::False, conflict, None),
+            None => recorder.add(Statement::False, conflict, None),
         };
-        while let Some((step, inference, scope)) = recorder.open.pop() {
-            self.deadline.check()?;
-            recorder.fill(step, inference, scope)?;
+        while let Some(next) = recorder.unjustified.pop() {
+            self.base.pacer.check()?;
+            recorder.justify(next)?;
         }
         Ok(root)
     }
 }
 
-impl Recorder<'_, '_, '_> {
-    fn pending(&mut self, statement: Statement, inference: Inference, scope: Scope) -> usize {
+impl Recorder<'_, '_> {
+    /// Adds a step, to be justified later by the inference.
+    fn add(&mut self, statement: Statement, inference: Inference, scope: Scope) -> usize {
         let step = self.builder.add(statement, Reason::Assumed, Vec::new());
-        self.open.push((step, inference, scope));
+        self.unjustified.push(Unjustified {
+            step,
+            inference,
+            scope,
+        });
         step
     }
 
-    fn step(&mut self, literal: Literal, scope: Scope) -> Result<usize, Limit> {
-        let scope = scope.filter(|&lemma| self.local.contains_key(&(lemma, literal)));
-        if let Some(&known) = self.steps.get(&(scope, literal)) {
+    fn by_contradiction(&mut self, statement: Statement, contradiction: usize) -> usize {
+        let premises = vec![contradiction];
+        self.builder.add(statement, Reason::Contradiction, premises)
+    }
+
+    /// The step for a literal that is true within the scope.
+    fn step_for(&mut self, literal: Literal, scope: Scope) -> Result<usize, Limit> {
+        let scope = scope.filter(|&lemma| self.within_lemmas.contains_key(&(lemma, literal)));
+        if let Some(&known) = self.literal_steps.get(&(scope, literal)) {
             return Ok(known);
         }
-        let inference = match scope {
-            Some(lemma) => self.local[&(lemma, literal)].clone(),
+        let mut inference = match scope {
+            Some(lemma) => self.within_lemmas[&(lemma, literal)].clone(),
             None => self.search.trail.reason(literal),
         };
-        let step = match (
-            inference.origin,
-            self.search.atoms.ground(literal),
-            self.search.atoms.fact(literal),
-        ) {
-            (Origin::Settled, Some(Ground::Closure), Some(fact)) => {
+        let fixed_by = self.search.atoms.fixed_by(literal);
+        let fact = self.search.atoms.fact(literal);
+        let step = match (inference.origin, fixed_by, fact) {
+            (Origin::Fixed, Some(FixedBy::Closure), Some(fact)) => {
                 self.builder.closure_fact(fact)?
             }
-            (Origin::Lemma(lemma), ..) if inference.premises.is_empty() => self.lemma(lemma),
-            (origin, ground, _) => {
-                let origin = if let Some(Ground::Step(step)) = ground {
-                    Origin::Step(step)
-                } else {
-                    origin
-                };
+            (Origin::Lemma(unit), ..) if inference.premises.is_empty() => self.step_for_lemma(unit),
+            _ => {
+                if let Some(FixedBy::Step(step)) = fixed_by {
+                    inference.origin = step.into();
+                }
                 let statement = self.statement(literal);
-                self.pending(
-                    statement,
-                    Inference {
-                        origin,
-                        ..inference
-                    },
-                    scope,
-                )
+                self.add(statement, inference, scope)
             }
         };
-        self.steps.insert((scope, literal), step);
+        self.literal_steps.insert((scope, literal), step);
         Ok(step)
     }
 
-    fn lemma(&mut self, number: u32) -> usize {
+    fn step_for_lemma(&mut self, number: u32) -> usize {
         if let Some(&known) = self.lemma_steps.get(&number) {
             return known;
         }
@@ -126,186 +150,86 @@ impl Recorder<'_, '_, '_> {
             clause,
             conflict,
             derived,
-        } = &self.lemmas[number as usize];
-        let assumed = clause.iter().map(|&literal| {
-            (
-                !literal,
-                Inference {
-                    origin: Origin::Assumed,
-                    premises: Vec::new(),
-                },
-            )
-        });
-        self.local.extend(
-            assumed
-                .chain(derived.iter().cloned())
-                .map(|(literal, why)| ((number, literal), why)),
-        );
-        let contradiction = self.pending(Statement::False, conflict.clone(), Some(number));
-        let mut cases: Vec<Statement> = clause
-            .iter()
-            .map(|&literal| self.statement(literal))
-            .collect();
-        let statement = if cases.len() == 1 {
-            cases.remove(0)
-        } else {
-            Statement::Or(cases)
+        } = &self.search.trail.lemmas()[number as usize];
+        for &literal in clause {
+            let assumed = Inference {
+                origin: Origin::Assumed,
+                premises: Vec::new(),
+            };
+            self.within_lemmas.insert((number, !literal), assumed);
+        }
+        for (literal, why) in derived {
+            self.within_lemmas.insert((number, *literal), why.clone());
+        }
+        let contradiction = self.add(Statement::False, conflict.clone(), Some(number));
+        let statement = match clause[..] {
+            [only] => self.statement(only),
+            _ => Statement::Or(clause.iter().map(|&case| self.statement(case)).collect()),
         };
-        let step = self
-            .builder
-            .add(statement, Reason::Contradiction, vec![contradiction]);
+        let step = self.by_contradiction(statement, contradiction);
         self.lemma_steps.insert(number, step);
         step
     }
 
-    fn fill(
-        &mut self,
-        step: usize,
-        Inference {
-            origin,
-            premises: literals,
-        }: Inference,
-        scope: Scope,
-    ) -> Result<(), Limit> {
+    fn justify(&mut self, open: Unjustified) -> Result<(), Limit> {
         let mut premises = Vec::new();
-        let reason = match origin {
-            Origin::Assumed | Origin::Settled => Reason::Assumed,
-            Origin::Step(step) => Reason::Rule(step.name().to_owned()),
+        let reason = match open.inference.origin {
+            Origin::Assumed | Origin::Fixed => Reason::Assumed,
             Origin::Lemma(lemma) => {
-                premises.push(self.lemma(lemma));
+                premises.push(self.step_for_lemma(lemma));
                 Reason::Cases
             }
-            Origin::Witness(literal) => {
-                let witnesses = self.search.witnesses.get(&literal).into_iter().flatten();
-                Reason::Witnesses(
-                    witnesses
-                        .map(|&witness| {
-                            term(self.search, &mut self.witnesses, self.builder, witness)
-                        })
-                        .collect(),
-                )
+            Origin::Theory(Warrant::Step(step)) => Reason::Rule(step.name().to_owned()),
+            Origin::Theory(Warrant::Witness(claim)) => {
+                let witnesses = self.search.witnesses.of(claim).iter();
+                let spelled = witnesses.map(|&id| self.speller.term(self.builder, id));
+                Reason::Witnesses(spelled.collect())
             }
-            Origin::Scheme(number) => {
-                let scheme = self.search.schemes.get(number);
-                let listed = scheme.sequence.iter().flat_map(|it| {
-                    it.triples
-                        .iter()
-                        .filter(|triple| !it.assumed.contains(triple))
-                });
-                for &triple in scheme.given.iter().chain(listed) {
-                    premises.push(self.builder.closure_fact(Fact::graph(triple))?);
-                }
-                let rules = &self.search.calculus.program.rules;
-                Reason::Rule(
-                    scheme
-                        .rule
-                        .map_or(Step::Instance.name(), |rule| &rules[rule].name)
-                        .to_owned(),
-                )
-            }
+            Origin::Theory(Warrant::Scheme(number)) => self.cite_scheme(number, &mut premises)?,
         };
-        for literal in literals {
-            premises.push(self.step(literal, scope)?);
+        for literal in open.inference.premises {
+            self.search.base.pacer.turn()?;
+            premises.push(self.step_for(literal, open.scope)?);
         }
-        self.builder.justify(step, reason, premises);
+        self.builder.justify(open.step, reason, premises);
         Ok(())
     }
 
+    /// The scheme's rule. The facts of the closure that it was specialised against are premises.
+    fn cite_scheme(&mut self, number: u32, premises: &mut Vec<usize>) -> Result<Reason, Limit> {
+        let scheme = self.search.schemes.get(number);
+        let mut triples = scheme.given.clone();
+        if let Some(path) = &scheme.sequence {
+            let extra: Set<_> = path.extra.iter().collect();
+            triples.extend(path.triples.iter().filter(|it| !extra.contains(it)));
+        }
+        for triple in triples {
+            self.search.base.pacer.turn()?;
+            premises.push(self.builder.closure_fact(Fact::graph(triple))?);
+        }
+        let name = match scheme.rule {
+            Some(rule) => &self.search.calculus.program.rules[rule].name,
+            None => Step::Instance.name(),
+        };
+        Ok(Reason::Rule(name.to_owned()))
+    }
+
     fn statement(&mut self, literal: Literal) -> Statement {
-        let Self {
-            search,
-            builder,
-            witnesses,
-            ..
-        } = self;
-        let mut term = |builder: &mut Builder<'_>, id| term(search, witnesses, builder, id);
-        let statement = match search.atoms.claim(literal) {
+        let program = Some(&self.search.calculus.program);
+        let mut spell = |builder: &mut Builder<'_>, id| self.speller.term(builder, id);
+        let statement = match *self.search.atoms.claim(literal) {
             Claim::Fact(Fact { layer, triple }) => {
-                let pattern = Pattern {
-                    layer: *layer,
-                    slots: triple.map(Slot::Term),
-                };
-                existence(&[pattern], builder, &mut term, Some(search.calculus))
+                let slots = triple.map(Slot::Term);
+                existence(&[Pattern { layer, slots }], program, self.builder, spell)
             }
-            Claim::Exists(patterns) => {
-                existence(patterns, builder, &mut term, Some(search.calculus))
-            }
-            Claim::AtLeast(bound) => {
-                let [subject, property, class] =
-                    [bound.subject, bound.property, bound.class].map(|id| term(builder, id));
-                Statement::AtLeast {
-                    subject,
-                    count: bound.count,
-                    property,
-                    class,
-                }
-            }
+            Claim::Exists(ref patterns) => existence(patterns, program, self.builder, spell),
+            Claim::AtLeast(bound) => Statement::AtLeast {
+                subject: spell(self.builder, bound.subject),
+                count: bound.count,
+                property: spell(self.builder, bound.property),
+                class: spell(self.builder, bound.class),
+            },
         };
-        if literal.is_negative() {
-            statement.negated()
-        } else {
-            statement
-        }
-    }
-}
-
-fn term(
-    search: &Search<'_>,
-    witnesses: &mut Map<TermId, Term>,
-    builder: &mut Builder<'_>,
-    id: TermId,
-) -> Term {
-    match search.terms.added(id) {
-        None => builder.term(id),
-        Some(Added::Literal(literal)) => literal.clone().into(),
-        Some(Added::Witness(_)) => witnesses
-            .entry(id)
-            .or_insert_with(|| builder.witness())
-            .clone(),
-    }
-}
-
-/// The statement that some terms make the patterns hold; for one pattern with no variable, just
-/// that.
-pub(in crate::prover) fn existence(
-    patterns: &[Pattern],
-    builder: &mut Builder<'_>,
-    term: &mut dyn FnMut(&mut Builder<'_>, TermId) -> Term,
-    calculus: Option<&Calculus>,
-) -> Statement {
-    let variables: Vec<Term> = (0..join::variable_count(patterns))
-        .map(|number| builder.variable(number))
-        .collect();
-    let mut statement = |pattern: &Pattern| {
-        let terms = pattern.slots.map(|slot| match slot {
-            Slot::Term(id) => term(builder, id),
-            Slot::Variable(number) => variables[number as usize].clone(),
-        });
-        let plain = match pattern.layer.positive() {
-            Layer::GRAPH => Statement::Triple(terms),
-            EQUALITY => Statement::helper("same", 2, terms),
-            layer => {
-                let call = calculus.and_then(|it| {
-                    it.program.helper_call(Fact {
-                        layer,
-                        ..pattern.under(&[])
-                    })
-                });
-                call.map_or(Statement::False, |(name, arguments)| {
-                    Statement::helper(name, arguments.len(), terms)
-                })
-            }
-        };
-        if pattern.layer.is_negative() {
-            plain.negated()
-        } else {
-            plain
-        }
-    };
-    let mut parts: Vec<Statement> = patterns.iter().map(&mut statement).collect();
-    if variables.is_empty() && parts.len() == 1 {
-        parts.remove(0)
-    } else {
-        Statement::Exists { variables, parts }
+        statement.signed(!literal.is_negative())
     }
 }

@@ -7,75 +7,47 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
+use super::tasks::{Positions, Tasks};
 use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
-use crate::prover::cdcl::trail::{ClauseId, Literal};
+use crate::prover::cdcl::Literal;
 use crate::prover::context::terms::Terms;
 use crate::prover::{ANY, Map};
 use crate::rules::Fact;
 
-/// Something to see to once nothing more follows at once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::prover) enum Task {
-    /// Keep the values within this upper bound.
-    AtMost(Literal),
-    /// See which values the term's datatypes leave it.
-    Values(TermId),
-    /// Choose an alternative of a clause about this term.
-    Split(ClauseId, TermId),
-    /// Compare the term's bounds.
-    Arithmetic(TermId),
-    /// Find or make what this literal says exists.
-    Witness(Literal),
-    /// Decide whether the term is in the class, trying this answer first.
-    Cut(TermId, TermId, bool),
-}
-
-pub(in crate::prover) const QUEUES: usize = 5;
-
-impl Task {
-    /// A lower queue goes first.
-    fn queue(self) -> usize {
-        match self {
-            Self::AtMost(_) | Self::Values(_) => 0,
-            Self::Split(..) => 1,
-            Self::Arithmetic(_) => 2,
-            Self::Witness(_) => 3,
-            Self::Cut(..) => 4,
-        }
-    }
-}
-
+/// What the branch knows of one term.
 #[derive(Default)]
-pub(in crate::prover) struct Queue {
-    pub tasks: Vec<Task>,
-    /// The tasks before this one have been seen to.
-    pub next: usize,
-}
-
-#[derive(Default)]
-pub(in crate::prover) struct Node {
+pub(crate) struct Node {
     /// Whether a fact has mentioned it.
-    pub met: bool,
+    is_met: bool,
     /// Whether the statement that it witnesses is true and has been expanded. Lemmas may speak of a
     /// witness before.
-    pub born: bool,
+    pub is_born: bool,
     /// The equal term that stands for it, and the equality.
     pub above: Option<(TermId, Literal)>,
     /// The equal terms that it stands for.
     pub below: Vec<(TermId, Literal)>,
     /// The counting literals about it.
-    pub bounds: Vec<Literal>,
+    bounds: Vec<Literal>,
     /// The facts that have it as subject or object.
     pub mentions: Vec<Fact>,
-    /// For a witness, hashes of its classes and of its links to its parent, to itself and to named
-    /// terms.
-    pub marks: [u64; 2],
+    /// Kept only for a witness.
+    pub fingerprint: Fingerprint,
+}
+
+/// Hashes of a witness's facts, by which two are seen to be alike. Each is the exclusive or of one
+/// hash for each fact, so order does not matter, and to add a fact again is to remove it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Fingerprint {
+    /// Of its classes, and its links to itself.
+    pub classes: u64,
+    /// Of its links to its parent and to named terms.
+    pub links: u64,
 }
 
 enum Undo {
     Fact(Fact),
-    Marks(TermId, [u64; 2]),
+    Fingerprint(TermId, Fingerprint),
     Met(TermId),
     Born(TermId),
     Bound(TermId),
@@ -83,19 +55,21 @@ enum Undo {
 }
 
 #[derive(Default)]
-pub(in crate::prover) struct Branch {
+pub(crate) struct Branch {
     /// Keyed by a fact with [`ANY`] for its subject, its object or both.
     index: Map<Fact, Vec<Triple>>,
     nodes: Map<TermId, Node>,
-    pub queues: [Queue; QUEUES],
+    pub tasks: Tasks,
+    /// How many terms are merged into others.
     pub merges: usize,
+    /// How many witnesses are born.
     pub witnesses: usize,
     log: Vec<Undo>,
-    /// At each decision, the length of the log, and each queue's length and position.
-    saved: Vec<(usize, [(usize, usize); QUEUES])>,
+    /// At each decision, the length of the log and where the queues stood.
+    saved: Vec<(usize, Positions)>,
 }
 
-fn keys(fact: Fact) -> [Fact; 3] {
+fn index_keys(fact: Fact) -> [Fact; 3] {
     let [s, p, o] = fact.triple;
     [[s, p, ANY], [ANY, p, o], [ANY, p, ANY]].map(|triple| Fact { triple, ..fact })
 }
@@ -114,21 +88,34 @@ impl Branch {
         self.index.get(&pattern).map_or(&[], Vec::as_slice)
     }
 
-    pub fn push(&mut self, task: Task) {
-        let queue = &mut self.queues[task.queue()];
-        if queue.next == queue.tasks.len() || queue.tasks.last() != Some(&task) {
-            queue.tasks.push(task);
+    /// The objects that the branch gives the subject under the predicate, or if that does not
+    /// `hold`, those that it denies.
+    pub fn objects(
+        &self,
+        subject: TermId,
+        predicate: TermId,
+        holds: bool,
+    ) -> impl ExactSizeIterator<Item = TermId> {
+        let mut pattern = Fact::graph([subject, predicate, ANY]);
+        if !holds {
+            pattern.layer = pattern.layer.negated();
         }
+        self.find(pattern).iter().map(|&[.., object]| object)
     }
 
-    pub fn add(&mut self, fact: Fact, terms: &Terms<'_>) {
+    /// The literals that state or deny a bound on the term's values.
+    pub fn bounds(&self, term: TermId) -> &[Literal] {
+        self.node(term).map_or(&[], |node| &node.bounds)
+    }
+
+    pub(super) fn add(&mut self, fact: Fact, terms: &Terms<'_>) {
         let [s, p, o] = fact.triple;
-        keys(fact)
-            .into_iter()
-            .for_each(|key| self.index.entry(key).or_default().push(fact.triple));
-        [s, o]
-            .into_iter()
-            .for_each(|term| self.node_mut(term).mentions.push(fact));
+        for key in index_keys(fact) {
+            self.index.entry(key).or_default().push(fact.triple);
+        }
+        for term in [s, o] {
+            self.node_mut(term).mentions.push(fact);
+        }
         self.log.push(Undo::Fact(fact));
         for (term, other, is_subject) in [(s, o, true), (o, s, false)] {
             let Some(place) = terms.place(term) else {
@@ -136,41 +123,50 @@ impl Branch {
             };
             let hash =
                 |other: TermId| FixedState::default().hash_one((fact.layer, p, other, is_subject));
-            let marks = match () {
-                () if p == rdf::TYPE && is_subject => [hash(other), 0],
-                () if Some(other) == place.parent => [0, hash(ANY)],
-                () if other == term => [hash(ANY), 0],
-                () if !terms.is_witness(other) => [0, hash(other)],
-                () => continue,
-            };
-            self.toggle(term, marks);
-            self.log.push(Undo::Marks(term, marks));
+            let mut change = Fingerprint::default();
+            if p == rdf::TYPE && is_subject {
+                change.classes = hash(other);
+            } else if Some(other) == place.parent {
+                change.links = hash(ANY);
+            } else if other == term {
+                change.classes = hash(ANY);
+            } else if !terms.is_witness(other) {
+                change.links = hash(other);
+            } else {
+                continue;
+            }
+            self.toggle(term, change);
+            self.log.push(Undo::Fingerprint(term, change));
         }
     }
 
-    fn toggle(&mut self, term: TermId, marks: [u64; 2]) {
-        self.node_mut(term)
-            .marks
-            .iter_mut()
-            .zip(marks)
-            .for_each(|(own, mark)| *own ^= mark);
+    fn toggle(&mut self, term: TermId, change: Fingerprint) {
+        let fingerprint = &mut self.node_mut(term).fingerprint;
+        fingerprint.classes ^= change.classes;
+        fingerprint.links ^= change.links;
     }
 
     /// Whether the term is new to the branch.
-    pub fn meet(&mut self, term: TermId) -> bool {
-        let is_new = !std::mem::replace(&mut self.node_mut(term).met, true);
-        self.log.extend(is_new.then_some(Undo::Met(term)));
+    pub(super) fn meet(&mut self, term: TermId) -> bool {
+        let is_new = !std::mem::replace(&mut self.node_mut(term).is_met, true);
+        if is_new {
+            self.log.push(Undo::Met(term));
+        }
         is_new
     }
 
-    pub fn bear(&mut self, witness: TermId) {
-        if !std::mem::replace(&mut self.node_mut(witness).born, true) {
+    pub fn mark_born(&mut self, witness: TermId) {
+        if !std::mem::replace(&mut self.node_mut(witness).is_born, true) {
             self.witnesses += 1;
             self.log.push(Undo::Born(witness));
         }
     }
 
-    pub fn add_bound(&mut self, subject: TermId, literal: Literal) {
+    pub fn is_born(&self, witness: TermId) -> bool {
+        self.node(witness).is_some_and(|node| node.is_born)
+    }
+
+    pub(super) fn add_bound(&mut self, subject: TermId, literal: Literal) {
         self.node_mut(subject).bounds.push(literal);
         self.log.push(Undo::Bound(subject));
     }
@@ -187,49 +183,50 @@ impl Branch {
         self.merges > 0 && self.node(term).is_some_and(|node| node.above.is_some())
     }
 
-    pub fn save(&mut self) {
-        self.saved.push((
-            self.log.len(),
-            self.queues
-                .each_ref()
-                .map(|queue| (queue.tasks.len(), queue.next)),
-        ));
+    /// To be called just before a decision.
+    pub(super) fn save(&mut self) {
+        self.saved.push((self.log.len(), self.tasks.positions()));
     }
 
     /// Returns to the state that was saved with `level` others before it.
-    pub fn restore(&mut self, level: usize) {
-        let Some(&(length, queues)) = self.saved.get(level) else {
+    pub(super) fn restore(&mut self, level: usize) {
+        let Some(&(length, positions)) = self.saved.get(level) else {
             return;
         };
         self.saved.truncate(level);
-        for (queue, (length, next)) in self.queues.iter_mut().zip(queues) {
-            queue.tasks.truncate(length);
-            queue.next = next;
-        }
+        self.tasks.restore(positions);
         while self.log.len() > length
-            && let Some(undo) = self.log.pop()
+            && let Some(change) = self.log.pop()
         {
-            match undo {
-                Undo::Fact(fact) => {
-                    for key in keys(fact) {
-                        self.index.get_mut(&key).and_then(Vec::pop);
-                    }
-                    for term in [fact.triple[0], fact.triple[2]] {
-                        self.node_mut(term).mentions.pop();
+            self.undo(change);
+        }
+    }
+
+    fn undo(&mut self, change: Undo) {
+        match change {
+            Undo::Fact(fact) => {
+                for key in index_keys(fact) {
+                    if let Some(triples) = self.index.get_mut(&key) {
+                        triples.pop();
                     }
                 }
-                Undo::Marks(term, marks) => self.toggle(term, marks),
-                Undo::Met(term) => self.node_mut(term).met = false,
-                Undo::Born(term) => {
-                    (self.node_mut(term).born, self.witnesses) = (false, self.witnesses - 1)
+                let [s, _, o] = fact.triple;
+                for term in [s, o] {
+                    self.node_mut(term).mentions.pop();
                 }
-                Undo::Bound(term) => drop(self.node_mut(term).bounds.pop()),
-                Undo::Merge(term) => {
-                    if let Some((kept, _)) = self.node_mut(term).above.take() {
-                        self.node_mut(kept).below.pop();
-                    }
-                    self.merges -= 1;
+            }
+            Undo::Fingerprint(term, change) => self.toggle(term, change),
+            Undo::Met(term) => self.node_mut(term).is_met = false,
+            Undo::Born(term) => {
+                self.node_mut(term).is_born = false;
+                self.witnesses -= 1;
+            }
+            Undo::Bound(term) => _ = self.node_mut(term).bounds.pop(),
+            Undo::Merge(term) => {
+                if let Some((kept, _)) = self.node_mut(term).above.take() {
+                    self.node_mut(kept).below.pop();
                 }
+                self.merges -= 1;
             }
         }
     }

@@ -15,10 +15,11 @@ use crate::limits::Deadline;
 use crate::proof::Builder;
 use crate::prover::{Goal, Logic, Outcome, Prover};
 use crate::rules::{Dialect, PROVER_FILES, Program};
-use crate::{Entailment, Proof, Reason, Reasoner, Ruleset, Semantics};
+use crate::{Entailment, Proof, Reason, Reasoner, Ruleset, Semantics, Step};
 
-const STEPS: &str = "universe wanted equality instance value datatype-alias value-set facet-space facet-pair \
-                     at-least-none count count-sum count-values count-members comprehension";
+const STEPS: &str = "universe wanted equality instance value datatype-alias value-set \
+                     facet-space facet-pair at-least-none count count-sum count-values \
+                     count-members comprehension";
 
 fn paragraphs() -> Vec<String> {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/prover")).unwrap();
@@ -36,45 +37,24 @@ fn paragraphs() -> Vec<String> {
 /// The proofs over a closure with little more than RDFS and the axiomatic triples, so that the work
 /// is the prover's.
 fn unaided(question: &Question<'_>) -> Option<Vec<Proof>> {
-    let (mut dictionary, deadline) = (
-        question.premise.dictionary.clone(),
-        Deadline::after(Duration::from_secs(question.seconds)),
-    );
+    const KEPT: &str = "rdf eq-re eq-sym eq-trans axiomatic dt-type1";
+    let mut dictionary = question.premise.dictionary.clone();
+    let deadline = Deadline::after(Duration::from_secs(question.seconds));
     let mut program = Program::of(&Ruleset::Full.files(), &mut dictionary).unwrap();
-    program.rules.retain(|rule| {
-        [
-            "rdf",
-            "eq-re",
-            "eq-sym",
-            "eq-trans",
-            "axiomatic",
-            "dt-type1",
-        ]
-        .iter()
-        .any(|it| rule.name.starts_with(it))
-    });
+    let is_kept = |name: &str| KEPT.split(' ').any(|start| name.starts_with(start));
+    program.rules.retain(|rule| is_kept(&rule.name));
     let goals = question
         .conclusion
         .map(|conclusion| Goal::all_of(conclusion, &mut dictionary).unwrap());
     let goal_terms: Vec<_> = goals.iter().flatten().flat_map(Goal::constants).collect();
-    let input = Tables::of(
-        question
-            .premise
-            .batches
-            .iter()
-            .map(|batch| &batch.triples[..]),
-    );
-    let closure = Closure::compute(
-        program,
-        &dictionary,
-        &input,
-        Settings {
-            extra_terms: &goal_terms,
-            history: true,
-            ..Settings::default()
-        },
-    )
-    .unwrap();
+    let batches = question.premise.batches.iter();
+    let input = Tables::of(batches.map(|batch| &batch.triples[..]));
+    let settings = Settings {
+        extra_terms: &goal_terms,
+        history: true,
+        ..Settings::default()
+    };
+    let closure = Closure::compute(program, &dictionary, &input, settings).unwrap();
     let explainer = Explainer::new(&closure, vec![&input], &dictionary, deadline);
     let mut builder = Builder::new(&closure, &dictionary, explainer);
     let mut prover = Prover::new(
@@ -132,12 +112,11 @@ fn run(paragraph: &str) -> Result<(), String> {
         if follows && semantics == Semantics::RdfBased && !header.starts_with('(') {
             let proofs = unaided(&question).ok_or("no proof without the full closure")?;
             question.checker().accept(&proofs, question.conclusion)?;
-            let is_named = |reason: &Reason| matches!(reason, Reason::Rule(name) if header.split(' ').any(|word| word == name));
-            if !proofs
-                .iter()
-                .flat_map(Proof::steps)
-                .any(|step| is_named(&step.reason))
-            {
+            let is_named = |step: &Step| match &step.reason {
+                Reason::Rule(name) => header.split(' ').any(|word| word == name),
+                _ => false,
+            };
+            if !proofs.iter().flat_map(Proof::steps).any(is_named) {
                 return Err(format!("the proof does not use it:\n{}", proofs[0]));
             }
         }
@@ -147,9 +126,9 @@ fn run(paragraph: &str) -> Result<(), String> {
                 .tableau(false)
                 .entails(&conclusion)
                 .unwrap();
-            (answer.verdict == Entailment::NotDerived && answer.wants_comprehension)
-                .then_some(())
-                .ok_or("comprehension was not needed")?;
+            if answer.verdict != Entailment::NotDerived || !answer.wants_comprehension {
+                return Err("comprehension was not needed".into());
+            }
         }
     }
     Ok(())
@@ -198,7 +177,9 @@ fn each_rule_and_step_has_a_case_and_each_rule_an_argument() {
                 "{} is taken",
                 rule.name
             );
-            missing.extend((!named.contains(&*rule.name)).then(|| rule.name.clone()));
+            if !named.contains(&*rule.name) {
+                missing.push(rule.name.clone());
+            }
         }
     }
     assert_eq!(missing, Vec::<String>::new());

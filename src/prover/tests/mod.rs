@@ -1,5 +1,6 @@
 //! The prover's tests. Every proof that they see is replayed by the checker.
 
+mod cancellation;
 mod cases;
 mod models;
 mod suites;
@@ -182,7 +183,8 @@ fn a_case_split_far_from_the_goal_is_reached() {
     let links: String = (0..1500)
         .map(|n| format!(":n{} :p :n{n} . ", n + 1))
         .collect();
-    let schema = ":C owl:onProperty :p ; owl:allValuesFrom :C . :a a :C . :b a :C . :n1500 a [ owl:oneOf (:a :b) ] .";
+    let schema = ":C owl:onProperty :p ; owl:allValuesFrom :C . :a a :C . :b a :C .
+                  :n1500 a [ owl:oneOf (:a :b) ] .";
     let reasoner = Reasoner::new(turtle(&format!(
         "{links} {schema} :a :q :z . :b :q :z . :r owl:propertyChainAxiom (:q) ."
     )));

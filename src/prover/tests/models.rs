@@ -35,14 +35,17 @@ impl World {
         let classes = (0..3)
             .map(|n| (format!(":C{n}"), rng.u8(..) & ALL >> 1))
             .collect();
-        let definitions = ":C0 a owl:Class . :C1 a owl:Class . :C2 a owl:Class . :p1 a rdf:Property . :p2 owl:inverseOf :p0 .\n";
+        let definitions = ":C0 a owl:Class . :C1 a owl:Class . :C2 a owl:Class . \
+                           :p1 a rdf:Property . :p2 owl:inverseOf :p0 .\n";
         let mut world = Self {
             rng,
             classes,
             values,
             definitions: definitions.into(),
         };
-        (0..7).for_each(|_| world.define());
+        for _ in 0..7 {
+            world.define();
+        }
         world
     }
 
@@ -149,8 +152,8 @@ fn only_what_is_true_of_a_model_is_proved() {
     for seed in 0..worlds {
         let mut world = World::new(seed);
         let truths = std::iter::repeat_with(|| world.statement())
-            .filter(|it| it.1)
-            .map(|it| it.0 + " .\n");
+            .filter(|&(_, is_true)| is_true)
+            .map(|(text, _)| text + " .\n");
         let text = truths.take(14).collect::<String>() + &world.definitions;
         let premise = turtle(&text);
         for (goal, is_true) in (0..4).map(|_| world.statement()) {

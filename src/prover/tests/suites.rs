@@ -10,10 +10,8 @@ use crate::{Entailment, Loader, Semantics};
 
 fn datatypes(names: &str) -> Vec<NamedNode> {
     let iri = |(prefix, local)| {
-        NAMESPACES
-            .iter()
-            .find(|it| it.0 == prefix)
-            .map(|it| format!("{}{local}", it.1))
+        let (_, namespace) = NAMESPACES.iter().find(|&&(it, _)| it == prefix)?;
+        Some(format!("{namespace}{local}"))
     };
     names
         .split(',')
@@ -25,27 +23,11 @@ fn datatypes(names: &str) -> Vec<NamedNode> {
 /// How many proofs were replayed, and the faults.
 fn replay(suite: &Path) -> (usize, Vec<String>) {
     let (mut replayed, mut faults) = (0, Vec::new());
-    for line in std::fs::read_to_string(suite.join("manifest.tsv"))
-        .unwrap()
-        .lines()
-        .skip(1)
-    {
-        let [
-            id,
-            kind,
-            regimes,
-            _,
-            _,
-            _,
-            premise,
-            conclusion,
-            base,
-            names,
-            ..,
-        ] = line.split('\t').collect::<Vec<_>>()[..]
-        else {
-            panic!("a short row: {line}");
-        };
+    let manifest = std::fs::read_to_string(suite.join("manifest.tsv")).unwrap();
+    for line in manifest.lines().skip(1) {
+        let row: Vec<&str> = line.split('\t').collect();
+        let [id, kind, regimes] = [row[0], row[1], row[2]];
+        let [premise, conclusion, base, names] = [row[6], row[7], row[8], row[9]];
         let semantics = regimes
             .split(',')
             .filter_map(|name| name.parse().ok())
@@ -96,19 +78,12 @@ fn replay(suite: &Path) -> (usize, Vec<String>) {
 fn the_checker_accepts_every_proof_in_the_suites() {
     let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
     let shared = std::env::var_os("OWLFULL_SHARED").map_or_else(default, PathBuf::from);
-    let work = move || {
-        let results = ["fullish", "rdf-mt", "rdfbased", "w3c-owl2"]
-            .map(|suite| replay(&shared.join("conformance").join(suite)));
-        println!("replayed: {:?}", results.each_ref().map(|result| result.0));
-        assert!(results.iter().all(|result| result.0 > 20));
-        let faults = results.map(|result| result.1).concat();
-        assert!(faults.is_empty(), "{}", faults.join("\n"));
-    };
-    // The checker recurses once for each triple of a conclusion.
-    std::thread::Builder::new()
-        .stack_size(256 << 20)
-        .spawn(work)
-        .unwrap()
-        .join()
-        .unwrap();
+    let mut faults = Vec::new();
+    for suite in ["fullish", "rdf-mt", "rdfbased", "w3c-owl2"] {
+        let (replayed, refused) = replay(&shared.join("conformance").join(suite));
+        println!("{suite}: {replayed} replayed");
+        assert!(replayed > 20, "{suite}");
+        faults.extend(refused);
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

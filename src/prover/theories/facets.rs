@@ -5,12 +5,12 @@
 //! carries a facet-value pair, and whatever else is true of it, such as a reflexive property, is no
 //! facet.
 
+use super::steps::Step;
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
-use crate::prover::cdcl::trail::{Inference, Literal, Origin};
-use crate::prover::context::schema::FACETS;
-use crate::prover::search::{Search, Stop};
-use crate::prover::theories::steps::Step;
+use crate::prover::cdcl::Literal;
+use crate::prover::context::vocabulary::FACETS;
+use crate::prover::search::{Inference, Search, Stop};
 use crate::prover::{ANY, Map, Set};
 use crate::rules::Fact;
 
@@ -24,25 +24,17 @@ struct OpenMember {
 impl Search<'_> {
     /// Applies `facet-space` and `facet-pair` to each datatype restriction in the closure.
     pub fn check_facets(&mut self) -> Result<(), Stop> {
-        let (mut restrictions, mut open) = (Vec::new(), Vec::new());
-        self.base
-            .find([ANY, owl::ON_DATATYPE, ANY], usize::MAX, &mut restrictions);
-        for restriction @ [class, ..] in restrictions {
-            self.deadline.check()?;
-            if let Some(definition) = self
-                .definition(class)
-                .filter(|definition| definition.set.is_none())
-                && definition
-                    .premises
-                    .iter()
-                    .all(|&premise| self.trail.holds(premise))
+        let mut open = Vec::new();
+        for restriction @ [class, ..] in self.base.matching([ANY, owl::ON_DATATYPE, ANY]) {
+            self.base.pacer.check()?;
+            if let Some(definition) = self.definition(class)
+                && definition.set.is_none()
+                && self.trail.holds_all(&definition.premises)
             {
-                let premises = definition.premises.clone();
-                return Err(Inference {
-                    origin: Origin::Step(Step::FacetSpace),
-                    premises,
-                }
-                .into());
+                return Err(Stop::Conflict(Inference {
+                    origin: Step::FacetSpace.into(),
+                    premises: definition.premises.clone(),
+                }));
             }
             open.extend(self.open_members(restriction));
         }
@@ -50,25 +42,15 @@ impl Search<'_> {
     }
 
     fn open_members(&mut self, restriction @ [class, ..]: Triple) -> Vec<OpenMember> {
-        let (mut lists, mut open) = (Vec::new(), Vec::new());
-        self.base
-            .find([class, owl::WITH_RESTRICTIONS, ANY], usize::MAX, &mut lists);
-        for link @ [.., list] in lists {
-            for sequence in self
-                .schema
-                .sequences(list)
-                .iter()
-                .filter(|sequence| sequence.assumed.is_empty())
-            {
-                for &member in &sequence.items {
-                    if FACETS
-                        .iter()
-                        .all(|&facet| self.schema.objects(member, facet).is_empty())
-                    {
-                        open.push(OpenMember {
-                            member,
-                            place: [&[restriction, link], &sequence.triples[..]].concat(),
-                        });
+        let mut open = Vec::new();
+        for link @ [.., list] in self.base.matching([class, owl::WITH_RESTRICTIONS, ANY]) {
+            let paths = self.schema.sequences(list);
+            for path in paths.iter().filter(|path| path.extra.is_empty()) {
+                for &member in &path.items {
+                    let lacks = |facet| self.schema.objects(member, facet).is_empty();
+                    if FACETS.into_iter().all(lacks) {
+                        let place = [&[restriction, link], &path.triples[..]].concat();
+                        open.push(OpenMember { member, place });
                     }
                 }
             }
@@ -82,31 +64,28 @@ impl Search<'_> {
         if open.is_empty() {
             return Ok(());
         }
-        let mut stated: Map<TermId, Set<Triple>> = open
-            .iter()
-            .map(|open| (open.member, Set::default()))
-            .collect();
+        let mut stated: Map<TermId, Set<Triple>> =
+            open.iter().map(|it| (it.member, Set::default())).collect();
         for written in self.base.dataset.triples() {
+            self.base.pacer.turn()?;
             let pair @ [member, property, _] = written.map(|term| self.base.name(term));
-            if let Some(pairs) = stated
-                .get_mut(&member)
-                .filter(|_| !vocab::contains(property))
+            if !vocab::contains(property)
+                && let Some(pairs) = stated.get_mut(&member)
             {
                 pairs.insert(pair);
             }
         }
         for OpenMember { member, place } in open {
-            let [pair @ [_, facet, value]] = *Vec::from_iter(stated[member].iter().copied()) else {
+            self.base.pacer.check()?;
+            let mut pairs = stated[member].iter();
+            let (Some(pair @ &[_, facet, value]), None) = (pairs.next(), pairs.next()) else {
                 continue;
             };
-            let premises: Vec<Literal> = place
-                .iter()
-                .chain([&pair])
-                .map(|&it| self.literal(Fact::graph(it)))
-                .collect();
+            let facts = place.iter().chain([pair]).copied().map(Fact::graph);
+            let premises: Vec<Literal> = facts.map(|fact| self.literal(fact)).collect();
             for (term, class) in [(facet, owl::DATATYPE_PROPERTY), (value, rdfs::LITERAL)] {
                 let typing = self.triple(term, rdf::TYPE, class);
-                self.derive(typing, Origin::Step(Step::FacetPair), &premises)?;
+                self.derive(typing, Step::FacetPair.into(), &premises)?;
             }
         }
         Ok(())

@@ -39,6 +39,7 @@ pub(crate) enum Step {
 }
 
 impl Step {
+    /// The name that it has in proofs.
     pub fn name(self) -> &'static str {
         match self {
             Self::Universe => "universe",
