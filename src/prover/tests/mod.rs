@@ -1,12 +1,13 @@
 //! The prover's tests. Every proof that they see is replayed by the checker.
 
+mod cancellation;
 mod cases;
 mod models;
 mod suites;
 
 use std::time::Duration;
 
-use crate::proof::checker::Checker;
+use crate::proof::tests::checker::Checker;
 use crate::{Consistency, Dataset, Entailment, Inquiry, Loader, Reasoner, Semantics, Syntax};
 
 /// Turtle with the usual prefixes, and `:` for a namespace of examples. The last dot is optional.
@@ -182,7 +183,8 @@ fn a_case_split_far_from_the_goal_is_reached() {
     let links: String = (0..1500)
         .map(|n| format!(":n{} :p :n{n} . ", n + 1))
         .collect();
-    let schema = ":C owl:onProperty :p ; owl:allValuesFrom :C . :a a :C . :b a :C . :n1500 a [ owl:oneOf (:a :b) ] .";
+    let schema = ":C owl:onProperty :p ; owl:allValuesFrom :C . :a a :C . :b a :C .
+                  :n1500 a [ owl:oneOf (:a :b) ] .";
     let reasoner = Reasoner::new(turtle(&format!(
         "{links} {schema} :a :q :z . :b :q :z . :r owl:propertyChainAxiom (:q) ."
     )));
