@@ -1,4 +1,4 @@
-//! Each phase on generated graphs: `cargo bench`, or `cargo bench -- update` for one group.
+//! Each phase on generated graphs: `cargo bench --features bench`, with `-- update` for one group.
 //!
 //! `OWLFULL_WORKLOAD=FILE` puts an N-Triples file in the place of the generated university.
 

@@ -130,10 +130,11 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
             .for_each(|gap| _ = write!(text, "\nincomplete: {}", owlfull::printable(gap)));
         context.print(text.trim_end())?;
     }
-    Ok(if results[0].1 == Decision::Yes {
-        Status::Yes
-    } else {
-        Status::No
+    let (_, decision, _) = &results[0];
+    Ok(match decision {
+        Decision::Yes => Status::Yes,
+        Decision::Unknown(_) => Status::Limit,
+        _ => Status::No,
     })
 }
 

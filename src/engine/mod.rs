@@ -14,25 +14,39 @@
 //! A [`Closure`] is the first four. Their storage is shared and copied on write, so a clone is
 //! cheap and never sees a change to the original. The fifth belongs to whoever removes triples.
 //!
+//! # Facts
+//!
+//! A *fact* is a triple in a *layer*. The graph is one layer, and each helper predicate of the
+//! rules, such as `named(?x)`, has its own. Facts are stored by *relation*: a table of pairs for
+//! each predicate, and a bitmap of members for each class. They name only *representatives*, one
+//! for each class of terms that are `owl:sameAs` each other.
+//!
+//! A fact is *recent* for the one round after it was stored, and *old* from then on. A round looks
+//! only for the matches that use a recent fact, since it has seen all others.
+//!
 //! # One round
 //!
-//! A fact is a triple in a *layer*: the graph itself, or a helper predicate of the rules. It is
-//! *recent* for the one round after it was stored, and *old* from then on. A round looks only for
-//! the matches that use a recent fact, since it has seen all others. [`Fixpoint`] drives it:
+//! The loop is `Fixpoint::saturate`. Steps 1 and 2 are in `fixpoint/round.rs`, and step 3 is in
+//! `fixpoint/commit.rs`.
 //!
 //! 1. **Specialise** (`compile`). A rule such as `?p rdfs:domain ?c . ?x ?p ?y => ?x a ?c` reads
 //!    every relation, as it stands. So it is split in two. Its schema part, `?p rdfs:domain ?c`,
-//!    runs first, and each new match turns the rest into a *query* over constant relations:
-//!    `?x :teaches ?y => ?x a :Teacher`. The query joins the *agenda*, where it stays.
-//! 2. **Evaluate** (`plan`, `eval`). The agenda gives the queries that are due: a new one runs
-//!    over all facts, and an older one if a relation that it reads has recent facts. The query
-//!    above is a set operation, the subjects of one table. Most are. Any other gets a join order
-//!    and runs as nested index lookups. Workers only read the state, and put what they conclude
-//!    in buffers of their own, which they sort and reduce to what is new.
-//! 3. **Commit** (`fixpoint`). The recent facts become old. Terms that were derived to be
-//!    `owl:sameAs` each other are merged, and the facts that name a merged term are restated with
-//!    its *representative*. Transitive relations are closed by a graph search rather than by
-//!    joins. What is new is stored, and is the recent facts of the next round.
+//!    runs first, with a *guard* that `?p` has a triple. Each new match turns the rest into an
+//!    *instance*: `?x :teaches ?y => ?x a :Teacher`. Nearly every instance is a *query* over
+//!    constant relations. The few that are not, such as one over a list that loops, are left to a
+//!    slow general *matcher*. `Compiled` keeps all of them from round to round, with the schema
+//!    parts on one *agenda* and the queries on another.
+//! 2. **Evaluate** (`plan`, `eval`). An agenda gives the queries that are due. One that has never
+//!    run (the `Backlog`) sees all facts, and so does one that a merge or a changed list may affect
+//!    (the `Events`). Any other runs only if a relation that it reads has recent facts. The query
+//!    above is a set operation, the subjects of one table, and so are most. The rest get a join
+//!    order and run as nested index lookups. Workers only read the state, and put what they
+//!    conclude in buffers of their own, which they sort and reduce to what is new.
+//! 3. **Commit** (`fixpoint`). The recent facts become old. Terms that were derived to be equal are
+//!    merged. The facts that name a term which lost its place are restated, and the queries that
+//!    name it are withdrawn; if it is a constant of a rule, all rules are compiled again.
+//!    Transitive relations are closed by a graph search rather than by joins. What is new is
+//!    stored, and is the recent facts of the next round.
 //!
 //! The run ends when a commit stores nothing and merges nothing. Asserted triples come in by a
 //! commit too, so an insertion (`incremental`) is just some more rounds.

@@ -20,6 +20,8 @@ pub(super) struct Spellings {
     chosen: HashMap<(TermId, TermId), TermId>,
     /// The stated triples whose value has several spellings, with the first of them.
     stated: HashSet<Triple>,
+    /// The subjects of those.
+    subjects: HashSet<TermId>,
 }
 
 impl Spellings {
@@ -45,6 +47,7 @@ impl Spellings {
         for [s, p, o] in triples {
             let first = equality.first_spelling(o);
             spellings.stated.insert([s, p, first]);
+            spellings.subjects.insert(s);
             spellings
                 .chosen
                 .entry((equality.find(s), first))
@@ -66,6 +69,12 @@ impl Spellings {
             }
         }
         spellings
+    }
+
+    /// Whether a class of equal terms has its own choice of spellings, which merging it may change.
+    pub fn depend_on(&self, representative: TermId, closure: &Closure) -> bool {
+        let mut names = closure.equality().names(representative);
+        !self.subjects.is_empty() && names.any(|name| self.subjects.contains(&name))
     }
 
     /// The triple as it should be written; `None` if the input has it under some spelling.

@@ -6,10 +6,10 @@ use std::thread;
 
 use owlfull::oxigraph::sparql::QueryResults;
 use owlfull::{
-    Cancellation, Consistency, Entailment, Reason, Reasoner, Ruleset, Semantics, Snapshot,
+    Cancellation, Consistency, Entailment, Reason, Reasoner, Rules, Ruleset, Semantics, Snapshot,
 };
 
-use crate::{derived, triples, turtle};
+use crate::{PREFIX, derived, triples, turtle};
 
 const PETS: &str =
     ":Pet owl:unionOf (:Cat :Dog) . :Cat rdfs:subClassOf :Hunter ; owl:disjointWith :Dog .
@@ -180,4 +180,15 @@ fn the_writers_token_does_not_stop_a_reader() {
             .is_err()
     );
     assert_eq!(count(&snapshot, ":kitty a :Hunter"), 1);
+}
+
+#[test]
+fn a_snapshot_does_not_gain_the_doubts_of_a_later_update() {
+    let rule = "rule r { ?x :p ?v . ?y :pattern ?l . facet(?v, xsd:pattern, ?l) } => { ?x a :Hit }";
+    let rules = Rules::parse("patterns", format!("{PREFIX}{rule}")).unwrap();
+    let mut reasoner = Reasoner::new(turtle(r#":y :pattern "a(" . :x :q "abc" ."#)).rules(rules);
+    let earlier = reasoner.snapshot().unwrap();
+    reasoner.insert(&triples(r#":x :p "abc" ."#)).unwrap();
+    assert_eq!(reasoner.materialize().unwrap().report().doubts.len(), 1);
+    assert_eq!(earlier.closure().report().doubts, [""; 0]);
 }

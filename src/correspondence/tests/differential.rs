@@ -15,11 +15,11 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use crate::correspondence::{balance, is_balanceable};
-use crate::direct::tests::generator::Generator;
 use crate::direct::inference::{Follows, Goal, Inference};
 use crate::direct::model::{Axiom, ClassExpression};
 use crate::direct::ontology::Ontology;
 use crate::direct::parts::{Part, PartMut};
+use crate::direct::tests::generator::Generator;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::limits::Deadline;

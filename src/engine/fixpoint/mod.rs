@@ -149,6 +149,7 @@ impl<'a> Fixpoint<'a> {
         loop {
             self.settings.bounds.deadline.check()?;
             let conclusions = self.round()?;
+            // The rows of a data query are its clashes.
             self.findings
                 .note_round(&conclusions.counts, conclusions.rows);
             self.commit(conclusions.derived)?;

@@ -50,9 +50,12 @@ impl Backlog {
 }
 
 impl Fixpoint<'_> {
-    /// Finds what follows in one step with a recent fact. The state does not change.
+    /// Finds what follows in one step with a recent fact. The facts do not change.
     pub(super) fn round(&mut self) -> Result<Conclusions, Limit> {
-        let view = self.state.view(self.dictionary, self.settings.bounds);
+        let view = View {
+            unread: Some(&self.state.unread),
+            ..self.state.view(self.dictionary, self.settings.bounds)
+        };
         let events = Events {
             lists_changed: view.has_recent_lists(),
             merged: mem::take(&mut self.has_merged),
@@ -97,13 +100,17 @@ fn specialise(
         .schema
         .due(view.facts, events, backlog.first_schema_job);
     let matches = run_jobs(&due, view)?.rows;
-    Ok(matches
+    let deadline = view.bounds.deadline;
+    let instances = matches
         .par_iter()
         .with_min_len(FEWEST_INSTANCES_IN_A_TASK)
+        .filter(|_| deadline.check().is_ok())
         .filter_map(|(rule, values)| {
             Some((*rule, compiled.templates[rule].instance(values, view)?))
         })
-        .collect())
+        .collect();
+    deadline.check()?;
+    Ok(instances)
 }
 
 /// Runs the instances that are no queries, if they are new or what they read has changed.

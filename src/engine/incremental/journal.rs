@@ -41,13 +41,18 @@ impl Journal {
         !self.old_representatives.is_empty()
     }
 
+    /// The representatives of the classes of equal terms that have grown.
+    pub fn grown_classes(&self, closure: &Closure) -> HashSet<TermId> {
+        let names = self.old_representatives.keys();
+        names.map(|&name| closure.equality().find(name)).collect()
+    }
+
     /// The facts that may have copies which the closure lacked before: the new ones, and all about
     /// a class of equal terms that has grown.
     pub fn facts_with_new_copies(&self, closure: &Closure) -> HashSet<Triple> {
         let find = |term| closure.equality().find(term);
         let mut facts: HashSet<Triple> = self.stored.iter().map(|fact| fact.map(find)).collect();
-        let grown: HashSet<TermId> = self.old_representatives.keys().copied().map(find).collect();
-        for representative in grown {
+        for representative in self.grown_classes(closure) {
             for position in 0..3 {
                 let mut pattern = [TermId::NONE; 3];
                 pattern[position] = representative;

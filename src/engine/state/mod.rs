@@ -1,13 +1,14 @@
 //! What is known so far.
 //!
 //! `facts` holds the relations. They name only representatives: `equality` says which other terms
-//! each one stands for. `values` knows what the literals denote, and notes in `unread` those that
-//! it can make nothing of. A `view` is all of these together, as the workers of a round read them;
-//! `lists` reads RDF lists through one.
+//! each one stands for. `values` knows what the literals denote, and finds a value's literal
+//! in `spellings`; `unread` has those that nothing could be made of. A `view` is all of these
+//! together, as the workers of a round read them, and `lists` reads RDF lists through one.
 
 pub(super) mod equality;
 pub(super) mod facts;
 pub(super) mod lists;
+mod spellings;
 pub(super) mod unread;
 pub(super) mod values;
 pub(super) mod view;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 use self::equality::Equality;
 use self::facts::Facts;
+use self::unread::Unread;
 use self::values::Values;
 use self::view::{Bounds, View};
 use crate::graph::vocab::owl;
@@ -29,6 +31,7 @@ pub(super) struct State {
     pub fact_count: u64,
     pub equality: Arc<Equality>,
     pub values: Arc<Values>,
+    pub unread: Unread,
 }
 
 impl State {
@@ -43,6 +46,7 @@ impl State {
             fact_count: 0,
             equality: Arc::default(),
             values,
+            unread: Unread::default(),
         }
     }
 
@@ -52,6 +56,7 @@ impl State {
             known: &self.facts,
             equality: &self.equality,
             values: &self.values,
+            unread: None,
             dictionary,
             bounds,
         }

@@ -22,7 +22,8 @@ pub(crate) enum Cause {
     LanguageRange(SetError),
 }
 
-/// Workers add to it while they test values, which is rare enough for one lock.
+/// What the tests of the rules could not read. Workers add to it during a round, which is rare
+/// enough for one lock. A clone has its own copy.
 #[derive(Default)]
 pub(crate) struct Unread(Mutex<BTreeMap<TermId, Cause>>);
 
@@ -46,7 +47,10 @@ impl Closure {
     /// Why the closure may lack facts that the rules would give: a line for each of the first few
     /// literals that nothing was concluded from, and a count of the rest. They are safe to print.
     pub fn unread_literals(&self, dictionary: &Dictionary) -> Vec<String> {
-        let mut unread = self.state.values.unread.lock().clone();
+        let mut unread = self.state.unread.lock().clone();
+        for &(literal, limit) in &self.state.values.too_long {
+            unread.insert(literal, Cause::Value(limit));
+        }
         // The dictionary keeps the literals that have been removed from the graph.
         unread.retain(|&literal, _| {
             self.contains(Fact {

@@ -3,14 +3,13 @@
 
 use std::hash::BuildHasher;
 use std::ops::Range;
-use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::unread::{Cause, Unread};
-use crate::datatypes::{self, Datatype, Parsed, Value};
+use super::spellings::FirstSpellings;
+use crate::datatypes::{self, Datatype, Parsed, TooLong, Value};
 use crate::engine::Map;
 use crate::graph::{Dictionary, TermId, TermKind, bitmap_of, vocab};
 use crate::rules::TermClass;
@@ -32,12 +31,13 @@ pub(crate) struct Values {
     classes: [RoaringBitmap; TermClass::ALL.len()],
     /// The well-typed literals, grouped by the mask of the datatypes that hold their values.
     groups: Map<u64, RoaringBitmap>,
-    /// The hash of each value whose first spelling has a datatype, with that spelling. A plain
-    /// literal needs no entry, as the dictionary finds it by its text.
-    first_spellings: Arc<hashbrown::HashTable<(u64, TermId)>>,
+    /// Of each value whose first spelling has a datatype. A plain literal needs no entry, as the
+    /// dictionary finds it by its text.
+    first_spellings: FirstSpellings,
     /// How many of the dictionary's terms have been looked at.
     seen: u32,
-    pub(in crate::engine) unread: Unread,
+    /// The literals of recognised datatypes that have no value because they are past a limit.
+    pub(super) too_long: Vec<(TermId, TooLong)>,
 }
 
 /// What one task found among its terms.
@@ -48,6 +48,7 @@ struct Survey {
     typed: Vec<TypedLiteral>,
     /// Plain literals whose value already had a first spelling, such as `"a"^^xsd:token`.
     respellings: Vec<Respelling>,
+    too_long: Vec<(TermId, TooLong)>,
 }
 
 struct TypedLiteral {
@@ -75,9 +76,9 @@ impl Values {
             datatypes,
             classes,
             groups: Map::default(),
-            first_spellings: Arc::default(),
+            first_spellings: FirstSpellings::default(),
             seen: 0,
-            unread: Unread::default(),
+            too_long: Vec::new(),
         }
     }
 
@@ -126,13 +127,8 @@ impl Values {
 
     /// The value's first spelling, if that has a datatype.
     fn typed_spelling(&self, value: &Value, dictionary: &Dictionary) -> Option<TermId> {
-        let hash = hash_of(value);
-        let has_it = |&(known, term): &(u64, TermId)| {
-            known == hash && self.value(term, dictionary).as_ref() == Some(value)
-        };
-        self.first_spellings
-            .find(hash, has_it)
-            .map(|&(_, term)| term)
+        let has_it = |term| self.value(term, dictionary).as_ref() == Some(value);
+        self.first_spellings.find(hash_of(value), has_it)
     }
 
     /// Whether the dictionary has terms that have not been looked at.
@@ -160,26 +156,24 @@ impl Values {
                 *self.groups.entry(mask).or_default() |= bitmap_of(ids.iter().copied());
             }
             respellings.extend(survey.respellings);
+            self.too_long.extend(survey.too_long);
             for literal in survey.typed {
                 if let Some(first) = self.register(&literal, dictionary) {
                     respellings.push((first, literal.term));
                 }
             }
         }
+        self.first_spellings.share();
         respellings
     }
 
     /// The first spelling of the literal's value. If there is none, the literal becomes it.
     fn register(&mut self, literal: &TypedLiteral, dictionary: &Dictionary) -> Option<TermId> {
         let TypedLiteral { term, hash, plain } = *literal;
-        let is_alike = |&(known, other): &(u64, TermId)| {
-            known == hash && self.value(other, dictionary) == self.value(term, dictionary)
-        };
-        let typed = self.first_spellings.find(hash, is_alike);
-        let first = typed.map(|&(_, first)| first).or(plain);
+        let is_alike = |other| self.value(other, dictionary) == self.value(term, dictionary);
+        let first = self.first_spellings.find(hash, is_alike).or(plain);
         if first.is_none() {
-            let table = Arc::make_mut(&mut self.first_spellings);
-            table.insert_unique(hash, (hash, term), |&(hash, _)| hash);
+            self.first_spellings.insert(hash, term);
         }
         first
     }
@@ -232,7 +226,9 @@ impl Values {
             _ => {
                 let literal = dictionary.literal(term);
                 if literal.is_some_and(|literal| self.recognises(literal.datatype)) {
-                    self.note_if_too_long(term, dictionary);
+                    survey
+                        .too_long
+                        .extend(too_long(term, dictionary).map(|limit| (term, limit)));
                 }
             }
         }
@@ -254,14 +250,12 @@ impl Values {
         };
         (mask & own.bit() & self.recognised != 0).then_some(mask)
     }
+}
 
-    pub(in crate::engine) fn note_if_too_long(&self, term: TermId, dictionary: &Dictionary) {
-        if let Some(literal) = dictionary.literal(term)
-            && let Some(limit) = datatypes::too_long(&literal.lexical, literal.datatype)
-        {
-            self.unread.note(term, Cause::Value(limit));
-        }
-    }
+/// The limit that a literal is past, if any.
+pub(super) fn too_long(term: TermId, dictionary: &Dictionary) -> Option<TooLong> {
+    let literal = dictionary.literal(term)?;
+    datatypes::too_long(&literal.lexical, literal.datatype)
 }
 
 fn hash_of(value: &Value) -> u64 {

@@ -6,8 +6,8 @@ use roaring::{MultiOps, RoaringBitmap};
 
 use super::equality::Equality;
 use super::facts::Facts;
-use super::unread::Cause;
-use super::values::Values;
+use super::unread::{Cause, Unread};
+use super::values::{Values, too_long};
 use crate::Limit;
 use crate::datatypes::{self, Facet, Parsed, Value};
 use crate::engine::Flow;
@@ -71,6 +71,9 @@ pub(crate) struct View<'a> {
     pub known: &'a Facts,
     pub equality: &'a Equality,
     pub values: &'a Values,
+    /// Where a test notes a literal that it cannot read. Only a round has it, so that reading a
+    /// closure never changes one.
+    pub unread: Option<&'a Unread>,
     pub dictionary: &'a Dictionary,
     pub bounds: Bounds<'a>,
 }
@@ -118,10 +121,18 @@ impl View<'_> {
         let order = datatypes::compare_literals((&a.lexical, a.datatype), (&b.lexical, b.datatype));
         if order.is_none() && a.datatype == b.datatype {
             for literal in literals {
-                self.values.note_if_too_long(literal, self.dictionary);
+                if let Some(limit) = too_long(literal, self.dictionary) {
+                    self.note_unread(literal, Cause::Value(limit));
+                }
             }
         }
         order
+    }
+
+    fn note_unread(&self, literal: TermId, cause: Cause) {
+        if let Some(unread) = self.unread {
+            unread.note(literal, cause);
+        }
     }
 
     /// `None` if that cannot be told. A limit that is to blame is noted as unread.
@@ -140,7 +151,7 @@ impl View<'_> {
                 _ => Cause::LanguageRange(defect),
             };
             let literal = self.equality.literal_or_self(limit);
-            self.values.unread.note(literal, cause);
+            self.note_unread(literal, cause);
         }
         is_met
     }

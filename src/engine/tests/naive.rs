@@ -36,6 +36,7 @@ pub fn closure(
         known: &facts,
         equality: &equality,
         values: &values,
+        unread: None,
         dictionary,
         bounds: Default::default(),
     };

@@ -131,7 +131,10 @@ impl Materialized {
         if let Some(indexes) = indexes {
             indexes.note_insertion(&edit.inserted, &journal);
         }
-        if !self.update_noise(edit, options) {
+        let mut grown = journal.grown_classes(&self.closure).into_iter();
+        if grown.any(|class| self.spellings.depend_on(class, &self.closure))
+            || !self.update_noise(edit, options)
+        {
             return Ok(None);
         }
 

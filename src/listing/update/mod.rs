@@ -44,7 +44,7 @@ struct Difference {
 /// A dataset, and its closure once that has been computed.
 ///
 /// Snapshots share both. What a snapshot holds is copied before it is changed, so none ever sees a
-/// change, and while there is none, nothing is copied.
+/// change.
 pub(crate) struct Live {
     dataset: Arc<Dataset>,
     materialized: Option<Arc<Materialized>>,

@@ -120,7 +120,7 @@ fn a_pair_with_a_long_list_is_balanced() {
     let premise = format!("{declarations} :A rdfs:subClassOf owl:Nothing .");
     let conclusion = format!(
         "{declarations} {} :A rdfs:subClassOf _:e0, [ a owl:Class ; owl:oneOf ({members}) ] .",
-        nest(20)
+        nest(190)
     );
     on_small_stacks(|| {
         let reasoner = Reasoner::new(turtle(&premise)).timeout(AMPLE);

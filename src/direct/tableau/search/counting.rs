@@ -161,8 +161,8 @@ impl Search<'_> {
         None
     }
 
-    /// How many members of the child at the end of `edge` the disjuncts can take together, if each is
-    /// limited. The facts that limit them are added to `reasons`.
+    /// How many members of the child at the end of `edge` the disjuncts can take together, if each
+    /// is limited. The facts that limit them are added to `reasons`.
     fn room_in_cases(
         &self,
         parent: NodeId,

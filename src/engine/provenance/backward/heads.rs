@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use crate::engine::compile::Evaluator;
-use crate::engine::eval::matcher::{Matcher, Premise};
+use crate::engine::eval::matcher::Matcher;
 use crate::engine::provenance::asserted::Uses;
 use crate::engine::state::view::View;
 use crate::engine::{Flow, Map};
@@ -23,12 +23,12 @@ pub(super) struct Head<'a> {
 }
 
 impl Head<'_> {
-    /// Visits the premises of each match of the body that gives the fact.
+    /// Visits each match of the body that gives the fact. The matcher has its premises.
     pub fn each_match(
         self,
         fact: Fact,
         view: &View<'_>,
-        visit: &mut dyn FnMut(&dyn Fn() -> Vec<Premise>) -> Flow,
+        visit: &mut dyn FnMut(&Matcher<'_>) -> Flow,
     ) -> Flow {
         if !overlap(self.pattern, fact) {
             return ControlFlow::Continue(());
@@ -36,9 +36,7 @@ impl Head<'_> {
         let unbound = vec![TermId::NONE; self.rule.variables.len()];
         let mut matcher = Matcher::new(view, unbound, view.bounds.deadline).tracing();
         matcher.with(&self.atom.args, &fact.triple, &mut |matcher| {
-            matcher.solve(&self.rule.body, &mut |matcher| {
-                visit(&|| matcher.premises())
-            })
+            matcher.solve(&self.rule.body, &mut |matcher| visit(matcher))
         })
     }
 

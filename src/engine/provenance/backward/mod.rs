@@ -222,10 +222,10 @@ impl<'a> BackwardSearch<'a> {
         let mut open: Vec<Vec<Fact>> = Vec::new();
         for (rank, head) in self.heads.candidates(fact).clone().into_iter().enumerate() {
             let (mut count, mut is_proved) = (0, Some(false));
-            let flow = head.each_match(fact, &view, &mut |premises| {
+            let flow = head.each_match(fact, &view, &mut |matcher| {
                 count += 1;
                 if count > taken {
-                    let premises = premises().into_iter().map(|premise| premise.found);
+                    let premises = matcher.premises().into_iter().map(|premise| premise.found);
                     is_proved = self.try_match(fact, premises, &mut open);
                 }
                 if count < until && is_proved == Some(false) {
@@ -322,8 +322,8 @@ impl<'a> BackwardSearch<'a> {
                 continue;
             }
             let mut count = 0;
-            let _ = head.each_match(fact, &view, &mut |premises| {
-                all.extend(premises().into_iter().map(|premise| premise.found));
+            let _ = head.each_match(fact, &view, &mut |matcher| {
+                all.extend(matcher.premises().into_iter().map(|premise| premise.found));
                 count += 1;
                 if count < most {
                     ControlFlow::Continue(())

@@ -268,13 +268,12 @@ fn long_tables_list_count_and_answer_each_triple_once_after_removals() {
 }
 
 #[test]
-fn compact_listings_change_as_a_whole() {
+fn compact_listings_equal_a_fresh_run() {
     let pool = ":a owl:sameAs :b . :b owl:sameAs :c . :c :p :d . :p owl:inverseOf :q . :d a :A .";
     let options = |reasoner: Reasoner| reasoner.ruleset(Ruleset::Rl).same_as(SameAs::Compact);
-    assert_eq!(
-        follows_a_fresh_run("", pool, &options, &mut Rng::with_seed(0)),
-        0
-    );
+    for seed in seeds(3) {
+        follows_a_fresh_run("", pool, &options, &mut Rng::with_seed(seed));
+    }
 }
 
 #[test]
@@ -295,4 +294,14 @@ fn rules_over_the_built_in_helpers_equal_a_fresh_run() {
         follows_a_fresh_run(":x0 owl:sameAs :alias .", &pool, &options, random)
     });
     assert!(in_place.sum::<usize>() > 40);
+}
+
+#[test]
+fn a_merge_brings_the_spellings_of_both_names() {
+    let graph = r#":b :z :z . :c :p "1"^^xsd:int . :a :p "01"^^xsd:int ."#;
+    let mut live = Reasoner::new(dataset(graph));
+    let added = live.insert(&triples(":b owl:sameAs :a .")).unwrap().added;
+    assert!(added.contains(&triples(r#":b :p "01"^^xsd:int ."#)[0]));
+    let mut fresh = Reasoner::new(reloaded(live.dataset()));
+    assert_eq!(listing(&mut live, false), listing(&mut fresh, false));
 }
