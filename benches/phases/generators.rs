@@ -79,13 +79,13 @@ pub fn university(schools: u32) -> String {
                     "mentor",
                     &format!("{unit}/person{}", random.u32(..40)),
                 ]);
-                (0..2).for_each(|_| {
+                for _ in 0..2 {
                     graph.add([
                         &person,
                         "attends",
                         &format!("{unit}/course{}", random.u32(..50)),
-                    ])
-                });
+                    ]);
+                }
             }
         }
     }
@@ -95,13 +95,13 @@ pub fn university(schools: u32) -> String {
 /// A tree of classes in which each has `width` subclasses; a width of 1 gives a chain.
 pub fn taxonomy(classes: u32, width: u32) -> String {
     let mut graph = Graph::default();
-    (1..classes).for_each(|n| {
+    for n in 1..classes {
         graph.add([
             &format!("C{n}"),
             "rdfs:subClassOf",
             &format!("C{}", (n - 1) / width),
-        ])
-    });
+        ]);
+    }
     graph.0
 }
 
@@ -111,7 +111,9 @@ pub fn chain(length: u32) -> String {
     graph.add_all(
         "Reached owl:onProperty next, Reached owl:allValuesFrom Reached, x0 rdf:type Reached",
     );
-    (0..length).for_each(|n| graph.add([&format!("x{n}"), "next", &format!("x{}", n + 1)]));
+    for n in 0..length {
+        graph.add([&format!("x{n}"), "next", &format!("x{}", n + 1)]);
+    }
     graph.0
 }
 
@@ -137,7 +139,9 @@ pub fn equality(individuals: u32, classes: u32) -> String {
 /// An OWL 2 EL ontology: a tree of classes, and as many again that are defined by a restriction.
 pub fn restrictions(classes: u32) -> String {
     let (mut graph, mut random) = (Graph(taxonomy(classes, 4)), Rng::with_seed(3));
-    (0..8).for_each(|n| graph.add([&format!("p{n}"), "rdf:type", "owl:ObjectProperty"]));
+    for n in 0..8 {
+        graph.add([&format!("p{n}"), "rdf:type", "owl:ObjectProperty"]);
+    }
     for n in 0..classes {
         graph.add_all(&format!("C{n} rdf:type owl:Class, D{n} rdf:type owl:Class"));
         let [base, filler] = [(); 2].map(|()| format!("C{}", random.u32(..=n)));

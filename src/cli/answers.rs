@@ -124,23 +124,21 @@ impl ProofOptions {
             return context.print(answer_json(answer));
         }
         let mut text = answer.verdict.to_string();
-        remarks
-            .iter()
-            .for_each(|remark| _ = write!(text, "\n{remark}"));
+        for remark in remarks.iter() {
+            _ = write!(text, "\n{remark}");
+        }
         if answer.by_tableau {
             text.push_str(
                 "\nshown by the tableau under the Direct Semantics, and carried over by the correspondence theorem",
             );
             text.push_str(&direct::justifications_text(&answer.justifications));
         }
-        answer
-            .doubts
-            .iter()
-            .for_each(|doubt| _ = write!(text, "\nincomplete: {}", owlfull::printable(doubt)));
-        answer
-            .proofs
-            .iter()
-            .for_each(|proof| _ = write!(text, "\n\n{proof}"));
+        for doubt in &answer.doubts {
+            _ = write!(text, "\nincomplete: {}", owlfull::printable(doubt));
+        }
+        for proof in &answer.proofs {
+            _ = write!(text, "\n\n{proof}");
+        }
         context.print(text)
     }
 

@@ -100,10 +100,9 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
             tell(&direct::justifications_text(&reasons))?;
         }
     }
-    taxonomy
-        .doubts()
-        .iter()
-        .for_each(|doubt| context.warn(format_args!("links may be missing: {doubt}")));
+    for doubt in taxonomy.doubts() {
+        context.warn(format_args!("links may be missing: {doubt}"));
+    }
     let [satisfiable, unsatisfiable, individuals] = [
         taxonomy.classes(),
         taxonomy.unsatisfiable(),

@@ -116,10 +116,9 @@ fn why(change: &Change) -> &'static str {
 }
 
 fn push_lines(text: &mut String, lines: &[String]) {
-    lines
-        .iter()
-        .take(SHOWN)
-        .for_each(|line| _ = write!(text, "\n  {line}"));
+    for line in lines.iter().take(SHOWN) {
+        _ = write!(text, "\n  {line}");
+    }
     if lines.len() > SHOWN {
         _ = write!(
             text,
@@ -171,10 +170,9 @@ fn text(comparison: &Comparison) -> String {
             );
         }
     }
-    shortfall(&comparison.verdict)
-        .iter()
-        .chain(&direct.doubts)
-        .for_each(|line| _ = write!(text, "\n{line}"));
+    for line in shortfall(&comparison.verdict).iter().chain(&direct.doubts) {
+        _ = write!(text, "\n{line}");
+    }
     if comparison.is_rdf_based_only() {
         text.push_str("\nthe conclusion follows only under the RDF-Based Semantics");
     }
@@ -209,10 +207,9 @@ fn text(comparison: &Comparison) -> String {
         } else {
             "\n\nrdf-based, as given:"
         });
-        answer
-            .proofs
-            .iter()
-            .for_each(|proof| _ = write!(text, "\n{proof}"));
+        for proof in &answer.proofs {
+            _ = write!(text, "\n{proof}");
+        }
     }
     text
 }

@@ -107,12 +107,12 @@ pub fn justifications_text(justifications: &[Justification]) -> String {
             "follows from"
         };
         _ = write!(text, "\n{} {link}", strings(goal).join(" and "));
-        axioms
-            .iter()
-            .for_each(|axiom| _ = write!(text, "\n  {axiom}"));
-        cut_short
-            .iter()
-            .for_each(|limit| _ = write!(text, "\n  (some of these may not be needed: {limit})"));
+        for axiom in axioms {
+            _ = write!(text, "\n  {axiom}");
+        }
+        if let Some(limit) = cut_short {
+            _ = write!(text, "\n  (some of these may not be needed: {limit})");
+        }
     }
     text
 }
@@ -150,14 +150,12 @@ fn print(
     } else {
         "no proof of"
     };
-    answer
-        .failed
-        .iter()
-        .for_each(|axiom| _ = write!(text, "\n{failure}: {axiom}"));
-    answer
-        .doubts
-        .iter()
-        .for_each(|doubt| _ = write!(text, "\nincomplete: {doubt}"));
+    for axiom in &answer.failed {
+        _ = write!(text, "\n{failure}: {axiom}");
+    }
+    for doubt in &answer.doubts {
+        _ = write!(text, "\nincomplete: {doubt}");
+    }
     context.print(text + &justifications_text(&answer.justifications))
 }
 

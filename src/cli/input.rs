@@ -153,10 +153,9 @@ impl InputOptions {
         }
         let dataset = loader.finish().map_err(with_remedy)?;
         context.files.check_imports(&dataset)?;
-        dataset
-            .warnings()
-            .iter()
-            .for_each(|warning| context.warn(warning));
+        for warning in dataset.warnings() {
+            context.warn(warning);
+        }
         for import in dataset.imports() {
             let line = import.to_string();
             let line = owlfull::printable(&line);

@@ -123,11 +123,9 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
             notes.iter().collect(),
             arguments.all,
         );
-        reasoner
-            .dataset()
-            .gaps()
-            .iter()
-            .for_each(|gap| _ = write!(text, "\nincomplete: {}", owlfull::printable(gap)));
+        for gap in reasoner.dataset().gaps() {
+            _ = write!(text, "\nincomplete: {}", owlfull::printable(gap));
+        }
         context.print(text.trim_end())?;
     }
     let (_, decision, _) = &results[0];

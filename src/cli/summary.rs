@@ -42,10 +42,9 @@ impl Summary {
             context.warn(format_args!(
                 "the input is inconsistent: {clashes}; `owlfull check` gives proofs"
             ));
-            report
-                .clashes
-                .iter()
-                .for_each(|clash| context.note(format_args!("  {clash}")));
+            for clash in &report.clashes {
+                context.note(format_args!("  {clash}"));
+            }
         }
         if report.unmerged_literals > 0 {
             let pairs = grouped(report.unmerged_literals);
@@ -56,10 +55,9 @@ impl Summary {
         for doubt in &report.doubts {
             context.warn(doubt);
         }
-        report
-            .equality_classes
-            .iter()
-            .for_each(|class| context.note(format_args!("equal: {class}")));
+        for class in &report.equality_classes {
+            context.note(format_args!("equal: {class}"));
+        }
         if let Some(Outcome {
             graph,
             added,

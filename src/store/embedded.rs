@@ -133,15 +133,21 @@ pub(crate) fn replace(
         .filter_map(|&triple| dictionary.quad(triple, name));
     if stale.len() + missing.len() <= MOST_IN_A_TRANSACTION {
         let mut transaction = store.start_transaction()?;
-        stale.iter().for_each(|quad| transaction.remove(quad));
-        new.for_each(|quad| transaction.insert(&quad));
+        for quad in &stale {
+            transaction.remove(quad);
+        }
+        for quad in new {
+            transaction.insert(&quad);
+        }
         transaction.commit()?;
     } else {
         // What no longer follows goes first, so that the graph is never a mixture of old and new
         // conclusions.
         for quads in stale.chunks(MOST_IN_A_TRANSACTION) {
             let mut transaction = store.start_transaction()?;
-            quads.iter().for_each(|quad| transaction.remove(quad));
+            for quad in quads {
+                transaction.remove(quad);
+            }
             transaction.commit()?;
         }
         load(store, new)?;

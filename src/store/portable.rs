@@ -26,7 +26,9 @@ pub(crate) fn portable(dataset: &Dataset, schema: bool) -> impl Iterator<Item = 
             .into_iter()
             .chain((graph != TermId::NONE).then_some(graph));
         if terms.clone().any(|term| dictionary.has_blank(term)) {
-            terms.for_each(|term| digest.update(dictionary.spelling(term)));
+            for term in terms {
+                digest.update(dictionary.spelling(term));
+            }
             digest.update("\n");
         }
     }
