@@ -177,7 +177,11 @@ impl Closure {
             return None;
         };
         let datatype = literal.datatype().as_str();
-        match datatypes::parse(literal.value(), datatype, literal.language()) {
+        // A string with a base direction has no value, though it has a tag.
+        let language = literal
+            .language()
+            .filter(|_| datatype != crate::graph::DIR_LANG_STRING);
+        match datatypes::parse(literal.value(), datatype, language) {
             Parsed::Value(value) => self.state.values.find(&value, dictionary),
             _ => None,
         }

@@ -1,28 +1,31 @@
-//! RDF as integers: the term dictionary, the vocabulary's fixed ids, and tables of triples.
+//! RDF as integers: the form in which every other part of the crate sees a graph.
+//!
+//! | Part | What it holds |
+//! |---|---|
+//! | `term` | A term's id, and its one *spelling*, which is canonical N-Triples |
+//! | `dictionary` | Each spelling once, under its id |
+//! | `vocab` | The ids of RDF, RDFS, OWL and XSD, which are the same in every dictionary |
+//! | `dataset` | A dictionary and the statements in the order read, with their sources and graphs |
+//! | `tables` | The same triples as a set, sorted by predicate and by class for joins |
+//!
+//! The readers of `io` fill a [`Dataset`]. Reasoning starts from the [`Tables`] of its triples and
+//! works on ids alone, and the writers look the spellings up again.
+//!
+//! To all of these a triple term of RDF 1.2 is one term, whose spelling `triple_term` takes apart.
+//! `rdf_12` says which such terms a dictionary takes.
 
-mod arena;
-mod batches;
-mod bitmaps;
-mod blanks;
 mod dataset;
 mod dictionary;
-mod interner;
-mod piles;
-mod run;
-mod sorting;
-mod table;
+pub(crate) mod rdf_12;
 mod tables;
 mod term;
 pub(crate) mod triple_term;
 pub(crate) mod vocab;
 
-pub(crate) use arena::Spelled;
-pub(crate) use batches::Batch;
-pub(crate) use bitmaps::{Bits, bitmap_of, stretches};
-pub(crate) use blanks::BlankScope;
+pub(crate) use dataset::Batch;
 pub use dataset::{Dataset, Import, ImportFate};
-pub(crate) use dictionary::Dictionary;
-pub(crate) use run::{Index, Pair, Run, Side, distinct, skip_below};
-pub(crate) use table::{TermHash, TermTable, Vacancy};
-pub(crate) use tables::Tables;
+pub(crate) use dictionary::{BlankScope, Dictionary, Spelled, TermHash, TermTable, Vacancy};
+pub(crate) use tables::{
+    Bits, Index, Pair, Run, Side, Tables, bitmap_of, distinct, skip_below, stretches,
+};
 pub(crate) use term::{DIR_LANG_STRING, LiteralParts, TermId, TermKind, Triple, split_literal};

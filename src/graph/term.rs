@@ -86,6 +86,26 @@ impl<'a> LiteralParts<'a> {
             directed,
         })
     }
+
+    fn into_literal(self) -> Literal {
+        #[cfg(feature = "rdf-12")]
+        if let Some((tag, direction)) = self.directed {
+            let direction = match direction {
+                "rtl" => oxrdf::BaseDirection::Rtl,
+                _ => oxrdf::BaseDirection::Ltr,
+            };
+            let text = self.lexical;
+            return Literal::new_directional_language_tagged_literal_unchecked(
+                text, tag, direction,
+            );
+        }
+        match self.language {
+            Some(tag) => Literal::new_language_tagged_literal_unchecked(self.lexical, tag),
+            None => {
+                Literal::new_typed_literal(self.lexical, NamedNode::new_unchecked(self.datatype))
+            }
+        }
+    }
 }
 
 /// What stands between the quotes of a literal, and what follows them.
@@ -99,31 +119,12 @@ pub(crate) fn split_literal(spelling: &str) -> Option<(&str, &str)> {
 
 /// The term that a dictionary spelling stands for.
 pub(super) fn decode(spelling: &str) -> Term {
-    if let Some(LiteralParts {
-        lexical,
-        datatype,
-        language,
-        directed,
-    }) = LiteralParts::of(spelling)
-    {
-        return match (language, directed) {
-            (Some(tag), _) => Literal::new_language_tagged_literal_unchecked(lexical, tag).into(),
-            #[cfg(feature = "rdf-12")]
-            (_, Some((tag, direction))) => {
-                let direction = if direction == "rtl" {
-                    oxrdf::BaseDirection::Rtl
-                } else {
-                    oxrdf::BaseDirection::Ltr
-                };
-                Literal::new_directional_language_tagged_literal_unchecked(lexical, tag, direction)
-                    .into()
-            }
-            _ => Literal::new_typed_literal(lexical, NamedNode::new_unchecked(datatype)).into(),
-        };
+    if let Some(parts) = LiteralParts::of(spelling) {
+        return parts.into_literal().into();
     }
     #[cfg(feature = "rdf-12")]
-    if let Some([subject, predicate, object]) =
-        triple_term::parts(spelling).map(|parts| parts.map(decode))
+    if let Some(parts) = triple_term::parts(spelling)
+        && let [subject, predicate, object] = crate::stack::with_room(|| parts.map(decode))
         && let Ok(triple) = oxrdf::Triple::from_terms(subject, predicate, object)
     {
         return triple.into();
@@ -134,6 +135,7 @@ pub(super) fn decode(spelling: &str) -> Term {
     }
 }
 
+/// Resolves the escapes that canonical N-Triples has.
 fn unescape(text: &str) -> Cow<'_, str> {
     let (mut plain, mut rest) = (String::new(), text);
     while let Some(at) = memchr::memchr(b'\\', rest.as_bytes()) {

@@ -102,8 +102,3 @@ pub fn terms() -> impl Iterator<Item = TermId> {
 pub fn contains(term: TermId) -> bool {
     term.index() < SPELLINGS.len()
 }
-
-/// Whether the term is one of those listed here.
-pub fn has(term: TermId) -> bool {
-    term.index() < SPELLINGS.len()
-}

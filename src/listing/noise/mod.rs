@@ -265,7 +265,9 @@ impl Universals {
             rdf::TYPE => self.classes.contains(o.0) && !self.individuals.contains(s.0),
             rdfs::SUB_CLASS_OF | rdfs::DOMAIN | rdfs::RANGE => {
                 let is_of_data = || p != rdfs::DOMAIN && self.of_data.contains(s.0);
-                s != owl::THING && self.classes.contains(o.0) && (vocab::has(s) || is_of_data())
+                s != owl::THING
+                    && self.classes.contains(o.0)
+                    && (vocab::contains(s) || is_of_data())
             }
             owl::EQUIVALENT_CLASS => s == rdfs::RESOURCE || o == rdfs::RESOURCE,
             _ => s == o && self.reflexive.contains(p.0) && !self.individuals.contains(s.0),

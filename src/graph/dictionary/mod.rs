@@ -1,15 +1,26 @@
 //! Each term once, already in N-Triples form, under a dense 32-bit id.
+//!
+//! A [`Dictionary`] is two `interner`s, one that its clones share and one of its own. An interner
+//! keeps the text of its spellings in an `arena`, and finds their numbers in a `hash_table`.
+//! `blanks` keeps the blank nodes of each document apart from those of the others.
+
+mod arena;
+mod blanks;
+mod hash_table;
+mod interner;
 
 use std::mem;
 use std::sync::Arc;
 
 use oxrdf::{Term, TermRef};
 
-use super::arena::{Arena, Spelled};
-use super::interner::{self, Interner};
-use super::table::TermHash;
+use self::arena::Arena;
+pub(crate) use self::arena::Spelled;
+pub(crate) use self::blanks::BlankScope;
+pub(crate) use self::hash_table::{TermHash, TermTable, Vacancy};
+use self::interner::Interner;
 use super::term::{self, LiteralParts, TermId, TermKind};
-use super::{triple_term, vocab};
+use super::{rdf_12, triple_term, vocab};
 use crate::Limit;
 
 /// While a clone holds the shared terms, adding to them means copying them all. That is put off
@@ -103,10 +114,10 @@ impl Dictionary {
 
     /// The IRI without its angle brackets, if the term is one.
     pub fn iri(&self, id: TermId) -> Option<&str> {
-        (self.kind(id) == TermKind::Iri)
-            .then(|| self.spelling(id))?
-            .strip_prefix('<')?
-            .strip_suffix('>')
+        if self.kind(id) != TermKind::Iri {
+            return None;
+        }
+        self.spelling(id).strip_prefix('<')?.strip_suffix('>')
     }
 
     /// Whether the term is a blank node, or a triple term with one inside.
@@ -127,17 +138,16 @@ impl Dictionary {
     }
 
     pub fn find(&self, term: TermRef<'_>) -> Option<TermId> {
+        rdf_12::admit(term).ok()?;
         self.find_spelling(&spell(term))
     }
 
     pub fn find_spelling(&self, spelling: &str) -> Option<TermId> {
         let hash = TermHash::of(spelling.as_bytes());
-        let own = || {
-            Some(TermId(
-                self.first_own + self.own.look_up(hash, spelling).ok()?,
-            ))
-        };
-        self.find_shared(hash, spelling).or_else(own)
+        self.find_shared(hash, spelling).or_else(|| {
+            let number = self.own.look_up(hash, spelling).ok()?;
+            Some(TermId(self.first_own + number))
+        })
     }
 
     #[inline]
@@ -153,14 +163,16 @@ impl Dictionary {
         self.own.arena.last_page()
     }
 
+    /// Fails if there is no id left, or for a term of RDF 1.2 that this build cannot hold.
     pub fn intern(&mut self, term: TermRef<'_>) -> Result<TermId, Limit> {
+        rdf_12::admit(term)?;
         let spelling = spell(term);
         if TermKind::of(&spelling) == TermKind::TripleTerm {
-            for blank in triple_term::leaves(&spelling)
-                .into_iter()
-                .filter(|leaf| TermKind::of(leaf) == TermKind::Blank)
-            {
-                self.intern_spelling(blank)?;
+            // The labels inside it are taken, so that no fresh blank node gets one of them.
+            for leaf in triple_term::leaves(&spelling) {
+                if TermKind::of(leaf) == TermKind::Blank {
+                    self.intern_spelling(leaf)?;
+                }
             }
         }
         self.intern_spelling(&spelling)
@@ -203,7 +215,7 @@ impl Dictionary {
     }
 }
 
-/// As `to_string`, which is several times slower for an IRI.
+/// The spelling of a term. It is what `to_string` gives, which is several times slower for an IRI.
 fn spell(term: TermRef<'_>) -> String {
     match term {
         TermRef::NamedNode(iri) => ["<", iri.as_str(), ">"].concat(),

@@ -2,8 +2,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Dictionary, TermHash, TermId, triple_term};
 use crate::Limit;
+use crate::graph::{Dictionary, TermHash, TermId, triple_term};
 
 /// A label stays as it is unless another document has taken it. Nothing else may add blank nodes to
 /// the dictionary while a scope is in use.

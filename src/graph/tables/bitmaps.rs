@@ -4,14 +4,19 @@ use std::ops::RangeInclusive;
 
 use roaring::RoaringBitmap;
 
-use super::TermId;
+use crate::graph::TermId;
+
+/// Ids are set in plain bits first only if there are this many, and one for every [`SPAN_PER_ID`]
+/// in their range. Otherwise clearing and scanning the bits would be most of the work.
+const FEWEST_FOR_BITS: usize = 256;
+const SPAN_PER_ID: usize = 512;
 
 /// The set of some ids, in any order and with repeats.
 pub(crate) fn bitmap_of(ids: impl ExactSizeIterator<Item = u32> + Clone) -> RoaringBitmap {
     let (least, greatest) = ids.clone().fold((u32::MAX, 0), |(least, greatest), id| {
         (least.min(id), greatest.max(id))
     });
-    if ids.len() < 256 || ids.len() < (greatest - least) as usize / 512 {
+    if ids.len() < FEWEST_FOR_BITS || ids.len() < (greatest - least) as usize / SPAN_PER_ID {
         return RoaringBitmap::from_sorted_iter(ids.clone()).unwrap_or_else(|_| {
             let mut ids: Vec<u32> = ids.collect();
             ids.sort_unstable();
@@ -20,7 +25,9 @@ pub(crate) fn bitmap_of(ids: impl ExactSizeIterator<Item = u32> + Clone) -> Roar
     }
     let offset = least & !63;
     let mut bits = vec![0_u8; (greatest - offset) as usize / 8 + 1];
-    ids.for_each(|id| bits[(id - offset) as usize / 8] |= 1 << (id % 8));
+    for id in ids {
+        bits[(id - offset) as usize / 8] |= 1 << (id % 8);
+    }
     RoaringBitmap::from_lsb0_bytes(offset, &bits)
 }
 
@@ -30,6 +37,7 @@ pub(crate) struct Bits(Vec<u64>);
 impl Bits {
     pub fn of(set: &RoaringBitmap) -> Self {
         let mut words = vec![0; set.max().map_or(0, |id| id as usize / 64 + 1)];
+        // A bitmap's own fold runs through each container without asking again what kind it is.
         set.iter()
             .for_each(|id| words[id as usize / 64] |= 1 << (id % 64));
         Self(words)
@@ -49,12 +57,10 @@ impl Bits {
 /// time.
 pub(crate) fn stretches(set: &RoaringBitmap, size: usize) -> Vec<(RangeInclusive<u32>, usize)> {
     if set.len() <= size as u64 {
-        return set
-            .min()
-            .zip(set.max())
-            .map(|(min, max)| (min..=max, set.len() as usize))
-            .into_iter()
-            .collect();
+        return match (set.min(), set.max()) {
+            (Some(min), Some(max)) => vec![(min..=max, set.len() as usize)],
+            _ => Vec::new(),
+        };
     }
     let (mut members, mut buffer) = (set.iter(), vec![0; size]);
     let next = || {

@@ -1,12 +1,18 @@
 //! The statements that were loaded, with where each came from.
+//!
+//! `batches` holds the statements, and `import` is what is recorded of each `owl:imports`.
+
+mod batches;
+mod import;
 
 use std::fmt;
-use std::path::PathBuf;
 
 use oxrdf::{GraphName, GraphNameRef, NamedOrBlankNode, Quad, QuadRef, Term, TripleRef};
 
-use super::batches::Batches;
-use super::{Batch, BlankScope, Dictionary, TermHash, TermId, TermKind, Triple};
+pub(crate) use self::batches::Batch;
+use self::batches::Batches;
+pub use self::import::{Import, ImportFate};
+use super::{BlankScope, Dictionary, TermHash, TermId, TermKind, Triple};
 use crate::Limit;
 
 /// The name of the source of statements that a program added one by one.
@@ -47,44 +53,6 @@ pub struct Dataset {
     pub(crate) imports: Vec<Import>,
 }
 
-/// An ontology that an input names with `owl:imports`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Import {
-    /// The IRI that was imported.
-    pub iri: String,
-    /// The first input that imports it.
-    pub importer: String,
-    /// What became of it.
-    pub fate: ImportFate,
-}
-
-/// What became of an [`Import`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ImportFate {
-    /// It was read from this file.
-    Loaded(PathBuf),
-    /// It is part of the input with this name.
-    Among(String),
-    /// It is the RDF, RDFS, OWL or DAML+OIL vocabulary, whose meaning is built in.
-    BuiltIn,
-    /// It was not found.
-    Missing,
-}
-
-impl fmt::Display for Import {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} imports <{}>: ", self.importer, self.iri)?;
-        match &self.fate {
-            ImportFate::Loaded(path) => write!(f, "loaded from {}", path.display()),
-            ImportFate::Among(input) => write!(f, "loaded as part of {input}"),
-            ImportFate::BuiltIn => f.write_str("built in"),
-            ImportFate::Missing => f.write_str("missing"),
-        }
-    }
-}
-
 impl Dataset {
     /// A dataset with no statements.
     pub fn new() -> Self {
@@ -108,6 +76,10 @@ impl Dataset {
 
     /// Adds a statement. Its blank nodes are those that [`quads`](Self::quads) shows under the same
     /// labels.
+    ///
+    /// It fails with [`Limit::Size`] for triple terms that nest deeper than a file may have them.
+    /// So it does for any triple term or base direction, if another crate has turned those on in
+    /// `oxrdf` and this one lacks its feature `rdf-12`.
     pub fn insert<'a>(&mut self, quad: impl Into<QuadRef<'a>>) -> Result<(), Limit> {
         let source = self.source_of_insertions();
         self.insert_from(source, quad.into())
@@ -171,6 +143,13 @@ impl Dataset {
         &self.warnings
     }
 
+    /// Adds a warning that several inputs may give rise to.
+    pub(crate) fn warn_once(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
     /// Each ontology that the inputs import, directly or not, with its fate.
     pub fn imports(&self) -> &[Import] {
         &self.imports
@@ -224,15 +203,13 @@ impl Dataset {
         triples: Vec<Triple>,
         source: &str,
     ) -> Self {
-        let batches = Batch {
-            source: 0,
+        let batch = Batch {
             triples,
-            graphs: Vec::new(),
-        }
-        .into();
+            ..Batch::default()
+        };
         Self {
             dictionary,
-            batches,
+            batches: batch.into(),
             sources: vec![source.into()],
             prefixes: self.prefixes.clone(),
             ..Self::default()
@@ -261,11 +238,7 @@ impl Dictionary {
         } else {
             resource(graph)?.into()
         };
-        Some(Quad::new(
-            resource(subject)?,
-            predicate,
-            self.term(object),
-            graph,
-        ))
+        let subject = resource(subject)?;
+        Some(Quad::new(subject, predicate, self.term(object), graph))
     }
 }

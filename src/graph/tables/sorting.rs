@@ -7,10 +7,14 @@
 use std::slice::IterMut;
 use std::sync::{Mutex, PoisonError};
 
-use super::Pair;
+use crate::graph::Pair;
 
 /// The most bits in a digit: the places that a pass writes to must all be in the cache.
 const DIGIT: u32 = 11;
+/// The bits that choose a pair's bucket, where several threads sort.
+const BUCKET_BITS: u32 = DIGIT - 2;
+/// Fewer pairs than this are sorted by comparison, as a counting pass has a fixed cost.
+const FEWEST_FOR_RADIX: usize = 256;
 /// The fewest pairs that are worth a thread.
 const SHARE: usize = 1 << 16;
 
@@ -27,24 +31,24 @@ pub(super) fn swapped(pairs: &[Pair]) -> Vec<Pair> {
 /// Deals the pairs into buckets by the top bits of their objects, and then sorts each bucket.
 fn swapped_on(pairs: &[Pair], threads: usize) -> Vec<Pair> {
     let (least, bits) = span(pairs.iter().map(|pair| pair.second().0));
-    let shift = bits.saturating_sub(DIGIT - 2);
+    let shift = bits.saturating_sub(BUCKET_BITS);
     let bucket = |pair: &Pair| ((pair.second().0 - least) >> shift) as usize;
     let shares = || pairs.chunks(pairs.len().div_ceil(threads));
     let mut counts = vec![vec![0; 1 << (bits - shift)]; shares().len()];
     on_threads(threads, shares().zip(&mut counts), |(share, counts)| {
-        share.iter().for_each(|pair| counts[bucket(pair)] += 1);
+        for pair in share {
+            counts[bucket(pair)] += 1;
+        }
     });
 
+    // Each share gets a stretch of each bucket, in the order of the shares, so the deal is stable.
     let mut sorted = Pair::zeros(pairs.len());
     let mut places: Vec<Vec<IterMut<'_, Pair>>> = shares().map(|_| Vec::new()).collect();
     let mut rest = &mut sorted[..];
     for bucket in 0..counts[0].len() {
         for (places, counts) in places.iter_mut().zip(&counts) {
-            places.push(
-                rest.split_off_mut(..counts[bucket])
-                    .unwrap_or_default()
-                    .iter_mut(),
-            );
+            let stretch = rest.split_off_mut(..counts[bucket]).unwrap_or_default();
+            places.push(stretch.iter_mut());
         }
     }
     on_threads(threads, shares().zip(places), |(share, mut places)| {
@@ -55,18 +59,15 @@ fn swapped_on(pairs: &[Pair], threads: usize) -> Vec<Pair> {
 
     let mut rest = &mut sorted[..];
     let sizes = (0..counts[0].len()).map(|bucket| counts.iter().map(|counts| counts[bucket]).sum());
-    on_threads(
-        threads,
-        sizes.filter_map(|size: usize| rest.split_off_mut(..size)),
-        sort_by_first,
-    );
+    let buckets = sizes.filter_map(|size: usize| rest.split_off_mut(..size));
+    on_threads(threads, buckets, sort_by_first);
     sorted
 }
 
 /// Sorts pairs whose second ids are already in order. Counting passes are stable, so only the first
 /// id needs any.
 fn sort_by_first(pairs: &mut [Pair]) {
-    if pairs.len() < 256 {
+    if pairs.len() < FEWEST_FOR_RADIX {
         return pairs.sort_unstable();
     }
     let (least, bits) = span(pairs.iter().map(|pair| pair.first().0));
@@ -87,10 +88,16 @@ fn sort_by_first(pairs: &mut [Pair]) {
             ((pair.first().0 - least) >> (pass * width)) as usize & ((1 << width) - 1)
         };
         let mut places = vec![0; 1 << width];
-        from.iter().for_each(|pair| places[digit(pair)] += 1);
-        places
-            .iter_mut()
-            .fold(0, |start, place| start + std::mem::replace(place, start));
+        for pair in from.iter() {
+            places[digit(pair)] += 1;
+        }
+        // Each digit's count becomes the place of its first pair.
+        let mut start = 0;
+        for place in &mut places {
+            let count = *place;
+            *place = start;
+            start += count;
+        }
         for pair in from.iter() {
             let place = &mut places[digit(pair)];
             to[*place] = *pair;
@@ -105,19 +112,23 @@ fn span(ids: impl Iterator<Item = u32>) -> (u32, u32) {
     let (least, greatest) = ids.fold((u32::MAX, 0), |(least, greatest), id| {
         (least.min(id), greatest.max(id))
     });
-    (
-        least,
-        u32::BITS - greatest.saturating_sub(least).leading_zeros(),
-    )
+    let bits = u32::BITS - greatest.saturating_sub(least).leading_zeros();
+    (least, bits)
 }
 
 /// Does the tasks on this thread and on new ones, or on as many of those as the system will start.
 fn on_threads<T>(threads: usize, tasks: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
     let tasks = Mutex::new(tasks);
     let next = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let worker = || std::iter::from_fn(next).for_each(&work);
+    let worker = || {
+        while let Some(task) = next() {
+            work(task);
+        }
+    };
     std::thread::scope(|scope| {
-        (1..threads).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, worker)));
+        for _ in 1..threads {
+            drop(std::thread::Builder::new().spawn_scoped(scope, worker));
+        }
         worker();
     });
 }

@@ -1,11 +1,16 @@
 //! The text of terms, one after another, found by number.
 
-use super::TermKind;
+use crate::graph::TermKind;
 
 /// Each page has twice the size of the last, within these bounds, and is made whole so that text is
 /// never moved.
-const SMALLEST: usize = 1 << 14;
-const LARGEST: usize = 32 << 20;
+const SMALLEST_PAGE: usize = 1 << 14;
+const LARGEST_PAGE: usize = 32 << 20;
+/// How many times its size the list of ends grows to. Capacity costs nothing until it is written
+/// to, and moving the ends does.
+const ENDS_GROWTH: usize = 8;
+/// How far before the end of a spelling of the usual length the cache line before its last lies.
+const PREVIOUS_LINE: usize = 56;
 
 /// Where a spelling ends. From the top: two bits for its kind, 22 for its page and 40 for the
 /// offset.
@@ -13,14 +18,33 @@ const LARGEST: usize = 32 << 20;
 pub(super) struct End(u64);
 
 impl End {
+    const PAGE_SHIFT: u32 = 40;
+    const KIND_SHIFT: u32 = 62;
+
+    #[inline]
+    fn new(kind: TermKind, page: usize, offset: usize) -> Self {
+        Self((kind as u64) << Self::KIND_SHIFT | (page as u64) << Self::PAGE_SHIFT | offset as u64)
+    }
+
+    #[inline]
+    fn kind(self) -> TermKind {
+        match self.0 >> Self::KIND_SHIFT {
+            0 => TermKind::Iri,
+            1 => TermKind::Blank,
+            2 => TermKind::Literal,
+            _ => TermKind::TripleTerm,
+        }
+    }
+
     #[inline]
     fn page(self) -> usize {
-        (self.0 << 2 >> 42) as usize
+        let without_kind = self.0 & ((1 << Self::KIND_SHIFT) - 1);
+        (without_kind >> Self::PAGE_SHIFT) as usize
     }
 
     #[inline]
     fn offset(self) -> usize {
-        (self.0 << 24 >> 24) as usize
+        (self.0 & ((1 << Self::PAGE_SHIFT) - 1)) as usize
     }
 }
 
@@ -60,9 +84,9 @@ impl Spelled<'_> {
     #[inline(always)]
     pub fn prefetch(self) {
         if let Some(more) = self.onwards.get(..Self::SLACK) {
-            [0, Self::SLACK / 2, Self::SLACK - 1]
-                .into_iter()
-                .for_each(|at| prefetch(&more[at]));
+            prefetch(&more[0]);
+            prefetch(&more[Self::SLACK / 2]);
+            prefetch(&more[Self::SLACK - 1]);
         }
     }
 }
@@ -107,17 +131,16 @@ impl Arena {
         &self.pages[self.pages.len() - 1]
     }
 
+    /// The page of a spelling, and where in it the spelling lies.
     #[inline]
     fn place(&self, number: u32) -> (&str, std::ops::Range<usize>) {
         let (end, before) = (self.end(number), self.ends[number as usize]);
-        (
-            &self.pages[end.page()],
-            if before.page() == end.page() {
-                before.offset()
-            } else {
-                0
-            }..end.offset(),
-        )
+        let start = if before.page() == end.page() {
+            before.offset()
+        } else {
+            0
+        };
+        (&self.pages[end.page()], start..end.offset())
     }
 
     #[inline]
@@ -144,12 +167,7 @@ impl Arena {
 
     #[inline]
     pub fn kind(&self, number: u32) -> TermKind {
-        match self.end(number).0 >> 62 {
-            0 => TermKind::Iri,
-            1 => TermKind::Blank,
-            2 => TermKind::Literal,
-            _ => TermKind::TripleTerm,
-        }
+        self.end(number).kind()
     }
 
     #[inline]
@@ -160,13 +178,9 @@ impl Arena {
     /// Reads two bytes near an end, which brings a spelling of the usual length into the cache.
     #[inline]
     pub(super) fn touch(&self, end: End) -> u8 {
-        let byte = |back| {
-            self.pages[end.page()]
-                .as_bytes()
-                .get(end.offset().wrapping_sub(back))
-                .copied()
-        };
-        byte(1).unwrap_or(0) ^ byte(56).unwrap_or(0)
+        let page = self.pages[end.page()].as_bytes();
+        let byte = |back| page.get(end.offset().wrapping_sub(back)).copied();
+        byte(1).unwrap_or(0) ^ byte(PREVIOUS_LINE).unwrap_or(0)
     }
 
     #[inline]
@@ -178,23 +192,19 @@ impl Arena {
         }
         let page = self.pages.len() - 1;
         self.pages[page].push_str(spelling);
-        let kind = TermKind::of(spelling) as u64;
-        self.ends.push(End(kind << 62
-            | (page as u64) << 40
-            | self.pages[page].len() as u64));
+        let end = End::new(TermKind::of(spelling), page, self.pages[page].len());
+        self.ends.push(end);
     }
 
     #[cold]
     fn make_room(&mut self, bytes: usize) {
         let last = self.last_page();
         if last.len() + bytes > last.capacity() {
-            self.pages.push(String::with_capacity(
-                (2 * last.capacity()).clamp(SMALLEST, LARGEST).max(bytes),
-            ));
+            let size = (2 * last.capacity()).clamp(SMALLEST_PAGE, LARGEST_PAGE);
+            self.pages.push(String::with_capacity(size.max(bytes)));
         }
         if self.ends.len() == self.ends.capacity() {
-            // Capacity costs nothing until it is written to, and moving the ends does.
-            self.ends.reserve_exact(7 * self.ends.len());
+            self.ends.reserve_exact((ENDS_GROWTH - 1) * self.ends.len());
         }
     }
 }
@@ -213,11 +223,18 @@ mod tests {
             )
         };
         let mut arena = Arena::default();
-        (0..500).for_each(|n| arena.push(&spelling(n)));
+        for n in 0..500 {
+            arena.push(&spelling(n));
+        }
         let mut arena = arena.clone();
-        (500..1_000).for_each(|n| arena.push(&spelling(n)));
+        for n in 500..1_000 {
+            arena.push(&spelling(n));
+        }
         assert!(arena.pages.len() > 2);
-        assert!((0..1_000).all(|n| arena.get(n) == spelling(n) && arena.kind(n) == TermKind::of(&spelling(n))));
+        for n in 0..1_000 {
+            assert!(arena.get(n) == spelling(n));
+            assert_eq!(arena.kind(n), TermKind::of(&spelling(n)));
+        }
     }
 
     #[test]
@@ -227,7 +244,9 @@ mod tests {
             .map(|n| format!("<{n:x>width$}>", width = n % 150))
             .collect();
         let (mut arena, mut out) = (Arena::default(), [0; 200]);
-        spellings.iter().for_each(|spelling| arena.push(spelling));
+        for spelling in &spellings {
+            arena.push(spelling);
+        }
         for (spelling, spelled) in spellings.iter().zip((0..).map(|n| arena.spelled(n))) {
             spelled.copy_to(&mut out);
             assert_eq!(&out[..spelled.len()], spelling.as_bytes());

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use super::arena::{Arena, End};
-use super::table::{TermHash, TermTable, Vacancy};
+use super::hash_table::{TermHash, TermTable, Vacancy};
 
 /// At this many spellings the table is split into [`PARTS`]. All readers wait while a table grows,
 /// so none may be large.
@@ -49,7 +49,8 @@ impl Interner {
     /// Adds the spelling whose look-up has just failed.
     #[inline]
     pub fn fill(&mut self, vacancy: Vacancy, spelling: &str) {
-        let (number, part) = (self.len(), vacancy.hash().part(self.tables.len()));
+        let number = self.len();
+        let part = vacancy.hash().part(self.tables.len());
         self.arena.push(spelling);
         self.tables[part].fill(vacancy, number as u32);
         if number == SPLIT_AT {

@@ -8,147 +8,17 @@ use std::sync::{Arc, OnceLock};
 
 use roaring::RoaringBitmap;
 
-use super::{TermId, bitmap_of, sorting};
+use super::pair::merge;
+use super::{Index, Pair, bitmap_of, distinct, skip_below, sorting};
+use crate::graph::TermId;
 
-/// Two ids in one word, so that pairs sort by their first id and then their second.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Pair(u64);
-
-impl Pair {
-    #[inline]
-    pub fn new(first: TermId, second: TermId) -> Self {
-        Self(u64::from(first.0) << 32 | u64::from(second.0))
-    }
-
-    #[inline]
-    pub fn first(self) -> TermId {
-        TermId((self.0 >> 32) as u32)
-    }
-
-    #[inline]
-    pub fn second(self) -> TermId {
-        TermId(self.0 as u32)
-    }
-
-    #[inline]
-    pub fn swapped(self) -> Self {
-        Self(self.0.rotate_left(32))
-    }
-
-    /// Pairs to write over. Made as integers, they take pages that are zero already without
-    /// touching them.
-    pub fn zeros(count: usize) -> Vec<Self> {
-        vec![0; count].into_iter().map(Self).collect()
-    }
-}
-
-/// Sorted pairs, searchable by their first id.
-#[derive(Clone, Default)]
-pub(crate) struct Index {
-    pairs: Vec<Pair>,
-    directory: OnceLock<Directory>,
-}
-
-/// Where each range of first ids starts, so that a search reads two cache lines and not twenty.
-#[derive(Clone)]
-struct Directory {
-    least: u32,
-    shift: u32,
-    starts: Vec<u32>,
-}
-
-impl Directory {
-    fn of(pairs: &[Pair]) -> Self {
-        let least = pairs[0].first().0;
-        let span = pairs[pairs.len() - 1].first().0 - least;
-        let shift = (0..32)
-            .find(|shift| (span >> shift) as usize <= pairs.len() / 2)
-            .unwrap_or(31);
-        let mut starts = vec![0; (span >> shift) as usize + 2];
-        for pair in pairs {
-            starts[((pair.first().0 - least) >> shift) as usize + 1] += 1;
-        }
-        let mut total = 0;
-        for start in &mut starts {
-            total += *start;
-            *start = total;
-        }
-        Self {
-            least,
-            shift,
-            starts,
-        }
-    }
-}
-
-impl Index {
-    fn new(pairs: Vec<Pair>) -> Self {
-        Self {
-            pairs,
-            directory: OnceLock::new(),
-        }
-    }
-
-    #[inline]
-    pub fn pairs(&self) -> &[Pair] {
-        &self.pairs
-    }
-
-    /// Writes a neighbour over each copy of some of its pairs. The directory stays right, as no
-    /// pair leaves the place that it had first.
-    ///
-    /// Each step, and each later reader, pays for the copies in a row. So it stops, and returns
-    /// `false`, when there are as many as the square root of its length: rebuilding that often
-    /// costs no more.
-    fn overwrite(&mut self, gone: impl IntoIterator<Item = Pair>) -> bool {
-        let most = self.pairs.len().isqrt();
-        gone.into_iter().all(|gone| {
-            let (from, to) = (
-                self.pairs.partition_point(|&x| x < gone),
-                self.pairs.partition_point(|&x| x <= gone),
-            );
-            let neighbour = self.pairs[from.checked_sub(1).unwrap_or(to)];
-            self.pairs[from..to].fill(neighbour);
-            let first = self.pairs[..from].partition_point(|&x| x < neighbour);
-            self.pairs.get(first + most) != Some(&neighbour)
-        })
-    }
-
-    /// A short stretch that holds every pair with this first id.
-    #[inline]
-    fn near(&self, first: TermId) -> &[Pair] {
-        if self.pairs.len() < 64 || self.pairs.len() > u32::MAX as usize {
-            return &self.pairs;
-        }
-        let Directory {
-            least,
-            shift,
-            starts,
-        } = self.directory.get_or_init(|| Directory::of(&self.pairs));
-        let Some(slot) = first
-            .0
-            .checked_sub(*least)
-            .map(|offset| (offset >> shift) as usize)
-        else {
-            return &[];
-        };
-        starts.get(slot..slot + 2).map_or(&[], |bounds| {
-            &self.pairs[bounds[0] as usize..bounds[1] as usize]
-        })
-    }
-
-    #[inline]
-    pub fn with_first(&self, first: TermId) -> &[Pair] {
-        let near = self.near(first);
-        let from = &near[near.partition_point(|pair| pair.first() < first)..];
-        &from[..from.partition_point(|pair| pair.first() == first)]
-    }
-
-    #[inline]
-    pub fn contains(&self, pair: Pair) -> bool {
-        self.near(pair.first()).binary_search(&pair).is_ok()
-    }
-}
+/// How many pairs [`Run::fan_out`] looks at.
+const SAMPLE: usize = 2048;
+/// A run is rebuilt rather than overwritten once it would have a repeat for every this many pairs.
+const PAIRS_PER_REPEAT: usize = 8;
+/// Pairs that are looked up lie far apart if the run has this many for each. The directory then
+/// finds their places in fewer steps than a walk.
+const SPARSE_GAP: usize = 64;
 
 /// The side of a triple that a search starts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -182,7 +52,7 @@ impl Run {
 
     #[inline]
     pub fn pairs(&self) -> &[Pair] {
-        &self.forward.pairs
+        self.forward.pairs()
     }
 
     /// The number of distinct pairs.
@@ -215,10 +85,10 @@ impl Run {
 
     /// Object and subject pairs, sorted.
     pub fn swapped(&self) -> Vec<Pair> {
-        self.reverse.get().map_or_else(
-            || sorting::swapped(self.pairs()),
-            |reverse| reverse.pairs.clone(),
-        )
+        match self.reverse.get() {
+            Some(reverse) => reverse.pairs().to_vec(),
+            None => sorting::swapped(self.pairs()),
+        }
     }
 
     /// The distinct terms on one side.
@@ -232,34 +102,25 @@ impl Run {
     /// How many pairs share the term on that side of a typical pair. Weighing by pairs rather than
     /// by terms lets a planner see the few terms that have very many.
     pub fn fan_out(&self, side: Side) -> f32 {
-        const SAMPLE: usize = 2048;
-        *self.fan_out[side as usize].get_or_init(|| {
-            let (pairs, count) = (self.pairs(), self.pairs().len());
-            let mut sample: Vec<usize> = if count <= SAMPLE {
-                (0..count).collect()
-            } else {
-                (0..SAMPLE as u64)
-                    .map(|step| (scramble(step) % count as u64) as usize)
-                    .collect()
-            };
-            sample.sort_unstable();
-            sample.dedup();
-            let term = |&at: &usize| {
-                if side == Side::Subject {
-                    pairs[at].first()
-                } else {
-                    pairs[at].second()
-                }
-            };
-            let mut terms: Vec<TermId> = sample.iter().map(term).collect();
-            terms.sort_unstable();
-            let meetings: usize = terms
-                .chunk_by(|a, b| a == b)
-                .map(|same| same.len() * (same.len() - 1))
-                .sum();
-            let chances = (terms.len() * terms.len().saturating_sub(1)).max(1);
-            1.0 + meetings as f32 * count.saturating_sub(1) as f32 / chances as f32
-        })
+        *self.fan_out[side as usize].get_or_init(|| self.estimate_fan_out(side))
+    }
+
+    /// The chance that two sampled pairs share their term, times the number of other pairs, plus
+    /// the pair itself.
+    fn estimate_fan_out(&self, side: Side) -> f32 {
+        let pairs = self.pairs();
+        let term_at = |at: usize| match side {
+            Side::Subject => pairs[at].first(),
+            Side::Object => pairs[at].second(),
+        };
+        let mut terms: Vec<TermId> = sample(pairs.len()).into_iter().map(term_at).collect();
+        terms.sort_unstable();
+        let meetings: usize = terms
+            .chunk_by(|a, b| a == b)
+            .map(|same| same.len() * (same.len() - 1))
+            .sum();
+        let chances = (terms.len() * terms.len().saturating_sub(1)).max(1);
+        1.0 + meetings as f32 * pairs.len().saturating_sub(1) as f32 / chances as f32
     }
 
     /// The union of two runs that share no pair. A reverse order that the first has is kept.
@@ -271,7 +132,7 @@ impl Run {
             ..Self::default()
         };
         if let Some(reverse) = self.reverse.get() {
-            let pairs = merge(&reverse.pairs, other.by(Side::Object).pairs());
+            let pairs = merge(reverse.pairs(), other.by(Side::Object).pairs());
             merged.reverse.get_or_init(|| Index::new(pairs));
         }
         merged
@@ -287,44 +148,51 @@ impl Run {
         if gone.is_empty() {
             return;
         }
-        if run.repeats + gone.len() <= run.len() / 8 {
-            // A run that is shared is copied with its indexes, which costs less than building them
-            // again.
-            let own = Arc::make_mut(run);
-            if own.forward.overwrite(gone.iter().copied())
-                && own
-                    .reverse
-                    .get_mut()
-                    .is_none_or(|reverse| reverse.overwrite(gone.iter().map(|pair| pair.swapped())))
-            {
-                own.repeats += gone.len();
-                own.terms = Default::default();
-                return;
-            }
+        // A run that is shared is copied with its indexes, which costs less than building them
+        // again.
+        let is_few = run.repeats + gone.len() <= run.len() / PAIRS_PER_REPEAT;
+        if is_few && Arc::make_mut(run).overwrite(&gone) {
+            return;
         }
-        *run = Arc::new(Self::new(
-            run.distinct()
-                .filter(|pair| gone.binary_search(pair).is_err())
-                .collect(),
-        ));
+        let kept = run
+            .distinct()
+            .filter(|pair| gone.binary_search(pair).is_err());
+        *run = Arc::new(Self::new(kept.collect()));
+    }
+
+    /// Overwrites pairs in both orders. After `false` the run must be rebuilt without them.
+    fn overwrite(&mut self, gone: &[Pair]) -> bool {
+        if !self.forward.overwrite(gone.iter().copied()) {
+            return false;
+        }
+        if let Some(reverse) = self.reverse.get_mut()
+            && !reverse.overwrite(gone.iter().map(|pair| pair.swapped()))
+        {
+            return false;
+        }
+        self.repeats += gone.len();
+        self.terms = Default::default();
+        true
     }
 
     /// Puts in sorted pairs that the run lacks.
     pub fn insert(run: &mut Arc<Self>, new: &[Pair]) {
         let mut pairs = match Arc::get_mut(run) {
-            Some(own) => std::mem::take(&mut own.forward.pairs),
+            Some(own) => std::mem::take(&mut own.forward).into_pairs(),
             None => {
                 let mut copy = Vec::with_capacity(run.pairs().len() + new.len());
                 copy.extend_from_slice(run.pairs());
                 copy
             }
         };
+        // From the back, so that each old pair moves once.
         let mut end = pairs.len();
         pairs.extend_from_slice(new);
         for (before, &pair) in new.iter().enumerate().rev() {
             let at = pairs[..end].partition_point(|&old| old < pair);
             pairs.copy_within(at..end, at + before + 1);
-            (pairs[at + before], end) = (pair, at);
+            pairs[at + before] = pair;
+            end = at;
         }
         *run = Arc::new(Self {
             forward: Index::new(pairs),
@@ -336,11 +204,12 @@ impl Run {
     /// Removes from sorted `pairs` those that this run has.
     pub fn remove_from(&self, pairs: &mut Vec<Pair>) {
         let mut rest = self.pairs();
-        // A few pairs lie far apart, where the directory finds their places in fewer steps.
-        let (is_sparse, mut first) = (pairs.len() < rest.len() / 64, TermId::NONE);
+        let is_sparse = pairs.len() < rest.len() / SPARSE_GAP;
+        let mut subject = TermId::NONE;
         pairs.retain(|&pair| {
-            if is_sparse && std::mem::replace(&mut first, pair.first()) != first {
-                rest = self.forward.near(first);
+            if is_sparse && pair.first() != subject {
+                subject = pair.first();
+                rest = self.forward.near(subject);
             }
             rest = skip_below(rest, pair);
             rest.first() != Some(&pair)
@@ -348,14 +217,16 @@ impl Run {
     }
 }
 
-/// Sorted pairs, each once.
-#[inline]
-pub(crate) fn distinct(sorted: &[Pair]) -> impl Iterator<Item = Pair> + '_ {
-    let mut last = None;
-    sorted
-        .iter()
-        .copied()
-        .filter(move |&pair| last.replace(pair) != Some(pair))
+/// Up to [`SAMPLE`] distinct places below `count`, in order.
+fn sample(count: usize) -> Vec<usize> {
+    if count <= SAMPLE {
+        return (0..count).collect();
+    }
+    let place = |step| (scramble(step) % count as u64) as usize;
+    let mut places: Vec<usize> = (0..SAMPLE as u64).map(place).collect();
+    places.sort_unstable();
+    places.dedup();
+    places
 }
 
 /// A fixed sequence of well-spread numbers, so that samples, and therefore plans, are the same on
@@ -363,33 +234,6 @@ pub(crate) fn distinct(sorted: &[Pair]) -> impl Iterator<Item = Pair> + '_ {
 fn scramble(step: u64) -> u64 {
     let mixed = (step + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (mixed ^ mixed >> 31).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 16
-}
-
-/// What is left of `sorted` from `bound` on, found in time logarithmic in the distance.
-#[inline]
-pub(crate) fn skip_below(mut sorted: &[Pair], bound: Pair) -> &[Pair] {
-    let mut step = 1;
-    while step <= sorted.len() && sorted[step - 1] < bound {
-        sorted = &sorted[step..];
-        step *= 2;
-    }
-    let window = &sorted[..(step - 1).min(sorted.len())];
-    &sorted[window.partition_point(|&pair| pair < bound)..]
-}
-
-fn merge<'a>(mut large: &'a [Pair], mut small: &'a [Pair]) -> Vec<Pair> {
-    if large.len() < small.len() {
-        std::mem::swap(&mut large, &mut small);
-    }
-    let mut merged = Vec::with_capacity(large.len() + small.len());
-    for &pair in small {
-        let before = large.iter().take_while(|&&other| other < pair).count();
-        merged.extend_from_slice(&large[..before]);
-        merged.push(pair);
-        large = &large[before..];
-    }
-    merged.extend_from_slice(large);
-    merged
 }
 
 #[cfg(test)]
@@ -437,7 +281,11 @@ mod tests {
             let mut run = Arc::new(Run::new(sorted(&left)));
             for step in 0..30 {
                 let mut gone = some(4);
-                gone.extend(left.first().filter(|_| step % 3 == 0));
+                if step % 3 == 0
+                    && let Some(&least) = left.first()
+                {
+                    gone.insert(least);
+                }
                 let _shared = (step % 7 == 0).then(|| run.clone());
                 Run::remove(&mut run, &sorted(&gone));
                 left = &left - &gone;

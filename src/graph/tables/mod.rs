@@ -1,4 +1,16 @@
 //! A graph as a set: one sorted run for each predicate, and one bitmap for each class.
+//!
+//! [`Tables::of`] deals the triples into `piles`, and makes of each a `run` or one of the
+//! `bitmaps`. A run holds each subject and object as a `pair`, in an `index` by subject. Its index
+//! by object is made on demand, by `sorting`. The engine keeps its facts in the same runs and
+//! bitmaps.
+
+mod bitmaps;
+mod index;
+mod pair;
+mod piles;
+mod run;
+mod sorting;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -6,10 +18,17 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::piles::Piles;
-use super::run::{Pair, Run, Side};
+pub(crate) use self::bitmaps::{Bits, bitmap_of, stretches};
+pub(crate) use self::index::Index;
+pub(crate) use self::pair::{Pair, distinct, skip_below};
+use self::piles::Piles;
+pub(crate) use self::run::{Run, Side};
 use super::vocab::rdf;
-use super::{TermId, Triple, bitmap_of};
+use super::{TermId, Triple};
+
+/// Fewer pairs than this are sorted on one thread, where the standard library's sort is the
+/// quicker.
+const FEWEST_FOR_PARALLEL_SORT: usize = 1 << 15;
 
 /// Distinct triples. `rdf:type` has no run; its triples are the classes.
 #[derive(Clone, Default)]
@@ -25,24 +44,19 @@ impl Tables {
             classes,
         } = Piles::of(slices);
         let run = |(predicate, mut pairs): (TermId, Vec<Pair>)| {
-            // The standard library's sort is the quicker one, where one thread is enough.
-            if pairs.len() < 1 << 15 {
-                pairs.sort_unstable()
+            if pairs.len() < FEWEST_FOR_PARALLEL_SORT {
+                pairs.sort_unstable();
             } else {
-                pairs.par_sort_unstable()
+                pairs.par_sort_unstable();
             }
             pairs.dedup();
             (predicate, Arc::new(Run::new(pairs)))
         };
         let class = |(class, ids): (TermId, Vec<u32>)| (class, bitmap_of(ids.iter().copied()));
+        // The piles differ greatly in size, so each is a task of its own.
+        let piles = predicates.into_par_iter().with_max_len(1);
         let (predicates, classes) = rayon::join(
-            || {
-                predicates
-                    .into_par_iter()
-                    .with_max_len(1)
-                    .map(run)
-                    .collect()
-            },
+            || piles.map(run).collect(),
             || classes.into_par_iter().map(class).collect(),
         );
         Self {
@@ -70,12 +84,8 @@ impl Tables {
             .map(|(run, side)| run.terms(*side))
             .collect();
         let mut terms = ends.into_iter().chain(self.classes.values()).union();
-        terms.extend(
-            self.predicates
-                .keys()
-                .chain(self.classes.keys())
-                .map(|term| term.0),
-        );
+        let names = self.predicates.keys().chain(self.classes.keys());
+        terms.extend(names.map(|&TermId(id)| id));
         terms
     }
 

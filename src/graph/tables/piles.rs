@@ -9,8 +9,14 @@ use std::slice::IterMut;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::vocab::rdf;
-use super::{Pair, TermId, Triple};
+use crate::graph::vocab::rdf;
+use crate::graph::{Pair, TermId, Triple};
+
+/// The input is cut into chunks of this many triples, and a *share* of consecutive chunks is one
+/// task.
+const CHUNK: usize = 1 << 16;
+/// A few shares for each thread even out the work. Each costs a table of counts.
+const SHARES_PER_THREAD: usize = 4;
 
 pub(super) struct Piles {
     pub predicates: Vec<(TermId, Vec<Pair>)>,
@@ -24,28 +30,12 @@ impl Piles {
     pub fn of<'a>(slices: impl IntoIterator<Item = &'a [Triple]>) -> Self {
         let chunks: Vec<&[Triple]> = slices
             .into_iter()
-            .flat_map(|slice| slice.chunks(1 << 16))
+            .flat_map(|slice| slice.chunks(CHUNK))
             .collect();
-        let shares = || {
-            chunks.par_chunks(
-                chunks
-                    .len()
-                    .div_ceil(4 * rayon::current_num_threads())
-                    .max(1),
-            )
-        };
-        let count = |share: &[&[Triple]]| {
-            let (mut predicates, mut classes) = (Counts::default(), Counts::default());
-            share
-                .iter()
-                .copied()
-                .flatten()
-                .for_each(|&[_, p, o]| match p {
-                    rdf::TYPE => *classes.entry(o).or_default() += 1,
-                    _ => *predicates.entry(p).or_default() += 1,
-                });
-            (predicates, classes)
-        };
+        let share_count = SHARES_PER_THREAD * rayon::current_num_threads();
+        let chunks_per_share = chunks.len().div_ceil(share_count).max(1);
+        let shares = || chunks.par_chunks(chunks_per_share);
+
         let (of_predicates, of_classes): (Vec<Counts>, Vec<Counts>) = shares().map(count).unzip();
         let mut predicates = empty_piles(&of_predicates, Pair::zeros);
         let mut classes = empty_piles(&of_classes, |count| vec![0; count]);
@@ -55,16 +45,7 @@ impl Piles {
         );
         shares()
             .zip(places)
-            .for_each(|(share, (mut predicates, mut classes))| {
-                share
-                    .iter()
-                    .copied()
-                    .flatten()
-                    .for_each(|&[s, p, o]| match p {
-                        rdf::TYPE => put(&mut classes, o, s.0),
-                        _ => put(&mut predicates, p, Pair::new(s, o)),
-                    });
-            });
+            .for_each(|(share, (predicates, classes))| deal(share, predicates, classes));
         Self {
             predicates,
             classes,
@@ -72,12 +53,37 @@ impl Piles {
     }
 }
 
+/// How many triples a share has of each predicate, and of each class.
+fn count(share: &[&[Triple]]) -> (Counts, Counts) {
+    let (mut predicates, mut classes) = (Counts::default(), Counts::default());
+    for &chunk in share {
+        for &[_, p, o] in chunk {
+            match p {
+                rdf::TYPE => *classes.entry(o).or_default() += 1,
+                _ => *predicates.entry(p).or_default() += 1,
+            }
+        }
+    }
+    (predicates, classes)
+}
+
+/// Writes each triple of a share to its place.
+fn deal(share: &[&[Triple]], mut predicates: Places<'_, Pair>, mut classes: Places<'_, u32>) {
+    for &chunk in share {
+        for &[s, p, o] in chunk {
+            match p {
+                rdf::TYPE => put(&mut classes, o, s.0),
+                _ => put(&mut predicates, p, Pair::new(s, o)),
+            }
+        }
+    }
+}
+
 fn empty_piles<T: Send>(shares: &[Counts], zeros: fn(usize) -> Vec<T>) -> Vec<(TermId, Vec<T>)> {
     let mut totals = Counts::default();
-    shares
-        .iter()
-        .flatten()
-        .for_each(|(&term, count)| *totals.entry(term).or_default() += count);
+    for (&term, count) in shares.iter().flatten() {
+        *totals.entry(term).or_default() += count;
+    }
     totals
         .into_par_iter()
         .map(|(term, count)| (term, zeros(count)))
@@ -93,10 +99,8 @@ fn places<'a, T>(piles: &'a mut [(TermId, Vec<T>)], shares: &[Counts]) -> Vec<Pl
         .map(|(term, pile)| (*term, &mut pile[..]))
         .collect();
     let mut take = |(&term, &count)| {
-        Some((
-            term,
-            rest.get_mut(&term)?.split_off_mut(..count)?.iter_mut(),
-        ))
+        let stretch = rest.get_mut(&term)?.split_off_mut(..count)?;
+        Some((term, stretch.iter_mut()))
     };
     shares
         .iter()
@@ -106,8 +110,6 @@ fn places<'a, T>(piles: &'a mut [(TermId, Vec<T>)], shares: &[Counts]) -> Vec<Pl
 
 #[inline]
 fn put<T>(places: &mut Places<'_, T>, term: TermId, item: T) {
-    *places
-        .get_mut(&term)
-        .and_then(Iterator::next)
-        .expect("each triple was counted") = item;
+    let place = places.get_mut(&term).and_then(Iterator::next);
+    *place.expect("each triple was counted") = item;
 }

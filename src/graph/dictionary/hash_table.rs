@@ -54,11 +54,14 @@ impl Vacancy {
     }
 }
 
-const FEWEST: usize = 768;
+/// The slots that a table starts with, once it has any.
+const FEWEST_SLOTS: usize = 768;
 /// A table with fewer slots than this is in the cache, where a second probe costs more than the
 /// memory that avoids it.
 const SMALL: usize = 1 << 14;
 
+/// Finds the number of a spelling, which its owner keeps.
+///
 /// It is probed linearly and holds each hash beside its number. Unlike a general hash table it thus
 /// costs one cache miss a look-up, which [`guess`](Self::guess) can take early, and grows in one
 /// pass that reads no spelling.
@@ -94,10 +97,8 @@ impl TermTable {
     #[inline(always)]
     pub fn find(&self, hash: TermHash, has_spelling: impl Fn(u32) -> bool) -> Result<u32, Vacancy> {
         let mut at = self.home(hash);
-        while let Some(slot) = self
-            .slots
-            .get(at)
-            .filter(|slot| slot.number != VACANT.number)
+        while let Some(slot) = self.slots.get(at)
+            && slot.number != VACANT.number
         {
             if slot.hash == hash && has_spelling(slot.number) {
                 return Ok(slot.number);
@@ -143,10 +144,8 @@ impl TermTable {
         let home = self.home(hash);
         let (first, second) = (self.slots[home], self.slots[self.after(home)]);
         let slot = if first.hash == hash { first } else { second };
-        (
-            slot.number,
-            slot.hash == hash && slot.number != VACANT.number,
-        )
+        let is_likely = slot.hash == hash && slot.number != VACANT.number;
+        (slot.number, is_likely)
     }
 
     /// Empties the table and keeps its memory.
@@ -161,8 +160,9 @@ impl TermTable {
         let least = (self.capacity() - self.room) * 2 / count;
         let table = |part| Self::with_slots(least + least * part / count, true);
         let mut parts: Vec<Self> = (0..count).map(table).collect();
-        self.taken()
-            .for_each(|slot| parts[slot.hash.part(count)].insert(slot));
+        for slot in self.taken() {
+            parts[slot.hash.part(count)].insert(slot);
+        }
         parts
     }
 
@@ -173,13 +173,15 @@ impl TermTable {
             .filter(|slot| slot.number != VACANT.number)
     }
 
+    /// Places a slot, in a table of twice the size if this one is full.
     #[inline(never)]
     fn insert(&mut self, slot: Slot) {
         if self.room == 0 {
-            let larger = Self::with_slots(FEWEST.max(self.slots.len() * 2), self.is_part);
-            std::mem::replace(self, larger)
-                .taken()
-                .for_each(|slot| self.place(slot));
+            let larger = Self::with_slots(FEWEST_SLOTS.max(self.slots.len() * 2), self.is_part);
+            let full = std::mem::replace(self, larger);
+            for moved in full.taken() {
+                self.place(moved);
+            }
         }
         self.place(slot);
     }
@@ -194,6 +196,7 @@ impl TermTable {
         self.room -= 1;
     }
 
+    /// The slot at which the probing for a hash starts: the hash, scaled to the table's size.
     #[inline]
     fn home(&self, hash: TermHash) -> usize {
         ((u128::from(hash.0) * self.slots.len() as u128) >> 32) as usize

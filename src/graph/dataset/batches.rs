@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashSet;
 
-use super::{TermId, Triple};
+use crate::graph::{TermId, Triple};
 
 /// Consecutive statements of one input.
 #[derive(Clone, Default)]
@@ -37,12 +37,9 @@ impl Batch {
 
     /// Each triple with its graph.
     pub fn statements(&self) -> impl Iterator<Item = (Triple, TermId)> + '_ {
-        self.triples.iter().copied().zip(
-            self.graphs
-                .iter()
-                .copied()
-                .chain(std::iter::repeat(TermId::NONE)),
-        )
+        let default_graph = std::iter::repeat(TermId::NONE);
+        let graphs = self.graphs.iter().copied().chain(default_graph);
+        self.triples.iter().copied().zip(graphs)
     }
 }
 
@@ -148,11 +145,8 @@ impl Batches {
 
     fn with_pending(&self, mut batches: Vec<Arc<Batch>>) -> Vec<Arc<Batch>> {
         for batch in &mut batches {
-            if !batch
-                .triples
-                .iter()
-                .any(|triple| self.removed.contains(triple))
-            {
+            let is_removed = |triple: &Triple| self.removed.contains(triple);
+            if !batch.triples.iter().any(is_removed) {
                 continue;
             }
             let mut kept = Batch {
@@ -160,7 +154,7 @@ impl Batches {
                 ..Batch::default()
             };
             for (triple, graph) in batch.statements() {
-                if !self.removed.contains(&triple) {
+                if !is_removed(&triple) {
                     kept.push(triple, graph);
                 }
             }
