@@ -7,6 +7,14 @@ use std::str::FromStr;
 
 use super::{InputError, UnknownName};
 
+/// The levels of gzip and xz for output. Both are below the default, since one thread compresses
+/// what all of them render.
+const GZIP_LEVEL: u32 = 4;
+const XZ_LEVEL: u32 = 2;
+/// The logarithm of the largest window of zstd. Large dumps are packed with `--long=31`, which the
+/// decoder refuses by default.
+const ZSTD_WINDOW_LOG: u32 = if usize::BITS == 64 { 31 } else { 30 };
+
 /// A compression format. Input is recognised by its first bytes; output follows the extension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -47,8 +55,7 @@ impl Compression {
             Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(packed)),
             Self::Zstd => {
                 let mut decoder = zstd::Decoder::new(packed)?;
-                // Large dumps are packed with `--long=31`, which the decoder refuses by default.
-                decoder.window_log_max(if usize::BITS == 64 { 31 } else { 30 })?;
+                decoder.window_log_max(ZSTD_WINDOW_LOG)?;
                 Box::new(decoder)
             }
             Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(packed)),
@@ -68,7 +75,7 @@ impl Compression {
         Ok(match self {
             Self::Gzip => Box::new(flate2::write::GzEncoder::new(
                 sink,
-                flate2::Compression::new(4),
+                flate2::Compression::new(GZIP_LEVEL),
             )),
             Self::Zstd => {
                 let mut encoder = zstd::Encoder::new(sink, zstd::DEFAULT_COMPRESSION_LEVEL)?;
@@ -79,7 +86,7 @@ impl Compression {
                 sink,
                 bzip2::Compression::default(),
             )),
-            Self::Xz => Box::new(liblzma::write::XzEncoder::new(sink, 2)),
+            Self::Xz => Box::new(liblzma::write::XzEncoder::new(sink, XZ_LEVEL)),
         })
     }
 }
@@ -93,17 +100,12 @@ struct Decoder<R> {
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.inner.read(buffer).map_err(|error| {
-            if error.raw_os_error().is_some()
-                || error
-                    .get_ref()
-                    .is_some_and(|inner| inner.is::<InputError>())
-            {
+            let is_ours = error.get_ref().is_some_and(|it| it.is::<InputError>());
+            if is_ours || error.raw_os_error().is_some() {
                 return error;
             }
-            io::Error::new(
-                error.kind(),
-                format!("the {} data is cut short or damaged ({error})", self.format),
-            )
+            let cause = format!("the {} data is cut short or damaged ({error})", self.format);
+            io::Error::new(error.kind(), cause)
         })
     }
 }

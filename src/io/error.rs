@@ -5,6 +5,11 @@ use std::{fmt, io};
 use super::{OnError, Syntax, printable};
 use crate::Limit;
 
+/// A parser quotes the token that it stumbled on, which can be megabytes long. So only this many
+/// characters from each end of a cause are shown.
+const SHOWN_AT_START: usize = 240;
+const SHOWN_AT_END: usize = 120;
+
 /// An input that could not be read: which, where and why.
 #[derive(Debug)]
 pub struct InputError(Box<Details>);
@@ -109,17 +114,12 @@ impl InputError {
     /// What is wrong, without the place.
     pub fn cause(&self) -> String {
         let cause = self.0.cause.to_string();
-        // A parser quotes the token that it stumbled on, which can be megabytes long.
-        match (
-            cause.char_indices().nth(240),
-            cause.char_indices().nth_back(120),
-        ) {
+        let head = cause.char_indices().nth(SHOWN_AT_START);
+        let tail = cause.char_indices().nth_back(SHOWN_AT_END);
+        match (head, tail) {
             (Some((head, _)), Some((tail, _))) if head < tail => {
-                format!(
-                    "{} ... {}",
-                    printable(&cause[..head]),
-                    printable(&cause[tail..])
-                )
+                let (head, tail) = (printable(&cause[..head]), printable(&cause[tail..]));
+                format!("{head} ... {tail}")
             }
             _ => printable(&cause).into_owned(),
         }
@@ -214,12 +214,11 @@ impl UnknownName {
         names: &[(T, &str)],
         choices: &'static str,
     ) -> Result<T, Self> {
-        let found = names
-            .iter()
-            .find(|entry| entry.1.eq_ignore_ascii_case(name));
-        found
-            .map(|entry| entry.0)
-            .ok_or_else(|| Self::new(name, choices))
+        let mut names = names.iter();
+        match names.find(|(_, known)| known.eq_ignore_ascii_case(name)) {
+            Some(&(choice, _)) => Ok(choice),
+            None => Err(Self::new(name, choices)),
+        }
     }
 
     pub(super) fn new(name: &str, choices: &'static str) -> Self {

@@ -41,26 +41,19 @@ struct Name<'a> {
 
 impl<'a> Name<'a> {
     fn of(iri: &'a str) -> Option<Self> {
-        (0..NAMESPACES.len()).find_map(|namespace| {
-            Some(Self {
-                namespace,
-                local: iri.strip_prefix(NAMESPACES[namespace].1)?,
-            })
+        (0..).zip(NAMESPACES).find_map(|(namespace, (_, start))| {
+            let local = iri.strip_prefix(start)?;
+            Some(Self { namespace, local })
         })
     }
 
     /// The name that is meant by an IRI with `https`, or with a `/` or nothing for the `#`.
     fn in_misspelt_namespace(iri: &'a str) -> Option<Self> {
         let (_, address) = iri.split_once(':')?;
-        (0..NAMESPACES.len()).find_map(|namespace| {
-            let stem = NAMESPACES[namespace]
-                .1
-                .trim_start_matches("http:")
-                .trim_end_matches('#');
-            Some(Self {
-                namespace,
-                local: address.strip_prefix(stem)?.trim_start_matches(['#', '/']),
-            })
+        (0..).zip(NAMESPACES).find_map(|(namespace, (_, start))| {
+            let stem = start.trim_start_matches("http:").trim_end_matches('#');
+            let local = address.strip_prefix(stem)?.trim_start_matches(['#', '/']);
+            Some(Self { namespace, local })
         })
     }
 
@@ -69,11 +62,21 @@ impl<'a> Name<'a> {
         let is_number =
             |n: &str| n.starts_with(|c| c != '0') && n.bytes().all(|byte| byte.is_ascii_digit());
         self.local.is_empty()
-            || self.namespace == 0 && self.local.strip_prefix('_').is_some_and(is_number)
+            || self.prefix() == "rdf" && self.local.strip_prefix('_').is_some_and(is_number)
+    }
+
+    fn prefix(self) -> &'static str {
+        let (prefix, _) = NAMESPACES[self.namespace];
+        prefix
+    }
+
+    fn iri(self) -> String {
+        let (_, namespace) = NAMESPACES[self.namespace];
+        [namespace, self.local].concat()
     }
 
     fn prefixed(self) -> String {
-        format!("{}:{}", NAMESPACES[self.namespace].0, shortened(self.local))
+        format!("{}:{}", self.prefix(), shortened(self.local))
     }
 }
 
@@ -93,11 +96,9 @@ impl Dataset {
             .collect();
         let first_own = real.len() as u32;
         for (namespace, names) in OTHER_NAMES.iter().enumerate() {
-            real.extend(
-                names
-                    .split_whitespace()
-                    .map(|local| Name { namespace, local }),
-            );
+            for local in names.split_whitespace() {
+                real.push(Name { namespace, local });
+            }
         }
         let is_misspelt = |iri: &&str| match Name::of(iri) {
             Some(name) => !name.is_unlisted() && !real.contains(&name),
@@ -105,10 +106,8 @@ impl Dataset {
         };
         let end = self.dictionary.len() as u32;
         let in_stretch = |start: u32| {
-            let mut iris = iris_at_w3c(
-                &self.dictionary,
-                start..end.min(start.saturating_add(STRETCH)),
-            );
+            let ids = start..end.min(start.saturating_add(STRETCH));
+            let mut iris = iris_at_w3c(&self.dictionary, ids);
             iris.retain(is_misspelt);
             iris
         };
@@ -140,56 +139,45 @@ fn iris_at_w3c(dictionary: &Dictionary, ids: Range<u32>) -> Vec<&str> {
     let mut datatypes: Vec<&[u8]> = Vec::new();
     for term in ids.map(TermId) {
         let bytes = dictionary.bytes(term);
+        let is_recent = || {
+            let mut recent = datatypes.iter().rev().take(RECENT);
+            recent.any(|seen| bytes.ends_with(seen))
+        };
         let bracketed = match bytes {
             [b'<', ..] => bytes,
-            [.., b'>']
-                if !datatypes
-                    .iter()
-                    .rev()
-                    .take(RECENT)
-                    .any(|seen| bytes.ends_with(seen)) =>
-            {
+            [.., b'>'] if !is_recent() => {
                 let datatype = &bytes[memchr::memrchr(b'<', bytes).unwrap_or_default()..];
                 datatypes.push(datatype);
                 datatype
             }
             _ => continue,
         };
-        if bracketed.starts_with(b"<http://www.w3.org/")
-            || bracketed.starts_with(b"<https://www.w3.org/")
-        {
-            iris.extend(str::from_utf8(&bracketed[1..bracketed.len() - 1]).ok());
+        let is_at_w3c = bracketed.starts_with(b"<http://www.w3.org/")
+            || bracketed.starts_with(b"<https://www.w3.org/");
+        if is_at_w3c && let Ok(iri) = str::from_utf8(&bracketed[1..bracketed.len() - 1]) {
+            iris.push(iri);
         }
     }
     iris
 }
 
 fn warning(iri: &str, real: &[Name<'_>]) -> String {
-    let text = match (Name::of(iri), Name::in_misspelt_namespace(iri)) {
-        (Some(name), _) => {
-            let vocabulary = NAMESPACES[name.namespace].0.to_uppercase();
-            let hint =
-                nearest(name, real).map(|meant| format!("; did you mean {}?", meant.prefixed()));
-            format!(
-                "{} is not a name of {vocabulary}, and has no meaning{}",
-                name.prefixed(),
-                hint.unwrap_or_default()
-            )
+    let (mut text, meant) = match Name::of(iri) {
+        Some(name) => {
+            let (shown, vocabulary) = (name.prefixed(), name.prefix().to_uppercase());
+            let text = format!("{shown} is not a name of {vocabulary}, and has no meaning");
+            (text, nearest(name, real).map(Name::prefixed))
         }
-        (None, meant) => {
-            let hint = meant.map(|name| {
-                format!(
-                    "; did you mean <{}{}>?",
-                    NAMESPACES[name.namespace].1, name.local
-                )
-            });
-            format!(
-                "<{}> has a misspelt namespace, and no meaning{}",
-                shortened(iri),
-                hint.unwrap_or_default()
-            )
+        None => {
+            let shown = shortened(iri);
+            let text = format!("<{shown}> has a misspelt namespace, and no meaning");
+            let meant = Name::in_misspelt_namespace(iri);
+            (text, meant.map(|name| format!("<{}>", name.iri())))
         }
     };
+    if let Some(meant) = meant {
+        text.push_str(&format!("; did you mean {meant}?"));
+    }
     printable(&text).into_owned()
 }
 

@@ -1,4 +1,11 @@
 //! Bytes to graph and back: syntaxes, compression, encodings and imports.
+//!
+//! `read` fills a [`Dataset`](crate::Dataset) from files and streams, and `write` turns statements
+//! back into bytes. Both work on all threads, and keep the order of the text with a `sequencer`.
+//!
+//! They share `syntax` and `compression`, which name the formats, `xml`, and `error`. `names`
+//! shortens terms with prefixes, for the writers and for messages. `misspellings` looks over a
+//! loaded dataset for names that were meant to be OWL's.
 
 mod compression;
 mod error;
@@ -19,4 +26,4 @@ pub use names::printable;
 pub use read::{Loader, OnError};
 pub use syntax::{OwlSyntax, Syntax};
 pub use write::{Draft, Output};
-pub(crate) use xml::canonical_xml;
+pub(crate) use xml::{canonical_xml, is_xml_char};

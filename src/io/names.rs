@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use crate::graph::{Dictionary, TermId, Triple, triple_term, vocab};
+use crate::stack::with_room;
 
 /// The prefixes by which terms are written and shown: those given, and `rdf`, `rdfs`, `owl` and
 /// `xsd` where the name is free.
@@ -30,11 +31,8 @@ impl Prefixes {
             .collect();
         // Of two names for one namespace, the usual one comes first, and then the empty one.
         entries.sort_by_key(|(name, iri)| {
-            (
-                Reverse(iri.len()),
-                !vocab::NAMESPACES.contains(&(name.as_str(), iri.as_str())),
-                !name.is_empty(),
-            )
+            let is_usual = vocab::NAMESPACES.contains(&(name.as_str(), iri.as_str()));
+            (Reverse(iri.len()), !is_usual, !name.is_empty())
         });
         Self { entries }
     }
@@ -86,7 +84,7 @@ impl Prefixes {
         if let Some(parts) = triple_term::parts(spelling) {
             let [subject, predicate, object] = parts.map(|part| {
                 let mut short = String::new();
-                self.push_term(part, &mut short);
+                with_room(|| self.push_term(part, &mut short));
                 short
             });
             return out.push_str(&triple_term::from_leaves(&[subject, predicate, object]));
@@ -108,9 +106,10 @@ impl Prefixes {
 
 /// Turtle's `PN_CHARS_BASE`, which is XML's `NameStartChar` without `:` and `_`.
 fn is_letter(c: char) -> bool {
-    matches!(c, 'A'..='Z' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
-        | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}'
-        | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
+    matches!(c, 'A'..='Z' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
+        | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}'
+        | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
+        | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
         | '\u{10000}'..='\u{EFFFF}')
 }
 
@@ -153,8 +152,9 @@ pub(super) fn is_label(label: &str) -> bool {
 /// ```
 pub fn printable(text: &str) -> Cow<'_, str> {
     let steers = |c: char| {
-        c.is_control()
-            || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+        let is_mark = matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}');
+        let breaks_or_embeds = matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+        c.is_control() || is_mark || breaks_or_embeds
     };
     if !text.contains(steers) {
         return text.into();

@@ -23,12 +23,15 @@ pub(super) struct Sequencer<'a, T, E> {
 }
 
 struct State<T, E> {
+    /// The job whose results are consumed next.
     turn: usize,
     /// The results of each job, and whether each is its last.
     waiting: BTreeMap<usize, VecDeque<(T, bool)>>,
+    /// How many results have been submitted and not yet consumed.
     held: usize,
     /// How many workers are pausing. Waking none would still cost a system call.
     paused: usize,
+    /// Results that were consumed, whose memory serves again.
     spare: Vec<T>,
     consuming: bool,
     stopped: bool,
@@ -52,13 +55,12 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
         } else {
             1
         };
-        let (waiting, spare) = (BTreeMap::new(), Vec::new());
         let state = State {
             turn: 0,
-            waiting,
+            waiting: BTreeMap::new(),
             held: 0,
             paused: 0,
-            spare,
+            spare: Vec::new(),
             consuming: false,
             stopped: false,
             error: None,
@@ -77,7 +79,9 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
             work();
         } else {
             rayon::in_place_scope(|scope| {
-                (1..workers).for_each(|_| scope.spawn(|_| work()));
+                for _ in 1..workers {
+                    scope.spawn(|_| work());
+                }
                 work();
             });
         }
@@ -112,7 +116,8 @@ impl<'a, T: Default + Send, E: Send> Sequencer<'a, T, E> {
                     state.turn += 1;
                 }
                 if let Err(error) = outcome {
-                    (state.stopped, state.error) = (true, Some(error));
+                    state.stopped = true;
+                    state.error = Some(error);
                 }
                 if state.paused > 0 {
                     self.changed.notify_all();
@@ -143,8 +148,9 @@ struct StopOnPanic<'s, 'a, T, E>(&'s Sequencer<'a, T, E>);
 impl<T, E> Drop for StopOnPanic<'_, '_, T, E> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            lock(&self.0.state).stopped = true;
-            self.0.changed.notify_all();
+            let Self(sequencer) = self;
+            lock(&sequencer.state).stopped = true;
+            sequencer.changed.notify_all();
         }
     }
 }

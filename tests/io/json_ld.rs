@@ -69,6 +69,39 @@ fn a_context_comes_from_an_option_a_catalog_or_a_file_beside() {
 }
 
 #[test]
+fn what_is_passed_over_in_a_catalog_is_told() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    write("copy.json", CONTEXT);
+    write("a.jsonld", &document("urn:context"));
+    let load = |entries: &str| {
+        write("catalog-v001.xml", &format!("<catalog>{entries}</catalog>"));
+        let path = folder.path().join("a.jsonld");
+        Loader::new().read_path(&path)?.read_path(&path)?.finish()
+    };
+    let stale = "<uri name='urn:context' uri='gone.json'/>";
+    let dataset = load(&format!("{stale}<uri name='urn:context' uri='copy.json'/>")).unwrap();
+    assert!(matches!(dataset.warnings(), [only] if only.ends_with("gone.json, which is no file")));
+    let error = load(stale).unwrap_err();
+    assert!(error.cause().contains("gone.json"), "{error}");
+}
+
+#[test]
+fn a_context_may_import_one_of_the_same_name() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("base")).unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    write("base/context.json", CONTEXT);
+    write(
+        "context.json",
+        r#"{"@context": {"@import": "base/context.json"}}"#,
+    );
+    write("a.jsonld", &document("context.json"));
+    let dataset = Dataset::load(folder.path().join("a.jsonld")).unwrap();
+    assert_eq!(canonical(&dataset), canonical(&turtle(":a :knows :b")));
+}
+
+#[test]
 fn a_fault_in_a_copy_names_the_copy() {
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("copy.jsonld");

@@ -1,6 +1,7 @@
 //! Reading and writing, through the public API.
 
 mod blanks;
+mod cancellation;
 mod choice;
 mod command;
 mod daml;

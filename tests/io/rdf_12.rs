@@ -1,7 +1,11 @@
 //! Triple terms, reifiers, annotations and base directions.
 
+use owlfull::oxigraph::sparql::QueryResults;
+use owlfull::oxrdf::{Term, Triple};
+use owlfull::{Dataset, Loader, OnError, Reasoner, Syntax};
+
 use crate::rdf_xml::document;
-use crate::support::read;
+use crate::support::{read, spelled};
 
 const ITS: &str = "xmlns:its='http://www.w3.org/2005/11/its'";
 
@@ -12,6 +16,94 @@ fn rdf_xml(properties: &str) -> String {
             "<rdf:Description rdf:about='a' rdf:version='1.2' {ITS}>{properties}</rdf:Description>"
         ),
     )
+}
+
+const TERMS: [&str; 2] = ["<<( <urn:s> <urn:p> <urn:o> )>>", "\"x\"@ar--rtl"];
+
+/// Whether `oxrdf` has RDF 1.2, which another crate may have turned on without our feature.
+fn libraries_have_it() -> bool {
+    TERMS[0].parse::<Term>().is_ok()
+}
+
+/// With the feature, the outcome must be this text. Without, it must be an error that says so.
+#[track_caller]
+fn assert_kept_or_refused(outcome: Result<String, impl ToString>, expected: &str) {
+    match outcome.map_err(|error| error.to_string()) {
+        Ok(found) => assert!(cfg!(feature = "rdf-12") && found == expected, "{found}"),
+        Err(error) => assert!(
+            !cfg!(feature = "rdf-12") && error.contains("--features rdf-12"),
+            "{error}"
+        ),
+    }
+}
+
+#[test]
+fn whichever_way_a_term_comes_it_is_kept_whole_or_refused() {
+    for term in TERMS {
+        let statement = format!("<urn:a> <urn:p> {term}");
+        // The first statement has what the second would be without its direction.
+        let text = format!("<urn:a> <urn:p> \"x\"@ar .\n{statement} .\n");
+        for name in ["x.nt", "x.ttl"] {
+            let outcome = read(name, &text).map(|dataset| spelled(&dataset).remove(1));
+            assert_kept_or_refused(outcome, &statement);
+            let loader = Loader::new().on_error(OnError::Keep);
+            let kept = loader
+                .read(name, text.as_bytes())
+                .and_then(Loader::finish)
+                .unwrap();
+            assert_eq!(kept.len(), 1 + usize::from(cfg!(feature = "rdf-12")));
+        }
+        if libraries_have_it() {
+            let triple: Triple = format!("{statement} .").parse().unwrap();
+            let mut dataset = Dataset::new();
+            let outcome = dataset.insert_triple(&triple);
+            assert_kept_or_refused(outcome.map(|()| spelled(&dataset).concat()), &statement);
+
+            let mut reasoner = Reasoner::new(Dataset::new());
+            reasoner.materialize().unwrap();
+            let outcome = reasoner.update(&[] as &[Triple], [&triple]).map(drop);
+            assert_kept_or_refused(
+                outcome.map(|()| spelled(reasoner.dataset()).concat()),
+                &statement,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_query_keeps_a_triple_term_whole_or_is_refused() {
+    let literal = "\"01\"^^<http://www.w3.org/2001/XMLSchema#int>";
+    let term = format!("<<( <urn:s> <urn:p> {literal} )>>");
+    let mut reasoner = Reasoner::new(Dataset::new());
+    let closure = reasoner.materialize().unwrap();
+    for pattern in [
+        format!("VALUES ?x {{ {term} }}"),
+        format!("BIND(TRIPLE(<urn:s>, <urn:p>, {literal}) AS ?x)"),
+        format!("?x <urn:q>* {term}"),
+    ] {
+        let outcome = closure.query(&format!("SELECT ?x {{ {pattern} }}"));
+        if !libraries_have_it() {
+            assert!(outcome.is_err());
+            continue;
+        }
+        let first = |results| match results {
+            QueryResults::Solutions(mut rows) => rows.next().unwrap().unwrap()["x"].to_string(),
+            _ => panic!("SELECT gives a table"),
+        };
+        assert_kept_or_refused(outcome.map(first), &term);
+    }
+}
+
+#[test]
+fn a_string_with_a_direction_is_not_the_string_without() {
+    let text = "<urn:a> <urn:p> \"x\"@ar .";
+    let mut reasoner = Reasoner::new(Dataset::parse(text, Syntax::NTriples).unwrap());
+    let closure = reasoner.materialize().unwrap();
+    assert!(closure.contains(&text.parse::<Triple>().unwrap()));
+    if libraries_have_it() {
+        let directed: Triple = text.replace("@ar", "@ar--rtl").parse().unwrap();
+        assert!(!closure.contains(&directed));
+    }
 }
 
 #[test]
@@ -36,9 +128,14 @@ fn without_the_feature_it_is_named_with_the_way_forward() {
         ("x.rdf", rdf_xml("<p xml:lang='ar' its:dir='rtl'>x</p>")),
     ];
     for (name, text) in inputs {
+        // A parser that has RDF 1.2 takes the directive, and does not tell where a triple is.
+        if libraries_have_it() && text.starts_with("VERSION") {
+            continue;
+        }
         let error = read(name, &text).unwrap_err();
+        let is_placed = error.line().is_some() || libraries_have_it();
         assert!(
-            error.cause().contains("--features rdf-12") && error.line().is_some(),
+            error.cause().contains("--features rdf-12") && is_placed,
             "{text}: {error}"
         );
     }
@@ -55,10 +152,10 @@ fn without_the_feature_it_is_named_with_the_way_forward() {
 mod with_the_feature {
     use std::collections::BTreeSet;
 
-    use owlfull::{Dataset, Loader, OnError, Output, OutputError, Syntax};
+    use owlfull::{Output, OutputError};
 
     use super::*;
-    use crate::support::{SYNTAXES, canonical, spelled, turtle, written};
+    use crate::support::{SYNTAXES, canonical, turtle, written};
 
     #[test]
     fn it_survives_every_syntax_that_has_it() {

@@ -61,7 +61,7 @@ fn a_fault_costs_its_statement_and_invents_nothing() {
                 );
                 let expected = trig(&format!("{open} {before} {after} {close} :end :p 3 ."));
                 // A brace in a graph does close it.
-                if !(fault.ends_with(":b } .") && !open.is_empty()) {
+                if open.is_empty() || !fault.ends_with(":b } .") {
                     assert_eq!(
                         canonical(&dataset),
                         expected,

@@ -1,9 +1,13 @@
 //! DAML+OIL and the 2002 drafts of OWL, translated to the vocabulary of OWL 2.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use hashbrown::{HashMap, HashSet};
 
-use crate::graph::vocab::{self, owl, rdf, rdfs, xsd};
+use super::pacing::Pacer;
+use crate::graph::vocab::{owl, rdf, rdfs, xsd};
 use crate::graph::{Batch, Dictionary, TermId, TermKind, Triple};
+use crate::limits::Deadline;
 use crate::{Dataset, Limit};
 
 pub(super) const NAMESPACES: [&str; 3] = [
@@ -61,67 +65,69 @@ pub(super) fn translate(
     dataset: &mut Dataset,
     first: usize,
     known_old: bool,
+    deadline: Deadline<'_>,
 ) -> Result<bool, Limit> {
     let Dataset {
         dictionary,
         batches,
         ..
     } = dataset;
-    let names = old_names(dictionary);
-    let uses_old_name = |batch: &Batch| {
-        batch
-            .triples
-            .as_flattened()
-            .iter()
-            .any(|term| names.contains_key(term))
-    };
     let Some(source) = batches.as_slice().get(first).map(|batch| batch.source) else {
         return Ok(false);
+    };
+    let names = old_names(dictionary);
+    let uses_old_name = |batch: &Batch| {
+        let terms = batch.triples.as_flattened();
+        terms.iter().any(|term| names.contains_key(term))
     };
     if !known_old && (names.is_empty() || !batches.iter().skip(first).any(uses_old_name)) {
         return Ok(false);
     }
-    let old: Vec<_> = batches
-        .split_off(first)
-        .iter()
-        .flat_map(|batch| batch.statements().collect::<Vec<_>>())
-        .collect();
+    let mut statements = Vec::new();
+    for batch in batches.split_off(first) {
+        deadline.check()?;
+        statements.extend(batch.statements());
+    }
     let mut translation = Translation {
         dictionary,
-        statements: old,
+        statements,
+        pacer: Pacer::new(deadline),
     };
-    translation.rename(&names)?;
+    let equivalences = translation.rename(&names)?;
+    translation.tell_equivalences_apart(&equivalences);
     translation.inline_data_values()?;
     translation.type_restrictions()?;
     translation.split_restrictions()?;
     for (triple, graph) in translation.statements {
-        dataset.batches.open(source, 1).push(triple, graph);
+        translation.pacer.step()?;
+        batches.open(source, 1).push(triple, graph);
     }
     Ok(true)
 }
 
 /// Those of the old names that are in the dictionary, with their new ones.
 fn old_names(dictionary: &Dictionary) -> HashMap<TermId, TermId> {
-    let daml = NAMESPACES.into_iter().flat_map(|of| {
-        SHARED_WITH_DRAFTS
-            .iter()
-            .chain(&DAML_ONLY)
-            .map(move |name| (of, name))
-    });
-    let names = daml.chain(SHARED_WITH_DRAFTS.iter().map(|name| (OWL, name)));
+    let mut names = HashMap::new();
+    let mut add = |namespace: &str, table: &[(&str, TermId)]| {
+        for &(local, new) in table {
+            if let Some(old) = dictionary.find_spelling(&["<", namespace, local, ">"].concat()) {
+                names.insert(old, new);
+            }
+        }
+    };
+    for namespace in NAMESPACES {
+        add(namespace, &SHARED_WITH_DRAFTS);
+        add(namespace, &DAML_ONLY);
+    }
+    add(OWL, &SHARED_WITH_DRAFTS);
     names
-        .filter_map(|(of, &(name, new))| {
-            Some((
-                dictionary.find_spelling(&["<", of, name, ">"].concat())?,
-                new,
-            ))
-        })
-        .collect()
 }
 
+/// The statements of one source, while they are rewritten.
 struct Translation<'a> {
     dictionary: &'a mut Dictionary,
     statements: Vec<(Triple, TermId)>,
+    pacer: Pacer<'a>,
 }
 
 impl Translation<'_> {
@@ -136,34 +142,32 @@ impl Translation<'_> {
         typings.map(|[instance, ..]| instance).collect()
     }
 
-    fn rename(&mut self, names: &HashMap<TermId, TermId>) -> Result<(), Limit> {
+    /// Puts the new names for the old. Returns the positions of the statements that had
+    /// `equivalentTo`.
+    fn rename(&mut self, names: &HashMap<TermId, TermId>) -> Result<Vec<usize>, Limit> {
+        let dictionary = &mut *self.dictionary;
         let mut equivalences = Vec::new();
         for (at, (triple, _)) in self.statements.iter_mut().enumerate() {
-            if names.contains_key(&triple[1])
-                && self
-                    .dictionary
-                    .spelling(triple[1])
-                    .ends_with("#equivalentTo>")
+            self.pacer.step()?;
+            let [_, predicate, _] = *triple;
+            if names.contains_key(&predicate)
+                && dictionary.spelling(predicate).ends_with("#equivalentTo>")
             {
                 equivalences.push(at);
             }
             for term in triple {
-                let spelling = self.dictionary.spelling(*term);
-                let draft_type = spelling
-                    .rsplit_once('<')
-                    .filter(|_| spelling.ends_with('>'));
-                if let Some((before, name)) = draft_type
-                    .and_then(|(before, iri)| Some((before, iri.strip_prefix(DRAFT_XSD)?)))
-                {
-                    let literal = before.strip_suffix("^^").filter(|_| name == "string>");
-                    let spelling =
-                        literal.map_or_else(|| format!("{before}<{XSD}{name}"), str::to_owned);
-                    *term = self.dictionary.intern_spelling(&spelling)?;
+                if let Some(spelling) = without_draft_xsd(dictionary.spelling(*term)) {
+                    *term = dictionary.intern_spelling(&spelling)?;
                 }
                 *term = names.get(term).copied().unwrap_or(*term);
             }
         }
-        // One name served for classes, properties and individuals.
+        Ok(equivalences)
+    }
+
+    /// `equivalentTo` served for classes, properties and individuals, and was renamed as for the
+    /// last.
+    fn tell_equivalences_apart(&mut self, equivalences: &[usize]) {
         let classes = self.instances(&[owl::CLASS, rdfs::CLASS, owl::RESTRICTION]);
         let properties = self.instances(&[
             rdf::PROPERTY,
@@ -173,81 +177,59 @@ impl Translation<'_> {
             owl::FUNCTIONAL_PROPERTY,
             owl::INVERSE_FUNCTIONAL_PROPERTY,
         ]);
-        for at in equivalences {
-            let [one, predicate, other] = &mut self.statements[at].0;
+        for &at in equivalences {
+            let ([one, predicate, other], _) = &mut self.statements[at];
             if classes.contains(one) || classes.contains(other) {
                 *predicate = owl::EQUIVALENT_CLASS;
             } else if properties.contains(one) || properties.contains(other) {
                 *predicate = owl::EQUIVALENT_PROPERTY;
             }
         }
-        Ok(())
     }
 
     /// RDF had no typed literals yet, so a value was written as
     /// `[ a xsd:integer ; rdf:value "13" ]`.
     fn inline_data_values(&mut self) -> Result<(), Limit> {
-        let mut descriptions: HashMap<TermId, Vec<[TermId; 2]>> = HashMap::new();
-        for [subject, predicate, object] in self
-            .triples()
-            .filter(|t| self.dictionary.kind(t[0]) == TermKind::Blank)
-        {
-            descriptions
-                .entry(subject)
-                .or_default()
-                .push([predicate, object]);
+        let dictionary = &mut *self.dictionary;
+        let mut descriptions: HashMap<TermId, Vec<Detail>> = HashMap::new();
+        for &([subject, predicate, object], _) in &self.statements {
+            self.pacer.step()?;
+            if dictionary.kind(subject) == TermKind::Blank {
+                let description = descriptions.entry(subject).or_default();
+                description.push([predicate, object]);
+            }
         }
-        let mut values = HashMap::new();
+        let mut inlined = HashSet::new();
         for ([_, _, object], _) in &mut self.statements {
-            if let Some(
-                &[[rdf::TYPE, datatype], [rdf::VALUE, text]]
-                | &[[rdf::VALUE, text], [rdf::TYPE, datatype]],
-            ) = descriptions.get(object).map(Vec::as_slice)
-                && self
-                    .dictionary
-                    .iri(datatype)
-                    .is_some_and(|iri| iri.starts_with(XSD))
-                && self.dictionary.spelling(text).ends_with('"')
-            {
-                let value = typed(
-                    self.dictionary,
-                    self.dictionary.spelling(text).to_owned(),
-                    datatype,
-                )?;
-                values.insert(*object, value);
-                *object = value;
+            self.pacer.step()?;
+            let (datatype, text) = match descriptions.get(object).map(Vec::as_slice) {
+                Some(&[[rdf::TYPE, datatype], [rdf::VALUE, text]]) => (datatype, text),
+                Some(&[[rdf::VALUE, text], [rdf::TYPE, datatype]]) => (datatype, text),
+                _ => continue,
+            };
+            if is_in_xsd(dictionary, datatype) && dictionary.spelling(text).ends_with('"') {
+                inlined.insert(*object);
+                let quoted = dictionary.spelling(text).to_owned();
+                *object = typed(dictionary, quoted, datatype)?;
             }
         }
         self.statements
-            .retain(|([subject, ..], _)| !values.contains_key(subject));
+            .retain(|([subject, ..], _)| !inlined.contains(subject));
         Ok(())
     }
 
     /// Gives cardinalities their datatype, and tells a qualifying data range from a class.
     fn type_restrictions(&mut self) -> Result<(), Limit> {
         let datatypes = self.instances(&[rdfs::DATATYPE]);
+        let dictionary = &mut *self.dictionary;
         for ([_, predicate, object], _) in &mut self.statements {
+            self.pacer.step()?;
             if UNQUALIFIED.contains(predicate) || QUALIFIED.contains(predicate) {
-                let untyped = self
-                    .dictionary
-                    .literal(*object)
-                    .filter(|_| !self.dictionary.spelling(*object).ends_with('>'));
-                let digits = untyped.map(|literal| literal.lexical.trim().to_owned());
-                if let Some(digits) = digits
-                    .filter(|text| !text.is_empty() && text.bytes().all(|c| c.is_ascii_digit()))
-                {
-                    *object = typed(
-                        self.dictionary,
-                        format!("\"{digits}\""),
-                        xsd::NON_NEGATIVE_INTEGER,
-                    )?;
+                if let Some(quoted) = untyped_number(dictionary, *object) {
+                    *object = typed(dictionary, quoted, xsd::NON_NEGATIVE_INTEGER)?;
                 }
             } else if *predicate == owl::ON_CLASS {
-                let is_built_in = *object == rdfs::LITERAL
-                    || self
-                        .dictionary
-                        .iri(*object)
-                        .is_some_and(|iri| iri.starts_with(XSD));
+                let is_built_in = *object == rdfs::LITERAL || is_in_xsd(dictionary, *object);
                 if is_built_in || datatypes.contains(object) {
                     *predicate = owl::ON_DATA_RANGE;
                 }
@@ -259,67 +241,109 @@ impl Translation<'_> {
     /// An old restriction may state several constraints, all of which hold. OWL 2 needs an
     /// intersection for that.
     fn split_restrictions(&mut self) -> Result<(), Limit> {
-        let is_constraint = |predicate| {
-            [UNQUALIFIED, QUALIFIED, ON_VALUES]
-                .as_flattened()
-                .contains(&predicate)
-        };
-        let is_qualifier =
-            |predicate| predicate == owl::ON_CLASS || predicate == owl::ON_DATA_RANGE;
-        let is_part = |&[_, predicate, object]: &Triple| {
-            is_constraint(predicate)
-                || is_qualifier(predicate)
-                || predicate == owl::ON_PROPERTY
-                || [predicate, object] == [rdf::TYPE, owl::RESTRICTION]
-        };
-        let mut nodes =
-            std::collections::BTreeMap::<_, std::collections::BTreeSet<[TermId; 2]>>::new();
-        for &([node, predicate, object], graph) in
-            self.statements.iter().filter(|(triple, _)| is_part(triple))
-        {
-            nodes
-                .entry((node, graph))
-                .or_default()
-                .insert([predicate, object]);
-        }
-        nodes.retain(|_, parts| {
-            let count =
-                |test: &dyn Fn(TermId) -> bool| parts.iter().filter(|part| test(part[0])).count();
-            count(&is_constraint) > 1
-                && count(&is_qualifier) <= 1
-                && count(&|it| it == owl::ON_PROPERTY) == 1
-        });
-        self.statements.retain(|(triple, graph)| {
-            !is_part(triple) || !nodes.contains_key(&(triple[0], *graph))
-        });
-        for ((node, graph), parts) in nodes {
-            let mut add = |triple| self.statements.push((triple, graph));
-            let context: Vec<_> = parts
-                .iter()
-                .filter(|part| part[0] == owl::ON_PROPERTY || is_qualifier(part[0]))
-                .collect();
-            let mut list = vocab::rdf::NIL;
-            for &[constraint, value] in parts.iter().filter(|part| is_constraint(part[0])) {
-                let (restriction, cell) = (
-                    self.dictionary.fresh_blank()?,
-                    self.dictionary.fresh_blank()?,
-                );
-                add([restriction, rdf::TYPE, owl::RESTRICTION]);
-                add([restriction, constraint, value]);
-                for part in context
-                    .iter()
-                    .filter(|part| !is_qualifier(part[0]) || QUALIFIED.contains(&constraint))
-                {
-                    add([restriction, part[0], part[1]]);
-                }
-                add([cell, rdf::FIRST, restriction]);
-                add([cell, rdf::REST, std::mem::replace(&mut list, cell)]);
+        // By their nodes and graphs.
+        let mut restrictions: BTreeMap<(TermId, TermId), BTreeSet<Detail>> = BTreeMap::new();
+        for &([node, predicate, object], graph) in &self.statements {
+            self.pacer.step()?;
+            if is_of_restriction([predicate, object]) {
+                let details = restrictions.entry((node, graph)).or_default();
+                details.insert([predicate, object]);
             }
-            add([node, rdf::TYPE, owl::CLASS]);
-            add([node, owl::INTERSECTION_OF, list]);
+        }
+        restrictions.retain(|_, details| {
+            let count =
+                |test: fn(TermId) -> bool| details.iter().filter(|&&[p, _]| test(p)).count();
+            count(is_constraint) > 1
+                && count(is_qualifier) <= 1
+                && count(|predicate| predicate == owl::ON_PROPERTY) == 1
+        });
+        self.statements
+            .retain(|&([node, predicate, object], graph)| {
+                !is_of_restriction([predicate, object])
+                    || !restrictions.contains_key(&(node, graph))
+            });
+        for ((node, graph), details) in restrictions {
+            self.add_intersection(node, graph, &details)?;
         }
         Ok(())
     }
+
+    /// Makes a node the intersection of one restriction for each of its constraints.
+    fn add_intersection(
+        &mut self,
+        node: TermId,
+        graph: TermId,
+        details: &BTreeSet<Detail>,
+    ) -> Result<(), Limit> {
+        let mut add = |triple| self.statements.push((triple, graph));
+        let (constraints, others): (Vec<Detail>, Vec<Detail>) = details
+            .iter()
+            .partition(|&&[predicate, _]| is_constraint(predicate));
+        let mut list = rdf::NIL;
+        for [constraint, value] in constraints {
+            self.pacer.step()?;
+            let restriction = self.dictionary.fresh_blank()?;
+            let cell = self.dictionary.fresh_blank()?;
+            add([restriction, rdf::TYPE, owl::RESTRICTION]);
+            add([restriction, constraint, value]);
+            for &[predicate, object] in &others {
+                let qualifies = is_qualifier(predicate) && QUALIFIED.contains(&constraint);
+                if predicate == owl::ON_PROPERTY || qualifies {
+                    add([restriction, predicate, object]);
+                }
+            }
+            add([cell, rdf::FIRST, restriction]);
+            add([cell, rdf::REST, list]);
+            list = cell;
+        }
+        add([node, rdf::TYPE, owl::CLASS]);
+        add([node, owl::INTERSECTION_OF, list]);
+        Ok(())
+    }
+}
+
+/// A predicate and an object, which are said of some node.
+type Detail = [TermId; 2];
+
+fn is_constraint(predicate: TermId) -> bool {
+    [UNQUALIFIED, QUALIFIED, ON_VALUES]
+        .as_flattened()
+        .contains(&predicate)
+}
+
+fn is_qualifier(predicate: TermId) -> bool {
+    predicate == owl::ON_CLASS || predicate == owl::ON_DATA_RANGE
+}
+
+fn is_of_restriction(detail @ [predicate, _]: Detail) -> bool {
+    is_constraint(predicate)
+        || is_qualifier(predicate)
+        || predicate == owl::ON_PROPERTY
+        || detail == [rdf::TYPE, owl::RESTRICTION]
+}
+
+fn is_in_xsd(dictionary: &Dictionary, term: TermId) -> bool {
+    dictionary.iri(term).is_some_and(|iri| iri.starts_with(XSD))
+}
+
+/// The new spelling of a term that is a name in the draft of XML Schema, or has one as its
+/// datatype.
+fn without_draft_xsd(spelling: &str) -> Option<String> {
+    let (before, iri) = spelling.strip_suffix('>')?.rsplit_once('<')?;
+    let local = iri.strip_prefix(DRAFT_XSD)?;
+    Some(match before.strip_suffix("^^") {
+        Some(quoted) if local == "string" => quoted.to_owned(),
+        _ => format!("{before}<{XSD}{local}>"),
+    })
+}
+
+/// The digits in quotes, if the term is a number that was written with no datatype.
+fn untyped_number(dictionary: &Dictionary, term: TermId) -> Option<String> {
+    let literal = dictionary.literal(term)?;
+    let digits = literal.lexical.trim();
+    let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    let is_typed = dictionary.spelling(term).ends_with('>');
+    (is_number && !is_typed).then(|| format!("\"{digits}\""))
 }
 
 /// The literal with this quoted text and this datatype.

@@ -5,22 +5,25 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use hashbrown::HashSet;
 use oxiri::Iri;
 
-use super::block::{Merger, Settings};
-use super::contexts::Contexts;
-use super::documents::Declared;
-use super::format::Format;
-use super::problems::{Account, OnError};
-use super::source::Source;
-use super::{
-    daml, directory, documents, imports, json_ld, lines, location, mistaken, structural, terms,
-    turtle,
-};
+use super::blocks::Merger;
+use super::documents::{self, Declared};
+use super::input::format::Format;
+use super::input::source::{BYTE_ORDER_MARK, Source};
+use super::input::{directory, location, mistaken};
+use super::json_ld::Contexts;
+use super::settings::Settings;
+use super::validation::account::Account;
+use super::validation::problems::OnError;
+use super::validation::terms;
+use super::{daml, imports, json_ld, lines, structural, turtle};
 use crate::Dataset;
 use crate::graph::vocab;
 use crate::io::{InputError, OwlSyntax, Syntax, printable};
 use crate::limits::{Allowance, Cancellation, Deadline};
+use crate::stack::with_room;
 
 type Progress = dyn Fn(u64, Option<u64>) + Send + Sync;
 
@@ -52,7 +55,7 @@ pub struct Loader {
     policy: OnError,
     rejects: Option<Box<dyn Write + Send>>,
     progress: Option<Box<Progress>>,
-    allowance: Allowance,
+    pub(super) allowance: Allowance,
     schema: bool,
     keeps_daml: bool,
     ignores_imports: bool,
@@ -133,8 +136,8 @@ impl Loader {
         self
     }
 
-    /// Stops reading when the token is cancelled. A read that is waiting for its source ends when
-    /// that next gives bytes.
+    /// Stops reading, and the search for imports, when the token is cancelled. A read that is
+    /// waiting for its source ends when that next gives bytes.
     pub fn cancellation(mut self, token: Cancellation) -> Self {
         self.allowance.cancellation = Some(token);
         self
@@ -195,7 +198,8 @@ impl Loader {
     pub fn read_path(mut self, path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
         let files = if path.is_dir() {
-            directory::files_in(path)?
+            let files = directory::files_in(path, self.allowance.deadline());
+            files.map_err(|error| error.within(path.display()))?
         } else {
             vec![path.into()]
         };
@@ -247,6 +251,7 @@ impl Loader {
             .map_err(|error| error.within(&name))
     }
 
+    /// Reads one input as the dataset's next source.
     fn take(
         &mut self,
         name: &str,
@@ -254,37 +259,24 @@ impl Loader {
         size: Option<u64>,
         origin: Origin,
     ) -> Result<(), InputError> {
-        let base = origin.base.clone().map(|base| {
-            Iri::parse(base.clone()).map_err(|error| {
-                InputError::new(format!("the base <{base}> is not valid: {error}"))
-            })
-        });
-        let input = Watched {
+        let input = Reported {
             input,
             read: 0,
             size,
             progress: self.progress.as_deref(),
-            deadline: self.allowance.deadline(),
         };
-        let source = Source::open(input)?;
+        let source = Source::open(input, self.allowance.deadline())?;
+        let format = Format::choose(origin.format, Path::new(name), &source.head);
         let is_short = source.is_all_in_head()
             || !source.is_compressed && size.is_some_and(|size| size <= lines::BLOCK as u64);
-        let format = Format::choose(origin.format, Path::new(name), &source.head);
-        let settings = Settings {
-            syntax: match format {
-                Format::Rdf(syntax) => syntax,
-                Format::LinesOrTurtle => Syntax::NQuads,
-                // It has anonymous nodes, as they do.
-                Format::Owl(_) => Syntax::Turtle,
-            },
-            base: base.transpose()?,
-            policy: self.policy,
-            daml: !self.keeps_daml,
-            prefixes: self.prefixes.clone(),
-            workers: if is_short { 1 } else { usize::MAX },
-            allowance: self.allowance.clone(),
-        };
-        let contexts = Contexts::new(&self.contexts, &self.catalogs, origin.path.as_deref());
+        let settings = self.settings(&origin, format, is_short)?;
+        let contexts = Contexts::new(
+            &self.contexts,
+            &self.catalogs,
+            origin.path.as_deref(),
+            &self.allowance,
+        );
+
         let dataset = &mut self.dataset;
         let (first_batch, first_gap) = (dataset.batches.len(), dataset.gaps.len());
         dataset.sources.push(name.into());
@@ -292,18 +284,12 @@ impl Loader {
         self.origins.push(origin);
 
         let head = source.head.clone();
-        let mut merger = Merger::new(
-            dataset,
-            Account::new(name, self.policy, self.rejects.as_deref_mut()),
-            &settings,
-        );
-        let read = parse(
-            source.into_reader(),
-            format,
-            contexts,
-            &settings,
-            &mut merger,
-        );
+        let account = Account::new(name, self.policy, self.rejects.as_deref_mut());
+        let mut merger = Merger::new(dataset, account, &settings);
+        let text = source.into_reader();
+        // With room from the start, a thread with a small stack changes it once, not for each
+        // axiom.
+        let read = with_room(|| parse(text, format, contexts, &settings, &mut merger));
         let read = read.and_then(|declared| Ok((declared, merger.finish()?)));
         let is_malformed = match &read {
             Ok(_) => dataset.gaps.len() > first_gap,
@@ -314,30 +300,66 @@ impl Loader {
         }
         let (declared, has_imports) = read?;
         self.has_imports |= has_imports;
+        self.complete(name, first_batch, declared)
+    }
 
-        if settings.daml && daml::translate(dataset, first_batch, declared.daml_collections)? {
-            self.has_imports = true;
-            dataset.warnings.push(format!(
-                "{}: translated from DAML+OIL or a 2002 draft of OWL",
-                printable(name)
-            ));
+    fn settings(
+        &self,
+        origin: &Origin,
+        format: Format,
+        is_short: bool,
+    ) -> Result<Settings, InputError> {
+        let valid_base = |base: &String| {
+            Iri::parse(base.clone()).map_err(|error| {
+                InputError::new(format!("the base <{base}> is not valid: {error}"))
+            })
+        };
+        Ok(Settings {
+            syntax: match format {
+                Format::Rdf(syntax) => syntax,
+                Format::LinesOrTurtle => Syntax::NQuads,
+                // Like Turtle, the syntaxes of OWL have anonymous nodes.
+                Format::Owl(_) => Syntax::Turtle,
+            },
+            base: origin.base.as_ref().map(valid_base).transpose()?,
+            policy: self.policy,
+            daml: !self.keeps_daml,
+            prefixes: self.prefixes.clone(),
+            workers: if is_short { 1 } else { usize::MAX },
+            allowance: self.allowance.clone(),
+        })
+    }
+
+    /// Translates an input whose statements begin with `first_batch`, and takes in what it
+    /// declared.
+    fn complete(
+        &mut self,
+        name: &str,
+        first_batch: usize,
+        declared: Declared,
+    ) -> Result<(), InputError> {
+        let dataset = &mut self.dataset;
+        let name = printable(name);
+        for warning in declared.warnings {
+            dataset.warn_once(warning);
         }
-        let mut taken: hashbrown::HashSet<String> = dataset
-            .prefixes
-            .iter()
-            .map(|(name, _)| name.clone())
-            .collect();
-        dataset.prefixes.extend(
-            declared
-                .prefixes
-                .into_iter()
-                .filter(|(name, iri)| terms::is_iri(iri) && taken.insert(name.clone())),
-        );
+        let deadline = self.allowance.deadline();
+        if !self.keeps_daml
+            && daml::translate(dataset, first_batch, declared.daml_collections, deadline)?
+        {
+            self.has_imports = true;
+            let warning = format!("{name}: translated from DAML+OIL or a 2002 draft of OWL");
+            dataset.warnings.push(warning);
+        }
+        let mut taken: HashSet<String> = dataset.prefixes().map(|(name, _)| name.into()).collect();
+        for (prefix, iri) in declared.prefixes {
+            if terms::is_iri(&iri) && taken.insert(prefix.clone()) {
+                dataset.prefixes.push((prefix, iri));
+            }
+        }
         if dataset.batches.len() == first_batch {
-            dataset.warnings.push(format!(
-                "{}: there are no statements in it",
-                printable(name)
-            ));
+            let warning = format!("{name}: there are no statements in it");
+            dataset.warnings.push(warning);
         }
         Ok(())
     }
@@ -363,33 +385,26 @@ fn parse(
                 return Ok(Declared::default());
             };
             merger.vet_labels();
-            turtle::read(
-                rest,
-                &Settings {
-                    syntax: Syntax::TriG,
-                    ..settings.clone()
-                },
-                merger,
-            )
+            let as_trig = Settings {
+                syntax: Syntax::TriG,
+                ..settings.clone()
+            };
+            turtle::read(rest, &as_trig, merger)
         }
         Format::Owl(syntax) => structural::read(text, syntax, settings, merger),
     }
 }
 
-/// Reports progress and watches the clock, below any decompression.
-struct Watched<'a, R> {
+/// Reports progress, in the bytes of the input before any decompression.
+struct Reported<'a, R> {
     input: R,
     read: u64,
     size: Option<u64>,
     progress: Option<&'a Progress>,
-    deadline: Deadline<'a>,
 }
 
-impl<R: Read> Read for Watched<'_, R> {
+impl<R: Read> Read for Reported<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.deadline
-            .check()
-            .map_err(|limit| io::Error::other(InputError::from(limit)))?;
         let length = self.input.read(buffer)?;
         self.read += length as u64;
         if let Some(report) = self.progress {
@@ -408,13 +423,8 @@ impl Dataset {
     /// Reads a document from a string. It has no base IRI unless it declares one.
     pub fn parse(text: &str, syntax: Syntax) -> Result<Self, InputError> {
         // The mark says that the text is UTF-8 by now, whatever an XML declaration in it claims.
-        Loader::new()
-            .syntax(syntax)
-            .read(
-                "text",
-                super::source::BYTE_ORDER_MARK.chain(text.as_bytes()),
-            )?
-            .finish()
+        let marked = BYTE_ORDER_MARK.chain(text.as_bytes());
+        Loader::new().syntax(syntax).read("text", marked)?.finish()
     }
 
     /// Reads a few statements of Turtle into a dataset of their own, with the prefixes and the base

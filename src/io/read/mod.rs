@@ -1,43 +1,37 @@
 //! Bytes to statements.
 //!
-//! `source` turns an input into UTF-8 text and `format` chooses its reader. `lines`, `turtle` or
-//! `documents` then fills a `block` at a time, and the blocks are merged into the dataset in order.
-//! `structural` maps the syntaxes of OWL to RDF first. `daml` translates each input, and `imports`
-//! finds the further ones.
+//! The `loader` takes each input through these steps:
+//!
+//! 1. `input` turns its bytes into UTF-8 text, and chooses the reader for it.
+//! 2. That reader is `lines`, `turtle`, `rdf_xml`, `json_ld`, or `structural` for the syntaxes of
+//!    OWL. Lines and long Turtle are cut up and parsed on all threads. `documents` drives the RDF
+//!    parsers that only one thread can run.
+//! 3. The reader puts its statements in `blocks`, which are merged into the dataset in the order of
+//!    the input. On the way, `validation` finds the bad terms, and repairs, skips or refuses them.
+//! 4. `daml` translates what was read, if it has the vocabulary of DAML+OIL.
+//!
+//! When all inputs are read, `imports` finds the further files, and each takes the same steps.
+//! `pacing` is how every step notices that the job is cancelled or out of time.
 
-mod ahead;
-mod block;
-mod block_terms;
-mod catalog;
-mod catalog_file;
-mod contexts;
+mod blocks;
 mod daml;
-mod directory;
 mod documents;
-mod folders;
-mod format;
-mod header;
 mod imports;
-mod json_guard;
+mod input;
 mod json_ld;
 mod lines;
 mod loader;
-mod location;
-mod mistaken;
-mod nesting;
-mod paging;
-mod plain;
-mod problems;
+mod pacing;
 mod rdf_xml;
-mod source;
+mod settings;
 mod structural;
-mod terms;
 mod turtle;
+mod validation;
 
+pub(super) use input::source::count_lines;
 pub use loader::Loader;
-pub(super) use problems::NOT_UTF8;
-pub use problems::OnError;
-pub(super) use source::count_lines;
+pub(super) use validation::problems::NOT_UTF8;
+pub use validation::problems::OnError;
 
 /// The most bytes in one term, as N-Triples spells it.
 const MAX_TERM: usize = 16 << 20;

@@ -207,13 +207,8 @@ fn link(draft: &File, path: &Path) -> io::Result<()> {
 
     use rustix::fs::{AtFlags, CWD, linkat};
 
-    Ok(linkat(
-        CWD,
-        format!("/proc/self/fd/{}", draft.as_raw_fd()),
-        CWD,
-        path,
-        AtFlags::SYMLINK_FOLLOW,
-    )?)
+    let descriptor = format!("/proc/self/fd/{}", draft.as_raw_fd());
+    Ok(linkat(CWD, descriptor, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
 #[cfg(not(target_os = "linux"))]

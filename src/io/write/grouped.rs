@@ -5,10 +5,11 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::job::Stop;
+use crate::Limit;
 use crate::graph::{Dictionary, TermId, Triple, vocab};
 use crate::io::Syntax;
 use crate::io::sequencer::lock;
-use crate::limits::{Deadline, Limit};
 
 #[derive(Clone, Copy)]
 pub(super) struct Statement {
@@ -24,11 +25,13 @@ impl Statement {
 
     /// The outermost group that the two do not share.
     fn parting(&self, other: &Self) -> Group {
+        let [subject, predicate, _] = self.triple;
+        let [other_subject, other_predicate, _] = other.triple;
         if self.graph != other.graph {
             Group::Graph
-        } else if self.triple[0] != other.triple[0] {
+        } else if subject != other_subject {
             Group::Subject
-        } else if self.triple[1] != other.triple[1] {
+        } else if predicate != other_predicate {
             Group::Predicate
         } else {
             Group::Object
@@ -81,7 +84,7 @@ pub(super) trait Layout: Sync {
 pub(super) fn collect(
     parts: usize,
     part: &(impl Fn(usize, &mut dyn FnMut(Triple, TermId)) + Sync),
-    deadline: Deadline,
+    stop: Stop<'_>,
 ) -> Result<Vec<Statement>, Limit> {
     let all = Mutex::new(Vec::new());
     (0..parts)
@@ -94,7 +97,7 @@ pub(super) fn collect(
                 }
             });
             lock(&all).append(some);
-            deadline.check()
+            stop.check()
         })?;
     Ok(std::mem::take(&mut lock(&all)))
 }
@@ -105,7 +108,8 @@ pub(super) fn sort_by_spelling(
     statements: &mut [Statement],
     dictionary: &Dictionary,
     syntax: Syntax,
-) {
+    stop: Stop<'_>,
+) -> Result<(), Limit> {
     let mut terms: Vec<TermId> = (0..dictionary.len() as u32).map(TermId).collect();
     let first = if syntax.is_line_based() {
         TermId::NONE
@@ -113,6 +117,8 @@ pub(super) fn sort_by_spelling(
         vocab::rdf::TYPE
     };
     terms.par_sort_unstable_by_key(|&term| (term != first, dictionary.bytes(term)));
+    stop.check()?;
+    // With each id replaced by its term's rank, the order by id is the order by spelling.
     let mut ranks = vec![TermId::NONE; terms.len()];
     for (rank, term) in terms.iter().enumerate() {
         ranks[term.index()] = TermId(rank as u32);
@@ -120,6 +126,7 @@ pub(super) fn sort_by_spelling(
     renumber(statements, &ranks);
     statements.par_sort_unstable_by_key(Statement::by_id);
     renumber(statements, &terms);
+    Ok(())
 }
 
 fn renumber(statements: &mut [Statement], ids: &[TermId]) {

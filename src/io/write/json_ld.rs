@@ -39,10 +39,10 @@ impl<'a> JsonLd<'a> {
         prefixes.retain(|name, iri| {
             !name.is_empty() && !schemes.contains(name) && iri.ends_with(['/', '#', ':', '?'])
         });
-        let types_are_nodes =
-            (statements.iter().map(|statement| statement.triple)).all(|[_, predicate, object]| {
-                predicate != vocab::rdf::TYPE || dictionary.literal(object).is_none()
-            });
+        let types_are_nodes = statements.iter().all(|statement| {
+            let [_, predicate, object] = statement.triple;
+            predicate != vocab::rdf::TYPE || dictionary.literal(object).is_none()
+        });
         Self {
             dictionary,
             prefixes,
@@ -52,22 +52,16 @@ impl<'a> JsonLd<'a> {
 
     /// IRIs and labels hold nothing that JSON must escape.
     fn iri(&self, iri: &str, out: &mut String) {
-        match self
-            .prefixes
-            .split(iri, |local| !local.is_empty() && !local.starts_with("//"))
-        {
+        let is_suffix = |local: &str| !local.is_empty() && !local.starts_with("//");
+        match self.prefixes.split(iri, is_suffix) {
             Some((name, local)) => out.extend(["\"", name, ":", local, "\""]),
             None => out.extend(["\"", iri, "\""]),
         }
     }
 
     fn node(&self, term: TermId, out: &mut String) {
-        self.iri(
-            self.dictionary
-                .iri(term)
-                .unwrap_or(self.dictionary.spelling(term)),
-            out,
-        );
+        let label = || self.dictionary.spelling(term);
+        self.iri(self.dictionary.iri(term).unwrap_or_else(label), out);
     }
 
     /// Opens an object and gives its `@id`.
@@ -91,13 +85,8 @@ impl<'a> JsonLd<'a> {
         if let Some(tag) = literal.language {
             out.extend([", \"@language\": \"", tag, "\""]);
         } else if let Some((tag, direction)) = literal.directed {
-            out.extend([
-                ", \"@language\": \"",
-                tag,
-                "\", \"@direction\": \"",
-                direction,
-                "\"",
-            ]);
+            out.extend([", \"@language\": \"", tag, "\""]);
+            out.extend([", \"@direction\": \"", direction, "\""]);
         } else {
             out.push_str(", \"@type\": ");
             self.iri(literal.datatype, out);
@@ -158,11 +147,10 @@ impl Layout for JsonLd<'_> {
         }
         out.push_str(if ends == Group::Object { ", " } else { "]" });
         if ends >= Group::Subject {
-            out.push_str(if ends >= Group::Graph && graph.is_some() {
-                "}\n    ]}"
-            } else {
-                "}"
-            });
+            out.push('}');
+            if ends >= Group::Graph && graph.is_some() {
+                out.push_str("\n    ]}");
+            }
             out.push_str(if ends == Group::Document { "\n" } else { ",\n" });
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! N-Triples and N-Quads, which are the dictionary's spellings copied out.
 
-use super::{CHUNK, Job, Pen};
+use super::job::{CHUNK, Job, Pen};
 use crate::graph::{Dictionary, Spelled, TermId, Triple};
 
 /// How many statements are rendered together, so that the waits for their spellings overlap.
@@ -33,28 +33,34 @@ fn flush<'a>(
     pen: &mut Pen<'_, '_>,
 ) {
     let spelled = |term| job.dictionary.spelled(term);
+    let line =
+        |&([s, p, o], graph): &(Triple, TermId)| ([spelled(s), spelled(p), spelled(o)], graph);
     lines.clear();
-    lines.extend(
-        waiting
-            .iter()
-            .map(|&([s, p, o], graph)| ([spelled(s), spelled(p), spelled(o)], graph)),
-    );
+    lines.extend(waiting.iter().map(line));
     waiting.clear();
-    lines.iter().take(AHEAD).for_each(prefetch);
+    for line in lines.iter().take(AHEAD) {
+        prefetch(line);
+    }
     put(job, lines, pen);
 }
 
 fn put(job: &Job<'_>, lines: &[Line<'_>], pen: &mut Pen<'_, '_>) {
     let size: usize = lines.iter().map(|line| length(job.dictionary, line)).sum();
     if size > CHUNK && lines.len() > 1 {
-        return lines.chunks(1).for_each(|line| put(job, line, pen));
+        // Long literals go one at a time, so that no chunk is much larger than one of them.
+        for line in lines.chunks(1) {
+            put(job, line, pen);
+        }
+        return;
     }
     pen.put(lines.len(), |out| {
         let start = out.len();
         out.resize(start + size + Spelled::SLACK, 0);
         let mut rest = &mut out[start..];
         for (at, &([s, p, o], graph)) in lines.iter().enumerate() {
-            lines.get(at + AHEAD).into_iter().for_each(prefetch);
+            if let Some(later) = lines.get(at + AHEAD) {
+                prefetch(later);
+            }
             rest = word(o, word(p, word(s, rest)));
             if graph != TermId::NONE {
                 job.admit(graph)?;

@@ -1,8 +1,14 @@
 //! Statements to bytes: rendered on all threads, written in order.
+//!
+//! An [`Output`] opens its `destination`, where a file is first a `draft`, and runs a `job` into
+//! it. Unsorted N-Triples and N-Quads are rendered as they come, by `lines`. For anything else the
+//! statements are first held and `grouped`, so that `turtle`, `rdf_xml` or `json_ld` can render
+//! each by itself. `xml_names` says which predicates RDF/XML can name.
 
 mod destination;
 mod draft;
 mod grouped;
+mod job;
 mod json_ld;
 mod lines;
 mod rdf_xml;
@@ -11,21 +17,17 @@ mod xml_names;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::slice::ParallelSliceMut;
 
 use self::destination::Destination;
 pub use self::draft::Draft;
-use self::grouped::{Layout, Statement};
-use super::sequencer::Sequencer;
-use super::{Compression, OutputError, Prefixes, Syntax};
+use self::job::{Job, Stop};
+use super::{Compression, OutputError, Syntax};
 use crate::Dataset;
-use crate::graph::{Batch, Dictionary, TermId, Triple};
-use crate::limits::Deadline;
+use crate::graph::{Dictionary, TermId, Triple};
+use crate::limits::{Cancellation, Deadline};
 
-/// The bytes rendered before they are handed on: few enough to stay in the cache.
-const CHUNK: usize = 1 << 18;
 /// The statements in each part of a list that is held whole.
 const PART: usize = 1 << 12;
 
@@ -46,6 +48,7 @@ pub struct Output<'a> {
     syntax: Syntax,
     compression: Option<Compression>,
     sorted: bool,
+    cancellation: Option<Cancellation>,
 }
 
 impl<'a> Output<'a> {
@@ -55,6 +58,7 @@ impl<'a> Output<'a> {
             syntax: Syntax::NTriples,
             compression: None,
             sorted: false,
+            cancellation: None,
         }
     }
 
@@ -101,6 +105,25 @@ impl<'a> Output<'a> {
         Self { sorted, ..self }
     }
 
+    /// Stops writing when the token is cancelled, with
+    /// [`Limit::Cancelled`](crate::Limit::Cancelled). A regular file is then as it was, and a
+    /// stream keeps what it has been given.
+    ///
+    /// ```
+    /// use owlfull::{Cancellation, Dataset, Limit, Output, OutputError};
+    ///
+    /// let token = Cancellation::new();
+    /// let output = Output::stdout().cancellation(token.clone());
+    /// token.cancel();
+    /// let written = Dataset::load("examples/pets.ttl")?.write(output);
+    /// assert!(matches!(written, Err(OutputError::Limit(Limit::Cancelled))));
+    /// # Ok::<(), owlfull::InputError>(())
+    /// ```
+    pub fn cancellation(mut self, token: Cancellation) -> Self {
+        self.cancellation = Some(token);
+        self
+    }
+
     /// The syntax that will be written.
     pub fn chosen_syntax(&self) -> Syntax {
         self.syntax
@@ -130,38 +153,27 @@ impl<'a> Output<'a> {
         part: impl Fn(usize, &mut dyn FnMut(Triple, TermId)) + Sync,
         deadline: Deadline,
     ) -> Result<u64, OutputError> {
-        let Self {
-            destination,
-            syntax,
-            compression,
-            sorted,
-        } = self;
-        let name = destination.name();
+        let stop = Stop {
+            deadline,
+            cancellation: self.cancellation.as_ref(),
+        };
+        let name = self.destination.name();
         let failed = |error| failure(&name, error);
         let job = Job {
             dictionary,
-            syntax,
-            deadline,
+            prefixes,
+            syntax: self.syntax,
+            sorted: self.sorted,
+            stop,
             name: &name,
         };
-        let render = |sink: &mut (dyn Write + Send)| {
-            if syntax.is_line_based() && !sorted {
-                return job.lines(sink, parts, &part);
-            }
-            let mut statements = grouped::collect(parts, &part, deadline)?;
-            if sorted {
-                grouped::sort_by_spelling(&mut statements, dictionary, syntax);
-            } else {
-                statements.par_sort_unstable_by_key(Statement::by_id);
-            }
-            job.held(sink, &statements, Prefixes::new(prefixes))
-        };
-        let mut open = destination.open().map_err(failed)?;
-        let count = match compression {
-            None => render(open.writer())?,
+        stop.check()?;
+        let mut open = self.destination.open().map_err(failed)?;
+        let count = match self.compression {
+            None => job.run(open.writer(), parts, &part)?,
             Some(compression) => {
                 let mut encoder = compression.encoder(open.writer()).map_err(failed)?;
-                let count = render(&mut encoder)?;
+                let count = job.run(&mut encoder, parts, &part)?;
                 encoder.end().map_err(failed)?;
                 count
             }
@@ -176,24 +188,26 @@ impl Dataset {
     /// gets their union.
     pub fn write(&self, output: Output<'_>) -> Result<u64, OutputError> {
         let keeps_graphs = output.syntax.supports_graphs();
-        let mut statements: Vec<_> = (self.batches.iter().flat_map(Batch::statements))
-            .map(|(triple, graph)| (triple, if keeps_graphs { graph } else { TermId::NONE }))
-            .collect();
+        let stop = Stop {
+            deadline: Deadline::default(),
+            cancellation: output.cancellation.as_ref(),
+        };
+        let in_output = |(triple, graph)| (triple, if keeps_graphs { graph } else { TermId::NONE });
+        let mut statements = Vec::with_capacity(self.len());
+        for batch in self.batches.iter() {
+            stop.check()?;
+            statements.extend(batch.statements().map(in_output));
+        }
         statements.par_sort_unstable();
         statements.dedup();
         let parts: Vec<_> = statements.chunks(PART).collect();
         let part = |number: usize, emit: &mut dyn FnMut(Triple, TermId)| {
-            parts[number]
-                .iter()
-                .for_each(|&(triple, graph)| emit(triple, graph));
+            for &(triple, graph) in parts[number] {
+                emit(triple, graph);
+            }
         };
-        output.write(
-            &self.dictionary,
-            &self.prefixes,
-            parts.len(),
-            part,
-            Deadline::default(),
-        )
+        let never = Deadline::default();
+        output.write(&self.dictionary, &self.prefixes, parts.len(), part, never)
     }
 }
 
@@ -204,167 +218,5 @@ fn failure(output: &str, error: io::Error) -> OutputError {
             output: output.into(),
             error,
         },
-    }
-}
-
-/// Rendered statements on their way to the sink.
-#[derive(Default)]
-struct Chunk {
-    bytes: Vec<u8>,
-    count: u64,
-    /// What could not be expressed, in place of the statements that would have followed.
-    inexpressible: Option<String>,
-}
-
-/// A worker's end of the output.
-struct Pen<'s, 'a> {
-    sequencer: &'s Sequencer<'a, Chunk, OutputError>,
-    part: usize,
-    /// `None` once the writing has failed.
-    chunk: Option<Chunk>,
-}
-
-impl Pen<'_, '_> {
-    /// Adds the `count` statements that `render` appends, or what it finds inexpressible.
-    #[inline]
-    fn put(&mut self, count: usize, render: impl FnOnce(&mut Vec<u8>) -> Result<(), String>) {
-        let Some(chunk) = self
-            .chunk
-            .as_mut()
-            .filter(|chunk| chunk.inexpressible.is_none())
-        else {
-            return;
-        };
-        // Left to double as it fills, it would take twice the memory.
-        if (chunk.bytes.len() >= CHUNK / 16 || count >= lines::BATCH)
-            && chunk.bytes.capacity() < CHUNK
-        {
-            chunk.bytes.reserve_exact(CHUNK + CHUNK / 4);
-        }
-        chunk.count += count as u64;
-        if let Err(what) = render(&mut chunk.bytes) {
-            chunk.inexpressible = Some(what);
-        } else if chunk.bytes.len() >= CHUNK {
-            self.hand_on(false);
-        }
-    }
-
-    fn hand_on(&mut self, last: bool) {
-        self.chunk = self
-            .chunk
-            .take()
-            .and_then(|chunk| self.sequencer.submit(self.part, chunk, last));
-    }
-}
-
-struct Job<'a> {
-    dictionary: &'a Dictionary,
-    syntax: Syntax,
-    deadline: Deadline<'a>,
-    name: &'a str,
-}
-
-impl Job<'_> {
-    fn in_parts(
-        &self,
-        sink: &mut (dyn Write + Send),
-        parts: usize,
-        render: impl Fn(usize, &mut Pen<'_, '_>) + Sync,
-    ) -> Result<u64, OutputError> {
-        let mut count = 0;
-        let mut consume = |chunk: &mut Chunk| {
-            self.deadline.check()?;
-            if let Some(what) = chunk.inexpressible.take() {
-                return Err(OutputError::Inexpressible {
-                    syntax: self.syntax,
-                    what,
-                });
-            }
-            self.put(sink, &chunk.bytes)?;
-            count += std::mem::take(&mut chunk.count);
-            chunk.bytes.clear();
-            Ok(())
-        };
-        let next = AtomicUsize::new(0);
-        Sequencer::run(parts, 32, &mut consume, |sequencer| {
-            let mut pen = Pen {
-                sequencer,
-                part: 0,
-                chunk: Some(Chunk::default()),
-            };
-            while pen.chunk.is_some() {
-                pen.part = next.fetch_add(1, Ordering::Relaxed);
-                if pen.part >= parts {
-                    break;
-                }
-                render(pen.part, &mut pen);
-                pen.hand_on(true);
-            }
-        })?;
-        Ok(count)
-    }
-
-    fn put(&self, sink: &mut dyn Write, bytes: &[u8]) -> Result<(), OutputError> {
-        sink.write_all(bytes)
-            .map_err(|error| failure(self.name, error))
-    }
-
-    fn lines(
-        &self,
-        sink: &mut (dyn Write + Send),
-        parts: usize,
-        part: &(impl Fn(usize, &mut dyn FnMut(Triple, TermId)) + Sync),
-    ) -> Result<u64, OutputError> {
-        self.in_parts(sink, parts, |number, pen| {
-            lines::render(self, pen, |emit| part(number, emit))
-        })
-    }
-
-    fn admit(&self, graph: TermId) -> Result<(), String> {
-        if graph == TermId::NONE || self.syntax.supports_graphs() {
-            Ok(())
-        } else {
-            Err("named graphs".into())
-        }
-    }
-
-    /// Writes statements that are in their final order.
-    fn held(
-        &self,
-        sink: &mut (dyn Write + Send),
-        statements: &[Statement],
-        prefixes: Prefixes,
-    ) -> Result<u64, OutputError> {
-        let parts = statements.len().div_ceil(PART);
-        let range = |part: usize| part * PART..statements.len().min((part + 1) * PART);
-        let layout: Box<dyn Layout> = match self.syntax {
-            Syntax::NTriples | Syntax::NQuads => {
-                return self.lines(sink, parts, &|part, emit| {
-                    statements[range(part)]
-                        .iter()
-                        .for_each(|statement| emit(statement.triple, statement.graph));
-                });
-            }
-            Syntax::Turtle | Syntax::TriG => {
-                Box::new(turtle::Turtle::new(self.dictionary, prefixes))
-            }
-            Syntax::RdfXml => Box::new(rdf_xml::RdfXml::new(self.dictionary, prefixes)),
-            Syntax::JsonLd => Box::new(json_ld::JsonLd::new(self.dictionary, prefixes, statements)),
-        };
-        self.put(sink, layout.header().as_bytes())?;
-        let count = self.in_parts(sink, parts, |part, pen| {
-            let mut text = String::new();
-            for at in range(part) {
-                pen.put(1, |out| {
-                    self.admit(statements[at].graph)?;
-                    text.clear();
-                    layout.statement(grouped::Placed::new(statements, at), &mut text)?;
-                    out.extend_from_slice(text.as_bytes());
-                    Ok(())
-                });
-            }
-        })?;
-        self.put(sink, layout.footer().as_bytes())?;
-        Ok(count)
     }
 }

@@ -8,6 +8,7 @@ use crate::graph::{Dictionary, LiteralParts, triple_term};
 use crate::io::Prefixes;
 use crate::io::names::{is_name_char, is_name_start};
 use crate::io::xml::{ITS, RDF, XML, is_xml_char, push_attribute, push_declaration, push_text};
+use crate::stack::with_room;
 
 /// Names in the RDF namespace that the grammar takes for itself.
 const SYNTAX_NAMES: [&str; 12] = [
@@ -104,7 +105,7 @@ impl<'a> RdfXml<'a> {
             out.push_str(r#" rdf:version="1.2" rdf:parseType="Triple"><rdf:Description"#);
             push_node(triple[0], "rdf:about", out);
             out.push('>');
-            self.property(triple, out)?;
+            with_room(|| self.property(triple, out))?;
             out.push_str("</rdf:Description>");
         } else {
             push_node(object, "rdf:resource", out);

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use crate::io::InputError;
 
-/// How deep entities may refer to entities.
+/// How deep entities may refer to entities. So few small frames fit on any stack.
 const MAX_NESTING: usize = 32;
 /// Entities may expand to this many bytes, and to `PER_BYTE` more for each byte of text that is
 /// read.
@@ -61,13 +61,13 @@ impl Entities {
         self.budget = self
             .budget
             .saturating_add(text.len().saturating_mul(PER_BYTE));
-        Expansion {
+        let mut expansion = Expansion {
             declared: &self.declared,
             budget: &mut self.budget,
             context,
             out,
-        }
-        .text(text, 0)
+        };
+        expansion.text(text, 0)
     }
 }
 
@@ -93,15 +93,14 @@ impl Expansion<'_> {
             if reference.is_empty() {
                 return Ok(());
             }
-            let name;
-            (name, text) = reference[1..].split_once(';').ok_or_else(lone_ampersand)?;
-            match (
-                name.strip_prefix('#'),
-                quick_xml::escape::resolve_xml_entity(name),
-            ) {
-                (Some(number), _) => self.out.push(character(number)?),
-                (_, Some(predefined)) => self.out.push_str(predefined),
-                _ => self.entity(name, depth)?,
+            let (name, rest) = reference[1..].split_once(';').ok_or_else(lone_ampersand)?;
+            text = rest;
+            if let Some(number) = name.strip_prefix('#') {
+                self.out.push(character(number)?);
+            } else if let Some(predefined) = quick_xml::escape::resolve_xml_entity(name) {
+                self.out.push_str(predefined);
+            } else {
+                self.entity(name, depth)?;
             }
         }
     }

@@ -1,5 +1,9 @@
 //! XML beneath RDF/XML, catalogs and XML literals: its characters, their escapes as Canonical XML
 //! has them, and a reader.
+//!
+//! The `reader` takes its `entities` from the `prologue`, and keeps the open elements in a list, so
+//! that no depth of nesting makes it recurse. For an XML literal it also demands all that is
+//! `well_formed`, and `canonical` writes the content out again.
 
 mod canonical;
 mod entities;
@@ -16,7 +20,7 @@ pub(super) const ITS: &str = "http://www.w3.org/2005/11/its";
 pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
 /// Whether an XML 1.0 document can hold this character at all.
-pub(super) fn is_xml_char(c: char) -> bool {
+pub(crate) fn is_xml_char(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }
 
@@ -27,21 +31,15 @@ pub(super) fn push_text(text: &str, out: &mut String) {
 /// Appends a space and `name="value"`.
 pub(super) fn push_attribute(name: &str, value: &str, out: &mut String) {
     out.extend([" ", name, "=\""]);
-    push_escaped(
-        value,
-        |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'),
-        out,
-    );
+    let is_special = |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r');
+    push_escaped(value, is_special, out);
     out.push('"');
 }
 
 /// Appends the attribute that binds a prefix, which may be empty.
 pub(super) fn push_declaration(prefix: &str, namespace: &str, out: &mut String) {
-    push_attribute(
-        format!("xmlns:{prefix}").trim_end_matches(':'),
-        namespace,
-        out,
-    );
+    let name = format!("xmlns:{prefix}");
+    push_attribute(name.trim_end_matches(':'), namespace, out);
 }
 
 fn push_escaped(mut text: &str, special: impl Fn(u8) -> bool, out: &mut String) {

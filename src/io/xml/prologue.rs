@@ -94,10 +94,8 @@ fn declare(declaration: &str, entities: &mut Entities) -> Result<(), InputError>
             .strip_suffix(quote)
             .filter(|text| !text.contains(quote))
     };
-    entities.declare(
-        name,
-        Some(unquoted('"').or(unquoted('\'')).ok_or_else(malformed)?),
-    )
+    let text = unquoted('"').or(unquoted('\'')).ok_or_else(malformed)?;
+    entities.declare(name, Some(text))
 }
 
 fn no_root() -> InputError {

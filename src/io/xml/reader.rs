@@ -14,7 +14,7 @@ use super::{XML, prologue};
 use crate::Limit;
 use crate::io::InputError;
 use crate::io::error::Place;
-use crate::io::names::is_xml_name;
+use crate::io::names::{is_name_char, is_xml_name};
 use crate::io::read::{MAX_STATEMENT, NOT_UTF8, count_lines};
 
 /// How deep elements may nest. A list that is written out with `rdf:rest` takes two levels an item.
@@ -58,11 +58,13 @@ pub(in crate::io) struct Name {
 
 impl Name {
     pub fn prefix(&self) -> &str {
-        split(&self.qualified).0
+        let (prefix, _) = split(&self.qualified);
+        prefix
     }
 
     pub fn local(&self) -> &str {
-        split(&self.qualified).1
+        let (_, local) = split(&self.qualified);
+        local
     }
 
     pub fn is(&self, namespace: &str, local: &str) -> bool {
@@ -70,13 +72,12 @@ impl Name {
     }
 }
 
+/// The prefix, which may be empty, and the local name.
 fn split(qualified: &str) -> (&str, &str) {
-    qualified
-        .bytes()
-        .position(|byte| byte == b':')
-        .map_or(("", qualified), |at| {
-            (&qualified[..at], &qualified[at + 1..])
-        })
+    match qualified.bytes().position(|byte| byte == b':') {
+        Some(at) => (&qualified[..at], &qualified[at + 1..]),
+        None => ("", qualified),
+    }
 }
 
 pub(in crate::io) struct XmlReader<R> {
@@ -150,16 +151,12 @@ impl<R: BufRead> XmlReader<R> {
                 Some(Node::Aside(_)) if self.root_is_over => {}
                 Some(Node::Text(text)) if self.root_is_over && text.trim_ascii().is_empty() => {}
                 Some(_) if self.root_is_over => {
-                    return Err(
-                        InputError::new("there is more after the end of the root element")
-                            .at(self.place()),
-                    );
+                    let cause = "there is more after the end of the root element";
+                    return Err(InputError::new(cause).at(self.place()));
                 }
                 None if !self.root_is_over => {
-                    return Err(
-                        InputError::new("the XML is cut short: an element is still open")
-                            .at(self.place()),
-                    );
+                    let cause = "the XML is cut short: an element is still open";
+                    return Err(InputError::new(cause).at(self.place()));
                 }
                 _ => {
                     self.root_is_over = self.scope.open.is_empty();
@@ -170,37 +167,30 @@ impl<R: BufRead> XmlReader<R> {
     }
 
     fn read(&mut self) -> Result<Option<Node>, InputError> {
-        let counted = self.markup.get_mut().get_mut().1;
-        (self.line, counted.in_node) = (counted.line, 0);
+        let (_, counted) = self.markup.get_mut().get_mut();
+        self.line = counted.line;
+        counted.in_node = 0;
         self.buffer.clear();
-        let event = self
-            .markup
-            .read_event_into(&mut self.buffer)
-            .map_err(|error| match error {
-                quick_xml::Error::Io(error) => Arc::try_unwrap(error).map_or_else(
-                    |shared| InputError::new(shared.to_string()),
-                    InputError::from,
-                ),
-                _ => InputError::new(error.to_string()),
-            })?;
+        let event = self.markup.read_event_into(&mut self.buffer);
+        let event = event.map_err(from_markup)?;
         if self.scope.is_strict && !is_well_formed(&event) {
             return Err(ill_formed());
         }
         Ok(Some(match event {
             Event::Start(tag) | Event::Empty(tag) => Node::Start(self.scope.open(&tag)?),
             Event::End(_) => {
-                self.scope
-                    .bindings
-                    .truncate(self.scope.open.pop().unwrap_or(usize::MAX));
+                if let Some(outer) = self.scope.open.pop() {
+                    self.scope.bindings.truncate(outer);
+                }
                 Node::End
             }
             Event::Text(raw) => {
                 let mut text = String::new();
                 let raw = decoded(&raw).inspect_err(|_| {
-                    self.line += raw
-                        .utf8_chunks()
-                        .next()
-                        .map_or(0, |chunk| count_lines(chunk.valid().as_bytes()));
+                    // The error is placed at the first byte that is not valid.
+                    if let Some(chunk) = raw.utf8_chunks().next() {
+                        self.line += count_lines(chunk.valid().as_bytes());
+                    }
                 })?;
                 self.scope
                     .entities
@@ -210,14 +200,10 @@ impl<R: BufRead> XmlReader<R> {
             Event::CData(raw) => Node::Text(decoded(&raw)?.into()),
             Event::Comment(raw) => Node::Aside(format!("<!--{}-->", decoded(&raw)?)),
             Event::PI(raw) => {
-                let (target, content) = (
-                    decoded(raw.target())?,
-                    decoded(raw.content().trim_ascii_start())?,
-                );
-                Node::Aside(format!(
-                    "<?{target}{}{content}?>",
-                    if content.is_empty() { "" } else { " " }
-                ))
+                let target = decoded(raw.target())?;
+                let content = decoded(raw.content().trim_ascii_start())?;
+                let space = if content.is_empty() { "" } else { " " };
+                Node::Aside(format!("<?{target}{space}{content}?>"))
             }
             Event::Decl(_) | Event::DocType(_) => {
                 return Err(InputError::new(
@@ -300,15 +286,14 @@ impl Scope {
         let (prefix, local) = split(&qualified);
         // Some writers leave the local name empty, or begin it with a digit, for an IRI that they
         // cannot split.
-        if qualified.is_empty()
-            || !local
-                .chars()
-                .all(|c| c == ':' || crate::io::names::is_name_char(c))
-        {
+        if qualified.is_empty() || !local.chars().all(|c| c == ':' || is_name_char(c)) {
             return Err(InputError::new(format!("`{qualified}` is not an XML name")));
         }
         let namespace = match prefix {
-            "" if of_attribute => &self.bindings[0].1,
+            "" if of_attribute => {
+                let (_, no_namespace) = &self.bindings[0];
+                no_namespace
+            }
             _ => self
                 .namespace(prefix)
                 .ok_or_else(|| InputError::new(format!("the prefix {prefix}: is not declared")))?,
@@ -317,6 +302,17 @@ impl Scope {
             namespace: namespace.clone(),
             qualified: qualified.into_owned(),
         })
+    }
+}
+
+/// A failure of the text underneath keeps its kind.
+fn from_markup(error: quick_xml::Error) -> InputError {
+    match error {
+        quick_xml::Error::Io(error) => match Arc::try_unwrap(error) {
+            Ok(error) => error.into(),
+            Err(shared) => InputError::new(shared.to_string()),
+        },
+        _ => InputError::new(error.to_string()),
     }
 }
 
@@ -338,6 +334,7 @@ pub(super) fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, InputError> {
 struct Counted<R> {
     input: R,
     line: u64,
+    /// The bytes since the node at hand began.
     in_node: usize,
 }
 

@@ -1,7 +1,8 @@
 //! RDF/XML. `oxrdfio` judges the grammar, but refuses or misreads much that is legal XML, so it is
 //! given a plain `rendering` of the document, which another thread may make ahead of it.
 //!
-//! The parser is fed one tag at a time. That is how a statement's line is known.
+//! The parser is fed one tag at a time. That is how a statement's line is known. The rendering
+//! works out each element's `scope` itself, and states it in full.
 
 mod rendering;
 mod scope;
@@ -14,10 +15,10 @@ use oxrdfio::{RdfFormat, RdfParseError, RdfParser, ReaderQuadParser};
 
 use self::rendering::Mark;
 pub(super) use self::rendering::Rendering;
-use super::ahead::{Ahead, Piece};
-use super::block::Settings;
+use super::documents::ahead::{Ahead, Piece};
 use super::documents::{Declared, Event, Parser, with_base};
-use super::problems::Problem;
+use super::settings::Settings;
+use super::validation::problems::Problem;
 use crate::io::InputError;
 use crate::io::error::Place;
 use crate::io::sequencer::lock;
@@ -37,11 +38,8 @@ pub(super) fn parser<'r>(
         tag_end: 0,
     };
     // Terms are checked as they are interned, where a bad one costs only its own statements.
-    let quads = with_base(
-        RdfParser::from_format(RdfFormat::RdfXml).lenient(),
-        settings,
-    )?
-    .for_reader(feed);
+    let lenient = RdfParser::from_format(RdfFormat::RdfXml).lenient();
+    let quads = with_base(lenient, settings)?.for_reader(feed);
     Ok(Box::new(RdfXml { quads, notes }))
 }
 
@@ -84,6 +82,7 @@ struct Feed<'r, 'a> {
     rendered: &'r Rendered<'a>,
     notes: Arc<Mutex<Notes>>,
     piece: Piece<VecDeque<Mark>>,
+    /// How much of the piece the parser has had, and where the tag at hand ends.
     sent: usize,
     tag_end: usize,
 }
@@ -95,12 +94,17 @@ impl Read for Feed<'_, '_> {
                 let Some(piece) = self.rendered.take() else {
                     return Ok(0);
                 };
-                (self.piece, self.sent, self.tag_end) = (piece, 0, 0);
+                self.piece = piece;
+                self.sent = 0;
+                self.tag_end = 0;
                 continue;
             };
             let mut notes = lock(&self.notes);
             match mark {
-                Mark::Tag { end, place } => (self.tag_end, notes.place) = (end, place),
+                Mark::Tag { end, place } => {
+                    self.tag_end = end;
+                    notes.place = place;
+                }
                 Mark::Problem(problem) => notes.problems.push(*problem),
                 Mark::Prefixes(prefixes) => notes.declared.prefixes = prefixes,
                 Mark::DamlCollection => notes.declared.daml_collections = true,

@@ -9,15 +9,20 @@ use hashbrown::HashSet;
 use oxrdf::vocab::rdf;
 
 use super::scope::{Scope, Version};
+use crate::graph::rdf_12;
 use crate::io::InputError;
 use crate::io::error::Place;
 use crate::io::names::is_xml_name;
-use crate::io::read::ahead::{PIECE, Piece};
-use crate::io::read::block::Settings;
-use crate::io::read::problems::{Flaw, FlawKind, Outcome, Problem};
-use crate::io::read::{MAX_STATEMENT, MAX_TERM, mistaken, nesting};
-use crate::io::xml::{Element, Name, Node, RDF, XML, XmlReader};
-use crate::io::xml::{canonical_content, push_attribute, push_declaration, push_text};
+use crate::io::read::documents::ahead::{PIECE, Piece};
+use crate::io::read::input::mistaken;
+use crate::io::read::settings::Settings;
+use crate::io::read::validation::problems::{Flaw, FlawKind, Outcome, Problem};
+use crate::io::read::{MAX_STATEMENT, MAX_TERM};
+
+use crate::io::xml::{
+    Element, Name, Node, RDF, XML, XmlReader, canonical_content, push_attribute, push_declaration,
+    push_text,
+};
 
 /// A prefix for the RDF namespace that no document can have taken, as it is not an XML name.
 pub(super) const OURS: &str = "0";
@@ -55,6 +60,7 @@ enum Kind {
 /// An open element.
 struct Frame {
     name: String,
+    /// The part that its children play.
     holds: Kind,
     scope: Scope,
     /// How many triple terms it is or stands in.
@@ -68,6 +74,7 @@ pub(in crate::io::read) struct Rendering<R> {
     open: Vec<Frame>,
     /// The IRIs that `rdf:ID` has defined.
     ids: HashSet<String>,
+    /// How many blank nodes the rendering has made up.
     anonymous: u64,
     /// The tag at hand.
     out: String,
@@ -199,10 +206,8 @@ impl<R: BufRead> Rendering<R> {
             Some(_) => {
                 self.push_own("datatype", rdf::XML_LITERAL.as_str());
                 self.out.push('>');
-                push_text(
-                    &canonical_content(&mut self.reader, MAX_TERM)?,
-                    &mut self.out,
-                );
+                let content = canonical_content(&mut self.reader, MAX_TERM)?;
+                push_text(&content, &mut self.out);
                 self.out.extend(["</", &frame.name, ">"]);
                 return Ok(());
             }
@@ -283,8 +288,8 @@ impl<R: BufRead> Rendering<R> {
             self.report(Flaw::new(FlawKind::Rdf12, cause), outcome);
         }
         frame.nesting += 1;
-        if frame.nesting > nesting::MAX_NESTING {
-            return Err(InputError::new(nesting::too_deep().cause));
+        if frame.nesting > rdf_12::MAX_NESTING {
+            return Err(InputError::new(rdf_12::too_deep()));
         }
         Ok(cfg!(feature = "rdf-12"))
     }
@@ -360,18 +365,14 @@ impl<R: BufRead> Rendering<R> {
             "is not an XML name"
         } else {
             self.push_own("ID", id);
-            if self.ids.insert(format!(
-                "{}#{id}",
-                scope.base.as_ref().map_or("", |base| base.as_str())
-            )) {
+            let base = scope.base.as_ref().map_or("", |base| base.as_str());
+            if self.ids.insert(format!("{base}#{id}")) {
                 return;
             }
             "is used twice"
         };
-        self.report(
-            Flaw::new(FlawKind::XmlId, format!("the rdf:ID `{id}` {irregularity}")),
-            Outcome::Tolerated,
-        );
+        let cause = format!("the rdf:ID `{id}` {irregularity}");
+        self.report(Flaw::new(FlawKind::XmlId, cause), Outcome::Tolerated);
     }
 
     fn report(&mut self, flaw: Flaw, outcome: Outcome) {

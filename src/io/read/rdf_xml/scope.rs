@@ -7,8 +7,8 @@ use oxiri::Iri;
 
 use super::rendering::OURS;
 use crate::io::InputError;
-use crate::io::read::problems::Flaw;
-use crate::io::read::terms;
+use crate::io::read::validation::problems::Flaw;
+use crate::io::read::validation::repair;
 use crate::io::xml::{Element, ITS, Name, RDF, XML, push_attribute, push_declaration};
 
 /// The most bytes in a base IRI, of which every open element may hold its own.
@@ -27,22 +27,19 @@ pub(super) enum Version {
     Rdf12,
 }
 
-const VERSIONS: [(Version, &str); 3] = [
-    (Version::Rdf11, "1.1"),
-    (Version::Rdf12Basic, "1.2-basic"),
-    (Version::Rdf12, "1.2"),
-];
-
 impl Version {
     fn named(name: &str) -> Option<Self> {
-        VERSIONS
-            .iter()
-            .find(|known| known.1 == name)
-            .map(|known| known.0)
+        [Self::Rdf11, Self::Rdf12Basic, Self::Rdf12]
+            .into_iter()
+            .find(|version| version.name() == name)
     }
 
     fn name(self) -> &'static str {
-        VERSIONS[self as usize].1
+        match self {
+            Self::Rdf11 => "1.1",
+            Self::Rdf12Basic => "1.2-basic",
+            Self::Rdf12 => "1.2",
+        }
     }
 }
 
@@ -66,10 +63,8 @@ impl Scope {
                     .contains(':')
                     .then(|| Arc::new(Iri::parse_unchecked(own.to_owned()))),
             };
-            if scope
-                .base
-                .as_ref()
-                .is_some_and(|base| base.len() > MAX_BASE)
+            if let Some(base) = &scope.base
+                && base.len() > MAX_BASE
             {
                 return Err(InputError::new(format!(
                     "xml:base is longer than the limit of {MAX_BASE} bytes"
@@ -77,17 +72,16 @@ impl Scope {
             }
         }
         if let Some(own) = element.attribute(XML, "lang") {
-            let tag;
-            (tag, flaw) = terms::xml_language(own);
+            let (tag, irregularity) = repair::xml_language(own);
+            flaw = irregularity;
             scope.language = tag.into();
         }
         scope.version = element
             .attribute(RDF, "version")
             .and_then(Version::named)
             .unwrap_or(self.version);
-        if let Some(own) = element
-            .attribute(ITS, "dir")
-            .filter(|_| scope.version > Version::Rdf11)
+        if scope.version > Version::Rdf11
+            && let Some(own) = element.attribute(ITS, "dir")
         {
             Flaw::require_rdf_12("a base direction")?;
             scope.direction = (!own.is_empty()).then(|| own.into());
@@ -107,10 +101,8 @@ impl Scope {
     /// Renders what differs from the scope around, or all if there is none. The base is absolute,
     /// as the parser needs.
     pub fn render(&self, outer: Option<&Self>, out: &mut String) {
-        if let Some(base) = self
-            .base
-            .as_ref()
-            .filter(|_| outer.is_none_or(|outer| outer.base != self.base))
+        if let Some(base) = &self.base
+            && outer.is_none_or(|outer| outer.base != self.base)
         {
             push_attribute("xml:base", base.as_str(), out);
         }

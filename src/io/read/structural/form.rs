@@ -9,19 +9,34 @@ use oxrdf::{Literal, NamedNode};
 
 use crate::graph::vocab;
 use crate::io::InputError;
-use crate::io::read::terms;
+use crate::io::read::validation::terms;
+use crate::stack::with_room;
 
 const SWRL: (&str, &str) = ("swrl", "http://www.w3.org/2003/11/swrl#");
 
 /// A keyword with its arguments, such as `SubClassOf(:Cat :Pet)`. Nothing about it has been
 /// checked.
-#[derive(Clone, Debug)]
 pub(super) struct Form {
     pub name: Cow<'static, str>,
     pub items: Vec<Item>,
 }
 
-#[derive(Clone, Debug)]
+impl Clone for Form {
+    fn clone(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            items: with_room(|| self.items.clone()),
+        }
+    }
+}
+
+impl Drop for Form {
+    fn drop(&mut self) {
+        with_room(|| self.items.clear());
+    }
+}
+
+#[derive(Clone)]
 pub(super) enum Item {
     Iri(NamedNode),
     /// An anonymous individual, by its label.
@@ -80,11 +95,17 @@ impl Item {
 /// A term of the standard vocabularies or of SWRL, by its usual prefixed name.
 pub(super) fn standard(name: &'static str) -> NamedNode {
     let (prefix, local) = name.split_once(':').expect("the name has a prefix");
-    let known = vocab::NAMESPACES
-        .iter()
-        .chain([&SWRL])
-        .find(|known| known.0 == prefix);
-    NamedNode::new_unchecked([known.expect("the prefix is a standard one").1, local].concat())
+    let mut known = vocab::NAMESPACES.into_iter().chain([SWRL]);
+    let (_, namespace) = known
+        .find(|&(name, _)| name == prefix)
+        .expect("the prefix is a standard one");
+    NamedNode::new_unchecked([namespace, local].concat())
+}
+
+/// What a table has for a keyword.
+pub(super) fn look_up<T: Copy>(table: &[(&str, T)], keyword: &str) -> Option<T> {
+    let &(_, value) = table.iter().find(|&&(key, _)| key == keyword)?;
+    Some(value)
 }
 
 /// What gives a document's names their IRIs. An invalid IRI is passed on, for the sink to report or
@@ -104,24 +125,14 @@ impl Names {
     }
 
     pub fn declare(&mut self, prefix: &str, iri: &str) {
-        self.prefixes.insert(
-            prefix.trim_end_matches(':').into(),
-            self.resolve(iri).into_string(),
-        );
+        let name = prefix.trim_end_matches(':').into();
+        self.prefixes.insert(name, self.resolve(iri).into_string());
     }
 
     /// The four standard prefixes need no declaration.
     pub fn namespace(&self, prefix: &str) -> Option<&str> {
-        let standard = || {
-            vocab::NAMESPACES
-                .iter()
-                .find(|known| known.0 == prefix)
-                .map(|known| known.1)
-        };
-        self.prefixes
-            .get(prefix)
-            .map(String::as_str)
-            .or_else(standard)
+        let declared = self.prefixes.get(prefix).map(String::as_str);
+        declared.or_else(|| look_up(&vocab::NAMESPACES, prefix))
     }
 
     pub fn resolve(&self, iri: &str) -> NamedNode {
@@ -134,14 +145,12 @@ impl Names {
     /// A name with no colon has the empty prefix.
     pub fn expand(&self, name: &str) -> Result<NamedNode, InputError> {
         let (prefix, local) = name.split_once(':').unwrap_or(("", name));
-        match self.namespace(prefix) {
-            Some(namespace) => Ok(NamedNode::new_unchecked(
-                [namespace, &local.replace('\\', "")].concat(),
-            )),
-            None => Err(InputError::new(format!(
-                "the prefix `{prefix}:` is not declared, which `{name}` needs"
-            ))),
-        }
+        let Some(namespace) = self.namespace(prefix) else {
+            let cause = format!("the prefix `{prefix}:` is not declared, which `{name}` needs");
+            return Err(InputError::new(cause));
+        };
+        let local = local.replace('\\', "");
+        Ok(NamedNode::new_unchecked([namespace, &local].concat()))
     }
 
     pub fn into_declared(self) -> Vec<(String, String)> {

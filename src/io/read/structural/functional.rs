@@ -4,6 +4,8 @@ use super::form::{Form, Item, Names};
 use super::sink::Sink;
 use super::tokens::{Dialect, Token, Tokens};
 use crate::io::InputError;
+use crate::limits::Deadline;
+use crate::stack::with_room;
 
 const DIALECT: Dialect = Dialect {
     marks: &["(", ")", "=", "^^", "<", ">"],
@@ -11,7 +13,7 @@ const DIALECT: Dialect = Dialect {
 };
 
 pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputError> {
-    let mut reader = Reader::open(text, Names::new(sink.base()))?;
+    let mut reader = Reader::open(text, Names::new(sink.base()), sink.deadline())?;
     let line = reader.tokens.line;
     if let Some(ontology) = reader.optional_iri()? {
         sink.name(ontology, reader.optional_iri()?, line);
@@ -23,12 +25,14 @@ pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputEr
 }
 
 /// The axioms of a document that stands inside another.
-pub(super) fn axioms(text: &str) -> Result<Vec<Form>, InputError> {
-    let mut reader = Reader::open(text, Names::default())?;
+pub(super) fn axioms(text: &str, deadline: Deadline<'_>) -> Result<Vec<Form>, InputError> {
+    let mut reader = Reader::open(text, Names::default(), deadline)?;
     while reader.optional_iri()?.is_some() {}
-    std::iter::from_fn(|| reader.next_axiom().transpose())
-        .map(|axiom| Ok(axiom?.0))
-        .collect()
+    let mut axioms = Vec::new();
+    while let Some((axiom, _)) = reader.next_axiom()? {
+        axioms.push(axiom);
+    }
+    Ok(axioms)
 }
 
 struct Reader<'a> {
@@ -38,8 +42,8 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// Reads the prefixes, and up to the name of the ontology.
-    fn open(text: &'a str, mut names: Names) -> Result<Self, InputError> {
-        let mut tokens = Tokens::new(text, &DIALECT);
+    fn open(text: &'a str, mut names: Names, deadline: Deadline<'a>) -> Result<Self, InputError> {
+        let mut tokens = Tokens::new(text, &DIALECT, deadline);
         while tokens.accept(Token::Word("Prefix")) {
             tokens.expect("(")?;
             tokens.prefix(Some("="), &mut names)?;
@@ -81,7 +85,7 @@ impl<'a> Reader<'a> {
     fn form(&mut self, name: &str) -> Result<Form, InputError> {
         self.tokens.take();
         let mut form = Form::new(name.to_owned(), []);
-        self.arguments(&mut form.items)?;
+        with_room(|| self.arguments(&mut form.items))?;
         Ok(form)
     }
 
@@ -91,7 +95,7 @@ impl<'a> Reader<'a> {
         while !self.tokens.accept(Token::Mark(")")) {
             match self.tokens.next {
                 // The two groups of a key are one list in RDF.
-                Token::Mark("(") => self.arguments(items)?,
+                Token::Mark("(") => with_room(|| self.arguments(items))?,
                 Token::Word(digits) if digits.bytes().all(|byte| byte.is_ascii_digit()) => {
                     self.tokens.take();
                     items.push(Item::Number(digits.into()));

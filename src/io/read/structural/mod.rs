@@ -4,6 +4,9 @@
 //! functional-style syntax, one axiom at a time. `mapping` turns each into triples, and the `sink`
 //! takes those to the dataset.
 //!
+//! `tokens` serves the functional-style and Manchester syntaxes. Forms nest, so every function that
+//! goes a level into one makes [room](crate::stack) first.
+//!
 //! The readers are our own because `horned-owl`, the library for these syntaxes, does not compile
 //! beside the RDF 1.2 feature of `oxrdf`.
 
@@ -20,9 +23,10 @@ use std::io::Read;
 
 use self::sink::Sink;
 use super::NOT_UTF8;
-use super::block::{Merger, Settings};
+use super::blocks::Merger;
 use super::documents::Declared;
-use super::source::count_lines;
+use super::input::source::count_lines;
+use super::settings::Settings;
 use crate::io::error::Place;
 use crate::io::{InputError, OwlSyntax};
 
@@ -47,7 +51,8 @@ pub(super) fn read(
         OwlSyntax::Manchester => manchester::read(text, &mut sink),
         OwlSyntax::Obo => obo::read(text, &mut sink),
     };
-    // A fault that the sink still holds came earlier in the document.
+    // A fault that the sink still holds came earlier in the document. The sink also fails past the
+    // deadline, at which the tokens end early, so what a reader made of that is never used.
     sink.flush()?;
     Ok(Declared {
         prefixes: read?.into_declared(),

@@ -9,9 +9,11 @@ use super::sink::Sink;
 use super::{MAX_DEPTH, too_deep};
 use crate::io::InputError;
 use crate::io::error::Place;
-use crate::io::read::problems::{Outcome, Problem};
-use crate::io::read::terms;
+use crate::io::read::pacing::Pacer;
+use crate::io::read::validation::problems::{Outcome, Problem};
+use crate::io::read::validation::repair;
 use crate::io::xml::{Element, Node, XML, XmlReader};
+use crate::stack::with_room;
 
 const OWL: &str = "http://www.w3.org/2002/07/owl#";
 const ENTITIES: [&str; 6] = [
@@ -27,6 +29,7 @@ pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputEr
     let mut reader = Reader {
         xml: XmlReader::new(text.as_bytes())?,
         names: Names::new(sink.base()),
+        pacer: Pacer::new(sink.deadline()),
         sink,
     };
     reader
@@ -38,6 +41,7 @@ pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputEr
 struct Reader<'a, 's, 'm> {
     xml: XmlReader<&'a [u8]>,
     names: Names,
+    pacer: Pacer<'s>,
     sink: &'a mut Sink<'s, 'm>,
 }
 
@@ -54,10 +58,8 @@ impl Reader<'_, '_, '_> {
             root.ok_or_else(|| InputError::new("the root element of OWL/XML is `Ontology`"))?;
         self.rebase(&root);
         let iri = |name| root.attribute("", name).map(|iri| self.names.resolve(iri));
-        if let (Some(ontology), version, line) =
-            (iri("ontologyIRI"), iri("versionIRI"), self.line())
-        {
-            self.sink.name(ontology, version, line);
+        if let Some(ontology) = iri("ontologyIRI") {
+            self.sink.name(ontology, iri("versionIRI"), self.line());
         }
         let mut text = String::new();
         while let Some(element) = self.child(&mut text)? {
@@ -78,6 +80,7 @@ impl Reader<'_, '_, '_> {
     /// `text`.
     fn child(&mut self, text: &mut String) -> Result<Option<Element>, InputError> {
         loop {
+            self.pacer.step()?;
             match self.xml.next()? {
                 Some(Node::Start(element)) if *element.name.namespace == *OWL => {
                     return Ok(Some(element));
@@ -98,11 +101,8 @@ impl Reader<'_, '_, '_> {
     /// Puts the element's `xml:base` in force, if it has one, and returns the base to go back to.
     fn rebase(&mut self, element: &Element) -> Option<Option<Iri<String>>> {
         let base = self.names.resolve(element.attribute(XML, "base")?);
-        Some(
-            self.names
-                .base
-                .replace(Iri::parse_unchecked(base.into_string())),
-        )
+        let base = Iri::parse_unchecked(base.into_string());
+        Some(self.names.base.replace(base))
     }
 
     /// Reads an element to its end, and appends what it stands for to the arguments of its parent.
@@ -119,7 +119,7 @@ impl Reader<'_, '_, '_> {
         let outer_base = self.rebase(element);
         let (mut text, mut items) = (String::new(), Vec::new());
         while let Some(child) = self.child(&mut text)? {
-            self.element(&child, element.name.local(), depth + 1, &mut items)?;
+            with_room(|| self.element(&child, element.name.local(), depth + 1, &mut items))?;
         }
         out.extend(self.meaning(element, parent, text, items)?);
         if let Some(base) = outer_base {
@@ -128,6 +128,7 @@ impl Reader<'_, '_, '_> {
         Ok(())
     }
 
+    /// The arguments that an element stands for, given its text and what its children stand for.
     fn meaning(
         &mut self,
         element: &Element,
@@ -161,9 +162,8 @@ impl Reader<'_, '_, '_> {
                 return Ok(Vec::new());
             }
             "AnonymousIndividual" => {
-                return Ok(vec![Item::Anonymous(
-                    attribute("nodeID")?.trim_start_matches("_:").into(),
-                )]);
+                let label = attribute("nodeID")?.trim_start_matches("_:");
+                return Ok(vec![Item::Anonymous(label.into())]);
             }
             "FacetRestriction" => {
                 items.insert(0, Item::Iri(self.names.resolve(attribute("facet")?)));
@@ -192,26 +192,19 @@ impl Reader<'_, '_, '_> {
 
     /// Here the text of an `rdf:PlainLiteral` has no `@`, and its tag is the element's.
     fn literal(&mut self, element: &Element, text: String) -> Item {
-        let (tag, flaw) = terms::xml_language(element.attribute(XML, "lang").unwrap_or_default());
+        let (tag, flaw) = repair::xml_language(element.attribute(XML, "lang").unwrap_or_default());
         if let Some(flaw) = flaw {
-            self.sink.report(Problem::new(
-                flaw,
-                Outcome::Repaired,
-                Place::line(self.line()),
-            ));
+            let problem = Problem::new(flaw, Outcome::Repaired, Place::line(self.line()));
+            self.sink.report(problem);
         }
-        Item::Literal(
-            match element
-                .attribute("", "datatypeIRI")
-                .map(|iri| self.names.resolve(iri))
-            {
-                Some(datatype) if tag.is_empty() && datatype != standard("rdf:PlainLiteral") => {
-                    Literal::new_typed_literal(text, datatype)
-                }
-                _ if tag.is_empty() => Literal::new_simple_literal(text),
-                _ => Literal::new_language_tagged_literal_unchecked(text, tag),
-            },
-        )
+        let datatype = element.attribute("", "datatypeIRI");
+        Item::Literal(match datatype.map(|iri| self.names.resolve(iri)) {
+            _ if !tag.is_empty() => Literal::new_language_tagged_literal_unchecked(text, tag),
+            Some(datatype) if datatype != standard("rdf:PlainLiteral") => {
+                Literal::new_typed_literal(text, datatype)
+            }
+            _ => Literal::new_simple_literal(text),
+        })
     }
 }
 

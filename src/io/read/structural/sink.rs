@@ -7,8 +7,10 @@ use super::form::Form;
 use super::mapping::Mapping;
 use crate::io::InputError;
 use crate::io::error::Place;
-use crate::io::read::block::{Block, Merger, Settings};
-use crate::io::read::problems::{Flaw, FlawKind, Outcome, Problem};
+use crate::io::read::blocks::{Block, Merger};
+use crate::io::read::settings::Settings;
+use crate::io::read::validation::problems::{Flaw, FlawKind, Outcome, Problem};
+use crate::limits::Deadline;
 
 /// The statements in a block.
 const BLOCK: usize = 1 << 11;
@@ -17,7 +19,7 @@ pub(super) struct Sink<'s, 'm> {
     settings: &'s Settings,
     merger: &'s mut Merger<'m>,
     block: Block,
-    mapping: Mapping,
+    mapping: Mapping<'s>,
 }
 
 impl<'s, 'm> Sink<'s, 'm> {
@@ -26,12 +28,16 @@ impl<'s, 'm> Sink<'s, 'm> {
             settings,
             merger,
             block: Block::default(),
-            mapping: Mapping::default(),
+            mapping: Mapping::new(settings.deadline()),
         }
     }
 
     pub fn base(&self) -> Option<Iri<String>> {
         self.settings.base.clone()
+    }
+
+    pub fn deadline(&self) -> Deadline<'s> {
+        self.settings.deadline()
     }
 
     /// Names the ontology, before its imports and annotations are added.
@@ -44,17 +50,17 @@ impl<'s, 'm> Sink<'s, 'm> {
     pub fn add(&mut self, form: &Form, line: u64) -> Result<(), InputError> {
         match self.mapping.axiom(form) {
             Ok(()) => self.take_triples(line),
-            Err(cause) => self.report(Problem::new(
-                Flaw::new(FlawKind::Syntax, cause),
-                Outcome::Dropped,
-                Place::line(line),
-            )),
+            Err(cause) => {
+                // The mapping also gives up at the deadline.
+                self.deadline().check()?;
+                let flaw = Flaw::new(FlawKind::Syntax, cause);
+                self.report(Problem::new(flaw, Outcome::Dropped, Place::line(line)));
+            }
         }
         if self.block.statements.triples.len() + self.block.problems.len() >= BLOCK {
-            self.flush()
-        } else {
-            Ok(())
+            self.flush()?;
         }
+        Ok(())
     }
 
     pub fn report(&mut self, problem: Problem) {
@@ -67,12 +73,9 @@ impl<'s, 'm> Sink<'s, 'm> {
 
     fn take_triples(&mut self, line: u64) {
         for triple in self.mapping.triples.drain(..) {
-            self.block.add(
-                &triple.in_graph(GraphName::DefaultGraph),
-                Place::line(line),
-                None,
-                self.settings,
-            );
+            let quad = triple.in_graph(GraphName::DefaultGraph);
+            self.block
+                .add(&quad, Place::line(line), None, self.settings);
         }
     }
 }

@@ -6,6 +6,10 @@ use super::form::{Item, Names};
 use super::{MAX_DEPTH, too_deep};
 use crate::io::InputError;
 use crate::io::error::Place;
+use crate::limits::Deadline;
+
+/// The deadline is checked once for this many bytes of text.
+const BETWEEN_CHECKS: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token<'a> {
@@ -31,6 +35,9 @@ pub(super) struct Dialect {
 }
 
 /// A place in the text, with the token that stands there.
+///
+/// Past the deadline the text ends early, which stops any loop over its tokens. Whoever reads them
+/// must check the deadline before trusting the outcome.
 #[derive(Clone)]
 pub(super) struct Tokens<'a> {
     dialect: &'static Dialect,
@@ -41,10 +48,11 @@ pub(super) struct Tokens<'a> {
     rest: &'a str,
     length: usize,
     depth: usize,
+    deadline: Deadline<'a>,
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(text: &'a str, dialect: &'static Dialect) -> Self {
+    pub fn new(text: &'a str, dialect: &'static Dialect, deadline: Deadline<'a>) -> Self {
         let mut tokens = Self {
             dialect,
             next: Token::End,
@@ -52,6 +60,7 @@ impl<'a> Tokens<'a> {
             rest: text,
             length: 0,
             depth: 0,
+            deadline,
         };
         tokens.take();
         tokens
@@ -68,8 +77,12 @@ impl<'a> Tokens<'a> {
         let line_ends = memchr::memchr2_iter(b'\n', b'\r', passed)
             .filter(|&at| !passed[at..].starts_with(b"\r\n"));
         self.line += line_ends.count() as u64;
-        let token;
-        (token, self.length) = self.first_of(rest);
+        let is_check_due = self.rest.len() / BETWEEN_CHECKS != rest.len() / BETWEEN_CHECKS;
+        if is_check_due && self.deadline.check().is_err() {
+            rest = "";
+        }
+        let (token, length) = self.first_of(rest);
+        self.length = length;
         self.rest = rest;
         std::mem::replace(&mut self.next, token)
     }
@@ -229,7 +242,9 @@ impl<'a> Tokens<'a> {
             return Err(self.unexpected("the name of a prefix"));
         };
         self.take();
-        between.map_or(Ok(()), |mark| self.expect(mark))?;
+        if let Some(mark) = between {
+            self.expect(mark)?;
+        }
         let Token::Iri(iri) = self.next else {
             return Err(self.unexpected("an IRI in angle brackets"));
         };

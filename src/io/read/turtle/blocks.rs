@@ -10,9 +10,10 @@ use oxiri::Iri;
 
 use super::cuts::last_cut;
 use crate::io::InputError;
-use crate::io::read::block::{BACKLOG, Block, Merger, Settings};
+use crate::io::read::blocks::{BACKLOG, Block, Merger};
 use crate::io::read::documents::{self, Declared};
-use crate::io::read::source::{count_lines, fill};
+use crate::io::read::input::source::{count_lines, fill};
+use crate::io::read::settings::Settings;
 use crate::io::sequencer::{Sequencer, lock};
 
 /// The bytes in a block.
@@ -38,28 +39,25 @@ pub(super) fn read(
         next: 0,
         state: State::Cutting,
     });
-    Sequencer::run(
-        settings.workers,
-        BACKLOG,
-        &mut |block| merger.merge(block),
-        |sequencer| {
-            let mut spare = Some(Block::default());
-            while let Some(mut block) = spare {
-                let mut cutter = lock(&cutter);
-                let (number, scope) = (cutter.next, cutter.scope.clone());
-                let Some(cut) = cutter.cut().transpose() else {
-                    return;
-                };
-                let held = matches!(cut, Ok((_, true))).then_some(cutter);
-                let parsed = cut.and_then(|(text, _)| parse(&text, &scope, &mut block));
-                if let (Some(mut cutter), Ok(declared)) = (held, &parsed) {
-                    cutter.declare(declared);
-                }
-                block.failure = parsed.err();
-                spare = block.hand_in(number, sequencer);
+    let mut merge = |block: &mut Block| merger.merge(block);
+    Sequencer::run(settings.workers, BACKLOG, &mut merge, |sequencer| {
+        let mut spare = Some(Block::default());
+        while let Some(mut block) = spare {
+            let mut cutter = lock(&cutter);
+            let (number, scope) = (cutter.next, cutter.scope.clone());
+            let Some(cut) = cutter.cut().transpose() else {
+                return;
+            };
+            // The lock is kept while a block is parsed whose declarations the next one needs.
+            let held = matches!(cut, Ok((_, true))).then_some(cutter);
+            let parsed = cut.and_then(|(text, _)| parse(&text, &scope, &mut block));
+            if let (Some(mut cutter), Ok(declared)) = (held, &parsed) {
+                cutter.declare(declared);
             }
-        },
-    )?;
+            block.failure = parsed.err();
+            spare = block.hand_in(number, sequencer);
+        }
+    })?;
     let Cutter {
         input,
         rest,
@@ -107,10 +105,8 @@ impl<R: Read> Cutter<R> {
             } else if let Some(cut) = last_cut(&self.rest) {
                 let rest = self.rest.split_off(cut.length);
                 self.next += 1;
-                return Ok(Some((
-                    std::mem::replace(&mut self.rest, rest),
-                    cut.declares,
-                )));
+                let text = std::mem::replace(&mut self.rest, rest);
+                return Ok(Some((text, cut.declares)));
             }
         }
         Ok(None)
@@ -118,10 +114,8 @@ impl<R: Read> Cutter<R> {
 
     fn declare(&mut self, declared: &Declared) {
         let scope = Arc::make_mut(&mut self.scope);
-        (scope.prefixes, scope.base) = (
-            declared.prefixes.clone(),
-            declared.base.clone().map(Iri::parse_unchecked),
-        );
+        scope.prefixes = declared.prefixes.clone();
+        scope.base = declared.base.clone().map(Iri::parse_unchecked);
     }
 }
 
@@ -131,9 +125,9 @@ fn parse(text: &[u8], scope: &Settings, block: &mut Block) -> Result<Declared, I
     block.lines = count_lines(text) + lone_returns.count() as u64;
     let (mut parser, mut events) = (super::parser(text, scope)?, Vec::new());
     while parser.advance(&mut events)? {}
-    events
-        .into_iter()
-        .for_each(|event| event.add_to(block, scope));
+    for event in events {
+        event.add_to(block, scope);
+    }
     Ok(parser.declared())
 }
 
@@ -142,7 +136,7 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::io::read::problems::Account;
+    use crate::io::read::validation::account::Account;
     use crate::{Dataset, OnError, Syntax};
 
     const STATEMENTS: &[&str] = &[

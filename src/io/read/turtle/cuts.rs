@@ -16,8 +16,12 @@ pub(super) struct Cut {
 
 /// The last cut in text that begins between two statements.
 pub(super) fn last_cut(text: &[u8]) -> Option<Cut> {
-    let (mut cut, mut declares, mut in_graph, mut is_between, mut at) =
-        (None, false, false, false, 0);
+    let mut cut = None;
+    let mut declares = false;
+    let mut in_graph = false;
+    // Whether the last token ended a statement outside any graph, or a graph.
+    let mut is_between = false;
+    let mut at = 0;
     while let Some(&byte) = text.get(at) {
         let rest = &text[at..];
         let length = match byte {
@@ -66,11 +70,8 @@ fn is_directive(text: &[u8], length: usize) -> bool {
 
 /// The length of the string that the text begins with, if it ends.
 pub(super) fn string_length(text: &[u8]) -> Option<usize> {
-    let quotes = &text[..if text.starts_with(&[text[0]; 3]) {
-        3
-    } else {
-        1
-    }];
+    let is_long = text.starts_with(&[text[0]; 3]);
+    let quotes = if is_long { &text[..3] } else { &text[..1] };
     let mut at = quotes.len();
     loop {
         at += memchr2(text[0], b'\\', text.get(at..)?)?;

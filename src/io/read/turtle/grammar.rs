@@ -6,8 +6,8 @@ use oxttl::trig::LowLevelTriGParser;
 use oxttl::turtle::LowLevelTurtleParser;
 use oxttl::{TriGParser, TurtleParser, TurtleSyntaxError};
 
-use crate::io::read::block::Settings;
 use crate::io::read::documents::Declared;
+use crate::io::read::settings::Settings;
 use crate::io::{InputError, OnError, Syntax};
 
 /// Iterating gives what the text fed so far yields, and may be resumed after more is fed.
@@ -76,11 +76,10 @@ impl Iterator for Grammar {
 
     fn next(&mut self) -> Option<Self::Item> {
         match self {
-            Self::Turtle(parser) => Some(
-                parser
-                    .parse_next()?
-                    .map(|triple| triple.in_graph(GraphName::DefaultGraph)),
-            ),
+            Self::Turtle(parser) => {
+                let parsed = parser.parse_next()?;
+                Some(parsed.map(|triple| triple.in_graph(GraphName::DefaultGraph)))
+            }
             Self::TriG(parser) => parser.parse_next(),
         }
     }

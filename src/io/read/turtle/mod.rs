@@ -2,7 +2,7 @@
 //!
 //! While the first error ends the reading, `blocks` shares a long document among the threads, at
 //! the places that `cuts` finds. To go on after errors, `recovering` takes one statement at a time,
-//! as `statements` delimits them.
+//! as `statements` delimits them. Both parse through `grammar`.
 
 mod blocks;
 mod cuts;
@@ -18,11 +18,12 @@ use self::grammar::Grammar;
 use self::recovering::Recovering;
 use self::statements::{Ending, Scan};
 use super::MAX_STATEMENT;
-use super::block::{Merger, Settings};
+use super::blocks::Merger;
 use super::documents::{self, Declared, Event, Parser};
-use super::nesting::{self, Closers};
-use super::problems::{Flaw, FlawKind, OnError, Outcome, Problem};
-use super::source::count_lines;
+use super::input::source::count_lines;
+use super::settings::Settings;
+use super::validation::nesting::{self, Closers};
+use super::validation::problems::{Flaw, FlawKind, OnError, Outcome, Problem};
 use crate::io::error::Place;
 use crate::io::{InputError, Syntax};
 
@@ -54,7 +55,7 @@ pub(super) fn parser<'a>(
                 text,
                 grammar,
                 lines: 0,
-                barren: 0,
+                since_statement: 0,
                 fed: 0,
                 held: 0,
                 closers: Closers::default(),
@@ -98,7 +99,7 @@ struct Strict<R> {
     /// The line ends that the parser has been fed.
     lines: u64,
     /// The bytes that it has been fed since it last gave anything.
-    barren: usize,
+    since_statement: usize,
     /// The bytes that it has been fed in all.
     fed: u64,
     /// The length of the last portion, which stays in the reader's buffer for an error to be told
@@ -108,9 +109,9 @@ struct Strict<R> {
 }
 
 impl<R: BufRead> Strict<R> {
-    /// Gives the parser more text, and returns whether there was any.
+    /// Gives the parser more text, and returns whether there was any, or the problem with it.
     fn feed(&mut self) -> Result<Result<bool, Problem>, InputError> {
-        let enough = self.barren + self.barren / 4;
+        let enough = self.since_statement + self.since_statement / 4;
         loop {
             self.text.consume(std::mem::take(&mut self.held));
             let portion = self.text.fill_buf()?;
@@ -120,18 +121,15 @@ impl<R: BufRead> Strict<R> {
             }
             if let Some(at) = self.closers.too_many_at(portion) {
                 let place = Place::line(self.lines + count_lines(&portion[..at]) + 1);
-                return Ok(Err(Problem::new(
-                    nesting::too_deep(),
-                    Outcome::Dropped,
-                    place,
-                )));
+                let problem = Problem::new(nesting::too_deep(), Outcome::Dropped, place);
+                return Ok(Err(problem));
             }
             self.grammar.feed(portion);
             self.lines += count_lines(portion);
             self.held = portion.len();
-            self.barren += self.held;
+            self.since_statement += self.held;
             self.fed += self.held as u64;
-            if self.barren > enough || self.barren < LONG_TOKEN {
+            if self.since_statement > enough || self.since_statement < LONG_TOKEN {
                 return Ok(Ok(true));
             }
         }
@@ -145,16 +143,13 @@ impl<R: BufRead> Strict<R> {
                 let rest = at
                     .and_then(|at| self.text.fill_buf().ok()?.get(at as usize..))
                     .unwrap_or_default();
-                Problem::new(
-                    Flaw::of_turtle(&error, rest),
-                    Outcome::Dropped,
-                    Place::at(start.line + 1, start.column + 1),
-                )
+                let place = Place::at(start.line + 1, start.column + 1);
+                Problem::new(Flaw::of_turtle(&error, rest), Outcome::Dropped, place)
             })?;
-            self.barren = 0;
+            self.since_statement = 0;
             events.push(Event::Statement(quad, Place::default()));
         }
-        if self.barren > MAX_STATEMENT {
+        if self.since_statement > MAX_STATEMENT {
             Err(endless(self.lines + 1))
         } else {
             Ok(())
@@ -179,13 +174,8 @@ impl<R: BufRead + Send> Parser for Strict<R> {
 }
 
 fn endless(line: u64) -> Problem {
-    let cause = format!(
-        "no statement ends within the limit of {} MiB",
-        MAX_STATEMENT >> 20
-    );
-    Problem::new(
-        Flaw::new(FlawKind::Size, cause),
-        Outcome::Fatal,
-        Place::line(line),
-    )
+    let limit = MAX_STATEMENT >> 20;
+    let cause = format!("no statement ends within the limit of {limit} MiB");
+    let flaw = Flaw::new(FlawKind::Size, cause);
+    Problem::new(flaw, Outcome::Fatal, Place::line(line))
 }

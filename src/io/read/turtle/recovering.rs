@@ -15,13 +15,14 @@ use super::grammar::Grammar;
 use super::statements::{Ending, Scan, Statement};
 use crate::io::InputError;
 use crate::io::error::Place;
-use crate::io::read::ahead::PIECE;
-use crate::io::read::block::Settings;
+use crate::io::read::MAX_STATEMENT;
+use crate::io::read::documents::ahead::PIECE;
 use crate::io::read::documents::{Declared, Event, Parser};
-use crate::io::read::format::{significant, starts_with_any};
-use crate::io::read::nesting::{self, Closers};
-use crate::io::read::problems::{Flaw, FlawKind, Outcome, Problem};
-use crate::io::read::{MAX_STATEMENT, terms};
+use crate::io::read::input::format::{significant, starts_with_any};
+use crate::io::read::settings::Settings;
+use crate::io::read::validation::nesting::{self, Closers};
+use crate::io::read::validation::problems::{Flaw, FlawKind, Outcome, Problem};
+use crate::io::read::validation::{repair, terms};
 
 /// Follows each statement, as the parser looks several bytes beyond some tokens before it judges
 /// them.
@@ -40,7 +41,17 @@ enum Within {
 }
 
 /// A flaw, and its position in the statement.
-type Fault = (Flaw, usize);
+struct Fault {
+    flaw: Flaw,
+    at: usize,
+}
+
+impl Fault {
+    fn of_syntax(cause: impl Into<String>, at: usize) -> Self {
+        let flaw = Flaw::new(FlawKind::Syntax, cause);
+        Self { flaw, at }
+    }
+}
 
 pub(super) struct Recovering<R> {
     input: R,
@@ -48,6 +59,7 @@ pub(super) struct Recovering<R> {
     /// Where the next statement begins in the buffer, and in the document.
     start: usize,
     position: Position,
+    /// Whether the input ends with the buffer.
     is_all: bool,
     parser: StatementParser,
 }
@@ -77,18 +89,13 @@ impl<R: Read> Recovering<R> {
 
     /// Reads until this many bytes are at hand, or the input ends.
     fn fill_to(&mut self, length: usize) -> Result<(), InputError> {
-        if let Some(lacking) = length
-            .checked_sub(self.unread().len())
-            .filter(|_| !self.is_all)
+        if !self.is_all
+            && let Some(lacking) = length.checked_sub(self.unread().len())
         {
             self.buffer.drain(..std::mem::take(&mut self.start));
             let wanted = lacking.max(PIECE);
-            self.is_all = self
-                .input
-                .by_ref()
-                .take(wanted as u64)
-                .read_to_end(&mut self.buffer)?
-                < wanted;
+            let mut more = self.input.by_ref().take(wanted as u64);
+            self.is_all = more.read_to_end(&mut self.buffer)? < wanted;
         }
         Ok(())
     }
@@ -120,14 +127,10 @@ impl<R: Read> Recovering<R> {
             .unwrap_or(failed);
         let text = &self.buffer[self.start..][..statement.length];
         // The parser's complaint is about whatever the stray mark made of the text after it.
-        let (flaw, at) = match statement.stray {
-            Some(at) if at <= fault.1 => (
-                Flaw::new(
-                    FlawKind::Syntax,
-                    format!("this {} is not closed", char::from(text[at])),
-                ),
-                at,
-            ),
+        let Fault { flaw, at } = match statement.stray {
+            Some(at) if at <= fault.at => {
+                Fault::of_syntax(format!("this {} is not closed", char::from(text[at])), at)
+            }
             _ => fault,
         };
         let place = self.position.after(&text[..at.min(text.len())]).place();
@@ -147,11 +150,9 @@ impl<R: Read + Send> Parser for Recovering<R> {
             events.push(Event::Problem(endless(self.position.line)));
             return Ok(false);
         };
-        let (text, kept) = (&self.buffer[self.start..][..statement.length], events.len());
-        if let Err(fault) = self
-            .parser
-            .parse(text, statement, self.position.line, events)
-        {
+        let text = &self.buffer[self.start..][..statement.length];
+        let (line, kept) = (self.position.line, events.len());
+        if let Err(fault) = self.parser.parse(text, statement, line, events) {
             events.truncate(kept);
             statement = self.reject(statement, fault, events)?;
         }
@@ -185,7 +186,8 @@ impl StatementParser {
     ) -> Result<(), Fault> {
         let first = text.len() - significant(text).len();
         if let Some(at) = Closers::default().too_many_at(text) {
-            return Err((nesting::too_deep(), at));
+            let flaw = nesting::too_deep();
+            return Err(Fault { flaw, at });
         }
         if matches!(self.within, Within::LostGraph) && statement.ending != Ending::GraphOpens {
             return match &text[first..] {
@@ -193,11 +195,8 @@ impl StatementParser {
                     self.within = Within::Document;
                     Ok(())
                 }
-                _ => Err((
-                    Flaw::new(
-                        FlawKind::Syntax,
-                        "the graph that this stands in is not opened properly",
-                    ),
+                _ => Err(Fault::of_syntax(
+                    "the graph that this stands in is not opened properly",
                     first,
                 )),
             };
@@ -205,10 +204,8 @@ impl StatementParser {
         let origin = self.fed;
         let fault = |error: TurtleSyntaxError| {
             let at = error.location().start.offset.saturating_sub(origin) as usize;
-            (
-                Flaw::of_turtle(&error, text.get(at..).unwrap_or_default()),
-                at,
-            )
+            let flaw = Flaw::of_turtle(&error, text.get(at..).unwrap_or_default());
+            Fault { flaw, at }
         };
         let mut portions = text
             .split_inclusive(|&byte| byte == b'\n' && text.len() <= SHORT)
@@ -236,12 +233,12 @@ impl StatementParser {
         } else {
             self.probe()
         };
-        let graph = graph.ok_or_else(|| {
-            (
-                Flaw::new(FlawKind::Syntax, "this statement is not complete"),
+        let Some(graph) = graph else {
+            return Err(Fault::of_syntax(
+                "this statement is not complete",
                 text.len(),
-            )
-        })?;
+            ));
+        };
         match statement.leaves_graph_open {
             Some(true) => self.within = Within::Graph(graph),
             Some(false) => self.within = Within::Document,
@@ -266,9 +263,9 @@ impl StatementParser {
 
     fn end(&mut self) -> Result<Option<GraphName>, TurtleSyntaxError> {
         self.grammar.end();
-        self.grammar
-            .by_ref()
-            .try_for_each(|result| result.map(drop))?;
+        for result in &mut self.grammar {
+            result?;
+        }
         Ok(Some(GraphName::DefaultGraph))
     }
 
@@ -283,7 +280,8 @@ impl StatementParser {
             self.grammar.next();
             self.adopt_declarations();
         }
-        (self.grammar, self.fed) = (Grammar::new(&self.settings)?, 0);
+        self.grammar = Grammar::new(&self.settings)?;
+        self.fed = 0;
         match (ending, &self.within) {
             (Ending::GraphOpens, _) => self.within = Within::LostGraph,
             (Ending::GraphCloses, _) => self.within = Within::Document,
@@ -301,7 +299,7 @@ impl StatementParser {
             if terms::is_iri(iri) {
                 Some(iri.to_owned())
             } else {
-                terms::repair_iri(iri, None)
+                repair::iri(iri, None)
             }
         };
         self.settings.base = base.and_then(|base| valid(&base)).map(Iri::parse_unchecked);
@@ -346,7 +344,8 @@ impl Position {
         let mut line_start = 0;
         for end in memchr::memchr2_iter(b'\n', b'\r', text) {
             self.line += u64::from(!text[end..].starts_with(b"\r\n"));
-            (self.column, line_start) = (1, end + 1);
+            self.column = 1;
+            line_start = end + 1;
         }
         let begins_character = |byte: &&u8| !matches!(byte, 0x80..=0xBF);
         self.column += text[line_start..].iter().filter(begins_character).count() as u64;

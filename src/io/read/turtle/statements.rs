@@ -8,7 +8,7 @@
 use memchr::{memchr2, memchr3, memmem};
 
 use super::cuts::string_length;
-use crate::io::read::format::{significant, starts_with_any};
+use crate::io::read::input::format::{significant, starts_with_any};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -99,6 +99,7 @@ impl<'a> Scan<'a> {
         })
     }
 
+    /// `None` if more text is needed. A quote or `<` that is not closed is a token of its own.
     fn token_length(&mut self) -> Option<usize> {
         let rest = &self.text[self.at..];
         let closed = match rest {
@@ -148,7 +149,8 @@ impl<'a> Scan<'a> {
         Some(())
     }
 
-    /// How the token that was just passed ends the statement, if it does.
+    /// How the token that was just passed ends the statement, if it does. The outer `None` means
+    /// that more text is needed.
     fn ending_at(&mut self, start: usize) -> Option<Option<Ending>> {
         let before = self.text[..start].last().copied().unwrap_or(b' ');
         let after = self.text.get(self.at).copied();
@@ -174,7 +176,8 @@ impl<'a> Scan<'a> {
                     .then_some(Ending::GraphCloses)
             }
             [b'\n' | b'\r'] => {
-                (self.is_suspect, self.words) = (false, 0);
+                self.is_suspect = false;
+                self.words = 0;
                 None
             }
             [byte, ..] if before.is_ascii_whitespace() && !byte.is_ascii_whitespace() => {

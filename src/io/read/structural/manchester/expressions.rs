@@ -4,7 +4,8 @@ use oxrdf::{Literal, NamedNode};
 
 use super::{Item, Parsed, Reader, Token};
 use crate::datatypes::Datatype;
-use crate::io::read::structural::form::standard;
+use crate::io::read::structural::form::{look_up, standard};
+use crate::stack::with_room;
 
 /// The word of each restriction, and its name after `Object` or `Data`.
 const RESTRICTIONS: [(&str, &str); 7] = [
@@ -48,13 +49,11 @@ enum Sort {
 
 impl Sort {
     fn form(self, name: &str, items: Vec<Item>) -> Item {
-        Item::form(
-            format!(
-                "{}{name}",
-                if self == Self::Data { "Data" } else { "Object" }
-            ),
-            items,
-        )
+        let sort = match self {
+            Self::Object => "Object",
+            Self::Data => "Data",
+        };
+        Item::form(format!("{sort}{name}"), items)
     }
 }
 
@@ -70,10 +69,8 @@ impl Reader<'_> {
     /// A class expression or a data range, whichever it looks like, and whether it is the latter.
     pub(super) fn class_or_data_range(&mut self) -> Parsed<(Item, bool)> {
         let is_data = self.is_at_data_range();
-        Ok((
-            self.primary(if is_data { Sort::Data } else { Sort::Object })?,
-            is_data,
-        ))
+        let sort = if is_data { Sort::Data } else { Sort::Object };
+        Ok((self.primary(sort)?, is_data))
     }
 
     fn union(&mut self, sort: Sort) -> Parsed<Item> {
@@ -108,9 +105,16 @@ impl Reader<'_> {
         is_word(self.tokens.next, word) && self.tokens.take() != Token::End
     }
 
+    /// An operand of `and`. Every level of an expression passes through here.
     fn primary(&mut self, sort: Sort) -> Parsed<Item> {
         self.tokens.enter()?;
-        let is_restricted = |token| RESTRICTIONS.iter().any(|row| is_word(token, row.0));
+        let primary = with_room(|| self.primary_within(sort))?;
+        self.tokens.leave();
+        Ok(primary)
+    }
+
+    fn primary_within(&mut self, sort: Sort) -> Parsed<Item> {
+        let is_restricted = |token| RESTRICTIONS.iter().any(|(word, _)| is_word(token, word));
         let primary = if self.keyword("not") {
             sort.form("ComplementOf", vec![self.primary(sort)?])
         } else if self.tokens.accept(Token::Mark("(")) {
@@ -129,13 +133,13 @@ impl Reader<'_> {
         } else {
             self.name()?
         };
-        self.tokens.leave();
         Ok(primary)
     }
 
     fn restriction(&mut self) -> Parsed<Item> {
         let property = self.property()?;
-        let Some((word, name)) = RESTRICTIONS.into_iter().find(|row| self.operator(row.0)) else {
+        let found = RESTRICTIONS.iter().find(|(word, _)| self.operator(word));
+        let Some(&(word, name)) = found else {
             return Err(self.tokens.unexpected("`some`, `only` or the like"));
         };
         let number = if name.ends_with("Cardinality") {
@@ -156,12 +160,9 @@ impl Reader<'_> {
             _ => Some(self.primary(sort)?),
         };
         // Protégé writes the top class or datatype where a cardinality has no qualification.
-        let is_top = |filler: &Item| matches!(filler, Item::Iri(iri) if ["owl:Thing", "rdfs:Literal"].map(standard).contains(iri));
         let filler = filler.filter(|filler| number.is_none() || !is_top(filler));
-        Ok(sort.form(
-            name,
-            number.into_iter().chain([property]).chain(filler).collect(),
-        ))
+        let arguments = number.into_iter().chain([property]).chain(filler);
+        Ok(sort.form(name, arguments.collect()))
     }
 
     fn number(&mut self) -> Parsed<Item> {
@@ -222,20 +223,18 @@ impl Reader<'_> {
         if !self.tokens.accept(Token::Mark("[")) {
             return Ok(datatype);
         }
-        let facets =
-            self.list(
-                |reader| match FACETS.into_iter().find(|row| reader.tokens.accept(row.0)) {
-                    Some((_, facet)) => Ok([Item::Iri(standard(facet)), reader.value()?]),
-                    None => Err(reader
-                        .tokens
-                        .unexpected("a facet, such as `>=` or `length`")),
-                },
-            )?;
+        let facets = self.list(Self::facet)?;
         self.tokens.expect("]")?;
-        Ok(Item::form(
-            "DatatypeRestriction",
-            [datatype].into_iter().chain(facets.into_iter().flatten()),
-        ))
+        let arguments = [datatype].into_iter().chain(facets.into_iter().flatten());
+        Ok(Item::form("DatatypeRestriction", arguments))
+    }
+
+    /// A facet and its value.
+    fn facet(&mut self) -> Parsed<[Item; 2]> {
+        match FACETS.iter().find(|&&(token, _)| self.tokens.accept(token)) {
+            Some((_, facet)) => Ok([Item::Iri(standard(facet)), self.value()?]),
+            None => Err(self.tokens.unexpected("a facet, such as `>=` or `length`")),
+        }
     }
 
     pub(super) fn property(&mut self) -> Parsed<Item> {
@@ -262,15 +261,17 @@ impl Reader<'_> {
     }
 }
 
+fn is_top(filler: &Item) -> bool {
+    let tops = || ["owl:Thing", "rdfs:Literal"].map(standard);
+    matches!(filler, Item::Iri(iri) if tops().contains(iri))
+}
+
 fn is_word(token: Token<'_>, word: &str) -> bool {
     matches!(token, Token::Word(own) if own.eq_ignore_ascii_case(word))
 }
 
 fn short_datatype(word: &str) -> Option<NamedNode> {
-    SHORT_DATATYPES
-        .iter()
-        .find(|row| row.0 == word)
-        .map(|row| standard(row.1))
+    look_up(&SHORT_DATATYPES, word).map(standard)
 }
 
 /// A number or a truth value that is written without quotes.

@@ -98,24 +98,17 @@ impl Reader<'_> {
     /// Reads a frame, an axiom that stands alone, or a part of the ontology's header.
     pub(super) fn section(&mut self) -> Parsed {
         let line = self.tokens.line;
-        if let Some((_, frame, entity)) = FRAMES.into_iter().find(|row| self.keyword(row.0)) {
+        if let Some(&(_, frame, entity)) = FRAMES.iter().find(|(word, ..)| self.keyword(word)) {
             let (annotations, subject) = (self.annotations()?, self.member(frame)?);
             if matches!(subject, Item::Iri(_)) {
-                self.axioms.push((
-                    Form::declaration(entity, subject.clone()).annotated(annotations),
-                    line,
-                ));
+                let declaration = Form::declaration(entity, subject.clone());
+                self.axioms.push((declaration.annotated(annotations), line));
             }
             while self.clause(frame, &subject)? {}
             Ok(())
-        } else if let Some((_, member, axiom)) = GROUPS.into_iter().find(|row| self.keyword(row.0))
+        } else if let Some(&(_, kind, axiom)) = GROUPS.iter().find(|(word, ..)| self.keyword(word))
         {
-            self.axiom(|reader| {
-                Ok(Form::new(
-                    axiom,
-                    reader.list(|reader| reader.member(member))?,
-                ))
-            })
+            self.axiom(|reader| Ok(Form::new(axiom, reader.list(|reader| reader.member(kind))?)))
         } else if self.keyword("Rule:") {
             self.axiom(Self::rule)
         } else if self.keyword("Import:") {
@@ -123,9 +116,8 @@ impl Reader<'_> {
         } else if self.keyword("Annotations:") {
             self.axiom_list(Self::annotation)
         } else {
-            Err(self
-                .tokens
-                .unexpected("a keyword that may stand here, such as `Class:`"))
+            let expected = "a keyword that may stand here, such as `Class:`";
+            Err(self.tokens.unexpected(expected))
         }
     }
 
@@ -135,8 +127,8 @@ impl Reader<'_> {
         let mut find = |table: &[(Frame, &str, Frame, &'static str)]| {
             table
                 .iter()
-                .find(|row| row.0 == frame && self.keyword(row.1))
-                .map(|row| (row.2, row.3))
+                .find(|&&(of, word, ..)| of == frame && self.keyword(word))
+                .map(|&(_, _, member, axiom)| (member, axiom))
         };
         if let Some((member, axiom)) = find(&PAIRS) {
             self.axiom_list(|reader| Ok(Form::new(axiom, [subject(), reader.member(member)?])))?;
@@ -144,31 +136,23 @@ impl Reader<'_> {
             self.axiom_list(|reader| Ok(Form::new(axiom, [reader.member(member)?, subject()])))?;
         } else if self.keyword("Annotations:") {
             self.axiom_list(|reader| {
-                Ok(Form::new(
-                    "AnnotationAssertion",
-                    [reader.name()?, subject(), reader.value()?],
-                ))
+                let arguments = [reader.name()?, subject(), reader.value()?];
+                Ok(Form::new("AnnotationAssertion", arguments))
             })?;
         } else if frame == Frame::Class && self.keyword("DisjointUnionOf:") {
             self.axiom(|reader| {
-                Ok(Form::new(
-                    "DisjointUnion",
-                    [vec![subject()], reader.list(Self::class)?].concat(),
-                ))
+                let arguments = [vec![subject()], reader.list(Self::class)?].concat();
+                Ok(Form::new("DisjointUnion", arguments))
             })?;
         } else if frame == Frame::Class && self.keyword("HasKey:") {
             self.axiom(|reader| {
-                Ok(Form::new(
-                    "HasKey",
-                    [vec![subject()], reader.key()?].concat(),
-                ))
+                let arguments = [vec![subject()], reader.key()?].concat();
+                Ok(Form::new("HasKey", arguments))
             })?;
         } else if frame == Frame::ObjectProperty && self.keyword("SubPropertyChain:") {
             self.axiom_list(|reader| {
-                Ok(Form::new(
-                    "SubObjectPropertyOf",
-                    [reader.chain()?, subject()],
-                ))
+                let chain = reader.chain()?;
+                Ok(Form::new("SubObjectPropertyOf", [chain, subject()]))
             })?;
         } else if matches!(frame, Frame::ObjectProperty | Frame::DataProperty)
             && self.keyword("Characteristics:")
@@ -237,14 +221,11 @@ impl Reader<'_> {
     fn fact(&mut self, subject: Item) -> Parsed<Form> {
         let negative = if self.keyword("not") { "Negative" } else { "" };
         let (property, value) = (self.property()?, self.value()?);
-        let kind = if matches!(value, Item::Literal(_)) {
-            "Data"
-        } else {
-            "Object"
+        let kind = match value {
+            Item::Literal(_) => "Data",
+            _ => "Object",
         };
-        Ok(Form::new(
-            format!("{negative}{kind}PropertyAssertion"),
-            [property, subject, value],
-        ))
+        let axiom = format!("{negative}{kind}PropertyAssertion");
+        Ok(Form::new(axiom, [property, subject, value]))
     }
 }

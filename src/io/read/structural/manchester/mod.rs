@@ -14,6 +14,7 @@ use super::form::{Form, Item, Names};
 use super::sink::Sink;
 use super::tokens::{Dialect, Token, Tokens};
 use crate::io::InputError;
+use crate::stack::with_room;
 
 const DIALECT: Dialect = Dialect {
     marks: &[
@@ -40,7 +41,7 @@ type Parsed<T = ()> = Result<T, InputError>;
 
 pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Parsed<Names> {
     let mut reader = Reader {
-        tokens: Tokens::new(text, &DIALECT),
+        tokens: Tokens::new(text, &DIALECT, sink.deadline()),
         names: Names::new(sink.base()),
         data_properties: HashSet::default(),
         datatypes: HashSet::default(),
@@ -53,11 +54,8 @@ pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Parsed<Names> {
     let line = reader.tokens.line;
     if reader.keyword("Ontology:") && reader.is_at_name() {
         let ontology = reader.iri()?;
-        sink.name(
-            ontology,
-            reader.is_at_name().then(|| reader.iri()).transpose()?,
-            line,
-        );
+        let version = reader.is_at_name().then(|| reader.iri()).transpose()?;
+        sink.name(ontology, version, line);
     }
     while reader.tokens.next != Token::End {
         reader.section()?;
@@ -90,12 +88,10 @@ impl Reader<'_> {
             let Ok(name) = self.annotations().and_then(|_| self.iri()) else {
                 break;
             };
-            if keyword == "Datatype:" {
-                &mut self.datatypes
-            } else {
-                &mut self.data_properties
-            }
-            .insert(name);
+            match keyword {
+                "Datatype:" => self.datatypes.insert(name),
+                _ => self.data_properties.insert(name),
+            };
         }
         self.tokens = start;
     }
@@ -139,7 +135,7 @@ impl Reader<'_> {
 
     fn annotation(&mut self) -> Parsed<Form> {
         self.tokens.enter()?;
-        let own = self.annotations()?;
+        let own = with_room(|| self.annotations())?;
         self.tokens.leave();
         Ok(Form::new("Annotation", [self.name()?, self.value()?]).annotated(own))
     }

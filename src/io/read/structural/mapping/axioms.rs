@@ -4,6 +4,7 @@ use oxrdf::{Term, Triple};
 
 use super::{Mapped, Mapping, Node, look_up, misshapen, split_annotations};
 use crate::io::read::structural::form::{Form, Item, standard};
+use crate::stack::with_room;
 
 /// The axioms that are one triple from their first argument to their second.
 const LINKS: [(&str, &str); 12] = [
@@ -89,17 +90,18 @@ enum Main {
     Node(Node),
 }
 
-impl Mapping {
+impl Mapping<'_> {
     pub(super) fn annotated_axiom(&mut self, form: &Form) -> Mapped {
         let (annotations, arguments) = split_annotations(form);
-        match self
-            .main(&form.name, arguments)?
-            .ok_or_else(|| misshapen(form, "an axiom"))?
-        {
-            Main::Triples(triples) => triples
-                .into_iter()
-                .try_for_each(|triple| self.add_annotated(triple, "owl:Axiom", &annotations)),
-            Main::Node(node) => self.annotate(&node, &annotations),
+        match self.main(&form.name, arguments)? {
+            Some(Main::Triples(triples)) => {
+                for triple in triples {
+                    self.add_annotated(triple, "owl:Axiom", &annotations)?;
+                }
+                Ok(())
+            }
+            Some(Main::Node(node)) => self.annotate(&node, &annotations),
+            None => Err(misshapen(form, "an axiom")),
         }
     }
 
@@ -120,11 +122,8 @@ impl Mapping {
             ("SubObjectPropertyOf", [Item::Form(chain), property])
                 if chain.name == "ObjectPropertyChain" =>
             {
-                one(
-                    self.node(property)?,
-                    "owl:propertyChainAxiom",
-                    self.list(&chain.items)?.into(),
-                )
+                let (property, links) = (self.node(property)?, self.list(&chain.items)?);
+                one(property, "owl:propertyChainAxiom", links.into())
             }
             ("ClassAssertion", [class, member]) => {
                 one(self.node(member)?, "rdf:type", self.node(class)?.into())
@@ -132,10 +131,8 @@ impl Mapping {
             ("ObjectPropertyAssertion", [Item::Form(inverse), from, to])
                 if inverse.name == "ObjectInverseOf" =>
             {
-                return self.main(
-                    name,
-                    &[&inverse.items[..], &[to.clone(), from.clone()]].concat(),
-                );
+                let swapped = [&inverse.items[..], &[to.clone(), from.clone()]].concat();
+                return with_room(|| self.main(name, &swapped));
             }
             (
                 "ObjectPropertyAssertion" | "DataPropertyAssertion" | "AnnotationAssertion",
@@ -163,11 +160,8 @@ impl Mapping {
             }
             (_, [_, ..]) if let Some(link) = look_up(&CHAINS, name) => {
                 let pairs = arguments.windows(2).map(|pair| {
-                    Ok(Triple::new(
-                        self.node(&pair[0])?,
-                        standard(link),
-                        self.node(&pair[1])?,
-                    ))
+                    let (from, to) = (self.node(&pair[0])?, self.node(&pair[1])?);
+                    Ok(Triple::new(from, standard(link), to))
                 });
                 Main::Triples(pairs.collect::<Mapped<_>>()?)
             }
@@ -179,14 +173,12 @@ impl Mapping {
             }
             (_, [property, from, to]) if let Some(target) = look_up(&NEGATIONS, name) => {
                 let negation = self.typed_blank("owl:NegativePropertyAssertion");
-                self.describe(
-                    &negation,
-                    [
-                        ("owl:sourceIndividual", from),
-                        ("owl:assertionProperty", property),
-                        (target, to),
-                    ],
-                )?;
+                let links = [
+                    ("owl:sourceIndividual", from),
+                    ("owl:assertionProperty", property),
+                    (target, to),
+                ];
+                self.describe(&negation, links)?;
                 Main::Node(negation)
             }
             _ => return Ok(None),

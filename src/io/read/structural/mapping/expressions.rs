@@ -49,14 +49,13 @@ const CARDINALITIES: [(&str, [&str; 2]); 3] = [
     ),
 ];
 
-impl Mapping {
+impl Mapping<'_> {
     pub(super) fn expression(&mut self, form: &Form) -> Mapped<Node> {
         let (name, node) = (&*form.name, self.blank());
         let class = match (name, &form.items[..]) {
             ("ObjectInverseOf", [property]) => {
-                return self
-                    .describe(&node, [("owl:inverseOf", property)])
-                    .map(|()| node);
+                self.describe(&node, [("owl:inverseOf", property)])?;
+                return Ok(node);
             }
             ("Variable", [Item::Iri(variable)]) => return Ok(self.variable(variable)),
             ("DatatypeRestriction", [datatype, facets @ ..]) => {
@@ -111,22 +110,14 @@ impl Mapping {
                 if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
                     return Err(format!("`{digits}` is not a cardinality"));
                 }
-                self.add(
-                    node,
-                    links[filler.len()],
-                    Literal::new_typed_literal(digits, standard("xsd:nonNegativeInteger")),
-                );
-                let on = if on_data.is_some() {
-                    "owl:onDataRange"
-                } else {
-                    "owl:onClass"
+                let count = Literal::new_typed_literal(digits, standard("xsd:nonNegativeInteger"));
+                self.add(node, links[filler.len()], count);
+                self.describe(node, [("owl:onProperty", property)])?;
+                let on = match on_data {
+                    Some(_) => "owl:onDataRange",
+                    None => "owl:onClass",
                 };
-                self.describe(
-                    node,
-                    [("owl:onProperty", property)]
-                        .into_iter()
-                        .chain(filler.iter().map(|filler| (on, filler))),
-                )
+                self.describe(node, filler.iter().map(|filler| (on, filler)))
             }
             _ => Err(misshapen(form, "an expression")),
         }
@@ -139,11 +130,8 @@ impl Mapping {
                 return Err("each facet of a DatatypeRestriction is a name and a literal".into());
             };
             let node = self.blank();
-            self.triples.push(oxrdf::Triple::new(
-                node.clone(),
-                facet.clone(),
-                value.clone(),
-            ));
+            let triple = oxrdf::Triple::new(node.clone(), facet.clone(), value.clone());
+            self.triples.push(triple);
             nodes.push(Term::from(node));
         }
         Ok(self.list_of(nodes, None))

@@ -10,7 +10,10 @@ mod rules;
 
 use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode, Term, Triple};
 
-use super::form::{Form, Item, standard};
+use super::form::{Form, Item, look_up, standard};
+use crate::io::read::pacing::Pacer;
+use crate::limits::Deadline;
+use crate::stack::with_room;
 
 type Node = NamedOrBlankNode;
 /// The error says what is wrong with the form.
@@ -20,16 +23,26 @@ type Mapped<T = ()> = Result<T, String>;
 /// replaced when it is merged.
 const OWN_LABEL: char = '.';
 
-#[derive(Default)]
-pub(super) struct Mapping {
+pub(super) struct Mapping<'a> {
     /// For the caller to take.
     pub triples: Vec<Triple>,
     /// An ontology with no name gets a node only if something is said of it.
     ontology: Option<Node>,
     blanks: u64,
+    /// One axiom can be most of a document, so the deadline is checked within it.
+    pacer: Pacer<'a>,
 }
 
-impl Mapping {
+impl<'a> Mapping<'a> {
+    pub fn new(deadline: Deadline<'a>) -> Self {
+        Self {
+            triples: Vec::new(),
+            ontology: None,
+            blanks: 0,
+            pacer: Pacer::new(deadline),
+        }
+    }
+
     pub fn name(&mut self, ontology: NamedNode, version: Option<NamedNode>) {
         let ontology = Node::from(ontology);
         self.add(&ontology, "rdf:type", standard("owl:Ontology"));
@@ -113,13 +126,14 @@ impl Mapping {
 
     /// The node for an entity, an individual or an expression.
     fn node(&mut self, item: &Item) -> Mapped<Node> {
+        self.pacer.step().map_err(|limit| limit.to_string())?;
         match item {
             Item::Iri(iri) => Ok(iri.clone().into()),
             Item::Anonymous(label) if label.ends_with(OWN_LABEL) => {
                 Ok(BlankNode::new_unchecked(format!("x{label}")).into())
             }
             Item::Anonymous(label) => Ok(BlankNode::new_unchecked(label).into()),
-            Item::Form(form) => self.expression(form),
+            Item::Form(form) => with_room(|| self.expression(form)),
             Item::Literal(literal) => Err(format!(
                 "expected a name or an expression, but found {literal}"
             )),
@@ -130,9 +144,11 @@ impl Mapping {
     }
 
     fn annotate(&mut self, subject: &Node, annotations: &[&Form]) -> Mapped {
-        annotations
-            .iter()
-            .try_for_each(|annotation| self.annotation(subject, annotation))
+        for annotation in annotations {
+            self.pacer.step().map_err(|limit| limit.to_string())?;
+            with_room(|| self.annotation(subject, annotation))?;
+        }
+        Ok(())
     }
 
     fn annotation(&mut self, subject: &Node, form: &Form) -> Mapped {
@@ -173,16 +189,9 @@ fn split_annotations(form: &Form) -> (Vec<&Form>, &[Item]) {
     (annotations, arguments)
 }
 
-/// What a table has for a keyword.
-fn look_up<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
-    table.iter().find(|row| row.0 == name).map(|row| row.1)
-}
-
 /// `expected` is what may stand where the form does.
 fn misshapen(form: &Form, expected: &str) -> String {
-    format!(
-        "expected {expected}, but `{}` with these {} arguments is none",
-        form.name,
-        split_annotations(form).1.len()
-    )
+    let (_, arguments) = split_annotations(form);
+    let (name, count) = (&form.name, arguments.len());
+    format!("expected {expected}, but `{name}` with these {count} arguments is none")
 }

@@ -41,7 +41,7 @@ const ATOMS: [(&str, (&str, &[&str])); 6] = [
 ];
 const PROPERTY_ATOM: &[&str] = &["swrl:propertyPredicate", "swrl:argument1", "swrl:argument2"];
 
-impl Mapping {
+impl Mapping<'_> {
     pub(super) fn rule(&mut self, body: &[Item], head: &[Item]) -> Mapped<Node> {
         let rule = self.typed_blank("swrl:Imp");
         for (side, atoms) in [("swrl:body", body), ("swrl:head", head)] {
@@ -66,8 +66,8 @@ impl Mapping {
                 Ok(node)
             }
             (_, [Item::Iri(built_in), arguments @ ..]) if atom.name == "BuiltInAtom" => {
-                let (node, arguments) =
-                    (self.typed_blank("swrl:BuiltinAtom"), self.list(arguments)?);
+                let node = self.typed_blank("swrl:BuiltinAtom");
+                let arguments = self.list(arguments)?;
                 self.add(&node, "swrl:builtin", built_in.clone());
                 self.add(&node, "swrl:arguments", arguments);
                 Ok(node)

@@ -1,13 +1,13 @@
 //! The clauses that are annotations (sections 5.6 to 5.8 of the specification).
 
-use oxrdf::{Literal, NamedNode};
+use oxrdf::Literal;
 
 use super::clauses::{Clause, Frame, FrameKind, first_word, quoted, references, unescaped, words};
 use super::ids::{OBO, OBO_IN_OWL};
 use super::logic::LOGICAL_QUALIFIERS;
 use super::translator::{Translator, Unread};
-use crate::io::read::structural::form::{Form, Item, standard};
-use crate::io::read::terms;
+use crate::io::read::structural::form::{Form, Item, look_up, standard};
+use crate::io::read::validation::repair;
 
 /// The tags whose property is not the one of their own name in `oboInOwl:`.
 const PROPERTIES: [(&str, &str); 15] = [
@@ -35,6 +35,8 @@ const SCOPES: [(&str, &str); 4] = [
     ("RELATED", "hasRelatedSynonym"),
 ];
 
+const OBSOLESCENCE_REASON: &str = "IAO:0000231";
+
 /// A string, from its spelling with escapes.
 pub(super) fn text(escaped: &str) -> Item {
     Item::Literal(Literal::new_simple_literal(unescaped(escaped)))
@@ -49,9 +51,8 @@ impl Translator<'_, '_, '_> {
         {
             self.assert(subject, "shorthand", text(id));
         }
-        if let Some(namespace) = self
-            .default_namespace
-            .filter(|_| frame.value("namespace").is_none())
+        if let Some(namespace) = self.default_namespace
+            && frame.value("namespace").is_none()
         {
             self.assert(subject, "namespace", text(namespace));
         }
@@ -67,11 +68,12 @@ impl Translator<'_, '_, '_> {
         let mut assertion = self
             .annotation(clause.tag, value)
             .ok_or(Unread::Annotation)?;
-        assertion
-            .items
-            .insert(assertion.items.len() - 1, subject.clone());
+        // An assertion is an annotation with a subject before its value.
+        assertion.name = "AnnotationAssertion".into();
+        let before_value = assertion.items.len() - 1;
+        assertion.items.insert(before_value, subject.clone());
         let qualifiers = self.qualifier_annotations(&qualifiers);
-        self.add(Form::new("AnnotationAssertion", assertion.items).annotated(qualifiers));
+        self.add(assertion.annotated(qualifiers));
         if clause.tag == "alt_id" && kind != FrameKind::Instance {
             self.merged_into(subject, kind, value);
         }
@@ -88,20 +90,15 @@ impl Translator<'_, '_, '_> {
             };
             self.assert(&merged, "is_obsolete", Item::Literal(true.into()));
             self.assert(&merged, "replaced_by", subject.clone());
-            self.assert(
-                &merged,
-                "IAO:0000231",
-                Item::iri(format!("{OBO}IAO_0000227")),
-            );
+            let terms_merged = Item::iri(format!("{OBO}IAO_0000227"));
+            self.assert(&merged, OBSOLESCENCE_REASON, terms_merged);
         }
     }
 
     fn assert(&mut self, subject: &Item, tag: &str, value: Item) {
         let property = self.tag_property(tag);
-        self.add(Form::new(
-            "AnnotationAssertion",
-            [property, subject.clone(), value],
-        ));
+        let arguments = [property, subject.clone(), value];
+        self.add(Form::new("AnnotationAssertion", arguments));
     }
 
     /// The annotation for a tag and its value, unless that is malformed.
@@ -140,12 +137,9 @@ impl Translator<'_, '_, '_> {
     }
 
     fn reference_annotations(&mut self, list: &str) -> Option<Vec<Item>> {
-        Some(
-            references(list)?
-                .into_iter()
-                .map(|id| self.annotated_with("xref", text(id)))
-                .collect(),
-        )
+        let ids = references(list)?.into_iter();
+        let annotations = ids.map(|id| self.annotated_with("xref", text(id)));
+        Some(annotations.collect())
     }
 
     pub(super) fn qualifier_annotations(&mut self, qualifiers: &[(&str, &str)]) -> Vec<Item> {
@@ -163,25 +157,23 @@ impl Translator<'_, '_, '_> {
         let (synonym, rest) = quoted(value)?;
         let (kinds, list) = rest.split_at(rest.find('[').unwrap_or(rest.len()));
         let mut kinds = words(kinds);
-        let stated = kinds
-            .first()
-            .and_then(|scope| self.synonym_property(scope))
-            .inspect(|_| _ = kinds.remove(0));
+        let stated = kinds.first().and_then(|scope| self.synonym_property(scope));
+        if stated.is_some() {
+            kinds.remove(0);
+        }
         let property = stated
             .or_else(|| self.synonym_property(tag.strip_suffix("_synonym").unwrap_or("RELATED")))?;
         let mut own = self.reference_annotations(list)?;
-        own.extend(
-            kinds
-                .into_iter()
-                .map(|kind| self.annotated_with("hasSynonymType", Item::Iri(self.ids.iri(kind)))),
-        );
+        for kind in kinds {
+            own.push(self.annotated_with("hasSynonymType", Item::Iri(self.ids.iri(kind))));
+        }
         Some(Form::new("Annotation", [property, text(synonym)]).annotated(own))
     }
 
     pub(super) fn synonym_property(&mut self, scope: &str) -> Option<Item> {
         let (_, property) = SCOPES
             .iter()
-            .find(|known| known.0.eq_ignore_ascii_case(scope))?;
+            .find(|(name, _)| name.eq_ignore_ascii_case(scope))?;
         Some(self.tag_property(property))
     }
 
@@ -198,30 +190,19 @@ impl Translator<'_, '_, '_> {
             }
             _ => return None,
         };
-        Some(Form::new(
-            "Annotation",
-            [self.annotation_property(relation), value],
-        ))
+        let property = self.annotation_property(relation);
+        Some(Form::new("Annotation", [property, value]))
     }
 
     /// The property for a tag or a qualifier.
     pub(super) fn tag_property(&mut self, tag: &str) -> Item {
-        let iri = match PROPERTIES
-            .iter()
-            .find(|known| known.0 == tag)
-            .map(|known| known.1)
-        {
+        let iri = match look_up(&PROPERTIES, tag) {
             Some(name) if let Some(local) = name.strip_prefix("obo:") => format!("{OBO}{local}"),
             Some(name) if name.contains(':') => standard(name).into_string(),
             None if tag.contains(':') => return self.annotation_property(tag),
             name => format!("{OBO_IN_OWL}{}", name.unwrap_or(tag)),
         };
-        let iri = if terms::is_iri(&iri) {
-            iri
-        } else {
-            terms::repair_iri(&iri, None).unwrap_or(iri)
-        };
-        self.entity("AnnotationProperty", NamedNode::new_unchecked(iri))
+        self.entity("AnnotationProperty", repair::best_iri(iri))
     }
 
     fn annotation_property(&mut self, id: &str) -> Item {

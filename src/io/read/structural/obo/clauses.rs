@@ -1,6 +1,16 @@
 //! The frames of a document, and the parts of a line: `tag: value {qualifiers} ! comment`.
 
+use crate::Limit;
+use crate::io::read::pacing::Pacer;
+use crate::io::read::structural::form::look_up;
 use crate::io::read::structural::tokens::unescaped_position;
+use crate::limits::Deadline;
+
+const TITLES: [(&str, FrameKind); 3] = [
+    ("[Term]", FrameKind::Term),
+    ("[Typedef]", FrameKind::Typedef),
+    ("[Instance]", FrameKind::Instance),
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum FrameKind {
@@ -18,15 +28,22 @@ pub(super) struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
+    fn new(title: &'a str, line: u64) -> Self {
+        Self {
+            kind: look_up(&TITLES, title),
+            title,
+            line,
+            clauses: Vec::new(),
+        }
+    }
+
     pub fn all(&self, tag: &str) -> impl Iterator<Item = &Clause<'a>> {
         self.clauses.iter().filter(move |clause| clause.tag == tag)
     }
 
     pub fn value(&self, tag: &str) -> Option<&'a str> {
-        self.all(tag)
-            .next()
-            .map(|clause| clause.parts().0)
-            .filter(|value| !value.is_empty())
+        let value = self.all(tag).next()?.value();
+        (!value.is_empty()).then_some(value)
     }
 
     /// `None` unless there is just one, of one word.
@@ -55,6 +72,11 @@ impl<'a> Clause<'a> {
             .map_or("", |(_, rest)| rest.trim())
     }
 
+    pub fn value(&self) -> &'a str {
+        let (value, _) = self.parts();
+        value
+    }
+
     /// The value and the qualifiers. Free text often has a `!`, `{` or quote that was meant as
     /// text, and keeps it.
     pub fn parts(&self) -> (&'a str, Qualifiers<'a>) {
@@ -79,55 +101,34 @@ impl<'a> Clause<'a> {
 }
 
 /// The header, and the other frames.
-pub(super) fn frames(text: &str) -> (Frame<'_>, Vec<Frame<'_>>) {
-    let mut header = Frame {
-        kind: None,
-        title: "",
-        line: 1,
-        clauses: Vec::new(),
-    };
+pub(super) fn frames<'a>(
+    text: &'a str,
+    deadline: Deadline<'_>,
+) -> Result<(Frame<'a>, Vec<Frame<'a>>), Limit> {
+    let mut header = Frame::new("", 1);
     let mut frames: Vec<Frame<'_>> = Vec::new();
-    for (line, text) in (1..).zip(
-        text.lines()
-            .flat_map(|line| line.split('\r'))
-            .map(str::trim),
-    ) {
+    let mut pacer = Pacer::new(deadline);
+    let lines = text.lines().flat_map(|line| line.split('\r'));
+    for (line, text) in (1..).zip(lines.map(str::trim)) {
+        pacer.step()?;
         if text.starts_with('[') {
             let title = text.split('!').next().unwrap_or_default().trim_end();
-            let kinds = [
-                ("[Term]", FrameKind::Term),
-                ("[Typedef]", FrameKind::Typedef),
-                ("[Instance]", FrameKind::Instance),
-            ];
-            let kind = kinds
-                .iter()
-                .find(|known| known.0 == title)
-                .map(|known| known.1);
-            frames.push(Frame {
-                kind,
-                title,
-                line,
-                clauses: Vec::new(),
-            });
+            frames.push(Frame::new(title, line));
         } else if !text.is_empty() && !text.starts_with('!') {
             let tag = text.split_once(':').map_or("", |(tag, _)| tag.trim_end());
-            frames
-                .last_mut()
-                .unwrap_or(&mut header)
-                .clauses
-                .push(Clause { line, text, tag });
+            let frame = frames.last_mut().unwrap_or(&mut header);
+            frame.clauses.push(Clause { line, text, tag });
         }
     }
-    (header, frames)
+    Ok((header, frames))
 }
 
 /// The qualifiers, if the text is a list of them and at most a comment.
 fn qualifiers(text: &str) -> Option<Qualifiers<'_>> {
     let (mut rest, mut qualifiers) = (text.strip_prefix('{')?, Vec::new());
     loop {
-        let (name, after) = rest
-            .trim_start()
-            .split_at(rest.trim_start().find(['=', ' ', '{', '}'])?);
+        rest = rest.trim_start();
+        let (name, after) = rest.split_at(rest.find(['=', ' ', '{', '}'])?);
         let after = after.trim_start().strip_prefix('=')?.trim_start();
         let (value, after) =
             quoted(after).or_else(|| Some(after.split_at(after.find([',', '}', '{'])?)))?;
@@ -159,9 +160,9 @@ pub(super) fn first_word(text: &str) -> (&str, &str) {
 pub(super) fn words(mut text: &str) -> Vec<&str> {
     let mut words = Vec::new();
     while !text.is_empty() {
-        let word;
-        (word, text) = first_word(text);
+        let (word, rest) = first_word(text);
         words.push(word);
+        text = rest;
     }
     words
 }
@@ -178,9 +179,13 @@ pub(super) fn references(text: &str) -> Option<Vec<&str>> {
     while !rest.is_empty() {
         let end =
             unescaped_position(rest, |text| text.starts_with([',', '"'])).unwrap_or(rest.len());
-        ids.extend(Some(rest[..end].trim()).filter(|id| !id.is_empty()));
+        let id = rest[..end].trim();
+        if !id.is_empty() {
+            ids.push(id);
+        }
         rest = if rest[end..].starts_with('"') {
-            quoted(&rest[end..])?.1
+            let (_note, after) = quoted(&rest[end..])?;
+            after
         } else {
             rest.get(end + 1..).unwrap_or_default()
         };

@@ -7,26 +7,22 @@ use super::clauses::{Clause, Frame, first_word, quoted, unescaped, words};
 use super::ids::OBO;
 use super::translator::{Translator, Unread};
 use crate::io::InputError;
-use crate::io::read::problems::Outcome;
 use crate::io::read::structural::form::{Form, Item, standard};
 use crate::io::read::structural::functional;
-use crate::io::read::terms;
+use crate::io::read::validation::problems::Outcome;
+use crate::io::read::validation::repair;
 
 impl Translator<'_, '_, '_> {
     pub(super) fn header(&mut self, header: &Frame<'_>) -> Result<(), InputError> {
-        let valid =
-            |iri: String| NamedNode::new_unchecked(terms::repair_iri(&iri, None).unwrap_or(iri));
+        let valid = |iri: String| NamedNode::new_unchecked(repair::iri(&iri, None).unwrap_or(iri));
         match header.value("ontology") {
             Some(iri) if iri.contains(':') => self.sink.name(valid(iri.into()), None, header.line),
             Some(name) => {
                 let version = header
                     .value("data-version")
                     .map(|version| format!("{OBO}{name}/{version}/{name}.owl"));
-                self.sink.name(
-                    valid(format!("{OBO}{name}.owl")),
-                    version.map(valid),
-                    header.line,
-                );
+                let ontology = valid(format!("{OBO}{name}.owl"));
+                self.sink.name(ontology, version.map(valid), header.line);
             }
             None => {}
         }
@@ -73,15 +69,15 @@ impl Translator<'_, '_, '_> {
 
     /// The axioms that OBO cannot express, which stand here in functional syntax.
     fn owl_axioms(&mut self, clause: &Clause<'_>) {
-        match functional::axioms(&unescaped(clause.rest())) {
-            Ok(axioms) => axioms.into_iter().for_each(|axiom| self.add(axiom)),
+        match functional::axioms(&unescaped(clause.rest()), self.sink.deadline()) {
+            Ok(axioms) => {
+                for axiom in axioms {
+                    self.add(axiom);
+                }
+            }
             Err(error) => {
-                self.report(
-                    format!("in owl-axioms, {}", error.cause()),
-                    Outcome::Dropped,
-                    clause.line,
-                    clause.text.into(),
-                );
+                let cause = format!("in owl-axioms, {}", error.cause());
+                self.report(cause, Outcome::Dropped, clause.line, clause.text.into());
             }
         }
     }
@@ -91,30 +87,17 @@ impl Translator<'_, '_, '_> {
     fn definition(&mut self, value: &str, kind: &str, described_by: &'static str) -> Option<()> {
         let (id, rest) = first_word(value);
         let (description, scope) = quoted(rest)?;
-        let (defined, kind) = (
-            self.entity("AnnotationProperty", self.ids.iri(id)),
-            self.tag_property(kind),
-        );
-        self.add(Form::new(
-            "SubAnnotationPropertyOf",
-            [defined.clone(), kind],
-        ));
+        let defined = self.entity("AnnotationProperty", self.ids.iri(id));
+        let arguments = [defined.clone(), self.tag_property(kind)];
+        self.add(Form::new("SubAnnotationPropertyOf", arguments));
         if !description.is_empty() {
-            self.add(Form::new(
-                "AnnotationAssertion",
-                [
-                    Item::Iri(standard(described_by)),
-                    defined.clone(),
-                    text(description),
-                ],
-            ));
+            let property = Item::Iri(standard(described_by));
+            let arguments = [property, defined.clone(), text(description)];
+            self.add(Form::new("AnnotationAssertion", arguments));
         }
         if let Some(scope) = self.synonym_property(scope) {
-            let has_scope = self.tag_property("hasScope");
-            self.add(Form::new(
-                "AnnotationAssertion",
-                [has_scope, defined, scope],
-            ));
+            let arguments = [self.tag_property("hasScope"), defined, scope];
+            self.add(Form::new("AnnotationAssertion", arguments));
         }
         Some(())
     }

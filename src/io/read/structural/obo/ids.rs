@@ -6,7 +6,7 @@ use oxrdf::NamedNode;
 
 use super::clauses::{Frame, FrameKind, first_word, unescaped, words};
 use crate::io::read::structural::form::Names;
-use crate::io::read::terms;
+use crate::io::read::validation::repair;
 
 pub(super) const OBO: &str = "http://purl.obolibrary.org/obo/";
 pub(super) const OBO_IN_OWL: &str = "http://www.geneontology.org/formats/oboInOwl#";
@@ -33,7 +33,7 @@ impl Ids {
         names.declare("obo", OBO);
         names.declare("oboInOwl", OBO_IN_OWL);
         for clause in header.all("idspace") {
-            if let [prefix, iri, ..] = words(clause.parts().0)[..] {
+            if let [prefix, iri, ..] = words(clause.value())[..] {
                 names.declare(prefix, iri);
             }
         }
@@ -58,11 +58,9 @@ impl Ids {
                 is_annotation: is("is_metadata_tag"),
                 is_class_level: is("is_class_level"),
             };
-            ids.relations.extend(
-                [id].into_iter()
-                    .chain(full_id)
-                    .map(|id| (id.to_owned(), relation.clone())),
-            );
+            for id in [id].into_iter().chain(full_id) {
+                ids.relations.insert(id.to_owned(), relation.clone());
+            }
         }
         ids
     }
@@ -83,11 +81,7 @@ impl Ids {
             Some((prefix, local)) => format!("{OBO}{prefix}_{local}"),
             None => format!("{}{id}", self.own),
         };
-        NamedNode::new_unchecked(if terms::is_iri(&iri) {
-            iri
-        } else {
-            terms::repair_iri(&iri, None).unwrap_or(iri)
-        })
+        repair::best_iri(iri)
     }
 }
 
@@ -96,7 +90,8 @@ fn full_id<'a>(frame: &Frame<'a>) -> Option<&'a str> {
     let references = || {
         frame
             .all("xref")
-            .map(|clause| first_word(clause.parts().0).0)
+            .map(|clause| first_word(clause.value()))
+            .map(|(id, _)| id)
             .filter(|id| id.contains(':'))
     };
     references()

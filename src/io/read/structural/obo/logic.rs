@@ -3,7 +3,7 @@
 use super::clauses::{Clause, Frame, FrameKind, Qualifiers, words};
 use super::translator::{Translator, Unread};
 use crate::io::InputError;
-use crate::io::read::structural::form::{Form, Item};
+use crate::io::read::structural::form::{Form, Item, look_up};
 
 /// The qualifiers that change an axiom. All others annotate it.
 #[rustfmt::skip]
@@ -46,29 +46,19 @@ impl Translator<'_, '_, '_> {
         clause: &Clause<'_>,
     ) -> Result<bool, Unread> {
         let (value, qualifiers) = clause.parts();
-        let characteristic = CHARACTERISTICS
-            .iter()
-            .find(|known| known.0 == clause.tag)
-            .map(|known| known.1);
+        let characteristic = look_up(&CHARACTERISTICS, clause.tag);
         if !LOGICAL_TAGS.contains(&clause.tag) && (characteristic.is_none() || value == "false") {
             return Ok(false);
         }
-        let (subject, is_annotation) = (
-            subject.clone(),
-            kind == FrameKind::Typedef && self.ids.relation(id).is_annotation,
-        );
+        let subject = subject.clone();
+        let is_annotation = kind == FrameKind::Typedef && self.ids.relation(id).is_annotation;
         let axiom = match (kind, clause.tag, &words(value)[..]) {
             (_, "relationship", &[relation, target])
                 if self.ids.relation(relation).is_annotation =>
             {
-                Form::new(
-                    "AnnotationAssertion",
-                    [
-                        self.relation(relation),
-                        subject,
-                        Item::Iri(self.relation_iri(target)),
-                    ],
-                )
+                let property = self.relation(relation);
+                let value = Item::Iri(self.relation_iri(target));
+                Form::new("AnnotationAssertion", [property, subject, value])
             }
             (FrameKind::Term, "intersection_of" | "union_of", _) => return Ok(true),
             (FrameKind::Term, tag, ids) => self

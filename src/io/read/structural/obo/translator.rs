@@ -9,9 +9,9 @@ use super::ids::Ids;
 use crate::graph::vocab;
 use crate::io::InputError;
 use crate::io::error::Place;
-use crate::io::read::problems::{Flaw, FlawKind, Outcome, Problem};
 use crate::io::read::structural::form::{Form, Item};
 use crate::io::read::structural::sink::Sink;
+use crate::io::read::validation::problems::{Flaw, FlawKind, Outcome, Problem};
 
 /// Why a line gives no axiom.
 pub(super) enum Unread {
@@ -80,9 +80,10 @@ impl<'t, 's, 'm> Translator<'t, 's, 'm> {
 
     /// Hands on the axioms so far, as those of this line.
     pub fn flush(&mut self, line: u64) -> Result<(), InputError> {
-        self.axioms
-            .drain(..)
-            .try_for_each(|axiom| self.sink.add(&axiom, line))
+        for axiom in self.axioms.drain(..) {
+            self.sink.add(&axiom, line)?;
+        }
+        Ok(())
     }
 
     /// Ends the translation of a clause.
@@ -121,11 +122,8 @@ impl<'t, 's, 'm> Translator<'t, 's, 'm> {
     }
 
     pub fn report(&mut self, cause: String, outcome: Outcome, line: u64, text: String) {
-        let problem = Problem::new(
-            Flaw::new(FlawKind::OboClause, cause),
-            outcome,
-            Place::line(line),
-        );
+        let flaw = Flaw::new(FlawKind::OboClause, cause);
+        let problem = Problem::new(flaw, outcome, Place::line(line));
         self.sink.report(Problem {
             text: text.into(),
             ..problem

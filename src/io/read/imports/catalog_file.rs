@@ -8,10 +8,11 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use url::Url;
 
 use super::folders::FolderRepository;
-use super::location::{path_of, url_of};
-use super::source::Source;
 use crate::io::InputError;
+use crate::io::read::input::location::{path_of, url_of};
+use crate::io::read::input::source::Source;
 use crate::io::xml::{Element, Node, XML, XmlReader};
+use crate::limits::Deadline;
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 /// Each level holds a base, which may be longer than the last.
@@ -77,14 +78,13 @@ pub(super) struct CatalogFile {
 }
 
 impl CatalogFile {
-    pub fn read(path: &Path) -> Result<Self, InputError> {
-        Self::parse(path).map_err(|error| error.within(path.display()))
+    pub fn read(path: &Path, deadline: Deadline<'_>) -> Result<Self, InputError> {
+        Self::parse(path, deadline).map_err(|error| error.within(path.display()))
     }
 
-    fn parse(path: &Path) -> Result<Self, InputError> {
-        let mut reader = XmlReader::new(BufReader::new(
-            Source::open(File::open(path)?)?.into_reader(),
-        ))?;
+    fn parse(path: &Path, deadline: Deadline<'_>) -> Result<Self, InputError> {
+        let text = Source::open(File::open(path)?, deadline)?.into_reader();
+        let mut reader = XmlReader::new(BufReader::new(text))?;
         let url = url_of(path).and_then(|url| Url::parse(&url).ok());
         let url = url.ok_or_else(|| InputError::new("the path has no URL"))?;
         let root = match reader.next()? {
@@ -141,11 +141,17 @@ impl CatalogFile {
             "delegateSystem" => (System, Delegate, "systemIdStartString", "catalog"),
             "public" => (Public, Exact, "publicId", "uri"),
             "delegatePublic" => (Public, Delegate, "publicIdStartString", "catalog"),
-            "nextCatalog" => return self.next.extend(url_in("catalog")),
+            "nextCatalog" => {
+                if let Some(next) = url_in("catalog") {
+                    self.next.push(next);
+                }
+                return;
+            }
             "group" => {
-                return self
-                    .folders
-                    .extend(folder_repository(element, base, outer_base));
+                if let Some(folder) = folder_repository(element, base, outer_base) {
+                    self.folders.push(folder);
+                }
+                return;
             }
             _ => return,
         };

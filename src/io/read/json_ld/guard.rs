@@ -2,16 +2,12 @@
 
 use std::io::{self, Read};
 
-use hashbrown::HashSet;
-use serde_json::{Map, Value};
-
+use super::chains::{self, Terms};
 use crate::io::InputError;
 use crate::io::error::Place;
 
 /// How deep objects and arrays may nest.
-const MAX_DEPTH: usize = 128;
-/// How many terms of a context may each be defined by the next.
-const MAX_CHAIN: usize = 32;
+pub(super) const MAX_DEPTH: usize = 128;
 /// The length of `"@context"` with every letter escaped.
 const LONGEST_KEYWORD: usize = 50;
 
@@ -25,6 +21,8 @@ pub(super) struct Guarded<R> {
     string: Vec<u8>,
     /// The depth of the object whose context is being read, and the text of that context so far.
     context: Option<(usize, Vec<u8>)>,
+    /// The contexts so far that have an `@import`, which cannot be checked alone.
+    pub importers: Vec<Terms>,
 }
 
 impl<R> Guarded<R> {
@@ -37,6 +35,7 @@ impl<R> Guarded<R> {
             escaped: false,
             string: Vec::new(),
             context: None,
+            importers: Vec::new(),
         }
     }
 
@@ -71,19 +70,28 @@ impl<R> Guarded<R> {
             b'{' | b'[' => self.depth += 1,
             b'}' | b']' => {
                 self.depth = self.depth.saturating_sub(1);
-                // What is not JSON is left for the parser to report.
-                if let Some((_, text)) = self.context.take_if(|(depth, _)| *depth >= self.depth)
-                    && serde_json::from_slice(&text)
-                        .is_ok_and(|context| chain_length(&context) > MAX_CHAIN)
-                {
-                    return Err(format!(
-                        "the terms of a context define each other in a circle, or over {MAX_CHAIN} deep"
-                    ));
+                if let Some((_, text)) = self.context.take_if(|(depth, _)| *depth >= self.depth) {
+                    self.check_context(&text)?;
                 }
             }
             _ => {}
         }
         Ok(())
+    }
+
+    fn check_context(&mut self, text: &[u8]) -> Result<(), String> {
+        match serde_json::from_slice(text) {
+            Ok(context) => {
+                chains::find_importers(&context, &mut self.importers);
+                chains::check(&context)
+            }
+            // It is JSON all the same, so the parser would go on with the context unchecked.
+            Err(error) if error.to_string().starts_with("number out of range") => {
+                Err("a context has a number that is out of range".into())
+            }
+            // What is not JSON is left for the parser to report.
+            Err(_) => Ok(()),
+        }
     }
 
     fn is_at_context(&self) -> bool {
@@ -103,49 +111,4 @@ impl<R: Read> Read for Guarded<R> {
         }
         Ok(length)
     }
-}
-
-/// A bound on how many definitions are under way at once in this context and those scoped within
-/// it.
-fn chain_length(context: &Value) -> usize {
-    match context {
-        Value::Array(contexts) => contexts.iter().map(chain_length).max().unwrap_or(0),
-        Value::Object(terms) => {
-            let scoped = terms
-                .values()
-                .filter_map(|definition| definition.get("@context"));
-            own_chain_length(terms) + scoped.map(chain_length).max().unwrap_or(0)
-        }
-        _ => 0,
-    }
-}
-
-fn own_chain_length(terms: &Map<String, Value>) -> usize {
-    // After `n` rounds, the terms that are left begin a chain of more than `n`.
-    let mut left: HashSet<&str> = terms.keys().map(String::as_str).collect();
-    let mut rounds = 0;
-    while !left.is_empty() && rounds <= MAX_CHAIN {
-        let needs_another = |&term: &&str| {
-            let definition = &terms[term];
-            let fields = ["@id", "@reverse", "@type", "@index"].map(|key| definition.get(key));
-            let names = fields
-                .into_iter()
-                .flatten()
-                .chain([definition])
-                .filter_map(Value::as_str)
-                .chain([term]);
-            let prefix = |name| {
-                str::split_once(name, ':')
-                    .filter(|(_, rest)| !rest.starts_with("//"))
-                    .map(|(it, _)| it)
-            };
-            names
-                .flat_map(|name| [Some(name), prefix(name)])
-                .flatten()
-                .any(|name| name != term && left.contains(name))
-        };
-        left = left.iter().copied().filter(needs_another).collect();
-        rounds += 1;
-    }
-    rounds
 }

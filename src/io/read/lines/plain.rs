@@ -9,9 +9,13 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, mask8x64, u8x64};
 
-use super::block::Block;
-use super::{MAX_TERM, terms};
 use crate::graph::{TermHash, TermId};
+use crate::io::read::MAX_TERM;
+use crate::io::read::blocks::Block;
+use crate::io::read::validation::terms;
+
+/// The bytes in a vector.
+const LANES: usize = 64;
 
 /// Adds the plain lines that `text` begins with, each of at most `most` terms, and returns their
 /// length.
@@ -20,7 +24,24 @@ pub(super) fn read(text: &str, most: usize, block: &mut Block) -> usize {
 }
 
 /// A term where it was read, with its number in the block.
-type Seen<'a> = (&'a [u8], TermId);
+#[derive(Clone, Copy)]
+struct Seen<'a> {
+    bytes: &'a [u8],
+    number: TermId,
+}
+
+impl Seen<'_> {
+    const NOTHING: Self = Self {
+        bytes: &[],
+        number: TermId::NONE,
+    };
+}
+
+/// The positions in a statement.
+const SUBJECT: usize = 0;
+const PREDICATE: usize = 1;
+const OBJECT: usize = 2;
+const GRAPH: usize = 3;
 
 #[derive(Clone, Copy)]
 struct Scanner<'a, S> {
@@ -31,7 +52,8 @@ struct Scanner<'a, S> {
 impl<'a, S: Simd> Scanner<'a, S> {
     #[inline(always)]
     fn lines(self, most: usize, block: &mut Block) -> usize {
-        let (mut at, mut previous) = (0, [(&[][..], TermId::NONE); 4]);
+        let mut at = 0;
+        let mut previous = [Seen::NOTHING; 4];
         loop {
             let known = block.terms.len();
             let Some(next) = self.line(at, most, &mut previous, block) else {
@@ -53,13 +75,13 @@ impl<'a, S: Simd> Scanner<'a, S> {
         seen: &mut [Seen<'a>; 4],
         block: &mut Block,
     ) -> Option<usize> {
-        at = self.repeated_term::<0>(at, &mut seen[0], block)?;
-        at = self.repeated_term::<1>(at, &mut seen[1], block)?;
-        at = self.term::<2>(at, &mut seen[2], block)?;
+        at = self.repeated_term::<SUBJECT>(at, &mut seen[SUBJECT], block)?;
+        at = self.repeated_term::<PREDICATE>(at, &mut seen[PREDICATE], block)?;
+        at = self.term::<OBJECT>(at, &mut seen[OBJECT], block)?;
         let mut graph = TermId::NONE;
         if most == 4 && self.byte(at) != b'.' {
-            at = self.repeated_term::<3>(at, &mut seen[3], block)?;
-            graph = seen[3].1;
+            at = self.repeated_term::<GRAPH>(at, &mut seen[GRAPH], block)?;
+            graph = seen[GRAPH].number;
         }
         let next = match self.text.as_bytes().get(at..)? {
             [b'.', b'\n', ..] => at + 2,
@@ -67,9 +89,8 @@ impl<'a, S: Simd> Scanner<'a, S> {
             _ => return None,
         };
         block.lines += 1;
-        block
-            .statements
-            .push([seen[0].1, seen[1].1, seen[2].1], graph);
+        let [s, p, o, _] = seen;
+        block.statements.push([s.number, p.number, o.number], graph);
         Some(next)
     }
 
@@ -81,8 +102,8 @@ impl<'a, S: Simd> Scanner<'a, S> {
         seen: &mut Seen<'a>,
         block: &mut Block,
     ) -> Option<usize> {
-        let end = at + seen.0.len();
-        if self.byte(end) == b' ' && end > at && self.text.as_bytes()[at..end] == *seen.0 {
+        let end = at + seen.bytes.len();
+        if self.byte(end) == b' ' && end > at && self.text.as_bytes()[at..end] == *seen.bytes {
             return Some(end + 1);
         }
         self.term::<POSITION>(at, seen, block)
@@ -99,8 +120,12 @@ impl<'a, S: Simd> Scanner<'a, S> {
         let mut suffix = None;
         let end = match self.byte(at) {
             b'<' => self.first::<EndOfIri>(at + 1) + 1,
-            b'_' if POSITION != 1 => self.first::<Space>(at + 1),
-            b'"' if POSITION == 2 => self.end_of_suffix(*suffix.insert(self.end_of_text(at + 1)?)),
+            b'_' if POSITION != PREDICATE => self.first::<Space>(at + 1),
+            b'"' if POSITION == OBJECT => {
+                let after_quote = self.end_of_text(at + 1)?;
+                suffix = Some(after_quote);
+                self.end_of_suffix(after_quote)
+            }
             _ => return None,
         };
         let bytes = self.text.as_bytes().get(at..end)?;
@@ -118,7 +143,7 @@ impl<'a, S: Simd> Scanner<'a, S> {
                 is_canonical.then(|| block.terms.push(vacancy, spelling))?
             }
         };
-        *seen = (bytes, number);
+        *seen = Seen { bytes, number };
         Some(end + usize::from(matches!(self.byte(end), b' ' | b'\t')))
     }
 
@@ -145,11 +170,8 @@ impl<'a, S: Simd> Scanner<'a, S> {
         match self.byte(at) {
             b'^' => self.first::<EndOfIri>(at + 1) + 1,
             b'@' => {
-                at + 1
-                    + self.text.as_bytes()[at + 1..]
-                        .iter()
-                        .take_while(is_in_tag)
-                        .count()
+                let rest = &self.text.as_bytes()[at + 1..];
+                at + 1 + rest.iter().take_while(is_in_tag).count()
             }
             _ => at,
         }
@@ -158,21 +180,10 @@ impl<'a, S: Simd> Scanner<'a, S> {
     /// Whether the term that begins `at` is of a form that most IRIs have, and only valid ones.
     #[inline(always)]
     fn is_common_url(self, at: usize, spelling: &str) -> bool {
+        #[rustfmt::skip]
         let host = match spelling.as_bytes() {
             [b'<', b'h', b't', b't', b'p', b':', b'/', b'/', .., b'>'] => at + 8,
-            [
-                b'<',
-                b'h',
-                b't',
-                b't',
-                b'p',
-                b's',
-                b':',
-                b'/',
-                b'/',
-                ..,
-                b'>',
-            ] => at + 9,
+            [b'<', b'h', b't', b't', b'p', b's', b':', b'/', b'/', .., b'>'] => at + 9,
             _ => return false,
         };
         let mut odd = self.first::<OddInUrl>(host);
@@ -201,14 +212,14 @@ impl<'a, S: Simd> Scanner<'a, S> {
             if found != 0 {
                 return at + found.trailing_zeros() as usize;
             }
-            at += 64;
+            at += LANES;
         }
     }
 }
 
 #[cold]
-fn padded(rest: &[u8]) -> [u8; 64] {
-    let mut bytes = [b'\n'; 64];
+fn padded(rest: &[u8]) -> [u8; LANES] {
+    let mut bytes = [b'\n'; LANES];
     bytes[..rest.len()].copy_from_slice(rest);
     bytes
 }

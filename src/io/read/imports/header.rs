@@ -66,9 +66,10 @@ impl Header {
         });
         let imported = statements
             .iter()
-            .filter(|triple| triple[1] == owl::IMPORTS)
-            .map(|triple| triple[2]);
-        let ontologies = evidence(dataset, source, statements.iter().map(|triple| triple[0]));
+            .filter(|&&[_, predicate, _]| predicate == owl::IMPORTS)
+            .map(|&[_, _, object]| object);
+        let subjects = statements.iter().map(|&[subject, _, _]| subject);
+        let ontologies = evidence(dataset, source, subjects);
         let candidates: Vec<&Evidence> = ontologies
             .iter()
             .filter(|ontology| !ontology.is_referred_to)
@@ -92,7 +93,10 @@ impl Header {
                 .map(String::from)
                 .collect(),
             own: own.map(|ontology| names(ontology)).unwrap_or_default(),
-            is_certain: matches!(candidates[..], [only] if only.has_imports_or_version || !only.is_cited),
+            is_certain: match candidates[..] {
+                [only] => only.has_imports_or_version || !only.is_cited,
+                _ => false,
+            },
             described: ontologies
                 .iter()
                 .filter(|ontology| ontology.is_described())
@@ -122,8 +126,7 @@ fn evidence(
     if all.is_empty() {
         return all;
     }
-    let is_about_one =
-        |triple: &Triple| places.contains_key(&triple[0]) || places.contains_key(&triple[2]);
+    let is_about_one = |[s, _, o]: &Triple| places.contains_key(s) || places.contains_key(o);
     for [subject, predicate, object] in select(dataset, source, is_about_one) {
         if let Some(&place) = places.get(&subject) {
             let ontology = &mut all[place];
@@ -135,11 +138,13 @@ fn evidence(
                 }
                 _ => ontology.has_details = true,
             }
-            ontology
-                .names
-                .extend((predicate == owl::VERSION_IRI).then_some(object));
+            if predicate == owl::VERSION_IRI {
+                ontology.names.push(object);
+            }
         }
-        if let Some(&place) = places.get(&object).filter(|_| subject != object) {
+        if subject != object
+            && let Some(&place) = places.get(&object)
+        {
             match predicate {
                 owl::IMPORTS
                 | owl::PRIOR_VERSION
@@ -159,14 +164,8 @@ fn select(dataset: &Dataset, source: usize, test: impl Fn(&Triple) -> bool + Syn
     let batches = dataset.batches.as_slice();
     let [start, end] =
         [source, source + 1].map(|source| batches.partition_point(|batch| batch.source < source));
-    let select = |batch: &Batch| {
-        batch
-            .triples
-            .iter()
-            .copied()
-            .filter(&test)
-            .collect::<Vec<_>>()
-    };
+    let select =
+        |batch: &Batch| -> Vec<Triple> { batch.triples.iter().copied().filter(&test).collect() };
     match &batches[start..end] {
         [batch] => select(batch),
         batches => batches

@@ -6,8 +6,8 @@
 
 use std::path::Path;
 
-use super::lines::statement_on;
-use super::turtle;
+use crate::io::read::lines::statement_on;
+use crate::io::read::turtle;
 use crate::io::xml::{Node, RDF, XmlReader};
 use crate::io::{OwlSyntax, Syntax};
 
@@ -15,7 +15,7 @@ use crate::io::{OwlSyntax, Syntax};
 const OPEN_EXTENSIONS: [&str; 2] = ["owl", "xml"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Format {
+pub(in crate::io::read) enum Format {
     Rdf(Syntax),
     Owl(OwlSyntax),
     /// N-Quads, which is much quicker to read, until a statement shows that the document is Turtle
@@ -94,7 +94,7 @@ impl Format {
 }
 
 /// The text from its first character that is neither white space nor in a `#` comment.
-pub(super) fn significant(mut text: &[u8]) -> &[u8] {
+pub(in crate::io::read) fn significant(mut text: &[u8]) -> &[u8] {
     text = text.trim_ascii_start();
     while text.starts_with(b"#") {
         text = text[memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len())..].trim_ascii_start();
@@ -103,7 +103,7 @@ pub(super) fn significant(mut text: &[u8]) -> &[u8] {
 }
 
 /// Case is ignored.
-pub(super) fn starts_with_any(text: &[u8], words: &[&str]) -> bool {
+pub(in crate::io::read) fn starts_with_any(text: &[u8], words: &[&str]) -> bool {
     words.iter().any(|word| {
         text.get(..word.len())
             .is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))

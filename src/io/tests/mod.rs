@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::{Loader, Output, OutputError, Prefixes, Syntax};
+use super::{InputError, Loader, Output, OutputError, Prefixes, Syntax};
 use crate::graph::{TermId, Triple};
 use crate::limits::Deadline;
-use crate::{Dataset, Limit};
+use crate::{Cancellation, Dataset, Limit};
 
 fn turtle(text: &str) -> Dataset {
     Dataset::parse(&format!("@prefix : <urn:x:> . {text} ."), Syntax::Turtle).unwrap()
@@ -20,7 +20,9 @@ fn parts_that_overflow_the_backlog_keep_their_order() {
     let triples: Vec<Triple> = dataset.triples().collect();
     let sizes = [200, 0, 250, 1, 30];
     let part = |number: usize, emit: &mut dyn FnMut(Triple, TermId)| {
-        (0..sizes[number]).for_each(|_| emit(triples[number], TermId::NONE));
+        for _ in 0..sizes[number] {
+            emit(triples[number], TermId::NONE);
+        }
     };
     let mut bytes = Vec::new();
     let write =
@@ -67,6 +69,129 @@ fn a_deadline_or_a_stray_graph_leaves_no_file() {
         ));
     }
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_write_that_is_cancelled_at_any_check_leaves_no_file() {
+    let lines: String = (0..9_000)
+        .map(|n| format!("<urn:s:{n}> <urn:p> <urn:o> .\n"))
+        .collect();
+    let dataset = Dataset::parse(&lines, Syntax::NTriples).unwrap();
+    for name in ["out.nt", "out.ttl.zst"] {
+        let folder = tempfile::tempdir().unwrap();
+        let stopped = (1..).take_while(|&nth| {
+            let output = Output::path(folder.path().join(name));
+            let outcome = dataset.write(output.cancellation(Cancellation::at_check(nth)));
+            assert!(matches!(
+                outcome,
+                Ok(9_000) | Err(OutputError::Limit(Limit::Cancelled))
+            ));
+            let files = folder.path().read_dir().unwrap().count();
+            assert_eq!(files, usize::from(outcome.is_ok()));
+            outcome.is_err()
+        });
+        // Each of the three parts is a check.
+        assert!(stopped.count() > 3);
+    }
+}
+
+/// Cancels a load at each of its checks in turn, and returns how many it has. None may end as
+/// anything but a cancellation, or the whole dataset.
+fn checks_in(load: impl Fn(Loader) -> Result<Loader, InputError>) -> usize {
+    let whole = load(Loader::new()).and_then(Loader::finish).unwrap();
+    assert!(whole.gaps().is_empty());
+    let stopped = (1..).take_while(|&nth| {
+        let loader = Loader::new().cancellation(Cancellation::at_check(nth));
+        match load(loader).and_then(Loader::finish) {
+            Ok(dataset) => {
+                assert_eq!(dataset.len(), whole.len());
+                assert_eq!(dataset.warnings(), whole.warnings());
+                false
+            }
+            Err(error) => {
+                assert_eq!(error.limit(), Some(&Limit::Cancelled), "{error}");
+                true
+            }
+        }
+    });
+    stopped.count()
+}
+
+#[test]
+fn the_search_of_a_folder_is_cancelled_within_each_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    let owl = "http://www.w3.org/2002/07/owl#";
+    write(
+        "catalog-v001.xml",
+        "<catalog><group id='Folder Repository'/></catalog>",
+    );
+    write("main.ttl", &format!("<urn:main> <{owl}imports> <urn:0> ."));
+    let checks_with = |files: usize| {
+        for n in 0..files {
+            write(
+                &format!("{n}.ttl"),
+                &format!("<urn:{n}> a <{owl}Ontology> ."),
+            );
+        }
+        checks_in(|loader| loader.read_path(folder.path().join("main.ttl")))
+    };
+    // The walk and the loop over the files make two checks for each. The rest are in its reading.
+    assert!(checks_with(1) + 3 * 2 < checks_with(4));
+}
+
+#[test]
+fn a_context_in_a_catalog_is_cancelled_and_not_called_remote() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write(
+        "catalog-v001.xml",
+        "<catalog><uri name='urn:c' uri='c.json'/></catalog>",
+    );
+    write("c.json", r#"{"@context": {"p": "urn:p"}}"#);
+    write("main.jsonld", r#"{"@context": "urn:c", "p": 1}"#);
+    assert!(checks_in(|loader| loader.read_path(folder.path().join("main.jsonld"))) > 6);
+}
+
+#[test]
+fn a_translation_of_daml_is_cancelled() {
+    let class = "http://www.daml.org/2001/03/daml+oil#Class";
+    let text: String = (0..1_100)
+        .map(|n| format!("<urn:{n}> <urn:p> <{class}> .\n"))
+        .collect();
+    let checks = |translate| {
+        checks_in(|loader| {
+            loader
+                .translate_daml(translate)
+                .read("old.nt", text.as_bytes())
+        })
+    };
+    assert!(checks(true) >= checks(false) + 5);
+}
+
+#[test]
+fn one_long_axiom_is_cancelled_while_it_is_parsed_and_mapped() {
+    let owl_xml = "<Ontology xmlns='http://www.w3.org/2002/07/owl#'><DisjointClasses>";
+    let obo = r"owl-axioms: Ontology(DisjointClasses(";
+    for (name, start, member, end) in [
+        ("a.ofn", "Ontology(DisjointClasses(", "<urn:a> ", "))"),
+        ("a.omn", "DisjointClasses: ", "<urn:a>, ", "<urn:b>"),
+        (
+            "a.owx",
+            owl_xml,
+            "<Class IRI='urn:a'/>",
+            "</DisjointClasses></Ontology>",
+        ),
+        ("a.obo", obo, "<urn:a> ", "))"),
+    ] {
+        // The long names take the text past a check of the tokens.
+        let member = member.replace("urn:a", &format!("urn:{}", "a".repeat(60)));
+        let checks = |members| {
+            let text = [start, &member.repeat(members), end].concat();
+            checks_in(|loader| loader.read(name, text.as_bytes()))
+        };
+        assert!(checks(1_100) >= checks(3) + 2, "{name}");
+    }
 }
 
 #[test]

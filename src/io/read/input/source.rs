@@ -7,9 +7,11 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_rw::{DecodingReader, MalformedError};
 
 use crate::io::error::Place;
+use crate::io::read::pacing::Paced;
 use crate::io::{Compression, InputError};
+use crate::limits::Deadline;
 
-pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+pub(in crate::io::read) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// How much of an input is looked at to tell what it is.
 const HEAD: usize = 1 << 14;
 /// A download is sometimes compressed twice. An archive that holds itself must not be unpacked for
@@ -19,7 +21,7 @@ const MAX_LAYERS: usize = 3;
 type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
 /// A stream whose first bytes can be seen before it is read.
-pub(super) struct Source<'a> {
+pub(in crate::io::read) struct Source<'a> {
     pub head: Vec<u8>,
     /// `None` if the head is all there is.
     rest: Option<Bytes<'a>>,
@@ -29,13 +31,17 @@ pub(super) struct Source<'a> {
 impl<'a> Source<'a> {
     /// The text of an input, as UTF-8 without a mark. Input that claims to be UTF-8 is left for the
     /// parser to check.
-    pub fn open(input: impl Read + Send + 'a) -> Result<Self, InputError> {
-        let mut source = Self::peek(Box::new(input), false)?;
+    ///
+    /// Reading it fails past the deadline. Each layer is checked, as a few bytes of one can unpack
+    /// to gigabytes of the next.
+    pub fn open(input: impl Read + Send + 'a, deadline: Deadline<'a>) -> Result<Self, InputError> {
+        let mut source = Self::peek(Box::new(Paced::new(input, deadline)), false)?;
         for _ in 0..MAX_LAYERS {
             let Some(compression) = Compression::from_magic(&source.head) else {
                 break;
             };
-            source = Self::peek(Box::new(compression.decoder(source.into_reader())?), true)?;
+            let unpacked = compression.decoder(source.into_reader())?;
+            source = Self::peek(Box::new(Paced::new(unpacked, deadline)), true)?;
         }
         let (encoding, mark) = encoding_of(&source.head)?;
         source.head.drain(..mark);
@@ -43,14 +49,12 @@ impl<'a> Source<'a> {
             let is_compressed = source.is_compressed;
             let decoder = encoding.new_decoder_without_bom_handling();
             let text = DecodingReader::new(BufReader::new(source.into_reader()), decoder);
-            source = Self::peek(
-                Box::new(Located {
-                    text,
-                    encoding,
-                    line: 1,
-                }),
-                is_compressed,
-            )?;
+            let located = Located {
+                text,
+                encoding,
+                line: 1,
+            };
+            source = Self::peek(Box::new(located), is_compressed)?;
         }
         // An editor that does not know the mark keeps it as text, and adds its own.
         while source.head.starts_with(BYTE_ORDER_MARK) {
@@ -83,7 +87,7 @@ impl<'a> Source<'a> {
 }
 
 /// Reads until the buffer is full or the input ends, and returns how much was read.
-pub(super) fn fill(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+pub(in crate::io::read) fn fill(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
     let mut filled = 0;
     while filled < buffer.len() {
         match input.read(&mut buffer[filled..]) {
@@ -112,15 +116,15 @@ fn encoding_of(head: &[u8]) -> Result<(&'static Encoding, usize), InputError> {
         (_, None) => UTF_8,
         // A declaration that could be read as ASCII is wrong if it says UTF-16, and
         // `output_encoding` says UTF-8.
-        (_, Some(label)) => Encoding::for_label_no_replacement(label)
-            .map(Encoding::output_encoding)
-            .ok_or_else(|| {
-                let cause = format!(
-                    "the encoding `{}` is not known; convert the file to UTF-8",
-                    label.escape_ascii()
-                );
-                InputError::new(cause).at(Place::line(1))
-            })?,
+        (_, Some(label)) => match Encoding::for_label_no_replacement(label) {
+            Some(declared) => declared.output_encoding(),
+            None => {
+                let label = label.escape_ascii();
+                let cause =
+                    format!("the encoding `{label}` is not known; convert the file to UTF-8");
+                return Err(InputError::new(cause).at(Place::line(1)));
+            }
+        },
     };
     Ok((encoding, 0))
 }
@@ -147,9 +151,8 @@ impl<R: Read> Read for Located<R> {
         match self.text.read(buffer) {
             Err(error) if MalformedError::wrapped_in(&error).is_some() => {
                 let cause = format!("the text is not valid {}", self.encoding.name());
-                Err(io::Error::other(
-                    InputError::new(cause).at(Place::line(self.line)),
-                ))
+                let error = InputError::new(cause).at(Place::line(self.line));
+                Err(io::Error::other(error))
             }
             read => read.inspect(|&length| self.line += count_lines(&buffer[..length])),
         }

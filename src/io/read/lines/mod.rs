@@ -2,6 +2,8 @@
 //!
 //! `plain` takes the usual lines. Every other line goes to `oxttl`, the judge of the syntax.
 
+mod plain;
+
 use std::io::{Cursor, Read};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,11 +13,12 @@ use oxrdf::{GraphName, Quad};
 use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
 use simdutf8::compat::{Utf8Error, from_utf8};
 
-use super::block::{BACKLOG, Block, Merger, Settings};
-use super::nesting::{self, Closers};
-use super::problems::{Flaw, FlawKind, OnError, Outcome, Problem};
-use super::source::{BYTE_ORDER_MARK, fill};
-use super::{MAX_STATEMENT, plain, turtle};
+use super::blocks::{BACKLOG, Block, Merger};
+use super::input::source::{BYTE_ORDER_MARK, fill};
+use super::settings::Settings;
+use super::validation::nesting::{self, Closers};
+use super::validation::problems::{Flaw, FlawKind, OnError, Outcome, Problem};
+use super::{MAX_STATEMENT, turtle};
 use crate::io::error::Place;
 use crate::io::sequencer::{Sequencer, lock};
 use crate::io::{InputError, Syntax};
@@ -58,7 +61,8 @@ fn read_lines<R: Read + Send>(
     });
     // The blocks that other threads have taken by the time that Turtle is found give their text
     // back.
-    let (mut turtle, is_turtle) = (None::<Vec<u8>>, AtomicBool::new(false));
+    let mut turtle: Option<Vec<u8>> = None;
+    let is_turtle = AtomicBool::new(false);
     let mut merge = |block: &mut Block| {
         if let Some(text) = &mut turtle {
             text.extend_from_slice(&block.text);
@@ -113,7 +117,8 @@ impl<R: Read> Cutter<R> {
         } else {
             BLOCK
         };
-        let (mut filled, mut size) = (self.rest.len(), usual.max(self.rest.len() * 2));
+        let mut filled = self.rest.len();
+        let mut size = usual.max(2 * filled);
         grow(buffer, size);
         buffer[..filled].copy_from_slice(&self.rest);
         self.rest.clear();
@@ -138,15 +143,7 @@ impl<R: Read> Cutter<R> {
                 break end + 1;
             }
             if size >= MAX_STATEMENT {
-                let cause = format!(
-                    "the line is longer than the limit of {} MiB",
-                    MAX_STATEMENT >> 20
-                );
-                block.problems.push(Problem::new(
-                    Flaw::new(FlawKind::Size, cause),
-                    Outcome::Fatal,
-                    Place::line(1),
-                ));
+                block.problems.push(endless_line());
                 break 0;
             }
             size *= 2;
@@ -155,6 +152,14 @@ impl<R: Read> Cutter<R> {
         self.next += 1;
         Some((self.next - 1, length))
     }
+}
+
+/// The problem of a block whose first line does not end.
+fn endless_line() -> Problem {
+    let limit = MAX_STATEMENT >> 20;
+    let cause = format!("the line is longer than the limit of {limit} MiB");
+    let flaw = Flaw::new(FlawKind::Size, cause);
+    Problem::new(flaw, Outcome::Fatal, Place::line(1))
 }
 
 fn grow(buffer: &mut Vec<u8>, size: usize) {
@@ -167,7 +172,7 @@ fn grow(buffer: &mut Vec<u8>, size: usize) {
     }
 }
 
-/// Returns where Turtle begins, if it may and does.
+/// Adds whole lines to a block. Returns where Turtle begins, if it may and does.
 fn parse(
     mut text: &[u8],
     may_be_turtle: bool,
@@ -175,10 +180,9 @@ fn parse(
     block: &mut Block,
 ) -> Option<usize> {
     let length = text.len();
-    let most = if settings.syntax == Syntax::NQuads {
-        4
-    } else {
-        3
+    let most_terms = match settings.syntax {
+        Syntax::NQuads => 4,
+        _ => 3,
     };
     block.reserve(text.len().min(BLOCK));
     // As much of `text` as is UTF-8. One pass over the block is quicker than one over each new
@@ -190,7 +194,7 @@ fn parse(
             valid = from_utf8(text).or_else(up_to).unwrap_or_default();
         }
         let before = text.len();
-        text = &text[plain::read(valid, most, block)..];
+        text = &text[plain::read(valid, most_terms, block)..];
         if text.is_empty() {
             break;
         }
@@ -223,6 +227,7 @@ fn parse(
 /// The statement on a line, if it has one; or its flaw, and how many characters stand before that.
 type Judged = Result<Option<Quad>, (Flaw, u64)>;
 
+/// Judges a line that is not plain.
 #[cold]
 fn other_line(line: &[u8], syntax: Syntax) -> Judged {
     if matches!(line.trim_ascii_start().first(), None | Some(b'#')) {
@@ -236,13 +241,8 @@ fn other_line(line: &[u8], syntax: Syntax) -> Judged {
     judge(line, syntax, false).map_err(|error| match str::from_utf8(line) {
         Ok(_) => {
             let start = error.location().start;
-            (
-                Flaw::of_turtle(
-                    &error,
-                    line.get(start.offset as usize..).unwrap_or_default(),
-                ),
-                start.column,
-            )
+            let rest = line.get(start.offset as usize..).unwrap_or_default();
+            (Flaw::of_turtle(&error, rest), start.column)
         }
         Err(invalid) => (Flaw::not_utf8(), characters(invalid.valid_up_to())),
     })
@@ -250,14 +250,17 @@ fn other_line(line: &[u8], syntax: Syntax) -> Judged {
 
 #[cold]
 fn add(line: &[u8], judged: Judged, settings: &Settings, block: &mut Block) {
-    let salvaged = |flaw: &Flaw| {
-        let may_repair = settings.policy == OnError::Keep && flaw.kind != FlawKind::Size;
-        salvage(
-            str::from_utf8(line).ok().filter(|_| may_repair)?,
-            settings.syntax,
-        )
+    let or_salvaged = |(flaw, column): (Flaw, u64)| {
+        if settings.policy == OnError::Keep
+            && flaw.kind != FlawKind::Size
+            && let Ok(line) = str::from_utf8(line)
+            && let Some(quad) = salvage(line, settings.syntax)
+        {
+            return Ok(Some(quad));
+        }
+        Err((flaw, column))
     };
-    match judged.or_else(|fault| salvaged(&fault.0).map(Some).ok_or(fault)) {
+    match judged.or_else(or_salvaged) {
         Ok(None) => {}
         Ok(Some(quad)) => block.add(&quad, Place::line(block.lines), Some(line), settings),
         Err((flaw, column)) => {
@@ -286,23 +289,13 @@ pub(super) fn judge(
         results.next().transpose().map(|_| first)
     }
     if syntax == Syntax::NQuads {
-        only(
-            if lenient {
-                NQuadsParser::new().lenient()
-            } else {
-                NQuadsParser::new()
-            }
-            .for_slice(line),
-        )
+        let parser = NQuadsParser::new();
+        let parser = if lenient { parser.lenient() } else { parser };
+        only(parser.for_slice(line))
     } else {
-        let triple = only(
-            if lenient {
-                NTriplesParser::new().lenient()
-            } else {
-                NTriplesParser::new()
-            }
-            .for_slice(line),
-        )?;
+        let parser = NTriplesParser::new();
+        let parser = if lenient { parser.lenient() } else { parser };
+        let triple = only(parser.for_slice(line))?;
         Ok(triple.map(|triple| triple.in_graph(GraphName::DefaultGraph)))
     }
 }

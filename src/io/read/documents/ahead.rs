@@ -4,24 +4,24 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::sync::{Mutex, MutexGuard};
 
-use super::source::fill;
+use crate::io::read::input::source::fill;
 use crate::io::sequencer::lock;
 
 /// The usual size of a piece.
-pub(super) const PIECE: usize = 1 << 16;
+pub(in crate::io::read) const PIECE: usize = 1 << 16;
 /// No more is made while this many bytes wait.
 const MOST_AHEAD: usize = 16 * PIECE;
 
 /// Some text, and what else its maker has to tell.
 #[derive(Default)]
-pub(super) struct Piece<N> {
+pub(in crate::io::read) struct Piece<N> {
     pub bytes: Vec<u8>,
     pub notes: N,
 }
 
 type Maker<'a, N> = Box<dyn Iterator<Item = Piece<N>> + Send + 'a>;
 
-pub(super) struct Ahead<'a, N> {
+pub(in crate::io::read) struct Ahead<'a, N> {
     /// Held while waiting for the maker, so that a thread that makes piece after piece cannot keep
     /// the taker out.
     turn: Mutex<()>,
@@ -41,19 +41,17 @@ impl<'a, N> Ahead<'a, N> {
 
     /// Makes a piece for later, if there is one and there is room. Returns whether it did.
     pub fn advance(&self) -> bool {
-        if lock(&self.ready)
-            .iter()
-            .map(|piece| piece.bytes.len())
-            .sum::<usize>()
-            >= MOST_AHEAD
-        {
+        let length = |piece: &Piece<N>| piece.bytes.len();
+        let waiting: usize = lock(&self.ready).iter().map(length).sum();
+        if waiting >= MOST_AHEAD {
             return false;
         }
         let mut maker = self.maker();
-        maker
-            .next()
-            .map(|piece| lock(&self.ready).push_back(piece))
-            .is_some()
+        let Some(piece) = maker.next() else {
+            return false;
+        };
+        lock(&self.ready).push_back(piece);
+        true
     }
 
     /// The next piece, which is made now unless it is ready.
@@ -72,7 +70,7 @@ impl<'a, N> Ahead<'a, N> {
 }
 
 /// The text of an input. A failure is the note on its last piece, which is empty.
-pub(super) type Text<'a> = Ahead<'a, Option<io::Error>>;
+pub(in crate::io::read) type Text<'a> = Ahead<'a, Option<io::Error>>;
 
 impl<'a> Text<'a> {
     pub fn of(mut input: impl Read + Send + 'a) -> Self {
@@ -107,12 +105,12 @@ struct Reader<'t, 'a> {
 impl BufRead for Reader<'_, '_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.taken == self.bytes.len() {
-            let Piece {
-                bytes,
-                notes: failure,
-            } = self.text.take().unwrap_or_default();
-            (self.bytes, self.taken) = (bytes, 0);
-            failure.map_or(Ok(()), Err)?;
+            let piece = self.text.take().unwrap_or_default();
+            self.bytes = piece.bytes;
+            self.taken = 0;
+            if let Some(failure) = piece.notes {
+                return Err(failure);
+            }
         }
         Ok(&self.bytes[self.taken..])
     }

@@ -10,34 +10,39 @@ use url::Url;
 
 use super::catalog_file::{Action, CatalogFile, Identifier};
 use super::folders::FolderRepository;
-use super::location::path_of;
+use crate::io::read::input::location::path_of;
 use crate::io::{InputError, printable};
+use crate::limits::Allowance;
 
 /// The name of the catalog that applies to the files beside it.
 pub(super) const BESIDE: &str = "catalog-v001.xml";
 
 /// The catalogs that were given, and those that they and the inputs lead to. Each is read once,
 /// when first needed.
-#[derive(Default)]
-pub(super) struct Catalogs {
+///
+/// Past the deadline no catalog can be read. So a caller checks that before it trusts an answer.
+pub(in crate::io::read) struct Catalogs {
     given: Vec<PathBuf>,
     files: HashMap<PathBuf, Arc<CatalogFile>>,
     /// What was passed over, for the caller to take and show.
     pub warnings: Vec<String>,
+    allowance: Allowance,
 }
 
 impl Catalogs {
     /// A catalog that was given must be readable. Any other that is not is ignored with a warning
     /// (section 8).
-    pub fn new(given: &[PathBuf]) -> Result<Self, InputError> {
+    pub fn new(given: &[PathBuf], allowance: &Allowance) -> Result<Self, InputError> {
         let mut files = HashMap::new();
         for path in given {
-            files.insert(path.clone(), Arc::new(CatalogFile::read(path)?));
+            let catalog = CatalogFile::read(path, allowance.deadline())?;
+            files.insert(path.clone(), Arc::new(catalog));
         }
         Ok(Self {
             given: given.to_vec(),
             files,
             warnings: Vec::new(),
+            allowance: allowance.clone(),
         })
     }
 
@@ -53,7 +58,9 @@ impl Catalogs {
             (Identifier::Uri, iri.to_owned()),
             (Identifier::System, iri.to_owned()),
         ];
-        names.extend(unwrapped(iri).map(|name| (Identifier::Public, name)));
+        if let Some(name) = unwrapped(iri) {
+            names.push((Identifier::Public, name));
+        }
         self.roots(beside).iter().find_map(|root| {
             names.iter().find_map(|(identifier, name)| {
                 self.resolve(root, *identifier, &identifier.normalise(name))
@@ -125,7 +132,8 @@ impl Catalogs {
 
     fn file(&mut self, path: &Path) -> Arc<CatalogFile> {
         if !self.files.contains_key(path) {
-            let catalog = CatalogFile::read(path).unwrap_or_else(|error| {
+            let read = CatalogFile::read(path, self.allowance.deadline());
+            let catalog = read.unwrap_or_else(|error| {
                 self.warn(format!("{error}; this catalog is ignored"));
                 CatalogFile::default()
             });
@@ -182,10 +190,13 @@ impl CatalogList {
     }
 
     fn next(&mut self) -> Option<PathBuf> {
-        std::iter::from_fn(|| self.pending.pop()).find(|path| {
-            self.seen
-                .insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
-        })
+        while let Some(path) = self.pending.pop() {
+            let file = path.canonicalize().unwrap_or_else(|_| path.clone());
+            if self.seen.insert(file) {
+                return Some(path);
+            }
+        }
+        None
     }
 }
 
@@ -196,10 +207,6 @@ fn unwrapped(iri: &str) -> Option<String> {
         .replace('+', " ")
         .replace(':', "//")
         .replace(';', "::");
-    Some(
-        percent_decode_str(&transcribed)
-            .decode_utf8()
-            .ok()?
-            .into_owned(),
-    )
+    let decoded = percent_decode_str(&transcribed).decode_utf8().ok()?;
+    Some(decoded.into_owned())
 }

@@ -2,15 +2,14 @@
 //! frees them recursively.
 
 use super::problems::{Flaw, FlawKind};
-
-pub(super) const MAX_NESTING: usize = 64;
+use crate::graph::rdf_12::{self, MAX_NESTING};
 
 const CLOSER: &[u8] = b")>>";
 
 /// Counts the `)>>` that follow each other. A triple term nests only as an object, so that is its
 /// depth.
 #[derive(Default)]
-pub(super) struct Closers {
+pub(in crate::io::read) struct Closers {
     in_a_row: usize,
     /// How many bytes of the next one have been seen.
     matched: usize,
@@ -37,20 +36,24 @@ impl Closers {
         match byte {
             _ if byte == CLOSER[self.matched] => self.matched += 1,
             b')' => self.matched = 1,
-            b'\n' | b'\r' => (self.matched, self.in_comment) = (0, false),
-            b'#' => (self.matched, self.in_comment) = (0, self.in_a_row > 0),
+            b'\n' | b'\r' => {
+                self.matched = 0;
+                self.in_comment = false;
+            }
+            b'#' => {
+                self.matched = 0;
+                self.in_comment = self.in_a_row > 0;
+            }
             _ if self.in_comment || byte.is_ascii_whitespace() => self.matched = 0,
             _ => *self = Self::default(),
         }
         if self.matched == CLOSER.len() {
-            (self.matched, self.in_a_row) = (0, self.in_a_row + 1);
+            self.matched = 0;
+            self.in_a_row += 1;
         }
     }
 }
 
-pub(super) fn too_deep() -> Flaw {
-    Flaw::new(
-        FlawKind::Size,
-        format!("triple terms nest deeper than the limit of {MAX_NESTING} levels"),
-    )
+pub(in crate::io::read) fn too_deep() -> Flaw {
+    Flaw::new(FlawKind::Size, rdf_12::too_deep())
 }

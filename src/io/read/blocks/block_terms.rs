@@ -4,7 +4,7 @@ use crate::graph::{TermHash, TermId, TermTable, Vacancy};
 
 /// Holds only valid terms in canonical spelling, so finding a term here vouches for it.
 #[derive(Default)]
-pub(super) struct BlockTerms {
+pub(in crate::io::read) struct BlockTerms {
     text: String,
     /// Where each spelling lies in `text`.
     bounds: Vec<(usize, usize)>,
@@ -42,8 +42,8 @@ impl BlockTerms {
     #[inline]
     pub fn push(&mut self, vacancy: Vacancy, spelling: &str) -> TermId {
         let number = self.len() as u32;
-        self.bounds
-            .push((self.text.len(), self.text.len() + spelling.len()));
+        let start = self.text.len();
+        self.bounds.push((start, start + spelling.len()));
         self.text.push_str(spelling);
         self.hashes.push(vacancy.hash());
         self.table.fill(vacancy, number);
@@ -67,11 +67,9 @@ impl BlockTerms {
         for number in (len..self.len()).rev() {
             self.table.remove(self.hashes[number], number as u32);
         }
-        self.text.truncate(
-            self.bounds
-                .get(len)
-                .map_or(self.text.len(), |bounds| bounds.0),
-        );
+        if let Some(&(start, _)) = self.bounds.get(len) {
+            self.text.truncate(start);
+        }
         self.bounds.truncate(len);
         self.hashes.truncate(len);
     }
@@ -97,7 +95,9 @@ mod tests {
             let new: Vec<String> = (0..random.usize(..2_000))
                 .map(|n| format!("_:{step}-{n}"))
                 .collect();
-            new.iter().for_each(|spelling| _ = terms.intern(spelling));
+            for spelling in &new {
+                terms.intern(spelling);
+            }
             let kept = random.usize(..=new.len());
             expected.extend_from_slice(&new[..kept]);
             terms.truncate(expected.len());

@@ -2,17 +2,17 @@
 //! about its first byte.
 
 use super::format::{significant, starts_with_any};
-use super::turtle;
 use crate::io::Compression;
+use crate::io::read::turtle;
 
-pub(super) const HTML: &str =
+pub(in crate::io::read) const HTML: &str =
     "this is an HTML page, not RDF; a download may have saved an error or landing page";
 
 /// Where a tar archive has its mark.
 const TAR_MARK: std::ops::Range<usize> = 257..262;
 
 /// The cause of the failure, if the beginning of the text shows that it is not RDF at all.
-pub(super) fn explain(head: &[u8]) -> Option<&'static str> {
+pub(in crate::io::read) fn explain(head: &[u8]) -> Option<&'static str> {
     let text = significant(head);
     Some(match head {
         _ if turtle::begins(text) => return None,

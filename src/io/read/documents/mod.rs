@@ -1,5 +1,10 @@
 //! The documents that only one thread can parse. The others prepare the text ahead of it and intern
 //! behind it.
+//!
+//! A [`Parser`] gives [`Event`]s. The threads take turns at it, a block's worth each, and `ahead`
+//! holds the text that they have made ready in between.
+
+pub(super) mod ahead;
 
 use std::io::Read;
 use std::sync::Mutex;
@@ -7,9 +12,10 @@ use std::sync::Mutex;
 use oxrdf::Quad;
 use oxrdfio::RdfParser;
 
-use super::ahead::{Ahead, Text};
-use super::block::{Block, Merger, Settings};
-use super::problems::Problem;
+use self::ahead::{Ahead, Text};
+use super::blocks::{Block, Merger};
+use super::settings::Settings;
+use super::validation::problems::Problem;
 use super::{rdf_xml, turtle};
 use crate::io::InputError;
 use crate::io::error::Place;
@@ -19,6 +25,8 @@ use crate::io::sequencer::{Sequencer, lock};
 const BLOCK: usize = 1 << 11;
 /// Parsing is most of the work, so more threads than this would only wait.
 const MOST_WORKERS: usize = 3;
+/// How many blocks each thread may fill ahead of the merge, which is quicker than the parser.
+const BACKLOG: usize = 2;
 
 pub(super) enum Event {
     Statement(Quad, Place),
@@ -49,6 +57,8 @@ pub(super) struct Declared {
     pub base: Option<String>,
     /// Whether it has lists in the syntax of DAML+OIL.
     pub daml_collections: bool,
+    /// What was passed over in the search for its contexts, in JSON-LD.
+    pub warnings: Vec<String>,
 }
 
 impl Declared {
@@ -77,12 +87,8 @@ pub(super) fn read_turtle(
     merger: &mut Merger<'_>,
 ) -> Result<Declared, InputError> {
     let text = Text::of(input);
-    parse(
-        turtle::parser(text.reader(), settings)?,
-        || text.advance(),
-        settings,
-        merger,
-    )
+    let parser = turtle::parser(text.reader(), settings)?;
+    parse(parser, || text.advance(), settings, merger)
 }
 
 pub(super) fn read_rdf_xml(
@@ -92,12 +98,9 @@ pub(super) fn read_rdf_xml(
 ) -> Result<Declared, InputError> {
     let text = Text::of(input);
     let rendered = Ahead::new(rdf_xml::Rendering::new(text.reader(), settings)?);
-    parse(
-        rdf_xml::parser(&rendered, settings)?,
-        || text.advance() || rendered.advance(),
-        settings,
-        merger,
-    )
+    let parser = rdf_xml::parser(&rendered, settings)?;
+    let prepare = || text.advance() || rendered.advance();
+    parse(parser, prepare, settings, merger)
 }
 
 /// For a document that has been parsed whole.
@@ -107,12 +110,8 @@ pub(super) fn read_events(
     settings: &Settings,
     merger: &mut Merger<'_>,
 ) -> Result<Declared, InputError> {
-    parse(
-        Box::new(Parsed { events, declared }),
-        || false,
-        settings,
-        merger,
-    )
+    let parser = Box::new(Parsed { events, declared });
+    parse(parser, || false, settings, merger)
 }
 
 struct Parsed<I> {
@@ -122,7 +121,11 @@ struct Parsed<I> {
 
 impl<I: Iterator<Item = Event> + Send> Parser for Parsed<I> {
     fn advance(&mut self, events: &mut Vec<Event>) -> Result<bool, InputError> {
-        Ok(self.events.next().map(|event| events.push(event)).is_some())
+        let Some(event) = self.events.next() else {
+            return Ok(false);
+        };
+        events.push(event);
+        Ok(true)
     }
 
     fn declared(&self) -> Declared {
@@ -140,7 +143,8 @@ fn parse(
     // The parser, and the number of the next block while there is one.
     let shared = Mutex::new((parser, Some(0)));
     let workers = settings.workers.min(MOST_WORKERS);
-    Sequencer::run(workers, 2, &mut |block| merger.merge(block), |sequencer| {
+    let mut merge = |block: &mut Block| merger.merge(block);
+    Sequencer::run(workers, BACKLOG, &mut merge, |sequencer| {
         let mut events = Vec::new();
         let mut spare = Some(Block::default());
         while let Some(mut block) = spare {
@@ -157,13 +161,14 @@ fn parse(
             *next = matches!(more, Ok(true)).then_some(number + 1);
             drop(guard);
             block.failure = more.err();
-            events
-                .drain(..)
-                .for_each(|event| event.add_to(&mut block, settings));
+            for event in events.drain(..) {
+                event.add_to(&mut block, settings);
+            }
             spare = block.hand_in(number, sequencer);
         }
     })?;
-    let mut declared = lock(&shared).0.declared();
+    let (parser, _) = &*lock(&shared);
+    let mut declared = parser.declared();
     // The parsers keep them in hash tables, whose order changes from run to run.
     declared.prefixes.sort_unstable();
     Ok(declared)

@@ -9,7 +9,7 @@ use url::Url;
 /// What a URL may have in its path and an IRI may not.
 const NOT_IN_IRIS: &AsciiSet = &CONTROLS.add(b'[').add(b']').add(b'|').add(b'^');
 
-pub(super) fn url_of(path: &Path) -> Option<Iri<String>> {
+pub(in crate::io::read) fn url_of(path: &Path) -> Option<Iri<String>> {
     let url = Url::from_file_path(std::path::absolute(path).ok()?).ok()?;
     let escaped = utf8_percent_encode(url.as_str(), NOT_IN_IRIS).to_string();
     // Parsing removes the `..` segments, so that a file has one URL from whichever folder it is
@@ -18,7 +18,7 @@ pub(super) fn url_of(path: &Path) -> Option<Iri<String>> {
 }
 
 /// The path that a `file:` URL names. A file has no query, so a `?` is part of its name.
-pub(super) fn path_of(url: &str) -> Option<PathBuf> {
+pub(in crate::io::read) fn path_of(url: &str) -> Option<PathBuf> {
     let url = Url::parse(&url.replace('?', "%3F")).ok()?;
     if url.scheme() == "file" {
         url.to_file_path().ok()
