@@ -103,6 +103,9 @@ impl Rewriter {
             Function::StrDt => (Form::Term, Form::Term),
             #[cfg(feature = "rdf-12")]
             Function::Triple | Function::Object => (Form::Term, Form::Term),
+            // Only its name tells it, in a build that may or may not have the variant.
+            #[cfg(not(feature = "rdf-12"))]
+            _ if function.to_string() == "TRIPLE" => return Err(super::terms::no_triple_terms()),
             _ => (Form::Value, Form::Value),
         };
         let arguments = self.list(arguments, takes)?;

@@ -8,6 +8,7 @@ use oxrdf::{LiteralRef, Term};
 use spareval::{QueryResults, QuerySolutionIter, QueryTripleIter};
 
 use super::failure;
+use crate::io::is_xml_char;
 use crate::{Dataset, Error, Output, OutputError, Syntax};
 
 /// Writes the results of [`Closure::query`](crate::Closure::query): a table or a truth value in one
@@ -166,8 +167,7 @@ struct XmlText<W>(W);
 impl<W: Write> Write for XmlText<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let text = String::from_utf8_lossy(bytes);
-        let is_forbidden = |c: &char| matches!(c, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}');
-        if let Some(character) = text.chars().find(is_forbidden) {
+        if let Some(character) = text.chars().find(|&c| !is_xml_char(c)) {
             let cause = format!(
                 "XML cannot hold the character U+{:04X}; choose another format",
                 u32::from(character)

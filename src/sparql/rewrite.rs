@@ -66,8 +66,8 @@ impl Rewriter {
         match pattern {
             GraphPattern::Bgp { patterns } => {
                 for triple in patterns.iter_mut() {
-                    name_blank_nodes(&mut triple.subject);
-                    name_blank_nodes(&mut triple.object);
+                    name_blank_nodes(&mut triple.subject)?;
+                    name_blank_nodes(&mut triple.object)?;
                 }
                 if patterns.len() > joins::MOST_FOR_OPTIMISER {
                     *pattern = joins::in_greedy_order(take(patterns));
@@ -78,12 +78,18 @@ impl Rewriter {
                 path,
                 object,
             } => {
-                name_blank_nodes(subject);
-                name_blank_nodes(object);
+                name_blank_nodes(subject)?;
+                name_blank_nodes(object)?;
                 *pattern = self.path(subject.clone(), path.clone(), object.clone());
             }
             GraphPattern::Values { bindings, .. } => {
                 for term in bindings.iter_mut().flatten().flatten() {
+                    #[cfg(not(feature = "rdf-12"))]
+                    if !matches!(term, spargebra::term::GroundTerm::NamedNode(_))
+                        && !matches!(term, spargebra::term::GroundTerm::Literal(_))
+                    {
+                        return Err(super::terms::no_triple_terms());
+                    }
                     seal_within_triple(term);
                 }
             }
@@ -221,16 +227,20 @@ impl Rewriter {
 
 /// Turns blank nodes into variables that no query can spell, so that `VALUES` can bind the end of a
 /// path.
-fn name_blank_nodes(term: &mut TermPattern) {
+fn name_blank_nodes(term: &mut TermPattern) -> Result<(), String> {
     match term {
         TermPattern::BlankNode(node) => *term = Variable::new_unchecked(node.to_string()).into(),
         #[cfg(feature = "rdf-12")]
         TermPattern::Triple(triple) => {
-            name_blank_nodes(&mut triple.subject);
-            name_blank_nodes(&mut triple.object);
+            name_blank_nodes(&mut triple.subject)?;
+            name_blank_nodes(&mut triple.object)?;
         }
-        _ => {}
+        TermPattern::NamedNode(_) | TermPattern::Literal(_) | TermPattern::Variable(_) => {}
+        #[cfg(not(feature = "rdf-12"))]
+        #[allow(unreachable_patterns, reason = "another crate may add the variant")]
+        _ => return Err(super::terms::no_triple_terms()),
     }
+    Ok(())
 }
 
 fn take_expression(expression: &mut Expression) -> Expression {

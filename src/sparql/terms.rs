@@ -10,6 +10,9 @@ use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, Term};
 use spargebra::term::GroundTerm;
 
+#[cfg(not(feature = "rdf-12"))]
+use crate::graph::rdf_12;
+
 const SEAL: &str = "urn:owlfull:sealed:";
 
 pub(super) fn seal(term: Term) -> Term {
@@ -41,6 +44,13 @@ pub(super) fn seal_within_triple(term: &mut GroundTerm) {
 
 #[cfg(not(feature = "rdf-12"))]
 pub(super) fn seal_within_triple(_: &mut GroundTerm) {}
+
+/// Why a query is refused that has a triple term, which the parser reads if another crate has
+/// turned on SPARQL 1.2. Without our own feature, no literal inside one could be sealed.
+#[cfg(not(feature = "rdf-12"))]
+pub(super) fn no_triple_terms() -> String {
+    rdf_12::needs_feature("a triple term")
+}
 
 fn seal_literal(literal: Literal) -> Literal {
     if !needs_seal(&literal) {
