@@ -19,11 +19,8 @@ use super::memory;
 const GRACE: Duration = Duration::from_secs(1);
 /// How often the clock and the memory are looked at, if either is limited.
 const WATCH: Duration = Duration::from_millis(5);
-/// The command's own stack. The readers and the tableau recurse on it as deep as their stated
-/// limits on nesting.
-const COMMAND_STACK: usize = 64 << 20;
-/// That of each thread in the pool. All of it counts against a cap on memory, used or not.
-const WORKER_STACK: usize = 8 << 20;
+/// How often the progress display is drawn.
+const REDRAW: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "General")]
@@ -99,17 +96,14 @@ impl Context {
         command: impl FnOnce() -> Result<Status, Failure> + Send,
     ) -> Result<Status, Failure> {
         let threads = self.options.threads.map_or(0, NonZeroUsize::get);
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .stack_size(WORKER_STACK)
-            .build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool =
             pool.map_err(|error| Failure::Refused(format!("cannot start the threads: {error}")))?;
         // The process ends with the command, and need not wait for the threads to wind down.
         let pool = std::mem::ManuallyDrop::new(pool);
         let (done, waiting) = mpsc::channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(done.send(stacker::grow(COMMAND_STACK, command))));
+            scope.spawn(move |_| drop(done.send(command())));
             let is_limited = self.options.timeout.is_some() || self.options.max_memory.is_some();
             loop {
                 match waiting.recv_timeout(if is_limited { WATCH } else { Duration::MAX }) {
@@ -151,24 +145,21 @@ impl Context {
             reasoner = reasoner
                 .progress(move |facts| progress.set_message(format!("{} facts", grouped(facts))));
         }
-        self.options
-            .timeout
-            .into_iter()
-            .fold(reasoner, |reasoner, allowed| {
-                reasoner.timeout_since(self.start, allowed)
-            })
+        match self.options.timeout {
+            Some(allowed) => reasoner.timeout_since(self.start, allowed),
+            None => reasoner,
+        }
     }
 
     /// Shows what the command is doing, in an `indicatif` template.
     pub fn phase(&self, name: impl Display, template: &str) {
-        if let Some(style) = (!self.progress.is_hidden())
-            .then(|| ProgressStyle::with_template(template).ok())
-            .flatten()
+        if !self.progress.is_hidden()
+            && let Ok(style) = ProgressStyle::with_template(template)
         {
             self.progress.set_style(style.progress_chars("=> "));
             self.progress.set_prefix(name.to_string());
             self.progress.set_message("");
-            self.progress.enable_steady_tick(Duration::from_millis(100));
+            self.progress.enable_steady_tick(REDRAW);
         }
     }
 
