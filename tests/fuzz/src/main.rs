@@ -72,11 +72,8 @@ fn turtle_in_blocks(bytes: &[u8]) {
             .map(|dataset| dataset.quads().collect::<Vec<_>>())
             .map_err(|error| error.to_string())
     };
-    // The short comment keeps the text away from the place where a tar archive has its mark.
-    assert_eq!(
-        read(BLOCK - PREFIXES.len() - 2 - usize::from(inside)),
-        read(512)
-    );
+    let up_to_the_text = BLOCK - PREFIXES.len() - 2;
+assert_eq!(read(up_to_the_text - usize::from(inside)), read(0));
 }
 
 fn catalog(bytes: &[u8]) {
