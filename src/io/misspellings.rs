@@ -23,13 +23,14 @@ const RECENT: usize = 8;
 /// What the namespaces define besides [`vocab`], in the order of [`NAMESPACES`]. These have no
 /// meaning for a reasoner.
 const OTHER_NAMES: [&str; 4] = [
-    "JSON CompoundLiteral language direction dirLangString reifies PropositionForm propositionFormSubject \
-     propositionFormPredicate propositionFormObject",
+    "JSON CompoundLiteral language direction dirLangString reifies PropositionForm \
+     propositionFormSubject propositionFormPredicate propositionFormObject",
     "Proposition",
     "",
-    "date time duration dayTimeDuration yearMonthDuration gYear gYearMonth gMonth gMonthDay gDay QName NOTATION ID IDREF \
-     IDREFS ENTITY ENTITIES NMTOKENS anyType anySimpleType anyAtomicType precisionDecimal totalDigits fractionDigits \
-     whiteSpace enumeration explicitTimezone assertions",
+    "date time duration dayTimeDuration yearMonthDuration gYear gYearMonth gMonth gMonthDay gDay \
+     QName NOTATION ID IDREF IDREFS ENTITY ENTITIES NMTOKENS anyType anySimpleType anyAtomicType \
+     precisionDecimal totalDigits fractionDigits whiteSpace enumeration explicitTimezone \
+     assertions",
 ];
 
 /// A name in one of the [`NAMESPACES`], by its position there.
@@ -86,7 +87,8 @@ impl Dataset {
     /// real name, and is safe to print.
     ///
     /// ```
-    /// let schema = owlfull::Dataset::new().parse_snippet("schema", "<urn:Cat> rdfs:subclassOf <urn:Pet>")?;
+    /// let text = "<urn:Cat> rdfs:subclassOf <urn:Pet>";
+    /// let schema = owlfull::Dataset::new().parse_snippet("schema", text)?;
     /// assert!(schema.misspellings()[0].ends_with("did you mean rdfs:subClassOf?"));
     /// # Ok::<(), owlfull::InputError>(())
     /// ```

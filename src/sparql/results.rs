@@ -19,10 +19,13 @@ use crate::{Dataset, Error, Output, OutputError, Syntax};
 /// use owlfull::{Dataset, Reasoner, ResultsWriter, Syntax};
 ///
 /// let dataset = Dataset::load("examples/family.ttl")?;
-/// let writer = ResultsWriter::new(QueryResultsFormat::Csv).syntax(Syntax::Turtle).prefixes_of(&dataset);
+/// let writer = ResultsWriter::new(QueryResultsFormat::Csv)
+///     .syntax(Syntax::Turtle)
+///     .prefixes_of(&dataset);
 /// let mut reasoner = Reasoner::new(dataset);
 /// let mut turtle = Vec::new();
-/// writer.write(reasoner.materialize()?.query("CONSTRUCT WHERE { :ada :hasUncle ?uncle }")?, &mut turtle)?;
+/// let query = "CONSTRUCT WHERE { :ada :hasUncle ?uncle }";
+/// writer.write(reasoner.materialize()?.query(query)?, &mut turtle)?;
 /// assert!(String::from_utf8_lossy(&turtle).contains(":ada :hasUncle :dan"));
 /// # Ok::<(), owlfull::Error>(())
 /// ```

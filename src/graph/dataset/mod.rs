@@ -25,8 +25,10 @@ const INSERTED: &str = "inserted statements";
 /// use owlfull::oxrdf::{NamedNodeRef, TripleRef, vocab::rdf};
 /// use owlfull::{Dataset, Syntax};
 ///
-/// let mut dataset = Dataset::parse("@prefix : <http://example.org/> . :tom a :Cat .", Syntax::Turtle)?;
-/// let (rex, dog) = (NamedNodeRef::new("http://example.org/rex")?, NamedNodeRef::new("http://example.org/Dog")?);
+/// let text = "@prefix : <http://example.org/> . :tom a :Cat .";
+/// let mut dataset = Dataset::parse(text, Syntax::Turtle)?;
+/// let rex = NamedNodeRef::new("http://example.org/rex")?;
+/// let dog = NamedNodeRef::new("http://example.org/Dog")?;
 /// dataset.insert_triple(TripleRef::new(rex, rdf::TYPE, dog))?;
 /// assert_eq!(dataset.len(), 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())

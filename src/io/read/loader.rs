@@ -434,7 +434,8 @@ impl Dataset {
     /// ```
     /// use owlfull::{Dataset, Syntax};
     ///
-    /// let pets = Dataset::parse("@prefix : <http://example.org/> . :tom a :Cat .", Syntax::Turtle)?;
+    /// let text = "@prefix : <http://example.org/> . :tom a :Cat .";
+    /// let pets = Dataset::parse(text, Syntax::Turtle)?;
     /// assert_eq!(pets.parse_snippet("question", ":Cat rdfs:subClassOf :Pet")?.len(), 1);
     /// # Ok::<(), owlfull::InputError>(())
     /// ```

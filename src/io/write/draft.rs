@@ -20,7 +20,8 @@ use crate::OutputError;
 /// use owlfull::{Dataset, Draft, Output};
 ///
 /// let folder = tempfile::tempdir()?;
-/// let (graph, note) = (Draft::new(folder.path().join("pets.nt"))?, Draft::new(folder.path().join("count.txt"))?);
+/// let graph = Draft::new(folder.path().join("pets.nt"))?;
+/// let note = Draft::new(folder.path().join("count.txt"))?;
 /// let count = Dataset::load("examples/pets.ttl")?.write(Output::draft(&graph))?;
 /// writeln!(note.file(), "{count}")?;
 /// assert_eq!(folder.path().read_dir()?.count(), 0);

@@ -36,7 +36,8 @@ const PART: usize = 1 << 12;
 /// ```
 /// use owlfull::{Dataset, Output, Syntax};
 ///
-/// let dataset = Dataset::parse("@prefix : <http://example.org/> . :tom a :Cat, :Pet .", Syntax::Turtle)?;
+/// let text = "@prefix : <http://example.org/> . :tom a :Cat, :Pet .";
+/// let dataset = Dataset::parse(text, Syntax::Turtle)?;
 /// let mut bytes = Vec::new();
 /// dataset.write(Output::writer(&mut bytes).syntax(Syntax::Turtle))?;
 /// assert!(String::from_utf8(bytes)?.ends_with(":tom a :Cat, :Pet .\n"));

@@ -238,7 +238,8 @@ impl Scope {
             }
             if count.max(self.bindings.len()) >= MAX_ATTRIBUTES {
                 let cause = format!(
-                    "an element has more attributes or namespaces than the limit of {MAX_ATTRIBUTES}"
+                    "an element has more attributes or namespaces \
+                     than the limit of {MAX_ATTRIBUTES}"
                 );
                 return Err(self.past_limit(cause));
             }

@@ -28,11 +28,13 @@ fn is_well_formed_tag(tag: &BytesStart<'_>) -> bool {
         |name: &[u8]| str::from_utf8(name).is_ok_and(|name| name.splitn(2, ':').all(is_xml_name));
     let mut attributes = tag.attributes();
     let attributes_are_well_formed = attributes.with_checks(false).flatten().all(|attribute| {
-        let undeclares_a_prefix =
-            attribute.key.0.starts_with(b"xmlns:") && attribute.value.is_empty();
-        is_name(attribute.key.0) && !attribute.value.contains(&b'<') && !undeclares_a_prefix
+        let name = attribute.key.into_inner();
+        let undeclares_a_prefix = name.starts_with(b"xmlns:") && attribute.value.is_empty();
+        is_name(name) && !attribute.value.contains(&b'<') && !undeclares_a_prefix
     });
-    is_name(tag.name().0) && attributes_are_well_formed && are_spaced(tag.attributes_raw())
+    is_name(tag.name().into_inner())
+        && attributes_are_well_formed
+        && are_spaced(tag.attributes_raw())
 }
 
 /// Whether white space follows each attribute value but the last.

@@ -306,7 +306,8 @@ mod tests {
                 let length = if is_canonical { line.len() } else { 0 };
                 for level in [Level::new(), Level::baseline()] {
                     block.terms.truncate(0);
-                    let read = dispatch!(level, simd => Scanner { simd, text: &text }.lines(3, &mut block));
+                    let (text, block) = (text.as_str(), &mut block);
+                    let read = dispatch!(level, simd => Scanner { simd, text }.lines(3, block));
                     assert_eq!(
                         (read, block.terms.len()),
                         (length, 3 * usize::from(is_canonical)),

@@ -48,7 +48,8 @@ const PAIRS: [(Frame, &str, Frame, &str); 21] = [
     (Frame::DataProperty, "DisjointWith:", Frame::DataProperty, "DisjointDataProperties"),
     (Frame::AnnotationProperty, "Domain:", Frame::AnnotationProperty, "AnnotationPropertyDomain"),
     (Frame::AnnotationProperty, "Range:", Frame::AnnotationProperty, "AnnotationPropertyRange"),
-    (Frame::AnnotationProperty, "SubPropertyOf:", Frame::AnnotationProperty, "SubAnnotationPropertyOf"),
+    (Frame::AnnotationProperty, "SubPropertyOf:", Frame::AnnotationProperty,
+        "SubAnnotationPropertyOf"),
     (Frame::Individual, "SameAs:", Frame::Individual, "SameIndividual"),
     (Frame::Individual, "DifferentFrom:", Frame::Individual, "DifferentIndividuals"),
 ];

@@ -28,13 +28,12 @@ const DIALECT: Dialect = Dialect {
 
 #[rustfmt::skip]
 const KEYWORDS: [&str; 35] = [
-    "Prefix", "Ontology", "Import", "Annotations", "Rule",
-    "Class", "Datatype", "ObjectProperty", "DataProperty", "AnnotationProperty", "Individual",
-    "SubClassOf", "SuperClassOf", "EquivalentTo", "DisjointWith", "DisjointUnionOf", "HasKey",
-    "Domain", "Range", "Characteristics", "SubPropertyOf", "SuperPropertyOf", "InverseOf", "SubPropertyChain",
-    "Types", "Facts", "SameAs", "DifferentFrom", "Individuals",
-    "EquivalentClasses", "DisjointClasses", "EquivalentProperties", "DisjointProperties",
-    "SameIndividual", "DifferentIndividuals",
+    "Prefix", "Ontology", "Import", "Annotations", "Rule", "Class", "Datatype", "ObjectProperty",
+    "DataProperty", "AnnotationProperty", "Individual", "SubClassOf", "SuperClassOf",
+    "EquivalentTo", "DisjointWith", "DisjointUnionOf", "HasKey", "Domain", "Range",
+    "Characteristics", "SubPropertyOf", "SuperPropertyOf", "InverseOf", "SubPropertyChain", "Types",
+    "Facts", "SameAs", "DifferentFrom", "Individuals", "EquivalentClasses", "DisjointClasses",
+    "EquivalentProperties", "DisjointProperties", "SameIndividual", "DifferentIndividuals",
 ];
 
 type Parsed<T = ()> = Result<T, InputError>;

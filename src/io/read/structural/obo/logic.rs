@@ -16,8 +16,9 @@ pub(super) const LOGICAL_QUALIFIERS: [&str; 9] = [
 /// just an annotation.
 #[rustfmt::skip]
 const LOGICAL_TAGS: [&str; 14] = [
-    "", "is_a", "relationship", "intersection_of", "union_of", "equivalent_to", "disjoint_from", "instance_of",
-    "domain", "range", "inverse_of", "transitive_over", "holds_over_chain", "equivalent_to_chain",
+    "", "is_a", "relationship", "intersection_of", "union_of", "equivalent_to", "disjoint_from",
+    "instance_of", "domain", "range", "inverse_of", "transitive_over", "holds_over_chain",
+    "equivalent_to_chain",
 ];
 
 const CHARACTERISTICS: [(&str, &str); 6] = [
