@@ -43,9 +43,20 @@ fn rdf_xml(content: &str) -> String {
 
 #[test]
 fn rdf_xml_elements() {
-    assert_deepest("a.rdf", 124_999, "limit of 250000", |pairs| {
-        rdf_xml(&nested("<p><C>", "", "</C></p>", pairs))
-    });
+    let document = |pairs| {
+        rdf_xml(&nested(
+            "<p><r:Description>",
+            "",
+            "</r:Description></p>",
+            pairs,
+        ))
+    };
+    // With RDF 1.2 the parser looks through all open elements for each triple, which at the limit
+    // takes minutes. No recursion would fit the lesser depth on these stacks either.
+    let has_rdf_12 = "\"x\"@ar--rtl".parse::<owlfull::oxrdf::Literal>().is_ok();
+    let pairs = if has_rdf_12 { 8_000 } else { 124_999 };
+    assert_eq!(read("a.rdf", &document(pairs)).unwrap().len(), 1 + pairs);
+    assert_refused(read("a.rdf", &document(125_000)), "limit of 250000");
 }
 
 #[test]
