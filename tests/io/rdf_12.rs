@@ -71,6 +71,14 @@ fn whichever_way_a_term_comes_it_is_kept_whole_or_refused() {
 }
 
 #[test]
+fn no_repair_makes_a_direction_part_of_the_tag() {
+    let text = "<urn:a> <urn:p> \"x\"@ar_EG--rtl .\n<urn:a> <urn:p> \"x\"@ar_EG .\n";
+    let loader = Loader::new().on_error(OnError::Keep);
+    let dataset = loader.read("x.nt", text.as_bytes()).unwrap().finish();
+    assert_eq!(spelled(&dataset.unwrap()), ["<urn:a> <urn:p> \"x\"@ar-eg"]);
+}
+
+#[test]
 fn a_query_keeps_a_triple_term_whole_or_is_refused() {
     let literal = "\"01\"^^<http://www.w3.org/2001/XMLSchema#int>";
     let term = format!("<<( <urn:s> <urn:p> {literal} )>>");

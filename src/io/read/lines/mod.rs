@@ -314,6 +314,10 @@ fn salvage(line: &str, syntax: Syntax) -> Option<Quad> {
     // Even the lenient parser stops at a tag such as `en_GB`, so it is taken out and put back.
     let (before, after) = line.rsplit_once("\"@")?;
     let (tag, after) = after.split_at(after.find([' ', '\t', '.'])?);
+    // The repair would make a subtag of a base direction.
+    if tag.ends_with("--ltr") || tag.ends_with("--rtl") {
+        return None;
+    }
     let mut quad = judge(format!("{before}\"{after}").as_bytes(), syntax, true).ok()??;
     let oxrdf::Term::Literal(literal) = &quad.object else {
         return None;
