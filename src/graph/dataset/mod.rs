@@ -1,0 +1,246 @@
+//! The statements that were loaded, with where each came from.
+//!
+//! `batches` holds the statements, and `import` is what is recorded of each `owl:imports`.
+
+mod batches;
+mod import;
+
+use std::fmt;
+
+use oxrdf::{GraphName, GraphNameRef, NamedOrBlankNode, Quad, QuadRef, Term, TripleRef};
+
+pub(crate) use self::batches::Batch;
+use self::batches::Batches;
+pub use self::import::{Import, ImportFate};
+use super::{BlankScope, Dictionary, TermHash, TermId, TermKind, Triple};
+use crate::Limit;
+
+/// The name of the source of statements that a program added one by one.
+const INSERTED: &str = "inserted statements";
+
+/// RDF statements, encoded for reasoning. Named graphs are kept, and are reasoned over as their
+/// union.
+///
+/// ```
+/// use owlfull::oxrdf::{NamedNodeRef, TripleRef, vocab::rdf};
+/// use owlfull::{Dataset, Syntax};
+///
+/// let text = "@prefix : <http://example.org/> . :tom a :Cat .";
+/// let mut dataset = Dataset::parse(text, Syntax::Turtle)?;
+/// let rex = NamedNodeRef::new("http://example.org/rex")?;
+/// let dog = NamedNodeRef::new("http://example.org/Dog")?;
+/// dataset.insert_triple(TripleRef::new(rex, rdf::TYPE, dog))?;
+/// assert_eq!(dataset.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Dataset {
+    pub(crate) dictionary: Dictionary,
+    /// The statements in the order read, repeats included.
+    pub(crate) batches: Batches,
+    /// What to call each input in messages: its path, or `standard input`.
+    pub(crate) sources: Vec<String>,
+    /// The indexes of the sources that were read as a schema, or imported by one, in ascending
+    /// order.
+    pub(crate) schema_sources: Vec<usize>,
+    /// Prefix names and their IRIs, as the inputs declared them. The first declaration of a name
+    /// wins.
+    pub(crate) prefixes: Vec<(String, String)>,
+    /// The base IRI of the first input that had one.
+    pub(crate) base: Option<String>,
+    /// Why some statements that belong here may be absent: an import was not found, a line was
+    /// skipped. While there are any, nothing may be called consistent or not entailed.
+    pub(crate) gaps: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) imports: Vec<Import>,
+}
+
+impl Dataset {
+    /// A dataset with no statements.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of statements. One that was read or inserted twice counts twice.
+    pub fn len(&self) -> usize {
+        self.batches.iter().map(|batch| batch.triples.len()).sum()
+    }
+
+    /// Whether there are no statements.
+    pub fn is_empty(&self) -> bool {
+        self.batches.iter().all(|batch| batch.triples.is_empty())
+    }
+
+    /// Whether any statement is in a named graph.
+    pub fn has_named_graphs(&self) -> bool {
+        self.batches.has_named_graphs()
+    }
+
+    /// Adds a statement. Its blank nodes are those that [`quads`](Self::quads) shows under the same
+    /// labels.
+    ///
+    /// It fails with [`Limit::Size`] for triple terms that nest deeper than a file may have them.
+    /// So it does for any triple term or base direction, if another crate has turned those on in
+    /// `oxrdf` and this one lacks its feature `rdf-12`.
+    pub fn insert<'a>(&mut self, quad: impl Into<QuadRef<'a>>) -> Result<(), Limit> {
+        let source = self.source_of_insertions();
+        self.insert_from(source, quad.into())
+    }
+
+    fn source_of_insertions(&mut self) -> usize {
+        if self.sources.last().is_none_or(|name| name != INSERTED) {
+            self.sources.push(INSERTED.into());
+        }
+        self.sources.len() - 1
+    }
+
+    /// Adds a statement as one of the source with this index.
+    pub(crate) fn insert_from(&mut self, source: usize, quad: QuadRef<'_>) -> Result<(), Limit> {
+        let terms = &mut self.dictionary;
+        let triple = [
+            terms.intern(quad.subject.into())?,
+            terms.intern(quad.predicate.into())?,
+            terms.intern(quad.object)?,
+        ];
+        let graph = match quad.graph_name {
+            GraphNameRef::NamedNode(name) => terms.intern(name.into())?,
+            GraphNameRef::BlankNode(name) => terms.intern(name.into())?,
+            GraphNameRef::DefaultGraph => TermId::NONE,
+        };
+        self.batches.open(source, 1).push(triple, graph);
+        Ok(())
+    }
+
+    /// Takes triples out of every graph, and adds others to the default graph.
+    pub(crate) fn change(&mut self, removed: &[Triple], inserted: &[Triple]) {
+        self.batches.remove_triples(removed);
+        if !inserted.is_empty() {
+            let source = self.source_of_insertions();
+            self.batches.insert_triples(inserted, source);
+        }
+    }
+
+    /// Adds a statement to the default graph.
+    pub fn insert_triple<'a>(&mut self, triple: impl Into<TripleRef<'a>>) -> Result<(), Limit> {
+        self.insert(triple.into().in_graph(GraphNameRef::DefaultGraph))
+    }
+
+    /// The statements, repeats included. They are in the order they came, unless some were removed.
+    pub fn quads(&self) -> impl Iterator<Item = Quad> + '_ {
+        self.batches
+            .iter()
+            .flat_map(Batch::statements)
+            .filter_map(|(triple, graph)| self.dictionary.quad(triple, graph))
+    }
+
+    /// The prefix names that the inputs declared, with their IRIs.
+    pub fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.prefixes
+            .iter()
+            .map(|(name, iri)| (name.as_str(), iri.as_str()))
+    }
+
+    /// What was skipped, repaired or translated while loading, in words that are safe to print.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Adds a warning that several inputs may give rise to.
+    pub(crate) fn warn_once(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Each ontology that the inputs import, directly or not, with its fate.
+    pub fn imports(&self) -> &[Import] {
+        &self.imports
+    }
+
+    /// Why statements that belong here may be absent: a missing import, a skipped line.
+    pub fn gaps(&self) -> &[String] {
+        &self.gaps
+    }
+
+    /// The triples of all graphs, repeats included.
+    pub(crate) fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
+        self.batches
+            .iter()
+            .flat_map(|batch| batch.triples.iter().copied())
+    }
+
+    /// Whether the source with this index was read as a schema.
+    pub(crate) fn is_schema(&self, source: usize) -> bool {
+        self.schema_sources.binary_search(&source).is_ok()
+    }
+
+    /// The triples of all graphs under the ids of another dictionary, with the blank nodes kept
+    /// apart from its own.
+    pub(crate) fn triples_in(&self, other: &mut Dictionary) -> Result<Vec<Triple>, Limit> {
+        let mut blanks = BlankScope::new(other);
+        let mut ids = vec![TermId::NONE; self.dictionary.len()];
+        let mut triples: Vec<Triple> = self.triples().collect();
+        for term in triples.as_flattened_mut() {
+            let id = &mut ids[term.index()];
+            if *id == TermId::NONE {
+                let spelling = self.dictionary.spelling(*term);
+                *id = match TermKind::of(spelling) {
+                    TermKind::Blank => {
+                        blanks.labelled(other, TermHash::of(spelling.as_bytes()), spelling)?
+                    }
+                    TermKind::TripleTerm => blanks.triple_term(other, spelling, |_| true)?,
+                    _ => other.intern_spelling(spelling)?,
+                };
+            }
+            *term = *id;
+        }
+        Ok(triples)
+    }
+
+    /// Other triples under the same prefixes. `dictionary` holds their terms, and `source` names
+    /// them in messages.
+    pub(crate) fn derived(
+        &self,
+        dictionary: Dictionary,
+        triples: Vec<Triple>,
+        source: &str,
+    ) -> Self {
+        let batch = Batch {
+            triples,
+            ..Batch::default()
+        };
+        Self {
+            dictionary,
+            batches: batch.into(),
+            sources: vec![source.into()],
+            prefixes: self.prefixes.clone(),
+            ..Self::default()
+        }
+    }
+}
+
+impl fmt::Debug for Dataset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dataset")
+            .field("sources", &self.sources)
+            .field("len", &self.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Dictionary {
+    /// The statement with these ids, if it is legal RDF.
+    pub fn quad(&self, [subject, predicate, object]: Triple, graph: TermId) -> Option<Quad> {
+        let resource = |id| NamedOrBlankNode::try_from(self.term(id)).ok();
+        let Term::NamedNode(predicate) = self.term(predicate) else {
+            return None;
+        };
+        let graph = if graph == TermId::NONE {
+            GraphName::DefaultGraph
+        } else {
+            resource(graph)?.into()
+        };
+        let subject = resource(subject)?;
+        Some(Quad::new(subject, predicate, self.term(object), graph))
+    }
+}
