@@ -48,7 +48,7 @@ def refusals() -> Iterator[Trial]:
     yield refused("XML text", "rdf", f"{RDF}<A><p>{long * 4}</p></A></rdf:RDF>", "64 MiB")
     yield refused("XML text in pieces", "rdf", f"{RDF}<A><p>{f'{long}<!---->' * 5}</p></A></rdf:RDF>", "MiB")
     yield refused("XML literal", "rdf", f'{RDF}<A><p rdf:parseType="Literal">{"<b/>" * (5 << 20)}</p></A>', "MiB")
-    yield refused("XML nesting", "rdf", RDF + "<A><p>" * 200_000, "250000")
+    yield refused("XML nesting", "rdf", RDF + "<rdf:Description><p>" * 200_000, "250000")
     yield refused("JSON nesting", "jsonld", '{"urn:p":' * MANY, "128")
     terms = each('"t@": "t%:a/",', 5_000)
     yield refused("JSON-LD terms", "jsonld", f'{{"@context": {{{terms} "t5000": "urn:x:"}}}}', "32 deep")

@@ -32,6 +32,9 @@ pub enum Limit {
     /// A fixed bound on the size of something that a procedure builds; the text names it.
     #[error("{0}")]
     Size(String),
+    /// A term is of a kind that this build cannot hold; the text names the feature that it needs.
+    #[error("{0}")]
+    Unsupported(String),
     /// The job's [`Cancellation`] was cancelled.
     #[error("the job was cancelled")]
     Cancelled,

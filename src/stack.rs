@@ -3,8 +3,9 @@
 //! The library runs on its caller's threads, whose stacks may be small. A function that recurses
 //! on the depth of its input goes through [`with_room`] at each level.
 
-/// More than any one level needs, with all that it calls which does not recurse.
-const RED_ZONE: usize = 256 << 10;
+/// More than any one level needs, with all that it calls which does not recurse. The
+/// most is needed by the join of the longest rule, unoptimised.
+const RED_ZONE: usize = 384 << 10;
 /// How much is added at a time. It is freed when the call that added it returns.
 const SEGMENT: usize = 2 << 20;
 

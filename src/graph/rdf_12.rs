@@ -49,7 +49,7 @@ pub(crate) fn unsupported(_: TermRef<'_>) -> Option<&'static str> {
 #[inline]
 pub(super) fn admit(term: TermRef<'_>) -> Result<(), Limit> {
     if let Some(what) = unsupported(term) {
-        return Err(Limit::Size(needs_feature(what)));
+        return Err(Limit::Unsupported(needs_feature(what)));
     }
     // A reifier puts one more level around the deepest term that a document may write.
     #[cfg(feature = "rdf-12")]

@@ -80,8 +80,8 @@ impl Dataset {
     /// labels.
     ///
     /// It fails with [`Limit::Size`] for triple terms that nest deeper than a file may have them.
-    /// So it does for any triple term or base direction, if another crate has turned those on in
-    /// `oxrdf` and this one lacks its feature `rdf-12`.
+    /// It fails with [`Limit::Unsupported`] for any triple term or base direction, if another crate
+    /// has turned those on in `oxrdf` and this one lacks its feature `rdf-12`.
     pub fn insert<'a>(&mut self, quad: impl Into<QuadRef<'a>>) -> Result<(), Limit> {
         let source = self.source_of_insertions();
         self.insert_from(source, quad.into())

@@ -3,9 +3,19 @@
 use oxrdf::{Literal, NamedNode};
 
 use super::{Item, Parsed, Reader, Token};
-use crate::datatypes::Datatype;
+
 use crate::io::read::structural::form::{look_up, standard};
 use crate::stack::with_room;
+
+/// The built-in datatypes that are not of XML Schema.
+const OTHER_DATATYPES: [&str; 6] = [
+    "rdfs:Literal",
+    "owl:real",
+    "owl:rational",
+    "rdf:PlainLiteral",
+    "rdf:langString",
+    "rdf:XMLLiteral",
+];
 
 /// The word of each restriction, and its name after `Object` or `Data`.
 const RESTRICTIONS: [(&str, &str); 7] = [
@@ -207,8 +217,7 @@ impl Reader<'_> {
     fn is_datatype(&self, iri: &NamedNode) -> bool {
         self.datatypes.contains(iri)
             || iri.as_str().starts_with(standard("xsd:").as_str())
-            || Datatype::from_iri(iri.as_str()).is_some()
-            || *iri == standard("rdfs:Literal")
+            || OTHER_DATATYPES.iter().any(|name| *iri == standard(name))
     }
 
     /// A datatype, with its facets if it has any.
