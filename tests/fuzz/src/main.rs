@@ -73,7 +73,7 @@ fn turtle_in_blocks(bytes: &[u8]) {
             .map_err(|error| error.to_string())
     };
     let up_to_the_text = BLOCK - PREFIXES.len() - 2;
-assert_eq!(read(up_to_the_text - usize::from(inside)), read(0));
+    assert_eq!(read(up_to_the_text - usize::from(inside)), read(0));
 }
 
 fn catalog(bytes: &[u8]) {
