@@ -80,9 +80,13 @@ impl Dictionary {
     /// The arena that has a term, and its number there.
     #[inline(always)]
     fn place(&self, id: TermId) -> (&Arena, u32) {
-        match id.0.checked_sub(self.first_own) {
-            None => (&self.shared.arena, id.0),
-            Some(number) => (&self.own.arena, number),
+        if id.0 < self.first_own {
+            (&self.shared.arena, id.0)
+        } else {
+            // As a branch, the choice is predicted. As a conditional move, it would come before
+            // each load of every term that is written.
+            std::hint::cold_path();
+            (&self.own.arena, id.0 - self.first_own)
         }
     }
 

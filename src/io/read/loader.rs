@@ -226,6 +226,7 @@ impl Loader {
         self.dataset.schema_sources = (0..self.origins.len())
             .filter(|&at| self.origins[at].is_schema)
             .collect();
+        self.dataset.dictionary.share();
         Ok(self.dataset)
     }
 
