@@ -124,6 +124,8 @@ impl Flaw {
         let mentions = |words: &[&str]| words.iter().any(|word| lower.contains(word));
         if mentions(&["utf-8"]) {
             Self::not_utf8()
+        } else if !cfg!(feature = "rdf-12") && mentions(&["base direction"]) {
+            Self::rdf_12("a base direction")
         } else if mentions(ABOUT_IRIS) {
             Self::new(FlawKind::Iri, cause)
         } else if mentions(ABOUT_TAGS) {
