@@ -8,7 +8,7 @@ use oxrdf::{BlankNode, Term};
 use super::{Names, Proof, Reason, Statement, Step};
 use crate::engine::{self, Clash, Closure, Explainer};
 use crate::graph::vocab::owl;
-use crate::graph::{Dictionary, TermId, Triple};
+use crate::graph::{Bits, Dictionary, TermId, Triple};
 use crate::rules::Fact;
 use crate::{Dataset, Limit};
 
@@ -162,8 +162,14 @@ impl<'a> Builder<'a> {
 
     /// Gives each input triple the first source that has it for its reason.
     fn cite_sources(&mut self, dataset: &Dataset) {
+        // One bit rules out nearly every statement, for much less than a hash.
+        let subjects = Bits::of(&self.inputs.keys().map(|[subject, ..]| subject.0).collect());
         for batch in dataset.batches.iter() {
-            for triple in &batch.triples {
+            for triple in batch
+                .triples
+                .iter()
+                .filter(|[subject, ..]| subjects.has(*subject))
+            {
                 for step in self.inputs.remove(triple).unwrap_or_default() {
                     self.steps[step].reason = Reason::Input(dataset.sources[batch.source].clone());
                 }
