@@ -1,5 +1,6 @@
 //! The limits that can end a job early, and the deadline that long loops consult.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -187,5 +188,56 @@ impl Deadline<'_> {
             Some((start, allowed)) if start.elapsed() >= allowed => Err(Limit::Time(allowed)),
             _ => Ok(()),
         }
+    }
+}
+
+/// So many short steps take far longer than a look at the clock, and far less than a person would
+/// notice.
+const STEPS_BETWEEN_CHECKS: usize = 1 << 10;
+
+/// A deadline for loops whose steps are too short to read the clock at each. Loops may share one,
+/// so that many short ones reach a check as one long one does.
+#[derive(Clone)]
+pub(crate) struct Pacer<'a> {
+    deadline: Deadline<'a>,
+    work_between_checks: usize,
+    work_since_check: Cell<usize>,
+}
+
+impl<'a> Pacer<'a> {
+    pub fn new(deadline: Deadline<'a>) -> Self {
+        Self::every(STEPS_BETWEEN_CHECKS, deadline)
+    }
+
+    /// A pacer that checks once for this much work.
+    pub fn every(work_between_checks: usize, deadline: Deadline<'a>) -> Self {
+        Self {
+            deadline,
+            work_between_checks,
+            work_since_check: Cell::new(0),
+        }
+    }
+
+    /// Counts one short step, and checks the deadline if that is due.
+    #[inline]
+    pub fn step(&self) -> Result<(), Limit> {
+        self.spend(1)
+    }
+
+    /// The same, for the work of this many steps.
+    #[inline]
+    pub fn spend(&self, work: usize) -> Result<(), Limit> {
+        let work = self.work_since_check.get() + work;
+        if work < self.work_between_checks {
+            self.work_since_check.set(work);
+            return Ok(());
+        }
+        self.work_since_check.set(0);
+        self.check()
+    }
+
+    /// Checks the deadline at once, before work that may be long.
+    pub fn check(&self) -> Result<(), Limit> {
+        self.deadline.check()
     }
 }

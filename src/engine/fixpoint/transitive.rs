@@ -10,8 +10,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::Limit;
-use crate::engine::state::view::{Bounds, Pacer};
+use crate::engine::state::view::Bounds;
 use crate::graph::{Pair, Run, Side, TermId};
+use crate::limits::Pacer;
 
 /// In edges followed and pairs made.
 const WORK_BETWEEN_CHECKS: usize = 1 << 16;
@@ -27,8 +28,8 @@ pub(crate) fn extend(
     bounds: &Bounds<'_>,
 ) -> Result<(Vec<Pair>, bool), Limit> {
     let graph = Graph { closed, edges };
-    let mut pacer = Pacer::new(bounds.deadline, WORK_BETWEEN_CHECKS);
-    let terms = graph.terms_that_may_gain(&mut pacer)?;
+    let pacer = Pacer::every(WORK_BETWEEN_CHECKS, bounds.deadline);
+    let terms = graph.terms_that_may_gain(&pacer)?;
     let mut search = Search::new(graph, &terms, term_count, bounds.facts, pacer);
     for root in 0..terms.len() {
         if !search.nodes[root].is_visited() && !search.is_past_bound() {
@@ -69,7 +70,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The starts of the new edges and all that reached them before, sorted.
-    fn terms_that_may_gain(self, pacer: &mut Pacer<'_>) -> Result<Vec<TermId>, Limit> {
+    fn terms_that_may_gain(self, pacer: &Pacer<'_>) -> Result<Vec<TermId>, Limit> {
         let starts = self.edges.terms(Side::Subject);
         let mut terms: Vec<TermId> = starts.iter().map(TermId).collect();
         for start in starts.iter().map(TermId) {
@@ -385,7 +386,7 @@ impl<'a> Search<'a> {
     }
 
     /// The nodes are in the order of their terms, and so the pairs are sorted.
-    fn into_pairs(mut self) -> Result<Vec<Pair>, Limit> {
+    fn into_pairs(self) -> Result<Vec<Pair>, Limit> {
         let mut pairs = Vec::with_capacity(self.gained_pairs as usize);
         for (node, &source) in self.nodes.iter().zip(self.terms) {
             let gain = &self.gains[node.gain.clone()];

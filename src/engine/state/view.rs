@@ -8,7 +8,7 @@ use super::equality::Equality;
 use super::facts::Facts;
 use super::unread::{Cause, Unread};
 use super::values::{Values, too_long};
-use crate::Limit;
+
 use crate::datatypes::{self, Facet, Parsed, Value};
 use crate::engine::Flow;
 use crate::engine::eval::matcher::Source;
@@ -31,34 +31,6 @@ impl Default for Bounds<'_> {
             deadline: Deadline::default(),
             facts: u64::MAX,
         }
-    }
-}
-
-/// Checks a deadline once for each stretch of work, since a check reads the clock.
-#[derive(Clone, Copy)]
-pub(crate) struct Pacer<'a> {
-    deadline: Deadline<'a>,
-    work_between_checks: usize,
-    work_since_check: usize,
-}
-
-impl<'a> Pacer<'a> {
-    pub fn new(deadline: Deadline<'a>, work_between_checks: usize) -> Self {
-        Self {
-            deadline,
-            work_between_checks,
-            work_since_check: 0,
-        }
-    }
-
-    #[inline]
-    pub fn spend(&mut self, work: usize) -> Result<(), Limit> {
-        self.work_since_check += work;
-        if self.work_since_check < self.work_between_checks {
-            return Ok(());
-        }
-        self.work_since_check = 0;
-        self.deadline.check()
     }
 }
 

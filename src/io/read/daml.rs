@@ -4,10 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::pacing::Pacer;
 use crate::graph::vocab::{owl, rdf, rdfs, xsd};
 use crate::graph::{Batch, Dictionary, TermId, TermKind, Triple};
-use crate::limits::Deadline;
+use crate::limits::{Deadline, Pacer};
 use crate::{Dataset, Limit};
 
 pub(super) const NAMESPACES: [&str; 3] = [

@@ -11,7 +11,7 @@
 //! 4. `daml` translates what was read, if it has the vocabulary of DAML+OIL.
 //!
 //! When all inputs are read, `imports` finds the further files, and each takes the same steps.
-//! `pacing` is how every step notices that the job is cancelled or out of time.
+//! `pacing` is how a read notices that the job is cancelled or out of time.
 
 mod blocks;
 mod daml;

@@ -6,12 +6,11 @@
 use std::cell::OnceCell;
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::pacer::Pacer;
 use crate::datatypes::{self, Datatype, Parsed, Value};
 use crate::engine::{Closure, Relation};
 use crate::graph::vocab::{self, rdf};
 use crate::graph::{Dictionary, TermId, TermKind, Triple};
-use crate::limits::Deadline;
+use crate::limits::{Deadline, Pacer};
 use crate::prover::{ANY, Map, Set};
 use crate::rules::{Fact, Layer};
 use crate::{Dataset, Limit};
@@ -217,7 +216,7 @@ impl<'a> Base<'a> {
         }
         let mut by_value = Map::default();
         for term in self.terms() {
-            self.pacer.turn()?;
+            self.pacer.step()?;
             if self.is_typed_literal(term)
                 && let Some(value) = self.value(term)
             {
@@ -238,7 +237,7 @@ impl<'a> Base<'a> {
         let mut unknown = Vec::new();
         for &(datatype, _) in &self.datatypes {
             for [member, ..] in self.matching([ANY, rdf::TYPE, datatype]) {
-                self.pacer.turn()?;
+                self.pacer.step()?;
                 if seen.insert(member) && self.value(member).is_none() {
                     unknown.push(member);
                 }

@@ -91,7 +91,7 @@ pub(super) fn for_axioms(
 ) -> Result<Cuts, Limit> {
     let mut classes = Classes::default();
     for &[s, p, o] in axioms {
-        base.pacer.turn()?;
+        base.pacer.step()?;
         if p == owl::EQUIVALENT_CLASS {
             classes.join(s, o);
         }
@@ -100,7 +100,7 @@ pub(super) fn for_axioms(
     let mut needed = vec![owl::NOTHING];
     let mut seen = Set::default();
     for &triple @ [s, p, o] in axioms.iter().filter(|&&axiom| seen.insert(axiom)) {
-        base.pacer.turn()?;
+        base.pacer.step()?;
         for shape in shapes(base, schema, triple) {
             classes.define(s, shape);
         }

@@ -6,11 +6,11 @@ use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
 use super::base::Base;
-use super::pacer::Pacer;
 use super::pattern::{Pattern, users_of_variables};
 use crate::Limit;
 use crate::graph::vocab::rdf;
 use crate::graph::{TermId, Triple};
+use crate::limits::Pacer;
 use crate::prover::{ANY, Map};
 use crate::rules::Fact;
 
@@ -108,7 +108,7 @@ pub(crate) fn matches(
             for variable in pattern.variables() {
                 binding[variable as usize] = ANY;
             }
-            pacer.turn()?;
+            pacer.step()?;
             if pool.len() == *start {
                 frames.pop();
             } else if let Some(triple) = pool.pop()

@@ -4,7 +4,7 @@
 //! the searches of a prover should look. [`goal`] is one part of a conclusion, as [`pattern`]s that
 //! [`join`] can match. [`schema`] and [`terms`] belong to one search: they add what it derives or
 //! invents to the closure's axioms and terms, and never take it back. [`vocabulary`] says which
-//! triples are schema, and [`pacer`] stops the long loops of all of these at the deadline.
+//! triples are schema. The base's pacer stops the long loops of all of these at the deadline.
 //!
 //! Nothing here knows of the solver or of a branch.
 
@@ -13,7 +13,7 @@ pub(super) mod cuts;
 pub(super) mod goal;
 pub(super) mod join;
 pub(super) mod outline;
-pub(super) mod pacer;
+
 pub(super) mod pattern;
 pub(super) mod schema;
 pub(super) mod terms;

@@ -111,7 +111,7 @@ impl Outline {
         if outline.is_reflective {
             // The vocabulary comes last, since the input's own terms are likelier to matter.
             for term in base.terms().rev().map(|term| base.name(term)) {
-                base.pacer.turn()?;
+                base.pacer.step()?;
                 if base.is_owl() || base.contains([term, ANY, ANY]) {
                     individuals.add(term);
                 }
@@ -129,7 +129,7 @@ impl Outline {
         self.is_large = base.dataset.len() > LARGE_INPUT;
         let mut axioms = Vec::new();
         for written in base.dataset.triples() {
-            base.pacer.turn()?;
+            base.pacer.step()?;
             self.note_vocabulary(base, written);
             let triple = written.map(|term| base.name(term));
             if is_schema(triple) {
@@ -140,7 +140,7 @@ impl Outline {
         }
         let mut schema = Schema::new(base);
         for &axiom in &axioms {
-            base.pacer.turn()?;
+            base.pacer.step()?;
             individuals.add_from_axiom(base, &mut schema, axiom);
         }
         // A property of the input's own may stand for rdfs:subClassOf.

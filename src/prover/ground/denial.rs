@@ -176,7 +176,7 @@ impl Search<'_> {
             [owl::ALL_DISJOINT_CLASSES, owl::ALL_DISJOINT_PROPERTIES].contains(class)
         };
         for pattern in patterns {
-            self.base.pacer.turn()?;
+            self.base.pacer.step()?;
             let [node @ Slot::Variable(_), Slot::Term(p), Slot::Term(o)] = pattern.slots else {
                 continue;
             };

@@ -67,7 +67,7 @@ impl Search<'_> {
 
     /// Makes the instances of one scheme that have the triple at the entry's position.
     fn fire(&mut self, entry: &Entry, triple: Triple) -> Result<(), Stop> {
-        self.base.pacer.turn()?;
+        self.base.pacer.step()?;
         let scheme = self.schemes.get(entry.scheme).clone();
         let mut binding: SmallVec<[TermId; 12]> = smallvec![ANY; scheme.variables as usize];
         let first = scheme.body[entry.position];
@@ -144,7 +144,7 @@ impl Search<'_> {
         {
             // With no choice and no witness, each fact of the head follows by itself.
             for pattern in head {
-                self.base.pacer.turn()?;
+                self.base.pacer.step()?;
                 let literal = self.literal(pattern.under(binding));
                 if !self.trail.is_on_trail(literal) || !self.trail.holds(literal) {
                     let premises = self.body_literals(&scheme, binding);
@@ -155,7 +155,7 @@ impl Search<'_> {
         }
         let mut clause = Vec::with_capacity(scheme.cases.len());
         for case in &scheme.cases {
-            self.base.pacer.turn()?;
+            self.base.pacer.step()?;
             clause.push(self.case_literal(case, binding));
         }
         let premises = self.body_literals(&scheme, binding);

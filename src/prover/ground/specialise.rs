@@ -146,7 +146,7 @@ impl Search<'_> {
         binding: &[TermId],
         entries: &mut Vec<Entry>,
     ) -> Result<(), Limit> {
-        self.base.pacer.turn()?;
+        self.base.pacer.step()?;
         let mut variables = found.rule.variables.len() as u32;
         let Some((mut body, positions)) = found.body(binding, &mut variables) else {
             return Ok(());
@@ -219,7 +219,7 @@ impl Search<'_> {
             }
             let members: Vec<Arg> = case.members().map(Arg::Var).collect();
             for binding in choices(&members, binding, found.items(), &self.base.pacer)? {
-                self.base.pacer.turn()?;
+                self.base.pacer.step()?;
                 let atoms = case.atoms.iter().map(Pattern::from);
                 let mut patterns = atoms.map(|atom| atom.filled(&binding)).collect();
                 for block in &case.blocks {

@@ -3,8 +3,8 @@
 use crate::Limit;
 use crate::graph::TermId;
 use crate::graph::vocab::owl;
+use crate::limits::Pacer;
 use crate::prover::ANY;
-use crate::prover::context::pacer::Pacer;
 use crate::prover::context::pattern::{Pattern, Slot};
 use crate::rules::{All, Arg, Condition};
 
@@ -38,7 +38,7 @@ pub(super) fn choices(
         for (from, binding) in std::mem::take(&mut found) {
             let slot = Slot::from(argument).filled(&binding);
             for (position, &item) in items.iter().enumerate().skip(from) {
-                pacer.turn()?;
+                pacer.step()?;
                 if slot.term().is_none_or(|term| term == item) {
                     found.push((position + 1, with(&binding, slot, item)));
                 }

@@ -188,7 +188,7 @@ impl Recorder<'_, '_> {
             Origin::Theory(Warrant::Scheme(number)) => self.cite_scheme(number, &mut premises)?,
         };
         for literal in open.inference.premises {
-            self.search.base.pacer.turn()?;
+            self.search.base.pacer.step()?;
             premises.push(self.step_for(literal, open.scope)?);
         }
         self.builder.justify(open.step, reason, premises);
@@ -204,7 +204,7 @@ impl Recorder<'_, '_> {
             triples.extend(path.triples.iter().filter(|it| !extra.contains(it)));
         }
         for triple in triples {
-            self.search.base.pacer.turn()?;
+            self.search.base.pacer.step()?;
             premises.push(self.builder.closure_fact(Fact::graph(triple))?);
         }
         let name = match scheme.rule {

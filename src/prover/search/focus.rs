@@ -118,7 +118,7 @@ impl Search<'_> {
         {
             self.base.find([term, ANY, ANY], &mut triples);
             for &link in &links {
-                self.base.pacer.turn()?;
+                self.base.pacer.step()?;
                 self.base
                     .find_some([ANY, link, term], most_incoming, &mut triples);
             }

@@ -26,7 +26,7 @@ impl Search<'_> {
         let mut inside = Vec::new();
         let mut undecided = Vec::new();
         for value in self.values_of(bound) {
-            self.base.pacer.turn()?;
+            self.base.pacer.step()?;
             let member = self.triple(value, rdf::TYPE, bound.class);
             match self.trail.value(member) {
                 Some(true) => inside.push(value),
@@ -58,7 +58,7 @@ impl Search<'_> {
             clause.push(!self.triple(value, rdf::TYPE, bound.class));
             clause.push(!self.triple(bound.subject, bound.property, value));
             for &earlier in &chosen[..position] {
-                self.base.pacer.turn()?;
+                self.base.pacer.step()?;
                 clause.push(self.equality(earlier, value));
             }
             self.tick()?;

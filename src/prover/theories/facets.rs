@@ -67,7 +67,7 @@ impl Search<'_> {
         let mut stated: Map<TermId, Set<Triple>> =
             open.iter().map(|it| (it.member, Set::default())).collect();
         for written in self.base.dataset.triples() {
-            self.base.pacer.turn()?;
+            self.base.pacer.step()?;
             let pair @ [member, property, _] = written.map(|term| self.base.name(term));
             if !vocab::contains(property)
                 && let Some(pairs) = stated.get_mut(&member)

@@ -180,7 +180,7 @@ impl Search<'_> {
         let mut distinct: Vec<TermId> = Vec::new();
         'values: for value in self.values_of(bound) {
             for &other in &distinct {
-                self.base.pacer.turn()?;
+                self.base.pacer.step()?;
                 let same = self.equality(value, other);
                 if !self.trail.holds(!same) {
                     continue 'values;

@@ -15,9 +15,8 @@ use smallvec::SmallVec;
 
 use crate::engine::Flow;
 use crate::engine::state::lists::List;
-use crate::engine::state::view::Pacer;
 use crate::graph::{TermId, Triple};
-use crate::limits::Deadline;
+use crate::limits::{Deadline, Pacer};
 use crate::rules::{All, Arg, Atom, Condition, Fact, Predicate, Test};
 use crate::stack::with_room;
 
@@ -73,7 +72,7 @@ impl<'a> Matcher<'a> {
             source,
             binding,
             trail: None,
-            pacer: Pacer::new(deadline, WORK_BETWEEN_CHECKS),
+            pacer: Pacer::every(WORK_BETWEEN_CHECKS, deadline),
         }
     }
 

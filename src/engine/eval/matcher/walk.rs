@@ -95,7 +95,7 @@ impl<'a> Matcher<'a> {
             source: self.source,
             binding: visit.binding.clone(),
             trail: self.is_tracing().then(Vec::new),
-            pacer: self.pacer,
+            pacer: self.pacer.clone(),
         };
         let mut exits = Vec::new();
         for &member in &list.cells()[visit.cell].members {

@@ -24,7 +24,7 @@ use self::guard::Guarded;
 use super::blocks::Merger;
 use super::documents::{self, Declared, Event, with_base};
 use super::input::source::count_lines;
-use super::pacing::{Paced, Pacer};
+use super::pacing::Paced;
 use super::settings::Settings;
 use super::validation::problems::{Flaw, FlawKind, NOT_UTF8, Outcome, Problem};
 use super::validation::terms;
@@ -32,6 +32,7 @@ use crate::graph::rdf_12;
 use crate::io::InputError;
 use crate::io::error::Place;
 use crate::io::sequencer::lock;
+use crate::limits::Pacer;
 
 const FORMAT: RdfFormat = RdfFormat::JsonLd {
     profile: JsonLdProfileSet::empty(),
@@ -163,7 +164,7 @@ fn parse(
         }),
         Err(error) => Err(lock(&noted).insert(error).cause().into()),
     });
-    let mut pacer = Pacer::new(deadline);
+    let pacer = Pacer::new(deadline);
     let (mut quads, mut declared) = (Vec::new(), None);
     while let Some(parsed) = parser.next() {
         pacer.step()?;

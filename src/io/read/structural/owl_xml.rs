@@ -9,10 +9,10 @@ use super::sink::Sink;
 use super::{MAX_DEPTH, too_deep};
 use crate::io::InputError;
 use crate::io::error::Place;
-use crate::io::read::pacing::Pacer;
 use crate::io::read::validation::problems::{Outcome, Problem};
 use crate::io::read::validation::repair;
 use crate::io::xml::{Element, Node, XML, XmlReader};
+use crate::limits::Pacer;
 use crate::stack::with_room;
 
 const OWL: &str = "http://www.w3.org/2002/07/owl#";

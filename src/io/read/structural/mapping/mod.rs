@@ -11,8 +11,7 @@ mod rules;
 use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode, Term, Triple};
 
 use super::form::{Form, Item, look_up, standard};
-use crate::io::read::pacing::Pacer;
-use crate::limits::Deadline;
+use crate::limits::{Deadline, Pacer};
 use crate::stack::with_room;
 
 type Node = NamedOrBlankNode;

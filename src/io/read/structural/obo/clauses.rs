@@ -1,10 +1,9 @@
 //! The frames of a document, and the parts of a line: `tag: value {qualifiers} ! comment`.
 
 use crate::Limit;
-use crate::io::read::pacing::Pacer;
 use crate::io::read::structural::form::look_up;
 use crate::io::read::structural::tokens::unescaped_position;
-use crate::limits::Deadline;
+use crate::limits::{Deadline, Pacer};
 
 const TITLES: [(&str, FrameKind); 3] = [
     ("[Term]", FrameKind::Term),
@@ -107,7 +106,7 @@ pub(super) fn frames<'a>(
 ) -> Result<(Frame<'a>, Vec<Frame<'a>>), Limit> {
     let mut header = Frame::new("", 1);
     let mut frames: Vec<Frame<'_>> = Vec::new();
-    let mut pacer = Pacer::new(deadline);
+    let pacer = Pacer::new(deadline);
     let lines = text.lines().flat_map(|line| line.split('\r'));
     for (line, text) in (1..).zip(lines.map(str::trim)) {
         pacer.step()?;

@@ -18,12 +18,12 @@ use self::translator::Translator;
 use super::form::Names;
 use super::sink::Sink;
 use crate::io::InputError;
-use crate::io::read::pacing::Pacer;
+use crate::limits::Pacer;
 
 pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputError> {
     let (header, frames) = clauses::frames(text, sink.deadline())?;
     let ids = Ids::new(&header, &frames, Names::new(sink.base()));
-    let mut pacer = Pacer::new(sink.deadline());
+    let pacer = Pacer::new(sink.deadline());
     let mut translator = Translator::new(&ids, &header, sink);
     translator.header(&header)?;
     for frame in &frames {
