@@ -14,9 +14,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from folders import SHARED, table
-
-COLLECTIONS = ["ontologies", "hard/ontologies", "hard/unreferenced"]
+from folders import real_ontologies
 
 # The ontologies that have no RDF-Based model, so that everything follows from them, and why.
 INCONSISTENT = {
@@ -62,11 +60,7 @@ def main() -> None:
     cli.add_argument("--jobs", type=int, default=2)
     cli.add_argument("--match", default="", help="only names that contain this text")
     args = cli.parse_args()
-    ontologies = {
-        row["name"]: SHARED / collection / row["name"] / row["file"]
-        for collection in COLLECTIONS
-        for row in table(SHARED / collection / "manifest.tsv")
-    }
+    ontologies = real_ontologies()
 
     if (control := ask(args.binary, ontologies["people-pets"], [*ABSURD, CONTROL], 60)) != "entailed":
         sys.exit(f"the control question is not proved: {control}")

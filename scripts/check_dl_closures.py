@@ -12,9 +12,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from folders import SHARED, table
+from folders import real_ontologies
 
-COLLECTIONS = ["ontologies", "hard/ontologies", "hard/unreferenced"]
 # BioTop has language tags that are not well-formed.
 READING = ["--on-error", "keep", "--no-imports", "--quiet"]
 SHOWN = 3
@@ -52,11 +51,7 @@ def main() -> None:
     cli.add_argument("binary")
     cli.add_argument("names", nargs="*", help="default: all")
     args = cli.parse_args()
-    files = {
-        row["name"]: SHARED / collection / row["name"] / row["file"]
-        for collection in COLLECTIONS
-        for row in table(SHARED / collection / "manifest.tsv")
-    }
+    files = real_ontologies()
     with tempfile.TemporaryDirectory() as folder:
         results = [passes(args.binary, name, files[name], Path(folder, "closure.nt")) for name in args.names or files]
     print(f"{sum(results)} passed, {results.count(False)} failed")
