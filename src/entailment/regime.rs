@@ -132,7 +132,12 @@ impl Regime {
             Logic::Owl => Ruleset::Full.parsed().program(dictionary)?,
         };
         if self.has_users_rules {
-            program.add_all(&options.rules, dataset, dictionary)?;
+            program.add_all(
+                &options.rules,
+                self.logic == Logic::Owl,
+                dataset,
+                dictionary,
+            )?;
         }
         Ok(program)
     }

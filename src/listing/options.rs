@@ -69,7 +69,8 @@ impl Options {
         dictionary: &mut Dictionary,
     ) -> Result<Program, Error> {
         let mut program = self.ruleset.parsed().program(dictionary)?;
-        program.add_all(&self.rules, dataset, dictionary)?;
+        let has_owl = matches!(self.ruleset, Ruleset::Rl | Ruleset::Full);
+        program.add_all(&self.rules, has_owl, dataset, dictionary)?;
         if self.same_as == SameAs::Off {
             program
                 .rules

@@ -19,15 +19,13 @@ pub(super) struct Description<'a> {
 
 impl<'a> Description<'a> {
     /// Takes the triples of all graphs that are wanted, and those that make lists.
-    pub fn of(dataset: &'a Dataset, mut is_wanted: impl FnMut(Triple) -> bool) -> Self {
+    pub fn of(dataset: &'a Dataset, is_wanted: impl Fn(Triple) -> bool + Sync) -> Self {
+        let is_taken =
+            |triple: Triple| matches!(triple[1], rdf::FIRST | rdf::REST) || is_wanted(triple);
         let mut subjects: HashMap<TermId, (Vec<_>, usize)> = HashMap::default();
-        for batch in dataset.batches.iter() {
-            for triple @ [s, p, o] in &batch.triples {
-                if matches!(p, rdf::FIRST | rdf::REST) || is_wanted(triple) {
-                    let (pairs, _) = subjects.entry(s).or_insert((Vec::new(), batch.source));
-                    pairs.push((p, o));
-                }
-            }
+        for ([s, p, o], source) in dataset.select(is_taken) {
+            let (pairs, _) = subjects.entry(s).or_insert((Vec::new(), source));
+            pairs.push((p, o));
         }
         for (pairs, _) in subjects.values_mut() {
             pairs.sort_unstable();
@@ -43,14 +41,6 @@ impl<'a> Description<'a> {
 
     pub fn dictionary(&self) -> &'a Dictionary {
         &self.dataset.dictionary
-    }
-
-    /// The id of an IRI, or [`TermId::NONE`], which no triple has.
-    pub fn id(&self, namespace: &str, name: &str) -> TermId {
-        let found = self
-            .dictionary()
-            .find_spelling(&format!("<{namespace}{name}>"));
-        found.unwrap_or(TermId::NONE)
     }
 
     /// The subject's predicates and objects.

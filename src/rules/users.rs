@@ -84,10 +84,11 @@ impl Rules {
 
 impl Program {
     /// Adds the users' rules. `dictionary` is the dataset's or an extension of it, and gains their
-    /// constants.
+    /// constants. `has_owl` tells whether the program has OWL's rules.
     pub fn add_all(
         &mut self,
         all: &[Rules],
+        has_owl: bool,
         dataset: &Dataset,
         dictionary: &mut Dictionary,
     ) -> Result<(), Error> {
@@ -95,7 +96,7 @@ impl Program {
             rules.read_text(self, dictionary)?;
         }
         if all.iter().any(|rules| matches!(rules.0, Language::Swrl)) {
-            swrl::read(dataset, self, dictionary)?;
+            swrl::read(dataset, self, has_owl)?;
         }
         if all.iter().any(|rules| matches!(rules.0, Language::Shacl)) {
             shacl::read(dataset, self, dictionary)?;

@@ -305,6 +305,79 @@ fn rules_are_counted_in_a_warning_unless_they_are_applied() {
 }
 
 #[test]
+fn the_values_of_a_property_shape_are_inferred() {
+    let data = ":a a :A ; :p :b . :b :p :c .";
+    let values = "sh:path :q ; sh:values [ sh:path ( :p :p ) ]";
+    for (shapes, expected) in [
+        (
+            format!(":S sh:targetClass :A ; sh:property [ {values} ]"),
+            ":a :q :c",
+        ),
+        (
+            format!(":A a rdfs:Class ; sh:property [ {values}, 1 ]"),
+            ":a :q 1, :a :q :c",
+        ),
+        (format!(":P sh:targetSubjectsOf :p ; {values}"), ":a :q :c"),
+        (
+            format!(":S sh:targetClass :A ; sh:property [ {values} ; sh:deactivated true ]"),
+            "",
+        ),
+        (
+            format!(":S sh:targetClass :A ; sh:property [ {values} ] ; sh:deactivated true"),
+            "",
+        ),
+    ] {
+        assert_eq!(derived(&format!("{data} {shapes} .")), expected, "{shapes}");
+    }
+}
+
+#[test]
+fn a_rule_that_could_never_fire_is_counted_and_refused() {
+    for (shapes, cause) in [
+        (
+            format!(":R a sh:TripleRule ; {MARK}"),
+            "it is the rule of no shape",
+        ),
+        (":R sh:path :q ; sh:values 1".into(), "no target"),
+        (
+            ":S sh:property :R . :R sh:path ( :p :q ) ; sh:values 1".into(),
+            "an IRI",
+        ),
+        (
+            ":S sh:path :p ; sh:property :R . :R sh:path :q ; sh:values 1".into(),
+            "of a property shape",
+        ),
+        (
+            ":S sh:property :R . :R sh:path :q ; sh:values [ sh:count 1 ]".into(),
+            "sh:count is not supported",
+        ),
+    ] {
+        let turtle = format!("{shapes} .");
+        let refused = run(&turtle);
+        assert_eq!((refused.code, &*refused.stdout), (2, ""), "{shapes}");
+        for part in [":R", "in.ttl", cause] {
+            assert!(
+                refused.stderr.contains(part),
+                "no {part} in {}",
+                refused.stderr
+            );
+        }
+        let unasked = materialize(&format!("{PREFIX}{turtle}"), "--ruleset none");
+        assert!(
+            unasked.stderr.contains("1 SHACL rule"),
+            "{}",
+            unasked.stderr
+        );
+    }
+    assert_eq!(
+        derived(&format!(
+            ":R a sh:TripleRule ; {MARK} ; sh:deactivated true ."
+        )),
+        ""
+    );
+}
+
+#[test]
 fn a_mistake_names_the_rule_and_its_file() {
     let object = "sh:subject sh:this ; sh:predicate :p ; sh:object";
     let doubling: String = (0..40)

@@ -58,7 +58,7 @@ fn agrees_with_naive(turtle: &str, ruleset: Ruleset, rules: &[Rules], most: usiz
     let mut data = dataset(turtle);
     let mut program = ruleset.parsed().program(&mut data.dictionary).unwrap();
     program
-        .add_all(rules, &Dataset::new(), &mut data.dictionary)
+        .add_all(rules, false, &Dataset::new(), &mut data.dictionary)
         .unwrap();
     let (input, dictionary): (Vec<Triple>, _) = (data.triples().collect(), &data.dictionary);
     // A graph that redefines the vocabulary can entail nearly every triple over its terms.

@@ -9,9 +9,10 @@ mod import;
 mod packed;
 
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use oxrdf::{GraphName, GraphNameRef, NamedOrBlankNode, Quad, QuadRef, Term, TripleRef};
+use rayon::prelude::*;
 
 pub(crate) use self::batches::Batch;
 use self::batches::Batches;
@@ -245,6 +246,20 @@ impl Dataset {
     /// The triples of all graphs, repeats included.
     pub(crate) fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
         self.batches.iter().flat_map(|batch| &batch.triples)
+    }
+
+    /// The triples that pass a test, in the order read, each with the index of its source. It is
+    /// for picking a few out of many, on all threads.
+    pub(crate) fn select(
+        &self,
+        is_wanted: impl Fn(Triple) -> bool + Sync,
+    ) -> impl Iterator<Item = (Triple, usize)> {
+        let of_batch = |batch: &Arc<Batch>| -> Vec<(Triple, usize)> {
+            let wanted = batch.triples.iter().filter(|&triple| is_wanted(triple));
+            wanted.map(|triple| (triple, batch.source)).collect()
+        };
+        let found: Vec<_> = self.batches.as_slice().par_iter().map(of_batch).collect();
+        found.into_iter().flatten()
     }
 
     /// Whether the source with this index was read as a schema.

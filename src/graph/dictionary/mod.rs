@@ -17,6 +17,8 @@ use std::mem;
 use std::sync::Arc;
 
 use oxrdf::{Term, TermRef};
+use rayon::prelude::*;
+use roaring::RoaringBitmap;
 
 use self::arena::Arena;
 pub(crate) use self::arena::Spelled;
@@ -138,6 +140,17 @@ impl Dictionary {
             return None;
         }
         self.spelling(id).strip_prefix('<')?.strip_suffix('>')
+    }
+
+    /// The IRIs that begin with a namespace.
+    pub fn iris_in(&self, namespace: &str) -> RoaringBitmap {
+        let start = format!("<{namespace}");
+        let is_in = |&id: &u32| self.bytes(TermId(id)).starts_with(start.as_bytes());
+        let ids: Vec<u32> = (0..self.len() as u32)
+            .into_par_iter()
+            .filter(is_in)
+            .collect();
+        ids.into_iter().collect()
     }
 
     /// Whether the term is a blank node, or a triple term with one inside.

@@ -1,14 +1,16 @@
 //! The shapes graph: the asserted triples about whatever has a property of SHACL.
 
 use foldhash::{HashMap, HashSet};
+use roaring::RoaringBitmap;
 
 use crate::Dataset;
 use crate::graph::vocab::{owl, rdf};
-use crate::graph::{Dictionary, TermId, TermKind, Triple};
+use crate::graph::{Bits, Dictionary, TermId, TermKind, Triple};
 use crate::rules::description::Description;
 
 pub(super) const NAMESPACE: &str = "http://www.w3.org/ns/shacl#";
 pub(super) const KINDS_OF_SHAPE: [&str; 2] = ["NodeShape", "PropertyShape"];
+pub(super) const KINDS_OF_RULE: [&str; 3] = ["TripleRule", "SPARQLRule", "JSRule"];
 /// In bytes. A query would fill the message.
 const LONGEST_SHOWN: usize = 120;
 
@@ -17,29 +19,41 @@ pub(super) fn local_name(dictionary: &Dictionary, term: TermId) -> Option<&str> 
     dictionary.iri(term)?.strip_prefix(NAMESPACE)
 }
 
+/// The id of a term of SHACL's vocabulary, or [`TermId::NONE`], which no triple has.
+pub(super) fn id(dictionary: &Dictionary, name: &str) -> TermId {
+    let found = dictionary.find_spelling(&format!("<{NAMESPACE}{name}>"));
+    found.unwrap_or(TermId::NONE)
+}
+
 /// Its methods take a property of SHACL by its local name.
 pub(super) struct Graph<'a> {
     pub triples: Description<'a>,
+    /// The nodes that are stated to be of one of the [`KINDS_OF_RULE`].
+    pub declared_rules: Vec<TermId>,
     /// The subjects of each such property, in the order of their ids.
     subjects: HashMap<&'a str, Vec<TermId>>,
 }
 
 impl<'a> Graph<'a> {
     pub fn of(dataset: &'a Dataset) -> Self {
+        let dictionary = &dataset.dictionary;
+        let vocabulary = Bits::of(&dictionary.iris_in(NAMESPACE));
+        let has_word = |[_, p, o]: Triple| vocabulary.has(if p == rdf::TYPE { o } else { p });
         let mut subjects: HashMap<&str, Vec<TermId>> = HashMap::default();
-        let (mut described, mut parameters) = (HashSet::default(), HashSet::default());
-        let (mut paths, mut names) = (Vec::new(), HashMap::default());
-        for [s, p, o] in dataset.triples() {
-            let name = || local_name(&dataset.dictionary, p);
-            if let Some(property) = *names.entry(p).or_insert_with(name) {
+        let (mut described, mut parameters) = (RoaringBitmap::new(), HashSet::default());
+        let (mut paths, mut declared_rules) = (Vec::new(), Vec::new());
+        for ([s, p, o], _) in dataset.select(has_word) {
+            if let Some(property) = local_name(dictionary, p) {
                 subjects.entry(property).or_default().push(s);
-                described.insert(s);
+                described.insert(s.0);
                 match property {
-                    "target" => _ = described.insert(o),
+                    "target" => _ = described.insert(o.0),
                     "parameter" => _ = parameters.insert(o),
                     "path" => paths.push((s, o)),
                     _ => {}
                 }
+            } else if local_name(dictionary, o).is_some_and(|it| KINDS_OF_RULE.contains(&it)) {
+                declared_rules.push(s);
             }
         }
         for subjects in subjects.values_mut() {
@@ -48,19 +62,17 @@ impl<'a> Graph<'a> {
         }
         // A shape may have nothing but the parameter of a custom constraint.
         paths.retain(|(node, _)| parameters.contains(node));
-        let mut properties: HashSet<TermId> = paths.into_iter().map(|(_, path)| path).collect();
-        properties.insert(owl::IMPORTS);
-        let id = |name| {
-            dataset
-                .dictionary
-                .find_spelling(&format!("<{NAMESPACE}{name}>"))
-        };
-        let kinds_of_shape = KINDS_OF_SHAPE.map(id);
-        let is_wanted = |[s, p, o]: Triple| {
-            properties.contains(&p) || described.contains(&s) || kinds_of_shape.contains(&Some(o))
-        };
+        let properties = paths
+            .into_iter()
+            .map(|(_, path)| path)
+            .chain([owl::IMPORTS]);
+        let properties = Bits::of(&properties.map(|it| it.0).collect());
+        let described = Bits::of(&described);
+        let is_wanted =
+            |triple @ [s, p, _]: Triple| properties.has(p) || described.has(s) || has_word(triple);
         Self {
             triples: Description::of(dataset, is_wanted),
+            declared_rules,
             subjects,
         }
     }
@@ -77,6 +89,16 @@ impl<'a> Graph<'a> {
         self.subjects.get(property).map_or(&[], Vec::as_slice)
     }
 
+    /// Those that are not deactivated.
+    pub fn active_subjects(&self, property: &str) -> impl Iterator<Item = TermId> {
+        let subjects = self.subjects(property).iter().copied();
+        subjects.filter(|&node| self.is_active(node))
+    }
+
+    pub fn is_active(&self, node: TermId) -> bool {
+        !self.is_set(node, "deactivated")
+    }
+
     /// The node's properties that are SHACL's, each with a value.
     pub fn properties(&self, node: TermId) -> impl Iterator<Item = (&'a str, TermId)> {
         let pairs = self.triples.about(node).iter();
@@ -84,7 +106,7 @@ impl<'a> Graph<'a> {
     }
 
     pub fn values(&self, node: TermId, property: &str) -> Vec<TermId> {
-        let property = self.triples.id(NAMESPACE, property);
+        let property = id(self.dictionary(), property);
         self.triples.objects(node, property).collect()
     }
 

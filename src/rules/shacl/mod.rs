@@ -1,10 +1,12 @@
 //! Reads the rules of SHACL Advanced Features from a dataset. `docs/shacl.md` is the manual.
 //!
-//! `graph` has the triples that describe shapes. `rules` takes the rules in their order, and gives
-//! each a body: the focus nodes from `targets`, its conditions from `shapes` and `values`, and then
-//! either its node `expressions` or one of the `queries`. Expressions and shapes both have `paths`.
+//! `graph` has the triples that describe shapes, and `finding` lists the rules among them. `rules`
+//! takes those in their order, and gives each a body: the focus nodes from `targets`, its conditions
+//! from `shapes` and `values`, and then either its node `expressions` or one of the `queries`.
+//! Expressions and shapes both have `paths`.
 
 mod expressions;
+mod finding;
 mod graph;
 mod paths;
 mod queries;
@@ -34,10 +36,15 @@ pub(super) fn read(
     dictionary: &mut Dictionary,
 ) -> Result<(), Error> {
     let graph = Graph::of(dataset);
-    let Some(&shape) = graph.subjects("rule").first() else {
+    let with_rules = [
+        graph.subjects("rule"),
+        graph.subjects("values"),
+        &graph.declared_rules,
+    ];
+    let Some(&first) = with_rules.into_iter().flatten().next() else {
         return Ok(());
     };
-    let place = graph.triples.place(shape);
+    let place = graph.triples.place(first);
     let mut builder = Builder::new(program, dictionary, place);
     let mut reader = Reader {
         graph: &graph,
@@ -50,13 +57,20 @@ pub(super) fn read(
 }
 
 pub(super) fn count(dataset: &Dataset) -> usize {
-    let spelling = format!("<{}rule>", graph::NAMESPACE);
-    let Some(rule) = dataset.dictionary.find_spelling(&spelling) else {
+    let id = |name| graph::id(&dataset.dictionary, name);
+    let ([rule, values], kinds) = (["rule", "values"].map(id), graph::KINDS_OF_RULE.map(id));
+    if [rule, values]
+        .iter()
+        .chain(&kinds)
+        .all(|&it| it == TermId::NONE)
+    {
         return 0;
-    };
-    let triples = dataset.batches.iter().flat_map(|batch| &batch.triples);
-    let rules = triples.filter(|&[_, p, _]| p == rule).map(|[.., o]| o);
-    rules.collect::<HashSet<_>>().len()
+    }
+    let tells_of_rule =
+        |[_, p, o]: Triple| p == rule || p == values || (p == rdf::TYPE && kinds.contains(&o));
+    let node = |([s, p, o], _): (Triple, _)| if p == rule { o } else { s };
+    let rules: HashSet<TermId> = dataset.select(tells_of_rule).map(node).collect();
+    rules.len()
 }
 
 /// Classes and the parameters of a target are not read here: the rules match them.
@@ -64,7 +78,9 @@ pub(super) fn may_rest_on([_, p, o]: Triple, dictionary: &Dictionary) -> bool {
     match p {
         rdf::FIRST | rdf::REST | owl::IMPORTS => true,
         rdf::TYPE => local_name(dictionary, o).is_some_and(|class| {
-            class == "SPARQLTargetType" || graph::KINDS_OF_SHAPE.contains(&class)
+            class == "SPARQLTargetType"
+                || graph::KINDS_OF_SHAPE.contains(&class)
+                || graph::KINDS_OF_RULE.contains(&class)
         }),
         _ => local_name(dictionary, p).is_some(),
     }

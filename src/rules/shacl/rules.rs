@@ -7,26 +7,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use oxsdatatypes::Double;
-
 use super::Reader;
+use super::finding::{ShapeRule, Source};
 use crate::graph::TermId;
 use crate::rules::construct::{Built, helper_atom, triple};
 use crate::rules::{Arg, Atom, Clause};
 
 /// The name of the one rule that stands for all triple rules of the simplest form.
 const TABLE_RULE: &str = "sh:TripleRule";
-/// The properties of SHACL that a rule may have. The last few only describe it.
-const PROPERTIES: &str = "subject predicate object construct prefixes condition order deactivated \
-    declare name description message group severity";
-
-struct ShapeRule {
-    shape: TermId,
-    rule: TermId,
-    name: String,
-    /// The shape's, and then its own.
-    order: [f64; 2],
-}
 
 impl Reader<'_, '_> {
     pub fn add_rules(&mut self) -> Built<()> {
@@ -47,64 +35,10 @@ impl Reader<'_, '_> {
         self.targets.define(&mut self.builder)
     }
 
-    fn active_rules(&mut self) -> Built<Vec<ShapeRule>> {
-        let graph = self.graph;
-        let is_active = |node: &TermId| !graph.is_set(*node, "deactivated");
-        let mut active = Vec::new();
-        for shape in graph.subjects("rule").iter().copied().filter(is_active) {
-            let rules = graph.values(shape, "rule");
-            for (number, &rule) in (1..).zip(&rules).filter(|(_, rule)| is_active(rule)) {
-                let name = match rules.len() {
-                    _ if !graph.is_blank(rule) => graph.show(rule),
-                    1 => graph.show(shape),
-                    _ => format!("{}#{number}", graph.show(shape)),
-                };
-                self.begin(&name, shape);
-                self.refuse_other_properties(rule)?;
-                let order = [self.order(shape)?, self.order(rule)?];
-                active.push(ShapeRule {
-                    shape,
-                    rule,
-                    name,
-                    order,
-                });
-            }
-            self.targets.note(graph, shape);
-        }
-        Ok(active)
-    }
-
-    fn begin(&mut self, name: &str, shape: TermId) {
+    pub fn begin(&mut self, name: &str, shape: TermId) {
         let place = self.graph.triples.place(shape);
         self.builder.begin(name.to_owned(), place);
         self.parts = 0;
-    }
-
-    /// To pass over a misspelled `sh:condition` would let the rule fire where it should not.
-    fn refuse_other_properties(&self, rule: TermId) -> Built<()> {
-        // A node may be a shape and its own rule.
-        if self.graph.has(rule, "rule") {
-            return Ok(());
-        }
-        for (property, _) in self.graph.properties(rule) {
-            if !PROPERTIES.split(' ').any(|it| it == property) {
-                let message = format!("sh:{property} is not supported in a rule");
-                let hint = "a rule has sh:subject, sh:predicate and sh:object, or sh:construct; \
-                            its constraints go in sh:condition";
-                return Err(self.builder.error(message, hint));
-            }
-        }
-        Ok(())
-    }
-
-    fn order(&self, node: TermId) -> Built<f64> {
-        let Some(order) = self.optional(node, "order")? else {
-            return Ok(0.0);
-        };
-        let text = self.graph.text(order);
-        let number = text.and_then(|text| text.parse::<Double>().ok());
-        let number = number.map(f64::from).filter(|number| number.is_finite());
-        number.ok_or_else(|| self.wrong_value(order, "order", "a number"))
     }
 
     /// Adds rules of one order.
@@ -132,7 +66,10 @@ impl Reader<'_, '_> {
 
     /// The predicate and the object of a rule that says the same of each focus node. An ontology
     /// can have thousands of those.
-    fn constants(&self, &ShapeRule { shape, rule, .. }: &ShapeRule) -> Option<[TermId; 2]> {
+    fn constants(&self, it: &ShapeRule) -> Option<[TermId; 2]> {
+        let Source::Rule(rule) = it.source else {
+            return None;
+        };
         let graph = self.graph;
         let only = |property| self.optional(rule, property).ok().flatten();
         let [subject, predicate, object] = [only("subject")?, only("predicate")?, only("object")?];
@@ -144,7 +81,7 @@ impl Reader<'_, '_> {
             && is_constant(object)
             && !graph.has(rule, "condition")
             && !graph.has(rule, "construct")
-            && !graph.has(shape, "target");
+            && !graph.has(it.shape, "target");
         is_simple.then_some([predicate, object])
     }
 
@@ -170,14 +107,20 @@ impl Reader<'_, '_> {
     }
 
     fn body_and_head(&mut self, it: &ShapeRule) -> Built<(Vec<Clause>, Vec<Atom>)> {
-        let &ShapeRule { shape, rule, .. } = it;
         let this = self.builder.variable("this")?;
-        let mut body = vec![self.focus_nodes(shape, this)?];
+        let mut body = vec![self.focus_nodes(it.shape, this)?];
+        let rule = match it.source {
+            Source::Rule(rule) => rule,
+            Source::Values { path, expression } => {
+                let value = self.argument(expression, this, "value", &mut body)?;
+                return Ok((body, vec![triple([Arg::Var(this), Arg::Term(path), value])]));
+            }
+        };
         for condition in self.graph.values(rule, "condition") {
             body.extend(self.meets_condition(this, condition)?);
         }
         if self.graph.has(rule, "construct") {
-            let (pattern, head) = self.construct(rule, shape, this)?;
+            let (pattern, head) = self.construct(rule, it.shape, this)?;
             body.extend(pattern);
             return Ok((body, head));
         }

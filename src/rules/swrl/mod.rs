@@ -15,20 +15,18 @@ mod tests;
 mod translation;
 mod vocabulary;
 
+use self::atoms::{Fault, Implication, Kind, SwrlAtom};
 use self::individuals::Individuals;
 use self::reader::Reader;
 use self::vocabulary::{IS_ENABLED, Vocabulary, is_swrl};
-use super::{Arg, Atom, Clause, Condition, Layer, Predicate, Program, Test};
+use super::{Arg, Atom, Clause, Condition, Layer, Predicate, Program, RuleError, Test};
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::{Dataset, Error};
 
 /// Adds the rules that are enabled to the program. Their constants are all the dataset's.
-pub(super) fn read(
-    dataset: &Dataset,
-    program: &mut Program,
-    _: &mut Dictionary,
-) -> Result<(), Error> {
+/// `has_owl` tells whether the program has OWL's rules.
+pub(super) fn read(dataset: &Dataset, program: &mut Program, has_owl: bool) -> Result<(), Error> {
     let vocabulary = Vocabulary::of(&dataset.dictionary);
     let rules = vocabulary.enabled_rules(dataset);
     if rules.is_empty() {
@@ -38,9 +36,26 @@ pub(super) fn read(
     let mut individuals = Individuals::new(&reader.description);
     for node in rules {
         let rule = reader.rule(node)?;
+        if !has_owl {
+            refuse_class_expressions(&rule, &dataset.dictionary)?;
+        }
         translation::add(&rule, &reader.description, &mut individuals, program)?;
     }
     Ok(())
+}
+
+/// Only OWL's rules find the members of a class expression, so without them one never matches.
+fn refuse_class_expressions(rule: &Implication, dictionary: &Dictionary) -> Result<(), RuleError> {
+    let is_expression =
+        |atom: &&SwrlAtom| matches!(atom.kind, Kind::Class(class) if dictionary.has_blank(class));
+    let Some(atom) = rule.body.iter().find(is_expression) else {
+        return Ok(());
+    };
+    let fault = Fault::new(
+        "a class expression needs the rules of OWL",
+        "use the rule set `rl` or `full`",
+    );
+    Err(fault.in_atom(atom).of_rule(&rule.name, &rule.place))
 }
 
 /// How many rules are enabled.

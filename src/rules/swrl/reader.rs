@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use foldhash::HashMap;
 use indexmap::IndexMap;
 
 use super::atoms::{Fault, Implication, Kind, SwrlAtom};
-use super::vocabulary::{Vocabulary, swrl_name};
-use crate::graph::vocab::{owl, rdf, rdfs};
-use crate::graph::{TermId, Triple};
+use super::vocabulary::{SWRL, Vocabulary, swrl_name};
+use crate::graph::vocab::{self, owl, rdf, rdfs};
+use crate::graph::{Bits, TermId, Triple};
 use crate::rules::description::Description;
 use crate::rules::{Arg, RuleError, Var};
 use crate::{Dataset, printable};
@@ -28,18 +27,13 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(dataset: &'a Dataset, vocabulary: Vocabulary, rules: &BTreeSet<TermId>) -> Self {
-        let may_matter = |triple| super::may_rest_on(triple, &dataset.dictionary);
-        // For most triples the class or the property decides, and its IRI need be read only once.
-        let mut decided = HashMap::default();
+        let words = Bits::of(&dataset.dictionary.iris_in(SWRL));
+        // Most triples are ruled out here, before any IRI is read.
         let is_wanted = |triple @ [s, p, o]: Triple| match p {
             rdfs::LABEL => rules.contains(&s),
-            owl::INVERSE_OF => may_matter(triple),
-            _ => {
-                let class = (p == rdf::TYPE).then_some(o);
-                *decided
-                    .entry((p, class))
-                    .or_insert_with(|| may_matter(triple))
-            }
+            rdf::TYPE => o == owl::DATATYPE_PROPERTY || words.has(o),
+            _ if vocab::contains(p) => super::may_rest_on(triple, &dataset.dictionary),
+            _ => words.has(p),
         };
         Self {
             description: Description::of(dataset, is_wanted),

@@ -37,7 +37,7 @@ const RULE: &str = r#"
 fn atoms_and_comparisons_make_one_engine_rule() {
     let dataset = dataset(RULE);
     let mut program = Program::default();
-    read(&dataset, &mut program, &mut dataset.dictionary.clone()).unwrap();
+    read(&dataset, &mut program, true).unwrap();
     assert_eq!((program.rules.len(), program.extended.len()), (1, 0));
     assert_eq!(program.rules[0].name, "adult");
 }

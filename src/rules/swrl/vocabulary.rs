@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use crate::Dataset;
 use crate::graph::vocab::rdf;
-use crate::graph::{Dictionary, TermId};
+use crate::graph::{Dictionary, TermId, Triple};
 
-const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
+pub(super) const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 /// The annotation with which Protégé turns a rule off.
 pub(super) const IS_ENABLED: &str =
     "http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled";
@@ -47,10 +47,14 @@ impl Vocabulary {
             literal.is_some_and(|it| matches!(it.lexical.trim(), "false" | "0"))
         };
         let (mut rules, mut disabled) = (BTreeSet::new(), BTreeSet::new());
-        for [s, p, o] in dataset.triples() {
-            if p == self.body || p == self.head || (p == rdf::TYPE && o == self.imp) {
+        let matters = |[_, p, o]: Triple| {
+            [self.body, self.head, self.is_enabled].contains(&p)
+                || (p == rdf::TYPE && o == self.imp)
+        };
+        for ([s, p, o], _) in dataset.select(matters) {
+            if p != self.is_enabled {
                 rules.insert(s);
-            } else if p == self.is_enabled && is_false(o) {
+            } else if is_false(o) {
                 disabled.insert(s);
             }
         }

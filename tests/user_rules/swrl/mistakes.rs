@@ -59,6 +59,17 @@ fn an_error_names_the_rule_the_input_and_the_atom() {
 }
 
 #[test]
+fn a_class_expression_in_the_body_needs_the_rules_of_owl() {
+    let (data, rule) = (":a :p :b . :b a :B .", "(p some B)(?x) -> Hit(?x)");
+    for ruleset in ["none", "rdfs"] {
+        let parts = ["rules.omn", "[...](?x)", "needs the rules of OWL"];
+        assert_refused(&run(data, rule, ruleset), &parts);
+    }
+    assert_eq!(super::hits(&run(data, rule, "rl")), [":a a :Hit"]);
+    assert_eq!(run(data, "B(?x) -> (p some B)(?x)", "none").code, 0);
+}
+
+#[test]
 fn malformed_triples_are_refused() {
     let atom = "a swrl:ClassAtom ; swrl:classPredicate :A";
     let range = "a swrl:DataRangeAtom ; swrl:argument1 1 ; swrl:dataRange";

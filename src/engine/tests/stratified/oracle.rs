@@ -39,7 +39,7 @@ pub fn model(rules: &[Rule], background: &Background, input: &str) -> BTreeSet<T
         let mut program = ruleset.parsed().program(&mut input.dictionary).unwrap();
         let own = std::slice::from_ref(&background.rules);
         program
-            .add_all(own, &Dataset::new(), &mut input.dictionary)
+            .add_all(own, false, &Dataset::new(), &mut input.dictionary)
             .unwrap();
         let triples: Vec<_> = input.triples().collect();
         let (closure, _) = naive::closure(&program, &input.dictionary, &triples);
