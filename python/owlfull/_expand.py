@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ._closure import Closure
 from ._extras import is_of
 from ._options import Options
-from ._reasoner import Reasoner
+from ._shorthands import OneClosureReasoner
 from .errors import UsageError
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class InPlaceReasoner(Reasoner):
+class InPlaceReasoner(OneClosureReasoner):
     """Its inferences go back to rdflib, so a term that only rdflib allows can pass as an opaque one."""
 
     _is_in_place = True

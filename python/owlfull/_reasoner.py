@@ -63,6 +63,7 @@ class Reasoner:
     """
 
     _is_in_place = False
+    _is_for_one_closure = False
 
     def __init__(self, source: Source = (), **options: Unpack[Options]) -> None:
         self._settings = settings = with_rules_read(with_defaults(options))
@@ -103,7 +104,7 @@ class Reasoner:
         """
         view = {"inferred_only": inferred_only, "named_only": named_only, "tautologies": tautologies}
         with self._turn():
-            native = self._jobs.run("reasoning", self._native.materialize, view, per_graph)
+            native = self._jobs.run("reasoning", self._native.materialize, view, per_graph, self._is_for_one_closure)
         closure = Closure(native, self._jobs, self._identity, is_whole=not (inferred_only or named_only or per_graph))
         closure.report._tell(fail_on_clash=fail_on_clash)
         return closure

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+class OneClosureReasoner(Reasoner):
+    """It is used once, so its closure need not allow for updates, and may cost less."""
+
+    _is_for_one_closure = True
+
+
 def materialize(
     source: Source,
     *,
@@ -30,7 +36,7 @@ def materialize(
     **options: Unpack[Options],
 ) -> Closure:
     """The source and all that follows from it. See `Reasoner` for sources, and `Reasoner.materialize`."""
-    return Reasoner(source, **options).materialize(
+    return OneClosureReasoner(source, **options).materialize(
         inferred_only=inferred_only,
         named_only=named_only,
         tautologies=tautologies,

@@ -8,6 +8,8 @@ use pyo3::types::PyDict;
 
 pub enum Failure {
     Library(Error),
+    /// A question or an update is malformed. Unlike a file, it is never read leniently.
+    Snippet(InputError),
     /// An argument cannot be used, for this reason.
     Usage(String),
     /// An input that the library does not read itself is malformed. A table's line is its row.
@@ -44,10 +46,21 @@ struct Place {
     column: Option<u64>,
 }
 
+impl Place {
+    fn of(error: &InputError) -> Self {
+        Self {
+            file: error.input().into(),
+            line: error.line(),
+            column: error.column(),
+        }
+    }
+}
+
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         let (class, message, place) = match failure {
             Failure::Library(error) => describe(error),
+            Failure::Snippet(error) => ("InputError", error.to_string(), Some(Place::of(&error))),
             Failure::Usage(message) => ("UsageError", message, None),
             Failure::Limit(message) => ("LimitError", message, None),
             Failure::Internal(cause) => {
@@ -109,12 +122,7 @@ fn describe_input(error: &InputError) -> (&'static str, String, Option<Place>) {
         Some(_) => "\nhint: on_error=\"skip\" leaves such a statement out and reads on",
         None => "",
     };
-    let place = Place {
-        file: error.input().into(),
-        line: error.line(),
-        column: error.column(),
-    };
-    (class, format!("{error}{hint}"), Some(place))
+    (class, format!("{error}{hint}"), Some(Place::of(error)))
 }
 
 fn exception<'py>(

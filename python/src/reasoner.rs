@@ -1,5 +1,6 @@
 //! A reasoner, which one job at a time may use, and the rules for one.
 
+use std::mem;
 use std::sync::{Arc, Mutex};
 
 use owlfull::Dataset;
@@ -121,12 +122,14 @@ impl Reasoner {
         self.run(py, &controls, |it, _| Ok(it.dataset().clone().into()))
     }
 
+    /// After `is_last` the reasoner is empty. Its closure then need not allow for updates.
     fn materialize(
         &self,
         py: Python<'_>,
         controls: Controls,
         view: View,
         per_graph: bool,
+        is_last: bool,
     ) -> PyResult<Statements> {
         self.run(py, &controls, move |reasoner, _| {
             Ok(Statements(if per_graph {
@@ -136,6 +139,10 @@ impl Reasoner {
                     .named_only(view.named_only)
                     .tautologies(view.tautologies);
                 Held::PerGraph(Arc::new(apart.materialize()?))
+            } else if is_last {
+                let spent = mem::replace(reasoner, owlfull::Reasoner::new(Dataset::new()));
+                let exported = spent.export().named_only(view.named_only).materialize()?;
+                Held::Closure(Arc::new(exported.snapshot()), view)
             } else {
                 Held::Closure(Arc::new(reasoner.snapshot()?), view)
             }))

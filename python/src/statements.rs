@@ -173,7 +173,8 @@ impl Statements {
         turtle: String,
     ) -> PyResult<Self> {
         self.run(py, &controls, move |this, _| {
-            Ok(this.asserted()?.parse_snippet(&name, &turtle)?.into())
+            let parsed = this.asserted()?.parse_snippet(&name, &turtle);
+            Ok(parsed.map_err(Failure::Snippet)?.into())
         })
     }
 

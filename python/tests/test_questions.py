@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import owlfull
-from support import CATS, CLASH, COUNTER, ENDLESS, FAMILY, PETS, TOM_IS_A_PET, command
+from support import CATS, CLASH, COUNTER, ENDLESS, FAMILY, PETS, PREFIXES, TOM_IS_A_PET, command
 
 PET = "http://example.org/pets#"
 
@@ -155,3 +155,14 @@ def test_the_roots_are_the_direct_subclasses_of_thing(top):
     assert taxonomy.subclasses("owl:Thing", direct=True) == [pet] and taxonomy.subclasses("owl:Thing") == [cat, pet]
     assert taxonomy.instances("owl:Thing", direct=True) == [x] and taxonomy.instances("owl:Thing") == [tom, x]
     assert taxonomy.instances(":Pet") == [tom]
+
+
+@pytest.mark.parametrize("named_only", [False, True])
+def test_a_closure_of_repeated_expressions_can_be_queried_and_explained(named_only, tmp_path):
+    some = "[ owl:onProperty :in ; owl:someValuesFrom :Whole ]"
+    path = tmp_path / "parts.ttl"
+    path.write_text(f"{PREFIXES} :Part rdfs:subClassOf {some} . {some} rdfs:subClassOf :Bound . :x a :Part .")
+    closure = owlfull.materialize(path, named_only=named_only)
+    assert set(closure) == set(owlfull.Reasoner(path).materialize(named_only=named_only))
+    assert closure.query("ASK { :x a :Bound }")
+    assert closure.explain(":x a :Bound").verdict == "entailed"

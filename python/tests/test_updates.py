@@ -78,3 +78,10 @@ def test_the_blank_nodes_of_a_table_are_the_reasoners_own():
     table = reasoner.query("CONSTRUCT WHERE { ?x a :Cat }").to_arrow()
     assert len(reasoner.insert(table).added) == 0
     assert len(reasoner.remove(table).removed) == 2
+
+
+def test_a_mistake_in_an_update_is_located_and_has_no_hint_for_files():
+    with pytest.raises(owlfull.InputError) as caught:
+        owlfull.Reasoner(FAMILY).insert(":ada :knows <not an iri> .")
+    assert caught.value.line == 1
+    assert "on_error" not in str(caught.value)

@@ -26,6 +26,22 @@ impl Inquiry<'_> {
         conclusion: &Dataset,
         deadline: Deadline<'_>,
     ) -> Result<Answer<Entailment>, Error> {
+        self.sparing_copies(
+            regime,
+            premise,
+            Entailment::Entailed,
+            deadline,
+            |this, premise| this.prove_as_given(regime, premise, conclusion, deadline),
+        )
+    }
+
+    fn prove_as_given(
+        self,
+        regime: Regime,
+        premise: Premise<'_>,
+        conclusion: &Dataset,
+        deadline: Deadline<'_>,
+    ) -> Result<Answer<Entailment>, Error> {
         let mut dictionary = premise.dataset.dictionary.clone();
         let goals = Goal::all_of(conclusion, self.blanks, &mut dictionary)?;
         let close = |regime, dictionary| {
@@ -42,7 +58,8 @@ impl Inquiry<'_> {
         let attempt = |closed: &ClosedPremise<'_>, turn: Deadline<'_>| {
             let mut prover = closed.prover(turn);
             prover.comprehension = self.comprehension && regime.logic == Logic::Owl;
-            let proofs = self.explains.then(|| closed.proof_builder(deadline));
+            let needs_proofs = self.explains || premise.is_folded();
+            let proofs = needs_proofs.then(|| closed.proof_builder(deadline));
             Attempt::new(closed, prover, proofs).prove_all(&goals, conclusion)
         };
 
@@ -70,7 +87,7 @@ impl Inquiry<'_> {
             theorem.prove(conclusion, self.comprehension, |rest, deadline| {
                 self.tableau(false)
                     .explain(false)
-                    .prove(regime, premise, rest, deadline)
+                    .prove(regime, premise.itself(), rest, deadline)
             })
         };
         let detour = self.detour(regime, premise.dataset);
@@ -147,6 +164,12 @@ impl<'a> Attempt<'a> {
                 ..Answer::new(Entailment::NotDerived)
             });
         }
+        // That the premise is inconsistent is a claim too, which the premise itself must confirm.
+        if self.closed.premise.is_folded()
+            && let Some((builder, clash)) = self.proofs.as_mut().zip(self.clashes.first.first())
+        {
+            self.roots.push(builder.clash(clash)?);
+        }
         let proofs = self
             .proofs
             .map(|builder| self.closed.finish_proofs(builder, &self.roots));
@@ -195,7 +218,7 @@ impl<'a> Attempt<'a> {
     /// The answer when a goal has not been proved.
     fn failure_at(&self, goal: &Goal, conclusion: &Dataset) -> Answer<Entailment> {
         let ClosedPremise {
-            dataset,
+            premise,
             regime,
             dictionary,
             ..
@@ -213,7 +236,8 @@ impl<'a> Attempt<'a> {
         } else {
             Entailment::NotDerived
         };
-        let prefixes = Prefixes::new(&[&dataset.prefixes[..], &conclusion.prefixes].concat());
+        let prefixes =
+            Prefixes::new(&[&premise.dataset.prefixes[..], &conclusion.prefixes].concat());
         Answer {
             clashes: self.clash_count(),
             failed: goal.lines(&prefixes, dictionary),

@@ -3,9 +3,9 @@
 //!
 //! An `inquiry` holds the caller's choices, and its `regime` says which rules and datatypes they
 //! come to. The `premise` is closed under those, unless it already has been, and `hierarchies`
-//! keeps that closure small. `consequence` then takes the parts of a conclusion in turn, and
-//! `consistency` looks for a contradiction; either gives an `answer`. Both let the tableau take a
-//! turn through `theorem`. `comparison` puts one pair to both semantics apart, to check that
+//! and `repetition` keep that closure small. `consequence` then takes the parts of a conclusion in
+//! turn, and `consistency` looks for a contradiction; either gives an `answer`. Both let the tableau
+//! take a turn through `theorem`. `comparison` puts one pair to both semantics apart, to check that
 //! theorem.
 
 mod answer;
@@ -16,6 +16,7 @@ mod hierarchies;
 mod inquiry;
 mod premise;
 mod regime;
+mod repetition;
 mod theorem;
 
 pub use self::answer::Answer;

@@ -5,7 +5,7 @@ use super::regime::Regime;
 use crate::engine::{self, Bounds, Clashes, Closure, Settings};
 use crate::graph::{Dictionary, Tables};
 use crate::limits::Deadline;
-use crate::listing::{Materialized, Options};
+use crate::listing::{Materialized, Options, Purpose};
 use crate::proof::Builder;
 use crate::prover::{Goal, Prover};
 
@@ -20,12 +20,21 @@ const CLASHES_TRIED: usize = 4 * CLASHES_PROVED;
 pub(crate) struct Premise<'a> {
     pub dataset: &'a Dataset,
     /// Its closure under the caller's options, if that has been computed.
-    pub materialized: Option<&'a Materialized>,
+    materialized: Option<&'a Materialized>,
+    stand_in: Option<StandIn<'a>>,
+}
+
+/// What the rules and the prover are given in the place of a premise's triples, in the same terms.
+#[derive(Clone, Copy)]
+pub(super) enum StandIn<'a> {
+    /// It may say more than the premise, so whatever follows from it must come with a proof.
+    Folded(&'a Dataset),
+    Excerpt(&'a Dataset),
 }
 
 /// A premise with all that the rules of a regime derive from it.
 pub(super) struct ClosedPremise<'a> {
-    pub dataset: &'a Dataset,
+    pub premise: Premise<'a>,
     pub regime: Regime,
     /// The dataset's, with the terms of the rules and of the question.
     pub dictionary: Dictionary,
@@ -45,6 +54,51 @@ impl<'a> Premise<'a> {
         Self {
             dataset,
             materialized: None,
+            stand_in: None,
+        }
+    }
+
+    /// A question can start from the closure unless that was computed only to be listed.
+    pub fn with_closure(self, materialized: Option<&'a Materialized>) -> Self {
+        Self {
+            materialized: materialized.filter(|it| it.purpose == Purpose::Anything),
+            ..self
+        }
+    }
+
+    pub(super) fn replaced(self, stand_in: StandIn<'a>) -> Self {
+        Self {
+            stand_in: Some(stand_in),
+            ..self
+        }
+    }
+
+    /// Without its stand-in.
+    pub(super) fn itself(self) -> Self {
+        Self {
+            stand_in: None,
+            ..self
+        }
+    }
+
+    pub(super) fn is_folded(self) -> bool {
+        matches!(self.stand_in, Some(StandIn::Folded(_)))
+    }
+
+    /// Its closure, if that has the regime's rules.
+    pub(super) fn kept_closure(
+        self,
+        regime: Regime,
+        options: &Options,
+    ) -> Option<&'a Materialized> {
+        self.materialized.filter(|_| regime.has_rules_of(options))
+    }
+
+    /// The triples that the rules and the prover are given.
+    fn given(self) -> &'a Dataset {
+        match self.stand_in {
+            Some(StandIn::Folded(given) | StandIn::Excerpt(given)) => given,
+            None => self.dataset,
         }
     }
 
@@ -75,7 +129,7 @@ impl<'a> Premise<'a> {
         let (closure, kept_tables, mut own_tables);
         let mut abridgement = Abridgement::default();
         let mut has_open_hierarchies = false;
-        if let Some(kept) = self.materialized.filter(|_| regime.has_rules_of(options)) {
+        if let Some(kept) = self.kept_closure(regime, options) {
             let seeds = regime.seeds(goals, &mut dictionary)?;
             let settings = Settings {
                 extra_terms: &seeds.terms,
@@ -89,7 +143,7 @@ impl<'a> Premise<'a> {
         } else {
             let mut program = regime.program(options, self.dataset, &mut dictionary)?;
             let seeds = regime.seeds(goals, &mut dictionary)?;
-            let batches = self.dataset.batches.iter().map(|batch| &batch.triples);
+            let batches = self.given().batches.iter().map(|batch| &batch.triples);
             let seeded = Settings {
                 extra_terms: &seeds.terms,
                 ..settings
@@ -124,7 +178,7 @@ impl<'a> Premise<'a> {
             };
         }
         Ok(ClosedPremise {
-            dataset: self.dataset,
+            premise: self,
             regime,
             dictionary,
             closure,
@@ -146,7 +200,7 @@ impl ClosedPremise<'_> {
             logic, datatypes, ..
         } = self.regime;
         Prover::new(
-            self.dataset,
+            self.premise.given(),
             &self.dictionary,
             &self.closure,
             logic,
@@ -170,7 +224,7 @@ impl ClosedPremise<'_> {
     pub fn finish_proofs(&self, mut builder: Builder<'_>, roots: &[usize]) -> Vec<Proof> {
         self.abridgement
             .justify_shortcuts(&mut builder, self.regime.logic);
-        builder.finish(roots, self.dataset)
+        builder.finish(roots, self.premise.dataset)
     }
 
     /// The count of the clashes, and the first few whose premises the engine still finds after the
@@ -191,7 +245,7 @@ impl ClosedPremise<'_> {
     pub fn doubts(&self) -> Vec<String> {
         let unread = self.closure.unread_literals(&self.dictionary);
         let opaque = self.regime.opaque_terms(&self.dictionary);
-        [self.dataset.gaps.clone(), unread, opaque].concat()
+        [self.premise.dataset.gaps.clone(), unread, opaque].concat()
     }
 }
 

@@ -20,6 +20,8 @@ pub(crate) struct Materialized {
     /// The asserted triples of all graphs, but for those that only a schema has.
     pub stated: Tables,
     pub closure: Closure,
+    /// What the closure can be used for. That is anything, unless it was folded.
+    pub purpose: Purpose,
     pub(super) schema: Option<Arc<Schema>>,
     pub(super) spellings: Arc<Spellings>,
     pub(super) noise: Noise,
@@ -81,6 +83,7 @@ impl Materialized {
                 closed => closed,
             }
         };
+        let mut is_folded = false;
         let mut close = |program: Program, asserted: &Tables| {
             if purpose != Purpose::Anything
                 && options.allows_folding()
@@ -89,6 +92,7 @@ impl Materialized {
             {
                 let close = |it: &Tables| close_as_it_is(program.clone(), it, &mut dictionary);
                 if let Some(closure) = copies.closure(asserted, purpose, close, deadline)? {
+                    is_folded = true;
                     return Ok(closure);
                 }
             }
@@ -117,6 +121,11 @@ impl Materialized {
             noise: Noise::new(&axioms?, sorts, &closure, &stated, dictionary),
             stated,
             closure,
+            purpose: if is_folded {
+                purpose
+            } else {
+                Purpose::Anything
+            },
             schema,
             same_as: options.same_as,
             graph,
@@ -164,7 +173,7 @@ impl Materialized {
         Visible {
             dictionary,
             materialized: self,
-            blanks: true,
+            blanks: self.purpose != Purpose::NamedListing,
             noise: Some(&self.noise),
             is_brief: false,
         }

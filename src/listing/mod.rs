@@ -22,7 +22,9 @@ mod statements;
 mod update;
 mod visible;
 
-pub(crate) use self::copies::Purpose;
+#[cfg(test)]
+pub(crate) use self::copies::repeating_ontology;
+pub(crate) use self::copies::{Folding, Purpose};
 pub(crate) use self::materialized::Materialized;
 pub(crate) use self::options::Options;
 pub use self::options::SameAs;

@@ -27,7 +27,7 @@ impl<'a> Visible<'a> {
     /// Leaves out the derived triples that have a blank node.
     pub fn named_only(self, named_only: bool) -> Self {
         Self {
-            blanks: !named_only,
+            blanks: self.blanks && !named_only,
             ..self
         }
     }

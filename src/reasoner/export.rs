@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use oxrdf::Quad;
 
-use super::{Closure, Reasoner};
-use crate::limits::Allowance;
-use crate::listing::{Materialized, Purpose};
+use super::{Closure, Reasoner, Snapshot};
+use crate::listing::{Materialized, Options, Purpose};
 use crate::{Dataset, Error, Output, Report, Written};
 
 /// The choices for a closure that will only be written. [`Reasoner::export`] gives one.
@@ -16,11 +15,11 @@ pub struct Export {
     shown: Choices,
 }
 
-/// The statements of a closure and its report, and no more.
+/// The statements of a closure that cannot be updated, and its report.
 pub struct Exported {
     dataset: Arc<Dataset>,
     materialized: Arc<Materialized>,
-    allowance: Allowance,
+    options: Options,
     shown: Choices,
 }
 
@@ -32,7 +31,7 @@ struct Choices {
 }
 
 impl Reasoner {
-    /// Gives up updates, proofs and questions, for a closure that costs less.
+    /// Gives up updates, for a closure that costs less.
     ///
     /// It has the same statements as that of [`materialize`](Self::materialize). But a class
     /// expression that the input repeats is reasoned about once, and not once for each two copies.
@@ -83,7 +82,7 @@ impl Export {
         Ok(Exported {
             dataset,
             materialized,
-            allowance: options.allowance,
+            options,
             shown: self.shown,
         })
     }
@@ -105,8 +104,18 @@ impl Exported {
         self.closure().report()
     }
 
+    /// For queries, proofs and questions. Where the input repeats an expression, each proof and
+    /// question reasons anew, and what [`Export::named_only`] has left out cannot be had again.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot::new(
+            self.dataset.clone(),
+            self.materialized.clone(),
+            &self.options,
+        )
+    }
+
     fn closure(&self) -> Closure<'_> {
-        Closure::new(&self.dataset, &self.materialized, &self.allowance)
+        Closure::new(&self.dataset, &self.materialized, &self.options.allowance)
             .inferred_only(self.shown.inferred_only)
             .named_only(self.shown.named_only)
             .tautologies(self.shown.tautologies)

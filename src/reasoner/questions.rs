@@ -45,9 +45,6 @@ impl Reasoner {
     }
 
     fn premise(&self) -> Premise<'_> {
-        Premise {
-            dataset: self.dataset(),
-            materialized: self.live.materialized(),
-        }
+        Premise::new(self.dataset()).with_closure(self.live.materialized())
     }
 }

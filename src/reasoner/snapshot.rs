@@ -133,10 +133,7 @@ impl Snapshot {
     }
 
     pub(super) fn premise(&self) -> Premise<'_> {
-        Premise {
-            dataset: &self.dataset,
-            materialized: Some(&self.materialized),
-        }
+        Premise::new(&self.dataset).with_closure(Some(&self.materialized))
     }
 }
 

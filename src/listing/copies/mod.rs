@@ -5,15 +5,18 @@
 //! closure that will only be listed is computed from the input *folded*: with one of the copies,
 //! their *original*, in the place of all. Unfolding it then gives exactly the input's closure.
 //!
-//! That holds if the rules derive the copies to be equivalent, and see them only as classes,
-//! or only as properties.
-//! `finding` takes only such blank nodes, by the `roles` of the vocabulary, and so does `inverses`.
-//! What it cannot foresee,
-//! as that everything turns out to be equal, is looked for afterwards, and then the input is closed
-//! as it stands. `unfolding` does both that and the rest.
+//! That holds if the rules derive the copies to be equivalent, and see them only as classes, or only
+//! as properties. `finding` takes only such blank nodes, by the `roles` of the vocabulary, and so does
+//! `inverses`. What it cannot foresee, as that everything turns out to be equal, is looked for
+//! afterwards, and then the input is closed as it stands. `unfolding` does both that and the rest, the
+//! longest tables through `pairs`.
+//!
+//! A question needs no unfolding, and has a `folding` of its own.
 
 mod finding;
+mod folding;
 mod inverses;
+mod pairs;
 mod roles;
 #[cfg(test)]
 mod tests;
@@ -25,6 +28,9 @@ use foldhash::HashMap;
 use roaring::RoaringBitmap;
 
 use self::finding::Finder;
+pub(crate) use self::folding::Folding;
+#[cfg(test)]
+pub(crate) use self::tests::ontology as repeating_ontology;
 use crate::engine::Closure;
 use crate::graph::{Dictionary, Pair, Run, Side, Tables, TermId};
 use crate::limits::{Deadline, Pacer};
@@ -35,7 +41,7 @@ use crate::{Error, Ruleset};
 pub(crate) enum Purpose {
     /// Updates, proofs and questions too.
     Anything,
-    /// A listing and a report.
+    /// A listing, queries and a report.
     Listing,
     /// The same, with no derived triple that has a blank node.
     NamedListing,
@@ -94,12 +100,11 @@ impl Copies {
         if !self.can_unfold(&closure) {
             return Ok(None);
         }
-        let pacer = Pacer::new(deadline);
         if purpose != Purpose::NamedListing {
-            self.unfold_pairs(&mut closure, input, &pacer)?;
+            self.unfold_pairs(&mut closure, input, deadline)?;
         }
         // Even where no copy is listed, the classes of a term decide what is noise.
-        self.unfold_sets(&mut closure, &pacer)?;
+        self.unfold_sets(&mut closure, &Pacer::new(deadline))?;
         Ok(Some(closure))
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
+use oxigraph::sparql::QueryResults;
 
 use super::{Copies, Purpose};
 use crate::engine::tests::{dataset, random, seeds};
@@ -53,6 +54,15 @@ fn assert_exports_the_closure(turtle: &str, ruleset: Ruleset) {
             missing.is_empty() && extra.is_empty() && found.len() == expected.len(),
             "missing {missing:#?}, extra {extra:#?} under {ruleset}, from\n{turtle}"
         );
+        let snapshot = exported.snapshot();
+        let queried = snapshot
+            .closure()
+            .named_only(named_only)
+            .tautologies(tautologies);
+        let Ok(QueryResults::Solutions(rows)) = queried.query("SELECT * { ?s ?p ?o }") else {
+            panic!("the query has no rows");
+        };
+        assert_eq!(rows.count(), expected.len());
         let clashes = |report: Report| report.clash_count;
         assert_eq!(clashes(exported.report()), clashes(plain.report()));
     }
@@ -93,7 +103,7 @@ fn expression(random: &mut Rng, earlier: &[String]) -> String {
     format!("[ {} ]", body.replace('~', " "))
 }
 
-fn ontology(random: &mut Rng) -> String {
+pub(crate) fn ontology(random: &mut Rng) -> String {
     let mut expressions = Vec::new();
     for _ in 0..random.u8(2..6) {
         expressions.push(expression(random, &expressions));

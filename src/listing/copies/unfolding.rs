@@ -2,19 +2,17 @@
 //!
 //! Only the graph is unfolded, and not the helpers, so the result can be listed but not continued.
 
-use std::ops::Range;
 use std::slice;
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use roaring::RoaringBitmap;
 
 use super::{Copies, names_any, roles, run_of};
 use crate::Limit;
 use crate::engine::{Closure, Equality, Facts, Relation};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
-use crate::graph::{Pair, Run, Side, Tables, TermId, bitmap_of, distinct};
-use crate::limits::Pacer;
+use crate::graph::{Pair, Run, Tables, TermId, bitmap_of};
+use crate::limits::{Deadline, Pacer};
 use crate::rules::Layer;
 
 impl Copies {
@@ -57,7 +55,7 @@ impl Copies {
         &self,
         closure: &mut Closure,
         input: &Tables,
-        pacer: &Pacer<'_>,
+        deadline: Deadline<'_>,
     ) -> Result<(), Limit> {
         let predicates: Vec<TermId> = tables(closure.facts()).map(|(it, _)| it).collect();
         for predicate in predicates {
@@ -67,7 +65,7 @@ impl Copies {
                 continue;
             }
             let run = if roles::is_of_equivalents(predicate) {
-                self.for_every_copy(runs, pacer)?
+                self.for_every_copy(runs, deadline)?
             } else if roles::is_structural(predicate) {
                 self.as_stated(predicate, runs, input, closure.equality())
             } else {
@@ -76,47 +74,6 @@ impl Copies {
             closure.overwrite_pairs(relation, run);
         }
         Ok(())
-    }
-
-    /// Each pair with any copies in the place of its originals. There may be very many, so they are
-    /// made in order.
-    fn for_every_copy(&self, runs: &[Arc<Run>], pacer: &Pacer<'_>) -> Result<Arc<Run>, Limit> {
-        let mut subjects = RoaringBitmap::new();
-        for run in runs {
-            subjects |= run.terms(Side::Subject);
-        }
-        let copies_in =
-            |pair: Pair| self.group(&pair.first()).len() * self.group(&pair.second()).len();
-        let count = runs
-            .iter()
-            .flat_map(|run| run.distinct())
-            .map(copies_in)
-            .sum();
-        let mut pairs: Vec<Pair> = Vec::with_capacity(count);
-        // Where the pairs of each original are. It need not be the first of its group.
-        let mut places: HashMap<TermId, Range<usize>> = HashMap::default();
-        for subject in self.with_copies(&subjects).iter().map(TermId) {
-            let (original, start) = (self.original(subject), pairs.len());
-            if let Some(place) = places.get(&original).cloned() {
-                pairs.extend_from_within(place);
-                for pair in &mut pairs[start..] {
-                    *pair = Pair::new(subject, pair.second());
-                }
-            } else {
-                let indexes = runs.iter().map(|run| run.by(Side::Subject));
-                for pair in indexes.flat_map(|index| distinct(index.with_first(original))) {
-                    let object = pair.second();
-                    let objects = self.group(&object).iter();
-                    pairs.extend(objects.map(|&object| Pair::new(subject, object)));
-                }
-                pairs[start..].sort_unstable();
-                if self.originals.contains(original.0) {
-                    places.insert(original, start..pairs.len());
-                }
-            }
-            pacer.spend(1 + pairs.len() - start)?;
-        }
-        Ok(Arc::new(Run::new(pairs)))
     }
 
     /// The pairs that have an original are replaced by those that they were folded from.
@@ -185,7 +142,7 @@ impl Copies {
         Ok(())
     }
 
-    fn with_copies(&self, terms: &RoaringBitmap) -> RoaringBitmap {
+    pub(super) fn with_copies(&self, terms: &RoaringBitmap) -> RoaringBitmap {
         let originals = (terms & &self.originals).into_iter().map(TermId);
         let copies = originals.flat_map(|original| &self.groups[&original]);
         let ids: Vec<u32> = copies.map(|copy| copy.0).collect();
