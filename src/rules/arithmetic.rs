@@ -122,11 +122,11 @@ fn of_two(terms: &[Term], operator: fn(Number, Number) -> Option<Number>) -> Opt
     operator(Number::of(a)?, Number::of(b)?).map(Number::term)
 }
 
-pub(super) fn product(terms: &[Term]) -> Option<Term> {
+pub(crate) fn product(terms: &[Term]) -> Option<Term> {
     of_two(terms, Number::times)
 }
 
-pub(super) fn quotient(terms: &[Term]) -> Option<Term> {
+pub(crate) fn quotient(terms: &[Term]) -> Option<Term> {
     of_two(terms, Number::divided_by)
 }
 

@@ -180,8 +180,10 @@ impl Rewriter {
             // The optimiser may swap the operands of `+`, and then cannot add a duration to a date.
             Expression::Add(a, b) => (minus_negated, a, b, Form::Value),
             Expression::Subtract(a, b) => (Expression::Subtract, a, b, Form::Value),
-            Expression::Multiply(a, b) => (Expression::Multiply, a, b, Form::Value),
-            Expression::Divide(a, b) => (Expression::Divide, a, b, Form::Value),
+            Expression::Multiply(a, b) => {
+                (|a, b| Helper::Product.call([*a, *b]), a, b, Form::Value)
+            }
+            Expression::Divide(a, b) => (|a, b| Helper::Quotient.call([*a, *b]), a, b, Form::Value),
             without_operands => return Ok(without_operands),
         };
         Ok(operator(

@@ -7,6 +7,7 @@ use spargebra::algebra::{Expression, Function};
 
 use super::terms::{seal, unseal};
 use crate::datatypes::sort_key;
+use crate::rules::arithmetic;
 
 #[derive(Clone, Copy)]
 pub(super) enum Helper {
@@ -26,10 +27,13 @@ pub(super) enum Helper {
     /// Takes the white space from around a string, which a cast must ignore and the evaluator does
     /// not.
     Trim,
+    /// `*` and `/`, in which the evaluator fails on some decimals.
+    Product,
+    Quotient,
 }
 
 impl Helper {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 9] = [
         Self::Seal,
         Self::Unseal,
         Self::Datatype,
@@ -37,6 +41,8 @@ impl Helper {
         Self::SortKey,
         Self::Comparable,
         Self::Trim,
+        Self::Product,
+        Self::Quotient,
     ];
 
     /// An evaluator that knows them all.
@@ -78,6 +84,8 @@ impl Helper {
                 Some(Literal::from(text.value().trim_matches([' ', '\t', '\n', '\r'])).into())
             }
             (Self::Trim, [value]) => Some(value.clone()),
+            (Self::Product, _) => arithmetic::product(arguments),
+            (Self::Quotient, _) => arithmetic::quotient(arguments),
             _ => None,
         }
     }
