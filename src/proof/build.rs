@@ -281,15 +281,9 @@ impl<'a> Builder<'a> {
     fn cite_sources(&mut self, dataset: &Dataset) {
         // One bit rules out nearly every statement, for much less than a hash.
         let subjects = Bits::of(&self.inputs.keys().map(|[subject, ..]| subject.0).collect());
-        for batch in dataset.batches.iter() {
-            for triple in batch
-                .triples
-                .iter()
-                .filter(|[subject, ..]| subjects.has(*subject))
-            {
-                for step in self.inputs.remove(&triple).unwrap_or_default() {
-                    self.steps[step].reason = Reason::Input(dataset.sources[batch.source].clone());
-                }
+        for (triple, source) in dataset.select(|[subject, ..]| subjects.has(subject)) {
+            for step in self.inputs.remove(&triple).unwrap_or_default() {
+                self.steps[step].reason = Reason::Input(dataset.sources[source].clone());
             }
         }
     }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Copies, roles};
 use crate::Limit;
 use crate::graph::vocab::{owl, rdf, rdfs};
-use crate::graph::{Dictionary, Run, Side, Tables, TermId, TermKind};
+use crate::graph::{Bits, Dictionary, Marks, Run, Side, Tables, TermId, TermKind};
 use crate::limits::{Deadline, Pacer};
 use crate::stack::with_room;
 
@@ -35,8 +35,10 @@ struct Reading {
 pub(super) struct Finder<'a> {
     input: &'a Tables,
     dictionary: &'a Dictionary,
-    /// The tables of the [defining](roles::defining) predicates, in that order.
-    defining: Vec<(TermId, &'a Run)>,
+    /// The tables of the [defining](roles::defining) predicates, in that order, with their subjects.
+    defining: Vec<(TermId, &'a Run, Bits)>,
+    /// The terms that exactly one triple has as a list, or as the member of one.
+    linked_once: Marks,
     /// The blank nodes that have a defining triple, and are used in no unknown way.
     candidates: RoaringBitmap,
     /// Those of them that are used as classes.
@@ -74,10 +76,13 @@ impl<'a> Finder<'a> {
             candidates |= run.terms(Side::Subject);
         }
         candidates.retain(|id| dictionary.kind(TermId(id)) == TermKind::Blank);
+        let with_subjects =
+            |(it, run): (TermId, &'a Run)| (it, run, Bits::of(run.terms(Side::Subject)));
         Some(Self {
             input,
             dictionary,
-            defining,
+            defining: defining.into_iter().map(with_subjects).collect(),
+            linked_once: linked_once(input, dictionary.len()),
             candidates,
             classes: RoaringBitmap::new(),
             tails: RoaringBitmap::new(),
@@ -200,13 +205,10 @@ impl<'a> Finder<'a> {
 
     /// The defining triples of a cell or an item, if only one triple names it.
     fn properties_of_part(&self, node: TermId) -> Option<Properties> {
-        if !self.candidates.contains(node.0) || self.classes.contains(node.0) {
-            return None;
-        }
-        let linking = roles::OVER_LISTS.into_iter().chain([rdf::FIRST, rdf::REST]);
-        let runs = linking.filter_map(|predicate| self.input.predicates.get(&predicate));
-        let links = runs.map(|run| run.by(Side::Object).with_first(node).len());
-        (links.sum::<usize>() == 1).then(|| self.properties(node))
+        let is_part = self.linked_once.has(node)
+            && self.candidates.contains(node.0)
+            && !self.classes.contains(node.0);
+        is_part.then(|| self.properties(node))
     }
 
     /// A few rules ask whether two expressions have the very same node for an operand, and would
@@ -379,7 +381,11 @@ impl<'a> Finder<'a> {
     /// The node's defining triples.
     fn properties(&self, node: TermId) -> Properties {
         let mut properties = Properties::new();
-        for &(predicate, run) in &self.defining {
+        for &(predicate, run, _) in self
+            .defining
+            .iter()
+            .filter(|(.., subjects)| subjects.has(node))
+        {
             let pairs = run.by(Side::Subject).with_first(node).iter();
             properties.extend(pairs.map(|pair| (predicate, pair.second())));
         }
@@ -395,4 +401,22 @@ impl<'a> Finder<'a> {
     fn is_a(&self, term: TermId, class: TermId) -> bool {
         self.input.contains([term, rdf::TYPE, class])
     }
+}
+
+fn linked_once(input: &Tables, term_count: usize) -> Marks {
+    let (mut linked, mut once) = (Marks::new(term_count), Marks::new(term_count));
+    let linking = roles::OVER_LISTS.into_iter().chain([rdf::FIRST, rdf::REST]);
+    let runs = linking.filter_map(|predicate| input.predicates.get(&predicate));
+    for term in runs
+        .flat_map(|run| run.distinct())
+        .map(|pair| pair.second())
+    {
+        if linked.has(term) {
+            once.remove(term);
+        } else {
+            linked.insert(term);
+            once.insert(term);
+        }
+    }
+    once
 }

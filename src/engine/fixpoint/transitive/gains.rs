@@ -19,7 +19,7 @@ use crate::graph::{Marks, Pair, TermId, places};
 use crate::limits::Pacer;
 
 /// A task takes components until they have this many edges. Each brings all that its end reaches.
-const EDGES_IN_A_TASK: usize = if cfg!(test) { 1 << 4 } else { 1 << 10 };
+const EDGES_IN_A_TASK: usize = if cfg!(test) { 1 << 4 } else { 1 << 8 };
 /// The same for the nodes of one cycle, and the terms that they reach.
 const PAIRS_IN_A_TASK: usize = if cfg!(test) { 1 << 6 } else { 1 << 16 };
 const NODES_IN_A_TASK: usize = 256;
