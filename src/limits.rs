@@ -161,6 +161,14 @@ impl Deadline<'_> {
         }
     }
 
+    /// This deadline, with half of the time that remains if it has a time limit.
+    pub fn halved(self) -> Self {
+        match self.clock {
+            Some(_) => self.with_time(self.left() / 2),
+            None => self,
+        }
+    }
+
     /// The time that remains.
     pub fn left(self) -> Duration {
         match self.clock {

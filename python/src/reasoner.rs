@@ -122,14 +122,14 @@ impl Reasoner {
         self.run(py, &controls, |it, _| Ok(it.dataset().clone().into()))
     }
 
-    /// After `is_last` the reasoner is empty. Its closure then need not allow for updates.
+    /// With `empties_reasoner` the closure takes the dataset, and need not allow for updates.
     fn materialize(
         &self,
         py: Python<'_>,
         controls: Controls,
         view: View,
         per_graph: bool,
-        is_last: bool,
+        empties_reasoner: bool,
     ) -> PyResult<Statements> {
         self.run(py, &controls, move |reasoner, _| {
             Ok(Statements(if per_graph {
@@ -139,7 +139,7 @@ impl Reasoner {
                     .named_only(view.named_only)
                     .tautologies(view.tautologies);
                 Held::PerGraph(Arc::new(apart.materialize()?))
-            } else if is_last {
+            } else if empties_reasoner {
                 let spent = mem::replace(reasoner, owlfull::Reasoner::new(Dataset::new()));
                 let exported = spent.export().named_only(view.named_only).materialize()?;
                 Held::Closure(Arc::new(exported.snapshot()), view)

@@ -33,6 +33,8 @@ pub struct Answer<V> {
     /// The rules on whose negations or aggregates an entailment or a clash may rest. With any, it
     /// holds only if the data is complete, and is no classical truth. A proof shows which steps.
     pub closed_world: Vec<String>,
+    /// Whether the verdict or the clashes rest on the [folding](super::repetition) of the premise.
+    pub(super) is_guess: bool,
     /// Whether an RDF-Based verdict came from the [tableau](Inquiry::tableau), by the
     /// correspondence theorem.
     pub by_tableau: bool,
@@ -50,6 +52,7 @@ impl<V> Answer<V> {
             wants_comprehension: false,
             doubts: Vec::new(),
             closed_world: Vec::new(),
+            is_guess: false,
             by_tableau: false,
             justifications: Vec::new(),
         }

@@ -31,7 +31,9 @@ impl Inquiry<'_> {
             premise,
             Entailment::Entailed,
             deadline,
-            |this, premise| this.prove_as_given(regime, premise, conclusion, deadline),
+            |this: Inquiry<'_>, premise: Premise<'_>, deadline: Deadline<'_>| {
+                this.prove_as_given(regime, premise, conclusion, deadline)
+            },
         )
     }
 
@@ -58,8 +60,7 @@ impl Inquiry<'_> {
         let attempt = |closed: &ClosedPremise<'_>, turn: Deadline<'_>| {
             let mut prover = closed.prover(turn);
             prover.comprehension = self.comprehension && regime.logic == Logic::Owl;
-            let needs_proofs = self.explains || premise.is_folded();
-            let proofs = needs_proofs.then(|| closed.proof_builder(deadline));
+            let proofs = self.explains.then(|| closed.proof_builder(deadline));
             Attempt::new(closed, prover, proofs).prove_all(&goals, conclusion)
         };
 
@@ -164,18 +165,16 @@ impl<'a> Attempt<'a> {
                 ..Answer::new(Entailment::NotDerived)
             });
         }
-        // That the premise is inconsistent is a claim too, which the premise itself must confirm.
-        if self.closed.premise.is_folded()
-            && let Some((builder, clash)) = self.proofs.as_mut().zip(self.clashes.first.first())
-        {
-            self.roots.push(builder.clash(clash)?);
-        }
+        let has_clash = self.clashes.count > 0 && self.entails_everything;
+        let is_ground = goals.iter().all(|goal| goal.variables() == 0);
+        let is_looked_up = has_clash || (is_ground && self.searched.is_empty());
         let proofs = self
             .proofs
             .map(|builder| self.closed.finish_proofs(builder, &self.roots));
         Ok(Answer {
             proofs: proofs.unwrap_or_default(),
             clashes,
+            is_guess: self.closed.makes_a_guess(is_looked_up),
             ..Answer::new(Entailment::Entailed)
         }
         .derived_from(&self.closed.closure))
@@ -240,6 +239,7 @@ impl<'a> Attempt<'a> {
             Prefixes::new(&[&premise.dataset.prefixes[..], &conclusion.prefixes].concat());
         Answer {
             clashes: self.clash_count(),
+            is_guess: self.clash_count() > 0 && self.closed.makes_a_guess(self.clashes.count > 0),
             failed: goal.lines(&prefixes, dictionary),
             wants_comprehension: regime.logic == Logic::Owl
                 && !self.prover.comprehension

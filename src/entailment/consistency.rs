@@ -40,9 +40,15 @@ impl Inquiry<'_> {
     pub(super) fn find_contradiction(self) -> Result<Answer<Consistency>, Error> {
         let (regime, deadline) = (self.regime(), self.options.allowance.deadline());
         let proved = Consistency::Inconsistent;
-        self.sparing_copies(regime, self.premise, proved, deadline, |this, premise| {
-            this.refute_as_given(regime, premise, deadline)
-        })
+        self.sparing_copies(
+            regime,
+            self.premise,
+            proved,
+            deadline,
+            |this: Inquiry<'_>, premise: Premise<'_>, deadline: Deadline<'_>| {
+                this.refute_as_given(regime, premise, deadline)
+            },
+        )
     }
 
     fn refute_as_given(
@@ -51,11 +57,10 @@ impl Inquiry<'_> {
         premise: Premise<'_>,
         deadline: Deadline<'_>,
     ) -> Result<Answer<Consistency>, Error> {
-        let needs_proofs = self.explains || premise.is_folded();
         let searches = regime.logic != Logic::Owl || self.is_deep;
         // Most graphs have no clash, so the work for proofs waits for one, unless a long search
         // would then have to be repeated.
-        let proves_at_once = needs_proofs && self.is_deep;
+        let proves_at_once = self.explains && self.is_deep;
         let dictionary = premise.dataset.dictionary.clone();
         let closed = premise.close(
             regime,
@@ -84,7 +89,7 @@ impl Inquiry<'_> {
             Theorem::refute,
         )?;
 
-        if answer.clashes > 0 && needs_proofs && !proves_at_once {
+        if answer.clashes > 0 && self.explains && !proves_at_once {
             let search = searches.then(|| deadline.for_search());
             // The verdict stands even if its proof is past a limit.
             match refute(
@@ -134,6 +139,7 @@ fn refute(
         return Ok(Answer {
             proofs: proofs.unwrap_or_default(),
             clashes: count,
+            is_guess: closed.makes_a_guess(clashes.count > 0),
             ..Answer::new(Consistency::Inconsistent)
         }
         .derived_from(&closed.closure));

@@ -79,8 +79,16 @@ impl<'a> Inquiry<'a> {
     ) -> Result<Answer<Entailment>, Error> {
         let mut conclusion = Dataset::new();
         conclusion.insert_triple(triple)?;
+        let has_blank = conclusion
+            .triples()
+            .flatten()
+            .any(|term| conclusion.dictionary.has_blank(term));
         let inquiry = Self {
-            blanks: Blanks::Names,
+            blanks: if has_blank {
+                Blanks::Names
+            } else {
+                Blanks::Variables
+            },
             ..Self::new(premise, options, Semantics::RdfBased).explain(true)
         };
         inquiry.follows(Regime::custom(options), premise, &conclusion)

@@ -5,7 +5,7 @@ use super::regime::Regime;
 use crate::engine::{self, Bounds, Clashes, Closure, Settings};
 use crate::graph::{Dictionary, Tables};
 use crate::limits::Deadline;
-use crate::listing::{Materialized, Options, Purpose};
+use crate::listing::{Folding, Materialized, Options, Purpose};
 use crate::proof::Builder;
 use crate::prover::{Goal, Prover};
 
@@ -27,8 +27,8 @@ pub(crate) struct Premise<'a> {
 /// What the rules and the prover are given in the place of a premise's triples, in the same terms.
 #[derive(Clone, Copy)]
 pub(super) enum StandIn<'a> {
-    /// It may say more than the premise, so whatever follows from it must come with a proof.
-    Folded(&'a Dataset),
+    /// It may say more than the premise.
+    Folded(&'a Folding<'a>),
     Excerpt(&'a Dataset),
 }
 
@@ -81,10 +81,6 @@ impl<'a> Premise<'a> {
         }
     }
 
-    pub(super) fn is_folded(self) -> bool {
-        matches!(self.stand_in, Some(StandIn::Folded(_)))
-    }
-
     /// Its closure, if that has the regime's rules.
     pub(super) fn kept_closure(
         self,
@@ -97,7 +93,8 @@ impl<'a> Premise<'a> {
     /// The triples that the rules and the prover are given.
     fn given(self) -> &'a Dataset {
         match self.stand_in {
-            Some(StandIn::Folded(given) | StandIn::Excerpt(given)) => given,
+            Some(StandIn::Folded(folding)) => folding.folded(),
+            Some(StandIn::Excerpt(excerpt)) => excerpt,
             None => self.dataset,
         }
     }
@@ -193,6 +190,15 @@ impl<'a> Premise<'a> {
 impl ClosedPremise<'_> {
     pub fn into_dictionary(self) -> Dictionary {
         self.dictionary
+    }
+
+    /// Whether something that was found might not hold of the premise itself. `is_looked_up` tells
+    /// that it is no more than clashes of the closure, or triples of it that have no blank node.
+    pub fn makes_a_guess(&self, is_looked_up: bool) -> bool {
+        match self.premise.stand_in {
+            Some(StandIn::Folded(folding)) => !(is_looked_up && folding.can_unfold(&self.closure)),
+            _ => false,
+        }
     }
 
     pub fn prover<'p>(&'p self, deadline: Deadline<'p>) -> Prover<'p> {

@@ -309,6 +309,11 @@ fn the_values_of_a_property_shape_are_inferred() {
     let data = ":a a :A ; :p :b . :b :p :c .";
     let values = "sh:path :q ; sh:values [ sh:path ( :p :p ) ]";
     for (shapes, expected) in [
+        (format!(":A a rdfs:Class ; {values}"), ":a :q :c"),
+        (
+            ":S sh:deactivated true ; sh:property [ sh:path ( :p :q ) ; sh:values 1 ]".into(),
+            "",
+        ),
         (
             format!(":S sh:targetClass :A ; sh:property [ {values} ]"),
             ":a :q :c",

@@ -67,6 +67,13 @@ fn random_ontologies_get_the_answers_of_their_closures() {
             let conclusion = premise.parse_snippet("question", question).unwrap();
             let [found, expected] = [&fresh, &kept].map(|it| it.explain(&conclusion).unwrap());
             assert_eq!(found.verdict, expected.verdict, "{question} from\n{turtle}");
+            if ruleset == Ruleset::Full {
+                let inquiry = fresh.under(Semantics::RdfBased).tableau(false);
+                let [found, expected] = [inquiry, kept.under(Semantics::RdfBased).tableau(false)]
+                    .map(|it| it.entails(&conclusion).unwrap());
+                assert_eq!(found.verdict, expected.verdict, "{question} from\n{turtle}");
+                assert!(found.proofs.is_empty() && !found.is_guess);
+            }
             if found.verdict == Entailment::Entailed {
                 assert_rests_on_the_input(&found.proofs);
                 proved += 1;

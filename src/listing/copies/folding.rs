@@ -1,21 +1,25 @@
 //! An input folded for a question, and the way back from a proof to the input's own triples.
 
+use std::sync::OnceLock;
+
 use foldhash::HashSet;
 
 use super::{Copies, roles};
+use crate::engine::Closure;
 use crate::graph::vocab::{self, owl, rdf};
 use crate::graph::{Bits, Side, Tables, TermId, Triple};
 use crate::limits::Deadline;
 use crate::{Dataset, Error, Ruleset};
 
 /// Folding pays if the copies make at least so many pairs, and more than the input has triples.
-const FEWEST_PAIRS: usize = 20_000;
+const FEWEST_PAIRS: usize = if cfg!(test) { 20_000 } else { 250_000 };
 
 pub(crate) struct Folding<'a> {
     dataset: &'a Dataset,
     input: Tables,
     copies: Copies,
     is_copy: Bits,
+    folded: OnceLock<Dataset>,
 }
 
 impl<'a> Folding<'a> {
@@ -40,12 +44,29 @@ impl<'a> Folding<'a> {
             input,
             is_copy: Bits::of(&copies.copies),
             copies,
+            folded: OnceLock::new(),
         }))
     }
 
     /// The input with an original in the place of each copy. Whatever the rules derive from the
     /// input, they derive from this in those terms, and they may derive more.
-    pub fn folded(&self) -> Dataset {
+    pub fn folded(&self) -> &Dataset {
+        self.folded.get_or_init(|| self.fold_all())
+    }
+
+    /// Whether a closure of the folded input has just the clashes of the input's, and just its
+    /// triples between names.
+    pub fn can_unfold(&self, closure: &Closure) -> bool {
+        self.copies.can_unfold(closure)
+    }
+
+    /// Whether a triple of the folded input has an original where the input has only copies.
+    pub fn has_made(&self, triple: Triple) -> bool {
+        let is_original = |term: &TermId| self.copies.originals.contains(term.0);
+        triple.iter().any(is_original) && !self.input.contains(triple)
+    }
+
+    fn fold_all(&self) -> Dataset {
         let defining = Bits::of(
             &roles::defining()
                 .chain([rdf::TYPE])

@@ -5,6 +5,7 @@ use oxsdatatypes::Double;
 
 use super::Reader;
 use crate::graph::TermId;
+use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::rules::construct::Built;
 
 /// The properties of SHACL that a rule may have. The last few only describe it.
@@ -77,12 +78,12 @@ impl Reader<'_, '_> {
         for property in graph.active_subjects("values") {
             let name = graph.show(property);
             self.begin(&name, property);
-            let path = self.required(property, "path")?;
-            if graph.dictionary().iri(path).is_none() {
-                return Err(self.wrong_value(path, "path", "an IRI, to go with sh:values"));
-            }
             let owners = owners.remove(&property).unwrap_or_default();
             for shape in self.shapes_with_focus(property, owners)? {
+                let path = self.required(property, "path")?;
+                if graph.dictionary().iri(path).is_none() {
+                    return Err(self.wrong_value(path, "path", "an IRI, to go with sh:values"));
+                }
                 let order = match shape == property {
                     true => 0.0,
                     false => self.order(shape)?,
@@ -109,7 +110,9 @@ impl Reader<'_, '_> {
             return Err(self.builder.error(message, hint));
         }
         let mut names = graph.properties(property).map(|(name, _)| name);
-        if names.any(|name| name.starts_with("target")) {
+        let mut classes = graph.triples.objects(property, rdf::TYPE);
+        let is_class = classes.any(|it| matches!(it, rdfs::CLASS | owl::CLASS));
+        if is_class || names.any(|name| name.starts_with("target")) {
             shapes.push(property);
         }
         if shapes.is_empty() {

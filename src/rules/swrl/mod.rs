@@ -44,7 +44,7 @@ pub(super) fn read(dataset: &Dataset, program: &mut Program, has_owl: bool) -> R
     Ok(())
 }
 
-/// Only OWL's rules find the members of a class expression, so without them one never matches.
+/// Only OWL's rules read what a class expression means. Without them the rule would miss its members.
 fn refuse_class_expressions(rule: &Implication, dictionary: &Dictionary) -> Result<(), RuleError> {
     let is_expression =
         |atom: &&SwrlAtom| matches!(atom.kind, Kind::Class(class) if dictionary.has_blank(class));
@@ -53,7 +53,7 @@ fn refuse_class_expressions(rule: &Implication, dictionary: &Dictionary) -> Resu
     };
     let fault = Fault::new(
         "a class expression needs the rules of OWL",
-        "use the rule set `rl` or `full`",
+        "reason with the rule set `rl` or `full`, or under the RDF-Based Semantics",
     );
     Err(fault.in_atom(atom).of_rule(&rule.name, &rule.place))
 }
