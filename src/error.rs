@@ -33,8 +33,8 @@ pub enum Error {
     /// A limit was reached, whether in reading, reasoning or writing.
     #[error(transparent)]
     Limit(#[from] Limit),
-    /// A [strict](crate::dl::Ontology::strict) question has input that is not OWL 2 DL, for these
-    /// reasons.
+    /// A [strict](crate::dl::Ontology::strict) question has input that is not OWL 2 DL, or a query
+    /// has such an expression, for these reasons.
     #[error("the input is not OWL 2 DL{}", list_departures(.0))]
     NotDl(Vec<Departure>),
 }
@@ -55,7 +55,7 @@ fn list_departures(departures: &[Departure]) -> String {
     let lines = departures
         .iter()
         .take(SHOWN)
-        .map(|departure| match departure.turtle.first() {
+        .map(|departure| match departure.labelled.first() {
             Some(triple) => format!("\n  {departure}\n    {triple}"),
             None => format!("\n  {departure}"),
         });

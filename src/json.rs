@@ -11,7 +11,7 @@ pub fn answer(answer: &Answer<impl Display>) -> Value {
         .proofs
         .iter()
         .map(|proof| serde_json::from_str(&proof.to_json()).unwrap_or(Value::Null));
-    json!({
+    let mut report = json!({
         "verdict": answer.verdict.to_string(),
         "clashes": answer.clashes,
         "failed": answer.failed,
@@ -21,7 +21,11 @@ pub fn answer(answer: &Answer<impl Display>) -> Value {
         "proofs": proofs.collect::<Value>(),
         "by_tableau": answer.by_tableau,
         "justifications": justifications(&answer.justifications),
-    })
+    });
+    if let Some(direct) = &answer.direct {
+        report["direct"] = direct.to_string().into();
+    }
+    report
 }
 
 /// What stands for an answer when a limit was reached first.
@@ -33,6 +37,7 @@ pub fn justifications(justifications: &[Justification]) -> Value {
     let justification = |found: &Justification| {
         json!({
             "goal": strings(&found.goal),
+            "goal_axioms": axioms(&found.goal),
             "axioms": axioms(&found.axioms),
             "minimal": found.cut_short.is_none(),
         })
@@ -41,10 +46,15 @@ pub fn justifications(justifications: &[Justification]) -> Value {
 }
 
 pub fn axioms(axioms: &[Axiom]) -> Value {
-    axioms
-        .iter()
-        .map(|axiom| json!({"axiom": axiom.to_string(), "triples": strings(axiom.triples())}))
-        .collect()
+    let axiom = |axiom: &Axiom| {
+        json!({
+            "axiom": axiom.to_string(),
+            "text": axiom.labelled(),
+            "manchester": axiom.manchester(),
+            "triples": strings(axiom.triples()),
+        })
+    };
+    axioms.iter().map(axiom).collect()
 }
 
 pub fn strings(items: &[impl Display]) -> Vec<String> {

@@ -4,8 +4,9 @@
 use std::fmt::{Display, Write};
 use std::path::{Path, PathBuf};
 
+use owlfull::dl::Axiom;
 use owlfull::oxrdf::NamedNode;
-use owlfull::{Answer, Entailment, Inquiry, Proof, Reasoner, Semantics};
+use owlfull::{Answer, Entailment, Inquiry, Limit, Proof, Reasoner, Semantics};
 
 use super::context::{Context, grouped};
 use super::direct;
@@ -33,6 +34,8 @@ pub struct SemanticsOptions {
     /// Under direct: refuse input that is not OWL 2 DL, instead of repairing it
     #[arg(long)]
     pub strict: bool,
+    #[command(flatten)]
+    pub justifying: direct::JustificationOptions,
     /// Under rdf-based: use only the rules and the prover
     #[arg(long)]
     no_tableau: bool,
@@ -71,6 +74,7 @@ impl SemanticsOptions {
         let inquiry = reasoner
             .under(self.semantics)
             .with_rules(true)
+            .second_opinion(true)
             .tableau(!self.no_tableau);
         let Some(names) = &self.datatypes else {
             return Ok(inquiry);
@@ -134,6 +138,7 @@ impl ProofOptions {
             return context.print(crate::json::answer(answer));
         }
         let mut text = answer.verdict.to_string();
+        text.extend(answer.direct.iter().map(direct::second_opinion));
         for remark in remarks.iter() {
             _ = write!(text, "\n{remark}");
         }
@@ -141,7 +146,10 @@ impl ProofOptions {
             text.push_str(
                 "\nshown by the tableau under the Direct Semantics, and carried over by the correspondence theorem",
             );
-            text.push_str(&direct::justifications_text(&answer.justifications));
+            text.push_str(&direct::justifications_text(
+                &answer.justifications,
+                Axiom::labelled,
+            ));
         }
         if !answer.closed_world.is_empty() {
             let rules = owlfull::printable(&answer.closed_world.join(", ")).into_owned();
@@ -166,7 +174,7 @@ impl ProofOptions {
         context: &Context,
     ) -> Result<Status, Failure> {
         let (status, failure) = match &answer.verdict {
-            Entailment::Unknown(limit) => return Err(limit.clone().into()),
+            Entailment::Unknown(limit) => return Ok(unknown(limit, answer, context)),
             Entailment::Entailed => (Status::Yes, ""),
             Entailment::NotEntailed => (Status::No, "does not follow"),
             _ => (Status::No, "no proof of"),
@@ -194,4 +202,9 @@ impl ProofOptions {
         }
         self.print(answer, remarks, context).map(|()| status)
     }
+}
+
+/// Prints an answer that a limit has cut short.
+pub fn unknown(limit: &Limit, answer: &Answer<impl Display>, context: &Context) -> Status {
+    context.give_up(limit, answer.direct.as_ref().map(ToString::to_string))
 }

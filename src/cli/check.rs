@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use owlfull::{Consistency, Semantics};
 
-use super::answers::{ProofOptions, SemanticsOptions};
+use super::answers::{ProofOptions, SemanticsOptions, unknown};
 use super::context::{Context, grouped};
 use super::direct;
 use super::failure::{Failure, Status};
@@ -63,16 +63,15 @@ pub fn run(
     let reasoner = ManuallyDrop::new(under.with_rules(rules, reasoner, context));
     let inquiry = under.inquiry(&reasoner, context)?;
     if under.semantics == Semantics::Direct {
-        return direct::check(
-            &direct::ontology(&reasoner, under.strict, explain, context)?,
-            context,
-        );
+        let ontology = direct::ontology(&reasoner, under.strict, context)?;
+        let ontology = under.justifying.set_on(ontology, explain);
+        return direct::check(&ontology, &under.justifying, context);
     }
     warn_of_misspellings(reasoner.dataset(), context);
     let answer = inquiry.deep(deep).explain(true).check()?;
     let (count, shown) = (answer.clashes, answer.proofs.len() as u64);
-    let (status, remark) = match answer.verdict {
-        Consistency::Unknown(limit) => return Err(limit.into()),
+    let (status, remark) = match &answer.verdict {
+        Consistency::Unknown(limit) => return Ok(unknown(limit, &answer, context)),
         Consistency::Inconsistent if count > shown => (
             Status::No,
             Some(format!("{shown} of the {} clashes found:", grouped(count))),

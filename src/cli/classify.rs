@@ -3,20 +3,25 @@
 
 use std::path::PathBuf;
 
-use owlfull::dl::{Decision, Justification, Ontology, Taxonomy};
+use owlfull::dl::{Links, Ontology, Taxonomy};
 use owlfull::oxrdf::NamedNode;
 use serde_json::{Map, Value, json};
 
+use super::causes::{self, Diagnosis};
 use super::context::{Context, grouped};
-use super::direct;
+use super::direct::{self, JustificationOptions};
+use super::dl_query::QueryOptions;
 use super::failure::{Failure, Status};
+use super::gates::{self, Gate};
 use super::input::InputOptions;
 use super::output::OutputOptions;
 
 const EXAMPLES: &str = "Examples:
   owlfull classify ontology.owl -o inferred.ttl
   owlfull classify ontology.owl data.nt --all -o inferred.nt
-  owlfull classify examples/pets.ttl --tree --explain";
+  owlfull classify examples/pets.ttl --tree --explain
+  owlfull classify edit.owl --with-input --fail-on unsatisfiable,equivalent -o release.owl
+  owlfull classify examples/pets.ttl --subclasses-of ':hasPet some :Cat'";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -27,15 +32,33 @@ pub struct Arguments {
     /// Write every entailed named superclass and type, not only the direct ones
     #[arg(long)]
     all: bool,
+    /// Write the ontology and its imports as one, with the inferred links in place of redundant ones
+    #[arg(long)]
+    with_input: bool,
+    /// Write only the links that were not asserted
+    #[arg(long, conflicts_with = "with_input")]
+    inferred_only: bool,
+    /// Exit with 1 on any of these: unsatisfiable classes, inferred equivalences of named classes,
+    /// missing imports
+    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
+    fail_on: Vec<Gate>,
     /// Print the hierarchy for reading; RDF is then written only with -o
     #[arg(long)]
     tree: bool,
-    /// Give a minimal set of axioms behind each unsatisfiable class, or behind an inconsistency
+    /// Give a minimal set of axioms behind each root cause of unsatisfiable classes, or behind an
+    /// inconsistency
     #[arg(long)]
     explain: bool,
+    /// Explain at most this many root causes
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    max_causes: usize,
+    #[command(flatten)]
+    justifying: JustificationOptions,
     /// Refuse input that is not OWL 2 DL, instead of repairing it
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    query: QueryOptions,
     #[command(flatten)]
     output: OutputOptions,
     #[command(flatten)]
@@ -45,7 +68,13 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     arguments.output.check()?;
     let reasoner = context.reasoner(arguments.input.load(&arguments.files, context)?);
-    let ontology = direct::ontology(&reasoner, arguments.strict, arguments.explain, context)?;
+    let ontology = direct::ontology(&reasoner, arguments.strict, context)?;
+    if let Some(status) = arguments.query.run(&ontology, context)? {
+        return Ok(status);
+    }
+    let ontology = arguments.justifying.set_on(ontology, arguments.explain);
+    let explains = arguments.justifying.explains(arguments.explain);
+    let notation = arguments.justifying.notation();
     // Standard output holds RDF or a report, never both.
     let is_report = arguments.tree || context.json();
     let has_stdout = is_report || arguments.output.path().is_some();
@@ -58,47 +87,63 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     };
 
     let Some(taxonomy) = ontology.classify()? else {
-        let reasons = if arguments.explain {
-            ontology.check()?.justifications
+        let (reasons, doubts) = if explains {
+            let answer = ontology.check()?;
+            (answer.justifications, answer.doubts)
         } else {
-            Vec::new()
+            Default::default()
         };
         if context.json() {
-            context
-                .print(json!({"verdict": "inconsistent", "justifications": crate::json::justifications(&reasons)}))?;
+            let justifications = crate::json::justifications(&reasons);
+            context.print(
+                json!({"verdict": "inconsistent", "justifications": justifications, "doubts": doubts}),
+            )?;
         } else {
-            tell(&format!(
-                "inconsistent{}",
-                direct::justifications_text(&reasons)
-            ))?;
+            let reasons = direct::justifications_text(&reasons, notation);
+            let doubts = String::from_iter(doubts.iter().map(|it| format!("\nincomplete: {it}")));
+            tell(&format!("inconsistent{doubts}{reasons}"))?;
         }
         return Ok(Status::No);
     };
-    let reasons = if arguments.explain {
-        explain(&ontology, &taxonomy)?
+    let failed = gates::failed(arguments.fail_on.clone(), reasoner.dataset(), &taxonomy);
+    let status = if failed.is_empty() {
+        Status::Yes
     } else {
-        Vec::new()
+        Status::No
     };
     context.progress.finish_and_clear();
     if !is_report || arguments.output.path().is_some() {
-        let links = if arguments.all {
-            taxonomy.all_links()
-        } else {
-            taxonomy.direct_links()
-        }?;
-        arguments
-            .output
-            .write(context, |output| Ok(links.write(output)?))?;
+        match write(&taxonomy, &arguments, context) {
+            Err(Failure::ClosedPipe) => return Ok(status),
+            written => written?,
+        }
+    }
+    if explains {
+        // The hierarchy is put in place first, so that nothing which ends the explaining loses it.
+        context.drafts.commit()?;
     }
     if context.json() {
-        context.print(report(&ontology, &taxonomy, &reasons, arguments.all))?;
+        let mut report = report(&ontology, &taxonomy, arguments.all);
+        report["failed"] = gates::json(&failed);
+        if explains {
+            Diagnosis::of(&taxonomy, arguments.max_causes, |_| Ok(()))?.add_to(&mut report);
+        }
+        context.print(report)?;
     } else {
         if arguments.tree {
             context.print(taxonomy.to_string().trim_end())?;
         }
-        if !reasons.is_empty() {
-            tell(&direct::justifications_text(&reasons))?;
+        if explains {
+            let diagnosis = Diagnosis::of(&taxonomy, arguments.max_causes, |cause| {
+                tell(&causes::text(cause, notation))
+            })?;
+            if let Some(summary) = diagnosis.summary() {
+                tell(&summary)?;
+            }
         }
+    }
+    for gate in &failed {
+        context.alert(gate.text(&ontology));
     }
     for doubt in taxonomy.doubts() {
         context.warn(format_args!("links may be missing: {doubt}"));
@@ -113,30 +158,29 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     context.note(format_args!(
         "classes: {satisfiable} satisfiable, {unsatisfiable} unsatisfiable; individuals: {individuals}; {seconds:.2} s"
     ));
-    Ok(Status::Yes)
+    Ok(status)
 }
 
-fn explain(
-    ontology: &Ontology<'_>,
-    taxonomy: &Taxonomy<'_>,
-) -> Result<Vec<Justification>, Failure> {
-    let mut reasons = Vec::new();
-    for class in taxonomy.unsatisfiable() {
-        let answer = ontology.is_satisfiable(class)?;
-        if let Decision::Unknown(limit) = answer.verdict {
-            return Err(limit.into());
-        }
-        reasons.extend(answer.justifications);
-    }
-    Ok(reasons)
+/// Writes the RDF.
+fn write(taxonomy: &Taxonomy<'_>, arguments: &Arguments, context: &Context) -> Result<(), Failure> {
+    let links = if arguments.all {
+        Links::All
+    } else {
+        Links::Direct
+    };
+    let graph = if arguments.with_input {
+        taxonomy.with_input(links)
+    } else if arguments.inferred_only {
+        taxonomy.inferred_links(links)
+    } else if arguments.all {
+        taxonomy.all_links()
+    } else {
+        taxonomy.direct_links()
+    }?;
+    (arguments.output).write(context, |output| Ok(graph.write(output).map(drop)?))
 }
 
-fn report(
-    ontology: &Ontology<'_>,
-    taxonomy: &Taxonomy<'_>,
-    reasons: &[Justification],
-    all: bool,
-) -> Value {
+fn report(ontology: &Ontology<'_>, taxonomy: &Taxonomy<'_>, all: bool) -> Value {
     let iris = |names: Vec<NamedNode>| -> Vec<String> {
         names.into_iter().map(NamedNode::into_string).collect()
     };
@@ -164,7 +208,7 @@ fn report(
         "unsatisfiable": iris(taxonomy.unsatisfiable()),
         "types": taxonomy.individuals().into_iter().map(individual).collect::<Map<_, _>>(),
         "doubts": taxonomy.doubts(),
-        "justifications": crate::json::justifications(reasons),
+        "justifications": [],
         "departures": direct::departures_json(&ontology.departures()),
     })
 }

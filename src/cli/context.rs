@@ -219,20 +219,33 @@ impl Context {
                 ));
                 Status::Refused
             }
-            Failure::Limit(limit) => {
-                let limit = match (limit, self.options.timeout) {
-                    (Limit::Time(_), Some(allowed)) => &Limit::Time(allowed),
-                    _ => limit,
-                };
-                let limit = &self.with_computing_rule(limit);
-                match (self.gives_verdict, self.json()) {
-                    (true, true) => drop(self.print(crate::json::unknown(limit))),
-                    (true, false) => drop(self.print(format_args!("unknown\n{limit}"))),
-                    (false, _) => self.alert(format_args!("stopped: {limit}")),
-                }
-                Status::Limit
-            }
+            Failure::Limit(limit) => self.give_up(limit, None),
         }
+    }
+
+    /// Reports a limit. `direct` is the verdict under the Direct Semantics, if that is known.
+    pub fn give_up(&self, limit: &Limit, direct: Option<String>) -> Status {
+        let limit = match (limit, self.options.timeout) {
+            (Limit::Time(_), Some(allowed)) => &Limit::Time(allowed),
+            _ => limit,
+        };
+        let limit = &self.with_computing_rule(limit);
+        if !self.gives_verdict {
+            self.alert(format_args!("stopped: {limit}"));
+        } else if self.json() {
+            let mut report = crate::json::unknown(limit);
+            if let Some(direct) = direct {
+                report["direct"] = direct.into();
+            }
+            drop(self.print(report));
+        } else {
+            let direct = direct.map(super::direct::second_opinion);
+            drop(self.print(format_args!(
+                "unknown\n{limit}{}",
+                direct.unwrap_or_default()
+            )));
+        }
+        Status::Limit
     }
 }
 

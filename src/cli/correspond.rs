@@ -195,7 +195,7 @@ fn text(comparison: &Comparison) -> String {
         _ = write!(
             text,
             "\n\ndirect:{}",
-            direct::justifications_text(&direct.justifications)
+            direct::justifications_text(&direct.justifications, owlfull::dl::Axiom::labelled)
         );
     }
     if let Some(answer) = [balanced, as_given]

@@ -2,8 +2,9 @@
 //! printing of answers.
 
 use std::fmt::{Display, Write};
+use std::num::NonZeroUsize;
 
-use owlfull::dl::{Answer, Departure, Justification, Ontology};
+use owlfull::dl::{Answer, Axiom, Departure, Justification, Ontology};
 use owlfull::{Consistency, Dataset, Entailment, Reasoner};
 use serde_json::{Value, json};
 
@@ -14,14 +15,53 @@ use crate::json::{self, strings};
 /// How many departures of one kind are warned of, and how many triples of one departure are shown.
 const SHOWN: usize = 5;
 
+#[derive(clap::Args)]
+pub struct JustificationOptions {
+    /// Under direct: explain, with up to this many sets of axioms for each answer
+    #[arg(long, value_name = "N")]
+    justifications: Option<NonZeroUsize>,
+    /// Under direct: show axioms in the Manchester syntax, with labels in place of names
+    #[arg(long)]
+    manchester: bool,
+}
+
+impl JustificationOptions {
+    /// Whether justifications are wanted, given `--explain`.
+    pub fn explains(&self, explain: bool) -> bool {
+        explain || self.justifications.is_some()
+    }
+
+    pub fn set_on<'a>(&self, ontology: Ontology<'a>, explain: bool) -> Ontology<'a> {
+        let count = self.justifications.map_or(1, NonZeroUsize::get);
+        ontology
+            .explain(self.explains(explain))
+            .justifications(count)
+    }
+
+    pub fn notation(&self) -> Notation {
+        if self.manchester {
+            Axiom::manchester
+        } else {
+            Axiom::labelled
+        }
+    }
+}
+
+/// How an axiom is shown.
+pub type Notation = fn(&Axiom) -> &str;
+
+/// What follows an RDF-Based verdict, on a new line.
+pub fn second_opinion(verdict: impl Display) -> String {
+    format!("\nunder the Direct Semantics: {verdict}")
+}
+
 /// Reads the dataset as an ontology, and warns of what was repaired or set aside.
 pub fn ontology<'a>(
     reasoner: &'a Reasoner,
     strict: bool,
-    explain: bool,
     context: &Context,
 ) -> Result<Ontology<'a>, Failure> {
-    let ontology = reasoner.direct()?.strict(strict).explain(explain);
+    let ontology = reasoner.direct()?.strict(strict);
     if !strict {
         warn(ontology.departures(), "", context);
     }
@@ -54,9 +94,9 @@ fn warn(mut departures: Vec<Departure>, place: &str, context: &Context) {
 /// The triples of a departure, each on a new line.
 pub fn triples(departure: &Departure, all: bool) -> String {
     let shown = if all { usize::MAX } else { SHOWN };
-    let more = departure.turtle.len().saturating_sub(shown);
+    let more = departure.labelled.len().saturating_sub(shown);
     let lines = departure
-        .turtle
+        .labelled
         .iter()
         .take(shown)
         .cloned()
@@ -77,7 +117,7 @@ pub fn departures_json(departures: &[Departure]) -> Value {
 }
 
 /// Each justification, beginning on a new line.
-pub fn justifications_text(justifications: &[Justification]) -> String {
+pub fn justifications_text(justifications: &[Justification], notation: Notation) -> String {
     let mut text = String::new();
     for Justification {
         goal,
@@ -91,9 +131,10 @@ pub fn justifications_text(justifications: &[Justification]) -> String {
         } else {
             "follows from"
         };
-        _ = write!(text, "\n{} {link}", strings(goal).join(" and "));
+        let goal: Vec<&str> = goal.iter().map(notation).collect();
+        _ = write!(text, "\n{} {link}", goal.join(" and "));
         for axiom in axioms {
-            _ = write!(text, "\n  {axiom}");
+            _ = write!(text, "\n  {}", notation(axiom));
         }
         if let Some(limit) = cut_short {
             _ = write!(text, "\n  (some of these may not be needed: {limit})");
@@ -117,6 +158,7 @@ pub fn answer_json(answer: &Answer<impl Display>) -> Value {
 fn print(
     answer: &Answer<impl Display>,
     ontology: &Ontology<'_>,
+    notation: Notation,
     context: &Context,
 ) -> Result<(), Failure> {
     warn(answer.departures.clone(), " in the conclusion", context);
@@ -136,12 +178,12 @@ fn print(
         "no proof of"
     };
     for axiom in &answer.failed {
-        _ = write!(text, "\n{failure}: {axiom}");
+        _ = write!(text, "\n{failure}: {}", notation(axiom));
     }
     for doubt in &answer.doubts {
         _ = write!(text, "\nincomplete: {doubt}");
     }
-    context.print(text + &justifications_text(&answer.justifications))
+    context.print(text + &justifications_text(&answer.justifications, notation))
 }
 
 /// `owlfull entails --semantics direct`.
@@ -149,6 +191,7 @@ pub fn entails(
     ontology: &Ontology<'_>,
     conclusion: &Dataset,
     both_ways: bool,
+    justifying: &JustificationOptions,
     context: &Context,
 ) -> Result<Status, Failure> {
     let answer = if both_ways {
@@ -166,16 +209,20 @@ pub fn entails(
             "the premise is inconsistent, and so entails everything; `owlfull check --semantics direct --explain` shows why",
         );
     }
-    print(&answer, ontology, context).map(|()| status)
+    print(&answer, ontology, justifying.notation(), context).map(|()| status)
 }
 
 /// `owlfull check --semantics direct`.
-pub fn check(ontology: &Ontology<'_>, context: &Context) -> Result<Status, Failure> {
+pub fn check(
+    ontology: &Ontology<'_>,
+    justifying: &JustificationOptions,
+    context: &Context,
+) -> Result<Status, Failure> {
     let answer = ontology.check()?;
     let status = match answer.verdict {
         Consistency::Unknown(limit) => return Err(limit.into()),
         Consistency::Inconsistent => Status::No,
         _ => Status::Yes,
     };
-    print(&answer, ontology, context).map(|()| status)
+    print(&answer, ontology, justifying.notation(), context).map(|()| status)
 }

@@ -97,8 +97,15 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     };
     let inquiry = under.inquiry(&reasoner, context)?;
     if under.semantics == Semantics::Direct {
-        let ontology = direct::ontology(&reasoner, under.strict, explain, context)?;
-        return direct::entails(&ontology, &conclusion, both_ways, context);
+        let ontology = direct::ontology(&reasoner, under.strict, context)?;
+        let ontology = under.justifying.set_on(ontology, explain);
+        return direct::entails(
+            &ontology,
+            &conclusion,
+            both_ways,
+            &under.justifying,
+            context,
+        );
     }
     warn_of_misspellings(reasoner.dataset(), context);
     warn_of_misspellings(&conclusion, context);

@@ -5,6 +5,7 @@
 #[cfg(not(feature = "rocksdb"))]
 mod allocator;
 mod answers;
+mod causes;
 mod check;
 mod classify;
 mod completions;
@@ -12,11 +13,13 @@ pub mod computing;
 mod context;
 mod correspond;
 mod direct;
+mod dl_query;
 mod drafts;
 mod entails;
 mod explain;
 mod failure;
 mod files;
+mod gates;
 pub mod input;
 mod materialize;
 pub mod memory;
@@ -68,7 +71,7 @@ enum Command {
     /// Show why triples are in the closure
     Explain(explain::Arguments),
     /// Write the class hierarchy and the types of individuals, under the Direct Semantics
-    Classify(classify::Arguments),
+    Classify(Box<classify::Arguments>),
     /// Say whether the input is OWL 2 DL, EL, QL or RL, and why not
     Profile(profile::Arguments),
     /// Check an entailment under both the Direct and the RDF-Based Semantics, as given and balanced
@@ -102,7 +105,7 @@ impl Command {
             Self::Entails(arguments) => entails::run(arguments, context),
             Self::Check(arguments) => check::run(arguments, context),
             Self::Explain(arguments) => explain::run(arguments, context),
-            Self::Classify(arguments) => classify::run(arguments, context),
+            Self::Classify(arguments) => classify::run(*arguments, context),
             Self::Profile(arguments) => profile::run(arguments, context),
             Self::Correspond(arguments) => correspond::run(arguments, context),
             Self::Query(arguments) => query::run(arguments, context),

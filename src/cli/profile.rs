@@ -48,7 +48,7 @@ fn profile(name: &str) -> Result<Profile, &'static str> {
 pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
     let reasoner = context.reasoner(arguments.input.load(&arguments.files, context)?);
     if arguments.axioms {
-        let axioms: Vec<String> = direct::ontology(&reasoner, false, false, context)?
+        let axioms: Vec<String> = direct::ontology(&reasoner, false, context)?
             .axioms()
             .map(|axiom| axiom.to_string())
             .collect();

@@ -80,7 +80,7 @@ fn call(name: &str, words: &[String]) -> String {
     format!("{name}({})", words.join(" "))
 }
 
-fn entity_name(kind: EntityKind) -> &'static str {
+pub(super) fn entity_name(kind: EntityKind) -> &'static str {
     match kind {
         EntityKind::Class => "Class",
         EntityKind::Datatype => "Datatype",

@@ -8,7 +8,8 @@
 //! 2. [`profiles`] checks the axioms against the grammars of EL, QL and RL.
 //! 3. [`inference`] reduces each question to the satisfiability of a class, which the [`tableau`]
 //!    decides. The tableau also classifies, and [`taxonomy`] arranges what it finds.
-//! 4. [`functional`] prints axioms, and [`write`](mod@write) maps them back to triples.
+//! 4. [`functional`] and [`manchester`] print axioms, and [`write`](mod@write) maps them back to
+//!    triples.
 //!
 //! [`parts`] is the traversal of axioms that all of these share.
 
@@ -16,6 +17,7 @@ pub(crate) mod finding;
 pub(crate) mod functional;
 pub(crate) mod groups;
 pub(crate) mod inference;
+pub(crate) mod manchester;
 pub(crate) mod model;
 pub(crate) mod ontology;
 mod pace;

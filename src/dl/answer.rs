@@ -6,9 +6,11 @@ use super::{Restriction, Treatment};
 use crate::Limit;
 use crate::direct::finding::Finding;
 use crate::direct::functional::Printer;
+use crate::direct::inference::Goal;
+use crate::direct::manchester;
 use crate::direct::ontology::Statement;
 use crate::graph::{Dictionary, TermId, Triple};
-use crate::io::Prefixes;
+use crate::io::{Labels, Prefixes};
 
 /// A verdict, with what stands behind it.
 #[derive(Clone, Debug)]
@@ -16,7 +18,7 @@ use crate::io::Prefixes;
 pub struct Answer<Verdict> {
     /// The answer itself.
     pub verdict: Verdict,
-    /// Why the verdict is not definite, if it is not.
+    /// Why the verdict is not definite, if it is not; or why there may be more justifications.
     pub doubts: Vec<String>,
     /// The axioms of the conclusion that were found not to follow: one, or several that share blank
     /// nodes.
@@ -97,6 +99,8 @@ impl fmt::Display for Decision {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Axiom {
     text: String,
+    labelled: String,
+    manchester: String,
     triples: Vec<oxrdf::Triple>,
 }
 
@@ -104,6 +108,17 @@ impl Axiom {
     /// The triples that it was read from, the main one first.
     pub fn triples(&self) -> &[oxrdf::Triple] {
         &self.triples
+    }
+
+    /// As it prints, but with each label after its name.
+    pub fn labelled(&self) -> &str {
+        &self.labelled
+    }
+
+    /// In the Manchester syntax, as Protégé shows an axiom. A label that only one term has stands
+    /// in single quotes in place of the name.
+    pub fn manchester(&self) -> &str {
+        &self.manchester
     }
 }
 
@@ -142,6 +157,8 @@ pub struct Departure {
     pub triples: Vec<oxrdf::Triple>,
     /// The same triples as lines of Turtle, with the input's prefixes.
     pub turtle: Vec<String>,
+    /// Those lines with each label after its name, for reading.
+    pub labelled: Vec<String>,
 }
 
 impl fmt::Display for Departure {
@@ -155,13 +172,24 @@ impl fmt::Display for Departure {
 pub(crate) struct Wording<'a> {
     pub dictionary: &'a Dictionary,
     pub prefixes: &'a Prefixes,
+    pub labels: &'a Labels<'a>,
 }
 
 impl Wording<'_> {
+    /// Prints names with their labels.
     pub fn print<T>(self, with: impl FnOnce(Printer<'_>) -> T) -> T {
+        self.print_as(|name, term| self.labels.after(name, term), with)
+    }
+
+    /// `dress` makes the text for a term from its prefixed name.
+    fn print_as<T>(
+        self,
+        dress: impl Fn(String, TermId) -> String,
+        with: impl FnOnce(Printer<'_>) -> T,
+    ) -> T {
         with(Printer {
             dictionary: self.dictionary,
-            spell: &|dictionary, term| self.prefixes.show(dictionary, term),
+            spell: &|dictionary, term| dress(self.prefixes.show(dictionary, term), term),
         })
     }
 
@@ -181,8 +209,14 @@ impl Wording<'_> {
     }
 
     pub fn axiom(self, statement: &Statement) -> Axiom {
+        let functional = |printer: Printer<'_>| printer.axiom(&statement.axiom);
         Axiom {
-            text: self.print(|printer| printer.axiom(&statement.axiom)),
+            text: self.print_as(|name, _| name, functional),
+            labelled: self.print(functional),
+            manchester: self.print_as(
+                |name, term| self.labels.in_place_of(name, term),
+                |printer| manchester::axiom(&statement.axiom, printer),
+            ),
             triples: self.triples(&statement.triples),
         }
     }
@@ -192,13 +226,31 @@ impl Wording<'_> {
         statements.map(|statement| self.axiom(statement)).collect()
     }
 
+    pub fn justification(
+        self,
+        goal: &Goal,
+        mut statements: Vec<&Statement>,
+        cut_short: Option<Limit>,
+    ) -> Justification {
+        statements.sort_by_key(|statement| &statement.axiom);
+        Justification {
+            goal: self.axioms(&goal.statements),
+            axioms: self.axioms(statements),
+            cut_short,
+        }
+    }
+
     pub fn departures<'a>(self, findings: impl IntoIterator<Item = &'a Finding>) -> Vec<Departure> {
+        let labelled = |triple: &Triple| {
+            self.print(|printer| triple.map(|term| printer.term(term)).join(" ") + " .")
+        };
         let departure = |finding: &Finding| Departure {
             restriction: finding.restriction,
             treatment: finding.treatment,
             message: crate::printable(&finding.message).into_owned(),
             triples: self.triples(&finding.triples),
             turtle: self.turtle(&finding.triples),
+            labelled: finding.triples.iter().map(labelled).collect(),
         };
         findings.into_iter().map(departure).collect()
     }

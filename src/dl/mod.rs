@@ -21,15 +21,24 @@
 //! ```
 
 // `problems` turns each question into a conclusion, `question` has that decided, and `answer` puts
-// the result in public terms. `taxonomy` classifies, and `tree` prints what it finds.
+// the result in public terms. `taxonomy` classifies, and `tree` prints what it finds. `causes`
+// explains its unsatisfiable classes, and `release` adds its links to the input, with `merging` for
+// the headers. `queries` classifies an expression.
 mod answer;
+mod causes;
+mod merging;
 mod problems;
+mod queries;
 mod question;
+mod release;
 mod taxonomy;
 mod tree;
 
 pub use self::answer::{Answer, Axiom, Decision, Departure, Justification};
+pub use self::causes::{Cause, Causes};
 pub use self::problems::Class;
+pub use self::queries::Matches;
+pub use self::release::Links;
 pub use self::taxonomy::Taxonomy;
 pub use crate::direct::finding::{Restriction, Treatment};
 pub use crate::direct::profiles::Profile;
@@ -38,7 +47,7 @@ pub(crate) use self::answer::Wording;
 use crate::direct::finding::Finding;
 use crate::direct::ontology::{self, Purpose, Reading};
 use crate::direct::profiles;
-use crate::io::Prefixes;
+use crate::io::{Labels, Prefixes};
 use crate::limits::{Allowance, Deadline};
 use crate::{Dataset, Error, Limit};
 
@@ -51,9 +60,11 @@ pub struct Ontology<'a> {
     allowance: &'a Allowance,
     dataset: &'a Dataset,
     pub(crate) read: ontology::Ontology,
-    pub(crate) prefixes: Prefixes,
+    prefixes: Prefixes,
+    labels: Labels<'a>,
     is_strict: bool,
     explains: bool,
+    justifications: usize,
 }
 
 impl<'a> Ontology<'a> {
@@ -69,6 +80,25 @@ impl<'a> Ontology<'a> {
     #[must_use]
     pub fn explain(self, explains: bool) -> Self {
         Self { explains, ..self }
+    }
+
+    /// How many justifications to look for, wherever one is given. The default is one. There are
+    /// fewer only if no more exist, or if a limit is reported.
+    #[must_use]
+    pub fn justifications(self, justifications: usize) -> Self {
+        Self {
+            justifications,
+            ..self
+        }
+    }
+
+    /// A name as reports show it: with the input's prefix and its label, and safe to print.
+    pub fn show<'n>(&self, name: impl Into<oxrdf::NamedNodeRef<'n>>) -> String {
+        let name = name.into();
+        match self.dataset.dictionary.find(name.into()) {
+            Some(term) => self.wording().print(|printer| printer.term(term)),
+            None => self.prefixes.show_spelling(&name.to_string()),
+        }
     }
 
     /// The axioms that are reasoned with, declarations and annotation axioms included.
@@ -143,12 +173,14 @@ impl<'a> Ontology<'a> {
         deadline: Deadline,
     ) -> Result<Self, Error> {
         let prefixes = Prefixes::new(&dataset.prefixes);
+        let labels = Labels::new(dataset);
         let reading = Reading::Premise {
             documents: dataset.sources.len(),
         };
         let wording = Wording {
             dictionary: &dataset.dictionary,
             prefixes: &prefixes,
+            labels: &labels,
         };
         let read = wording.print(|printer| {
             ontology::Ontology::read(dataset.triples(), reading, printer, deadline)
@@ -158,16 +190,15 @@ impl<'a> Ontology<'a> {
             dataset,
             read,
             prefixes,
+            labels,
             is_strict: false,
             explains: false,
+            justifications: 1,
         })
     }
 
     fn wording(&self) -> Wording<'_> {
-        Wording {
-            dictionary: &self.dataset.dictionary,
-            prefixes: &self.prefixes,
-        }
+        self.wording_in(&self.dataset.dictionary)
     }
 
     fn findings_against(

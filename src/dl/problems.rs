@@ -14,8 +14,8 @@ use crate::{Consistency, Dataset, Entailment, Error, Limit};
 /// A class in a question: an IRI, or an anonymous class expression.
 #[derive(Clone, Debug)]
 pub struct Class {
-    node: NamedOrBlankNode,
-    description: Vec<oxrdf::Triple>,
+    pub(super) node: NamedOrBlankNode,
+    pub(super) description: Vec<oxrdf::Triple>,
 }
 
 impl Class {
@@ -32,7 +32,7 @@ impl Class {
     }
 
     /// Adds the description to `triples`, under blank nodes of its own, and returns the node.
-    fn add_to(
+    pub(super) fn add_to(
         &self,
         triples: &mut Vec<Triple>,
         dictionary: &mut Dictionary,
@@ -218,7 +218,8 @@ impl<'a> Ontology<'a> {
         'a: 'b,
     {
         let other = Ontology::of(other, self.allowance)?;
-        Ok(other.strict(self.is_strict).explain(self.explains))
+        let other = other.strict(self.is_strict).explain(self.explains);
+        Ok(other.justifications(self.justifications))
     }
 
     pub(crate) fn check_by(&self, deadline: Deadline) -> Result<Answer<Consistency>, Error> {

@@ -1,8 +1,8 @@
 //! One entailment question: the conclusion is read beside the premise, its goals are tested, and
 //! the verdict is weakened for whatever could not be used.
 
-use super::{Answer, Justification, Ontology, Wording, doubts_about};
-use crate::direct::inference::{Follows, Goal, Inference, Sufficient, justify};
+use super::{Answer, Ontology, Wording, doubts_about};
+use crate::direct::inference::{Follows, Goal, Inference, Justifier, Sufficient};
 use crate::direct::model::ClassExpression;
 use crate::direct::ontology::{self, Purpose, Reading};
 use crate::graph::{Dictionary, Triple};
@@ -96,9 +96,9 @@ impl Ontology<'_> {
         } else if answer.verdict == Entailment::Entailed {
             answer.inconsistent_premise = inference.rests_on_inconsistency()?;
             if self.explains {
+                let justifier = Justifier::new(&self.read, wording.dictionary, deadline);
                 for goal in goals {
-                    let justification = self.justification(goal, wording, deadline)?;
-                    answer.justifications.push(justification);
+                    self.justify(goal, &justifier, wording, &mut answer)?;
                 }
             }
         }
@@ -106,32 +106,40 @@ impl Ontology<'_> {
     }
 
     /// Only a cancellation is an error. At any other limit, the axioms in hand are still of use.
-    fn justification(
+    fn justify(
         &self,
         goal: &Goal,
+        justifier: &Justifier<'_>,
         wording: Wording<'_>,
-        deadline: Deadline,
-    ) -> Result<Justification, Limit> {
+        answer: &mut Answer<Entailment>,
+    ) -> Result<(), Limit> {
         let Sufficient {
-            mut statements,
+            statements,
             cut_short,
-        } = justify(&self.read, goal, wording.dictionary, deadline);
-        if cut_short == Some(Limit::Cancelled) {
+        } = justifier.justify(goal);
+        let mut found = vec![statements];
+        let search = justifier.find_more(goal, &mut found, self.justifications);
+        if cut_short == Some(Limit::Cancelled) || search == Err(Limit::Cancelled) {
             return Err(Limit::Cancelled);
         }
-        statements.sort_by_key(|statement| &statement.axiom);
-        Ok(Justification {
-            goal: wording.axioms(&goal.statements),
-            axioms: wording.axioms(statements),
-            cut_short,
-        })
+        for statements in found {
+            let justification = wording.justification(goal, statements, cut_short.clone());
+            answer.justifications.push(justification);
+        }
+        if let Err(limit) = search {
+            let doubt = format!("there may be more justifications: {limit}");
+            answer.doubts.push(doubt);
+            answer.doubts.dedup();
+        }
+        Ok(())
     }
 
     /// The wording for a dictionary that extends the premise's.
-    fn wording_in<'a>(&'a self, dictionary: &'a Dictionary) -> Wording<'a> {
+    pub(crate) fn wording_in<'a>(&'a self, dictionary: &'a Dictionary) -> Wording<'a> {
         Wording {
             dictionary,
             prefixes: &self.prefixes,
+            labels: &self.labels,
         }
     }
 }

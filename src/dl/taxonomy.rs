@@ -17,8 +17,8 @@ use crate::{Dataset, Error};
 /// It prints as an indented tree. Every link is entailed; unless there are
 /// [`doubts`](Self::doubts), none is missing.
 pub struct Taxonomy<'a> {
-    ontology: &'a Ontology<'a>,
-    found: taxonomy::Taxonomy,
+    pub(super) ontology: &'a Ontology<'a>,
+    pub(super) found: taxonomy::Taxonomy,
     doubts: Vec<String>,
 }
 
@@ -146,7 +146,7 @@ impl Taxonomy<'_> {
             .derived(dictionary, triples, "the classification"))
     }
 
-    fn names(&self, terms: impl IntoIterator<Item = TermId>) -> Vec<NamedNode> {
+    pub(super) fn names(&self, terms: impl IntoIterator<Item = TermId>) -> Vec<NamedNode> {
         let dictionary = &self.ontology.dataset.dictionary;
         terms
             .into_iter()

@@ -38,6 +38,9 @@ pub struct Answer<V> {
     pub by_tableau: bool,
     /// If so, and if asked for, the axioms behind it. They take the place of proofs.
     pub justifications: Vec<Justification>,
+    /// The verdict under the Direct Semantics, if a [second opinion](Inquiry::second_opinion) was
+    /// asked for and adds something.
+    pub direct: Option<V>,
 }
 
 impl<V> Answer<V> {
@@ -52,6 +55,7 @@ impl<V> Answer<V> {
             closed_world: Vec::new(),
             by_tableau: false,
             justifications: Vec::new(),
+            direct: None,
         }
     }
 

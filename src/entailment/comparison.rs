@@ -113,10 +113,7 @@ pub(crate) fn compare(
     let triples = conclusion.triples_in(&mut dictionary)?;
     let read = ontology.read_conclusion(&triples, &dictionary)?;
 
-    let wording = Wording {
-        dictionary: &dictionary,
-        prefixes: &ontology.prefixes,
-    };
+    let wording = ontology.wording_in(&dictionary);
     let mut reasons = objections("premise", &ontology.read, premise, wording);
     reasons.extend(objections("conclusion", &read, conclusion, wording));
     reasons.extend(keys(&read).map(|key| {
@@ -137,13 +134,7 @@ pub(crate) fn compare(
         deadline.with_time(deadline.left() / 2),
     )?;
     let pair = balance(&ontology.read, &read, &mut dictionary, deadline)?;
-    let changes = changes_in(
-        &pair,
-        Wording {
-            dictionary: &dictionary,
-            prefixes: &ontology.prefixes,
-        },
-    );
+    let changes = changes_in(&pair, ontology.wording_in(&dictionary));
     let pair = datasets(pair, premise, conclusion, dictionary);
 
     let ask = |premise, conclusion, allowed| {

@@ -1,6 +1,7 @@
 //! A caller's choices for questions under one semantics.
 
 use std::fmt;
+use std::time::Instant;
 
 use oxrdf::{NamedNodeRef, TripleRef};
 
@@ -43,6 +44,7 @@ pub struct Inquiry<'a> {
     pub(super) blanks: Blanks,
     tableau: bool,
     applies_rules: bool,
+    second_opinion: bool,
 }
 
 impl<'a> Inquiry<'a> {
@@ -58,6 +60,7 @@ impl<'a> Inquiry<'a> {
             blanks: Blanks::Variables,
             tableau: true,
             applies_rules: false,
+            second_opinion: false,
         }
     }
 
@@ -126,6 +129,18 @@ impl<'a> Inquiry<'a> {
         Self { tableau, ..self }
     }
 
+    /// Whether an RDF-Based answer that is undecided, or rests on a clash that the Direct Semantics
+    /// lacks, comes with [`Answer::direct`]. That is only for input that reads as OWL 2 DL, with
+    /// the [tableau](Self::tableau) allowed and no rules of your own. It takes at most a second,
+    /// and may overrun the time limit by a twentieth.
+    #[must_use]
+    pub fn second_opinion(self, second_opinion: bool) -> Self {
+        Self {
+            second_opinion,
+            ..self
+        }
+    }
+
     /// The datatypes that simple, RDF and RDFS entailment recognise. By default the first has none
     /// and the others have all of the datatype map. They always have `xsd:string` and
     /// `rdf:langString`.
@@ -151,7 +166,9 @@ impl<'a> Inquiry<'a> {
         if self.semantics == Semantics::Direct {
             return Ok(self.of_direct(self.ontology()?.entails(conclusion)?));
         }
-        self.follows(self.regime(), self.premise, conclusion)
+        let started = Instant::now();
+        let answer = self.follows(self.regime(), self.premise, conclusion)?;
+        Ok(self.with_direct_entailment(answer, started, |ontology| ontology.entails(conclusion)))
     }
 
     /// Whether the dataset and the other entail each other. The answer is that of the first
@@ -160,7 +177,14 @@ impl<'a> Inquiry<'a> {
         if self.semantics == Semantics::Direct {
             return Ok(self.of_direct(self.ontology()?.is_equivalent_to(other)?));
         }
-        let forth = self.entails(other)?;
+        let started = Instant::now();
+        let answer = self.follows_both_ways(other)?;
+        Ok(self
+            .with_direct_entailment(answer, started, |ontology| ontology.is_equivalent_to(other)))
+    }
+
+    fn follows_both_ways(self, other: &Dataset) -> Result<Answer<Entailment>, Error> {
+        let forth = self.follows(self.regime(), self.premise, other)?;
         if forth.verdict != Entailment::Entailed {
             return Ok(forth);
         }
@@ -193,7 +217,9 @@ impl<'a> Inquiry<'a> {
                 [Consistency::Consistent, Consistency::NoContradiction],
             ));
         }
-        Answer::or_unknown(self.find_contradiction(), Consistency::Unknown)
+        let started = Instant::now();
+        let answer = Answer::or_unknown(self.find_contradiction(), Consistency::Unknown)?;
+        Ok(self.with_direct_consistency(answer, started))
     }
 
     fn follows(
@@ -235,6 +261,11 @@ impl<'a> Inquiry<'a> {
 
     fn ontology(self) -> Result<Ontology<'a>, Error> {
         Ontology::of(self.premise.dataset, &self.options.allowance)
+    }
+
+    pub(super) fn wants_second_opinion(self) -> bool {
+        let is_plain = self.semantics == Semantics::RdfBased && !self.applies_rules;
+        self.second_opinion && self.tableau && is_plain
     }
 
     pub(super) fn regime(self) -> Regime {

@@ -6,7 +6,7 @@
 //! keeps that closure small. `consequence` then takes the parts of a conclusion in turn, and
 //! `consistency` looks for a contradiction; either gives an `answer`. Both let the tableau take a
 //! turn through `theorem`. `comparison` puts one pair to both semantics apart, to check that
-//! theorem.
+//! theorem. `second_opinion` sets the Direct Semantics' verdict beside one that is undecided.
 
 mod answer;
 mod comparison;
@@ -16,6 +16,7 @@ mod hierarchies;
 mod inquiry;
 mod premise;
 mod regime;
+mod second_opinion;
 mod theorem;
 
 pub use self::answer::Answer;

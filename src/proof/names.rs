@@ -7,22 +7,17 @@ use oxrdf::vocab::rdf;
 
 use super::{Reason, Statement};
 use crate::graph::TermId;
-use crate::graph::vocab::rdfs;
-use crate::io::Prefixes;
+use crate::io::{Labels, Prefixes};
 use crate::{Dataset, printable};
-
-/// A label is cut off after this many characters.
-const LABEL_LENGTH: usize = 60;
 
 #[derive(Debug)]
 pub(super) struct Names {
     prefixes: Prefixes,
-    labels: HashMap<Term, String>,
+    /// Each term of the statements that the dataset has, as it is shown.
+    shown: HashMap<Term, String>,
 }
 
 impl Names {
-    /// Finds a label for each term of the statements that has one: the first in English or in no
-    /// language, or else the first.
     pub fn new<'s>(dataset: &Dataset, statements: impl Iterator<Item = &'s Statement>) -> Self {
         let dictionary = &dataset.dictionary;
         let mut terms = HashSet::new();
@@ -31,39 +26,22 @@ impl Names {
         }
         let ids = terms.iter().map(|term| dictionary.find(term.as_ref()));
         let wanted: HashSet<TermId> = ids.flatten().collect();
-        let mut labels = HashMap::new();
-        let mut has_english = HashSet::new();
-        for [subject, predicate, object] in dataset.triples() {
-            if predicate == rdfs::LABEL
-                && wanted.contains(&subject)
-                && let Some(label) = dictionary.literal(object)
-            {
-                let is_english = label
-                    .language
-                    .is_none_or(|tag| tag == "en" || tag.starts_with("en-"));
-                let term = dictionary.term(subject);
-                if (is_english && has_english.insert(subject)) || !labels.contains_key(&term) {
-                    labels.insert(term, label.lexical.chars().take(LABEL_LENGTH).collect());
-                }
+        let labels = Labels::only(dataset, |term| wanted.contains(&term));
+        let prefixes = Prefixes::new(&dataset.prefixes);
+        let mut shown = HashMap::new();
+        for term in terms {
+            if let Some(id) = dictionary.find(term.as_ref()) {
+                let name = prefixes.show_spelling(&term.to_string());
+                shown.insert(term.clone(), labels.after(name, id));
             }
         }
-        let prefixes = Prefixes::new(&dataset.prefixes);
-        Self { prefixes, labels }
+        Self { prefixes, shown }
     }
 
     /// The prefixed name, with the label after it unless the name says the same.
     pub fn term(&self, term: &Term) -> String {
-        let name = self.prefixes.show_spelling(&term.to_string());
-        let letters = |text: &str| -> String {
-            let alphanumeric = text.chars().filter(|c| c.is_alphanumeric());
-            alphanumeric.flat_map(char::to_lowercase).collect()
-        };
-        match self.labels.get(term) {
-            Some(label) if !letters(&name).ends_with(&letters(label)) => {
-                format!("{name} ({})", printable(&format!("{label:?}")))
-            }
-            _ => name,
-        }
+        let shown = self.shown.get(term).cloned();
+        shown.unwrap_or_else(|| self.prefixes.show_spelling(&term.to_string()))
     }
 
     pub fn statement(&self, statement: &Statement) -> String {

@@ -2,8 +2,11 @@
 
 mod cli;
 mod correspondence;
+mod explaining;
 mod mapping;
 mod problems;
 mod profiles;
+mod queries;
+mod releasing;
 mod repairs;
 mod support;

@@ -84,3 +84,8 @@ pub fn run(arguments: &[&str], files: &[(&str, &str)]) -> (Run, tempfile::TempDi
         folder,
     )
 }
+
+/// Runs a command on one file with this text.
+pub fn owlfull(arguments: &[&str], text: &str) -> Run {
+    run(&[arguments, &["in.ttl"]].concat(), &[("in.ttl", text)]).0
+}

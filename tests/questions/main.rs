@@ -150,7 +150,10 @@ fn both_ways_tests_equivalence() {
     let (code, printed, _) = run(&files, &["entails", "a.ttl", "c.ttl", "--both-ways"]);
     assert_eq!(
         (code, printed.as_str()),
-        (1, "not-derived\nno proof of: :A owl:equivalentClass :B\n")
+        (
+            1,
+            "not-derived\nunder the Direct Semantics: not-entailed\nno proof of: :A owl:equivalentClass :B\n"
+        )
     );
 }
 

@@ -1,13 +1,15 @@
 //! Minimal sets of axioms behind a goal, found by asking the tableau about subsets.
 
-use foldhash::{HashMap, HashSet};
+use std::collections::{BTreeSet, VecDeque};
 
+use foldhash::HashSet;
+
+use super::locality::{Modules, entities, mentions};
 use super::{Follows, Goal, Inference};
 use crate::Limit;
-use crate::direct::model::{Axiom, EntityKind};
+use crate::direct::model::Axiom;
 use crate::direct::ontology::{Ontology, Statement};
-use crate::direct::read::vocabulary::built_in;
-use crate::graph::{Dictionary, TermId};
+use crate::graph::Dictionary;
 use crate::limits::Deadline;
 
 /// How much longer the second prefix tried is than the first. Each later step is over twice the
@@ -21,23 +23,124 @@ pub(crate) struct Sufficient<'a> {
     pub cut_short: Option<Limit>,
 }
 
-/// The goal must follow from the ontology.
-pub(crate) fn justify<'a>(
-    ontology: &'a Ontology,
-    goal: &Goal,
-    dictionary: &Dictionary,
-    deadline: Deadline,
-) -> Sufficient<'a> {
-    let mut statements = by_distance(ontology, goal);
-    let suffices = |statements: &[&Statement]| {
-        deadline.check()?;
+impl<'a> Sufficient<'a> {
+    pub(super) fn if_minimal(self) -> Result<Vec<&'a Statement>, Limit> {
+        self.cut_short.map_or(Ok(self.statements), Err)
+    }
+}
+
+/// Justifies goals that follow from one ontology.
+pub(crate) struct Justifier<'a> {
+    modules: Modules<'a>,
+    pub(super) dictionary: &'a Dictionary,
+    pub(super) deadline: Deadline<'a>,
+}
+
+impl<'a> Justifier<'a> {
+    pub fn new(ontology: &'a Ontology, dictionary: &'a Dictionary, deadline: Deadline<'a>) -> Self {
+        Self {
+            modules: Modules::new(ontology),
+            dictionary,
+            deadline,
+        }
+    }
+
+    pub fn justify(&self, goal: &Goal) -> Sufficient<'a> {
+        let module = self.modules.of(goal);
+        let mut statements = self.by_distance(&module, goal);
+        // The search ends within the module. With the rest behind it, that is never taken on trust.
+        let all = self.modules.statements.iter().enumerate();
+        let rest = all.filter(|(index, _)| module.binary_search(index).is_err());
+        statements.extend(rest.map(|(_, &statement)| statement));
+        self.shrink(statements, goal)
+    }
+
+    /// Adds justifications to those found, until there are `count` or no more.
+    ///
+    /// Any other lacks an axiom of each that is known. So this takes out such axioms in every way,
+    /// the fewest first, and looks for a justification in what is left (Reiter's hitting set tree).
+    pub fn find_more(
+        &self,
+        goal: &Goal,
+        found: &mut Vec<Vec<&'a Statement>>,
+        count: usize,
+    ) -> Result<(), Limit> {
+        if found.len() >= count {
+            return Ok(());
+        }
+        let module = self.by_distance(&self.modules.of(goal), goal);
+        let mut pending: VecDeque<BTreeSet<&Axiom>> = VecDeque::from([BTreeSet::new()]);
+        let mut seen = HashSet::default();
+        // The goal does not follow without all the axioms of any one of these.
+        let mut repairs: Vec<BTreeSet<&Axiom>> = Vec::new();
+        while found.len() < count
+            && let Some(removed) = pending.pop_front()
+        {
+            self.deadline.check()?;
+            if repairs.iter().any(|repair| repair.is_subset(&removed)) {
+                continue;
+            }
+            let is_left = |statement: &&Statement| !removed.contains(&statement.axiom);
+            let known = found.iter().position(|it| it.iter().all(is_left));
+            if known.is_none() {
+                let left: Vec<&Statement> = module.iter().copied().filter(is_left).collect();
+                if !self.suffices(&left, goal)? {
+                    repairs.push(removed);
+                    continue;
+                }
+                found.push(self.shrink(left, goal).if_minimal()?);
+            }
+            for &statement in &found[known.unwrap_or(found.len() - 1)] {
+                let mut more = removed.clone();
+                more.insert(&statement.axiom);
+                if seen.insert(more.clone()) {
+                    pending.push_back(more);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A justification among statements from which the goal follows. The earlier are preferred.
+    pub(super) fn shrink(&self, mut statements: Vec<&'a Statement>, goal: &Goal) -> Sufficient<'a> {
+        let cut_short = minimise(&mut statements, |part| self.suffices(part, goal)).err();
+        Sufficient {
+            statements,
+            cut_short,
+        }
+    }
+
+    fn suffices(&self, statements: &[&Statement], goal: &Goal) -> Result<bool, Limit> {
+        self.deadline.check()?;
         let axioms = statements.iter().map(|statement| &statement.axiom);
-        Ok(Inference::new(axioms, dictionary, deadline).follows(goal)? == Follows::Yes)
-    };
-    let cut_short = minimise(&mut statements, suffices).err();
-    Sufficient {
-        statements,
-        cut_short,
+        Ok(Inference::new(axioms, self.dictionary, self.deadline).follows(goal)? == Follows::Yes)
+    }
+
+    /// The axioms of a module, ordered by how many shared entities lie between them and the goal.
+    fn by_distance(&self, module: &[usize], goal: &Goal) -> Vec<&'a Statement> {
+        let all = &self.modules.statements;
+        let statements: Vec<&Statement> = module.iter().map(|&index| all[index]).collect();
+        let mut mentions = mentions(&statements);
+        // A breadth-first search, with `order` as its queue.
+        let mut order = Vec::new();
+        let mut seen = HashSet::default();
+        let mut expand = |axiom: &Axiom, order: &mut Vec<usize>| {
+            let near = entities(axiom)
+                .into_iter()
+                .filter_map(|entity| mentions.remove(&entity))
+                .flatten();
+            order.extend(near.filter(|&index| seen.insert(index)));
+        };
+        for statement in &goal.statements {
+            expand(&statement.axiom, &mut order);
+        }
+        let mut next = 0;
+        while let Some(&index) = order.get(next) {
+            expand(&statements[index].axiom, &mut order);
+            next += 1;
+        }
+        order.extend((0..statements.len()).filter(|index| !seen.contains(index)));
+        order.into_iter().map(|index| statements[index]).collect()
     }
 }
 
@@ -70,46 +173,4 @@ fn minimise<T>(
         }
     }
     Ok(())
-}
-
-/// The entities of an axiom that are not built in.
-fn entities(axiom: &Axiom) -> Vec<(EntityKind, TermId)> {
-    let mut entities = Vec::new();
-    axiom.entities(|kind, entity| {
-        if built_in(entity).is_none() {
-            entities.push((kind, entity));
-        }
-    });
-    entities
-}
-
-/// The logical axioms, ordered by how many shared entities lie between them and the goal.
-fn by_distance<'a>(ontology: &'a Ontology, goal: &Goal) -> Vec<&'a Statement> {
-    let statements: Vec<&Statement> = ontology.logical_statements().collect();
-    let mut mentions: HashMap<(EntityKind, TermId), Vec<usize>> = HashMap::default();
-    for (index, statement) in statements.iter().enumerate() {
-        for entity in entities(&statement.axiom) {
-            mentions.entry(entity).or_default().push(index);
-        }
-    }
-    // A breadth-first search, with `order` as its queue.
-    let mut order = Vec::new();
-    let mut seen = HashSet::default();
-    let mut expand = |axiom: &Axiom, order: &mut Vec<usize>| {
-        let near = entities(axiom)
-            .into_iter()
-            .filter_map(|entity| mentions.remove(&entity))
-            .flatten();
-        order.extend(near.filter(|&index| seen.insert(index)));
-    };
-    for statement in &goal.statements {
-        expand(&statement.axiom, &mut order);
-    }
-    let mut next = 0;
-    while let Some(&index) = order.get(next) {
-        expand(&statements[index].axiom, &mut order);
-        next += 1;
-    }
-    order.extend((0..statements.len()).filter(|index| !seen.contains(index)));
-    order.into_iter().map(|index| statements[index]).collect()
 }

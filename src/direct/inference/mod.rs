@@ -4,12 +4,15 @@
 //! A conclusion is cut into [`Goal`]s, and an [`Inference`] says whether each follows. [`axioms`]
 //! has the reduction for each kind of axiom but [`keys`], and [`query`] that for a goal with blank
 //! nodes. All end in a test by the tableau that some class is empty. [`justification`] repeats the
-//! question on subsets of the premise.
+//! question on subsets of the premise, within a module by [`locality`], and [`causes`] chooses the
+//! unsatisfiable classes that are worth justifying.
 
 mod axioms;
+mod causes;
 mod goal;
 mod justification;
 mod keys;
+mod locality;
 mod query;
 
 use std::collections::BTreeSet;
@@ -17,8 +20,9 @@ use std::time::{Duration, Instant};
 
 use foldhash::HashSet;
 
+pub(crate) use self::causes::Roots;
 pub(crate) use self::goal::Goal;
-pub(crate) use self::justification::{Sufficient, justify};
+pub(crate) use self::justification::{Justifier, Sufficient};
 use super::model::{Axiom, ClassExpression};
 
 use super::parts::Part;

@@ -3,4 +3,5 @@
 
 mod cancellation;
 pub(crate) mod generator;
+mod justifications;
 mod properties;

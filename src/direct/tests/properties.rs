@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::generator::Generator;
 use crate::direct::finding::{Finding, Restriction};
-use crate::direct::inference::{Follows, Goal, Inference, justify};
+use crate::direct::inference::{Follows, Goal, Inference, Justifier};
 use crate::direct::model::Axiom;
 use crate::direct::model::ClassExpression::Class;
 use crate::direct::ontology::{Ontology, Purpose};
@@ -182,7 +182,9 @@ fn a_justification_suffices_and_has_nothing_to_spare() {
         if !proves(ontology.axioms().collect()) {
             continue;
         }
-        let support = justify(&ontology, &goal, dictionary, deadline).statements;
+        let support = Justifier::new(&ontology, dictionary, deadline)
+            .justify(&goal)
+            .statements;
         let axioms: Vec<&Axiom> = support.iter().map(|statement| &statement.axiom).collect();
         assert!(proves(axioms.clone()), "seed {seed}");
         assert!(

@@ -30,8 +30,10 @@ mod structural;
 mod turtle;
 mod validation;
 
+pub(crate) use imports::main_ontology;
 pub(super) use input::source::count_lines;
 pub use loader::Loader;
+pub(crate) use structural::{Mention, Role, Signature, read_class};
 pub(super) use validation::problems::NOT_UTF8;
 pub use validation::problems::OnError;
 

@@ -4,12 +4,12 @@
 //! it, or a remark about an ontology that is elsewhere. RDF does not mark which, so the rest of
 //! what the file says has to tell.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use crate::Dataset;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Batch, TermId, Triple};
+use crate::{Dataset, Import, ImportFate};
 
 /// An ontology's IRI is written with and without a last `#`.
 pub(super) fn bare(iri: &str) -> &str {
@@ -19,7 +19,9 @@ pub(super) fn bare(iri: &str) -> &str {
 /// What one source says about ontologies. All IRIs but those of the imports are [`bare`].
 pub(super) struct Header {
     pub imports: Vec<String>,
-    /// The IRI and version IRIs of the ontology that the source most likely is.
+    /// The ontology that the source most likely is.
+    node: Option<TermId>,
+    /// Its IRI and version IRIs.
     pub own: Vec<String>,
     /// Whether nothing suggests that it is another, or none.
     pub is_certain: bool,
@@ -92,6 +94,7 @@ impl Header {
                 .filter_map(|term| dataset.dictionary.iri(term))
                 .map(String::from)
                 .collect(),
+            node: own.map(|ontology| ontology.names[0]),
             own: own.map(|ontology| names(ontology)).unwrap_or_default(),
             is_certain: match candidates[..] {
                 [only] => only.has_imports_or_version || !only.is_cited,
@@ -104,6 +107,26 @@ impl Header {
                 .collect(),
         }
     }
+}
+
+/// The ontology that the dataset as a whole is: that of the first source which no other imports,
+/// or in a circle of imports the first of all.
+pub(crate) fn main_ontology(dataset: &Dataset) -> Option<TermId> {
+    let sources = 0..dataset.sources.len();
+    let headers: Vec<Header> = sources.map(|source| Header::of(dataset, source)).collect();
+    let imports = headers.iter().flat_map(|header| &header.imports);
+    let imported: HashSet<&str> = imports.map(|iri| bare(iri)).collect();
+    // A file that was read for an import need not have the name that it was imported by.
+    let is_loaded = |import: &&Import| matches!(import.fate, ImportFate::Loaded(_));
+    let loaded = dataset.imports.iter().filter(is_loaded).count();
+    let inputs = &headers[..headers.len().saturating_sub(loaded)];
+    let is_top = |header: &&Header| !header.own.iter().any(|iri| imported.contains(&**iri));
+    let mut candidates = inputs.iter().filter(is_top).chain(&headers);
+    candidates.find_map(|header| header.node).or_else(|| {
+        let mut triples = dataset.triples();
+        let header = triples.find(|triple| triple[1..] == [rdf::TYPE, owl::ONTOLOGY]);
+        header.map(|[ontology, _, _]| ontology)
+    })
 }
 
 /// What the source says of each of these ontologies, once each and in their order.

@@ -16,6 +16,7 @@ use hashbrown::{HashMap, HashSet};
 
 use self::catalog::Catalogs;
 use self::folders::Folders;
+pub(crate) use self::header::main_ontology;
 use self::header::{Header, bare};
 use super::daml;
 use super::input::location;

@@ -10,6 +10,7 @@ use crate::stack::with_room;
 const DIALECT: Dialect = Dialect {
     marks: &["(", ")", "=", "^^", "<", ">"],
     is_keyword: |_| false,
+    has_labels: false,
 };
 
 pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Result<Names, InputError> {

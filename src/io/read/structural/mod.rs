@@ -21,6 +21,7 @@ mod tokens;
 
 use std::io::Read;
 
+pub(crate) use self::manchester::{Mention, Role, Signature, read_class};
 use self::sink::Sink;
 use super::NOT_UTF8;
 use super::blocks::Merger;

@@ -19,6 +19,8 @@ pub(super) enum Token<'a> {
     Iri(&'a str),
     /// What stands between quotes, with its escapes.
     Quoted(&'a str),
+    /// What stands between single quotes, with its escapes.
+    Label(&'a str),
     Mark(&'static str),
     /// A string or an IRI that is never closed.
     Unclosed(char),
@@ -32,6 +34,8 @@ pub(super) struct Dialect {
     /// Whether this word, which ends in a colon, is a keyword. A name may follow one with no space
     /// between.
     pub is_keyword: fn(&str) -> bool,
+    /// Whether a single quote opens a label.
+    pub has_labels: bool,
 }
 
 /// A place in the text, with the token that stands there.
@@ -110,6 +114,11 @@ impl<'a> Tokens<'a> {
                 Some(end) => (Token::Quoted(&rest[..end]), end + 2),
                 None => (Token::Unclosed('"'), text.len()),
             }
+        } else if let Some(rest) = text.strip_prefix('\'').filter(|_| self.dialect.has_labels) {
+            match unescaped_position(rest, |rest| rest.starts_with('\'')) {
+                Some(end) => (Token::Label(&rest[..end]), end + 2),
+                None => (Token::Unclosed('\''), text.len()),
+            }
         } else if let Some(mark) = self.mark_at(text) {
             (Token::Mark(mark), mark.len())
         } else {
@@ -135,6 +144,11 @@ impl<'a> Tokens<'a> {
             .iter()
             .copied()
             .find(|mark| text.starts_with(mark))
+    }
+
+    /// The text from the next token on.
+    pub fn rest(&self) -> &'a str {
+        self.rest
     }
 
     /// The token after the next.
@@ -208,7 +222,7 @@ impl<'a> Tokens<'a> {
         match self.next {
             Token::Quoted(escaped) => {
                 self.take();
-                self.literal(unquoted(escaped), names)
+                self.literal(unquoted(escaped, '"'), names)
             }
             Token::Word(word) if let Some(label) = word.strip_prefix("_:") => {
                 self.take();
@@ -266,11 +280,11 @@ pub(super) fn unescaped_position(text: &str, test: impl Fn(&str) -> bool) -> Opt
     None
 }
 
-/// Only a quote and a backslash have escapes.
-fn unquoted(escaped: &str) -> String {
+/// Only the quote and a backslash have escapes.
+pub(super) fn unquoted(escaped: &str, quote: char) -> String {
     escaped
         .split(r"\\")
-        .map(|part| part.replace("\\\"", "\""))
+        .map(|part| part.replace(&format!("\\{quote}"), &quote.to_string()))
         .collect::<Vec<_>>()
         .join("\\")
 }

@@ -2,7 +2,7 @@
 
 use oxrdf::{Literal, NamedNode};
 
-use super::{Item, Parsed, Reader, Token};
+use super::{Item, Parsed, Reader, Role, Token};
 
 use crate::io::read::structural::form::{look_up, standard};
 use crate::stack::with_room;
@@ -132,7 +132,7 @@ impl Reader<'_> {
             self.tokens.expect(")")?;
             inner
         } else if self.tokens.accept(Token::Mark("{")) {
-            let members = self.list(Self::value)?;
+            let members = self.list(|reader| reader.element(sort))?;
             self.tokens.expect("}")?;
             sort.form("OneOf", members)
         } else if sort == Sort::Data {
@@ -141,7 +141,7 @@ impl Reader<'_> {
         {
             self.restriction()?
         } else {
-            self.name()?
+            self.entity(Role::Class)?
         };
         Ok(primary)
     }
@@ -157,7 +157,8 @@ impl Reader<'_> {
         } else {
             None
         };
-        let is_data = self.is_data_property(&property) || self.is_at_data_range();
+        let is_data =
+            self.is_data_property(&property) || self.signature.is_none() && self.is_at_data_range();
         let sort = if is_data && word != "Self" {
             Sort::Data
         } else {
@@ -165,7 +166,7 @@ impl Reader<'_> {
         };
         let filler = match word {
             "Self" => None,
-            "value" => Some(self.value()?),
+            "value" => Some(self.element(sort)?),
             _ if number.is_some() && !self.is_at_primary() => None,
             _ => Some(self.primary(sort)?),
         };
@@ -227,7 +228,7 @@ impl Reader<'_> {
                 self.tokens.take();
                 Item::Iri(datatype)
             }
-            _ => self.name()?,
+            _ => self.entity(Role::Datatype)?,
         };
         if !self.tokens.accept(Token::Mark("[")) {
             return Ok(datatype);
@@ -241,21 +242,30 @@ impl Reader<'_> {
     /// A facet and its value.
     fn facet(&mut self) -> Parsed<[Item; 2]> {
         match FACETS.iter().find(|&&(token, _)| self.tokens.accept(token)) {
-            Some((_, facet)) => Ok([Item::Iri(standard(facet)), self.value()?]),
+            Some((_, facet)) => Ok([Item::Iri(standard(facet)), self.element(Sort::Data)?]),
             None => Err(self.tokens.unexpected("a facet, such as `>=` or `length`")),
         }
     }
 
     pub(super) fn property(&mut self) -> Parsed<Item> {
         if !self.keyword("inverse") {
-            return self.name();
+            return self.entity(Role::Property);
         }
         let is_bracketed = self.tokens.accept(Token::Mark("("));
-        let property = self.name()?;
+        let property = self.entity(Role::ObjectProperty)?;
         if is_bracketed {
             self.tokens.expect(")")?;
         }
         Ok(Item::form("ObjectInverseOf", [property]))
+    }
+
+    /// An element of a set of this sort. Only in a question is the sort known for certain.
+    fn element(&mut self, sort: Sort) -> Parsed<Item> {
+        match sort {
+            _ if self.signature.is_none() => self.value(),
+            Sort::Object => self.entity(Role::Individual),
+            Sort::Data => self.checked_literal(),
+        }
     }
 
     /// A literal or an individual.

@@ -1,15 +1,18 @@
 //! The [Manchester syntax](https://www.w3.org/TR/owl2-manchester-syntax/), with the rules and the
 //! frames of class expressions that Protégé adds.
 //!
-//! `frames` reads the axioms, `expressions` their parts, and `rules` SWRL.
+//! `frames` reads the axioms, `expressions` their parts, and `rules` SWRL. `query` reads one class
+//! expression that is part of no document.
 
 mod expressions;
 mod frames;
+mod query;
 mod rules;
 
 use foldhash::HashSet;
 use oxrdf::NamedNode;
 
+pub(crate) use self::query::{Mention, Role, Signature, read_class};
 use super::form::{Form, Item, Names};
 use super::sink::Sink;
 use super::tokens::{Dialect, Token, Tokens};
@@ -24,6 +27,7 @@ const DIALECT: Dialect = Dialect {
         word.strip_suffix(':')
             .is_some_and(|word| KEYWORDS.contains(&word))
     },
+    has_labels: false,
 };
 
 #[rustfmt::skip]
@@ -45,6 +49,7 @@ pub(super) fn read(text: &str, sink: &mut Sink<'_, '_>) -> Parsed<Names> {
         data_properties: HashSet::default(),
         datatypes: HashSet::default(),
         axioms: Vec::new(),
+        signature: None,
     };
     while reader.keyword("Prefix:") {
         reader.tokens.prefix(None, &mut reader.names)?;
@@ -74,6 +79,8 @@ struct Reader<'a> {
     datatypes: HashSet<NamedNode>,
     /// Those of the section at hand, with their lines.
     axioms: Vec<(Form, u64)>,
+    /// Set if the text is a question about an ontology.
+    signature: Option<&'a dyn Signature>,
 }
 
 impl Reader<'_> {
@@ -102,7 +109,8 @@ impl Reader<'_> {
     fn is_at_name(&self) -> bool {
         match self.tokens.next {
             Token::Word(word) => !(DIALECT.is_keyword)(word),
-            token => matches!(token, Token::Iri(_)),
+            Token::Quoted(_) => self.signature.is_some(),
+            token => matches!(token, Token::Iri(_) | Token::Label(_)),
         }
     }
 

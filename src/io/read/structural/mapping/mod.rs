@@ -124,7 +124,7 @@ impl<'a> Mapping<'a> {
     }
 
     /// The node for an entity, an individual or an expression.
-    fn node(&mut self, item: &Item) -> Mapped<Node> {
+    pub fn node(&mut self, item: &Item) -> Mapped<Node> {
         self.pacer.step().map_err(|limit| limit.to_string())?;
         match item {
             Item::Iri(iri) => Ok(iri.clone().into()),
