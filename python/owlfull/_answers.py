@@ -61,10 +61,14 @@ class Justification:
     axioms: list[str]
     minimal: bool
     """If not, a limit was reached, and some of them may not be needed."""
+    manchester: list[str] = field(default_factory=list, repr=False, compare=False)
+    """The axioms in the Manchester syntax, with labels in place of names."""
+    _labelled: tuple[list[str], list[str]] | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         link = "follows from" if self.axioms else "holds in every ontology"
-        return "\n  ".join([f"{' and '.join(self.goal)} {link}", *self.axioms])
+        goal, axioms = self._labelled or (self.goal, self.axioms)
+        return "\n  ".join([f"{' and '.join(goal)} {link}", *axioms])
 
     def _repr_html_(self) -> str:
         return _html.tree(str(self), indent=" ", width=2)
@@ -88,6 +92,8 @@ class Answer(HasVerdict, Generic[V]):
     """Why a procedure that is otherwise complete was not so for this input."""
     closed_world: list[str]
     """The rules on whose negations or aggregates it may rest. With any, it holds only if the data is complete."""
+    direct: V | None = None
+    """The verdict under the Direct Semantics, if that is quick and adds to an RDF-Based one."""
 
     def __repr__(self) -> str:
         return f"<owlfull.Answer {self.verdict}{f': {self.limit}' if self.limit else ''}>"
@@ -104,6 +110,7 @@ class Answer(HasVerdict, Generic[V]):
     def _remarks(self) -> list[str]:
         failure = "does not follow" if self.verdict == "not-entailed" else "no proof of"
         remarks = [self.limit] if self.limit else []
+        remarks += [] if self.direct is None else [f"under the Direct Semantics: {self.direct}"]
         remarks += [f"{failure}: {part}" for part in self.failed]
         if self.closed_world:
             remarks.append(f"closed world: this may rest on what the data lacks, by {', '.join(self.closed_world)}")
@@ -121,6 +128,7 @@ def answer_from(fields: Mapping[str, Any], verdict: type[V]) -> Answer[V]:
         clash_count=fields["clashes"],
         doubts=fields["doubts"],
         closed_world=fields.get("closed_world", []),
+        direct=verdict(fields["direct"]) if "direct" in fields else None,
     )
 
 
@@ -138,6 +146,12 @@ def step_from(fields: Mapping[str, Any]) -> Step:
 
 def justifications_from(fields: Mapping[str, Any]) -> list[Justification]:
     return [
-        Justification(goal=it["goal"], axioms=[axiom["axiom"] for axiom in it["axioms"]], minimal=it["minimal"])
+        Justification(
+            goal=it["goal"],
+            axioms=[axiom["axiom"] for axiom in it["axioms"]],
+            minimal=it["minimal"],
+            manchester=[axiom["manchester"] for axiom in it["axioms"]],
+            _labelled=([axiom["text"] for axiom in it["goal_axioms"]], [axiom["text"] for axiom in it["axioms"]]),
+        )
         for it in fields["justifications"]
     ]

@@ -195,7 +195,15 @@ class Reasoner:
         fields = self._ask(semantics, {**question, "tableau": tableau, "strict": strict, "datatypes": datatypes}, None)
         return answer_from(fields, Consistency)
 
-    def classify(self, *, explain: bool = False, all_links: bool = False, strict: bool = False) -> Taxonomy:
+    def classify(
+        self,
+        *,
+        explain: bool = False,
+        all_links: bool = False,
+        with_input: bool = False,
+        inferred_only: bool = False,
+        strict: bool = False,
+    ) -> Taxonomy:
         """The class hierarchy and the types of individuals, under the Direct Semantics.
 
         An inconsistent ontology has none, and raises `InconsistentError`.
@@ -203,11 +211,17 @@ class Reasoner:
         Args:
             explain: Justify each unsatisfiable class, or the inconsistency.
             all_links: Have `Taxonomy.links` hold every superclass and type, and not only the direct ones.
+            with_input: Have it hold a release: the ontology and its imports under one header, with the inferred links
+                in place of redundant ones.
+            inferred_only: Have it hold only the links that were not asserted.
             strict: Refuse input that is not OWL 2 DL, and do not repair it.
         """
+        if with_input and inferred_only:
+            raise UsageError("give either with_input or inferred_only, not both")
         self._refuse_rules()
+        wanted = {"all_links": all_links, "with_input": with_input, "inferred_only": inferred_only}
         with self._turn():
-            found, links = self._jobs.run("classifying", self._native.classify, strict, explain, all_links)
+            found, links = self._jobs.run("classifying", self._native.classify, strict, explain, wanted)
         fields = json.loads(found)
         warn_of_departures(fields["departures"])
         if links is None:
@@ -215,6 +229,35 @@ class Reasoner:
         for doubt in fields["doubts"]:
             warn(f"links may be missing: {doubt}")
         return Taxonomy(fields, Statements(links, self._jobs, self._identity))
+
+    def subclasses_of(self, expression: str) -> list[str]:
+        """The IRIs of the classes below a class expression or equivalent to it, under the Direct Semantics.
+
+        The expression is in the Manchester syntax, with prefixed names or quoted labels, as in "'part of' some :Cell".
+        A mistake in it raises `InputError`, and an inconsistent ontology `InconsistentError`.
+        """
+        return self._matches("subclasses_of", expression)
+
+    def superclasses_of(self, expression: str) -> list[str]:
+        """The IRIs of the classes above a class expression or equivalent to it. See `subclasses_of`."""
+        return self._matches("superclasses_of", expression)
+
+    def instances_of(self, expression: str) -> list[str]:
+        """The IRIs of the individuals in a class expression. See `subclasses_of`."""
+        return self._matches("instances_of", expression)
+
+    def _matches(self, relation: str, expression: str) -> list[str]:
+        self._refuse_rules()
+        with self._turn():
+            fields = json.loads(self._jobs.run("classifying", self._native.matches, relation, expression))
+        warn_of_departures(fields["departures"])
+        if "names" not in fields:
+            raise InconsistentError("the ontology is inconsistent")
+        if fields["is_unsatisfiable"]:
+            warn("the expression is unsatisfiable: it has no member, and is below every class")
+        for doubt in fields["doubts"]:
+            warn(f"answers may be missing: {doubt}")
+        return list(fields["names"])
 
     def profile(self) -> Profiles:
         """Whether the input is OWL 2 DL, EL, QL or RL, and why not."""

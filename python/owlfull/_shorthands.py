@@ -92,10 +92,19 @@ def explain(
 
 
 def classify(
-    source: Source, *, explain: bool = False, all_links: bool = False, strict: bool = False, **options: Unpack[Options]
+    source: Source,
+    *,
+    explain: bool = False,
+    all_links: bool = False,
+    with_input: bool = False,
+    inferred_only: bool = False,
+    strict: bool = False,
+    **options: Unpack[Options],
 ) -> Taxonomy:
     """The class hierarchy and the types of individuals, under the Direct Semantics. See `Reasoner.classify`."""
-    return Reasoner(source, **options).classify(explain=explain, all_links=all_links, strict=strict)
+    return Reasoner(source, **options).classify(
+        explain=explain, all_links=all_links, with_input=with_input, inferred_only=inferred_only, strict=strict
+    )
 
 
 def profile(source: Source, **options: Unpack[Options]) -> Profiles:

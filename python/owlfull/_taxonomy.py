@@ -35,6 +35,8 @@ class Taxonomy:
         self.classes: list[str] = list(fields["parents"])
         """The satisfiable ones."""
         self.unsatisfiable: list[str] = fields["unsatisfiable"]
+        self.inferred_equivalences: list[list[str]] = fields["inferred_equivalences"]
+        """The groups of equivalent classes that no axioms between named classes state."""
         self.individuals: list[str] = list(self._types)
         self.doubts: list[str] = fields["doubts"]
         self.justifications = justifications_from(fields)

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use owlfull::dl::{self, Decision, Departure, Ontology, Profile, Taxonomy};
+use owlfull::dl::{self, Decision, Departure, Links, Ontology, Profile, Taxonomy};
 use owlfull::oxrdf::{NamedNode, NamedNodeRef};
 use owlfull::{
     Answer, Consistency, Dataset, Entailment, Limit, Proof, Reasoner, Report, Semantics,
@@ -45,6 +45,7 @@ impl Question {
             .explain(self.explain)
             .comprehension(self.comprehension)
             .deep(self.deep)
+            .second_opinion(true)
             .tableau(self.tableau);
         if let Some(iris) = &self.datatypes {
             let iris = iris.iter().map(|iri| NamedNodeRef::new_unchecked(iri));
@@ -140,11 +141,36 @@ fn departures(departures: &[Departure]) -> Value {
     departures.iter().map(departure).collect()
 }
 
+/// Which links `classify` gives, by the arguments of these names in Python.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct LinkOptions {
+    all_links: bool,
+    with_input: bool,
+    inferred_only: bool,
+}
+
+impl LinkOptions {
+    fn of(&self, taxonomy: &Taxonomy<'_>) -> Result<Dataset, owlfull::Error> {
+        let links = if self.all_links {
+            Links::All
+        } else {
+            Links::Direct
+        };
+        match links {
+            _ if self.with_input => taxonomy.with_input(links),
+            _ if self.inferred_only => taxonomy.inferred_links(links),
+            Links::All => taxonomy.all_links(),
+            _ => taxonomy.direct_links(),
+        }
+    }
+}
+
 /// The hierarchy, and its links unless the ontology is inconsistent.
 pub fn classify(
     ontology: &Ontology<'_>,
     explain: bool,
-    all_links: bool,
+    links: &LinkOptions,
 ) -> Result<(Value, Option<Dataset>), Failure> {
     let mut reasons = Vec::new();
     let (mut report, links) = match ontology.classify()? {
@@ -156,12 +182,7 @@ pub fn classify(
                 }
                 reasons.extend(answer.justifications);
             }
-            let links = if all_links {
-                taxonomy.all_links()?
-            } else {
-                taxonomy.direct_links()?
-            };
-            (hierarchy(&taxonomy), Some(links))
+            (hierarchy(&taxonomy), Some(links.of(&taxonomy)?))
         }
         None => {
             if explain {
@@ -186,9 +207,28 @@ fn hierarchy(taxonomy: &Taxonomy<'_>) -> Value {
         "equivalents": relation(taxonomy.classes(), &|it| taxonomy.equivalents(it)),
         "types": relation(taxonomy.individuals(), &|it| taxonomy.direct_types(it)),
         "unsatisfiable": iris(taxonomy.unsatisfiable()),
+        "inferred_equivalences": Value::from_iter(taxonomy.inferred_equivalences().into_iter().map(iris)),
         "doubts": taxonomy.doubts(),
         "tree": taxonomy.to_string().trim_end(),
     })
+}
+
+/// A DL query. `relation` is the name of the method in Python. An inconsistent ontology has no
+/// `names`.
+pub fn matches(ontology: &Ontology<'_>, relation: &str, text: &str) -> Result<Value, Failure> {
+    let class = ontology.parse_class("expression", text)?;
+    let matches = match relation {
+        "subclasses_of" => ontology.subclasses_of(class),
+        "superclasses_of" => ontology.superclasses_of(class),
+        _ => ontology.instances_of(class),
+    }?;
+    let mut report = json!({"departures": departures(&ontology.departures())});
+    if let Some(matches) = matches {
+        report["names"] = matches.names.iter().map(NamedNode::as_str).collect();
+        report["is_unsatisfiable"] = matches.is_unsatisfiable.into();
+        report["doubts"] = matches.doubts.into();
+    }
+    Ok(report)
 }
 
 pub fn profiles(ontology: &Ontology<'_>) -> Result<Value, Failure> {

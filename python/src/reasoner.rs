@@ -180,12 +180,25 @@ impl Reasoner {
         controls: Controls,
         strict: bool,
         explain: bool,
-        all_links: bool,
+        links: questions::LinkOptions,
     ) -> PyResult<(String, Option<Statements>)> {
         self.run(py, &controls, move |reasoner, _| {
             let ontology = reasoner.direct()?.strict(strict).explain(explain);
-            let (report, links) = questions::classify(&ontology, explain, all_links)?;
+            let (report, links) = questions::classify(&ontology, explain, &links)?;
             Ok((report.to_string(), links.map(Into::into)))
+        })
+    }
+
+    /// The answer to a DL query, as JSON.
+    fn matches(
+        &self,
+        py: Python<'_>,
+        controls: Controls,
+        relation: String,
+        expression: String,
+    ) -> PyResult<String> {
+        self.run(py, &controls, move |reasoner, _| {
+            Ok(questions::matches(&reasoner.direct()?, &relation, &expression)?.to_string())
         })
     }
 

@@ -9,6 +9,7 @@ import owlfull
 from support import CATS, CLASH, COUNTER, ENDLESS, FAMILY, PETS, TOM_IS_A_PET, command
 
 PET = "http://example.org/pets#"
+EDIT = "examples/release/edit.ttl"
 
 
 @pytest.mark.parametrize("verdict", [*owlfull.Entailment, *owlfull.Consistency, *owlfull.Decision], ids=str)
@@ -98,6 +99,51 @@ def test_a_hierarchy_is_that_of_the_command():
     assert taxonomy.links.serialize("nt", sort=True) == command("classify", PETS, "--sorted").stdout
     with pytest.raises(owlfull.UsageError, match="no satisfiable class :Unicorn"):
         taxonomy.subclasses(":Unicorn")
+
+
+@pytest.mark.parametrize("option", ["with_input", "inferred_only"])
+def test_a_release_is_that_of_the_command(option):
+    links = owlfull.classify(EDIT, **{option: True}).links
+    printed = command("classify", EDIT, "--sorted", "--" + option.replace("_", "-")).stdout
+    written = links.serialize("nt")
+    assert "subClassOf" in printed and len(written.splitlines()) == len(printed.splitlines())
+    assert {line for line in printed.splitlines() if "_:" not in line} <= set(written.splitlines())
+    with pytest.raises(owlfull.UsageError, match="not both"):
+        owlfull.classify(EDIT, with_input=True, inferred_only=True)
+
+
+def test_inferred_equivalences_are_listed():
+    twins = ": a owl:Ontology . :Cat a owl:Class . :Pet a owl:Class ; rdfs:subClassOf :Cat ."
+    (group,) = owlfull.classify(f"{CATS} {twins}").inferred_equivalences
+    assert sorted(group) == ["http://example.org/Cat", "http://example.org/Pet"]
+    assert owlfull.classify(PETS).inferred_equivalences == []
+
+
+def test_dl_queries():
+    pets = owlfull.Reasoner(PETS)
+    assert pets.subclasses_of(":Woman and :hasPet some :Cat") == [PET + "OldLady"]
+    assert pets.superclasses_of(":Cat or :Dog") == [PET + "Animal"]
+    assert pets.instances_of(":isPetOf value :Bill") == [PET + "Tibbs"]
+    assert owlfull.Reasoner(EDIT).subclasses_of("'part of' some 'cerebellum'") == ["http://example.org/cells/C3"]
+    with pytest.warns(owlfull.OwlfullWarning, match="unsatisfiable"):
+        assert pets.instances_of(":Cat and :Dog") == []
+    with pytest.raises(owlfull.InputError, match="expression:1:9: the ontology has no class `:Dgo`"):
+        pets.instances_of(":Cat or :Dgo")
+    with pytest.warns(owlfull.OwlfullWarning), pytest.raises(owlfull.InconsistentError):
+        owlfull.Reasoner(CLASH).instances_of("owl:Thing")
+
+
+def test_justifications_have_labels():
+    found = owlfull.classify([EDIT, "examples/release/mistake.ttl"], explain=True).justifications[0]
+    assert "DisjointClasses(ex:C1 ex:A1)" in found.axioms and "'cell' DisjointWith 'organ'" in found.manchester
+    assert 'DisjointClasses(ex:C1 ("cell") ex:A1 ("organ"))' in str(found)
+
+
+def test_an_undecided_answer_has_the_direct_verdict():
+    answer = owlfull.check(PETS)
+    assert (answer.verdict, answer.direct) == ("no-contradiction", "consistent")
+    assert str(answer) == command("check", PETS).stdout.strip()
+    assert owlfull.check(PETS, tableau=False).direct is None
 
 
 def test_profiles_and_strictness():
