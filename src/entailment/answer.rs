@@ -40,6 +40,9 @@ pub struct Answer<V> {
     pub by_tableau: bool,
     /// If so, and if asked for, the axioms behind it. They take the place of proofs.
     pub justifications: Vec<Justification>,
+    /// The verdict under the Direct Semantics, if a [second opinion](Inquiry::second_opinion) was
+    /// asked for and adds something.
+    pub direct: Option<V>,
 }
 
 impl<V> Answer<V> {
@@ -55,6 +58,7 @@ impl<V> Answer<V> {
             is_guess: false,
             by_tableau: false,
             justifications: Vec::new(),
+            direct: None,
         }
     }
 

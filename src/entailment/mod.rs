@@ -6,7 +6,7 @@
 //! and `repetition` keep that closure small. `consequence` then takes the parts of a conclusion in
 //! turn, and `consistency` looks for a contradiction; either gives an `answer`. Both let the tableau
 //! take a turn through `theorem`. `comparison` puts one pair to both semantics apart, to check that
-//! theorem.
+//! theorem. `second_opinion` sets the Direct Semantics' verdict beside one that is undecided.
 
 mod answer;
 mod comparison;
@@ -17,6 +17,7 @@ mod inquiry;
 mod premise;
 mod regime;
 mod repetition;
+mod second_opinion;
 mod theorem;
 
 pub use self::answer::Answer;
