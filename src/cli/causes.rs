@@ -1,5 +1,6 @@
 //! `classify --explain`: the root causes of the unsatisfiable classes, each told as it is found.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 
 use owlfull::Limit;
@@ -66,13 +67,14 @@ impl Diagnosis {
     /// The last word, unless the causes are all that there is to say.
     pub fn summary(&self) -> Option<String> {
         let (roots, left) = (self.causes.len(), self.unexplained);
-        if roots == self.unsatisfiable && self.limit.is_none() {
+        let classes: HashSet<&NamedNode> = self.causes.iter().map(|it| &it.class).collect();
+        if classes.len() == self.unsatisfiable && self.limit.is_none() {
             return None;
         }
         let [all, roots, derived, left] = [
             self.unsatisfiable,
             roots,
-            self.unsatisfiable - roots - left,
+            self.unsatisfiable - classes.len() - left,
             left,
         ]
         .map(|count| grouped(count as u64));
@@ -94,9 +96,11 @@ impl Diagnosis {
         let causes = self.causes.iter();
         let justifications = causes.clone().flat_map(|cause| &cause.justifications);
         let justifications: Vec<Justification> = justifications.cloned().collect();
+        let mut places = 0..;
         let cause = |cause: &Cause| {
+            let places: Vec<usize> = places.by_ref().take(cause.justifications.len()).collect();
             let derived: Vec<&str> = cause.derived.iter().map(NamedNode::as_str).collect();
-            json!({"class": cause.class.as_str(), "derived": derived})
+            json!({"class": cause.class.as_str(), "derived": derived, "justifications": places})
         };
         report["justifications"] = crate::json::justifications(&justifications);
         report["causes"] = causes.map(cause).collect();

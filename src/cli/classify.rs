@@ -177,6 +177,9 @@ fn write(taxonomy: &Taxonomy<'_>, arguments: &Arguments, context: &Context) -> R
     } else {
         taxonomy.direct_links()
     }?;
+    for warning in graph.warnings() {
+        context.warn(warning);
+    }
     (arguments.output).write(context, |output| Ok(graph.write(output).map(drop)?))
 }
 

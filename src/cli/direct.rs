@@ -20,7 +20,7 @@ pub struct JustificationOptions {
     /// Under direct: explain, with up to this many sets of axioms for each answer
     #[arg(long, value_name = "N")]
     justifications: Option<NonZeroUsize>,
-    /// Under direct: show axioms in the Manchester syntax, with labels in place of names
+    /// Under direct: explain, with axioms in the Manchester syntax, with labels in place of names
     #[arg(long)]
     manchester: bool,
 }
@@ -28,7 +28,7 @@ pub struct JustificationOptions {
 impl JustificationOptions {
     /// Whether justifications are wanted, given `--explain`.
     pub fn explains(&self, explain: bool) -> bool {
-        explain || self.justifications.is_some()
+        explain || self.justifications.is_some() || self.manchester
     }
 
     pub fn set_on<'a>(&self, ontology: Ontology<'a>, explain: bool) -> Ontology<'a> {

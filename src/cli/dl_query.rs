@@ -12,7 +12,8 @@ use super::failure::{Failure, Status};
 #[derive(clap::Args)]
 #[command(next_help_heading = "DL queries")]
 #[group(multiple = false, conflicts_with_all = [
-    "tree", "explain", "justifications", "with_input", "inferred_only", "fail_on",
+    "tree", "explain", "justifications", "manchester", "max_causes", "all", "sorted",
+    "with_input", "inferred_only", "fail_on",
     "output", "to", "compress",
 ])]
 pub struct QueryOptions {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use owlfull::{Compression, Draft, Output, Syntax};
+use owlfull::{Compression, Draft, Output, OwlSyntax, Syntax};
 
 use super::context::Context;
 use super::failure::Failure;
@@ -57,6 +57,9 @@ impl OutputOptions {
         context: &Context,
         write: impl FnOnce(Output<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
+        if self.to.is_none() && self.path().and_then(OwlSyntax::from_path).is_some() {
+            context.warn("only RDF can be written, so the output is N-Triples despite its extension; --to chooses another syntax");
+        }
         let draft = self.path().map(Draft::new).transpose()?;
         let mut output = draft
             .as_ref()

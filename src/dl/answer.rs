@@ -30,6 +30,8 @@ pub struct Answer<Verdict> {
     pub departures: Vec<Departure>,
     /// How many triples of the conclusion are annotations, which follow from anything.
     pub annotations: usize,
+    /// Whether the conclusion has a logical axiom. A declaration, too, follows from anything.
+    pub(crate) is_about_axioms: bool,
     /// Whether the ontology was found inconsistent, so that everything follows from it. An axiom
     /// that it states is entailed without a test, and so without this.
     pub inconsistent_premise: bool,
@@ -44,6 +46,7 @@ impl<Verdict> Answer<Verdict> {
             justifications: Vec::new(),
             departures: Vec::new(),
             annotations: 0,
+            is_about_axioms: false,
             inconsistent_premise: false,
         }
     }
@@ -56,6 +59,7 @@ impl<Verdict> Answer<Verdict> {
             justifications,
             departures,
             annotations,
+            is_about_axioms,
             inconsistent_premise,
         } = self;
         Answer {
@@ -65,6 +69,7 @@ impl<Verdict> Answer<Verdict> {
             justifications,
             departures,
             annotations,
+            is_about_axioms,
             inconsistent_premise,
         }
     }

@@ -13,7 +13,7 @@ use crate::{Error, Limit};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Cause {
-    /// The class.
+    /// The class. It comes again if another of its causes is needed to explain some other class.
     pub class: NamedNode,
     /// One, or up to as many as were [asked for](super::Ontology::justifications). No class is
     /// unsatisfiable in a proper part of the first.
@@ -63,7 +63,7 @@ impl Taxonomy<'_> {
 
 impl Causes<'_> {
     /// How many unsatisfiable classes are neither among the causes so far nor known to follow from
-    /// them.
+    /// them. Any call of `next` may lower it, even one that finds no further cause.
     pub fn unexplained(&self) -> usize {
         self.roots.unexplained()
     }

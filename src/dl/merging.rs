@@ -10,16 +10,23 @@ use crate::graph::{Dictionary, TermId, TermKind, Triple};
 use crate::io::main_ontology;
 use crate::{Dataset, ImportFate, Limit};
 
-/// The triples of the ontology under the header of its main document alone, or under a new
-/// anonymous one. That header names the imports that were not loaded, whoever named them.
+/// An ontology and its imports under one header.
+pub(super) struct Merged {
+    pub triples: Vec<Triple>,
+    /// The header that was chosen, if the main document has others that it may have meant.
+    pub chosen_among_several: Option<TermId>,
+}
+
+/// The header is that of the main document, or a new anonymous one. It names the imports that were
+/// not loaded, whoever named them. What the main document says of other ontologies stays.
 pub(super) fn merge_headers(
     dataset: &Dataset,
     read: &Ontology,
     dictionary: &mut Dictionary,
-) -> Result<Vec<Triple>, Limit> {
-    let main = match main_ontology(dataset) {
-        Some(main) => main,
-        None => dictionary.fresh_blank()?,
+) -> Result<Merged, Limit> {
+    let (main, main_source) = match main_ontology(dataset) {
+        Some(found) => found,
+        None => (dictionary.fresh_blank()?, 0),
     };
     let loaded: HashSet<&str> = (dataset.imports.iter())
         .filter(|import| import.fate != ImportFate::Missing)
@@ -30,6 +37,9 @@ pub(super) fn merge_headers(
         iri.is_some_and(|iri| loaded.contains(iri.trim_end_matches('#')))
     };
     let foreign = foreign_nodes(read, main, &dataset.dictionary);
+    let of_foreign = dataset.select(|[subject, _, _]| foreign.contains(&subject));
+    let of_foreign = of_foreign.filter(|&(_, source)| source == main_source);
+    let remarks: HashSet<Triple> = of_foreign.map(|(triple, _)| triple).collect();
     let mut triples = vec![[main, rdf::TYPE, owl::ONTOLOGY]];
     for &(triple, purpose) in &read.triples {
         match (triple, purpose) {
@@ -38,11 +48,22 @@ pub(super) fn merge_headers(
                 triples.push([main, owl::IMPORTS, ontology]);
             }
             ([subject, _, _], Purpose::Header) if subject != main => {}
-            ([subject, _, _], Purpose::Annotation) if foreign.contains(&subject) => {}
+            ([subject, _, _], Purpose::Annotation)
+                if foreign.contains(&subject) && !remarks.contains(&triple) => {}
             _ => triples.push(triple),
         }
     }
-    Ok(triples)
+    let is_other_header = |&([subject, predicate, object], source): &(Triple, usize)| {
+        source == main_source
+            && subject != main
+            && !is_loaded(subject)
+            && [predicate, object] == [rdf::TYPE, owl::ONTOLOGY]
+    };
+    let mut typings = dataset.select(|[.., object]| object == owl::ONTOLOGY);
+    Ok(Merged {
+        triples,
+        chosen_among_several: typings.any(|it| is_other_header(&it)).then_some(main),
+    })
 }
 
 /// The nodes whose annotations belong to other headers: those ontologies, unless they are also

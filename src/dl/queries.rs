@@ -10,10 +10,10 @@ use crate::direct::model::{Axiom, ClassExpression, EntityKind};
 use crate::direct::read::Kinds;
 use crate::direct::read::vocabulary::built_in;
 use crate::direct::tableau::{Classification, Options, Tableau};
-use crate::graph::TermId;
 use crate::graph::vocab::{self, owl, rdfs};
+use crate::graph::{Dictionary, TermId};
 use crate::io::{Mention, Role, Signature, read_class};
-use crate::{Error, Limit};
+use crate::{Error, InputError, Limit};
 
 /// The answer to a DL query.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,12 +27,18 @@ pub struct Matches {
     pub doubts: Vec<String>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sought {
+    Classes,
+    Individuals,
+}
+
 impl Ontology<'_> {
     /// Reads a class expression in the Manchester syntax. Messages call the text `name`.
     ///
     /// An entity is given by an IRI, a prefixed name, an OBO id such as `GO:0008150`, a label in
     /// quotes, or a bare label or local name. It is an [`Error::Input`] if the ontology has no such
-    /// entity, or several.
+    /// entity, or several, and if OWL 2 DL forbids the expression.
     ///
     /// ```
     /// use owlfull::{Dataset, Reasoner};
@@ -54,7 +60,15 @@ impl Ontology<'_> {
             kinds,
         };
         let (node, description) = read_class(name, manchester, &self.dataset.prefixes, &entities)?;
-        Ok(Class { node, description })
+        let class = Class { node, description };
+        match self.expression_of(&class, &mut self.dataset.dictionary.clone()) {
+            Err(Error::NotDl(departures)) => {
+                let causes: Vec<String> = departures.iter().map(ToString::to_string).collect();
+                let cause = format!("the expression is not OWL 2 DL: {}", causes.join("; "));
+                Err(InputError::new(cause).within(name).into())
+            }
+            read => read.map(|_| class),
+        }
     }
 
     /// The other named classes whose members are all in this class, equivalent ones included.
@@ -63,7 +77,7 @@ impl Ontology<'_> {
     /// This and the other two queries give `None` if the ontology is inconsistent. They fail with
     /// [`Error::NotDl`] if part of the expression cannot be used.
     pub fn subclasses_of(&self, class: impl Into<Class>) -> Result<Option<Matches>, Error> {
-        self.query(&class.into(), true, |tableau, name| {
+        self.query(&class.into(), Sought::Classes, |tableau, name| {
             Ok(tableau.classify()?.map(|found| {
                 if found.unsatisfiable.contains(&name) {
                     found.unsatisfiable
@@ -85,14 +99,14 @@ impl Ontology<'_> {
                     .collect(),
             }
         };
-        self.query(&class.into(), true, |tableau, name| {
+        self.query(&class.into(), Sought::Classes, |tableau, name| {
             Ok(tableau.classify()?.map(|found| above(name, found)))
         })
     }
 
     /// The named individuals that are in this class.
     pub fn instances_of(&self, class: impl Into<Class>) -> Result<Option<Matches>, Error> {
-        self.query(&class.into(), false, |tableau, name| {
+        self.query(&class.into(), Sought::Individuals, |tableau, name| {
             Ok(tableau.realise()?.map(|types| having(name, &types)))
         })
     }
@@ -101,24 +115,15 @@ impl Ontology<'_> {
     fn query(
         &self,
         class: &Class,
-        is_for_classes: bool,
+        sought: Sought,
         find: impl FnOnce(&mut Tableau<'_>, TermId) -> Result<Option<Vec<TermId>>, Limit>,
     ) -> Result<Option<Matches>, Error> {
         self.admit(&self.read.findings, self.wording())?;
-        let (mut dictionary, mut triples) = (self.dataset.dictionary.clone(), Vec::new());
-        let node = class.add_to(&mut triples, &mut dictionary)?;
-        triples.push([node, rdfs::SUB_CLASS_OF, owl::THING]);
-        let read = self.read_conclusion(&triples, &dictionary)?;
-        let expression = match Vec::from_iter(read.logical_statements())[..] {
-            [only] if let (Axiom::SubClassOf(it, _), true) = (&only.axiom, read.is_whole()) => it,
-            _ => {
-                let departures = self.wording_in(&dictionary).departures(&read.findings);
-                return Err(Error::NotDl(departures));
-            }
-        };
+        let mut dictionary = self.dataset.dictionary.clone();
+        let (node, expression) = self.expression_of(class, &mut dictionary)?;
         let name = dictionary.fresh_blank()?;
         let named = ClassExpression::Class(name);
-        let definition = Axiom::EquivalentClasses(vec![named.clone(), expression.clone()]);
+        let definition = Axiom::EquivalentClasses(vec![named.clone(), expression]);
         let axioms = self.read.axioms().chain([&definition]);
         let deadline = self.allowance.deadline();
         let mut tableau = Tableau::new(axioms, &dictionary, Options::default(), deadline)?;
@@ -126,7 +131,7 @@ impl Ontology<'_> {
             return Ok(None);
         };
         // With punning, a class may be among its own instances.
-        terms.retain(|&term| term != node || !is_for_classes);
+        terms.retain(|&term| term != node || sought == Sought::Individuals);
         let iris = terms.into_iter().filter_map(|term| dictionary.iri(term));
         let mut names: Vec<NamedNode> = iris.map(NamedNode::new_unchecked).collect();
         names.sort_unstable();
@@ -135,6 +140,26 @@ impl Ontology<'_> {
             is_unsatisfiable: !tableau.is_satisfiable(&named)?,
             doubts: self.doubts_after(&tableau),
         }))
+    }
+
+    /// The class's node, with its terms added to the dictionary, and what that stands for.
+    fn expression_of(
+        &self,
+        class: &Class,
+        dictionary: &mut Dictionary,
+    ) -> Result<(TermId, ClassExpression), Error> {
+        let mut triples = Vec::new();
+        let node = class.add_to(&mut triples, dictionary)?;
+        triples.push([node, rdfs::SUB_CLASS_OF, owl::THING]);
+        let read = self.read_conclusion(&triples, dictionary)?;
+        match Vec::from_iter(read.logical_statements())[..] {
+            [only] if let (Axiom::SubClassOf(it, _), true) = (&only.axiom, read.is_whole()) => {
+                Ok((node, it.clone()))
+            }
+            _ => Err(Error::NotDl(
+                self.wording_in(dictionary).departures(&read.findings),
+            )),
+        }
     }
 
     fn doubts_after(&self, tableau: &Tableau<'_>) -> Vec<String> {

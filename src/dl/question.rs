@@ -51,6 +51,7 @@ impl Ontology<'_> {
         };
         answer.departures = self.wording_in(dictionary).departures(&conclusion.findings);
         answer.annotations = conclusion.triples_for(Purpose::Annotation).count();
+        answer.is_about_axioms = conclusion.logical_statements().next().is_some();
         Ok(answer)
     }
 

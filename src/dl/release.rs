@@ -12,6 +12,7 @@ use crate::direct::model::ClassExpression::Class;
 use crate::direct::write::write;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{TermId, Triple};
+use crate::io::Prefixes;
 use crate::{Dataset, Error};
 
 /// Which links of a [`Taxonomy`] to take.
@@ -38,7 +39,8 @@ impl Taxonomy<'_> {
     /// [inferred links](Self::inferred_links). It says what the input says.
     ///
     /// - It has one header, that of the first input which no other imports. Only an import that was
-    ///   not loaded is still named in it.
+    ///   not loaded is still named in it. If that input has several, one of the result's
+    ///   [warnings](Dataset::warnings) says which was taken.
     /// - An asserted link between two named classes is left out if it is not among `links`, unless
     ///   it has annotations or the subclass is unsatisfiable.
     /// - Classes and properties that were not declared are declared, unless part of the input is
@@ -64,21 +66,30 @@ impl Taxonomy<'_> {
         let redundant = self.redundant(&links.triples().collect());
         let inferred: Vec<Triple> = links.triples().filter(|&it| self.is_new(it)).collect();
         let mut dictionary = links.dictionary;
-        let mut triples = merge_headers(dataset, read, &mut dictionary)?;
+        let merged = merge_headers(dataset, read, &mut dictionary)?;
+        let mut triples = merged.triples;
         triples.retain(|triple| !redundant.contains(triple));
         triples.extend(inferred);
         triples.extend(write(declarations(dataset, read), &mut dictionary)?);
-        Ok(dataset.derived(dictionary, triples, "the release"))
+        let mut release = dataset.derived(dictionary, triples, "the release");
+        release
+            .warnings
+            .extend(merged.chosen_among_several.map(|main| {
+                let name = Prefixes::new(&dataset.prefixes).show(&dataset.dictionary, main);
+                format!(
+                    "the input has several ontologies, and the release has the header of {name}"
+                )
+            }));
+        Ok(release)
     }
 
-    /// The groups of satisfiable classes that are equivalent, though no axioms between named
-    /// classes say so. Such a group is usually a mistake. It may include `owl:Thing`.
+    /// The groups of satisfiable classes that are equivalent, though no axioms of equivalence
+    /// link them. Such a group is usually a mistake. It may include `owl:Thing`.
     pub fn inferred_equivalences(&self) -> Vec<Vec<NamedNode>> {
         let mut stated = Groups::default();
-        for axiom in self.ontology.read.axioms() {
-            if let Axiom::EquivalentClasses(classes) = axiom
-                && let [Class(first), Class(second)] = classes[..]
-            {
+        // One axiom of three classes is a chain of triples, which may pass through an expression.
+        for &([first, predicate, second], _) in &self.ontology.read.triples {
+            if predicate == owl::EQUIVALENT_CLASS {
                 stated.join(first, second);
             }
         }

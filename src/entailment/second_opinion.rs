@@ -68,7 +68,9 @@ impl Inquiry<'_> {
             let tells = match direct.verdict {
                 Entailment::NotEntailed => true,
                 // An annotation follows from anything there, which says nothing about this one.
-                Entailment::Entailed => !is_proved && direct.annotations == 0,
+                Entailment::Entailed => {
+                    !is_proved && direct.is_about_axioms && direct.annotations == 0
+                }
                 _ => false,
             };
             Ok(tells.then_some(direct.verdict))

@@ -65,7 +65,7 @@ impl InputError {
         }))
     }
 
-    pub(super) fn new(cause: impl Into<String>) -> Self {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
         Self::of(Cause::Content(cause.into()))
     }
 
@@ -78,7 +78,7 @@ impl InputError {
     }
 
     /// Names the input, unless an inner layer has.
-    pub(super) fn within(mut self, input: impl fmt::Display) -> Self {
+    pub(crate) fn within(mut self, input: impl fmt::Display) -> Self {
         if self.0.input.is_empty() {
             self.0.input = input.to_string();
         }

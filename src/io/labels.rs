@@ -45,7 +45,10 @@ impl<'a> Labels<'a> {
     pub fn after(&self, name: String, term: TermId) -> String {
         match self.adding_to(&name, term) {
             Some(label) => {
-                let start: String = label.chars().take(LENGTH).collect();
+                let mut start: String = label.chars().take(LENGTH).collect();
+                if start.len() < label.len() {
+                    start.push('…');
+                }
                 format!("{name} ({})", printable(&format!("{start:?}")))
             }
             None => name,
@@ -92,7 +95,8 @@ impl<'a> Labels<'a> {
         };
         let chosen = self.chosen.get_or_init(|| self.choose(|_| true));
         let label = self.dataset.dictionary.literal(*chosen.get(&term)?)?;
-        Some(label.lexical).filter(|label| !letters(name).ends_with(&letters(label)))
+        let local_name = name.rsplit(['#', '/', ':']).next().unwrap_or(name);
+        Some(label.lexical).filter(|label| letters(local_name) != letters(label))
     }
 
     /// English or no language goes before any other, then RDFS before SKOS, then the first read.

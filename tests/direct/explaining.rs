@@ -245,6 +245,7 @@ fn there_is_no_direct_verdict_where_it_would_add_nothing_or_mislead() {
         (&["check", "--semantics", "rdfs"], ":a a :A"),
         (&["entails", "--that", ":a a :A"], ":a a :A"),
         (&["entails", "--that", ":A :note 'new'"], ":a a :A"),
+        (&["entails", "--that", ":New a owl:Class"], ":a a :A"),
     ] {
         let (lines, _, direct) = opinion(arguments, text);
         assert!(
@@ -252,4 +253,43 @@ fn there_is_no_direct_verdict_where_it_would_add_nothing_or_mislead() {
             "{arguments:?} {text}"
         );
     }
+}
+
+#[test]
+fn a_second_cause_of_one_class_is_given_if_another_class_rests_on_it() {
+    let text = format!(
+        "{DECLARED} :R a owl:Class ; rdfs:subClassOf :A, :B . :A owl:disjointWith :B .
+         :G a owl:Class ; rdfs:subClassOf :R .
+         [C owl:unionOf (:G [R :p ; owl:someValuesFrom :C ]) ] rdfs:subClassOf owl:Nothing .
+         :S a owl:Class ; rdfs:subClassOf [R :p ; owl:someValuesFrom :C ]"
+    );
+    let name = |local| format!("http://example.org/{local}");
+    let expected = json!([
+        {"class": name("R"), "derived": [name("G")], "justifications": [0]},
+        {"class": name("G"), "derived": [name("S")], "justifications": [1]},
+    ]);
+    assert_eq!(
+        report(&["classify", "--explain"], &text)["causes"],
+        expected
+    );
+    let summary = "unsatisfiable: 3; root causes: 2; following from them: 1";
+    assert!(
+        owlfull(&["classify", "--explain"], &text)
+            .stderr
+            .contains(summary)
+    );
+}
+
+#[test]
+fn a_label_is_shown_unless_it_is_the_name_and_is_marked_where_it_is_cut() {
+    let long = "long ".repeat(13);
+    let text = format!(
+        ":C2 a owl:Class ; rdfs:label '2' . :BigCat a owl:Class ; rdfs:label 'big cat' .
+         :C5 a owl:Class ; rdfs:label '{long}'"
+    );
+    let expected = format!(
+        "owl:Thing\n  :BigCat\n  :C2 (\"2\")\n  :C5 (\"{}…\")\n",
+        &long[..60]
+    );
+    assert_eq!(owlfull(&["classify", "--tree"], &text).stdout, expected);
 }

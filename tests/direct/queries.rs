@@ -134,9 +134,14 @@ fn a_mistake_in_an_expression_has_its_place() {
 fn an_expression_that_is_not_owl_2_dl_is_refused() {
     declared(":p a owl:TransitiveProperty", |ontology| {
         for expression in [":p max 2", ":u Self", ":u value \"x\"^^xsd:integer"] {
-            let class = ontology.parse_class("query", expression).unwrap();
-            let answer = ontology.subclasses_of(class);
-            assert!(matches!(answer, Err(Error::NotDl(_))), "{expression}");
+            let Err(Error::Input(error)) = ontology.parse_class("query", expression) else {
+                panic!("{expression} was taken");
+            };
+            let message = error.to_string();
+            assert!(
+                message.starts_with("query: the expression is not OWL 2 DL: "),
+                "{message}"
+            );
         }
     });
 }

@@ -118,6 +118,42 @@ fn imports_are_merged_under_one_header_and_a_missing_one_is_still_named() {
 }
 
 #[test]
+fn what_the_main_document_says_of_other_ontologies_stays() {
+    let main = ":main a owl:Ontology ; owl:imports :part ; owl:priorVersion :old .
+                :old a owl:Ontology ; rdfs:comment 'retired' . :part rdfs:comment 'pinned'";
+    let files = [
+        ("main.ttl", main),
+        ("part.ttl", ":part a owl:Ontology ; rdfs:comment 'own'"),
+    ];
+    let command = "classify main.ttl part.ttl --with-input";
+    let release = written(command, &files);
+    assert_eq!(
+        with(&release, "comment"),
+        ["old comment \"retired\"", "part comment \"pinned\""]
+    );
+    assert_eq!(with(&release, "Ontology"), ["main type Ontology"]);
+    let (run, _) = crate::support::run(&Vec::from_iter(command.split(' ')), &files);
+    assert!(
+        run.stderr.contains("the release has the header of :main"),
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
+fn an_extension_of_a_syntax_that_cannot_be_written_gets_a_warning() {
+    for (file, warns) in [("out.ofn", true), ("out.owl", false)] {
+        let run = owlfull(&["classify", "-o", file], CELLS);
+        assert_eq!(
+            run.stderr.contains("only RDF can be written"),
+            warns,
+            "{}",
+            run.stderr
+        );
+    }
+}
+
+#[test]
 fn a_release_says_what_its_input_does_and_is_owl_2_dl() {
     let pets = Dataset::load(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/pets.ttl")).unwrap();
     let undeclared = turtle(
@@ -150,7 +186,8 @@ fn inferred_only_leaves_out_what_was_asserted_either_way_round() {
 
 #[test]
 fn each_gate_fails_on_its_own_fault_only() {
-    let asserted = ":A owl:equivalentClass :B . :B owl:equivalentClass :C";
+    let asserted = ":A owl:equivalentClass :B . :B owl:equivalentClass _:some .
+        _:some a owl:Restriction ; owl:onProperty :p ; owl:someValuesFrom owl:Thing ; owl:equivalentClass :C";
     let inferred = ":A rdfs:subClassOf :B . :B rdfs:subClassOf :A";
     let empty = ":A rdfs:subClassOf owl:Nothing . :B rdfs:subClassOf :A";
     let missing = ":o a owl:Ontology ; owl:imports :lost";

@@ -8,6 +8,7 @@
 //! rest is justified, and the justification is searched for a smaller one of another class.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 
@@ -118,6 +119,8 @@ pub(crate) struct Roots<'a> {
     unsatisfiable: HashSet<TermId>,
     /// The roots so far, and the classes that follow from them.
     explained: HashSet<TermId>,
+    /// The axioms of each root so far.
+    given: BTreeSet<BTreeSet<&'a Axiom>>,
     /// The classes to start from, the next one last.
     pending: Vec<TermId>,
 }
@@ -136,6 +139,7 @@ impl<'a> Roots<'a> {
             dependents,
             unsatisfiable: all,
             explained: HashSet::default(),
+            given: BTreeSet::new(),
             pending,
         })
     }
@@ -145,27 +149,33 @@ impl<'a> Roots<'a> {
         self.unsatisfiable.len() - self.explained.len()
     }
 
+    /// A class that was explained may come again, with a root that another class rests on.
     pub fn find_next(&mut self) -> Result<Option<Root<'a>>, Limit> {
         while let Some(&start) = self.pending.last() {
             if self.explained.contains(&start) {
                 self.pending.pop();
                 continue;
             }
-            let mut root = self.root_below(start)?;
-            let is_new = !self.explained.contains(&root.class);
-            for class in [root.class].into_iter().chain(root.derived.split_off(0)) {
+            let root = self.root_below(start)?;
+            let mut derived = self.explain(root.class);
+            for class in root.derived {
                 if !self.explained.contains(&class) {
-                    root.derived.extend((class != root.class).then_some(class));
-                    let reached = self.dependents.spread(class, &mut self.explained);
-                    root.derived.extend(reached);
+                    derived.push(class);
+                    derived.extend(self.explain(class));
                 }
             }
-            if is_new {
-                root.derived.sort_unstable();
-                return Ok(Some(root));
+            let axioms = root.statements.iter().map(|statement| &statement.axiom);
+            if self.given.insert(axioms.collect()) {
+                derived.sort_unstable();
+                return Ok(Some(Root { derived, ..root }));
             }
         }
         Ok(None)
+    }
+
+    /// Counts the class as explained, and returns the unexplained ones that it plainly empties.
+    fn explain(&mut self, class: TermId) -> Vec<TermId> {
+        self.dependents.spread(class, &mut self.explained)
     }
 
     /// A root within a justification of the class. It has as `derived` the classes on the way to

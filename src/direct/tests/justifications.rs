@@ -97,13 +97,14 @@ fn roots_hold_no_other_cause_and_the_other_classes_rest_on_one() {
 
         let justifier = Justifier::new(&ontology, dictionary, deadline);
         let mut roots = Roots::new(&ontology, &unsatisfiable, justifier).unwrap();
-        let mut named = BTreeSet::new();
+        let (mut named, mut given) = (BTreeSet::new(), BTreeSet::new());
         while let Some(root) = roots.find_next().unwrap() {
             let axioms = axioms_of(&root.statements);
             assert!(of(root.class).contains(&axioms), "seed {seed}");
             let is_smaller = |other: &Axioms<'_>| other.is_subset(&axioms) && *other != axioms;
             assert!(!all.iter().any(is_smaller), "seed {seed}");
-            assert!(named.insert(root.class), "seed {seed}");
+            assert!(given.insert(axioms.clone()), "seed {seed}");
+            named.insert(root.class);
             assert!(
                 root.derived.iter().all(|&it| named.insert(it)),
                 "seed {seed}"

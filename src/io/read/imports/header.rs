@@ -109,9 +109,9 @@ impl Header {
     }
 }
 
-/// The ontology that the dataset as a whole is: that of the first source which no other imports,
-/// or in a circle of imports the first of all.
-pub(crate) fn main_ontology(dataset: &Dataset) -> Option<TermId> {
+/// The ontology that the dataset as a whole is, and the index of its source: the first source which
+/// no other imports, or in a circle of imports the first of all.
+pub(crate) fn main_ontology(dataset: &Dataset) -> Option<(TermId, usize)> {
     let sources = 0..dataset.sources.len();
     let headers: Vec<Header> = sources.map(|source| Header::of(dataset, source)).collect();
     let imports = headers.iter().flat_map(|header| &header.imports);
@@ -120,12 +120,16 @@ pub(crate) fn main_ontology(dataset: &Dataset) -> Option<TermId> {
     let is_loaded = |import: &&Import| matches!(import.fate, ImportFate::Loaded(_));
     let loaded = dataset.imports.iter().filter(is_loaded).count();
     let inputs = &headers[..headers.len().saturating_sub(loaded)];
-    let is_top = |header: &&Header| !header.own.iter().any(|iri| imported.contains(&**iri));
-    let mut candidates = inputs.iter().filter(is_top).chain(&headers);
-    candidates.find_map(|header| header.node).or_else(|| {
-        let mut triples = dataset.triples();
-        let header = triples.find(|triple| triple[1..] == [rdf::TYPE, owl::ONTOLOGY]);
-        header.map(|[ontology, _, _]| ontology)
+    let is_top =
+        |(_, header): &(usize, &Header)| !header.own.iter().any(|iri| imported.contains(&**iri));
+    let tops = inputs.iter().enumerate().filter(is_top);
+    let mut candidates = tops.chain(headers.iter().enumerate());
+    let found = candidates.find_map(|(source, header)| Some((header.node?, source)));
+    found.or_else(|| {
+        let mut typings = dataset.select(|triple| triple[1..] == [rdf::TYPE, owl::ONTOLOGY]);
+        typings
+            .next()
+            .map(|([ontology, _, _], source)| (ontology, source))
     })
 }
 
