@@ -48,6 +48,14 @@ impl Facet {
         }
     }
 
+    pub(super) fn is_bound(self) -> bool {
+        use Facet::*;
+        matches!(
+            self,
+            MinInclusive | MaxInclusive | MinExclusive | MaxExclusive
+        )
+    }
+
     /// Whether a bound or a length facet admits something that stands in this order to its value.
     pub(super) fn admits(self, order: Ordering) -> bool {
         match self {

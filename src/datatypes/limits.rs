@@ -2,9 +2,8 @@
 
 use super::lexical::{Unparsed, read};
 use super::number::MAX_DIGITS;
-use super::order::{instant, is_duration};
 use super::time::MAX_YEAR_DIGITS;
-use super::{Datatype, XSD};
+use super::{Datatype, Temporal, XSD};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum TooLong {
@@ -18,7 +17,7 @@ pub(crate) enum TooLong {
     Xml,
 }
 
-/// The limit that keeps a literal from having a value, or a date or a duration from being compared.
+/// The limit that keeps a literal from having a value.
 pub(crate) fn too_long(lexical: &str, datatype_iri: &str) -> Option<TooLong> {
     let name = datatype_iri.strip_prefix(XSD).unwrap_or_default();
     let numerals = || {
@@ -33,12 +32,7 @@ pub(crate) fn too_long(lexical: &str, datatype_iri: &str) -> Option<TooLong> {
                 .then_some(TooLong::Xml);
         }
         Some(datatype) => read(lexical, datatype).err(),
-        None if is_duration(name) => {
-            return numerals()
-                .any(|digits| digits.parse::<u64>().is_err())
-                .then_some(TooLong::Duration);
-        }
-        None => instant(lexical, name)?.err(),
+        None => Temporal::from_iri(datatype_iri)?.read(lexical).err(),
     };
     let has_year = matches!(
         name,
@@ -50,6 +44,7 @@ pub(crate) fn too_long(lexical: &str, datatype_iri: &str) -> Option<TooLong> {
             .is_some_and(|year| year.len() > MAX_YEAR_DIGITS);
     match unparsed? {
         Unparsed::TooLong if is_year => Some(TooLong::Year),
+        Unparsed::TooLong if name.ends_with("uration") => Some(TooLong::Duration),
         Unparsed::TooLong => Some(TooLong::Number),
         Unparsed::IllTyped => None,
     }

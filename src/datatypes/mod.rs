@@ -6,8 +6,10 @@
 //! [`lexical`] maps a literal of a [`datatype`] to its [`value`], with [`number`], [`time`] and
 //! [`text`] for the value spaces that take work, and [`spelling`] maps it back. Single values are
 //! tested by [`facet`] and compared by [`order`]. [`set`] reasons about whole data ranges.
+//! [`temporal`] and [`duration`] add the other dates, times and durations of XML Schema.
 
 mod datatype;
+mod duration;
 mod facet;
 mod lexical;
 mod limits;
@@ -16,6 +18,7 @@ mod order;
 mod set;
 mod sort_key;
 mod spelling;
+mod temporal;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -27,8 +30,9 @@ pub(crate) use facet::Facet;
 pub(crate) use lexical::{Parsed, parse};
 pub(crate) use limits::{TooLong, too_long};
 pub(crate) use order::compare_literals;
-pub(crate) use set::{SetError, Size, ValueSet};
+pub(crate) use set::{SetError, SetIndex, Size, ValueSet};
 pub(crate) use sort_key::sort_key;
+pub(crate) use temporal::{TEMPORAL_BIT, Temporal, is_of_datatype, parse_with_temporal};
 pub(crate) use text::datatypes_of_string;
 pub(crate) use value::Value;
 

@@ -6,7 +6,7 @@ use super::number::Number;
 use super::{Datatype, Value};
 
 impl Value {
-    /// `None` for instants, `xsd:base64Binary` and XML, which nothing has needed to spell.
+    /// `None` for times, durations, `xsd:base64Binary` and XML, which nothing has needed to spell.
     pub fn literal(&self) -> Option<Literal> {
         let floating = |text: String| text.replace("inf", "INF");
         let (lexical, datatype) = match self {
@@ -38,7 +38,11 @@ impl Value {
                 Datatype::HexBinary,
             ),
             Self::Iri(text) => (text.to_string(), Datatype::AnyUri),
-            Self::Base64Binary(_) | Self::Instant(_) | Self::Xml(_) => return None,
+            Self::Base64Binary(_)
+            | Self::Instant(_)
+            | Self::Xml(_)
+            | Self::Calendar(..)
+            | Self::Duration(_) => return None,
         };
         Some(Literal::new_typed_literal(
             lexical,

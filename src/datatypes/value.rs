@@ -1,6 +1,8 @@
 //! Data values, equal exactly when they are identical.
 
+use super::duration::Duration;
 use super::number::Number;
+use super::temporal::Calendar;
 use super::time::Instant;
 use super::{Datatype, datatypes_of_string};
 
@@ -22,6 +24,9 @@ pub(crate) enum Value {
     Instant(Instant),
     /// In exclusive canonical form.
     Xml(Box<str>),
+    /// A date, a part of one or a time of day, by its first instant.
+    Calendar(Calendar, Instant),
+    Duration(Box<Duration>),
 }
 
 impl Value {
@@ -33,7 +38,7 @@ impl Value {
         Self::Double(if number.is_nan() { f64::NAN } else { number }.to_bits())
     }
 
-    /// The mask of the datatypes whose value space holds this value, by [`Datatype::index`].
+    /// The mask of the datatypes of the map that hold this value, by [`Datatype::index`].
     pub fn datatypes(&self) -> u64 {
         match self {
             Self::Number(number) => number.datatypes(),
@@ -47,6 +52,7 @@ impl Value {
             Self::Instant(Instant { offset: None, .. }) => Datatype::DateTime.bit(),
             Self::Instant(_) => Datatype::DateTime.bit() | Datatype::DateTimeStamp.bit(),
             Self::Xml(_) => Datatype::XmlLiteral.bit(),
+            Self::Calendar(..) | Self::Duration(_) => 0,
         }
     }
 

@@ -203,7 +203,7 @@ impl Closure {
         let language = literal
             .language()
             .filter(|_| datatype != crate::graph::DIR_LANG_STRING);
-        match datatypes::parse(literal.value(), datatype, language) {
+        match datatypes::parse_with_temporal(literal.value(), datatype, language) {
             Parsed::Value(value) => self.state.values.find(&value, dictionary),
             _ => None,
         }

@@ -191,7 +191,15 @@ impl ClosedPremise<'_> {
     pub fn doubts(&self) -> Vec<String> {
         let unread = self.closure.unread_literals(&self.dictionary);
         let opaque = self.regime.opaque_terms(&self.dictionary);
-        [self.dataset.gaps.clone(), unread, opaque].concat()
+        let mut doubts = [self.dataset.gaps.clone(), unread, opaque].concat();
+        let unmerged = self.closure.unmerged_literals(&self.dictionary).len();
+        if unmerged > 0 && !self.regime.is_decided() {
+            doubts.push(format!(
+                "{unmerged} pair(s) of literals must be equal, but have no known values and were not compared"
+            ));
+        }
+        doubts.extend(self.regime.unread_datatypes(&self.dictionary));
+        doubts
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use oxrdf::vocab::xsd;
 use oxrdf::{LiteralRef, NamedNodeRef};
 
-use crate::datatypes::{self, Datatype, Parsed};
+use crate::datatypes::{self, Datatype, Parsed, TEMPORAL_BIT, Temporal, XSD};
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, TermKind, Triple};
 use crate::listing::Options;
@@ -45,7 +45,7 @@ impl Regime {
     pub fn of(semantics: Semantics, chosen: Option<u64>) -> Self {
         let strings = Datatype::String.bit() | Datatype::LangString.bit();
         // RDF asks of a datatype that it have literals, and owl:real has none.
-        let for_rdf = (chosen.unwrap_or(u64::MAX) | strings) & !Datatype::Real.bit();
+        let for_rdf = (chosen.unwrap_or(!TEMPORAL_BIT) | strings) & !Datatype::Real.bit();
         let (logic, datatypes) = match semantics {
             Semantics::Simple => (Logic::Simple, chosen.unwrap_or(0)),
             Semantics::Rdf => (Logic::Rdf, for_rdf),
@@ -80,6 +80,24 @@ impl Regime {
             has(&is_directed).then_some("a string with a base direction is opaque"),
         ];
         doubts.into_iter().flatten().map(String::from).collect()
+    }
+
+    /// Names the temporal datatypes that the input has as terms. Their literals have values, but as
+    /// classes they are unknown.
+    pub fn unread_datatypes(self, dictionary: &Dictionary) -> Option<String> {
+        let is_term = |name: &&str| {
+            dictionary
+                .find_spelling(&format!("<{XSD}{name}>"))
+                .is_some()
+        };
+        let names = Temporal::ALL.into_iter().map(|(name, _)| name);
+        let names: Vec<&str> = names.filter(is_term).collect();
+        (self.logic == Logic::Owl && !names.is_empty()).then(|| {
+            format!(
+                "ranges and facets of xsd:{} are evaluated only under the Direct Semantics",
+                names.join(", xsd:")
+            )
+        })
     }
 
     /// The rules with which a reasoner materialises.

@@ -60,7 +60,8 @@ impl Line {
         Self::Outside,
     ];
 
-    /// The line that a value lies on and its position there; `None` for strings and IRIs.
+    /// The line that a value lies on and its position there; `None` for strings, IRIs and
+    /// the values outside the map.
     pub fn locate(value: &Value) -> Option<(Self, Number)> {
         Some(match value {
             Value::Number(number) => {
@@ -93,7 +94,9 @@ impl Line {
                 offset: None,
             }) => (Self::LocalInstant, seconds.clone()),
             Value::Xml(_) => (Self::Xml, Number::integer(0)),
-            Value::String(..) | Value::Iri(_) => return None,
+            Value::String(..) | Value::Iri(_) | Value::Calendar(..) | Value::Duration(_) => {
+                return None;
+            }
         })
     }
 
@@ -150,12 +153,7 @@ impl Line {
     /// `limit` values, or all there are. `None` if one of them would be too long to hold.
     pub fn members(self, intervals: &Intervals, limit: usize) -> Option<Vec<Value>> {
         let positions: Vec<Number> = match self.discrete_extent() {
-            Some(extent) => intervals
-                .intersection(&extent)
-                .runs()
-                .flat_map(integers)
-                .take(limit)
-                .collect(),
+            Some(extent) => Self::integers_in(&intervals.intersection(&extent), limit),
             None => intervals
                 .spans()
                 .flat_map(|span| self.positions_in(span, limit))
@@ -175,9 +173,14 @@ impl Line {
         Some(members)
     }
 
+    /// `limit` integers, or all there are.
+    pub fn integers_in(intervals: &Intervals, limit: usize) -> Vec<Number> {
+        intervals.runs().flat_map(integers).take(limit).collect()
+    }
+
     /// Positions in a span of a dense line, at least `limit` of which hold a value unless the span
     /// is one point.
-    fn positions_in(self, span: (Option<&Cut>, Option<&Cut>), limit: usize) -> Vec<Number> {
+    pub fn positions_in(self, span: (Option<&Cut>, Option<&Cut>), limit: usize) -> Vec<Number> {
         if let Some(at) = point(span) {
             return vec![at.clone()];
         }
@@ -251,7 +254,7 @@ impl Line {
 }
 
 /// The one number in a span, if it has no other.
-fn point<'a>((lower, upper): (Option<&'a Cut>, Option<&Cut>)) -> Option<&'a Number> {
+pub(super) fn point<'a>((lower, upper): (Option<&'a Cut>, Option<&Cut>)) -> Option<&'a Number> {
     let at = &lower?.at;
     (*at == upper?.at).then_some(at)
 }

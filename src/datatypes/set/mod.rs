@@ -6,9 +6,11 @@
 //!
 //! [`regions`] keeps the value spaces apart. Each of the ordered ones is one of the [`lines`], and
 //! its region is a list of [`intervals`]. A region of [`strings`] is an [`automaton`], which may
-//! come from a [`pattern`]; [`lengths`] counts and spells its members.
+//! come from a [`pattern`]; [`lengths`] counts and spells its members. Dates and durations lie on
+//! [`timelines`]. An [`index`] searches many sets at once.
 
 mod automaton;
+mod index;
 mod intervals;
 mod lengths;
 mod lines;
@@ -17,11 +19,14 @@ mod regions;
 mod strings;
 #[cfg(test)]
 mod tests;
+mod timelines;
 
 use std::collections::BTreeSet;
 
+pub(crate) use self::index::SetIndex;
 use self::regions::Regions;
-use super::{Datatype, Facet, Value};
+use self::timelines::Timeline;
+use super::{Datatype, Facet, Temporal, Value};
 
 /// Why a question about a set has no answer. None of these says anything about the set's members.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,6 +41,10 @@ pub(crate) enum SetError {
     ExtendedRange,
     #[error("a pattern, or the automaton for a set of strings, is past the size limit")]
     TooLarge,
+    #[error(
+        "a pattern on dates or durations, or a bound that mixes months with days, is not supported"
+    )]
+    Temporal,
 }
 
 /// The number of members. Every finite size is below `Infinite`.
@@ -104,7 +113,29 @@ impl ValueSet {
         Ok(base.combine(&admitted, |a, b| a && b)?.into())
     }
 
-    #[cfg(test)]
+    pub fn of_temporal(datatype: Temporal) -> Self {
+        Regions::on_timelines(Timeline::of(datatype)).into()
+    }
+
+    /// The members of `datatype` that meet the facet.
+    pub fn temporal_facet(
+        datatype: Temporal,
+        facet: Facet,
+        bound: &Value,
+    ) -> Result<Self, SetError> {
+        Ok(Regions::on_timelines(Timeline::admitted(datatype, facet, bound)?).into())
+    }
+
+    /// A superset that has no automaton.
+    fn cover(&self) -> Self {
+        let regions = self.regions.without_automata();
+        let beyond = self.added().filter(|value| !regions.contains(value));
+        Self {
+            exceptions: beyond.cloned().collect(),
+            regions,
+        }
+    }
+
     pub fn union(&self, other: &Self) -> Result<Self, SetError> {
         self.combine(other, |a, b| a || b)
     }
@@ -155,8 +186,8 @@ impl ValueSet {
         ))
     }
 
-    /// `limit` different members, or all if there are fewer. Irrational numbers and values outside
-    /// the map have no [`Value`] and are left out; a finite set has none of them.
+    /// `limit` different members, or all if there are fewer. Irrational numbers, and values of the
+    /// datatypes outside the map that the set does not name, are left out; a finite set has none.
     pub fn members(&self, limit: usize) -> Result<Vec<Value>, SetError> {
         let mut members: Vec<Value> = self.added().take(limit).cloned().collect();
         let wanted = limit - members.len();

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::intervals::Intervals;
 use super::lines::Line;
 use super::strings::Strings;
+use super::timelines::Timeline;
 use super::{Count, Operation, SetError, pattern};
 use crate::datatypes::datatype::INTEGER_RANGES;
 use crate::datatypes::facet::language_range;
@@ -26,6 +27,8 @@ fn built_in(source: &str) -> Strings {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Regions {
     lines: [Intervals; Line::ALL.len()],
+    /// A timeline that is not listed is wholly in or out, as the rest of [`Line::Outside`] is.
+    timelines: BTreeMap<Timeline, Intervals>,
     /// The strings without a language tag.
     plain: Strings,
     /// The texts under the language tags that no key of `by_range` matches.
@@ -103,6 +106,29 @@ impl Regions {
         let mut regions = Self::default();
         for &line in lines {
             regions.lines[line as usize] = intervals.clone();
+        }
+        regions
+    }
+
+    pub fn on_timelines(timelines: Vec<(Timeline, Intervals)>) -> Self {
+        Self {
+            timelines: timelines.into_iter().collect(),
+            ..Self::default()
+        }
+    }
+
+    fn timeline(&self, line: Timeline) -> &Intervals {
+        let outside = &self.lines[Line::Outside as usize];
+        self.timelines.get(&line).unwrap_or(outside)
+    }
+
+    /// The same, with all strings wherever an automaton picks some.
+    pub fn without_automata(&self) -> Self {
+        let widen = |texts: &Strings| Strings::Uniform(texts.as_uniform().unwrap_or(true));
+        let mut regions = self.clone();
+        let fixed = [&mut regions.plain, &mut regions.tagged, &mut regions.iris];
+        for texts in regions.by_range.values_mut().chain(fixed) {
+            *texts = widen(texts);
         }
         regions
     }
@@ -222,6 +248,9 @@ impl Regions {
             Value::String(text, None) => self.plain.contains(text),
             Value::String(text, Some(tag)) => self.texts_under(tag).contains(text),
             Value::Iri(text) => self.iris.contains(text),
+            Value::Calendar(..) | Value::Duration(_) => {
+                Timeline::locate(value).is_some_and(|(line, at)| self.timeline(line).contains(&at))
+            }
             _ => Line::locate(value)
                 .is_some_and(|(line, at)| self.lines[line as usize].contains(&at)),
         }
@@ -230,6 +259,11 @@ impl Regions {
     pub fn complement(&self) -> Self {
         Self {
             lines: self.lines.each_ref().map(Intervals::complement),
+            timelines: self
+                .timelines
+                .iter()
+                .map(|(&line, intervals)| (line, intervals.complement()))
+                .collect(),
             plain: self.plain.complement(),
             tagged: self.tagged.complement(),
             by_range: self
@@ -247,7 +281,15 @@ impl Regions {
             let (own, others) = (self.texts_under(range), other.texts_under(range));
             Ok((range.clone(), own.combine(others, operation)?))
         };
+        let timelines = self.timelines.keys().chain(other.timelines.keys());
+        let along = |&line| {
+            (
+                line,
+                self.timeline(line).combine(other.timeline(line), operation),
+            )
+        };
         Ok(Self {
+            timelines: timelines.map(along).collect(),
             lines: std::array::from_fn(|line| {
                 self.lines[line].combine(&other.lines[line], operation)
             }),
@@ -259,10 +301,12 @@ impl Regions {
     }
 
     fn count_on_lines(&self) -> Count {
+        let timelines = self.timelines.iter();
         Line::ALL
             .iter()
             .zip(&self.lines)
             .map(|(line, intervals)| line.count(intervals))
+            .chain(timelines.map(|(line, intervals)| line.count(intervals)))
             .sum()
     }
 
@@ -299,6 +343,9 @@ impl Regions {
                 line.members(intervals, limit - members.len())
                     .ok_or(SetError::TooLarge)?,
             );
+        }
+        for (line, intervals) in &self.timelines {
+            members.extend(line.members(intervals, limit - members.len()));
         }
         for text in self.plain.members(limit - members.len())? {
             members.push(Value::String(text, None));

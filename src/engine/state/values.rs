@@ -11,7 +11,7 @@ use roaring::RoaringBitmap;
 
 use super::scales::Scales;
 use super::spellings::FirstSpellings;
-use crate::datatypes::{self, Datatype, Parsed, TooLong, Value};
+use crate::datatypes::{self, Datatype, Parsed, TEMPORAL_BIT, Temporal, TooLong, Value};
 use crate::engine::Map;
 use crate::graph::{Dictionary, TermId, TermKind, bitmap_of, vocab};
 use crate::rules::TermClass;
@@ -109,14 +109,16 @@ impl Values {
     pub fn parse(&self, term: TermId, dictionary: &Dictionary) -> Option<Parsed> {
         let literal = dictionary.literal(term)?;
         Some(if self.recognises(literal.datatype) {
-            datatypes::parse(&literal.lexical, literal.datatype, literal.language)
+            datatypes::parse_with_temporal(&literal.lexical, literal.datatype, literal.language)
         } else {
             Parsed::Opaque
         })
     }
 
     fn recognises(&self, iri: &str) -> bool {
-        Datatype::from_iri(iri).is_some_and(|datatype| self.recognised & datatype.bit() != 0)
+        let temporal = || Temporal::from_iri(iri).map(|_| TEMPORAL_BIT);
+        let bit = Datatype::from_iri(iri).map(Datatype::bit).or_else(temporal);
+        bit.is_some_and(|bit| self.recognised & bit != 0)
     }
 
     fn value(&self, term: TermId, dictionary: &Dictionary) -> Option<Value> {

@@ -9,7 +9,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::occurrences::Occurrences;
 use super::vocabulary::LIST_OWNERS;
-use crate::datatypes::{self, Datatype, Parsed, Value};
+use crate::datatypes::{self, Datatype, Parsed, TEMPORAL_BIT, Value};
 use crate::engine::Closure;
 use crate::graph::vocab::{self, rdf};
 use crate::graph::{Dictionary, Side, TermId, TermKind, Triple};
@@ -37,6 +37,8 @@ pub(crate) struct Base<'a> {
     pub pacer: Pacer<'a>,
     /// The recognised datatypes.
     pub datatypes: Vec<(TermId, Datatype)>,
+    /// Whether dates, times and durations have values. Their datatypes are still unknown classes.
+    reads_temporal: bool,
     /// The name of each representative that is not its own.
     names: Map<TermId, TermId>,
     /// Literals that are equal though their values are not known to be, which the closure does not
@@ -80,6 +82,7 @@ impl<'a> Base<'a> {
             logic,
             pacer: Pacer::new(deadline),
             datatypes: recognised.filter_map(with_id).collect(),
+            reads_temporal: mask & TEMPORAL_BIT != 0,
             names: names.filter(|(term, name)| term != name).collect(),
             equal_literals: closure.unmerged_literals(dictionary),
             occurrences: Occurrences::new(closure.facts()),
@@ -229,12 +232,14 @@ impl<'a> Base<'a> {
             return None;
         }
         let literal = self.dictionary.literal(term)?;
-        let datatype = Datatype::from_iri(literal.datatype);
-        let mut recognised = self.datatypes.iter();
-        if !recognised.any(|&(_, known)| Some(known) == datatype) {
+        let is_recognised = match Datatype::from_iri(literal.datatype) {
+            Some(datatype) => self.datatypes.iter().any(|&(_, known)| known == datatype),
+            None => self.reads_temporal && literal.language.is_none(),
+        };
+        if !is_recognised {
             return Some(Parsed::Opaque);
         }
-        Some(datatypes::parse(
+        Some(datatypes::parse_with_temporal(
             &literal.lexical,
             literal.datatype,
             literal.language,

@@ -7,7 +7,7 @@ use spargebra::algebra::{Expression, Function};
 use super::Reader;
 use super::shapes::{count_distinct, for_all, operand};
 use super::targets::is_instance;
-use crate::datatypes::Datatype;
+use crate::datatypes::{Datatype, is_of_datatype};
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::rules::construct::{Built, equate, test, triple};
@@ -146,7 +146,7 @@ impl Reader<'_, '_> {
         let text = format!("has the datatype {}", self.graph.show(datatype));
         let formula = Formula::native(&text, vec![Arg::Var(value)], move |terms| {
             let term = terms[0].as_ref()?;
-            let has_it = matches!(term, Term::Literal(it) if it.datatype().as_str() == iri);
+            let has_it = matches!(term, Term::Literal(it) if is_of_datatype(it, &iri));
             let is_ill_typed = is_readable
                 && matches!(
                     term.clone().into(),

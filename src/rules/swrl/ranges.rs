@@ -4,7 +4,7 @@ use oxrdf::{Literal, Term};
 
 use super::atoms::Fault;
 use super::{matching, test, triple};
-use crate::datatypes::Datatype;
+use crate::datatypes::{Datatype, is_of_datatype};
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf, rdfs, xsd};
 use crate::rules::description::Description;
@@ -214,7 +214,7 @@ impl Expansion<'_> {
         };
         let text = format!("has the datatype {}", self.description.show(range));
         let is_written_so = Formula::native(&text, vec![self.value], move |args| {
-            let has_it = matches!(args, [Some(Term::Literal(it))] if it.datatype().as_str() == iri);
+            let has_it = matches!(args, [Some(Term::Literal(it))] if is_of_datatype(it, &iri));
             Some(vec![Literal::from(has_it).into()])
         });
         let ways = vec![

@@ -1,5 +1,7 @@
 //! Set arithmetic against known sizes, and against membership.
 
+mod temporal;
+
 use std::collections::BTreeSet;
 
 use super::{SetError, Size, ValueSet};

@@ -179,7 +179,7 @@ impl Checker {
 
     fn parsed(&self, term: TermId) -> Option<Parsed> {
         let literal = (term != TermId::NONE).then(|| self.dictionary.literal(term))??;
-        Some(datatypes::parse(
+        Some(datatypes::parse_with_temporal(
             &literal.lexical,
             literal.datatype,
             literal.language,
