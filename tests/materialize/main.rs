@@ -1,6 +1,7 @@
 //! `owlfull materialize`, `query` and `rules`, run as a user would, and the same through the
 //! library.
 
+mod dates;
 mod dl_closures;
 mod failures;
 mod library;

@@ -59,7 +59,7 @@ fn a_date_does_not_stop_the_tableau() {
     );
     assert_eq!(
         verdict(data, &["check", "--semantics", "direct"]),
-        "no-contradiction"
+        "consistent"
     );
 }
 

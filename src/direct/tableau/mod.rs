@@ -1,9 +1,11 @@
 //! The decision procedure for SROIQ(D), and the classifier built on it.
 //!
 //! [`compile`] turns axioms into rules, [`saturation`] draws the conclusions that need no choice,
-//! [`search`] builds models, and [`hierarchy`] reads subsumers and types off both.
+//! [`search`] builds models, and [`hierarchy`] reads subsumers and types off both. [`domains`]
+//! tells the first two what a data value can be.
 
 mod compile;
+mod domains;
 mod hierarchy;
 mod saturation;
 mod search;
@@ -27,6 +29,10 @@ const MAX_GRAPH_BYTES: usize = 4095 << 20;
 pub(crate) struct Options {
     /// Inclusions become rules that wait for their left side.
     pub absorption: bool,
+    /// Rules can also wait for a data value to be in a range.
+    pub regions: bool,
+    /// Number restrictions on data values are met by arithmetic.
+    pub value_counts: bool,
     /// A class with a definition that absorption cannot make deterministic is replaced by it.
     pub definitions: bool,
     /// A conflict undoes the last decision it depends on, not the last one made.
@@ -49,6 +55,8 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             absorption: true,
+            regions: true,
+            value_counts: true,
             definitions: true,
             backjumping: true,
             learning: true,
@@ -67,6 +75,12 @@ pub(crate) enum Caveat {
     /// The datatype's IRI.
     #[error("the datatype <{0}> is not in the OWL 2 datatype map, so its values were not compared")]
     UnknownDatatype(String),
+    /// The IRI of a temporal datatype.
+    #[error(
+        "<{0}> is used on a property together with a datatype of the OWL 2 map, \
+        so no value was taken to be outside it"
+    )]
+    MixedDatatype(String),
     /// A data range that was read as an unknown set of values, and why.
     #[error("a data range was not evaluated: {0}")]
     OpaqueRange(String),

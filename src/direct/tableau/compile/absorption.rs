@@ -102,7 +102,7 @@ impl Compiler<'_> {
             _ if concept.is_negated() => false,
             Shape::And(operands) => operands.iter().all(|&operand| self.is_horn(operand)),
             Shape::AtLeast(1, role, filler) if self.base.roles.is_data(role) => {
-                filler == Concept::TOP
+                filler == Concept::TOP || self.base.is_testable(filler)
             }
             Shape::AtLeast(1, _, filler) => self.is_horn(filler),
             _ => false,
@@ -143,10 +143,10 @@ impl Compiler<'_> {
 
     /// An atom that is derived wherever a neighbour by `role` has the filler's trigger.
     fn at_least_trigger(&mut self, count: u32, role: Role, filler: Concept) -> Concept {
-        let inner = if self.base.roles.is_data(role) {
-            Concept::TOP
-        } else {
-            self.trigger(filler)
+        let inner = match self.base.roles.is_data(role) {
+            false => self.trigger(filler),
+            true if self.base.is_testable(filler) => filler,
+            true => Concept::TOP,
         };
         if count > 1 || inner != filler {
             let weaker = self.base.concepts.at_least(1, role, inner);
@@ -155,6 +155,8 @@ impl Compiler<'_> {
         let has_neighbour = self.base.concepts.atom();
         if inner == Concept::TOP {
             self.pending_ranges.push((role.inverse(), has_neighbour));
+        } else if self.base.values_of(inner).is_some() {
+            self.add_test(role, inner, has_neighbour);
         } else {
             let back = self.base.concepts.all(role.inverse(), has_neighbour);
             self.add_rule(vec![inner], back);

@@ -37,6 +37,7 @@ impl Compiler<'_> {
             self.load_vocabulary(axiom);
         }
         self.base.roles.close(self.base.allowance.deadline())?;
+        self.ranges.mixed = self.mixed_datatypes(axioms)?;
         if self.base.options.definitions {
             self.replace_definitions(axioms)?;
         }

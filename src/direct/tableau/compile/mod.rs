@@ -3,7 +3,8 @@
 //! 1. [`axioms`] first builds the hierarchy of [`roles`], and has [`definitions`] replace the
 //!    classes that are cheaper unfolded.
 //! 2. [`expressions`] and [`ranges`] turn the parts of each axiom into [`concepts`], and
-//!    [`absorption`] turns each inclusion into rules that wait for atoms.
+//!    [`absorption`] turns each inclusion into rules that wait for atoms, or for a data value to
+//!    be in one of the [`regions`] of its property.
 //! 3. [`actions`] fills in the [`rules`] of each concept that can reach a label, with [`automata`]
 //!    for the roles that chains imply.
 //!
@@ -16,18 +17,21 @@ mod axioms;
 pub(super) mod concepts;
 mod definitions;
 mod expressions;
+mod mixed;
 mod ranges;
+pub(super) mod regions;
 pub(super) mod roles;
 pub(super) mod rules;
 
 use std::collections::BTreeSet;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use self::absorption::Triggers;
 use self::automata::Automata;
 use self::concepts::{Concept, Concepts, Individual};
 use self::ranges::Ranges;
+use self::regions::Tests;
 use self::roles::{Role, Roles};
 use self::rules::{Cost, Rule};
 use super::{Caveat, Options};
@@ -66,10 +70,10 @@ pub(super) struct Key {
     pub data_roles: Vec<Role>,
 }
 
-pub(super) struct Values {
-    pub set: ValueSet,
-    /// The member, if the set is known to have just one.
-    pub only: Option<Value>,
+/// Most are literals, which a whole set would make twenty times as large.
+pub(super) enum Values {
+    One(Value),
+    Set(Box<ValueSet>),
 }
 
 /// The compiled axioms. A question may add concepts to it; nothing is ever removed.
@@ -86,6 +90,9 @@ pub(super) struct KnowledgeBase {
     /// By role: what holds at the end of an edge with that very role.
     edge_ends: Vec<Vec<Concept>>,
     pub values: Vec<Values>,
+    /// The atoms that each stand for one literal whose value is not known.
+    pub opaque_literals: HashSet<Concept>,
+    pub tests: Vec<Tests>,
     pub classes: Vec<Class>,
     /// The first is the hub, through which every individual reaches every other when the top
     /// property is used.
@@ -226,6 +233,7 @@ impl<'a> Compiler<'a> {
             self.base.revision += 1;
         }
         self.apply_keys();
+        self.index_tests();
         self.work_out_rules()?;
         if self.automata.is_irregular {
             self.base.caveats.insert(Caveat::IrregularChains);

@@ -3,12 +3,15 @@
 //! A range that the datatype map can evaluate becomes one set of values. Any other part becomes an
 //! atom: an unknown set, about which the Boolean rules still draw sound conclusions.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::concepts::{Concept, Shape};
+use super::roles::Role;
 use super::{Caveat, Compiler, KnowledgeBase, Values};
 use crate::Limit;
-use crate::datatypes::{Datatype, Facet, Parsed, Size, Value, ValueSet, parse, too_long};
+use crate::datatypes::{
+    Datatype, Facet, Parsed, Size, Temporal, Value, ValueSet, parse_with_temporal, too_long,
+};
 use crate::direct::model::{DataRange, MAX_DEPTH};
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdfs};
@@ -23,6 +26,26 @@ pub(super) struct Ranges {
     known: HashMap<DataRange, Concept>,
     singletons: HashMap<Value, Concept>,
     nesting: usize,
+    /// The temporal datatypes that are [`mixed`](super::mixed) with the map.
+    pub mixed: HashSet<TermId>,
+    /// The position of the tests of each role that has any.
+    pub tested: HashMap<Role, usize>,
+}
+
+impl Values {
+    pub fn contains(&self, value: &Value) -> bool {
+        match self {
+            Self::One(own) => own == value,
+            Self::Set(set) => set.contains(value),
+        }
+    }
+
+    fn to_set(&self) -> ValueSet {
+        match self {
+            Self::One(value) => ValueSet::singleton(value.clone()),
+            Self::Set(set) => (**set).clone(),
+        }
+    }
 }
 
 impl KnowledgeBase {
@@ -36,10 +59,10 @@ impl KnowledgeBase {
 
     /// The one data value that the concept stands for.
     pub fn only_value(&self, concept: Concept) -> Option<&Value> {
-        self.values_of(concept)
-            .filter(|_| !concept.is_negated())?
-            .only
-            .as_ref()
+        match self.values_of(concept)? {
+            Values::One(value) if !concept.is_negated() => Some(value),
+            _ => None,
+        }
     }
 
     /// The data values that the concept stands for, if they are known.
@@ -47,8 +70,8 @@ impl KnowledgeBase {
         match concept {
             Concept::TOP => Some(ValueSet::all()),
             Concept::BOTTOM => Some(ValueSet::empty()),
-            _ if concept.is_negated() => Some(self.values_of(concept)?.set.complement()),
-            _ => Some(self.values_of(concept)?.set.clone()),
+            _ if concept.is_negated() => Some(self.values_of(concept)?.to_set().complement()),
+            _ => Some(self.values_of(concept)?.to_set()),
         }
     }
 }
@@ -56,7 +79,7 @@ impl KnowledgeBase {
 impl Compiler<'_> {
     /// Makes `datatype` stand for `range`, unless it already has a meaning.
     pub(super) fn define_datatype(&mut self, datatype: TermId, range: &DataRange) {
-        if datatype != rdfs::LITERAL && self.datatype(datatype).is_none() {
+        if datatype != rdfs::LITERAL && self.built_in(datatype).is_none() {
             self.ranges
                 .definitions
                 .entry(datatype)
@@ -72,7 +95,9 @@ impl Compiler<'_> {
         filler: Concept,
     ) -> Concept {
         let is_top = property == owl::TOP_DATA_PROPERTY;
-        let size = if count > 1 || is_top {
+        let size = if self.base.opaque_literals.contains(&filler) && !is_top {
+            Some(Size::Finite(1))
+        } else if count > 1 || is_top {
             self.base.value_set(filler).and_then(|set| set.size().ok())
         } else {
             None
@@ -139,10 +164,16 @@ impl Compiler<'_> {
         })
     }
 
-    /// A datatype of the map, a defined one, or an unknown set of values.
+    /// A built-in datatype, a defined one, or an unknown set of values.
     fn named_range(&mut self, term: TermId) -> Result<Concept, Limit> {
-        if let Some(datatype) = self.datatype(term) {
-            Ok(self.set(ValueSet::of(datatype)))
+        if let Some(set) = self.built_in(term) {
+            let own = self.set(set);
+            if !self.ranges.mixed.contains(&term) {
+                return Ok(own);
+            }
+            let iri = self.iri(term).unwrap_or_default().into();
+            let others = self.opaque(Caveat::MixedDatatype(iri));
+            Ok(self.base.concepts.or([own, others]))
         } else if let Some(definition) = self.ranges.definitions.get(&term).cloned() {
             self.range(&definition)
         } else {
@@ -155,7 +186,11 @@ impl Compiler<'_> {
         if let [literal] = *literals {
             return Ok(match self.value(literal) {
                 Ok(value) => self.singleton(value),
-                Err(caveat) => self.opaque(caveat),
+                Err(caveat) => {
+                    let atom = self.opaque(caveat);
+                    self.base.opaque_literals.insert(atom);
+                    atom
+                }
             });
         }
         let (mut values, mut outside) = (Vec::new(), Vec::new());
@@ -170,9 +205,6 @@ impl Compiler<'_> {
     }
 
     fn facet(&self, datatype: TermId, facet: TermId, bound: TermId) -> Result<ValueSet, String> {
-        let datatype = self
-            .datatype(datatype)
-            .ok_or("a facet restricts a datatype outside the map")?;
         let facet = self
             .iri(facet)
             .and_then(Facet::from_iri)
@@ -181,7 +213,13 @@ impl Compiler<'_> {
             Caveat::OpaqueRange(reason) => format!("in a facet, {reason}"),
             _ => "the value of a facet is not known".into(),
         })?;
-        ValueSet::facet(datatype, facet, &bound).map_err(|error| error.to_string())
+        let iri = self.iri(datatype).unwrap_or_default();
+        let set = match (Datatype::from_iri(iri), Temporal::from_iri(iri)) {
+            (Some(datatype), _) => ValueSet::facet(datatype, facet, &bound),
+            (_, Some(datatype)) => ValueSet::temporal_facet(datatype, facet, &bound),
+            _ => return Err("a facet restricts a datatype outside the map".into()),
+        };
+        set.map_err(|error| error.to_string())
     }
 
     /// The intersection, in which the sets that are known become one.
@@ -206,7 +244,7 @@ impl Compiler<'_> {
         } else if set.complement().is_empty() == Ok(true) {
             Concept::TOP
         } else {
-            self.add_values(Values { set, only: None })
+            self.add_values(Values::Set(Box::new(set)))
         }
     }
 
@@ -214,10 +252,7 @@ impl Compiler<'_> {
         if let Some(&concept) = self.ranges.singletons.get(&value) {
             return concept;
         }
-        let concept = self.add_values(Values {
-            set: ValueSet::singleton(value.clone()),
-            only: Some(value.clone()),
-        });
+        let concept = self.add_values(Values::One(value.clone()));
         self.ranges.singletons.insert(value, concept);
         concept
     }
@@ -243,8 +278,11 @@ impl Compiler<'_> {
             .flatten()
     }
 
-    fn datatype(&self, term: TermId) -> Option<Datatype> {
-        Datatype::from_iri(self.iri(term)?)
+    /// The values of a datatype of the map, or of a temporal one.
+    fn built_in(&self, term: TermId) -> Option<ValueSet> {
+        let iri = self.iri(term)?;
+        let temporal = || Temporal::from_iri(iri).map(ValueSet::of_temporal);
+        Datatype::from_iri(iri).map(ValueSet::of).or_else(temporal)
     }
 
     fn value(&self, term: TermId) -> Result<Value, Caveat> {
@@ -254,19 +292,22 @@ impl Compiler<'_> {
         let literal =
             literal.ok_or_else(|| Caveat::OpaqueRange("a data value is not a literal".into()))?;
         let datatype = literal.datatype;
-        match parse(&literal.lexical, datatype, literal.language) {
+        match parse_with_temporal(&literal.lexical, datatype, literal.language) {
             Parsed::Value(value) => Ok(value),
             Parsed::IllTyped => Err(Caveat::OpaqueRange(format!(
                 "a literal of <{datatype}> is ill-typed"
             ))),
             Parsed::Opaque
-                if literal.language.is_none() && Datatype::from_iri(datatype).is_none() =>
+                if literal.language.is_none()
+                    && Datatype::from_iri(datatype).is_none()
+                    && Temporal::from_iri(datatype).is_none() =>
             {
                 Err(Caveat::UnknownDatatype(datatype.into()))
             }
             Parsed::Opaque => {
                 let limit = too_long(&literal.lexical, datatype)
                     .map(|limit| format!(": {limit}"))
+                    .or_else(|| Temporal::from_iri(datatype).map(|_| ": it is malformed".into()))
                     .unwrap_or_default();
                 Err(Caveat::OpaqueRange(format!(
                     "the value of a literal of <{datatype}> is not known{limit}"

@@ -40,6 +40,8 @@ pub(crate) enum Action {
     Nominal(Individual),
     Loop(Role),
     Values,
+    /// The value takes the tests at this position of [`KnowledgeBase::tests`].
+    Tests(usize),
 }
 
 /// A guess at how much work choosing a disjunct brings, least first.

@@ -3,7 +3,6 @@
 use super::links::is_under;
 use super::{Context, ContextId, Link, STEPS_PER_CHECK, Saturation};
 use crate::Limit;
-use crate::datatypes::ValueSet;
 use crate::direct::tableau::compile::KnowledgeBase;
 use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::compile::roles::Role;
@@ -58,21 +57,11 @@ impl Saturation {
 
     /// Whether the context's own label asks for nothing that saturation leaves undone.
     fn is_settled(&self, base: &KnowledgeBase, context: &Context) -> bool {
-        let mut values: Option<ValueSet> = None;
         let is_met = |&concept: &Concept| match &base.rule(concept).action {
             Action::Or(disjuncts) => disjuncts.iter().any(|&disjunct| context.has(disjunct)),
             Action::AtMost(bound) => self.count(base, context, *bound, &[]) <= bound.count.into(),
             Action::Nominal(_) | Action::Loop(_) => false,
-            Action::Values => {
-                let set = base.value_set(concept);
-                values = match (set, &values) {
-                    (Some(set), Some(so_far)) => so_far.intersection(&set).ok(),
-                    (set, _) => set,
-                };
-                values
-                    .as_ref()
-                    .is_some_and(|set| set.is_empty() == Ok(false))
-            }
+            Action::Values | Action::Tests(_) => context.has_spare_value,
             _ => true,
         };
         !context.has(Concept::BOTTOM) && context.label.iter().all(is_met)

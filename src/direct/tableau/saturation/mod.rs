@@ -10,9 +10,11 @@
 //! This file applies the rules within one label. [`links`] gives a context its successors and
 //! passes concepts back from them, and [`closure`] then finds which contexts are closed. As in the
 //! search, a *demand* is an at-least restriction and a *bound* an at-most restriction.
+//! [`values`] has the rules for data values.
 
 mod closure;
 mod links;
+mod values;
 
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -77,6 +79,8 @@ pub(super) struct Context {
     /// It is in [`Saturation::unlinked`].
     is_waiting: bool,
     inlets: Vec<Inlet>,
+    /// It is of a data value, and some value passes no test but those in its label.
+    has_spare_value: bool,
     pub is_closed: bool,
 }
 
@@ -248,6 +252,7 @@ impl Saturation {
                     self.apply_back(base, id, inlet, concept);
                 }
             }
+            Action::Values | Action::Tests(_) => return self.place_value(base, id),
             _ => return,
         }
         self.relink_later(id);

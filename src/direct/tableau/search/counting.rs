@@ -102,11 +102,20 @@ impl Search<'_> {
             self.solver.graph.fail(&reasons);
             return Ok(true);
         }
+        let Some(settled) = self.count_values(id)? else {
+            return Ok(true);
+        };
         let mut exceeded = None;
         for position in 0..self.solver.graph[id].bounds.len() {
             let graph = &self.solver.graph;
             let (restriction, fact) = graph[id].bounds[position];
             let bound = self.base.restriction(restriction);
+            if settled
+                .iter()
+                .any(|&it| self.base.roles.is_sub(it, bound.role))
+            {
+                continue;
+            }
             let neighbours = graph.neighbours(self.base, id, bound);
             if let Some(stray) = neighbours
                 .iter()
@@ -128,7 +137,7 @@ impl Search<'_> {
             self.reduce(bound.into(), fact, &neighbours)?;
             return Ok(true);
         }
-        if self.check_values(id)? {
+        if self.check_values(id, &settled)? {
             return Ok(true);
         }
         self.solver

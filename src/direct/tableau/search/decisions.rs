@@ -81,7 +81,7 @@ impl Search<'_> {
         true
     }
 
-    fn decide(&mut self, node: NodeId, concept: Concept) {
+    pub(super) fn decide(&mut self, node: NodeId, concept: Concept) {
         let graph = &mut self.solver.graph;
         graph.decisions.push(graph.checkpoint());
         graph.add(node, concept, Source::Decision, &[]);

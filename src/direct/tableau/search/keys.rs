@@ -1,13 +1,12 @@
 //! Keys (Table 9), applied when the graph is otherwise complete.
 //!
-//! First the data nodes of key properties that have, or may be forced to have, the same value are
-//! merged. Two individuals then share a value exactly when they share a node.
+//! Two individuals share a data value when they have the same literal or the same data node. Any
+//! other data nodes of key properties get different values, or are merged if those are too few.
 
-use std::collections::BTreeMap;
-
-use hashbrown::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Search;
+use super::assignment::{Variable, choices};
 use super::graph::{FactId, NodeId, Source};
 use crate::Limit;
 use crate::datatypes::Size;
@@ -19,15 +18,18 @@ use crate::direct::tableau::compile::concepts::Concept;
 enum Token {
     /// The mark of a named individual.
     Object(Concept),
+    /// Its value may be known or not.
+    Literal(Concept),
+    /// A data node whose value is not known.
     Data(NodeId),
 }
 
-/// A member of a key's class. With each value goes the fact that gives it.
+/// A member of a key's class.
 struct Holder {
     node: NodeId,
     membership: FactId,
-    /// By property of the key.
-    values: Vec<BTreeMap<Token, FactId>>,
+    /// By property of the key, each value with the facts that give it.
+    values: Vec<BTreeMap<Token, [FactId; 2]>>,
 }
 
 impl Holder {
@@ -38,7 +40,7 @@ impl Holder {
             let shared = these
                 .iter()
                 .find_map(|(token, &this)| Some([this, *those.get(token)?]));
-            reasons.extend(shared?);
+            reasons.extend(shared?.as_flattened());
         }
         reasons.extend([self.membership, other.membership]);
         Some(reasons)
@@ -53,28 +55,12 @@ impl Search<'_> {
         }
         let holders: Vec<Vec<Holder>> =
             self.base.keys.iter().map(|key| self.holders(key)).collect();
-        let tokens = holders
-            .iter()
-            .flatten()
-            .flat_map(|holder| &holder.values)
-            .flat_map(BTreeMap::keys);
-        let mut data: Vec<NodeId> = tokens
-            .filter_map(|token| match *token {
-                Token::Data(node) => Some(node),
-                Token::Object(_) => None,
-            })
-            .collect();
-        data.sort_unstable();
-        data.dedup();
-        if self.merge_literals(&data) {
-            return Ok(true);
-        }
         for holders in &holders {
             if self.merge_holders(holders)? {
                 return Ok(true);
             }
         }
-        self.compare_scarce(&data)
+        self.compare_scarce(&holders)
     }
 
     fn individual_nodes(&self) -> impl Iterator<Item = NodeId> {
@@ -93,7 +79,7 @@ impl Search<'_> {
                     .iter()
                     .filter(|(concept, _)| base.key_marks.get(concept) == Some(role));
                 marks
-                    .map(|(mark, fact)| (Token::Object(mark), fact))
+                    .map(|(mark, fact)| (Token::Object(mark), [fact; 2]))
                     .collect()
             });
             let data = key.data_roles.iter().map(|&role| {
@@ -101,7 +87,7 @@ impl Search<'_> {
                     .live_edges(node)
                     .filter(|edge| base.roles.is_sub(edge.role, role));
                 edges
-                    .map(|edge| (Token::Data(edge.target), edge.fact))
+                    .flat_map(|edge| self.tokens(edge.target, edge.fact))
                     .collect()
             });
             Some(Holder {
@@ -113,91 +99,178 @@ impl Search<'_> {
         self.individual_nodes().filter_map(holder).collect()
     }
 
-    /// Merges the data nodes that have the same literal, and says whether there were any.
-    fn merge_literals(&mut self, data: &[NodeId]) -> bool {
-        let mut first = HashMap::new();
-        let mut any = false;
-        for &node in data {
-            let Some((value, fact)) = self.known_value(node) else {
-                continue;
-            };
-            let (earlier, earlier_fact) = *first.entry(value).or_insert((node, fact));
-            if earlier != node {
-                self.merge(earlier, node, Source::Rule, &[earlier_fact, fact]);
-                any = true;
-            }
-        }
-        any
+    /// What stands for the value of the data node, which the fact `edge` leads to.
+    fn tokens(&self, node: NodeId, edge: FactId) -> impl Iterator<Item = (Token, [FactId; 2])> {
+        let label = self.solver.graph[node].label.iter();
+        let literals = label.filter(|(concept, _)| {
+            self.base.only_value(*concept).is_some() || self.base.opaque_literals.contains(concept)
+        });
+        let is_unknown = self.known_value(node).is_none();
+        literals
+            .map(move |(literal, fact)| (Token::Literal(literal), [edge, fact]))
+            .chain(is_unknown.then_some((Token::Data(node), [edge; 2])))
     }
 
-    /// Merges the holders that agree on the key, and says whether there were any. Only those that
-    /// share a value of its first property are compared.
+    /// Merges the holders that agree on the key, and says whether there were any. They are sorted
+    /// into buckets by one property after another, so no two are compared that do not agree.
     fn merge_holders(&mut self, holders: &[Holder]) -> Result<bool, Limit> {
-        let mut by_first: BTreeMap<Option<Token>, Vec<&Holder>> = BTreeMap::new();
-        for holder in holders {
-            match holder.values.first() {
-                Some(values) => {
-                    for &token in values.keys() {
-                        by_first.entry(Some(token)).or_default().push(holder);
+        let mut buckets = BTreeSet::from([Vec::from_iter(0..holders.len())]);
+        for property in 0..holders.first().map_or(0, |holder| holder.values.len()) {
+            for bucket in std::mem::take(&mut buckets) {
+                let mut by_value: BTreeMap<Token, Vec<usize>> = BTreeMap::new();
+                for position in bucket {
+                    self.tick()?;
+                    for &token in holders[position].values[property].keys() {
+                        by_value.entry(token).or_default().push(position);
                     }
                 }
-                None => by_first.entry(None).or_default().push(holder),
+                buckets.extend(by_value.into_values().filter(|bucket| bucket.len() > 1));
             }
         }
         let mut any = false;
-        for bucket in by_first.values() {
-            for (position, a) in bucket.iter().enumerate() {
-                for b in &bucket[..position] {
-                    self.tick()?;
-                    if !self.solver.graph[a.node].is_alive() {
-                        break;
-                    }
-                    if let Some(reasons) = a.why_agrees_with(b)
-                        && self.solver.graph[b.node].is_alive()
-                    {
-                        self.merge(a.node, b.node, Source::Rule, &reasons);
+        for bucket in buckets {
+            let mut kept: Option<&Holder> = None;
+            for holder in bucket.into_iter().map(|position| &holders[position]) {
+                self.tick()?;
+                let graph = &self.solver.graph;
+                match kept.filter(|kept| graph[kept.node].is_alive()) {
+                    _ if !graph[holder.node].is_alive() => {}
+                    Some(kept) => {
+                        let reasons = holder.why_agrees_with(kept);
+                        let reasons = reasons.expect("those in one bucket agree");
+                        self.merge(holder.node, kept.node, Source::Rule, &reasons);
                         any = true;
                     }
+                    None => kept = Some(holder),
                 }
             }
         }
         Ok(any)
     }
 
-    /// Decides, of two data nodes with few values to choose from, whether they are the same.
-    fn compare_scarce(&mut self, data: &[NodeId]) -> Result<bool, Limit> {
+    /// Takes one step, unless the data nodes of the keys can have values that make no more holders
+    /// agree. Says whether it did.
+    fn compare_scarce(&mut self, holders: &[Vec<Holder>]) -> Result<bool, Limit> {
         let all: Vec<NodeId> = self
             .individual_nodes()
-            .flat_map(|owner| self.data_neighbours(owner))
+            .flat_map(|owner| self.data_edges(owner))
+            .map(|edge| edge.target)
             .collect();
+        let graph = &self.solver.graph;
         let total = all
             .iter()
-            .map(|&node| u64::from(self.solver.graph[node].state.weight))
+            .map(|&it| u64::from(graph[it].state.weight))
             .sum();
-        let (mut open, mut literals) = (Vec::new(), Vec::new());
-        for &node in data {
-            if self.known_value(node).is_some() {
-                literals.push(node);
-            } else if self.domain(node)?.size < Size::Finite(total) {
-                open.push(node);
+        let tokens = holders.iter().flatten().flat_map(|holder| &holder.values);
+        let tokens: BTreeSet<Token> = tokens.flat_map(BTreeMap::keys).copied().collect();
+        let mut scarce = Vec::new();
+        for &token in &tokens {
+            if let Token::Data(node) = token {
+                let variable = self.variable(node)?;
+                scarce.extend((variable.room.spare < Size::Finite(total)).then_some(variable));
             }
         }
-        for (position, &node) in open.iter().enumerate() {
-            if self.split(node) {
-                return Ok(true);
+        if scarce.is_empty() {
+            return self.check_assignment(all);
+        } else if self.decide_region(&scarce) || scarce.iter().any(|it| self.split(it.node)) {
+            return Ok(true);
+        }
+        let open = scarce.len();
+        // One node stands for each literal of the keys.
+        let mut literals = BTreeMap::new();
+        for &node in &all {
+            let ranges = self.ranges(node).map(|(range, _)| range);
+            for literal in ranges.filter(|&range| tokens.contains(&Token::Literal(range))) {
+                literals.entry(literal).or_insert(node);
             }
-            for &other in open[..position].iter().chain(&literals) {
-                self.tick()?;
-                if self.solver.graph.common_group(node, other).is_some() {
-                    continue;
+        }
+        for node in literals.into_values() {
+            scarce.push(self.variable(node)?);
+        }
+        let everyone = Vec::from_iter(0..scarce.len());
+        let suspects = match choices(&scarce)?.crowd(&everyone, self.base.deadline())? {
+            Some(crowd) => {
+                let crowd: Vec<&Variable> = crowd.into_iter().map(|at| &scarce[at]).collect();
+                if let Some(reasons) = self.why_all_differ(&crowd, holders)? {
+                    self.solver.graph.fail(&reasons);
+                    return Ok(true);
                 }
-                let (this, that) = (self.domain(node)?, self.domain(other)?);
-                if !this.set.is_disjoint(&that.set)? {
-                    self.decide_merge(node, other);
+                crowd
+            }
+            None if scarce[..open]
+                .iter()
+                .any(|it| self.may_have_rivals(it.node)) =>
+            {
+                Vec::new()
+            }
+            None => return self.check_assignment(all),
+        };
+        Ok(self.decide_equal(&suspects)?
+            || self.decide_equal(&Vec::from_iter(&scarce))?
+            || self.check_assignment(all)?)
+    }
+
+    /// The facts that give the variables their ranges and make them differ, if each is the value of
+    /// a key of one property, and their holders are all in one group.
+    fn why_all_differ(
+        &self,
+        variables: &[&Variable],
+        holders: &[Vec<Holder>],
+    ) -> Result<Option<Vec<FactId>>, Limit> {
+        let graph = &self.solver.graph;
+        for holders in holders {
+            let mut by_token = BTreeMap::new();
+            for holder in holders {
+                if let [values] = &holder.values[..] {
+                    by_token.extend(
+                        values
+                            .iter()
+                            .map(|(&token, &facts)| (token, (holder, facts))),
+                    );
+                }
+            }
+            let holder_of = |variable: &&Variable| {
+                let mut tokens = self.tokens(variable.node, FactId::default());
+                tokens.find_map(|(token, _)| by_token.get(&token).copied())
+            };
+            let Some(found) = variables.iter().map(holder_of).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            let owners: BTreeSet<NodeId> = found.iter().map(|(it, _)| it.node).collect();
+            if owners.len() < found.len() {
+                continue;
+            }
+            for &(group, _) in &graph[found[0].0.node].groups {
+                self.base.deadline().check()?;
+                let memberships = found.iter().map(|(it, _)| graph[it.node].membership(group));
+                if let Some(mut reasons) = memberships.collect::<Option<Vec<FactId>>>() {
+                    for (variable, (holder, facts)) in variables.iter().zip(found) {
+                        reasons.extend(facts.into_iter().chain([holder.membership]));
+                        reasons.extend(self.ranges(variable.node).map(|(_, fact)| fact));
+                    }
+                    return Ok(Some(reasons));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Merges two of the variables that may have the same value, and says whether there were any.
+    fn decide_equal(&mut self, variables: &[&Variable]) -> Result<bool, Limit> {
+        for this in variables {
+            if self.known_value(this.node).is_some() {
+                continue;
+            }
+            for that in variables.iter().filter(|that| that.node != this.node) {
+                self.tick()?;
+                if self.why_unequal(this.node, that.node).is_none()
+                    && !this.room.domain.set.is_disjoint(&that.room.domain.set)?
+                {
+                    self.decide_merge(this.node, that.node);
                     return Ok(true);
                 }
             }
         }
-        self.check_assignment(all)
+        Ok(false)
     }
 }

@@ -8,7 +8,8 @@
 //! 2. After a conflict, [`learning`] undoes the last decision behind it and negates that.
 //! 3. One node is visited until it needs nothing more: it is blocked ([`blocking`], [`cache`]), or
 //!    its disjunctions are decided ([`decisions`]), its successors made ([`generating`]), its
-//!    neighbours counted ([`counting`], [`merging`]) and its data given [`values`]. Nodes are
+//!    neighbours counted ([`counting`], [`merging`]) and its data given [`values`]
+//!    ([`assignment`], [`colouring`], [`value_counts`]). Nodes are
 //!    visited depth first, so that a conflict usually undoes little.
 //! 4. When no node waits, the blocks are checked again and the [`keys`] are applied. If that
 //!    changes nothing, the graph stands for a model.
@@ -19,8 +20,10 @@
 //! Throughout, a *demand* is an at-least restriction and a *bound* an at-most restriction.
 
 mod assertions;
+mod assignment;
 mod blocking;
 mod cache;
+mod colouring;
 mod counting;
 mod decisions;
 mod generating;
@@ -32,6 +35,7 @@ mod propagation;
 mod questions;
 #[cfg(test)]
 pub(super) mod tests;
+mod value_counts;
 mod values;
 
 use std::collections::BTreeMap;
@@ -40,9 +44,10 @@ use std::sync::Arc;
 use self::cache::Cache;
 use self::graph::{Checkpoint, Graph, NodeId, Status};
 use self::learning::Lemmas;
-use self::values::Domains;
+use self::value_counts::Verdicts;
 use super::compile::KnowledgeBase;
 use super::compile::concepts::{Concept, Individual};
+use super::domains::Domains;
 use super::saturation::Saturation;
 use crate::Limit;
 
@@ -92,6 +97,7 @@ pub(super) struct Solver {
     /// Copies of a solver share it until one has to add to it.
     saturation: Arc<Saturation>,
     domains: Domains,
+    verdicts: Verdicts,
     /// By concept, how often choosing it failed.
     failures: Vec<u32>,
 }

@@ -36,6 +36,13 @@ impl Search<'_> {
     fn on_concept(&mut self, node: NodeId, concept: Concept, fact: FactId) -> Result<(), Limit> {
         let rule = self.base.rule(concept);
         self.act(node, concept, fact)?;
+        if let Action::AtLeast(NumberRestriction { role, .. }) | Action::All(role, _) = rule.action
+            && self.base.roles.is_data(role)
+            && self.solver.graph[node].state.is_counted
+        {
+            // The data nodes may meet it as they are, where the numbers that stand for them do not.
+            self.recount(node);
+        }
         let graph = &mut self.solver.graph;
         if !graph[node].is_alive() {
             return Ok(());
@@ -111,7 +118,7 @@ impl Search<'_> {
                     graph.add_edge((node, role, node), Source::Rule, &[fact]);
                 }
             }
-            Action::Values => self.check_range(node, concept, fact)?,
+            Action::Values | Action::Tests(_) => self.place_value(node, fact)?,
         }
         Ok(())
     }

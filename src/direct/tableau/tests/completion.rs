@@ -7,6 +7,7 @@ use crate::datatypes::{Parsed, parse};
 use crate::direct::model::{Axiom, Characteristic, ObjectPropertyExpression};
 use crate::direct::tableau::Tableau;
 use crate::direct::tableau::compile::KnowledgeBase;
+use crate::direct::tableau::domains::Constraints;
 use crate::direct::tableau::search::tests::unravelling::Unravelling;
 use crate::graph::Dictionary;
 
@@ -21,11 +22,16 @@ fn assign_values(model: &Unravelling, base: &KnowledgeBase) -> Option<HashMap<us
         ) else {
             panic!("{sample:?} is not a value");
         };
-        model.elements[element]
-            .label
-            .iter()
-            .filter_map(|&range| base.value_set(range))
-            .all(|set| set.contains(&value))
+        let label = &model.elements[element].label;
+        let is_in = |range| base.value_set(range).map(|set| set.contains(&value));
+        let tested = Constraints::of(base, label.iter().copied()).tests;
+        let mut tests = tested.iter().flat_map(|&at| base.tests[at].all());
+        let owners_have = |trigger| {
+            let mut edges = model.edges.iter().filter(|edge| edge.2 == element);
+            edges.all(|edge| model.elements[edge.0].label.contains(&trigger))
+        };
+        label.iter().all(|&range| is_in(range) != Some(false))
+            && tests.all(|test| owners_have(test.trigger) || is_in(test.range) == Some(false))
     };
     let differ = |a: usize, b: usize| {
         let into = |end| model.edges.iter().filter(move |edge| edge.2 == end);

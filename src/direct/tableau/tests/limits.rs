@@ -92,16 +92,16 @@ fn what_cannot_be_evaluated_is_treated_soundly_and_named() {
         .unwrap();
         (tableau.is_consistent().unwrap(), tableau.caveats())
     };
-    let date = vec![Caveat::UnknownDatatype(
-        "http://www.w3.org/2001/XMLSchema#date".into(),
+    let unknown = vec![Caveat::UnknownDatatype(
+        "http://www.w3.org/2001/XMLSchema#QName".into(),
     )];
     assert_eq!(
-        run("(functional' u) (edge' u a 2001-01-01^date) (edge' u a 2002-02-02^date)"),
-        (true, date.clone())
+        run("(functional' u) (edge' u a x^QName) (edge' u a y^QName)"),
+        (true, unknown.clone())
     );
     assert_eq!(
-        run("(edge' u a 2001-01-01^date) (no-edge' u a 2001-01-01^date)"),
-        (false, date)
+        run("(edge' u a x^QName) (no-edge' u a x^QName)"),
+        (false, unknown)
     );
     assert!(!run("(is (some' u Colour) a) (range' u (not Colour))").0);
     assert!(

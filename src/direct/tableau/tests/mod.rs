@@ -6,3 +6,4 @@ mod notation;
 mod oracle;
 mod random;
 mod tables;
+mod values;

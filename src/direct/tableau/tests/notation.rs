@@ -6,6 +6,7 @@
 
 use std::iter::Peekable;
 
+use crate::datatypes::Temporal;
 use crate::direct::model::{
     Axiom, Bound, Characteristic, ClassExpression, DataRange, ObjectPropertyExpression,
 };
@@ -58,6 +59,9 @@ impl<'a> Parser<'a> {
             Some((lexical, "string")) => format!("\"{lexical}\""),
             Some((lexical, datatype)) => format!("\"{lexical}\"^^<{xsd}{datatype}>"),
             None if word.parse::<i64>().is_ok() => format!("\"{word}\"^^<{xsd}integer>"),
+            None if Temporal::from_iri(&format!("{xsd}{word}")).is_some() => {
+                format!("<{xsd}{word}>")
+            }
             None if word.starts_with('_') => format!("_:{word}"),
             None => format!("<http://example.org/{word}>"),
         };

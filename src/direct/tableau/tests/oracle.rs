@@ -453,7 +453,9 @@ impl Interpretation<'_> {
             .chain(self.values.iter().map(agree)))
     }
 
-    fn complete(&mut self, axioms: &[Axiom], budget: &mut u32) -> bool {
+    /// Whether the missing cells can be filled in so that the axioms hold. False if the budget of
+    /// steps runs out.
+    pub fn complete(&mut self, axioms: &[Axiom], budget: &mut u32) -> bool {
         *budget = budget.saturating_sub(1);
         match self.satisfies(axioms) {
             Err(Some(cell)) if *budget > 0 => {

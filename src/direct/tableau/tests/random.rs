@@ -190,12 +190,16 @@ impl std::fmt::Display for Case {
     }
 }
 
-fn cases(usual: Range<u64>) -> impl Iterator<Item = Case> {
+pub fn seeds(usual: Range<u64>) -> Range<u64> {
     let chosen = std::env::var("OWLFULL_SEEDS").ok().map(|seeds| {
         let (first, last) = seeds.split_once("..").unwrap();
         first.parse().unwrap()..last.parse().unwrap()
     });
-    chosen.unwrap_or(usual).map(Case::new)
+    chosen.unwrap_or(usual)
+}
+
+fn cases(usual: Range<u64>) -> impl Iterator<Item = Case> {
+    seeds(usual).map(Case::new)
 }
 
 #[test]
@@ -230,6 +234,7 @@ fn a_finished_graph_unravels_to_a_model() {
             caching: false,
             saturation: false,
             definitions: false,
+            value_counts: false,
             ..Options::default()
         });
         if case.answer(tableau.is_consistent()) {

@@ -18,7 +18,7 @@ pub fn is_consistent(text: &str) -> bool {
 
 /// Each line is `axioms | more axioms`: the first are consistent, and the second make them
 /// inconsistent.
-fn check(lines: &str) {
+pub fn check(lines: &str) {
     for line in lines.trim().lines() {
         let (consistent, last_straw) = line.split_once('|').unwrap();
         assert!(is_consistent(consistent), "{line}");
