@@ -29,8 +29,11 @@ impl SetIndex {
 
     /// The positions of all the sets that meet this one, and perhaps of others.
     pub fn near_set(&self, set: &ValueSet) -> Vec<usize> {
-        let set = set.cover();
-        self.find(|cover| cover.is_disjoint(&set) != Ok(true))
+        self.find(|cover| {
+            set.regions.may_meet(&cover.regions)
+                || set.added().any(|value| cover.contains(value))
+                || cover.added().any(|value| set.contains(value))
+        })
     }
 
     fn find(&self, is_near: impl Fn(&ValueSet) -> bool) -> Vec<usize> {

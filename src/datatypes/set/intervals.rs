@@ -101,6 +101,16 @@ impl Intervals {
         self.from_start != (passed % 2 == 1)
     }
 
+    /// Whether some number is in both. The time is that of one search in `other` for each span.
+    pub fn meets(&self, other: &Self) -> bool {
+        self.spans().any(|(lower, upper)| {
+            let passed = other.cuts.partition_point(|cut| Some(cut) <= lower);
+            let next = other.cuts.get(passed);
+            other.from_start != (passed % 2 == 1)
+                || next.is_some_and(|next| upper.is_none_or(|upper| next < upper))
+        })
+    }
+
     pub fn complement(&self) -> Self {
         Self {
             from_start: !self.from_start,

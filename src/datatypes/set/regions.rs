@@ -133,6 +133,21 @@ impl Regions {
         regions
     }
 
+    /// False only if no value is in both. It is quick if `self` is small, however large `other` is.
+    pub fn may_meet(&self, other: &Self) -> bool {
+        let has = |texts: &Strings| texts.as_uniform() != Some(false);
+        let has_tagged = |it: &Self| it.by_range.values().chain([&it.tagged]).any(has);
+        let mut timelines = self.timelines.keys().chain(other.timelines.keys());
+        self.lines
+            .iter()
+            .zip(&other.lines)
+            .any(|(own, others)| own.meets(others))
+            || timelines.any(|&line| self.timeline(line).meets(other.timeline(line)))
+            || has(&self.plain) && has(&other.plain)
+            || has(&self.iris) && has(&other.iris)
+            || has_tagged(self) && has_tagged(other)
+    }
+
     fn with_texts(self, texts: Strings) -> Self {
         Self {
             plain: texts.clone(),

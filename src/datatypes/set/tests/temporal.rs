@@ -187,6 +187,11 @@ fn an_index_misses_no_set() {
     let samples = crate::datatypes::tests::samples();
     let mut sets: Vec<ValueSet> = Datatype::ALL.map(ValueSet::of).into();
     sets.extend(samples.iter().step_by(7).cloned().map(ValueSet::singleton));
+    for (facet, bound) in BOUNDS.into_iter().zip(["1", "2", "2", "3"]) {
+        let bound = read(bound, "integer").unwrap();
+        sets.push(ValueSet::facet(Datatype::Decimal, facet, &bound).unwrap());
+    }
+    sets.extend(Temporal::ALL.map(|(_, datatype)| ValueSet::of_temporal(datatype)));
     let tokens = ValueSet::of(Datatype::Token);
     sets.extend(
         sets.clone()
@@ -199,7 +204,7 @@ fn an_index_misses_no_set() {
             let near = index.near_value(value);
             assert!((0..count).all(|at| near.contains(&at) || !sets[at].contains(value)));
         }
-        for set in sets.iter().step_by(5) {
+        for set in &sets {
             let near = index.near_set(set);
             assert!((0..count).all(|at| near.contains(&at) || sets[at].is_disjoint(set).unwrap()));
         }

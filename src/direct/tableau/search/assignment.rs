@@ -10,7 +10,7 @@ use super::colouring::Choices;
 use super::graph::{FactId, NodeId, Source};
 use super::values::Room;
 use crate::Limit;
-use crate::datatypes::Size;
+use crate::datatypes::{Size, Value};
 use crate::direct::tableau::compile::roles::Role;
 
 /// A data node as a variable of a colouring problem. It needs `weight` different values.
@@ -21,8 +21,8 @@ pub(super) struct Variable {
 }
 
 /// The values of each variable, but no more than there are variables: those are always enough.
-pub(super) fn choices(variables: &[Variable]) -> Result<Choices, Limit> {
-    let mut choices = Choices::default();
+pub(super) fn choices(variables: &[Variable]) -> Result<Choices<Value>, Limit> {
+    let mut choices = Choices::new();
     let mut first = HashMap::new();
     for (position, Variable { room, .. }) in variables.iter().enumerate() {
         match *first.entry(Arc::as_ptr(&room.domain)).or_insert(position) {

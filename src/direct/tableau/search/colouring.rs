@@ -1,23 +1,31 @@
 //! Different values for nodes that must differ: a matching where all must, and else a colouring.
 
+use std::hash::Hash;
+
 use hashbrown::HashMap;
 
 use crate::Limit;
 use crate::arithmetic::{Party, overcrowded};
-use crate::datatypes::Value;
 use crate::direct::pace::Pace;
 use crate::limits::Deadline;
 
 /// By variable, the numbers of the values that it may take.
-#[derive(Default)]
-pub(super) struct Choices {
+pub(super) struct Choices<Value> {
     numbers: HashMap<Value, usize>,
     /// Variables with one domain share a list.
     lists: Vec<Vec<usize>>,
     list_of: Vec<usize>,
 }
 
-impl Choices {
+impl<Value: Eq + Hash> Choices<Value> {
+    pub fn new() -> Self {
+        Self {
+            numbers: HashMap::new(),
+            lists: Vec::new(),
+            list_of: Vec::new(),
+        }
+    }
+
     /// Adds a variable.
     pub fn push(&mut self, values: Vec<Value>) {
         let number = |value| {

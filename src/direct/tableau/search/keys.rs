@@ -1,21 +1,20 @@
 //! Keys (Table 9), applied when the graph is otherwise complete.
 //!
 //! Two individuals share a data value when they have the same literal or the same data node. Any
-//! other data nodes of key properties get different values, or are merged if those are too few.
+//! other data nodes of key properties get different values, or are merged if those are
+//! [`scarce`](super::scarce).
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Search;
-use super::assignment::{Variable, choices};
 use super::graph::{FactId, NodeId, Source};
 use crate::Limit;
-use crate::datatypes::Size;
 use crate::direct::tableau::compile::Key;
 use crate::direct::tableau::compile::concepts::Concept;
 
 /// A value of a key property.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Token {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Token {
     /// The mark of a named individual.
     Object(Concept),
     /// Its value may be known or not.
@@ -25,11 +24,11 @@ enum Token {
 }
 
 /// A member of a key's class.
-struct Holder {
-    node: NodeId,
-    membership: FactId,
+pub(super) struct Holder {
+    pub node: NodeId,
+    pub membership: FactId,
     /// By property of the key, each value with the facts that give it.
-    values: Vec<BTreeMap<Token, [FactId; 2]>>,
+    pub values: Vec<BTreeMap<Token, [FactId; 2]>>,
 }
 
 impl Holder {
@@ -63,7 +62,7 @@ impl Search<'_> {
         self.compare_scarce(&holders)
     }
 
-    fn individual_nodes(&self) -> impl Iterator<Item = NodeId> {
+    pub(super) fn individual_nodes(&self) -> impl Iterator<Item = NodeId> {
         (0..self.base.individuals.len() as u32)
             .map(NodeId)
             .filter(|&node| self.solver.graph[node].is_alive())
@@ -146,131 +145,5 @@ impl Search<'_> {
             }
         }
         Ok(any)
-    }
-
-    /// Takes one step, unless the data nodes of the keys can have values that make no more holders
-    /// agree. Says whether it did.
-    fn compare_scarce(&mut self, holders: &[Vec<Holder>]) -> Result<bool, Limit> {
-        let all: Vec<NodeId> = self
-            .individual_nodes()
-            .flat_map(|owner| self.data_edges(owner))
-            .map(|edge| edge.target)
-            .collect();
-        let graph = &self.solver.graph;
-        let total = all
-            .iter()
-            .map(|&it| u64::from(graph[it].state.weight))
-            .sum();
-        let tokens = holders.iter().flatten().flat_map(|holder| &holder.values);
-        let tokens: BTreeSet<Token> = tokens.flat_map(BTreeMap::keys).copied().collect();
-        let mut scarce = Vec::new();
-        for &token in &tokens {
-            if let Token::Data(node) = token {
-                let variable = self.variable(node)?;
-                scarce.extend((variable.room.spare < Size::Finite(total)).then_some(variable));
-            }
-        }
-        if scarce.is_empty() {
-            return self.check_assignment(all);
-        } else if self.decide_region(&scarce) || scarce.iter().any(|it| self.split(it.node)) {
-            return Ok(true);
-        }
-        let open = scarce.len();
-        // One node stands for each literal of the keys.
-        let mut literals = BTreeMap::new();
-        for &node in &all {
-            let ranges = self.ranges(node).map(|(range, _)| range);
-            for literal in ranges.filter(|&range| tokens.contains(&Token::Literal(range))) {
-                literals.entry(literal).or_insert(node);
-            }
-        }
-        for node in literals.into_values() {
-            scarce.push(self.variable(node)?);
-        }
-        let everyone = Vec::from_iter(0..scarce.len());
-        let suspects = match choices(&scarce)?.crowd(&everyone, self.base.deadline())? {
-            Some(crowd) => {
-                let crowd: Vec<&Variable> = crowd.into_iter().map(|at| &scarce[at]).collect();
-                if let Some(reasons) = self.why_all_differ(&crowd, holders)? {
-                    self.solver.graph.fail(&reasons);
-                    return Ok(true);
-                }
-                crowd
-            }
-            None if scarce[..open]
-                .iter()
-                .any(|it| self.may_have_rivals(it.node)) =>
-            {
-                Vec::new()
-            }
-            None => return self.check_assignment(all),
-        };
-        Ok(self.decide_equal(&suspects)?
-            || self.decide_equal(&Vec::from_iter(&scarce))?
-            || self.check_assignment(all)?)
-    }
-
-    /// The facts that give the variables their ranges and make them differ, if each is the value of
-    /// a key of one property, and their holders are all in one group.
-    fn why_all_differ(
-        &self,
-        variables: &[&Variable],
-        holders: &[Vec<Holder>],
-    ) -> Result<Option<Vec<FactId>>, Limit> {
-        let graph = &self.solver.graph;
-        for holders in holders {
-            let mut by_token = BTreeMap::new();
-            for holder in holders {
-                if let [values] = &holder.values[..] {
-                    by_token.extend(
-                        values
-                            .iter()
-                            .map(|(&token, &facts)| (token, (holder, facts))),
-                    );
-                }
-            }
-            let holder_of = |variable: &&Variable| {
-                let mut tokens = self.tokens(variable.node, FactId::default());
-                tokens.find_map(|(token, _)| by_token.get(&token).copied())
-            };
-            let Some(found) = variables.iter().map(holder_of).collect::<Option<Vec<_>>>() else {
-                continue;
-            };
-            let owners: BTreeSet<NodeId> = found.iter().map(|(it, _)| it.node).collect();
-            if owners.len() < found.len() {
-                continue;
-            }
-            for &(group, _) in &graph[found[0].0.node].groups {
-                self.base.deadline().check()?;
-                let memberships = found.iter().map(|(it, _)| graph[it.node].membership(group));
-                if let Some(mut reasons) = memberships.collect::<Option<Vec<FactId>>>() {
-                    for (variable, (holder, facts)) in variables.iter().zip(found) {
-                        reasons.extend(facts.into_iter().chain([holder.membership]));
-                        reasons.extend(self.ranges(variable.node).map(|(_, fact)| fact));
-                    }
-                    return Ok(Some(reasons));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// Merges two of the variables that may have the same value, and says whether there were any.
-    fn decide_equal(&mut self, variables: &[&Variable]) -> Result<bool, Limit> {
-        for this in variables {
-            if self.known_value(this.node).is_some() {
-                continue;
-            }
-            for that in variables.iter().filter(|that| that.node != this.node) {
-                self.tick()?;
-                if self.why_unequal(this.node, that.node).is_none()
-                    && !this.room.domain.set.is_disjoint(&that.room.domain.set)?
-                {
-                    self.decide_merge(this.node, that.node);
-                    return Ok(true);
-                }
-            }
-        }
-        Ok(false)
     }
 }

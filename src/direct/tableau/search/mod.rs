@@ -33,6 +33,7 @@ mod learning;
 mod merging;
 mod propagation;
 mod questions;
+mod scarce;
 #[cfg(test)]
 pub(super) mod tests;
 mod value_counts;

@@ -257,6 +257,16 @@ fn the_values_of_a_key_are_matched_with_its_holders() {
     };
     assert!(is_consistent(&holders(61)));
     assert!(!is_consistent(&holders(60)));
+
+    let pairs = |count: usize| {
+        let names: String = (0..count).map(|n| format!("i{n} ")).collect();
+        let members: String = (0..count).map(|n| format!("(is K i{n}) ")).collect();
+        let values = format!("(and (some' u {}) (some' v boolean))", between(1, 3));
+        format!("(key' K u v) (sub K {values}) (different {names}) {members}")
+    };
+    assert!(is_consistent(&pairs(4)));
+    assert!(!is_consistent(&pairs(7)));
+    assert!(!is_consistent(&pairs(40)));
 }
 
 #[test]
