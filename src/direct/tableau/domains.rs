@@ -204,8 +204,8 @@ impl Domains {
         positions
     }
 
-    /// No value is in all of `given` and `more`. This is how many of the first of `more` that takes.
-    /// It may be more than the fewest, if a set is past a limit.
+    /// No value is in all of `given` and `more`. This is how many of the first of `more` that
+    /// takes. It may be more than the fewest, if a set is past a limit.
     pub fn enough_to_empty(
         &mut self,
         base: &KnowledgeBase,

@@ -1,9 +1,9 @@
 //! Finds the properties that mix a temporal datatype with the OWL 2 map.
 //!
 //! Most reasoners know nothing of `xsd:date`, so published ontologies give strings to properties of
-//! that range: OWL-Time's January has the month `"--01"`, which is no `xsd:gMonth`. Such an ontology
-//! is not refuted for that. The datatype is read as its own values and an unknown set of others,
-//! and a caveat says so.
+//! that range: OWL-Time's January has the month `"--01"`, which is no `xsd:gMonth`. Such an
+//! ontology is not refuted for that. The datatype is read as its own values and an unknown set of
+//! others, and a caveat says so.
 
 use hashbrown::HashSet;
 

@@ -32,7 +32,8 @@ fn consequences(
 }
 
 impl Saturation {
-    /// Applies all the ranges and tests of the context, unless one of them is still to be processed.
+    /// Applies all the ranges and tests of the context, unless one of them is still to be
+    /// processed.
     pub(super) fn place_value(&mut self, base: &KnowledgeBase, id: ContextId) {
         let context = &self[id];
         let later = &context.label[context.processed + 1..];

@@ -165,8 +165,8 @@ impl Search<'_> {
         a.node != b.node && self.why_unequal(a.node, b.node).is_some()
     }
 
-    /// A variable with more spare values than its rivals can take away always finds one, whatever they
-    /// do.
+    /// A variable with more spare values than its rivals can take away always finds one, whatever
+    /// they do.
     fn drop_unconstrained(&self, variables: &mut Vec<Variable>) -> Result<(), Limit> {
         let total = variables.iter().map(|variable| variable.weight).sum();
         variables.retain(|variable| variable.room.spare < Size::Finite(total));

@@ -9,8 +9,8 @@
 //! 3. One node is visited until it needs nothing more: it is blocked ([`blocking`], [`cache`]), or
 //!    its disjunctions are decided ([`decisions`]), its successors made ([`generating`]), its
 //!    neighbours counted ([`counting`], [`merging`]) and its data given [`values`]
-//!    ([`assignment`], [`colouring`], [`value_counts`]). Nodes are
-//!    visited depth first, so that a conflict usually undoes little.
+//!    ([`assignment`], [`colouring`], [`value_counts`]). Nodes are visited depth first, so that a
+//!    conflict usually undoes little.
 //! 4. When no node waits, the blocks are checked again and the [`keys`] are applied. If that
 //!    changes nothing, the graph stands for a model.
 //!

@@ -120,8 +120,8 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// `None` unless they are fewer than `enough`. Of several values for a property, the one with the
-    /// least choice is looked at.
+    /// `None` unless they are fewer than `enough`. Of several values for a property, the one with
+    /// the least choice is looked at.
     fn tuples(&mut self, holder: &Holder, enough: usize) -> Result<Option<Tuples>, Limit> {
         let (mut tuples, mut reasons) = (vec![Vec::new()], Vec::new());
         for values in &holder.values {

@@ -1,8 +1,9 @@
 //! Number restrictions on the data values of one node, decided by arithmetic.
 //!
-//! Their ranges cut the data domain into regions. Values of one region that have the same properties
-//! are alike, so it is enough to know how many of each kind there are: an integer program. If that
-//! has a solution, it takes the place of the node's data nodes, which are not merged or split.
+//! Their ranges cut the data domain into regions. Values of one region that have the same
+//! properties are alike, so it is enough to know how many of each kind there are: an integer
+//! program. If that has a solution, it takes the place of the node's data nodes, which are not
+//! merged or split.
 
 use hashbrown::HashMap;
 
@@ -112,8 +113,8 @@ impl Search<'_> {
         self.solver.graph.fail(&reasons);
     }
 
-    /// The roles of the node's data demands, in sets that no bound and no disjointness ties together.
-    /// A set is listed only if merging would have to guess or to split.
+    /// The roles of the node's data demands, in sets that no bound and no disjointness ties
+    /// together. A set is listed only if merging would have to guess or to split.
     fn counted_data_roles(&self, id: NodeId) -> Vec<Vec<Role>> {
         let (base, node) = (self.base, &self.solver.graph[id]);
         let on_data = |&(concept, _): &(Concept, FactId)| {

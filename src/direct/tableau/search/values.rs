@@ -95,8 +95,9 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Fails if the node's ranges leave it no value, and otherwise signals the tests that it passes.
-    /// `fact` has added a range or tests. Of several that come together, the last does the work.
+    /// Fails if the node's ranges leave it no value, and otherwise signals the tests that it
+    /// passes. `fact` has added a range or tests. Of several that come together, the last does the
+    /// work.
     pub(super) fn place_value(&mut self, node: NodeId, fact: FactId) -> Result<(), Limit> {
         let (base, label) = (self.base, &self.solver.graph[node].label);
         let last = label.iter().rfind(|&(it, _)| base.is_constraint(it));
