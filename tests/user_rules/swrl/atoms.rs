@@ -101,7 +101,7 @@ fn data_ranges_hold_under_every_rule_set() {
         ("xsd:integer[> 5, <= 20]", "b"),
         ("(xsd:string or xsd:integer[< 6])", "ac"),
         ("(xsd:integer and not {5})", "b"),
-        ("(not xsd:integer[> 5])", "ac"),
+        ("(not xsd:integer[> 5])", "acd"),
         (r#"{20, "x"}"#, "bc"),
         ("rdfs:Literal", "abcde"),
         (r#"xsd:date[> "2020-01-01"^^xsd:date]"#, "d"),
