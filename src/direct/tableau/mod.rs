@@ -37,6 +37,14 @@ pub(crate) struct Options {
     pub caching: bool,
     /// The deterministic consequences of classes and fillers are worked out once, without a graph.
     pub saturation: bool,
+    /// The context of a successor starts from the label of the one that it replaces.
+    pub seeding: bool,
+    /// A context that nothing links to any more gets no successors.
+    pub dormancy: bool,
+    /// Models that avoid all that is in doubt about individuals come before the single tests.
+    pub avoidance: bool,
+    /// A model's edges and merges rule out superproperties, equalities and property assertions.
+    pub reading: bool,
     /// One node stands for all the successors of an at-least restriction, until they must be told
     /// apart.
     pub weights: bool,
@@ -54,6 +62,10 @@ impl Default for Options {
             learning: true,
             caching: true,
             saturation: true,
+            seeding: true,
+            dormancy: true,
+            avoidance: true,
+            reading: true,
             weights: true,
             max_bytes: MAX_GRAPH_BYTES,
         }
@@ -79,7 +91,8 @@ pub(crate) enum Caveat {
     TopDataProperty,
 }
 
-/// The subsumptions between named classes. `owl:Thing` and `owl:Nothing` appear nowhere in it.
+/// The subsumptions between named classes. `owl:Thing` and `owl:Nothing` appear nowhere in it. The
+/// properties of one kind are classified in the same form.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Classification {
     /// Each satisfiable class with all its other subsumers, equivalent ones included. Both are
@@ -117,11 +130,15 @@ impl<'a> Tableau<'a> {
         deadline: Deadline,
     ) -> Result<Self, Limit> {
         let axioms: Vec<&Axiom> = axioms.into_iter().collect();
-        Ok(Self {
-            compiler: Compiler::new(&axioms, dictionary, options, deadline)?,
+        Compiler::new(&axioms, dictionary, options, deadline).map(Self::with)
+    }
+
+    fn with(compiler: Compiler<'a>) -> Self {
+        Self {
+            compiler,
             model: None,
             is_inconsistent: false,
-        })
+        }
     }
 
     /// Runs `job` on a solver that has a model of the assertions; `None` if they have none.

@@ -134,7 +134,7 @@ impl Generator {
         self.pick(|this| &this.individuals)
     }
 
-    fn literal(&mut self) -> TermId {
+    pub fn literal(&mut self) -> TermId {
         self.pick(|this| &this.literals)
     }
 

@@ -112,7 +112,7 @@ impl Compiler<'_> {
     }
 
     /// `TOP` if the concept can hold of a node with no atoms and no edges.
-    fn trigger(&mut self, concept: Concept) -> Concept {
+    pub(super) fn trigger(&mut self, concept: Concept) -> Concept {
         if self.base.concepts.is_atomic(concept) {
             return concept;
         }

@@ -85,7 +85,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn automaton(&mut self, role: Role) -> Result<Arc<Automaton>, Limit> {
+    pub fn automaton(&mut self, role: Role) -> Result<Arc<Automaton>, Limit> {
         let base = &self.base;
         self.automata.of(role, &base.roles, base.deadline())
     }

@@ -55,7 +55,7 @@ impl Compiler<'_> {
         self.base.individuals[position as usize].nominal
     }
 
-    pub(super) fn property(&mut self, term: TermId, is_data: bool) -> Role {
+    pub fn property(&mut self, term: TermId, is_data: bool) -> Role {
         *self
             .roles
             .entry((term, is_data))

@@ -7,15 +7,17 @@
 //! 3. [`actions`] fills in the [`rules`] of each concept that can reach a label, with [`automata`]
 //!    for the roles that chains imply.
 //!
-//! A question adds its own concepts, and the last step is then run for those.
+//! A question adds its own concepts, and the last step is then run for those. So does
+//! [`observation`], for the classifier.
 
 mod absorption;
 mod actions;
-mod automata;
+pub(super) mod automata;
 mod axioms;
 pub(super) mod concepts;
 mod definitions;
 mod expressions;
+pub(super) mod observation;
 mod ranges;
 pub(super) mod roles;
 pub(super) mod rules;
@@ -29,7 +31,7 @@ use self::automata::Automata;
 use self::concepts::{Concept, Concepts, Individual};
 use self::ranges::Ranges;
 use self::roles::{Role, Roles};
-use self::rules::{Cost, Rule};
+use self::rules::Rule;
 use super::{Caveat, Options};
 use crate::Limit;
 use crate::datatypes::{Value, ValueSet};
@@ -97,6 +99,8 @@ pub(super) struct KnowledgeBase {
     pub key_marks: HashMap<Concept, Role>,
     /// Put on a node whose named classes are to be read off its label. `TOP` if that takes nothing.
     pub observed: Concept,
+    /// By [probe](observation), an atom that is in the label wherever the probe holds.
+    guards: HashMap<Concept, Concept>,
     /// Changes whenever a completion graph built before may no longer be complete.
     pub revision: u32,
     pub caveats: BTreeSet<Caveat>,
@@ -178,30 +182,6 @@ impl<'a> Compiler<'a> {
         self.reachable.push(concept);
         self.finish()?;
         Ok(concept)
-    }
-
-    /// Makes every named class readable off a node that has [`KnowledgeBase::observed`]. A class
-    /// that was replaced by its definition is recognised on such nodes only, so that no other node
-    /// pays for the disjunction it needs.
-    pub fn observe(&mut self) -> Result<(), Limit> {
-        if self.base.observed != Concept::TOP {
-            return Ok(());
-        }
-        let is_replaced = |class: &Class| class.atom != class.meaning;
-        if self.base.classes.iter().any(is_replaced) {
-            self.base.observed = self.base.concepts.atom();
-        }
-        for position in 0..self.base.classes.len() {
-            let Class { atom, meaning, .. } = self.base.classes[position];
-            if atom != meaning {
-                self.base.revision += 1;
-                self.rule_mut(atom).cost = Cost::LastResort;
-                self.reachable.extend([meaning, !meaning]);
-                let members = self.base.concepts.and([self.base.observed, meaning]);
-                self.include(members, atom)?;
-            }
-        }
-        self.finish()
     }
 
     /// Each property that the axioms use, with its role.

@@ -73,6 +73,10 @@ impl Roles {
         role
     }
 
+    pub fn all(&self) -> impl Iterator<Item = Role> + use<> {
+        (0..self.entries.len() as u32).map(Role)
+    }
+
     pub fn include(&mut self, sub: Role, sup: Role) {
         self.entries[sub.index()].told_supers.push(sup);
         self.entries[sub.inverse().index()]
@@ -90,7 +94,7 @@ impl Roles {
     /// Closes the hierarchy, once all inclusions are known.
     pub fn close(&mut self, deadline: Deadline) -> Result<(), Limit> {
         let mut pace = Pace::default();
-        for role in (0..self.entries.len() as u32).map(Role) {
+        for role in self.all() {
             pace.step(deadline)?;
             let mut supers = self.reach_supers(role);
             self.count_pairs(supers.len())?;

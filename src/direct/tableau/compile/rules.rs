@@ -1,5 +1,6 @@
 //! The rules that the search and saturation run: what each concept asks of a node that has it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::KnowledgeBase;
@@ -10,6 +11,10 @@ use super::roles::Role;
 /// How far the consequences of a concept are followed. They serve only for estimates and shortcuts,
 /// so it is safe to miss some.
 const MAX_CONSEQUENCES: usize = 64;
+
+/// A concept's pairs are looked for from the other side if they are this many times as many as the
+/// concepts of the label, each of which has a few of its own.
+const PAIRS_PER_MEMBER: usize = 16;
 
 /// A number restriction.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +29,7 @@ pub(crate) struct NumberRestriction {
 pub(crate) enum Action {
     #[default]
     Nothing,
+    /// The disjuncts are sorted if they are more than two, and none is `TOP`.
     Or(Box<[Concept]>),
     AtLeast(NumberRestriction),
     /// The count is never zero.
@@ -78,6 +84,27 @@ pub(crate) struct Rule {
 impl KnowledgeBase {
     pub fn rule(&self, concept: Concept) -> &Rule {
         &self.rules[concept.index()]
+    }
+
+    /// The [pairs](Rule::pairs) of a concept, or at least those whose partners are in the label. A
+    /// class that thousands of definitions begin with has thousands.
+    #[inline]
+    pub fn pairs(
+        &self,
+        concept: Concept,
+        label: impl ExactSizeIterator<Item = Concept>,
+    ) -> Cow<'_, [(Concept, Concept)]> {
+        let pairs = &self.rule(concept).pairs;
+        if pairs.len() <= PAIRS_PER_MEMBER * label.len() {
+            return Cow::Borrowed(pairs);
+        }
+        let mut found = Vec::new();
+        for member in label.filter(|&member| member != concept) {
+            let pairs = self.rule(member).pairs.iter();
+            let shared = pairs.filter(|&&(partner, _)| partner == concept);
+            found.extend(shared.map(|&(_, implied)| (member, implied)));
+        }
+        Cow::Owned(found)
     }
 
     /// What holds at the end of every edge with this role.

@@ -7,26 +7,41 @@ use crate::direct::tableau::Classification;
 use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::search::{Avoided, Question, Solver, Subject};
 
+/// A class that adds this many contexts to the saturation is likely to have a large first model.
+const PIONEER_CONTEXTS: usize = 256;
+
 impl Classifier<'_> {
     /// The solver must have found the assertions consistent.
     pub fn classify(&self, solver: &mut Solver) -> Result<Classification, Limit> {
         let universal = self.subsumers_of(solver, Concept::TOP)?.unwrap_or_default();
         let mut order = self.order();
+        let mut pioneers = Vec::new();
         // Where nothing at all is settled by saturation, no class will be.
         if self.saturated(solver, Concept::TOP)?.is_some() {
             let mut pace = Pace::default();
             for &position in &order {
                 pace.step_with(|| self.base.deadline())?;
+                let before = solver.contexts();
                 if let Some(found) = self.saturated(solver, self.base.classes[position].meaning)? {
                     self.subsumers[position].get_or_init(|| found);
+                } else if solver.contexts() >= before + PIONEER_CONTEXTS {
+                    pioneers.push(position);
                 }
             }
-            order.retain(|&position| self.subsumers[position].get().is_none());
         }
-        share_out(solver, order.len(), |solver, number| {
-            let found = self.subsumers_of(solver, self.base.classes[order[number]].meaning)?;
-            self.subsumers[order[number]].get_or_init(|| found);
+        let settle = |solver: &mut Solver, position: usize| {
+            let found = self.subsumers_of(solver, self.base.classes[position].meaning)?;
+            self.subsumers[position].get_or_init(|| found);
             Ok(())
+        };
+        // Their models fill the cache, which each thread would otherwise have to do for itself.
+        for position in pioneers {
+            settle(solver, position)?;
+        }
+        solver.shrink();
+        order.retain(|&position| self.subsumers[position].get().is_none());
+        share_out(solver, order.len(), |solver, number| {
+            settle(solver, order[number])
         })?;
         self.classification(&universal)
     }
@@ -111,12 +126,12 @@ impl Classifier<'_> {
         self.inherit(&mut types);
         if types.possible.len() > 1 {
             ask(solver, Concept::BOTTOM, &types.possible)?;
-            types.refine(solver, subject);
+            types.refine(base, solver, subject);
             self.inherit(&mut types);
         }
         while let Some(atom) = types.possible.pop() {
             if ask(solver, atom, &types.possible)? {
-                types.refute(solver, subject);
+                types.refute(base, solver, subject);
             } else {
                 types.known.push(atom);
                 self.inherit(&mut types);

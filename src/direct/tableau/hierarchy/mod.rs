@@ -5,10 +5,16 @@
 //! no decision is proved. The rest are possible. Further models that avoid them refute most, and
 //! what stays is tested.
 //!
-//! [`classes`] and [`individuals`] each do this for their subjects, on all threads.
+//! [`classes`] and [`individuals`] each do this for their subjects, on all threads. [`equality`]
+//! finds the individuals that are the same, [`properties`] the hierarchies of properties, with
+//! [`chains`] to rule most pairs out, and [`assertions`] the properties between individuals.
 
+mod assertions;
+mod chains;
 mod classes;
+mod equality;
 mod individuals;
+mod properties;
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -23,6 +29,9 @@ use crate::Limit;
 
 use crate::graph::TermId;
 
+/// Another model of all the assertions is worth building while the last settled this many cases.
+const MIN_SETTLED_PER_MODEL: usize = 2;
+
 /// What is known of one subject's classes, as their atoms.
 #[derive(Clone, Default)]
 struct Types {
@@ -33,19 +42,19 @@ struct Types {
 impl Types {
     /// Drops or proves possible classes by the solver's present model, which must assume nothing
     /// more of the subject.
-    fn refine(&mut self, solver: &Solver, subject: Subject) {
-        self.refute(solver, subject);
-        if !self.possible.is_empty() {
-            let certain: Vec<Concept> = solver
-                .label(subject)
-                .filter_map(|(concept, is_certain)| is_certain.then_some(concept))
-                .collect();
-            self.prove(&certain);
-        }
+    fn refine(&mut self, base: &KnowledgeBase, solver: &Solver, subject: Subject) {
+        self.refute(base, solver, subject);
+        let is_certain = |atom: &mut Concept| solver.is_certain(subject, *atom);
+        self.known.extend(self.possible.extract_if(.., is_certain));
     }
 
-    fn refute(&mut self, solver: &Solver, subject: Subject) {
-        self.possible.retain(|&atom| solver.has(subject, atom));
+    fn refute(&mut self, base: &KnowledgeBase, solver: &Solver, subject: Subject) {
+        // A question about a class observes its subject, which then has each probe that holds.
+        let is_observed = subject == Subject::Anyone;
+        self.possible.retain(|&atom| {
+            let sign = if is_observed { atom } else { base.guard(atom) };
+            solver.has(subject, sign) && !solver.has(subject, !atom)
+        });
     }
 
     fn prove(&mut self, atoms: &[Concept]) {

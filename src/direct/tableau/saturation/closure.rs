@@ -19,16 +19,16 @@ fn weight(base: &KnowledgeBase, link: &Link) -> u64 {
 }
 
 impl Saturation {
-    /// Settles `is_closed` for the contexts from `first` on.
-    pub(super) fn close(&mut self, base: &KnowledgeBase, first: usize) -> Result<(), Limit> {
-        let new = (first as u32..self.contexts.len() as u32).map(ContextId);
+    /// Settles `is_closed` for these drafts, which include all the drafts that they link to.
+    pub(super) fn close(&mut self, base: &KnowledgeBase, ids: &[ContextId]) -> Result<(), Limit> {
+        let new = ids.iter().copied();
         // Contexts may form cycles, so all are taken to be closed until shown to be open.
         for id in new.clone() {
             self[id].is_closed = true;
         }
         let mut open = Vec::new();
-        for id in new {
-            if id.0.is_multiple_of(STEPS_PER_CHECK) {
+        for (step, id) in (0_u32..).zip(new) {
+            if step.is_multiple_of(STEPS_PER_CHECK) {
                 base.deadline().check()?;
             }
             let context = &self[id];
@@ -39,8 +39,7 @@ impl Saturation {
             }
         }
         while let Some(id) = open.pop() {
-            let sources: Vec<ContextId> = self[id]
-                .inlets
+            let sources: Vec<ContextId> = self.inlets[id.index()]
                 .iter()
                 .flat_map(|inlet| &inlet.sources)
                 .map(|&(source, _)| source)

@@ -100,17 +100,23 @@ impl Saturation {
                 demands: smallvec![demand],
                 roles: smallvec![base.restriction(demand).role],
             };
-            let id = self.successor(base, &group, Vec::new());
+            let id = self.successor(base, &group, Vec::new(), None);
             self.by_demand.insert(demand, id);
+            self.acquire(id);
+            self.new_demands.push(demand);
             id
         })
     }
 
+    /// The context of a group's successor, which is also sent `core`. The label of `earlier` must
+    /// follow from that of the successor, and may already be all that is needed. Otherwise a new
+    /// context starts from it, which spares its own successors the stages that led there.
     fn successor(
         &mut self,
         base: &KnowledgeBase,
         Group { demands, roles }: &Group,
         mut core: Vec<Concept>,
+        earlier: Option<ContextId>,
     ) -> ContextId {
         core.extend(
             demands
@@ -118,7 +124,19 @@ impl Saturation {
                 .map(|&demand| base.restriction(demand).filler),
         );
         core.extend(roles.iter().flat_map(|&role| base.at_end_of(role)));
-        self.context(base, core, base.roles.is_data(roles[0]))
+        if let Some(earlier) = earlier
+            && core.iter().all(|&concept| self[earlier].has(concept))
+        {
+            return earlier;
+        }
+        let count = self.inlets.len();
+        let id = self.context(base, core, base.roles.is_data(roles[0]));
+        if let Some(earlier) = earlier.filter(|_| id.index() == count) {
+            for position in 0..self[earlier].label.len() {
+                self.add(id, self[earlier].label[position]);
+            }
+        }
+        id
     }
 
     /// Brings the context's links up to date with its label.
@@ -142,28 +160,46 @@ impl Saturation {
             .filter(|&universal| base.rule(universal).role_mask & outgoing != 0)
             .collect();
         for group in context.groups(base, first_demand) {
-            let link = self.link_for(base, group, &forward);
+            let demand = group.demands[0];
+            let old = old_links.iter().find(|it| it.demands.contains(&demand));
+            let earlier = old.map(|link| link.target);
+            let link = self.link_for(base, group, &forward, earlier);
             if !old_links.contains(&link) {
                 self.enter(base, id, &link);
             }
+            self.acquire(link.target);
             self[id].links.push(link);
         }
+        for link in old_links {
+            self.release(link.target);
+        }
         if is_stale {
-            for inlet in 0..self[id].inlets.len() {
+            for inlet in 0..self.inlets[id.index()].len() {
                 self.merge_back(base, id, inlet);
             }
         }
     }
 
     /// The link to the successor of a group, which gets what the universal restrictions send it.
-    fn link_for(&mut self, base: &KnowledgeBase, group: Group, universals: &[Concept]) -> Link {
+    /// `earlier` was the successor for the group's first demand.
+    fn link_for(
+        &mut self,
+        base: &KnowledgeBase,
+        group: Group,
+        universals: &[Concept],
+        earlier: Option<ContextId>,
+    ) -> Link {
         let mut sent = Vec::new();
         for &role in &group.roles {
             sent.extend(universals.iter().filter_map(|&one| base.across(one, role)));
         }
         let target = match (&group.demands[..], &group.roles[..]) {
             (&[demand], [_]) if sent.is_empty() => self.plain_successor(base, demand),
-            _ => self.successor(base, &group, sent),
+            _ if !base.options.seeding => self.successor(base, &group, sent, None),
+            (demands, _) => {
+                let earlier = earlier.unwrap_or_else(|| self.plain_successor(base, demands[0]));
+                self.successor(base, &group, sent, Some(earlier))
+            }
         };
         Link {
             target,
@@ -176,30 +212,34 @@ impl Saturation {
     fn enter(&mut self, base: &KnowledgeBase, source: ContextId, link: &Link) {
         let (id, demand) = (link.target, link.demands[0]);
         let inlet = self.inlet(base, id, &link.roles);
-        self[id].inlets[inlet].sources.push((source, demand));
+        if self.is_draft(id) {
+            self.inlets[id.index()][inlet]
+                .sources
+                .push((source, demand));
+        }
         // The link and its entry among the sources each take about as much memory as a fact.
         self.facts += 2;
-        for position in 0..self[id].inlets[inlet].sent.len() {
-            self.add(source, self[id].inlets[inlet].sent[position]);
+        for position in 0..self.inlets[id.index()][inlet].sent.len() {
+            self.add(source, self.inlets[id.index()][inlet].sent[position]);
         }
-        for role in self[id].inlets[inlet].implied_roles.clone() {
+        for role in self.inlets[id.index()][inlet].implied_roles.clone() {
             self.add_role(base, (source, demand), role);
         }
     }
 
     /// The position of the context's inlet for these roles, which is made if it is new.
     fn inlet(&mut self, base: &KnowledgeBase, id: ContextId, roles: &EdgeRoles) -> usize {
-        let context = &mut self[id];
-        if let Some(known) = context.inlets.iter().position(|one| one.roles == *roles) {
+        let inlets = &self.inlets[id.index()];
+        if let Some(known) = inlets.iter().position(|one| one.roles == *roles) {
             return known;
         }
-        let inlet = context.inlets.len();
-        let sent = if context.has(Concept::BOTTOM) {
+        let inlet = inlets.len();
+        let sent = if self[id].has(Concept::BOTTOM) {
             vec![Concept::BOTTOM]
         } else {
             Vec::new()
         };
-        context.inlets.push(Inlet {
+        self.inlets[id.index()].push(Inlet {
             roles: roles.clone(),
             sources: Vec::new(),
             sent,
@@ -215,7 +255,7 @@ impl Saturation {
     /// Where a successor must be the predecessor, passes its fillers and roles back.
     fn merge_back(&mut self, base: &KnowledgeBase, id: ContextId, inlet: usize) {
         let context = &self[id];
-        let incoming = context.inlets[inlet].roles.clone();
+        let incoming = self.inlets[id.index()][inlet].roles.clone();
         let merged: Vec<Link> = context
             .links
             .iter()
@@ -228,16 +268,16 @@ impl Saturation {
                 .iter()
                 .map(|&demand| base.restriction(demand).filler)
             {
-                if !self[id].inlets[inlet].sent.contains(&filler) {
+                if !self.inlets[id.index()][inlet].sent.contains(&filler) {
                     self.send_back(id, inlet, filler);
                 }
             }
             for role in link.roles.iter().map(|role| role.inverse()) {
                 if !is_under(base, &incoming, role)
-                    && !self[id].inlets[inlet].implied_roles.contains(&role)
+                    && !self.inlets[id.index()][inlet].implied_roles.contains(&role)
                 {
-                    self[id].inlets[inlet].implied_roles.push(role);
-                    for source in self[id].inlets[inlet].sources.clone() {
+                    self.inlets[id.index()][inlet].implied_roles.push(role);
+                    for source in self.inlets[id.index()][inlet].sources.clone() {
                         self.add_role(base, source, role);
                     }
                 }

@@ -8,11 +8,15 @@
 //! once, where the tableau would have had to build a subtree to find them.
 //!
 //! This file applies the rules within one label. [`links`] gives a context its successors and
-//! passes concepts back from them, and [`closure`] then finds which contexts are closed. As in the
-//! search, a *demand* is an at-least restriction and a *bound* an at-most restriction.
+//! passes concepts back from them, [`drafts`] keeps those that are still in use at the end, and
+//! [`closure`] then finds which contexts are closed. As in the search, a *demand* is an at-least
+//! restriction and a *bound* an at-most restriction.
 
 mod closure;
+mod drafts;
 mod links;
+
+use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -31,8 +35,14 @@ const BYTES_PER_FACT: usize = 24;
 /// A step processes or links one context. The limits are looked at after this many.
 const STEPS_PER_CHECK: u32 = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct ContextId(u32);
+
+impl ContextId {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// Sorted roles, from a predecessor to a successor.
 type EdgeRoles = SmallVec<[Role; 2]>;
@@ -51,6 +61,7 @@ struct Link {
 struct Inlet {
     roles: EdgeRoles,
     /// Each with a demand of its link. A predecessor stays when it has moved on to a larger core.
+    /// A finished context has nothing more to tell, and so keeps none.
     sources: Vec<(ContextId, Concept)>,
     sent: Vec<Concept>,
     /// Further roles that the edge must have.
@@ -74,9 +85,11 @@ pub(super) struct Context {
     linked_universals: usize,
     /// A bound or an extra role came since.
     is_regrouped: bool,
-    /// It is in [`Saturation::unlinked`].
+    /// Its links are out of date. It is in [`Saturation::unlinked`], unless it is dormant.
     is_waiting: bool,
-    inlets: Vec<Inlet>,
+    is_dormant: bool,
+    /// How many links lead to it, and one more for each other reason to keep it.
+    users: u32,
     pub is_closed: bool,
 }
 
@@ -89,10 +102,17 @@ impl Context {
 /// Between calls every context is final: a later one only ever reads it.
 #[derive(Clone, Default)]
 pub(super) struct Saturation {
-    contexts: Vec<Context>,
+    /// The contexts of earlier calls, which copies share, and then those of this call.
+    finished: Vec<Arc<Context>>,
+    drafts: Vec<Context>,
+    /// By context.
+    inlets: Vec<Vec<Inlet>>,
     /// By sorted core, and whether it is of a data value.
     by_core: HashMap<(Vec<Concept>, bool), ContextId>,
+    draft_cores: HashMap<(Vec<Concept>, bool), ContextId>,
     by_demand: HashMap<Concept, ContextId>,
+    /// The demands whose contexts may be drafts.
+    new_demands: Vec<Concept>,
     /// Contexts with concepts to process, and with links to bring up to date.
     unprocessed: Vec<ContextId>,
     unlinked: Vec<ContextId>,
@@ -104,17 +124,26 @@ impl std::ops::Index<ContextId> for Saturation {
     type Output = Context;
 
     fn index(&self, id: ContextId) -> &Context {
-        &self.contexts[id.0 as usize]
+        match self.finished.get(id.index()) {
+            Some(context) => context,
+            None => &self.drafts[id.index() - self.finished.len()],
+        }
     }
 }
 
 impl std::ops::IndexMut<ContextId> for Saturation {
+    /// Only a draft can be changed.
     fn index_mut(&mut self, id: ContextId) -> &mut Context {
-        &mut self.contexts[id.0 as usize]
+        &mut self.drafts[id.index() - self.finished.len()]
     }
 }
 
 impl Saturation {
+    /// How many contexts it keeps.
+    pub fn size(&self) -> usize {
+        self.finished.len()
+    }
+
     /// Whether it has given up, and makes no more contexts.
     pub fn is_exhausted(&self) -> bool {
         self.is_exhausted
@@ -130,10 +159,8 @@ impl Saturation {
         base: &KnowledgeBase,
         demand: Concept,
     ) -> Result<ContextId, Limit> {
-        let first = self.contexts.len();
         let id = self.plain_successor(base, demand);
-        self.run(base, first)?;
-        Ok(id)
+        self.run(base, id)
     }
 
     /// The context of an individual that has these concepts.
@@ -142,10 +169,8 @@ impl Saturation {
         base: &KnowledgeBase,
         core: Vec<Concept>,
     ) -> Result<ContextId, Limit> {
-        let first = self.contexts.len();
         let id = self.context(base, core, false);
-        self.run(base, first)?;
-        Ok(id)
+        self.run(base, id)
     }
 
     /// The context with this core, which is made if it is new.
@@ -159,23 +184,28 @@ impl Saturation {
         core.sort_unstable();
         core.dedup();
         let key = (core, is_data);
-        if let Some(&id) = self.by_core.get(&key) {
+        if let Some(&id) = self
+            .by_core
+            .get(&key)
+            .or_else(|| self.draft_cores.get(&key))
+        {
             return id;
         }
-        let id = ContextId(self.contexts.len() as u32);
-        self.contexts.push(Context::default());
+        let id = ContextId(self.inlets.len() as u32);
+        self.drafts.push(Context::default());
+        self.inlets.push(Vec::new());
         let globals = if is_data { &[][..] } else { &base.globals };
         let (core, _) = &key;
         for &concept in core.iter().chain(globals) {
             self.add(id, concept);
         }
-        self.by_core.insert(key, id);
+        self.draft_cores.insert(key, id);
         id
     }
 
     #[inline]
     fn add(&mut self, id: ContextId, concept: Concept) {
-        let context = &mut self.contexts[id.0 as usize];
+        let context = &mut self.drafts[id.index() - self.finished.len()];
         if concept != Concept::TOP && context.members.insert(concept) {
             if context.processed == context.label.len() {
                 self.unprocessed.push(id);
@@ -185,9 +215,13 @@ impl Saturation {
         }
     }
 
-    /// Saturates the contexts from `first` on. Links wait for the labels, so that few are made for
-    /// partial cores.
-    fn run(&mut self, base: &KnowledgeBase, first: usize) -> Result<(), Limit> {
+    /// Saturates the drafts, and returns the id under which `root` is kept. Links wait for the
+    /// labels, so that few are made for partial cores.
+    fn run(&mut self, base: &KnowledgeBase, root: ContextId) -> Result<ContextId, Limit> {
+        if !self.is_draft(root) {
+            return Ok(root);
+        }
+        self.acquire(root);
         let mut steps = 0_u32;
         while !self.is_exhausted {
             if let Some(id) = self.unprocessed.pop() {
@@ -196,28 +230,26 @@ impl Saturation {
                     self[id].processed += 1;
                 }
             } else if let Some(id) = self.unlinked.pop() {
-                self[id].is_waiting = false;
-                self.link(base, id);
+                self.link_if_used(base, id);
             } else {
-                self.close(base, first)?;
                 break;
             }
             steps = steps.wrapping_add(1);
             if steps.is_multiple_of(STEPS_PER_CHECK) {
                 base.deadline().check()?;
-                self.is_exhausted = self.contexts.len()
+                self.is_exhausted = self.inlets.len()
                     > MAX_CONTEXTS_PER_CONCEPT * base.concepts.len()
                     || self.facts > base.options.max_bytes / BYTES_PER_FACT;
             }
         }
-        Ok(())
+        self.finish(base, root)
     }
 
     /// Applies the rules of one concept of a label.
     fn process(&mut self, base: &KnowledgeBase, id: ContextId, concept: Concept) {
         let rule = base.rule(concept);
         if concept == Concept::BOTTOM {
-            for inlet in 0..self[id].inlets.len() {
+            for inlet in 0..self.inlets[id.index()].len() {
                 self.send_back(id, inlet, concept);
             }
             return;
@@ -231,7 +263,7 @@ impl Saturation {
         for &implied in base.domain_of(concept) {
             self.add(id, implied);
         }
-        for &(partner, implied) in &rule.pairs {
+        for &(partner, implied) in &*base.pairs(concept, self[id].label.iter().copied()) {
             if self[id].members.contains(&partner) {
                 self.add(id, implied);
             }
@@ -244,7 +276,7 @@ impl Saturation {
             }
             Action::All(..) | Action::Path { .. } => {
                 self[id].universals.push(concept);
-                for inlet in 0..self[id].inlets.len() {
+                for inlet in 0..self.inlets[id.index()].len() {
                     self.apply_back(base, id, inlet, concept);
                 }
             }
@@ -267,8 +299,8 @@ impl Saturation {
         inlet: usize,
         universal: Concept,
     ) {
-        for position in 0..self[id].inlets[inlet].roles.len() {
-            let role = self[id].inlets[inlet].roles[position];
+        for position in 0..self.inlets[id.index()][inlet].roles.len() {
+            let role = self.inlets[id.index()][inlet].roles[position];
             if let Some(sent) = base.across(universal, role.inverse()) {
                 self.send_back(id, inlet, sent);
             }
@@ -276,9 +308,9 @@ impl Saturation {
     }
 
     fn send_back(&mut self, id: ContextId, inlet: usize, concept: Concept) {
-        self[id].inlets[inlet].sent.push(concept);
-        for position in 0..self[id].inlets[inlet].sources.len() {
-            let (source, _) = self[id].inlets[inlet].sources[position];
+        self.inlets[id.index()][inlet].sent.push(concept);
+        for position in 0..self.inlets[id.index()][inlet].sources.len() {
+            let (source, _) = self.inlets[id.index()][inlet].sources[position];
             self.add(source, concept);
         }
     }

@@ -25,18 +25,21 @@ impl Search<'_> {
         } else {
             0
         };
-        for &subject in self.avoided.atoms.keys() {
-            if let Subject::Individual(_) = subject {
-                let node = self.solver.node_of(subject);
-                self.solver.graph.wake(node);
-            }
-        }
         if self.question.is_none() || !self.solver.is_floor_complete {
             self.assert_units();
         }
         self.solver.graph.avoided = 0;
         self.put_question();
         Ok(true)
+    }
+
+    /// Makes the learnt facts about individuals part of the start, at which the graph must be.
+    pub(super) fn raise_start(&mut self) -> Result<(), Limit> {
+        self.assert_units();
+        self.propagate()?;
+        self.solver.floor = self.solver.graph.checkpoint();
+        self.solver.start = Some(self.solver.floor);
+        Ok(())
     }
 
     /// Makes a root for each individual, and adds the assertions and what propagation makes of

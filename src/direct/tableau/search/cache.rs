@@ -47,7 +47,7 @@ impl Graph {
 
     /// For each node from `first` on, whether its subtree in the model may touch a root. A block by
     /// a node before `first` is taken to.
-    fn rooted_from(&self, first: u32) -> Vec<bool> {
+    pub fn rooted_from(&self, first: u32) -> Vec<bool> {
         let mut blocked_by: HashMap<NodeId, Vec<NodeId>> = HashMap::new();
         let mut pending = Vec::new();
         for id in self.tree_nodes_from(first) {

@@ -7,7 +7,9 @@ use crate::direct::tableau::compile::concepts::{Concept, Individual};
 impl Search<'_> {
     /// Denies the next atom that is to be avoided before all else, and says whether there was one.
     pub(super) fn avoid_urgently(&mut self) -> bool {
-        while let Some(&subject) = self.urgent.get(self.solver.graph.avoided) {
+        while self.avoided.is_urgent
+            && let Some(&subject) = self.turns.get(self.solver.graph.avoided)
+        {
             let avoided = self.avoided;
             if self.deny_one(self.solver.node_of(subject), &avoided.atoms[&subject]) {
                 return true;
@@ -17,22 +19,37 @@ impl Search<'_> {
         false
     }
 
+    /// The node to work on. The next individual gets its turn when all that the last one set off is
+    /// done. A denial that fails is then still among the latest decisions, and little is undone.
+    pub(super) fn node_to_visit(&mut self) -> Option<NodeId> {
+        let solver = &mut *self.solver;
+        if let Some(&subject) = self.turns.get(solver.graph.avoided)
+            && (solver.start).is_some_and(|start| solver.graph.is_calm_since(start))
+        {
+            solver.graph.avoided += 1;
+            solver.graph.current = Some(solver.node_of(subject));
+        }
+        solver.graph.node_to_visit()
+    }
+
     /// Denies an atom that is to be avoided on the node being visited, and says whether there was
-    /// one.
+    /// one. The individual whose turn it is may have been merged into the node.
     pub(super) fn avoid(&mut self, node: NodeId) -> bool {
-        if self.avoided.atoms.is_empty() || !self.solver.graph[node].is_root() {
+        let (solver, avoided) = (&*self.solver, self.avoided);
+        if avoided.atoms.is_empty() || !solver.graph[node].is_root() {
             return false;
         }
-        let subject = if self.solver.anyone == Some(node) {
+        let own = if solver.anyone == Some(node) {
             Subject::Anyone
         } else {
             Subject::Individual(Individual(node.0))
         };
-        let avoided = self.avoided;
-        avoided
-            .atoms
-            .get(&subject)
-            .is_some_and(|atoms| self.deny_one(node, atoms))
+        let turn = solver.graph.avoided.checked_sub(1);
+        let guest = turn.and_then(|turn| self.turns.get(turn).copied());
+        let guest = guest.filter(|&guest| guest != own && solver.node_of(guest) == node);
+        let subjects = guest.into_iter().chain([own]);
+        let mut lists = subjects.filter_map(|subject| avoided.atoms.get(&subject));
+        lists.any(|atoms| self.deny_one(node, atoms))
     }
 
     /// Decides against the first of the atoms that is open, and says whether there was one.
@@ -51,9 +68,7 @@ impl Search<'_> {
     pub(super) fn choose(&mut self, id: NodeId) -> bool {
         let (base, node) = (self.base, &self.solver.graph[id]);
         let is_met = |&&(disjunction, _): &&(Concept, FactId)| {
-            base.disjuncts(disjunction)
-                .iter()
-                .any(|&one| node.label.has(one))
+            node.label.has_any(base.disjuncts(disjunction))
         };
         let met = node.disjunctions[node.state.chosen as usize..]
             .iter()

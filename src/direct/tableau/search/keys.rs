@@ -182,6 +182,10 @@ impl Search<'_> {
                 open.push(node);
             }
         }
+        // Owners that share only literals cannot take a value from one another.
+        if open.is_empty() {
+            return Ok(false);
+        }
         for (position, &node) in open.iter().enumerate() {
             if self.split(node) {
                 return Ok(true);

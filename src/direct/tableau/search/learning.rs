@@ -34,6 +34,19 @@ pub(super) struct Lemmas {
 }
 
 impl Lemmas {
+    /// Adds a lemma unless it is known. Many individuals that look alike each teach the same one.
+    fn learn(&mut self, concepts: Box<[Concept]>) {
+        let is_same = |&position: &u32| {
+            let known = &self.all[position as usize].concepts;
+            known.len() == concepts.len() && known.iter().all(|one| concepts.contains(one))
+        };
+        let lists = concepts.iter().map(|one| self.containing.get(one.index()));
+        let shortest = lists.min_by_key(|list| list.map(Vec::len)).flatten();
+        if !shortest.is_some_and(|list| list.iter().any(is_same)) {
+            self.add(concepts);
+        }
+    }
+
     fn add(&mut self, concepts: Box<[Concept]>) {
         if self.all.len() == MAX_LEMMAS {
             self.forget_half();
@@ -223,7 +236,7 @@ impl Search<'_> {
         let analysis = graph.analyse(&conflict, cut, level, options.learning);
         if level == 0 {
             for (_, concepts) in analysis.lemmas {
-                self.solver.lemmas.add(concepts);
+                self.solver.lemmas.learn(concepts);
             }
             return false;
         }
@@ -234,7 +247,7 @@ impl Search<'_> {
             if node.0 < before.nodes {
                 Lemma::new(concepts.clone()).apply(&mut self.solver.graph, node);
             }
-            self.solver.lemmas.add(concepts);
+            self.solver.lemmas.learn(concepts);
         }
         // The restoring may have taken away the learnt facts about individuals, and the question.
         let is_beneath_floor = level <= self.solver.floor.level;

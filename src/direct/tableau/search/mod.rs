@@ -16,6 +16,8 @@
 //! The model of the assertions is built once, and is the *floor*. A [`Question`] is put on top of
 //! it as facts that depend on no decision, and is put again whenever a backjump goes beneath it.
 //!
+//! A model's edges and merges are open to [`reading`].
+//!
 //! Throughout, a *demand* is an at-least restriction and a *bound* an at-most restriction.
 
 mod assertions;
@@ -30,6 +32,7 @@ mod learning;
 mod merging;
 mod propagation;
 mod questions;
+mod reading;
 #[cfg(test)]
 pub(super) mod tests;
 mod values;
@@ -40,6 +43,7 @@ use std::sync::Arc;
 use self::cache::Cache;
 use self::graph::{Checkpoint, Graph, NodeId, Status};
 use self::learning::Lemmas;
+pub(super) use self::reading::{Bond, Reading};
 use self::values::Domains;
 use super::compile::KnowledgeBase;
 use super::compile::concepts::{Concept, Individual};
@@ -68,8 +72,8 @@ pub(super) struct Question<'a> {
 #[derive(Default)]
 pub(super) struct Avoided {
     pub atoms: BTreeMap<Subject, Vec<Concept>>,
-    /// They are all denied before anything else is decided, and not each when its node is visited.
-    /// Then no other decision gets in their way, but finding out that one must hold undoes more.
+    /// They are all denied before anything else is decided. Then no other decision gets in their
+    /// way, but finding out that one must hold undoes more. Otherwise the subjects take turns.
     pub is_urgent: bool,
 }
 
@@ -102,8 +106,8 @@ struct Search<'a> {
     solver: &'a mut Solver,
     question: Option<Question<'a>>,
     avoided: &'a Avoided,
-    /// The subjects of `avoided`, if it is urgent.
-    urgent: Vec<Subject>,
+    /// The individuals of `avoided`, in the order of their turns.
+    turns: Vec<Subject>,
     steps: u32,
 }
 
@@ -115,17 +119,14 @@ impl<'a> Search<'a> {
         avoided: &'a Avoided,
     ) -> Self {
         solver.failures.resize(base.concepts.len(), 0);
-        let urgent = if avoided.is_urgent {
-            avoided.atoms.keys().copied().collect()
-        } else {
-            Vec::new()
-        };
+        let subjects = avoided.atoms.keys().copied();
+        let turns = subjects.filter(|&one| one != Subject::Anyone).collect();
         Self {
             base,
             solver,
             question,
             avoided,
-            urgent,
+            turns,
             steps: 0,
         }
     }
@@ -145,7 +146,7 @@ impl<'a> Search<'a> {
                 }
             } else if self.avoid_urgently() {
                 continue;
-            } else if let Some(node) = self.solver.graph.node_to_visit() {
+            } else if let Some(node) = self.node_to_visit() {
                 if !self.expand(node)? {
                     self.solver.graph.current = None;
                 }

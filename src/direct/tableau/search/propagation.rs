@@ -43,7 +43,8 @@ impl Search<'_> {
         for &implied in rule.implies.iter().chain(self.base.domain_of(concept)) {
             graph.derive(node, implied, &[fact]);
         }
-        for &(partner, implied) in &rule.pairs {
+        let label = graph[node].label.iter().map(|(member, _)| member);
+        for &(partner, implied) in &*self.base.pairs(concept, label) {
             if let Some(other) = graph[node].label.fact(partner) {
                 graph.derive(node, implied, &[fact, other]);
             }

@@ -21,6 +21,8 @@ impl Solver {
         if let Some(start) = self.start {
             self.floor = start;
             self.is_floor_complete = false;
+            self.withdraw_question();
+            Search::new(self, base, None, avoided).raise_start()?;
         }
         self.complete(base, avoided)
     }
@@ -85,6 +87,17 @@ impl Solver {
         Ok(())
     }
 
+    /// How many contexts saturation has made so far.
+    pub fn contexts(&self) -> usize {
+        self.saturation.size()
+    }
+
+    /// Forgets the last question, and gives back the room that the models of questions took.
+    pub fn shrink(&mut self) {
+        self.withdraw_question();
+        self.graph.shrink();
+    }
+
     /// Notes that the individual has the concept in every model.
     pub fn learn(&mut self, individual: Individual, concept: Concept) {
         self.units.push((individual, concept));
@@ -116,6 +129,14 @@ impl Solver {
             .label
             .iter()
             .map(move |(concept, fact)| (concept, is_certain && self.graph[fact].level == 0))
+    }
+
+    /// Whether the subject has the concept in every model, as far as the one just found shows.
+    pub fn is_certain(&self, subject: Subject, concept: Concept) -> bool {
+        // A node that a decision merged away still has its label.
+        let node = self.graph.certain_survivor(self.first_node_of(subject));
+        let fact = self.graph[node].label.fact(concept);
+        fact.is_some_and(|fact| self.graph[fact].level == 0)
     }
 
     /// Whether the merges that took the subject to its present node depend on no decision.

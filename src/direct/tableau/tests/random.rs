@@ -1,5 +1,7 @@
 //! Seeded random ontologies. `OWLFULL_SEEDS=first..last` runs other seeds than the usual ones.
 
+mod relations;
+
 use std::ops::Range;
 use std::time::Duration;
 

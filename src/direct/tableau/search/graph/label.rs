@@ -58,7 +58,7 @@ impl Label {
         (concept, fact)
     }
 
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Concept, FactId)> {
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Concept, FactId)> + ExactSizeIterator {
         self.entries
             .iter()
             .map(|&(concept, fact, _)| (concept, fact))
@@ -81,6 +81,16 @@ impl Label {
     #[inline]
     pub fn has(&self, concept: Concept) -> bool {
         concept == Concept::TOP || self.fact(concept).is_some()
+    }
+
+    /// Whether it has one of the concepts, which must be sorted if they are more than two.
+    pub fn has_any(&self, concepts: &[Concept]) -> bool {
+        if concepts.len() > 2 * self.len().max(1) {
+            let mut members = self.iter().map(|(member, _)| member);
+            members.any(|member| concepts.binary_search(&member).is_ok())
+        } else {
+            concepts.iter().any(|&concept| self.has(concept))
+        }
     }
 
     pub fn push(&mut self, concept: Concept, fact: FactId) {

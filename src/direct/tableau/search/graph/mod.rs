@@ -55,7 +55,7 @@ pub(super) struct Graph {
     pub grown: Vec<NodeId>,
     /// How many of the learnt facts about individuals have been asserted.
     pub units: usize,
-    /// For how many subjects the urgent atoms have been denied.
+    /// How many of the individuals with atoms to avoid have had their turn.
     pub avoided: usize,
     /// Orders the changes of nodes and the checks of their blocks. It is not undone.
     pub clock: u64,
@@ -93,6 +93,15 @@ impl Graph {
             + self.old_states.len() * size_of::<(NodeId, State)>()
             + self.agenda.len() * size_of::<Waiting>()
             + self.decisions.len() * size_of::<Checkpoint>()
+    }
+
+    /// Frees the buffers that larger graphs have left.
+    pub fn shrink(&mut self) {
+        self.nodes.truncate(self.node_count as usize);
+        self.grown.retain(|node| node.0 < self.node_count);
+        self.nodes.shrink_to_fit();
+        self.facts.shrink_to_fit();
+        self.reasons.shrink_to_fit();
     }
 
     /// For what is not undone, or is undone with the fact it comes from.
@@ -152,6 +161,16 @@ impl Graph {
     /// The live node that `node` was merged into, or itself.
     pub fn survivor(&self, mut node: NodeId) -> NodeId {
         while let Status::Merged(into) = self[node].state.status {
+            node = into;
+        }
+        node
+    }
+
+    /// The node that `node` was merged into by facts that depend on no decision, or itself.
+    pub fn certain_survivor(&self, mut node: NodeId) -> NodeId {
+        while let Status::Merged(into) = self[node].state.status
+            && self[self[node].merged_by].level == 0
+        {
             node = into;
         }
         node

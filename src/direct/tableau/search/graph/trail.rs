@@ -138,6 +138,14 @@ impl Graph {
         }
     }
 
+    /// Whether all the nodes that were woken since the checkpoint have been visited.
+    pub fn is_calm_since(&self, checkpoint: Checkpoint) -> bool {
+        self.current.is_none()
+            && self
+                .top
+                .is_none_or(|top| (top as usize) < checkpoint.agenda)
+    }
+
     /// Undoes all that came after the checkpoint.
     pub fn restore(&mut self, to: Checkpoint) {
         while self.facts.len() > to.facts as usize {
