@@ -202,7 +202,7 @@ class Reasoner:
 
         Args:
             explain: Justify each unsatisfiable class, or the inconsistency.
-            all_links: Have `Taxonomy.links` hold every superclass and type, and not only the direct ones.
+            all_links: Have `Taxonomy.links` hold every entailed link, and not only the direct ones.
             strict: Refuse input that is not OWL 2 DL, and do not repair it.
         """
         self._refuse_rules()

@@ -19,7 +19,7 @@ THING = "http://www.w3.org/2002/07/owl#Thing"
 
 
 class Taxonomy:
-    """The named classes in their hierarchy, and the types of the named individuals. It prints as a tree.
+    """The named classes and properties in their hierarchies, and the types of the individuals. It prints as a tree.
 
     Names are returned as IRIs, and may also be given with a prefix, or as any library's terms. `owl:Thing` is above
     every class without being listed, and its direct subclasses are the roots. Every link is entailed; unless there are
@@ -31,16 +31,23 @@ class Taxonomy:
         self._parents: Relation = {**fields["parents"], THING: []}
         self._equivalents: Relation = {**fields["equivalents"], THING: same_as_thing}
         self._types: Relation = fields["types"]
+        self._superproperties: Relation = fields["superproperties"]
+        self._equivalent_properties: Relation = fields["equivalent_properties"]
         self._tree: str = fields["tree"]
         self.classes: list[str] = list(fields["parents"])
         """The satisfiable ones."""
         self.unsatisfiable: list[str] = fields["unsatisfiable"]
         self.individuals: list[str] = list(self._types)
+        self.same_individuals: list[list[str]] = fields["same_individuals"]
+        """The groups of two or more names for one individual."""
+        self.properties: list[str] = list(self._superproperties)
+        """The satisfiable object and data properties."""
+        self.unsatisfiable_properties: list[str] = fields["unsatisfiable_properties"]
         self.doubts: list[str] = fields["doubts"]
         self.justifications = justifications_from(fields)
         """If they were asked for, one for each unsatisfiable class."""
         self.links = links
-        """The hierarchy and the types as RDF."""
+        """The hierarchies, the types and the equalities as RDF."""
 
     def __str__(self) -> str:
         return self._tree
@@ -79,6 +86,15 @@ class Taxonomy:
         classes = {iri, *self._equivalents[iri], *([] if direct else self.subclasses(iri))}
         return sorted(it for it, types in self._types.items() if not classes.isdisjoint(types or [THING]))
 
+    def superproperties(self, name: AnyTerm, *, direct: bool = False) -> list[str]:
+        """The named properties strictly above a property, or only the lowest of them."""
+        parents = self._superproperties[self._property(name)]
+        return sorted(parents if direct else reached(parents, self._superproperties))
+
+    def equivalent_properties(self, name: AnyTerm) -> list[str]:
+        """The other properties that join the same pairs."""
+        return sorted(self._equivalent_properties[self._property(name)])
+
     @cached_property
     def _children(self) -> Relation:
         children = defaultdict(list)
@@ -92,6 +108,9 @@ class Taxonomy:
 
     def _class(self, name: AnyTerm) -> str:
         return self._find(THING if str(name) == "owl:Thing" else name, self._parents, "satisfiable class")
+
+    def _property(self, name: AnyTerm) -> str:
+        return self._find(name, self._superproperties, "satisfiable property")
 
     def _find(self, name: AnyTerm, known: Relation, kind: str) -> str:
         iri = str(name).removeprefix("<").removesuffix(">")

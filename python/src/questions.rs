@@ -181,7 +181,12 @@ fn hierarchy(taxonomy: &Taxonomy<'_>) -> Value {
         let row = |name: &NamedNode| (name.as_str().to_owned(), iris(related(name)));
         Map::from_iter(names.iter().map(row))
     };
+    let properties = || [taxonomy.object_properties(), taxonomy.data_properties()].concat();
     json!({
+        "superproperties": relation(properties(), &|it| taxonomy.direct_superproperties(it)),
+        "equivalent_properties": relation(properties(), &|it| taxonomy.equivalent_properties(it)),
+        "unsatisfiable_properties": iris(taxonomy.unsatisfiable_properties()),
+        "same_individuals": Value::from_iter(taxonomy.same_individuals().into_iter().map(iris)),
         "parents": relation(taxonomy.classes(), &|it| taxonomy.direct_superclasses(it)),
         "equivalents": relation(taxonomy.classes(), &|it| taxonomy.equivalents(it)),
         "types": relation(taxonomy.individuals(), &|it| taxonomy.direct_types(it)),

@@ -155,3 +155,18 @@ def test_the_roots_are_the_direct_subclasses_of_thing(top):
     assert taxonomy.subclasses("owl:Thing", direct=True) == [pet] and taxonomy.subclasses("owl:Thing") == [cat, pet]
     assert taxonomy.instances("owl:Thing", direct=True) == [x] and taxonomy.instances("owl:Thing") == [tom, x]
     assert taxonomy.instances(":Pet") == [tom]
+
+
+def test_a_taxonomy_has_properties_and_equal_individuals():
+    text = """: a owl:Ontology . :parent a owl:ObjectProperty ; rdfs:subPropertyOf :relative .
+        :mother a owl:FunctionalProperty ; rdfs:subPropertyOf :parent ; owl:equivalentProperty :mum .
+        :never rdfs:subPropertyOf :relative ; rdfs:domain owl:Nothing . :a :mother :b, :c ."""
+    taxonomy = owlfull.classify(f"{CATS} {text}")
+    parent, relative, mum, never, b, c = (
+        f"http://example.org/{name}" for name in ("parent", "relative", "mum", "never", "b", "c")
+    )
+    assert taxonomy.superproperties(":mother") == [parent, relative]
+    assert taxonomy.superproperties(":mother", direct=True) == [parent]
+    assert taxonomy.equivalent_properties(":mother") == [mum]
+    assert taxonomy.unsatisfiable_properties == [never] and never not in taxonomy.properties
+    assert taxonomy.same_individuals == [[b, c]]

@@ -12,6 +12,7 @@ use super::direct;
 use super::failure::{Failure, Status};
 use super::input::InputOptions;
 use super::output::OutputOptions;
+use super::scope::ScopeOptions;
 
 const EXAMPLES: &str = "Examples:
   owlfull classify ontology.owl -o inferred.ttl
@@ -24,7 +25,7 @@ pub struct Arguments {
     /// RDF files, compressed or not; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Write every entailed named superclass and type, not only the direct ones
+    /// Write every entailed named superclass, superproperty and type, not only the direct ones
     #[arg(long)]
     all: bool,
     /// Print the hierarchy for reading; RDF is then written only with -o
@@ -36,6 +37,8 @@ pub struct Arguments {
     /// Refuse input that is not OWL 2 DL, instead of repairing it
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    scope: ScopeOptions,
     #[command(flatten)]
     output: OutputOptions,
     #[command(flatten)]
@@ -57,7 +60,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
         }
     };
 
-    let Some(taxonomy) = ontology.classify()? else {
+    let Some(taxonomy) = ontology.classify_with(arguments.scope.options())? else {
         let reasons = if arguments.explain {
             ontology.check()?.justifications
         } else {
@@ -91,7 +94,8 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
             .write(context, |output| Ok(links.write(output)?))?;
     }
     if context.json() {
-        context.print(report(&ontology, &taxonomy, &reasons, arguments.all))?;
+        let report = report(&ontology, &taxonomy, &reasons, arguments.all);
+        context.print(arguments.scope.extend(report, &taxonomy, arguments.all))?;
     } else {
         if arguments.tree {
             context.print(taxonomy.to_string().trim_end())?;

@@ -25,6 +25,7 @@ mod profile;
 mod query;
 mod rule_options;
 mod rules;
+mod scope;
 mod serve;
 mod stores;
 mod summary;
@@ -67,7 +68,7 @@ enum Command {
     Check(check::Arguments),
     /// Show why triples are in the closure
     Explain(explain::Arguments),
-    /// Write the class hierarchy and the types of individuals, under the Direct Semantics
+    /// Write the hierarchies and the types of individuals, under the Direct Semantics
     Classify(classify::Arguments),
     /// Say whether the input is OWL 2 DL, EL, QL or RL, and why not
     Profile(profile::Arguments),

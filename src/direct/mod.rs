@@ -7,7 +7,8 @@
 //!    that OWL 2 DL forbids. The result is an [`ontology`], with a [`finding`] for each departure.
 //! 2. [`profiles`] checks the axioms against the grammars of EL, QL and RL.
 //! 3. [`inference`] reduces each question to the satisfiability of a class, which the [`tableau`]
-//!    decides. The tableau also classifies, and [`taxonomy`] arranges what it finds.
+//!    decides. The tableau also classifies, and [`taxonomy`] and [`relations`] arrange what it
+//!    finds.
 //! 4. [`functional`] prints axioms, and [`write`](mod@write) maps them back to triples.
 //!
 //! [`parts`] is the traversal of axioms that all of these share.
@@ -22,6 +23,7 @@ mod pace;
 pub(crate) mod parts;
 pub(crate) mod profiles;
 pub(crate) mod read;
+pub(crate) mod relations;
 mod restrictions;
 pub(crate) mod tableau;
 pub(crate) mod taxonomy;

@@ -1,5 +1,5 @@
 //! The class hierarchy: what the classifier found, with equivalent classes grouped and implied
-//! links marked as such.
+//! links marked as such. A hierarchy of properties is arranged in the same way.
 
 use std::collections::BTreeMap;
 
@@ -18,17 +18,35 @@ pub(crate) struct Taxonomy {
     pub unsatisfiable: Vec<TermId>,
     /// Each individual with all its classes but `owl:Thing`, sorted.
     types: BTreeMap<TermId, Vec<TermId>>,
+    /// `owl:Thing` and `owl:Nothing`, or the properties that take their places.
+    pub top: TermId,
+    pub bottom: TermId,
 }
 
 impl Taxonomy {
     pub fn new(classification: Classification, realisation: Realisation) -> Self {
+        Self {
+            types: BTreeMap::from_iter(realisation),
+            ..Self::between(owl::THING, owl::NOTHING, classification)
+        }
+    }
+
+    /// A hierarchy with no individuals.
+    pub fn between(top: TermId, bottom: TermId, classification: Classification) -> Self {
         let mut subsumers = BTreeMap::from_iter(classification.subsumers);
-        subsumers.insert(owl::THING, classification.universal);
+        subsumers.insert(top, classification.universal);
         Self {
             subsumers,
             unsatisfiable: classification.unsatisfiable,
-            types: BTreeMap::from_iter(realisation),
+            types: BTreeMap::new(),
+            top,
+            bottom,
         }
+    }
+
+    /// Whether anything is above another, or unsatisfiable.
+    pub fn has_links(&self) -> bool {
+        !self.unsatisfiable.is_empty() || self.subsumers.values().any(|above| !above.is_empty())
     }
 
     /// The satisfiable classes, `owl:Thing` among them.
@@ -45,12 +63,12 @@ impl Taxonomy {
     }
 
     fn is_below(&self, sub: TermId, sup: TermId) -> bool {
-        sup == owl::THING || self.subsumers(sub).binary_search(&sup).is_ok()
+        sup == self.top || self.subsumers(sub).binary_search(&sup).is_ok()
     }
 
     /// The other classes with the same members.
     pub fn equivalents(&self, class: TermId) -> Vec<TermId> {
-        let thing = (class != owl::THING).then_some(owl::THING);
+        let thing = (class != self.top).then_some(self.top);
         thing
             .into_iter()
             .chain(self.subsumers(class).iter().copied())

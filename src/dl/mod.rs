@@ -22,15 +22,17 @@
 
 // `problems` turns each question into a conclusion, `question` has that decided, and `answer` puts
 // the result in public terms. `taxonomy` classifies, and `tree` prints what it finds.
+// `relations` is the part of a taxonomy that is not about classes.
 mod answer;
 mod problems;
 mod question;
+mod relations;
 mod taxonomy;
 mod tree;
 
 pub use self::answer::{Answer, Axiom, Decision, Departure, Justification};
 pub use self::problems::Class;
-pub use self::taxonomy::Taxonomy;
+pub use self::taxonomy::{ClassifyOptions, Taxonomy};
 pub use crate::direct::finding::{Restriction, Treatment};
 pub use crate::direct::profiles::Profile;
 

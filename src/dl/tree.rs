@@ -1,4 +1,4 @@
-//! A class hierarchy as an indented tree.
+//! A hierarchy of classes, or of properties, as an indented tree.
 //!
 //! A class with several superclasses is shown under each, and what is below it only the first time.
 //! The unsatisfiable classes come last, under `owl:Nothing`.
@@ -10,7 +10,6 @@ use foldhash::{HashMap, HashSet};
 use crate::direct::functional::Printer;
 use crate::direct::taxonomy::Taxonomy;
 use crate::graph::TermId;
-use crate::graph::vocab::owl;
 
 /// One line of the tree. Lines sort by their text.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,13 +43,13 @@ fn lines_below(taxonomy: &Taxonomy, printer: Printer<'_>) -> HashMap<TermId, Vec
             .map(|class| group_of(taxonomy, class))
             .collect();
         if groups.is_empty() {
-            groups.insert(owl::THING);
+            groups.insert(taxonomy.top);
         }
         for group in groups {
             below.entry(group).or_default().push(line.clone());
         }
     };
-    let top = group_of(taxonomy, owl::THING);
+    let top = group_of(taxonomy, taxonomy.top);
     for group in taxonomy.classes() {
         if group == top || group_of(taxonomy, group) != group {
             continue;
@@ -67,7 +66,7 @@ fn lines_below(taxonomy: &Taxonomy, printer: Printer<'_>) -> HashMap<TermId, Vec
     }
     let unsatisfiable = taxonomy.unsatisfiable.iter();
     let lines = unsatisfiable.map(|&class| Line::leaf(printer.term(class)));
-    below.insert(owl::NOTHING, lines.collect());
+    below.insert(taxonomy.bottom, lines.collect());
     below
 }
 
@@ -80,10 +79,10 @@ pub(super) fn print(
     // The lines to come with their depths, the next one last.
     let mut pending = Vec::new();
     if !taxonomy.unsatisfiable.is_empty() {
-        let (text, group) = (printer.term(owl::NOTHING), owl::NOTHING);
+        let (text, group) = (printer.term(taxonomy.bottom), taxonomy.bottom);
         pending.push((0, Line { text, group }));
     }
-    let top = group_of(taxonomy, owl::THING);
+    let top = group_of(taxonomy, taxonomy.top);
     let everything = [top].into_iter().chain(taxonomy.equivalents(top));
     let names: Vec<String> = everything.map(|class| printer.term(class)).collect();
     let text = names.join(" = ");

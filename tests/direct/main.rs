@@ -5,5 +5,6 @@ mod correspondence;
 mod mapping;
 mod problems;
 mod profiles;
+mod relations;
 mod repairs;
 mod support;
