@@ -10,11 +10,12 @@
 //! This file applies the rules within one label. [`links`] gives a context its successors and
 //! passes concepts back from them, [`drafts`] keeps those that are still in use at the end, and
 //! [`closure`] then finds which contexts are closed. As in the search, a *demand* is an at-least
-//! restriction and a *bound* an at-most restriction.
+//! restriction and a *bound* an at-most restriction. [`values`] has the rules for data values.
 
 mod closure;
 mod drafts;
 mod links;
+mod values;
 
 use std::sync::Arc;
 
@@ -90,6 +91,8 @@ pub(super) struct Context {
     is_dormant: bool,
     /// How many links lead to it, and one more for each other reason to keep it.
     users: u32,
+    /// It is of a data value, and some value passes no test but those in its label.
+    has_spare_value: bool,
     pub is_closed: bool,
 }
 
@@ -280,6 +283,7 @@ impl Saturation {
                     self.apply_back(base, id, inlet, concept);
                 }
             }
+            Action::Values | Action::Tests(_) => return self.place_value(base, id),
             _ => return,
         }
         self.relink_later(id);

@@ -8,8 +8,9 @@
 //! 2. After a conflict, [`learning`] undoes the last decision behind it and negates that.
 //! 3. One node is visited until it needs nothing more: it is blocked ([`blocking`], [`cache`]), or
 //!    its disjunctions are decided ([`decisions`]), its successors made ([`generating`]), its
-//!    neighbours counted ([`counting`], [`merging`]) and its data given [`values`]. Nodes are
-//!    visited depth first, so that a conflict usually undoes little.
+//!    neighbours counted ([`counting`], [`merging`]) and its data given [`values`]
+//!    ([`assignment`], [`colouring`], [`value_counts`]). Nodes are visited depth first, so that a
+//!    conflict usually undoes little.
 //! 4. When no node waits, the blocks are checked again and the [`keys`] are applied. If that
 //!    changes nothing, the graph stands for a model.
 //!
@@ -21,8 +22,10 @@
 //! Throughout, a *demand* is an at-least restriction and a *bound* an at-most restriction.
 
 mod assertions;
+mod assignment;
 mod blocking;
 mod cache;
+mod colouring;
 mod counting;
 mod decisions;
 mod generating;
@@ -33,8 +36,10 @@ mod merging;
 mod propagation;
 mod questions;
 mod reading;
+mod scarce;
 #[cfg(test)]
 pub(super) mod tests;
+mod value_counts;
 mod values;
 
 use std::collections::BTreeMap;
@@ -44,9 +49,10 @@ use self::cache::Cache;
 use self::graph::{Checkpoint, Graph, NodeId, Status};
 use self::learning::Lemmas;
 pub(super) use self::reading::{Bond, Reading};
-use self::values::Domains;
+use self::value_counts::Verdicts;
 use super::compile::KnowledgeBase;
 use super::compile::concepts::{Concept, Individual};
+use super::domains::Domains;
 use super::saturation::Saturation;
 use crate::Limit;
 
@@ -96,6 +102,7 @@ pub(super) struct Solver {
     /// Copies of a solver share it until one has to add to it.
     saturation: Arc<Saturation>,
     domains: Domains,
+    verdicts: Verdicts,
     /// By concept, how often choosing it failed.
     failures: Vec<u32>,
 }

@@ -86,16 +86,30 @@ impl Reading<'_> {
     fn values(&mut self, owner: NodeId, node: NodeId) -> Result<(ValueSet, bool), Limit> {
         let avoided = Avoided::default();
         let mut search = Search::new(self.solver, self.base, None, &avoided);
-        let domain = search.domain(node)?;
+        // Where arithmetic meets the restrictions, the nodes do not stand for the values.
+        let counted = search.counted_data_roles(owner).concat();
+        let is_counted = |(role, _)| counted.contains(&role);
+        if search
+            .solver
+            .graph
+            .edges_between(owner, node)
+            .any(is_counted)
+        {
+            return Ok((ValueSet::all(), true));
+        }
+        let room = search.room(node)?;
         let weight = |other: NodeId| u64::from(search.solver.graph[other].state.weight);
         // A key can also keep it from the values of other individuals.
         let rivals = if self.base.keys.is_empty() || owner.0 as usize >= self.base.individuals.len()
         {
-            search.data_neighbours(owner).map(weight).sum()
+            search
+                .data_edges(owner)
+                .map(|edge| weight(edge.target))
+                .sum()
         } else {
             u64::MAX
         };
-        Ok((domain.set.clone(), domain.size <= Size::Finite(rivals)))
+        Ok((room.domain.set.clone(), room.spare <= Size::Finite(rivals)))
     }
 
     /// The roles to the owner's data nodes whose value `node` may be forced to share.
@@ -127,11 +141,10 @@ impl Reading<'_> {
             let ranges: Vec<(Concept, bool)> = label
                 .map(|(range, fact)| (range, is_certain(graph[fact].level)))
                 .collect();
-            let mut scarce = None;
-            if (ranges.iter()).all(|&(range, _)| self.base.only_value(range).is_none()) {
-                let (values, is_scarce) = self.values(owner, edge.target)?;
-                scarce = is_scarce.then_some(values);
-            }
+            let (values, is_scarce) = self.values(owner, edge.target)?;
+            let is_literal = |&(range, _): &(Concept, bool)| self.base.only_value(range).is_some();
+            let is_known = ranges.iter().any(is_literal) && values.size() == Ok(Size::Finite(1));
+            let scarce = (is_scarce && !is_known).then_some(values);
             data.push(Datum {
                 role: edge.role,
                 ranges,

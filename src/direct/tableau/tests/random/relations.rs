@@ -31,7 +31,7 @@ fn entangling_axiom(generator: &mut Generator) -> Axiom {
     let [u, v] = [(); 2].map(|()| generator.data_properties[generator.rng.usize(..2)]);
     let (class, literal) = (dense_class(generator, 0), generator.literal());
     let boolean = DataRange::Datatype(xsd::BOOLEAN);
-    match generator.rng.u8(..22) {
+    match generator.rng.u8(..25) {
         0 | 1 => Axiom::SubPropertyChainOf(vec![p, q], r),
         2 => Axiom::SubPropertyChainOf(vec![p, p.inverse(), q], r),
         3 => Axiom::ObjectPropertyDomain(p, ObjectSomeValuesFrom(q, Box::new(class))),
@@ -49,6 +49,12 @@ fn entangling_axiom(generator: &mut Generator) -> Axiom {
         18 => Axiom::DataPropertyRange(u, boolean),
         19 => Axiom::DataPropertyRange(u, DataRange::OneOf(vec![literal])),
         20 => Axiom::DataPropertyAssertion(u, a, literal),
+        21 | 22 => Axiom::SubDataPropertyOf(u, v),
+        23 => {
+            let two = |bound, property| DataCardinality(bound, 2, property, DataRange::LITERAL);
+            let both = vec![two(Bound::Min, u), two(Bound::Max, v)];
+            Axiom::DataPropertyDomain(v, ObjectIntersectionOf(both))
+        }
         _ => Axiom::ObjectPropertyCharacteristic(Characteristic::Transitive, p),
     }
 }
