@@ -211,7 +211,7 @@ class Reasoner:
 
         Args:
             explain: Justify each unsatisfiable class, or the inconsistency.
-            all_links: Have `Taxonomy.links` hold every superclass and type, and not only the direct ones.
+            all_links: Have `Taxonomy.links` hold every entailed link, and not only the direct ones.
             with_input: Have it hold a release: the ontology and its imports under one header, with the inferred links
                 in place of redundant ones.
             inferred_only: Have it hold only the links that were not asserted.

@@ -212,3 +212,18 @@ def test_a_closure_of_repeated_expressions_can_be_queried_and_explained(named_on
     assert set(closure) == set(owlfull.Reasoner(path).materialize(named_only=named_only))
     assert closure.query("ASK { :x a :Bound }")
     assert closure.explain(":x a :Bound").verdict == "entailed"
+
+
+def test_a_taxonomy_has_properties_and_equal_individuals():
+    text = """: a owl:Ontology . :parent a owl:ObjectProperty ; rdfs:subPropertyOf :relative .
+        :mother a owl:FunctionalProperty ; rdfs:subPropertyOf :parent ; owl:equivalentProperty :mum .
+        :never rdfs:subPropertyOf :relative ; rdfs:domain owl:Nothing . :a :mother :b, :c ."""
+    taxonomy = owlfull.classify(f"{CATS} {text}")
+    parent, relative, mum, never, b, c = (
+        f"http://example.org/{name}" for name in ("parent", "relative", "mum", "never", "b", "c")
+    )
+    assert taxonomy.superproperties(":mother") == [parent, relative]
+    assert taxonomy.superproperties(":mother", direct=True) == [parent]
+    assert taxonomy.equivalent_properties(":mother") == [mum]
+    assert taxonomy.unsatisfiable_properties == [never] and never not in taxonomy.properties
+    assert taxonomy.same_individuals == [[b, c]]

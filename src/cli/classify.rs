@@ -15,6 +15,7 @@ use super::failure::{Failure, Status};
 use super::gates::{self, Gate};
 use super::input::InputOptions;
 use super::output::OutputOptions;
+use super::scope::ScopeOptions;
 
 const EXAMPLES: &str = "Examples:
   owlfull classify ontology.owl -o inferred.ttl
@@ -29,7 +30,7 @@ pub struct Arguments {
     /// RDF files, compressed or not; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Write every entailed named superclass and type, not only the direct ones
+    /// Write every entailed named superclass, superproperty and type, not only the direct ones
     #[arg(long)]
     all: bool,
     /// Write the ontology and its imports as one, with the inferred links in place of redundant ones
@@ -38,8 +39,8 @@ pub struct Arguments {
     /// Write only the links that were not asserted
     #[arg(long, conflicts_with = "with_input")]
     inferred_only: bool,
-    /// Exit with 1 on any of these: unsatisfiable classes, inferred equivalences of named classes,
-    /// missing imports
+    /// Exit with 1 on any of these: unsatisfiable classes or properties, inferred equivalences of named
+    /// classes, missing imports
     #[arg(long, value_name = "KINDS", value_delimiter = ',')]
     fail_on: Vec<Gate>,
     /// Print the hierarchy for reading; RDF is then written only with -o
@@ -57,6 +58,8 @@ pub struct Arguments {
     /// Refuse input that is not OWL 2 DL, instead of repairing it
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    scope: ScopeOptions,
     #[command(flatten)]
     query: QueryOptions,
     #[command(flatten)]
@@ -86,7 +89,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
         }
     };
 
-    let Some(taxonomy) = ontology.classify()? else {
+    let Some(taxonomy) = ontology.classify_with(arguments.scope.options())? else {
         let (reasons, doubts) = if explains {
             let answer = ontology.check()?;
             (answer.justifications, answer.doubts)
@@ -123,7 +126,8 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<Status, Failure> {
         context.drafts.commit()?;
     }
     if context.json() {
-        let mut report = report(&ontology, &taxonomy, arguments.all);
+        let report = report(&ontology, &taxonomy, arguments.all);
+        let mut report = arguments.scope.extend(report, &taxonomy, arguments.all);
         report["failed"] = gates::json(&failed);
         if explains {
             Diagnosis::of(&taxonomy, arguments.max_causes, |_| Ok(()))?.add_to(&mut report);

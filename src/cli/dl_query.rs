@@ -13,7 +13,7 @@ use super::failure::{Failure, Status};
 #[command(next_help_heading = "DL queries")]
 #[group(multiple = false, conflicts_with_all = [
     "tree", "explain", "justifications", "manchester", "max_causes", "all", "sorted",
-    "with_input", "inferred_only", "fail_on",
+    "with_input", "inferred_only", "fail_on", "no_individuals", "property_assertions",
     "output", "to", "compress",
 ])]
 pub struct QueryOptions {

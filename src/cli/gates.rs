@@ -35,7 +35,8 @@ impl Gate {
     fn faults(self, dataset: &Dataset, taxonomy: &Taxonomy<'_>) -> Vec<Vec<NamedNode>> {
         match self {
             Self::Unsatisfiable => (taxonomy.unsatisfiable().into_iter())
-                .map(|class| vec![class])
+                .chain(taxonomy.unsatisfiable_properties())
+                .map(|name| vec![name])
                 .collect(),
             Self::Equivalent => taxonomy.inferred_equivalences(),
             Self::MissingImport => (dataset.imports().iter())

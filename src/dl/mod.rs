@@ -24,6 +24,7 @@
 // the result in public terms. `taxonomy` classifies, and `tree` prints what it finds. `causes`
 // explains its unsatisfiable classes, and `release` adds its links to the input, with `merging` for
 // the headers. `queries` classifies an expression.
+// `relations` is the part of a taxonomy that is not about classes.
 mod answer;
 mod causes;
 mod merging;
@@ -31,6 +32,7 @@ mod problems;
 mod queries;
 mod question;
 mod release;
+mod relations;
 mod taxonomy;
 mod tree;
 
@@ -39,7 +41,7 @@ pub use self::causes::{Cause, Causes};
 pub use self::problems::Class;
 pub use self::queries::Matches;
 pub use self::release::Links;
-pub use self::taxonomy::Taxonomy;
+pub use self::taxonomy::{ClassifyOptions, Taxonomy};
 pub use crate::direct::finding::{Restriction, Treatment};
 pub use crate::direct::profiles::Profile;
 

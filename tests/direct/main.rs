@@ -8,5 +8,6 @@ mod problems;
 mod profiles;
 mod queries;
 mod releasing;
+mod relations;
 mod repairs;
 mod support;

@@ -17,6 +17,8 @@
 //! The model of the assertions is built once, and is the *floor*. A [`Question`] is put on top of
 //! it as facts that depend on no decision, and is put again whenever a backjump goes beneath it.
 //!
+//! A model's edges and merges are open to [`reading`].
+//!
 //! Throughout, a *demand* is an at-least restriction and a *bound* an at-most restriction.
 
 mod assertions;
@@ -33,6 +35,7 @@ mod learning;
 mod merging;
 mod propagation;
 mod questions;
+mod reading;
 mod scarce;
 #[cfg(test)]
 pub(super) mod tests;
@@ -45,6 +48,7 @@ use std::sync::Arc;
 use self::cache::Cache;
 use self::graph::{Checkpoint, Graph, NodeId, Status};
 use self::learning::Lemmas;
+pub(super) use self::reading::{Bond, Reading};
 use self::value_counts::Verdicts;
 use super::compile::KnowledgeBase;
 use super::compile::concepts::{Concept, Individual};
@@ -74,8 +78,8 @@ pub(super) struct Question<'a> {
 #[derive(Default)]
 pub(super) struct Avoided {
     pub atoms: BTreeMap<Subject, Vec<Concept>>,
-    /// They are all denied before anything else is decided, and not each when its node is visited.
-    /// Then no other decision gets in their way, but finding out that one must hold undoes more.
+    /// They are all denied before anything else is decided. Then no other decision gets in their
+    /// way, but finding out that one must hold undoes more. Otherwise the subjects take turns.
     pub is_urgent: bool,
 }
 
@@ -109,8 +113,8 @@ struct Search<'a> {
     solver: &'a mut Solver,
     question: Option<Question<'a>>,
     avoided: &'a Avoided,
-    /// The subjects of `avoided`, if it is urgent.
-    urgent: Vec<Subject>,
+    /// The individuals of `avoided`, in the order of their turns.
+    turns: Vec<Subject>,
     steps: u32,
 }
 
@@ -122,17 +126,14 @@ impl<'a> Search<'a> {
         avoided: &'a Avoided,
     ) -> Self {
         solver.failures.resize(base.concepts.len(), 0);
-        let urgent = if avoided.is_urgent {
-            avoided.atoms.keys().copied().collect()
-        } else {
-            Vec::new()
-        };
+        let subjects = avoided.atoms.keys().copied();
+        let turns = subjects.filter(|&one| one != Subject::Anyone).collect();
         Self {
             base,
             solver,
             question,
             avoided,
-            urgent,
+            turns,
             steps: 0,
         }
     }
@@ -152,7 +153,7 @@ impl<'a> Search<'a> {
                 }
             } else if self.avoid_urgently() {
                 continue;
-            } else if let Some(node) = self.solver.graph.node_to_visit() {
+            } else if let Some(node) = self.node_to_visit() {
                 if !self.expand(node)? {
                     self.solver.graph.current = None;
                 }

@@ -51,7 +51,8 @@ impl Search<'_> {
             }
         }
         if scarce.is_empty() {
-            return self.check_assignment(all);
+            // Owners that share only literals cannot take a value from one another.
+            return Ok(false);
         } else if self.decide_region(&scarce) || scarce.iter().any(|it| self.split(it.node)) {
             return Ok(true);
         }

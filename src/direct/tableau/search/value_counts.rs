@@ -115,7 +115,7 @@ impl Search<'_> {
 
     /// The roles of the node's data demands, in sets that no bound and no disjointness ties
     /// together. A set is listed only if merging would have to guess or to split.
-    fn counted_data_roles(&self, id: NodeId) -> Vec<Vec<Role>> {
+    pub(super) fn counted_data_roles(&self, id: NodeId) -> Vec<Vec<Role>> {
         let (base, node) = (self.base, &self.solver.graph[id]);
         let on_data = |&(concept, _): &(Concept, FactId)| {
             Some(base.restriction(concept)).filter(|it| base.roles.is_data(it.role))
