@@ -142,6 +142,7 @@
 //! | `rocksdb` | Oxigraph stores on disk. It needs libclang and a C++20 compiler |
 //! | `owl-syntaxes` | Nothing: every build reads OWL/XML, functional, Manchester and OBO |
 
+mod arithmetic;
 mod correspondence;
 mod datatypes;
 mod direct;

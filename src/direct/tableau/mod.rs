@@ -1,8 +1,10 @@
 //! The decision procedure for SROIQ(D), and the classifier built on it.
 //!
 //! [`compile`] turns axioms into rules, [`saturation`] draws the conclusions that need no choice,
-//! [`search`] builds models, and [`hierarchy`] reads subsumers and types off both.
+//! [`search`] builds models, and [`hierarchy`] reads subsumers and types off both. Where a model
+//! is too large to build, the search has a [`census`] count its elements.
 
+mod census;
 mod compile;
 mod hierarchy;
 mod saturation;
@@ -20,6 +22,8 @@ use crate::limits::Deadline;
 
 /// Just under 4 GiB, so that the number fits a 32-bit `usize`.
 const MAX_GRAPH_BYTES: usize = 4095 << 20;
+/// Nearly all bounds of real ontologies are met in fewer merges, each far cheaper than arithmetic.
+const PATIENCE: u32 = 16;
 
 /// The optimisations and the memory limit. No optimisation changes an answer; all are on by
 /// default.
@@ -40,6 +44,14 @@ pub(crate) struct Options {
     /// One node stands for all the successors of an at-least restriction, until they must be told
     /// apart.
     pub weights: bool,
+    /// Number restrictions that overlap are met by arithmetic.
+    pub sharing: bool,
+    /// Pigeonholes are found by a matching.
+    pub matching: bool,
+    /// The elements that nominals count are counted, not built.
+    pub census: bool,
+    /// How long merging and deciding go on before those three take over.
+    pub patience: u32,
     /// Roughly how much memory one completion graph may take. Classification builds one on each
     /// thread.
     pub max_bytes: usize,
@@ -55,6 +67,10 @@ impl Default for Options {
             caching: true,
             saturation: true,
             weights: true,
+            sharing: true,
+            matching: true,
+            census: true,
+            patience: PATIENCE,
             max_bytes: MAX_GRAPH_BYTES,
         }
     }

@@ -36,7 +36,7 @@ use crate::datatypes::{Value, ValueSet};
 use crate::direct::model::{Axiom, ClassExpression};
 use crate::direct::pace::Pace;
 use crate::graph::{Dictionary, TermId};
-use crate::limits::{Allowance, Deadline};
+use crate::limits::{Allowance, Deadline, Pacer};
 
 pub(super) struct Class {
     pub term: TermId,
@@ -105,6 +105,11 @@ pub(super) struct KnowledgeBase {
 impl KnowledgeBase {
     pub fn deadline(&self) -> Deadline<'_> {
         self.allowance.deadline()
+    }
+
+    /// The deadline, for steps as short as a multiplication.
+    pub fn pacer(&self) -> Pacer<'_> {
+        Pacer::every(1 << 14, self.deadline())
     }
 }
 

@@ -104,7 +104,7 @@ impl KnowledgeBase {
     }
 
     /// The concepts, and the nearest of those that they plainly imply on the same node.
-    pub(super) fn consequences(&self, concepts: &[Concept]) -> Vec<Concept> {
+    pub fn consequences(&self, concepts: &[Concept]) -> Vec<Concept> {
         let mut found = concepts.to_vec();
         let mut next = 0;
         while found.len() < concepts.len() + MAX_CONSEQUENCES
@@ -122,6 +122,20 @@ impl KnowledgeBase {
             next += 1;
         }
         found
+    }
+
+    pub fn is_enumeration(&self, concept: Concept) -> bool {
+        let is_nominal = |&it: &Concept| matches!(self.rule(it).action, Action::Nominal(_));
+        matches!(&self.rule(concept).action, Action::Or(all) if all.iter().all(is_nominal))
+    }
+
+    /// The concepts that plainly clash with one of these.
+    pub fn excluded_by(&self, concepts: &[Concept]) -> impl Iterator<Item = Concept> {
+        concepts.iter().flat_map(|&concept| {
+            let pairs = self.rule(concept).pairs.iter();
+            let disjoint = pairs.filter(|&&(_, implied)| implied == Concept::BOTTOM);
+            disjoint.map(|&(partner, _)| partner).chain([!concept])
+        })
     }
 
     /// What an at-least restriction implies by the domain of its role, before any successor is

@@ -2,13 +2,16 @@
 //!
 //! A child counts with its weight. It is split, one member at a time, only where members have to be
 //! told apart, so a large number costs nothing when the weights fit under the bounds or plainly
-//! exceed them.
+//! exceed them. A node that takes many splits and merges is left to [`sharing`](super::sharing).
+
+use std::collections::BTreeSet;
 
 use super::Search;
 use super::graph::{Edge, FactId, Graph, Kind, NodeId, Source};
 use crate::Limit;
 use crate::direct::tableau::compile::KnowledgeBase;
 use crate::direct::tableau::compile::concepts::Concept;
+use crate::direct::tableau::compile::roles::Role;
 use crate::direct::tableau::compile::rules::{Action, NumberRestriction};
 
 /// A clique has reasons for each pair, most of them the same. Past this many, repeats are dropped.
@@ -25,9 +28,17 @@ pub(super) struct Neighbour {
 }
 
 impl Neighbour {
-    fn reasons(&self) -> impl Iterator<Item = FactId> + use<> {
+    pub fn reasons(&self) -> impl Iterator<Item = FactId> + use<> {
         self.filler.into_iter().chain([self.edge])
     }
+}
+
+/// Nodes that differ pairwise.
+pub(super) struct Clique {
+    pub members: Vec<NodeId>,
+    pub reasons: Vec<FactId>,
+    /// If any node was left out, it and a member that it need not differ from.
+    pub mergeable: Option<[NodeId; 2]>,
 }
 
 /// How many elements the neighbours are.
@@ -74,6 +85,19 @@ impl Graph {
             && self[neighbour].parent != id
     }
 
+    /// An edge from `from` to `to` that implies the role.
+    pub fn edge_under(
+        &self,
+        base: &KnowledgeBase,
+        from: NodeId,
+        role: Role,
+        to: NodeId,
+    ) -> Option<FactId> {
+        let mut edges = self.edges_between(from, to);
+        let edge = edges.find(|&(own, _)| base.roles.is_sub(own, role));
+        edge.map(|(_, fact)| fact)
+    }
+
     /// The memberships by which two nodes are in one group, and so differ.
     pub fn common_group(&self, a: NodeId, b: NodeId) -> Option<[FactId; 2]> {
         self[a]
@@ -98,6 +122,10 @@ impl Search<'_> {
         if self.solver.graph[id].state.is_counted {
             return Ok(false);
         }
+        let is_shared = self.solver.graph[id].state.is_shared;
+        if is_shared && self.keep_shares(id) {
+            return Ok(true);
+        }
         if let Some(reasons) = self.outnumbered_cases(id) {
             self.solver.graph.fail(&reasons);
             return Ok(true);
@@ -120,15 +148,24 @@ impl Search<'_> {
                 .as_ref()
                 .is_none_or(|&(least, _, _)| bound.count < least);
             if is_exceeded && is_tightest {
-                exceeded = Some((bound.count, fact, neighbours));
+                exceeded = Some((bound.count, (restriction, fact), neighbours));
             }
         }
-        if let Some((bound, fact, neighbours)) = exceeded {
+        if let Some((bound, stated, neighbours)) = exceeded {
             self.base.deadline().check()?;
-            self.reduce(bound.into(), fact, &neighbours)?;
+            if !self.share_instead(id, stated, &neighbours)? {
+                self.reduce(bound.into(), stated.1, &neighbours)?;
+                if bound > 1 && self.solver.graph.conflict.is_none() {
+                    *self.merges.entry(id).or_default() += 1;
+                }
+            }
             return Ok(true);
         }
-        if self.check_values(id)? {
+        let has_shared = match is_shared {
+            true => self.share_for_demands(id)?,
+            false => self.share_early(id)?,
+        };
+        if has_shared || self.check_values(id)? {
             return Ok(true);
         }
         self.solver
@@ -144,7 +181,7 @@ impl Search<'_> {
         let graph = &self.solver.graph;
         for edge in graph.live_edges(id) {
             let child = &graph[edge.target];
-            if !child.is_child_of(id) || child.state.weight <= 1 {
+            if !child.is_child_of(id) || child.state.weight <= 1 || child.state.is_share {
                 continue;
             }
             for &(disjunction, fact) in &child.disjunctions {
@@ -199,6 +236,7 @@ impl Search<'_> {
         stray: Neighbour,
         neighbours: &[Neighbour],
     ) {
+        self.strays += u64::from(bound > 1);
         let mut roots = neighbours
             .iter()
             .filter(|neighbour| self.solver.graph[neighbour.node].is_root());
@@ -220,7 +258,12 @@ impl Search<'_> {
     }
 
     /// The neighbours weigh more than `bound`: fails, splits one, or merges two.
-    fn reduce(&mut self, bound: u64, fact: FactId, neighbours: &[Neighbour]) -> Result<(), Limit> {
+    pub(super) fn reduce(
+        &mut self,
+        bound: u64,
+        fact: FactId,
+        neighbours: &[Neighbour],
+    ) -> Result<(), Limit> {
         if let (1, [a, b, ..]) = (bound, neighbours) {
             if !self.split_any(&[*a, *b]) {
                 self.merge_counted(fact, [*a, *b]);
@@ -321,6 +364,27 @@ impl Search<'_> {
         neighbours
             .iter()
             .any(|neighbour| neighbour.weight > 1 && self.split(neighbour.node))
+    }
+
+    /// Takes each of the nodes in turn if it differs from all that were taken.
+    pub(super) fn clique_among(&self, nodes: &[NodeId]) -> Result<Clique, Limit> {
+        let (mut members, mut reasons, mut mergeable) = (Vec::new(), BTreeSet::new(), None);
+        for &node in nodes {
+            self.base.deadline().check()?;
+            let why = |&member: &NodeId| self.why_different(member, node).ok_or(member);
+            match members.iter().map(why).collect::<Result<Vec<_>, _>>() {
+                Ok(facts) => {
+                    reasons.extend(facts.into_iter().flatten());
+                    members.push(node);
+                }
+                Err(member) => _ = mergeable.get_or_insert([member, node]),
+            }
+        }
+        Ok(Clique {
+            members,
+            reasons: reasons.into_iter().collect(),
+            mergeable,
+        })
     }
 
     /// Two facts that rule out merging the nodes, if that is plain to see.

@@ -2,6 +2,7 @@
 
 use super::graph::{FactId, NodeId, Source};
 use super::{Search, Subject};
+use crate::Limit;
 use crate::direct::tableau::compile::concepts::{Concept, Individual};
 
 impl Search<'_> {
@@ -48,7 +49,7 @@ impl Search<'_> {
 
     /// Decides the first disjunction that is still open, and says whether there was one. The
     /// cheapest disjunct is tried, and of equals the one that has failed least.
-    pub(super) fn choose(&mut self, id: NodeId) -> bool {
+    pub(super) fn choose(&mut self, id: NodeId) -> Result<bool, Limit> {
         let (base, node) = (self.base, &self.solver.graph[id]);
         let is_met = |&&(disjunction, _): &&(Concept, FactId)| {
             base.disjuncts(disjunction)
@@ -64,7 +65,7 @@ impl Search<'_> {
         }
         let node = &self.solver.graph[id];
         let Some(&(disjunction, fact)) = node.disjunctions.get(node.state.chosen as usize) else {
-            return false;
+            return Ok(false);
         };
         let open = base
             .disjuncts(disjunction)
@@ -75,13 +76,14 @@ impl Search<'_> {
             (base.rule(disjunct).cost, failures)
         });
         match best {
+            Some(&disjunct) if self.count_pigeons(id, disjunct)? => {}
             Some(&disjunct) => self.decide(id, disjunct),
             None => self.propagate_disjunction(id, disjunction, fact),
         }
-        true
+        Ok(true)
     }
 
-    fn decide(&mut self, node: NodeId, concept: Concept) {
+    pub(super) fn decide(&mut self, node: NodeId, concept: Concept) {
         let graph = &mut self.solver.graph;
         graph.decisions.push(graph.checkpoint());
         graph.add(node, concept, Source::Decision, &[]);

@@ -28,7 +28,8 @@ impl Search<'_> {
         let lacking = open.get(met).copied();
         if !open.is_empty() {
             self.solver.graph.update(id, |state| {
-                state.supplied += met as u32 + u32::from(lacking.is_some())
+                state.supplied += met as u32 + u32::from(lacking.is_some());
+                state.is_counted &= !state.is_shared;
             });
         }
         let Some((demand, fact)) = lacking else {
@@ -119,11 +120,14 @@ impl Search<'_> {
     }
 
     /// Leaves the node standing for one successor, and makes a new one for the rest. Says whether
-    /// there were any.
+    /// there were any. The rest of a share is left to the parent, which finds that it lacks them.
     pub(super) fn split(&mut self, id: NodeId) -> bool {
         let graph = &mut self.solver.graph;
         let (parent, weight) = (graph[id].parent, graph[id].state.weight);
-        if weight > 1 {
+        if weight > 1 && graph[id].state.is_share {
+            graph.update(id, |state| state.weight = 1);
+            self.recount(parent);
+        } else if weight > 1 {
             let (group, membership) = graph[id].groups[0];
             let demand = graph.reasons(membership)[0];
             graph.update(id, |state| state.weight = 1);

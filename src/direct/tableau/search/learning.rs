@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use smallvec::SmallVec;
 
 use super::Search;
-use super::graph::{Claim, FactId, Graph, NodeId, Source};
+use super::graph::{Claim, FactId, Graph, NodeId, Note, Source, Trait};
 use crate::direct::tableau::compile::concepts::{Concept, Individual};
 
 /// A lemma is looked at whenever one of its concepts is added, and a long one seldom applies.
@@ -116,6 +116,8 @@ struct Analysis {
     reasons: Vec<FactId>,
     source: Source,
     lemmas: Vec<(NodeId, Box<[Concept]>)>,
+    /// If the decision made a share, those of its traits that the conflict rests on.
+    traits: Vec<Trait>,
 }
 
 impl Graph {
@@ -152,6 +154,7 @@ impl Graph {
             reasons: Vec::new(),
             source: Source::Search,
             lemmas: Vec::new(),
+            traits: Vec::new(),
         };
         // A lemma is worth keeping at the first unique implication point (UIP), where one fact of
         // the last level is left, and where it sums up the search below a node.
@@ -172,6 +175,7 @@ impl Graph {
             }
             facts.pop_last();
             at_level -= usize::from(fact.level == level);
+            analysis.traits.extend(self.trait_given(last, cut));
             match fact.source {
                 Source::Search => has_searched = true,
                 Source::Rule => {}
@@ -189,6 +193,17 @@ impl Graph {
         }
         analysis.reasons = facts.into_iter().collect();
         analysis
+    }
+
+    /// The trait that a fact states, if this decision gave it.
+    fn trait_given(&self, fact: FactId, decision: FactId) -> Option<Trait> {
+        let Claim::Note(node) = self[fact].claim else {
+            return None;
+        };
+        match self[node].notes.iter().find(|note| note.1 == fact)? {
+            &(Note::Has(given), _) if self.reasons(fact) == [decision] => Some(given),
+            _ => None,
+        }
     }
 
     /// Whether a concept of a node rests directly on anything but other concepts of that node.
@@ -229,7 +244,9 @@ impl Search<'_> {
         }
         let decision = graph[cut].claim;
         self.solver.graph.restore(before);
-        self.negate(decision, analysis.source, &analysis.reasons);
+        self.planned.clear();
+        self.conflicts += 1;
+        self.negate(decision, &analysis);
         for (node, concepts) in analysis.lemmas {
             if node.0 < before.nodes {
                 Lemma::new(concepts.clone()).apply(&mut self.solver.graph, node);
@@ -254,7 +271,8 @@ impl Search<'_> {
 
     /// Asserts the opposite of a decision that failed. On an individual, one that rests on no other
     /// decision and not on the question is kept for all later runs.
-    fn negate(&mut self, decision: Claim, source: Source, reasons: &[FactId]) {
+    fn negate(&mut self, decision: Claim, analysis: &Analysis) {
+        let (source, reasons) = (analysis.source, &analysis.reasons[..]);
         let graph = &mut self.solver.graph;
         match decision {
             Claim::Is(node, concept) => {
@@ -276,7 +294,14 @@ impl Search<'_> {
                 graph.join(a, group, source, reasons);
                 graph.join(b, group, source, reasons);
             }
-            Claim::Edge(..) | Claim::In(..) => unreachable!("only concepts and merges are decided"),
+            Claim::Edge(from, role, to) => {
+                graph.note(from, Note::Unlinked(role, to), source, reasons);
+            }
+            Claim::Shares(parent) => {
+                let traits = analysis.traits[..].into();
+                graph.note(parent, Note::Barred(traits), source, reasons);
+            }
+            Claim::In(_) | Claim::Note(_) => unreachable!("groups and notes are never decided"),
         }
     }
 }

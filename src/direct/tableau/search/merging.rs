@@ -31,12 +31,22 @@ impl Search<'_> {
         } else {
             (b, a)
         };
-        self.split(gone);
+        let (is_root, parent) = (graph[kept].is_root(), graph[gone].parent);
+        self.guesses += u64::from(is_root && graph[same].level > 0);
+        if self.split(gone) && is_root {
+            self.note_seated(gone, parent);
+        }
         let graph = &mut self.solver.graph;
         graph.prune_below(gone);
         graph.update(gone, |state| state.status = Status::Merged(kept));
         graph.node_mut(gone).merged_by = same;
         graph.hand_over(gone, kept, same);
+        for position in 0..graph[gone].edges.len() {
+            let neighbour = self.solver.graph[gone].edges[position].target;
+            if self.solver.graph[neighbour].state.is_shared {
+                self.recount(neighbour);
+            }
+        }
     }
 
     pub(super) fn decide_merge(&mut self, a: NodeId, b: NodeId) {
@@ -47,6 +57,12 @@ impl Search<'_> {
 }
 
 impl Graph {
+    /// Takes a tree node out of the model, with all below it.
+    pub fn prune(&mut self, node: NodeId) {
+        self.prune_below(node);
+        self.update(node, |state| state.status = Status::Pruned);
+    }
+
     fn prune_below(&mut self, top: NodeId) {
         let mut pruned = self.descendants(top);
         // Splitting needs the parent that made a node, so data nodes that stand for many are made

@@ -13,6 +13,9 @@
 //! 4. When no node waits, the blocks are checked again and the [`keys`] are applied. If that
 //!    changes nothing, the graph stands for a model.
 //!
+//! Where merging and deciding take long, arithmetic takes over: [`sharing`] for the bounds of one
+//! node, [`pigeons`] for choices among individuals, and after enough [`effort`] a census.
+//!
 //! The model of the assertions is built once, and is the *floor*. A [`Question`] is put on top of
 //! it as facts that depend on no decision, and is put again whenever a backjump goes beneath it.
 //!
@@ -23,13 +26,16 @@ mod blocking;
 mod cache;
 mod counting;
 mod decisions;
+mod effort;
 mod generating;
 mod graph;
 mod keys;
 mod learning;
 mod merging;
+mod pigeons;
 mod propagation;
 mod questions;
+mod sharing;
 #[cfg(test)]
 pub(super) mod tests;
 mod values;
@@ -37,10 +43,15 @@ mod values;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
+
 use self::cache::Cache;
+pub(super) use self::effort::Progress;
 use self::graph::{Checkpoint, Graph, NodeId, Status};
 use self::learning::Lemmas;
+use self::sharing::Planned;
 use self::values::Domains;
+use super::census::Model;
 use super::compile::KnowledgeBase;
 use super::compile::concepts::{Concept, Individual};
 use super::saturation::Saturation;
@@ -94,6 +105,11 @@ pub(super) struct Solver {
     domains: Domains,
     /// By concept, how often choosing it failed.
     failures: Vec<u32>,
+    /// The model just found, and that of the assertions, if a census found them. The graph is then
+    /// not complete.
+    counted: Option<Model>,
+    counted_floor: Option<Model>,
+    pub progress: Progress,
 }
 
 /// One run of the search.
@@ -105,6 +121,16 @@ struct Search<'a> {
     /// The subjects of `avoided`, if it is urgent.
     urgent: Vec<Subject>,
     steps: u32,
+    /// By node, how many splits and merges its bounds have taken.
+    merges: HashMap<NodeId, u32>,
+    planned: Vec<Planned>,
+    conflicts: u64,
+    /// After how many conflicts to look for pigeonholes, and how many more to wait if there are none.
+    next_matching: u64,
+    matching_wait: u64,
+    /// How often a bound above one met a stray neighbour, and how many merges into a root rested on a decision.
+    strays: u64,
+    guesses: u64,
 }
 
 impl<'a> Search<'a> {
@@ -127,10 +153,17 @@ impl<'a> Search<'a> {
             avoided,
             urgent,
             steps: 0,
+            merges: HashMap::new(),
+            planned: Vec::new(),
+            conflicts: 0,
+            next_matching: base.options.patience.into(),
+            matching_wait: 1,
+            strays: 0,
+            guesses: 0,
         }
     }
 
-    /// Whether there is a model. If so, the graph is left complete.
+    /// Whether there is a model. If so, the graph is left complete, unless a census found it.
     fn run(&mut self) -> Result<bool, Limit> {
         self.base.deadline().check()?;
         if !self.start()? {
@@ -143,6 +176,8 @@ impl<'a> Search<'a> {
                 if !self.backjump(conflict) {
                     return Ok(false);
                 }
+            } else if let Some(has_model) = self.take_census()? {
+                return Ok(has_model);
             } else if self.avoid_urgently() {
                 continue;
             } else if let Some(node) = self.solver.graph.node_to_visit() {
@@ -181,7 +216,7 @@ impl<'a> Search<'a> {
             return Ok(false);
         }
         Ok(self.avoid(node)
-            || self.choose(node)
+            || self.choose(node)?
             || self.generate(node)?
             || self.enforce_bounds(node)?)
     }

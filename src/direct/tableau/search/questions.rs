@@ -21,18 +21,24 @@ impl Solver {
         if let Some(start) = self.start {
             self.floor = start;
             self.is_floor_complete = false;
+            self.counted_floor = None;
         }
         self.complete(base, avoided)
     }
 
     fn complete(&mut self, base: &KnowledgeBase, avoided: &Avoided) -> Result<bool, Limit> {
         self.withdraw_question();
-        if !self.is_floor_complete {
+        if self.counted_floor.is_some() {
+            self.counted.clone_from(&self.counted_floor);
+        } else if !self.is_floor_complete {
             if !Search::new(self, base, None, avoided).run()? {
                 return Ok(false);
             }
-            self.floor = self.graph.checkpoint();
-            self.is_floor_complete = true;
+            self.counted_floor.clone_from(&self.counted);
+            if self.counted.is_none() {
+                self.floor = self.graph.checkpoint();
+                self.is_floor_complete = true;
+            }
         }
         Ok(true)
     }
@@ -50,6 +56,7 @@ impl Solver {
     }
 
     fn withdraw_question(&mut self) {
+        self.counted = None;
         if self.start.is_some() {
             self.graph.restore(self.floor);
             self.anyone = None;
@@ -103,8 +110,20 @@ impl Solver {
         self.graph.survivor(self.first_node_of(subject))
     }
 
+    /// The subject's sorted concepts, if the model just found is that of a census.
+    fn counted_label(&self, subject: Subject) -> Option<&[Concept]> {
+        let model = self.counted.as_ref()?;
+        Some(match subject {
+            Subject::Anyone => &model.wanted,
+            Subject::Individual(Individual(position)) => &model.individuals[position as usize],
+        })
+    }
+
     pub fn has(&self, subject: Subject, concept: Concept) -> bool {
-        self.graph[self.node_of(subject)].label.has(concept)
+        match self.counted_label(subject) {
+            Some(label) => concept == Concept::TOP || label.binary_search(&concept).is_ok(),
+            None => self.graph[self.node_of(subject)].label.has(concept),
+        }
     }
 
     /// The subject's concepts in the model just found, each with whether it holds in every such
@@ -112,10 +131,13 @@ impl Solver {
     pub fn label(&self, subject: Subject) -> impl Iterator<Item = (Concept, bool)> {
         let node = self.node_of(subject);
         let is_certain = self.is_certainly_at(subject);
-        self.graph[node]
-            .label
-            .iter()
+        let counted = self.counted_label(subject);
+        let built = counted.is_none().then(|| self.graph[node].label.iter());
+        let built = built.into_iter().flatten();
+        let counted = counted.into_iter().flatten();
+        built
             .map(move |(concept, fact)| (concept, is_certain && self.graph[fact].level == 0))
+            .chain(counted.map(|&concept| (concept, false)))
     }
 
     /// Whether the merges that took the subject to its present node depend on no decision.

@@ -9,6 +9,7 @@ use crate::Limit;
 use crate::direct::model::{
     Axiom, Bound, Characteristic, ClassExpression, ObjectPropertyExpression,
 };
+use crate::direct::tableau::census::{self, Request, Verdict};
 use crate::direct::tableau::{Options, Tableau};
 use crate::direct::tests::generator::Generator;
 use crate::limits::Deadline;
@@ -190,12 +191,16 @@ impl std::fmt::Display for Case {
     }
 }
 
-fn cases(usual: Range<u64>) -> impl Iterator<Item = Case> {
+pub(super) fn seeds(usual: Range<u64>) -> Range<u64> {
     let chosen = std::env::var("OWLFULL_SEEDS").ok().map(|seeds| {
         let (first, last) = seeds.split_once("..").unwrap();
         first.parse().unwrap()..last.parse().unwrap()
     });
-    chosen.unwrap_or(usual).map(Case::new)
+    chosen.unwrap_or(usual)
+}
+
+fn cases(usual: Range<u64>) -> impl Iterator<Item = Case> {
+    seeds(usual).map(Case::new)
 }
 
 #[test]
@@ -223,6 +228,26 @@ fn an_ontology_with_a_small_model_is_never_inconsistent() {
 }
 
 #[test]
+fn a_census_agrees_with_the_search_on_any_kind_of_axiom() {
+    let mut verdicts = [0, 0];
+    for case in cases(7000..8000) {
+        let mut tableau = case.tableau(Options {
+            census: false,
+            ..Options::default()
+        });
+        let verdict = census::take(&tableau.compiler.base, &Request::default(), 1_000_000);
+        let found = match case.answer(verdict) {
+            Some(Verdict::Satisfiable(_)) => true,
+            Some(Verdict::Unsatisfiable) => false,
+            None => continue,
+        };
+        assert_eq!(found, case.answer(tableau.is_consistent()), "{case}");
+        verdicts[usize::from(found)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 50), "{verdicts:?}");
+}
+
+#[test]
 fn a_finished_graph_unravels_to_a_model() {
     let (mut finite, mut infinite) = (0, 0);
     for case in cases(2000..3200) {
@@ -230,6 +255,8 @@ fn a_finished_graph_unravels_to_a_model() {
             caching: false,
             saturation: false,
             definitions: false,
+            census: false,
+            patience: [0, Options::default().patience][case.seed as usize / 4 % 2],
             ..Options::default()
         });
         if case.answer(tableau.is_consistent()) {
@@ -269,9 +296,15 @@ fn no_optimisation_changes_an_answer() {
             ))
         };
         let expected = case.answer(answers(Options::default()));
+        let impatient = Options {
+            patience: 0,
+            ..Options::default()
+        };
+        assert_eq!(case.answer(answers(impatient)), expected, "{case}");
         for switch in switches {
             let mut options = Options::default();
             *switch(&mut options) = false;
+            options.patience *= case.seed as u32 / 4 % 2;
             // Without an optimisation a few cases are out of reach.
             match answers(options) {
                 Ok(found) => assert_eq!(found, expected, "{options:?} {case}"),

@@ -10,7 +10,7 @@ mod trail;
 use std::ops::Index;
 
 pub(super) use self::label::Sketch;
-pub(super) use self::node::{Blocker, Edge, Group, Kind, Node, NodeId, State, Status};
+pub(super) use self::node::{Blocker, Edge, Group, Kind, Node, NodeId, Note, State, Status, Trait};
 pub(super) use self::trail::{Checkpoint, Claim, Fact, FactId, Source};
 use crate::direct::tableau::compile::concepts::Concept;
 use crate::direct::tableau::compile::roles::Role;
@@ -278,6 +278,12 @@ impl Graph {
         if let Some(earlier) = earlier {
             self.fail(&[earlier, fact]);
         }
+    }
+
+    pub fn note(&mut self, node: NodeId, note: Note, source: Source, reasons: &[FactId]) -> FactId {
+        let fact = self.record(Claim::Note(node), source, reasons);
+        self.node_mut(node).notes.push((note, fact));
+        fact
     }
 
     /// Has the node visited before those that are already waiting.

@@ -51,6 +51,25 @@ pub(crate) enum Status {
     Pruned,
 }
 
+/// What is supposed of a child that stands for a [share](crate::direct::tableau::search::sharing).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trait {
+    /// This restriction of its parent counts it if it is a demand, and does not if it is a bound.
+    Pleases(Concept),
+    /// It differs from this node.
+    Apart(NodeId),
+}
+
+/// What sharing knows of a node, beyond its label and edges.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Note {
+    Has(Trait),
+    /// With this node as the parent, no element has all these traits.
+    Barred(Box<[Trait]>),
+    /// It does not have this role to that node.
+    Unlinked(Role, NodeId),
+}
+
 /// The part of a node that is overwritten, not appended to.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct State {
@@ -65,6 +84,10 @@ pub(crate) struct State {
     pub is_counted: bool,
     /// It is in the list of possible blockers.
     pub is_listed: bool,
+    /// Its neighbours have been shared out by arithmetic.
+    pub is_shared: bool,
+    /// It was made for a share of its parent's, and not for one demand.
+    pub is_share: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,6 +116,7 @@ pub(crate) struct Node {
     /// Each edge is kept at both ends. The target may be dead.
     pub edges: Vec<Edge>,
     pub groups: Vec<(Group, FactId)>,
+    pub notes: Vec<(Note, FactId)>,
     /// The clock when it last changed, and when its blocker was last found to fit.
     pub changed: u64,
     pub checked: u64,
@@ -113,6 +137,12 @@ impl Node {
 
     pub fn is_child_of(&self, parent: NodeId) -> bool {
         self.parent == parent && !self.is_root()
+    }
+
+    /// Whether it was made to please this restriction of its parent.
+    pub fn is_to_please(&self, restriction: Concept) -> bool {
+        let note = Note::Has(Trait::Pleases(restriction));
+        self.notes.iter().any(|(own, _)| *own == note)
     }
 
     /// The group that the node was made in, or else the first that it joined.

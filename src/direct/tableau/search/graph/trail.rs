@@ -1,6 +1,6 @@
 //! The facts of a completion graph in the order in which they came, and how they are undone.
 //!
-//! Labels, edges and groups only grow, so undoing a fact pops the lists that it was pushed on. The
+//! Labels, edges, groups and notes only grow, so undoing a fact pops the lists that it was pushed on. The
 //! state of a node is overwritten, and is restored from a log.
 
 use super::{Graph, NodeId};
@@ -21,6 +21,10 @@ pub(crate) enum Claim {
     Same(NodeId, NodeId),
     /// The node joined its last group.
     In(NodeId),
+    /// The node got its last note.
+    Note(NodeId),
+    /// Some element has the traits that follow from this fact, with the node as its parent.
+    Shares(NodeId),
 }
 
 /// How a fact came about.
@@ -187,7 +191,8 @@ impl Graph {
                 self.touch(to).edges.pop();
             }
             Claim::In(node) => _ = self.touch(node).groups.pop(),
-            Claim::Same(..) => {}
+            Claim::Note(node) => _ = self.node_mut(node).notes.pop(),
+            Claim::Same(..) | Claim::Shares(_) => {}
         }
     }
 }
