@@ -7,6 +7,7 @@ use crate::Limit;
 use crate::prover::context::schema::MOST_SEQUENCES;
 use crate::prover::ground::denial::{MOST_FREE, MOST_MATCHES};
 use crate::prover::theories::arithmetic::{MOST_BOUNDS, MOST_SUMS};
+use crate::prover::theories::regions::MOST_SETS;
 use crate::prover::theories::values::MOST_VALUES;
 use crate::prover::theories::witnesses::MOST_ENUMERATED;
 
@@ -39,6 +40,8 @@ pub(crate) enum Passed {
          and {MOST_SUMS} sums"
     )]
     Sums,
+    #[error("a term's cardinalities overlap past the limit of {MOST_SETS} properties and classes")]
+    Regions,
     #[error(
         "a list that branches or loops was followed only to the limit of {MOST_SEQUENCES} paths"
     )]

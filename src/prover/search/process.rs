@@ -95,6 +95,9 @@ impl Search<'_> {
         self.add_cuts(s, p, ANY);
         if p == rdf::TYPE {
             self.add_cuts(s, p, o);
+            if self.base.is_owl() && self.schema.may_have([o, owl::ONE_OF, ANY]) {
+                self.branch.tasks.push(Task::Holes(o));
+            }
         }
         let is_limit_on_p = |bound: &Literal| {
             bound.is_negative() && self.atoms.bound(*bound).is_some_and(|it| it.property == p)

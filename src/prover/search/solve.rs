@@ -125,6 +125,7 @@ impl Search<'_> {
         match task {
             Task::AtMost(limit) => self.keep_within(limit),
             Task::Values(term) => self.narrow_values(term),
+            Task::Holes(class) => self.count_holes(class),
             Task::Split { owner, .. } if self.is_dormant(owner) => Ok(Progress::Done),
             Task::Split { clause, .. } => self.split(clause),
             Task::Arithmetic(term) => self.compare_bounds(term),

@@ -10,6 +10,8 @@ pub(crate) enum Task {
     AtMost(Literal),
     /// See which values the term's datatypes leave it.
     Values(TermId),
+    /// See whether this enumeration has more members than it lists.
+    Holes(TermId),
     /// Choose an alternative of a clause about a term.
     Split { clause: ClauseId, owner: TermId },
     /// Compare the term's bounds.
@@ -50,7 +52,7 @@ impl Priority {
 impl Task {
     fn priority(self) -> Priority {
         match self {
-            Self::AtMost(_) | Self::Values(_) => Priority::Constraints,
+            Self::AtMost(_) | Self::Values(_) | Self::Holes(_) => Priority::Constraints,
             Self::Split { .. } => Priority::Splits,
             Self::Arithmetic(_) => Priority::Arithmetic,
             Self::Witness(_) => Priority::Witnesses,

@@ -19,7 +19,8 @@ use crate::{Entailment, Proof, Reason, Reasoner, Ruleset, Semantics, Step};
 
 const STEPS: &str = "universe wanted equality instance value datatype-alias value-set \
                      facet-space facet-pair at-least-none count count-sum count-values \
-                     count-members comprehension";
+                     count-members count-regions count-remainder count-product count-multiple \
+                     count-holes comprehension";
 
 fn paragraphs() -> Vec<String> {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/prover")).unwrap();

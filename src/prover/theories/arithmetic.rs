@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 
+use super::regions::Move;
 use super::steps::Step;
 use super::value_sets::Membership;
 use crate::datatypes::{Size, ValueSet};
@@ -33,9 +34,9 @@ const VALUE: Slot = Slot::Variable(0);
 
 /// A true literal that states a lower bound, or by denying one, an upper bound.
 #[derive(Clone, Copy)]
-struct Stated {
-    literal: Literal,
-    bound: Bound,
+pub(super) struct Stated {
+    pub literal: Literal,
+    pub bound: Bound,
 }
 
 /// Lower bounds that add up to more than upper bounds do.
@@ -45,11 +46,11 @@ struct Sum {
 }
 
 impl Bound {
-    fn link(self) -> Pattern {
+    pub(super) fn link(self) -> Pattern {
         Pattern::triple(self.subject, self.property, VALUE)
     }
 
-    fn membership(self) -> Pattern {
+    pub(super) fn membership(self) -> Pattern {
         Pattern::triple(VALUE, rdf::TYPE, self.class)
     }
 
@@ -89,24 +90,66 @@ impl Search<'_> {
             if let Some(clause) = self.beyond_members(stated) {
                 clauses.push((clause, Step::CountMembers));
             }
+            let exact = Bound {
+                count: stated.bound.count.saturating_add(1),
+                ..stated.bound
+            };
+            let exact = upper.iter().find(|it| it.bound == exact);
+            clauses.extend(self.product_clauses(stated, exact.map(|it| it.literal)));
         }
-        for sum in self.sums(&lower, upper) {
+        for sum in self.sums(&lower, upper.clone()) {
             clauses.push((self.sum_clause(&sum), Step::CountSum));
         }
         let mut clauses = clauses.into_iter();
-        let Some((clause, step)) = clauses.find(|(it, _)| !self.trail.holds_any(it)) else {
-            return Ok(Progress::Done);
+        let next = match clauses.find(|(it, _)| !self.trail.holds_any(it)) {
+            Some((clause, step)) => Some(Move::Offer(clause, step)),
+            None => self.compare_regions(lower, upper)?,
         };
-        if !self.may_grow_at(subject) {
-            return Ok(Progress::Done);
-        }
         // These witnesses are what the step is for, so they do not wait their turn.
-        for &case in &clause {
-            if !case.is_negative() && matches!(self.atoms.claim(case), Claim::Exists(_)) {
-                self.witnesses_for(case);
+        match next.filter(|_| self.may_grow_at(subject)) {
+            None => Ok(Progress::Done),
+            Some(Move::Try(claim)) => {
+                self.witnesses_for(claim);
+                Ok(Progress::Decide(claim))
+            }
+            Some(Move::Offer(clause, step)) => {
+                for &case in &clause {
+                    if !case.is_negative() && matches!(self.atoms.claim(case), Claim::Exists(_)) {
+                        self.witnesses_for(case);
+                    }
+                }
+                self.offer(clause, step)
             }
         }
-        self.offer(clause, step)
+    }
+
+    /// Weighs the regions of each group of bounds that bear on each other, if they are large and
+    /// more than one sum can speak of.
+    fn compare_regions(
+        &mut self,
+        mut lower: Vec<Stated>,
+        mut upper: Vec<Stated>,
+    ) -> Result<Option<Move>, Stop> {
+        while let Some(first) = upper.pop() {
+            let (mut needs, mut limits) = (Vec::new(), vec![first]);
+            let mut next = 0;
+            while let Some(&high) = limits.get(next) {
+                needs.extend(lower.extract_if(.., |low| self.bears_on(low, &high)));
+                let is_pressed = |it: &mut Stated| needs.iter().any(|low| self.bears_on(low, it));
+                limits.extend(upper.extract_if(.., is_pressed));
+                next += 1;
+            }
+            let is_large = needs
+                .iter()
+                .any(|it| u128::from(it.bound.count) >= LEAST_SUM);
+            if is_large
+                && needs.len() > 1
+                && let Some(next) = self.weigh_regions(&[needs, limits].concat())?
+            {
+                return Ok(Some(next));
+            }
+        }
+        Ok(None)
     }
 
     /// The lower and the upper bounds that are above zero, the strongest first.

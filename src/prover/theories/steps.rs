@@ -34,6 +34,17 @@ pub(crate) enum Step {
     CountValues,
     /// More values than an enumeration has: one is outside it.
     CountMembers,
+    /// Multiples of lower bounds that add up to more than multiples of upper bounds: some value is
+    /// counted more often by the former.
+    CountRegions,
+    /// Multiples of exact counts whose sum leaves a remainder: some value's share leaves one too.
+    CountRemainder,
+    /// Values that each have values of their own, more in all than an upper bound allows.
+    CountProduct,
+    /// An exact number of pairs that their other ends cannot share evenly.
+    CountMultiple,
+    /// Of more members of an enumeration than it lists, two are the same.
+    CountHoles,
     /// Section 8: a list or an expression exists.
     Comprehension,
 }
@@ -56,6 +67,11 @@ impl Step {
             Self::CountSum => "count-sum",
             Self::CountValues => "count-values",
             Self::CountMembers => "count-members",
+            Self::CountRegions => "count-regions",
+            Self::CountRemainder => "count-remainder",
+            Self::CountProduct => "count-product",
+            Self::CountMultiple => "count-multiple",
+            Self::CountHoles => "count-holes",
             Self::Comprehension => "comprehension",
         }
     }

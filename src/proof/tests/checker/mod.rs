@@ -6,6 +6,7 @@
 
 mod built_in;
 mod counting;
+mod products;
 mod rules;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
