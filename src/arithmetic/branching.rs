@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
+use num_rational::BigRational;
 use roaring::RoaringBitmap;
 
 use super::simplex::{Number, Simplex, Stop};
@@ -21,16 +22,51 @@ fn refuted_by(rows: &RoaringBitmap) -> Outcome {
     })
 }
 
+/// One try for each kind of number, the narrowest first.
+type Tries<R, E> = [fn(&Program, Spend<E>) -> Result<R, Stop<E>>; 3];
+
 impl Program {
     /// Only `spend` is sure to end the search if the rows leave a variable unbounded.
     pub fn solve<E>(&self, spend: Spend<E>) -> Result<Outcome, E> {
-        let outcome = match self.solve_in::<i64, E>(spend) {
-            Err(Stop::Overflow) => self.solve_in::<BigInt, E>(spend),
-            outcome => outcome,
-        };
-        outcome.map_err(|stop| match stop {
-            Stop::Told(error) => error,
-            Stop::Overflow => unreachable!("a BigInt does not overflow"),
+        self.widening(
+            spend,
+            [
+                Self::solve_in::<i64, E>,
+                Self::solve_in::<i128, E>,
+                Self::solve_in::<BigInt, E>,
+            ],
+        )
+    }
+
+    /// The cheapest solution in fractions. A refutation has its factors.
+    pub fn relax<E>(&self, spend: Spend<E>) -> Result<Outcome<BigRational>, E> {
+        self.widening(
+            spend,
+            [
+                Self::relax_in::<i64, E>,
+                Self::relax_in::<i128, E>,
+                Self::relax_in::<BigInt, E>,
+            ],
+        )
+    }
+
+    /// The result of the first try that does not overflow.
+    fn widening<R, E>(&self, spend: Spend<E>, tries: Tries<R, E>) -> Result<R, E> {
+        for attempt in tries {
+            match attempt(self, spend) {
+                Ok(result) => return Ok(result),
+                Err(Stop::Told(error)) => return Err(error),
+                Err(Stop::Overflow) => {}
+            }
+        }
+        unreachable!("a BigInt does not overflow")
+    }
+
+    fn relax_in<T: Number, E>(&self, spend: Spend<E>) -> Result<Outcome<BigRational>, Stop<E>> {
+        let mut root = Simplex::<T>::new(self)?;
+        Ok(match root.restore(spend)? {
+            Some(end) => Outcome::Refuted(root.refutation(&end)),
+            None => Outcome::Solved(root.values()),
         })
     }
 
@@ -57,8 +93,13 @@ impl Program {
                 blamed |= branch.blame(&end);
                 continue;
             }
-            let Some((variable, floor)) = branch.fractional() else {
-                return Ok(Outcome::Solved(branch.values()));
+            let Some((variable, floor)) = branch.fractional(self.leading) else {
+                let whole = branch
+                    .values()
+                    .iter()
+                    .map(BigRational::to_integer)
+                    .collect();
+                return Ok(Outcome::Solved(whole));
             };
             branches += 1;
             if branches == BRANCHES_BEFORE_LATTICE

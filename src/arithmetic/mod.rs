@@ -53,12 +53,14 @@ pub(crate) struct Program {
     /// By variable. A solution is kept cheap, but need not be the cheapest.
     pub costs: Vec<u32>,
     pub rows: Vec<Inequality>,
+    /// The first so many variables are made whole before the others, which are likely to follow.
+    pub leading: usize,
 }
 
 #[derive(Debug)]
-pub(crate) enum Outcome {
+pub(crate) enum Outcome<T = BigInt> {
     /// A value for each variable.
-    Solved(Vec<BigInt>),
+    Solved(Vec<T>),
     Refuted(Refutation),
 }
 

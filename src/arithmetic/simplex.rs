@@ -8,10 +8,14 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
+use num_rational::BigRational;
 use num_traits::{CheckedAdd, CheckedMul, Signed};
 use roaring::RoaringBitmap;
 
 use super::{Inequality, Program, Refutation, Spend};
+
+/// A cut from a line with a larger denominator takes off little, and makes all numbers swell.
+const MAX_CUT_DENOMINATOR: u32 = 12;
 
 /// Machine words, for as long as they do, or else numbers of any size.
 pub(super) trait Number:
@@ -22,6 +26,12 @@ pub(super) trait Number:
 }
 
 impl Number for i64 {
+    fn is_safe(&self) -> bool {
+        *self != Self::MIN
+    }
+}
+
+impl Number for i128 {
     fn is_safe(&self) -> bool {
         *self != Self::MIN
     }
@@ -118,12 +128,17 @@ impl<T: Number> Line<T> {
     }
 
     fn reduce(&mut self) {
+        if self.denominator.is_one() {
+            return;
+        }
         let mut divisor = self.denominator.gcd(&self.constant);
         for (_, factor) in &self.terms {
             if divisor.is_one() {
                 return;
             }
-            divisor = divisor.gcd(factor);
+            if !factor.is_multiple_of(&divisor) {
+                divisor = divisor.gcd(factor);
+            }
         }
         let factors = self.terms.iter_mut().map(|term| &mut term.1);
         for number in factors.chain([&mut self.denominator, &mut self.constant]) {
@@ -214,18 +229,28 @@ impl<T: Number> Simplex<T> {
         lines.map(|line| 1 + line.terms.len()).sum()
     }
 
-    /// Moves to the cheapest vertex that meets all rows, unless there is none. Ties go to the least
+    /// Moves to the cheapest vertex that meets all rows, unless there is none. The shortest line
+    /// is raised first, which keeps the others short. While the cost stalls, it is that of the least
     /// variable, which is Bland's rule and rules out cycles.
     pub fn restore<E>(&mut self, spend: Spend<E>) -> Result<Option<DeadEnd>, Stop<E>> {
+        let mut stalls = 0;
         loop {
             let negative =
                 (0..self.lines.len()).filter(|&at| self.lines[at].constant.is_negative());
-            let Some(leaving) = negative.min_by_key(|&at| self.lines[at].basic) else {
+            let rank = |&at: &usize| {
+                let line = &self.lines[at];
+                (
+                    (stalls < self.lines.len()).then_some(line.terms.len()),
+                    line.basic,
+                )
+            };
+            let Some(leaving) = negative.min_by_key(rank) else {
                 return Ok(None);
             };
             let Some(entering) = self.entering(&self.lines[leaving])? else {
                 return Ok(Some(DeadEnd(leaving)));
             };
+            stalls = self.cost.coefficient(entering).map_or(stalls + 1, |_| 0);
             let mut pivot = self.lines.swap_remove(leaving);
             pivot.solve_for(entering);
             let mut work = 0;
@@ -290,7 +315,12 @@ impl<T: Number> Simplex<T> {
     /// Adds Gomory's cut for the shortest line that is not whole, and says whether there was one.
     /// Modulo its denominator, the terms of a line must make up for its constant.
     pub fn cut(&mut self) -> bool {
-        let fractional = self.lines.iter().filter(|line| !line.is_whole());
+        let is_coarse = |line: &&Line<T>| line.denominator <= MAX_CUT_DENOMINATOR.into();
+        let fractional = self
+            .lines
+            .iter()
+            .filter(|line| !line.is_whole())
+            .filter(is_coarse);
         let Some(line) = fractional.min_by_key(|line| line.fractional_terms().count()) else {
             return false;
         };
@@ -309,14 +339,15 @@ impl<T: Number> Simplex<T> {
         true
     }
 
-    /// The first variable whose value is not whole, with that value rounded down.
-    pub fn fractional(&self) -> Option<(usize, BigInt)> {
-        let fractional = self.lines.iter().filter(|line| !line.is_whole());
-        let line = fractional.min_by_key(|line| line.basic)?;
-        Some((
-            line.basic,
-            line.constant.div_floor(&line.denominator).into(),
-        ))
+    /// Of the variables whose values are not whole, the one that is least, with its value rounded
+    /// down. The first `leading` are preferred.
+    pub fn fractional(&self, leading: usize) -> Option<(usize, BigInt)> {
+        let own = self.lines.iter().filter(|line| line.basic < self.width);
+        let floor = |line: &Line<T>| (line.basic, line.constant.div_floor(&line.denominator));
+        let floors = own.filter(|line| !line.is_whole()).map(floor);
+        let least =
+            floors.min_by_key(|(variable, floor)| (*variable >= leading, floor.clone(), *variable));
+        least.map(|(variable, floor)| (variable, floor.into()))
     }
 
     /// The variables and slacks that are above zero at the vertex.
@@ -325,11 +356,12 @@ impl<T: Number> Simplex<T> {
         lines.map(|line| line.basic)
     }
 
-    /// The values of the program's variables, which must be whole.
-    pub fn values(&self) -> Vec<BigInt> {
-        let mut values = vec![BigInt::ZERO; self.width];
+    /// The values of the program's variables.
+    pub fn values(&self) -> Vec<BigRational> {
+        let mut values = vec![BigRational::default(); self.width];
         for line in self.lines.iter().filter(|line| line.basic < self.width) {
-            values[line.basic] = line.constant.div_floor(&line.denominator).into();
+            let [above, below] = [&line.constant, &line.denominator].map(|it| it.clone().into());
+            values[line.basic] = BigRational::new(above, below);
         }
         values
     }

@@ -53,6 +53,7 @@ fn a_solution_meets_every_row_and_the_rows_of_a_refutation_have_none() {
         let mut program = Program {
             costs: (0..width).map(|_| rng.u32(..3)).collect(),
             rows: vec![Inequality::at_most((0..width).map(|at| (at, 1)), MOST)],
+            leading: rng.usize(..=width),
         };
         for _ in 0..rng.usize(1..4) {
             let terms = (0..width).map(|at| (at, rng.i64(-4..7))).collect();
@@ -99,6 +100,7 @@ fn regular_graph(vertices: usize, degree: &BigInt) -> Program {
     Program {
         costs: vec![1; edges.len()],
         rows: (0..vertices).flat_map(at_vertex).collect(),
+        leading: 0,
     }
 }
 

@@ -31,8 +31,8 @@ mod merging;
 mod problems;
 mod queries;
 mod question;
-mod release;
 mod relations;
+mod release;
 mod taxonomy;
 mod tree;
 

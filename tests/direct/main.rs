@@ -7,7 +7,7 @@ mod mapping;
 mod problems;
 mod profiles;
 mod queries;
-mod releasing;
 mod relations;
+mod releasing;
 mod repairs;
 mod support;

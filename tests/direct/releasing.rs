@@ -208,7 +208,10 @@ fn each_gate_fails_on_its_own_fault_only() {
     }
     let no_pair = format!("{DECLARED} :p rdfs:domain owl:Nothing");
     let run = owlfull(&["classify", "-q", "--fail-on", "unsatisfiable"], &no_pair);
-    assert_eq!((run.status, &*run.stderr), (1, "failed: unsatisfiable\n  :p\n"));
+    assert_eq!(
+        (run.status, &*run.stderr),
+        (1, "failed: unsatisfiable\n  :p\n")
+    );
     assert_eq!(owlfull(&["classify", "--fail-on", "typo"], CELLS).status, 2);
 }
 

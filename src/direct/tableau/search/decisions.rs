@@ -2,6 +2,7 @@
 
 use super::graph::{FactId, NodeId, Source};
 use super::{Search, Subject};
+use crate::Limit;
 use crate::direct::tableau::compile::concepts::{Concept, Individual};
 
 impl Search<'_> {
@@ -65,7 +66,7 @@ impl Search<'_> {
 
     /// Decides the first disjunction that is still open, and says whether there was one. The
     /// cheapest disjunct is tried, and of equals the one that has failed least.
-    pub(super) fn choose(&mut self, id: NodeId) -> bool {
+    pub(super) fn choose(&mut self, id: NodeId) -> Result<bool, Limit> {
         let (base, node) = (self.base, &self.solver.graph[id]);
         let is_met = |&&(disjunction, _): &&(Concept, FactId)| {
             node.label.has_any(base.disjuncts(disjunction))
@@ -79,7 +80,7 @@ impl Search<'_> {
         }
         let node = &self.solver.graph[id];
         let Some(&(disjunction, fact)) = node.disjunctions.get(node.state.chosen as usize) else {
-            return false;
+            return Ok(false);
         };
         let open = base
             .disjuncts(disjunction)
@@ -90,10 +91,11 @@ impl Search<'_> {
             (base.rule(disjunct).cost, failures)
         });
         match best {
+            Some(&disjunct) if self.count_pigeons(id, disjunct)? => {}
             Some(&disjunct) => self.decide(id, disjunct),
             None => self.propagate_disjunction(id, disjunction, fact),
         }
-        true
+        Ok(true)
     }
 
     pub(super) fn decide(&mut self, node: NodeId, concept: Concept) {

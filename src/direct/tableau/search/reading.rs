@@ -44,7 +44,8 @@ pub(crate) struct Datum {
 impl Solver {
     /// `None` if the model is not to be read, so that each pair takes a test.
     pub fn reading<'a>(&'a mut self, base: &'a KnowledgeBase) -> Option<Reading<'a>> {
-        let is_readable = base.options.reading;
+        // The model of a census is not in the graph.
+        let is_readable = base.options.reading && self.counted.is_none();
         is_readable.then_some(Reading { base, solver: self })
     }
 }

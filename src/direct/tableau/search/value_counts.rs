@@ -300,7 +300,11 @@ fn program(
         }
     }
     let costs = vec![1; regions.len() * role_sets.len()];
-    Some(Program { costs, rows })
+    Some(Program {
+        costs,
+        rows,
+        leading: 0,
+    })
 }
 
 /// The sets of roles, but the empty one, in which none are disjoint. `None` past the limit.
