@@ -55,7 +55,7 @@ fn what_programs_read_has_no_labels() {
         r#"DisjointClasses(:X1 ("cell") :X2 ("tissue"))"#
     );
     assert_eq!(axiom["manchester"], "'cell' DisjointWith 'tissue'");
-    let causes = json!([{"class": "http://example.org/X5", "derived": ["http://example.org/X6"]}]);
+    let causes = json!([{"class": "http://example.org/X5", "derived": ["http://example.org/X6"], "justifications": [0]}]);
     assert_eq!(
         (&report["causes"], &report["unexplained"]),
         (&causes, &json!(0))

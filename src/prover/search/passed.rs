@@ -7,7 +7,9 @@ use crate::Limit;
 use crate::prover::context::schema::MOST_SEQUENCES;
 use crate::prover::ground::denial::{MOST_FREE, MOST_MATCHES};
 use crate::prover::theories::arithmetic::{MOST_BOUNDS, MOST_SUMS};
-use crate::prover::theories::regions::MOST_SETS;
+use crate::prover::theories::pigeons::LENGTHS;
+use crate::prover::theories::products::MOST_FACTORS;
+use crate::prover::theories::regions::{MOST_EXACT, MOST_SETS};
 use crate::prover::theories::values::MOST_VALUES;
 use crate::prover::theories::witnesses::MOST_ENUMERATED;
 
@@ -42,6 +44,12 @@ pub(crate) enum Passed {
     Sums,
     #[error("a term's cardinalities overlap past the limit of {MOST_SETS} properties and classes")]
     Regions,
+    #[error("a term's exact cardinalities were combined only to the limit of {MOST_EXACT}")]
+    Remainders,
+    #[error("cardinalities were multiplied only to the limit of {MOST_FACTORS} steps")]
+    Factors,
+    #[error("the members of an enumeration past the limit of {} were not counted", LENGTHS.end())]
+    Holes,
     #[error(
         "a list that branches or loops was followed only to the limit of {MOST_SEQUENCES} paths"
     )]

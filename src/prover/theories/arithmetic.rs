@@ -95,7 +95,7 @@ impl Search<'_> {
                 ..stated.bound
             };
             let exact = upper.iter().find(|it| it.bound == exact);
-            clauses.extend(self.product_clauses(stated, exact.map(|it| it.literal)));
+            clauses.extend(self.product_clauses(stated, exact.map(|it| it.literal))?);
         }
         for sum in self.sums(&lower, upper.clone()) {
             clauses.push((self.sum_clause(&sum), Step::CountSum));

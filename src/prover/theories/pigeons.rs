@@ -6,13 +6,14 @@ use std::ops::RangeInclusive;
 use super::steps::Step;
 use crate::graph::TermId;
 use crate::graph::vocab::{owl, rdf};
+use crate::prover::search::passed::Passed;
 use crate::prover::search::tasks::Progress;
 use crate::prover::search::{Search, Stop};
 use crate::prover::{ANY, Set};
 use crate::rules::Fact;
 
 /// Shorter lists are quicker by cases, and the clause is quadratic in the length.
-const LENGTHS: RangeInclusive<usize> = 5..=500;
+pub(crate) const LENGTHS: RangeInclusive<usize> = 5..=500;
 /// Only the latest members are compared: this many for each that is needed.
 const CANDIDATES_PER_PIGEON: usize = 4;
 
@@ -30,7 +31,10 @@ impl Search<'_> {
     pub fn count_holes(&mut self, class: TermId) -> Result<Progress, Stop> {
         for list in self.schema.objects(class, owl::ONE_OF) {
             let paths = self.schema.sequences(list);
-            let Some(path) = paths.first().filter(|it| LENGTHS.contains(&it.items.len())) else {
+            let Some(path) = paths
+                .first()
+                .filter(|it| it.items.len() >= *LENGTHS.start())
+            else {
                 continue;
             };
             let needed = path.items.len() + 1;
@@ -43,6 +47,12 @@ impl Search<'_> {
             let mut pigeons: Vec<TermId> = latest.map(|&[member, ..]| member).collect();
             // The listed members may well be the same, so they are of no use as pigeons.
             pigeons.retain(|&member| path.positions(member).is_empty());
+            if !LENGTHS.contains(&path.items.len()) {
+                if pigeons.len() >= needed {
+                    self.omissions.passed.insert(Passed::Holes);
+                }
+                continue;
+            }
             pigeons.sort_by_cached_key(|&member| {
                 Reverse(self.branch.objects(member, owl::SAME_AS, false).len())
             });

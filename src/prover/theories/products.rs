@@ -10,16 +10,18 @@ use num_integer::Integer;
 
 use super::arithmetic::Stated;
 use super::steps::Step;
+use crate::Limit;
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{TermId, Triple};
-use crate::prover::ANY;
 use crate::prover::cdcl::Literal;
 use crate::prover::context::pattern::{Pattern, Slot};
 use crate::prover::search::Search;
+use crate::prover::search::passed::Passed;
+use crate::prover::{ANY, Set};
 use crate::rules::Fact;
 
 /// How many restrictions one product multiplies by.
-const MOST_FACTORS: u32 = 4;
+pub(crate) const MOST_FACTORS: u32 = 4;
 
 /// The words for a number restriction without a class, and with one.
 type Words = [TermId; 2];
@@ -91,7 +93,7 @@ impl Search<'_> {
         &mut self,
         Stated { literal, bound }: Stated,
         exact: Option<Literal>,
-    ) -> Vec<(Vec<Literal>, Step)> {
+    ) -> Result<Vec<(Vec<Literal>, Step)>, Limit> {
         let first = Stage {
             path: vec![bound.link(), bound.membership()],
             last: 0,
@@ -103,7 +105,12 @@ impl Search<'_> {
         let mut open = Vec::from_iter(self.sample(literal).map(|term| (first, term)));
         while let Some((stage, term)) = open.pop() {
             for (forth, value) in self.steps_from(term) {
+                self.tick()?;
                 if let Some(back) = self.limit_on_sharing(term, forth.property, value) {
+                    if stage.last == MOST_FACTORS {
+                        self.omissions.passed.insert(Passed::Factors);
+                        break;
+                    }
                     let mut next = stage.next(&forth, &back);
                     for (counted, limit) in self.exceeded_by(&next, value) {
                         clauses.push((
@@ -111,9 +118,7 @@ impl Search<'_> {
                             Step::CountProduct,
                         ));
                     }
-                    if next.last < MOST_FACTORS {
-                        open.push((next.clone(), value));
-                    }
+                    open.push((next.clone(), value));
                     if let Some(exact) = exact
                         && stage.last == 0
                         && forth.is_exact
@@ -135,7 +140,7 @@ impl Search<'_> {
                 }
             }
         }
-        clauses
+        Ok(clauses)
     }
 
     /// The first living witness of a lower bound. The others are like it, or blocked by it.
@@ -178,13 +183,16 @@ impl Search<'_> {
         found
     }
 
-    /// Each restriction that gives the term values, with a witness of them.
+    /// Each restriction that gives the term values, with a witness of them. Of those that say the
+    /// same, as the copies of an expression do, it takes one, and an exact one if it can.
     fn steps_from(&mut self, term: TermId) -> Vec<(Restriction, TermId)> {
         let mut steps = Vec::new();
-        for restriction in [MIN, EXACT]
+        let mut restrictions = [EXACT, MIN]
             .map(|words| self.restrictions_of(term, words))
-            .concat()
-        {
+            .concat();
+        let mut seen = Set::default();
+        restrictions.retain(|it| seen.insert((it.property, it.class, it.count)));
+        for restriction in restrictions {
             let states = |literal: &&Literal| {
                 let said = (restriction.property, restriction.class, restriction.count);
                 let bound = self

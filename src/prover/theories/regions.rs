@@ -22,7 +22,7 @@ use crate::prover::search::passed::Passed;
 pub(crate) const MOST_SETS: usize = 8;
 /// Exact counts are compared modulo these, with every choice of factors for up to so many counts.
 const MODULI: [u64; 3] = [2, 3, 5];
-const MOST_EXACT: usize = 6;
+pub(crate) const MOST_EXACT: usize = 6;
 
 /// What is to be done about the regions.
 pub(super) enum Move {
@@ -106,7 +106,6 @@ impl Regions {
                 pairs.extend(self.bounds.iter().position(meets).map(|high| [low, high]));
             }
         }
-        pairs.truncate(MOST_EXACT);
         pairs
     }
 }
@@ -161,19 +160,29 @@ impl Search<'_> {
             return Ok(Some(Move::Try(claim)));
         }
         let is_whole = sizes.iter().all(|size| size.is_integer());
-        Ok((!is_whole)
-            .then(|| self.remainder_clause(&regions, &claims))
-            .flatten())
+        match is_whole {
+            true => Ok(None),
+            false => self.remainder_clause(&regions, &claims),
+        }
     }
 
     /// If some multiples of the exact counts add up to a number that a modulus does not divide, then
     /// some value is counted a number of times that it does not divide. Of the clauses that say so
     /// and are not true yet, the one with the fewest open cases.
-    fn remainder_clause(&self, regions: &Regions, claims: &[(Region, Literal)]) -> Option<Move> {
-        let exact = regions.exact();
+    fn remainder_clause(
+        &mut self,
+        regions: &Regions,
+        claims: &[(Region, Literal)],
+    ) -> Result<Option<Move>, Limit> {
+        let mut exact = regions.exact();
+        if exact.len() > MOST_EXACT {
+            exact.truncate(MOST_EXACT);
+            self.omissions.passed.insert(Passed::Remainders);
+        }
         let mut clauses = Vec::new();
         for modulus in MODULI {
             for code in 1..modulus.pow(exact.len() as u32) {
+                self.base.pacer.spend(claims.len())?;
                 let factors = (0..).map(|place| code / modulus.pow(place) % modulus);
                 let used: Vec<_> = exact.iter().zip(factors).filter(|it| it.1 > 0).collect();
                 let remainder = |amount: &dyn Fn(&(Stated, Region)) -> u64| {
@@ -196,7 +205,7 @@ impl Search<'_> {
         }
         let open =
             |clause: &Vec<Literal>| clause.iter().filter(|it| !self.trail.holds(!**it)).count();
-        let best = clauses.into_iter().min_by_key(open)?;
-        Some(Move::Offer(best, Step::CountRemainder))
+        let best = clauses.into_iter().min_by_key(open);
+        Ok(best.map(|best| Move::Offer(best, Step::CountRemainder)))
     }
 }

@@ -27,6 +27,22 @@ struct Tuples {
     reasons: Vec<FactId>,
 }
 
+/// For each data node of a key, the holder that has it; `None` if several do.
+type Owners = BTreeMap<NodeId, Option<NodeId>>;
+
+fn sole_owners(holders: &[Vec<Holder>]) -> Owners {
+    let mut owners = Owners::new();
+    for holder in holders.iter().flatten() {
+        for token in holder.values.iter().flat_map(BTreeMap::keys) {
+            if let Token::Data(node) = *token {
+                let owner = owners.entry(node).or_insert(Some(holder.node));
+                *owner = owner.filter(|&earlier| earlier == holder.node);
+            }
+        }
+    }
+    owners
+}
+
 impl Search<'_> {
     /// Takes one step, unless the data nodes of the keys can have values that make no more holders
     /// agree. Says whether it did.
@@ -87,8 +103,9 @@ impl Search<'_> {
             }
             None => return self.check_assignment(all),
         };
-        Ok(self.decide_equal(&suspects)?
-            || self.decide_equal(&Vec::from_iter(&scarce))?
+        let owners = sole_owners(holders);
+        Ok(self.decide_equal(&suspects, &owners)?
+            || self.decide_equal(&Vec::from_iter(&scarce), &owners)?
             || self.check_assignment(all)?)
     }
 
@@ -174,14 +191,17 @@ impl Search<'_> {
     }
 
     /// Merges two of the variables that may have the same value, and says whether there were any.
-    fn decide_equal(&mut self, variables: &[&Variable]) -> Result<bool, Limit> {
+    /// Two values that only one holder has bear on no key, and are left alone.
+    fn decide_equal(&mut self, variables: &[&Variable], owners: &Owners) -> Result<bool, Limit> {
         for this in variables {
             if self.known_value(this.node).is_some() {
                 continue;
             }
+            let owner = |variable: &Variable| owners.get(&variable.node).copied().flatten();
             for that in variables.iter().filter(|that| that.node != this.node) {
                 self.tick()?;
-                if self.why_unequal(this.node, that.node).is_none()
+                if (owner(this).is_none() || owner(this) != owner(that))
+                    && self.why_unequal(this.node, that.node).is_none()
                     && !this.room.domain.set.is_disjoint(&that.room.domain.set)?
                 {
                     self.decide_merge(this.node, that.node);
