@@ -153,6 +153,8 @@ mod graph;
 mod io;
 mod limits;
 mod listing;
+#[doc(hidden)]
+pub mod partitioned;
 mod proof;
 mod prover;
 mod query_text;

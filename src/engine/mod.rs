@@ -60,6 +60,7 @@ mod given;
 mod incremental;
 mod plan;
 mod provenance;
+mod share;
 mod state;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -80,6 +81,7 @@ pub(crate) use self::incremental::{Journal, Removal, RemovalIndexes};
 pub(crate) use self::provenance::{Explainer, Reason, Step};
 pub(crate) use self::state::equality::Equality;
 pub(crate) use self::state::facts::{Facts, Relation};
+pub(crate) use self::state::lists::List;
 pub(crate) use self::state::view::{Bounds, View};
 
 use self::compile::Evaluator;

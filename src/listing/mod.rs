@@ -8,7 +8,8 @@
 //! applies those to one fact, and `parts` goes through all facts on many threads. `report` tells
 //! what else the run found. `update` changes a dataset and its closure together, and gives the
 //! difference in what is shown. `per_graph` reasons over each named graph apart. A closure
-//! that will only be listed is computed without the `copies` of its class expressions.
+//! that will only be listed is computed without the `copies` of its class expressions. A `share` is
+//! what one partition shows of a closure that none holds whole.
 
 mod copies;
 mod materialized;
@@ -17,6 +18,7 @@ mod options;
 mod parts;
 mod per_graph;
 mod report;
+mod share;
 mod spellings;
 mod statements;
 mod update;
@@ -29,6 +31,7 @@ pub use self::options::SameAs;
 pub(crate) use self::parts::{Listing, Selection};
 pub(crate) use self::per_graph::{Apart, Shown};
 pub use self::report::{Clash, EqualityClass, Report};
+pub(crate) use self::share::{Share, Sieve};
 pub use self::statements::Written;
 pub use self::update::Changes;
 pub(crate) use self::update::Live;

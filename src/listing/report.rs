@@ -159,6 +159,19 @@ impl Report {
     }
 }
 
+impl Clash {
+    /// The first few of a closure, with the usual prefixes.
+    pub(crate) fn first_of(closure: &engine::Closure, dictionary: &Dictionary) -> Vec<Self> {
+        let wording = Wording {
+            dictionary,
+            prefixes: Prefixes::new(&[]),
+            program: closure.program(),
+        };
+        let found = closure.clashes(CLASHES_SHOWN, dictionary);
+        found.first.iter().map(|it| wording.clash(it)).collect()
+    }
+}
+
 /// What it takes to put the engine's ids into words.
 struct Wording<'a> {
     dictionary: &'a Dictionary,

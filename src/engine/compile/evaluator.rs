@@ -8,6 +8,7 @@ use super::Compiled;
 use super::shapes::{CONGRUENCE, Shape};
 use crate::engine::HashSet;
 use crate::engine::state::equality::Equality;
+use crate::engine::state::facts::Relation;
 use crate::engine::state::values::Values;
 use crate::engine::state::view::View;
 use crate::graph::TermId;
@@ -27,6 +28,8 @@ pub(in crate::engine) struct Evaluator {
     pub given_terms: RoaringBitmap,
     /// `None` before the first round, and after a merge that has displaced a constant.
     pub compiled: Option<Arc<Compiled>>,
+    /// The transitive relations that the caller closes, and the engine does not.
+    pub unclosed: Vec<Relation>,
 }
 
 impl Evaluator {
@@ -55,6 +58,7 @@ impl Evaluator {
             constants: Arc::new(constants),
             given_terms,
             compiled: None,
+            unclosed: Vec::new(),
         }
     }
 

@@ -36,6 +36,9 @@ pub(crate) struct Clashes {
 /// The bindings of the clashes of each rule, by its number.
 type ClashesByRule = BTreeMap<usize, Vec<Vec<TermId>>>;
 
+/// What tells a clash from the others: its terms, and its rule unless it is about one value.
+type Identity = (Option<usize>, Vec<TermId>);
+
 impl Closure {
     /// Counts the clashes, and gives the premises of the first `wanted`, taking one of each rule in
     /// turn.
@@ -66,6 +69,14 @@ impl Closure {
             bindings.retain(|binding| !known.contains(&identity(self, rule, binding)));
         }
         self.with_premises(by_rule, wanted, &view)
+    }
+
+    /// That of each clash, in the order of [`Closure::clashes`].
+    pub fn clash_identities(&self, dictionary: &Dictionary) -> Vec<Identity> {
+        let view = self.view(dictionary);
+        let by_rule = self.clashes_by_rule(&view);
+        let identities = in_turn(&by_rule).map(|(rule, binding)| identity(rule, binding, &view));
+        identities.collect()
     }
 
     /// Whether a clash binds a variable to one of the terms.
@@ -152,17 +163,20 @@ impl Findings {
         let mut seen = HashSet::default();
         let mut by_rule = ClashesByRule::new();
         for (rule, binding) in rows {
-            let mut terms = binding.clone();
-            terms.retain(|term| !is_datatype(term));
-            terms.sort_unstable();
-            let is_about_one_value = terms.len() == 1 && binding.len() > 1;
-            let kind = (!is_about_one_value).then_some(rule);
-            if seen.insert((kind, terms)) {
+            if seen.insert(identity(rule, &binding, view)) {
                 by_rule.entry(rule).or_default().push(binding);
             }
         }
         by_rule
     }
+}
+
+fn identity(rule: usize, binding: &[TermId], view: &View<'_>) -> Identity {
+    let mut terms = binding.to_vec();
+    terms.retain(|&term| view.datatypes(term) == 0);
+    terms.sort_unstable();
+    let is_about_one_value = terms.len() == 1 && binding.len() > 1;
+    ((!is_about_one_value).then_some(rule), terms)
 }
 
 /// The first clash of each rule, then the second of each, and so on.

@@ -110,7 +110,10 @@ impl Fixpoint<'_> {
         runs: Vec<(Relation, Arc<Run>)>,
     ) -> Vec<(Relation, Change)> {
         let compiled = self.evaluator.compiled.as_deref();
-        let transitive_by = |relation| compiled?.transitive.get(&relation).copied();
+        let transitive_by = |relation| {
+            let rule = compiled?.transitive.get(&relation).copied();
+            rule.filter(|_| !self.evaluator.unclosed.contains(&relation))
+        };
         let mut changes: BTreeMap<Relation, Change> = BTreeMap::new();
         for (relation, run) in runs {
             changes.entry(relation).or_default().runs.push(run);

@@ -16,11 +16,12 @@ use roaring::RoaringBitmap;
 
 pub(super) use self::axioms::Axioms;
 pub(super) use self::sorts::Sorts;
+pub(super) use self::trivial::{is_bare_class, is_trivial};
 
 use self::axioms::Axiomatic;
 use self::sorts::Declarations;
-use self::trivial::{is_bare_class, is_trivial};
 use self::universals::Universals;
+use super::Share;
 use crate::engine::{Closure, Equality};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{Dictionary, Tables, TermId, Triple};
@@ -56,6 +57,11 @@ impl Noise {
         self.axiomatic.catch_up(closure);
         self.universals = Universals::of(closure, stated);
         self.declarations = Declarations::missing(&self.sorts, closure);
+    }
+
+    /// For the triples of a share, of which the closure has only what all shares know.
+    pub fn narrow_to(&mut self, share: &Share, closure: &Closure) {
+        self.universals = Universals::of_share(share, closure);
     }
 
     /// Whether no membership of the class is shown.

@@ -5,7 +5,7 @@ use crate::graph::{TermId, Triple};
 
 /// Whether being in this class goes without saying. In OWL 2 Full every property is an
 /// `owl:ObjectProperty`, and writing that would break tools for OWL 2 DL.
-pub(super) fn is_bare_class(class: TermId) -> bool {
+pub(in crate::listing) fn is_bare_class(class: TermId) -> bool {
     matches!(
         class,
         owl::THING
@@ -21,7 +21,7 @@ pub(super) fn is_bare_class(class: TermId) -> bool {
 
 /// Whether a triple of this form holds of any class, property or individual.
 #[inline]
-pub(super) fn is_trivial([s, p, o]: Triple) -> bool {
+pub(in crate::listing) fn is_trivial([s, p, o]: Triple) -> bool {
     let is_everything = matches!(o, owl::THING | rdfs::RESOURCE | rdfs::LITERAL);
     match p {
         rdf::TYPE => is_bare_class(o),

@@ -12,6 +12,7 @@ use super::trivial::is_bare_class;
 use crate::engine::{Closure, Equality, Relation};
 use crate::graph::vocab::{self, owl, rdf, rdfs};
 use crate::graph::{Tables, TermId, Triple};
+use crate::listing::Share;
 use crate::rules::{Fact, Layer, TermClass};
 
 /// The sets of classes and properties have all the names of their terms.
@@ -31,11 +32,8 @@ pub(super) struct Universals {
 impl Universals {
     pub fn of(closure: &Closure, stated: &Tables) -> Self {
         let (facts, equality) = (closure.facts(), closure.equality());
-        let members = |class| facts.set(Relation::Class(Layer::GRAPH, equality.find(class)));
-        let names = |terms: &RoaringBitmap| all_names(terms, equality);
-        // Unless the rules make even `rdf:type` a thing, they say nothing of everything.
-        let is_everything = |things: &&RoaringBitmap| things.contains(equality.find(rdf::TYPE).0);
-        let Some(everything) = members(owl::THING).filter(is_everything) else {
+        let members = |class| members(closure, class);
+        let Some(everything) = everything(closure) else {
             return Self::default();
         };
 
@@ -53,13 +51,40 @@ impl Universals {
                 }
             }
         }
-        let reflexive_properties = members(owl::REFLEXIVE_PROPERTY).map(names);
+        Self::of_classes(&classes, derived_individuals, closure, stated)
+    }
+
+    pub fn of_share(share: &Share, closure: &Closure) -> Self {
+        if everything(closure).is_none() {
+            return Self::default();
+        }
+        let (equality, named) = (closure.equality(), closure.terms_of(TermClass::Named));
+        let is_of_individuals = |class| {
+            let is_named = equality.names(class).any(|name| named.contains(name.0));
+            class == equality.find(owl::NAMED_INDIVIDUAL)
+                || (is_named && !is_bare_class(class) && !share.universal.contains(class.0))
+        };
+        let classes = share.memberships.classes.iter();
+        let individuals = classes.filter(|&(&class, _)| is_of_individuals(class));
+        let individuals = individuals.map(|(_, members)| members).collect();
+        Self::of_classes(&share.universal, individuals, closure, &share.stated)
+    }
+
+    /// `classes` are the representatives of those that everything is in.
+    fn of_classes(
+        classes: &RoaringBitmap,
+        derived_individuals: Vec<&RoaringBitmap>,
+        closure: &Closure,
+        stated: &Tables,
+    ) -> Self {
+        let names = |terms: &RoaringBitmap| all_names(terms, closure.equality());
+        let reflexive_properties = members(closure, owl::REFLEXIVE_PROPERTY).map(names);
         let reflexive_properties = reflexive_properties.unwrap_or_default();
         if classes.is_empty() && reflexive_properties.is_empty() {
             return Self::default();
         }
 
-        let classes = names(&classes);
+        let classes = names(classes);
         let stated_individuals = stated
             .classes
             .iter()
@@ -116,6 +141,17 @@ impl Universals {
             _ => s == o && self.reflexive_properties.contains(p.0) && !is_individual(),
         }
     }
+}
+
+fn members(closure: &Closure, class: TermId) -> Option<&RoaringBitmap> {
+    let relation = Relation::Class(Layer::GRAPH, closure.equality().find(class));
+    closure.facts().set(relation)
+}
+
+/// Unless the rules make even `rdf:type` a thing, they say nothing of everything.
+fn everything(closure: &Closure) -> Option<&RoaringBitmap> {
+    let of_type = closure.equality().find(rdf::TYPE);
+    members(closure, owl::THING).filter(|things| things.contains(of_type.0))
 }
 
 /// The subclasses of `rdfs:Literal`, and the properties that have it as a range.

@@ -37,6 +37,22 @@ impl Sorts {
         }
     }
 
+    /// The same, but exact about memberships, of which the data may have very many.
+    pub fn reads(triple @ [s, p, o]: Triple) -> bool {
+        let is_declaration = matches!(
+            o,
+            owl::CLASS
+                | rdfs::DATATYPE
+                | owl::OBJECT_PROPERTY
+                | owl::DATATYPE_PROPERTY
+                | owl::ANNOTATION_PROPERTY
+        );
+        match p {
+            rdf::TYPE => vocab::contains(s) || is_declaration || is_characteristic(o),
+            _ => Self::may_rest_on(triple),
+        }
+    }
+
     pub(super) fn mixings_in(&self, input: &Tables, dictionary: &Dictionary) -> Mixings {
         let mut found = Mixings::default();
         // Only a term of the vocabulary can be at fault among the operands, and it has the least id.
