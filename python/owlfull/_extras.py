@@ -8,14 +8,15 @@ from types import ModuleType
 
 from .errors import MissingExtraError
 
-EXTRAS = {"rdflib": "rdflib", "pyoxigraph": "oxigraph", "pyarrow": "arrow"}
+EXTRAS = {"rdflib": "rdflib", "pyoxigraph": "oxigraph", "pyarrow": "arrow", "pyspark": "spark"}
 
 
 def require(library: str) -> ModuleType:
     try:
         return importlib.import_module(library)
     except ImportError as error:
-        raise MissingExtraError(f"this needs {library}, which is owlfull's extra `{EXTRAS[library]}`") from error
+        package = library.partition(".")[0]
+        raise MissingExtraError(f"this needs {package}, which is owlfull's extra `{EXTRAS[package]}`") from error
 
 
 def is_of(value: object, module: str, *classes: str) -> bool:

@@ -99,6 +99,11 @@ def as_text(document: Any) -> Any:
 
 
 def read_rules(source: RuleSource, jobs: Jobs, *, is_sparql: bool) -> list[_native.Rules]:
+    return [jobs.run(f"reading {name}", _native.Rules, name, text, is_sparql) for name, text in rule_files(source)]
+
+
+def rule_files(source: RuleSource) -> list[tuple[str, bytes]]:
+    """The name and the content of each."""
     documents: Iterable[Any] = source if isinstance(source, Iterable) and not is_document(source) else [source]
     read = []
     for document in map(as_text, documents):
@@ -110,7 +115,7 @@ def read_rules(source: RuleSource, jobs: Jobs, *, is_sparql: bool) -> list[_nati
             name, content = _files.name_of(document), _files.reader(document)(-1)
         else:
             raise UsageError(f"rules cannot be read from a {type(document).__name__}")
-        read.append(jobs.run(f"reading {name}", _native.Rules, name, content, is_sparql))
+        read.append((name, content))
     return read
 
 

@@ -17,7 +17,7 @@ use crate::job::Controls;
 use crate::table::{self, Table};
 
 pub const COLUMNS: [&str; 4] = ["subject", "predicate", "object", "graph"];
-const CAPSULE_NAME: &CStr = c"arrow_array_stream";
+pub const CAPSULE_NAME: &CStr = c"arrow_array_stream";
 /// A batch ends with the row that takes it past this, far below what 32-bit offsets can reach.
 const BYTES_IN_A_BATCH: usize = 32 << 20;
 
@@ -140,7 +140,7 @@ fn quads_of(batch: &RecordBatch) -> Result<Vec<Result<Quad, String>>, String> {
 }
 
 /// The cells of a column of text, with an empty one for a null.
-fn texts(column: &dyn Array) -> Option<Vec<&str>> {
+pub fn texts(column: &dyn Array) -> Option<Vec<&str>> {
     fn all<'a>(cells: impl IntoIterator<Item = Option<&'a str>>) -> Vec<&'a str> {
         cells.into_iter().map(Option::unwrap_or_default).collect()
     }

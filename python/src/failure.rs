@@ -2,7 +2,7 @@
 
 use std::io::ErrorKind;
 
-use owlfull::{Error, InputError, OnError};
+use owlfull::{Error, InputError, OnError, partitioned};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -25,6 +25,29 @@ pub enum Failure {
 impl<E: Into<Error>> From<E> for Failure {
     fn from(error: E) -> Self {
         Self::Library(error.into())
+    }
+}
+
+impl Failure {
+    pub fn of_partitions(failure: partitioned::Failure) -> Self {
+        match failure {
+            partitioned::Failure::Library(error) => Self::Library(error),
+            partitioned::Failure::Refused(reason) => Self::Usage(reason),
+            partitioned::Failure::Input {
+                file,
+                line,
+                column,
+                cause,
+            } => Self::Input {
+                name: file,
+                line,
+                reason: match column {
+                    Some(column) => format!("column {column}: {cause}"),
+                    None => cause,
+                },
+            },
+            partitioned::Failure::Damaged => Self::Internal(failure.to_string()),
+        }
     }
 }
 

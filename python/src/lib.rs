@@ -5,12 +5,14 @@
 //! `stores` keeps inferences in a graph store. Statements cross to Python as a `table` of terms,
 //! through `arrow`, or as bytes through `streams`; `lines` takes them apart for the first two.
 //! Anything that may take long is a `job`, and any `failure` becomes a typed exception.
+//! `partitioned` is the native half of `owlfull.spark`, on the library's one unstable module.
 
 mod arrow;
 mod failure;
 mod job;
 mod lines;
 mod loader;
+mod partitioned;
 mod progress;
 mod questions;
 mod reasoner;
@@ -40,6 +42,7 @@ mod _native {
         arrow::columns_to_arrow,
         job::panic_in_job,
         loader::Loader,
+        partitioned::{Driver, Reader, Rows, Worker, syntax_of},
         reasoner::{Reasoner, Rules},
         statements::Statements,
         stores::{materialize_endpoint, materialize_table},

@@ -18,7 +18,7 @@ use crate::table::Table;
 /// Rules that have been read and checked.
 #[pyclass(frozen, from_py_object)]
 #[derive(Clone)]
-pub struct Rules(owlfull::Rules);
+pub struct Rules(pub owlfull::Rules);
 
 #[pymethods]
 impl Rules {
