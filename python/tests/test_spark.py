@@ -136,6 +136,7 @@ def test_a_clash_is_counted_once_and_may_fail_the_job(spark, tmp_path):
     [
         (["--rules", "examples/rules/family.rules"], "rule `founder` negates or aggregates"),
         (["--shacl"], "--shacl: SHACL rules cannot"),
+        (["--compress", "zstd"], "cannot write ntriples with zstd"),
         (["--threshold", "hubs=1"], "`hubs` is not one of"),
     ],
 )

@@ -184,8 +184,8 @@ def main(words: Sequence[str] | None = None) -> int:
         arguments = parser().parse_args(words)
         if arguments.partitions is not None and arguments.partitions < 1:
             raise UsageError("--partitions: give a number from 1 on")
-        if (arguments.to, arguments.compress) == ("parquet", "bzip2"):
-            raise UsageError("--compress: Parquet has no bzip2")
+        if (arguments.to, arguments.compress) in (("parquet", "bzip2"), ("ntriples", "zstd")):
+            raise UsageError(f"--compress: Spark cannot write {arguments.to} with {arguments.compress}")
         if arguments.stats and not os.access(arguments.stats.parent, os.W_OK):
             raise OutputError(f"--stats: cannot write to {arguments.stats}")
         return Command(arguments).run()
