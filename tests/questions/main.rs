@@ -259,3 +259,37 @@ fn on_a_large_graph_the_search_stays_near_the_goal_and_says_so() {
         "{printed}"
     );
 }
+
+/// A chain of classes, each with at least three values in the next, and one too few in the last.
+fn product_past_its_bound(links: u32, copies: usize) -> String {
+    let mut text = format!(
+        ":o a :C0, [ owl:onProperty :has ; owl:maxCardinality {} ] . :of owl:inverseOf :has .
+         :C{links} rdfs:subClassOf [ owl:onProperty :of ; owl:hasValue :o ] .",
+        3_u32.pow(links) - 1
+    );
+    for (n, next) in (0..links).zip(1..) {
+        let link = format!(
+            ":p{n} a owl:InverseFunctionalProperty . :C{n} rdfs:subClassOf
+             [ owl:onProperty :p{n} ; owl:minQualifiedCardinality 3 ; owl:onClass :C{next} ] ."
+        );
+        text += &link.repeat(copies);
+    }
+    text
+}
+
+#[test]
+fn a_product_is_found_among_copies_and_one_that_is_too_long_is_named() {
+    let check = |text: &str| {
+        run(
+            &[("a.ttl", text)],
+            &["check", "a.ttl", "--deep", "--no-tableau"],
+        )
+        .1
+    };
+    assert!(check(&product_past_its_bound(5, 40)).starts_with("inconsistent"));
+    let past = check(&product_past_its_bound(6, 1));
+    assert!(
+        past.contains("multiplied only to the limit of 4 steps"),
+        "{past}"
+    );
+}
