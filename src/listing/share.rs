@@ -11,7 +11,7 @@ use super::materialized::Schema;
 use super::noise::{Axioms, Noise, Sorts, is_bare_class, is_trivial};
 use super::spellings::Spellings;
 use super::visible::can_be_subject;
-use super::{Materialized, Options};
+use super::{Materialized, Options, Purpose};
 use crate::Error;
 use crate::engine::{Closure, Settings};
 use crate::graph::vocab::{owl, rdf, rdfs};
@@ -64,6 +64,7 @@ impl Sieve {
             closure.map(|closure| Arc::new(Schema { asserted, closure }))
         };
         Ok(Self(Materialized {
+            purpose: Purpose::Anything,
             stated: share.stated,
             schema: share.schema.map(close).transpose()?,
             closure,
