@@ -108,6 +108,32 @@ def test_inputs_of_each_kind_are_read_with_a_schema_and_rules(spark, tmp_path):
     assert len(rows) == 4 * 3 and len({row["subject"] for row in rows if row["object"] == "<urn:found>"}) == 4
 
 
+def test_relative_iris_catalogs_and_both_names_of_a_column_are_read_as_on_one_machine(spark, tmp_path):
+    folder = tmp_path / "in"
+    folder.mkdir()
+    (folder / "a.ttl").write_text("<#a> <urn:p> <b> .")
+    (folder / "catalog-v001.xml").write_text('<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog"/>')
+    for names in (["s", "p", "o"], ["subject", "predicate", "object"]):
+        table = pyarrow.table([[f"<urn:{names[0]}>"], ["<urn:p>"], ["<urn:o>"]], names=names)
+        pyarrow.parquet.write_table(table, folder / f"{names[0]}.parquet")
+    status, said = spark(folder, "--ruleset", "none")
+    assert status == 0, said
+    of_tables = ["<urn:s> <urn:p> <urn:o> .", "<urn:subject> <urn:p> <urn:o> ."]
+    assert written() == expected(folder / "a.ttl", "--ruleset", "none") + of_tables
+
+
+def test_a_write_that_fails_leaves_the_folder_as_it_was(spark, monkeypatch):
+    def failing(*_):
+        Path("out/part-00000.txt").touch()
+        raise OSError("the disk is full")
+
+    Path("out").mkdir()
+    monkeypatch.setattr(_command.Command, "_write", failing)
+    status, said = spark(FAMILY, "--ruleset", "none")
+    assert status == 2 and "the disk is full" in said
+    assert list(Path("out").iterdir()) == []
+
+
 def test_a_malformed_line_is_located_and_leaves_no_output(spark, session, tmp_path):
     Path("bad.nt").write_bytes(b"<urn:s> <urn:p> <urn:o> .\n" * 999 + b'<urn:s> <urn:p> "\xff" .\n')
     session.conf.set("spark.sql.files.maxPartitionBytes", 10_000)

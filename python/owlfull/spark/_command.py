@@ -135,8 +135,7 @@ class Command:
     def _run_in(self, session: Any, job: Job) -> Job:
         arguments = self._arguments
         output = Place(session, arguments.output)
-        if output.exists() and not output.is_empty_folder():
-            raise OutputError(f"{arguments.output} exists, and is not an empty folder")
+        self._refuse_if_taken(output)
         inputs = _inputs.of_paths(session, arguments.files, is_schema=False)
         inputs += _inputs.of_paths(session, arguments.schema, is_schema=True)
         if arguments.partitions is None:
@@ -146,15 +145,22 @@ class Command:
 
         def write(frame: Any, outcome: Mapping[str, Any]) -> None:
             self._outcome = outcome
+            # Hours may have passed, and only what this job writes may be deleted.
+            self._refuse_if_taken(output)
+            undo = output.empty if output.exists() else output.delete
             try:
                 self._write(frame, output)
             except BaseException:
-                output.delete()
+                undo()
                 raise
 
         loop = Loop(session, job, work, self._note, lambda warning: self._say(f"warning: {warning}"))
         loop.run(inputs, write, as_lines=arguments.to == "ntriples")
         return job
+
+    def _refuse_if_taken(self, output: Place) -> None:
+        if output.exists() and not output.is_empty_folder():
+            raise OutputError(f"{self._arguments.output} exists, and is not an empty folder")
 
     def _write(self, frame: Any, output: Place) -> None:
         """Spark puts the parts in place when all are written, and `_SUCCESS` last."""

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .. import _native
 from .._extras import require
 from ..errors import InputError, MissingFileError, UsageError
-from ._paths import Place
+from ._paths import Place, reader
 
 TERMS = ("subject", "predicate", "object")
 LARGEST_DOCUMENT = 2**31 - 1
@@ -39,14 +39,16 @@ def of_frame(frame: Any, *, is_schema: bool) -> Input:
 
 
 def terms_of(frame: Any, name: str) -> list[Any]:
+    """Files that were read as one table may differ in which of a column's two names they use."""
     types, terms = dict(frame.dtypes), []
     for term in TERMS:
-        column = term if term in types else term[0]
-        if column not in types:
+        columns = [column for column in (term, term[0]) if column in types]
+        if not columns:
             raise InputError(f"{name}: there is no column `{term}` or `{term[0]}`", file=name)
-        if types[column] != "string":
-            raise InputError(f"{name}: the column `{column}` is of {types[column]}, not text", file=name)
-        terms.append(frame[column].cast("binary").alias(term))
+        if types[columns[0]] != "string":
+            raise InputError(f"{name}: the column `{columns[0]}` is of {types[columns[0]]}, not text", file=name)
+        texts = [frame[column] for column in columns if types[column] == "string"]
+        terms.append(require("pyspark.sql.functions").coalesce(*texts).cast("binary").alias(term))
     return terms
 
 
@@ -60,12 +62,17 @@ def syntax_of(file: str) -> str | None:
     return "document" if syntax and name.endswith(".xz") else syntax
 
 
+def is_data(file: str) -> bool:
+    """Protégé leaves a catalog of imports beside an ontology."""
+    return syntax_of(file) is not None and not re.search(r"/catalog[^/]*\.xml$", file)
+
+
 def of_paths(session: Any, paths: Iterable[str | os.PathLike[str]], *, is_schema: bool) -> list[Input]:
     """A folder stands for its files, at any depth, that are named as RDF, OWL or Parquet."""
     by_syntax: dict[str, dict[str, int]] = defaultdict(dict)
     for path in (os.fspath(path) for path in paths):
         place = Place(session, path)
-        files = [(file, size) for file, size, is_inside in place.files() if syntax_of(file) or not is_inside]
+        files = [(file, size) for file, size, is_inside in place.files() if is_data(file) or not is_inside]
         if not files:
             error = InputError if place.exists() else MissingFileError
             cause = "there is no RDF, OWL or Parquet file in this folder" if place.exists() else "there is no such file"
@@ -92,11 +99,13 @@ def refuse_if_unreadable(file: str, size: int, syntax: str) -> None:
 def read(session: Any, files: list[str], syntax: str) -> Any:
     functions = require("pyspark.sql.functions")
     paths = [Place(session, file).literal() for file in files]
-    place = "_metadata.file_path", "_metadata.file_block_start"
+    # It is the base of relative IRIs, so a local file's is spelled as on one machine.
+    url = functions.regexp_replace("_metadata.file_path", "^file:/+", "file:///")
+    place = url, "_metadata.file_block_start"
     if syntax == "table":
-        frame = session.read.parquet(*paths)
+        frame = reader(session).option("mergeSchema", "true").parquet(*paths)
         return frame.select(*place, *terms_of(frame, files[0]))
     if syntax == "document":
-        return session.read.format("binaryFile").load(paths).select(*place, "content")
+        return reader(session).format("binaryFile").load(paths).select(*place, "content")
     # As bytes, so that text which is not UTF-8 comes to the parser as it is.
-    return session.read.text(paths, lineSep="\n").select(*place, functions.col("value").cast("binary"))
+    return reader(session).text(paths, lineSep="\n").select(*place, functions.col("value").cast("binary"))

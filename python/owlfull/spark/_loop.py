@@ -19,7 +19,7 @@ from .. import errors
 from .._extras import require
 from . import _tasks
 from ._inputs import TERMS, Input
-from ._paths import Place
+from ._paths import Place, reader
 from ._tasks import ALL_CORES, BLOCKS, DRIVER, Job
 
 BYTES_IN_A_PARTITION = 128 << 20
@@ -142,7 +142,7 @@ class Loop:
         for number, channels in step["reads"]:
             folders.setdefault(tuple(channels), []).append((self.work / number).literal())
         for channels, paths in folders.items():
-            blocks = self.session.read.schema(BLOCKS).parquet(*paths)
+            blocks = reader(self.session).schema(BLOCKS).parquet(*paths)
             frame = frame.union(blocks.where(f"channel IN ({', '.join(map(str, channels))}) AND to != {DRIVER}"))
         return frame.repartitionById(self.job.partitions, "to")
 
@@ -151,7 +151,11 @@ class Loop:
         sql, functions = require("pyspark.sql"), require("pyspark.sql.functions")
         observation = sql.Observation()
         reports = functions.expr(f"collect_list(IF(to = {DRIVER}, struct(channel, block), NULL)) AS reports")
-        blocks.observe(observation, reports).write.options(**WORK_FILES).parquet(str(self.work / number))
+        observed = blocks.observe(observation, reports, functions.expr("count(1) AS count"))
+        folder = self.work / number
+        observed.write.options(**WORK_FILES).parquet(str(folder))
+        if reader(self.session).schema(BLOCKS).parquet(folder.literal()).count() != observation.get["count"]:
+            raise errors.OutputError(f"{folder} lacks some of what was written to it; every executor must reach it")
         return [(channel, bytes(block)) for channel, block in observation.get["reports"]]
 
     def _report(self, name: str, event: dict[str, Any], seconds: float) -> None:

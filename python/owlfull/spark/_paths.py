@@ -7,6 +7,11 @@ import re
 from typing import Any
 
 
+def reader(session: Any) -> Any:
+    """One that fails on a missing or damaged file, whatever the session's settings say."""
+    return session.read.options(ignoreMissingFiles="false", ignoreCorruptFiles="false")
+
+
 class Place:
     """A path or a URL. One with no scheme is on the session's default file system."""
 
@@ -33,6 +38,10 @@ class Place:
 
     def delete(self) -> None:
         self._system.delete(self._path, True)
+
+    def empty(self) -> None:
+        for status in self._system.listStatus(self._path):
+            self._system.delete(status.getPath(), True)
 
     def files(self) -> list[tuple[str, int, bool]]:
         """Each file that the path or the pattern stands for, its size, and whether it was found in a folder."""
