@@ -26,7 +26,7 @@ pub(super) fn hash_of(value: impl Hash) -> u64 {
 /// The spellings of a value have the same.
 pub(super) fn hash_of_name(term: TermId, dictionary: &Dictionary) -> u64 {
     let literal = dictionary.literal(term);
-    match literal.map(|it| datatypes::parse(&it.lexical, it.datatype, it.language)) {
+    match literal.map(|it| datatypes::parse_with_temporal(&it.lexical, it.datatype, it.language)) {
         Some(Parsed::Value(value)) => hash_of(value),
         _ => hash_of(dictionary.bytes(term)),
     }

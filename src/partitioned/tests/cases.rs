@@ -21,6 +21,10 @@ fn joins_of_every_shape_and_each_kind_of_noise_are_exact() {
             + ":r owl:propertyChainAxiom (:p :q :p :q :p) . :p owl:propertyChainAxiom (:q :r :q) .",
         many(&|n| format!(":x{n} a :C ; :p :k{} ; :q {} ; :s :y{n} .", n % 2, n % 3))
             + ":C owl:hasKey (:p :q) . :s a owl:FunctionalProperty .",
+        many(&|n| {
+            let zone = ["Z", "+00:00"][n as usize % 2];
+            format!(":x{n} a :C ; :born '200{}-01-01{zone}'^^xsd:date .", n / 2)
+        }) + ":C owl:hasKey (:born) .",
         many(&|n| format!(":x{} a :R ; :p :y{n} . :y{} a :C .", n % 3, n / 2 * 2))
             + ":R owl:onProperty :p ; owl:onClass :C ; owl:maxQualifiedCardinality 1 .",
         many(&|n| {
