@@ -92,18 +92,22 @@ fn a_query_stops() {
 
 #[test]
 fn the_prover_and_the_tableau_stop() {
-    let names = |name: &str, count| {
-        (0..count)
-            .map(|n| format!(":{name}{n} "))
-            .collect::<String>()
-    };
-    let typed: String = (0..30).map(|n| format!(":pigeon{n} a :Hole . ")).collect();
-    let pigeons = format!(
-        "{typed} :Hole a owl:Class ; owl:equivalentClass [ a owl:Class ; owl:oneOf ({}) ] .
-        [] a owl:AllDifferent ; owl:members ({})",
-        names("hole", 29),
-        names("pigeon", 30)
+    // Twenty pigeons and nineteen holes. They keep apart by an axiom, so no counting step sees it, and
+    // no search by cases gets through.
+    let holes: String = (0..19).map(|n| format!(":Hole{n} ")).collect();
+    let mut pigeons = format!(
+        ":Pigeon a owl:Class ; rdfs:subClassOf [ a owl:Class ; owl:unionOf ({holes}) ] . :shuns a owl:ObjectProperty ."
     );
+    for n in 0..19 {
+        pigeons += &format!(
+            " :Hole{n} a owl:Class ; rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :shuns ;
+                owl:allValuesFrom [ a owl:Class ; owl:complementOf :Hole{n} ] ] ."
+        );
+    }
+    for n in 0..20 {
+        pigeons += &format!(" :pigeon{n} a :Pigeon .");
+        pigeons.extend((0..n).map(|other| format!(" :pigeon{n} :shuns :pigeon{other} .")));
+    }
     let snapshot = Reasoner::new(turtle(&pigeons))
         .timeout(Duration::from_secs(3600))
         .snapshot()

@@ -118,31 +118,24 @@ fn the_commands_agree() {
 }
 
 #[test]
-fn nominals_with_cardinalities_end_at_the_time_limit() {
+fn nominals_with_large_cardinalities_are_decided_without_their_members() {
     let at_least = |count, property, filler| {
         format!(
             "[ owl:onProperty {property} ; owl:minQualifiedCardinality {count} ; owl:onClass {filler} ]"
         )
     };
-    let data = format!(
-        ":o a {}, [ owl:onProperty [ owl:inverseOf :r ] ; owl:maxCardinality 89999 ] . :A rdfs:subClassOf {} .
-        :B rdfs:subClassOf [ owl:onProperty :r ; owl:hasValue :o ] . :q a owl:InverseFunctionalProperty .",
-        at_least(300, ":p", ":A"),
-        at_least(300, ":q", ":B"),
-    );
-    assert_eq!(
-        verdict(
-            &data,
-            &["check", "--semantics", "direct", "--timeout", "0.2"]
-        ),
-        "unknown"
-    );
-    assert_eq!(
-        Folder::with(&[("in.ttl", &data)])
-            .run("classify in.ttl --timeout 0.2")
-            .code,
-        3
-    );
+    for (most, expected) in [(89_999, "inconsistent"), (90_000, "consistent")] {
+        let data = format!(
+            ":o a {}, [ owl:onProperty [ owl:inverseOf :r ] ; owl:maxCardinality {most} ] . :A rdfs:subClassOf {} .
+            :B rdfs:subClassOf [ owl:onProperty :r ; owl:hasValue :o ] . :q a owl:InverseFunctionalProperty .",
+            at_least(300, ":p", ":A"),
+            at_least(300, ":q", ":B"),
+        );
+        assert_eq!(
+            verdict(&data, &["check", "--semantics", "direct"]),
+            expected
+        );
+    }
 }
 
 #[test]

@@ -85,18 +85,22 @@ impl Question<'_> {
 
 #[test]
 fn a_search_that_is_cut_off_names_the_limit() {
-    // Twenty pigeons and nineteen holes, which no search by cases gets through.
-    let names = |letter: &str, count: usize| {
-        (0..count)
-            .map(|n| format!(":{letter}{n} "))
-            .collect::<String>()
-    };
-    let typed: String = (0..20).map(|n| format!(":pigeon{n} a :Hole . ")).collect();
-    let text = format!(
-        "{typed} :Hole owl:oneOf ({}) . [] a owl:AllDifferent ; owl:members ({})",
-        names("hole", 19),
-        names("pigeon", 20)
+    // Twenty pigeons and nineteen holes. They keep apart by an axiom, so no counting step sees it, and
+    // no search by cases gets through.
+    let holes: String = (0..19).map(|n| format!(":Hole{n} ")).collect();
+    let mut text = format!(
+        ":Pigeon a owl:Class ; rdfs:subClassOf [ a owl:Class ; owl:unionOf ({holes}) ] . :shuns a owl:ObjectProperty ."
     );
+    for n in 0..19 {
+        text += &format!(
+            " :Hole{n} a owl:Class ; rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :shuns ;
+                owl:allValuesFrom [ a owl:Class ; owl:complementOf :Hole{n} ] ] ."
+        );
+    }
+    for n in 0..20 {
+        text += &format!(" :pigeon{n} a :Pigeon .");
+        text.extend((0..n).map(|other| format!(" :pigeon{n} :shuns :pigeon{other} .")));
+    }
     let question = Question {
         premise: &turtle(&text),
         conclusion: None,
