@@ -218,7 +218,8 @@ def test_a_taxonomy_has_properties_and_equal_individuals():
     text = """: a owl:Ontology . :parent a owl:ObjectProperty ; rdfs:subPropertyOf :relative .
         :mother a owl:FunctionalProperty ; rdfs:subPropertyOf :parent ; owl:equivalentProperty :mum .
         :never rdfs:subPropertyOf :relative ; rdfs:domain owl:Nothing . :a :mother :b, :c ."""
-    taxonomy = owlfull.classify(f"{CATS} {text}")
+    with pytest.warns(owlfull.OwlfullWarning, match="is not declared"):
+        taxonomy = owlfull.classify(f"{CATS} {text}")
     parent, relative, mum, never, b, c = (
         f"http://example.org/{name}" for name in ("parent", "relative", "mum", "never", "b", "c")
     )
