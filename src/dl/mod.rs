@@ -49,6 +49,7 @@ pub(crate) use self::answer::Wording;
 use crate::direct::finding::Finding;
 use crate::direct::ontology::{self, Purpose, Reading};
 use crate::direct::profiles;
+use crate::direct::tableau::Tableau;
 use crate::io::{Labels, Prefixes};
 use crate::limits::{Allowance, Deadline};
 use crate::{Dataset, Error, Limit};
@@ -232,6 +233,13 @@ impl<'a> Ontology<'a> {
     /// Why the axioms may say less than the input means, so that a model of them shows nothing.
     fn doubts(&self) -> Vec<String> {
         doubts_about(&self.read, &self.dataset.gaps, "the ontology")
+    }
+
+    /// Why what the tableau has found may not be all.
+    fn doubts_after(&self, tableau: &Tableau<'_>) -> Vec<String> {
+        let caveats = tableau.caveats().into_iter();
+        let caveats = caveats.map(|caveat| crate::printable(&caveat.to_string()).into_owned());
+        self.doubts().into_iter().chain(caveats).collect()
     }
 }
 

@@ -161,12 +161,6 @@ impl Ontology<'_> {
             )),
         }
     }
-
-    fn doubts_after(&self, tableau: &Tableau<'_>) -> Vec<String> {
-        let caveats = tableau.caveats().into_iter();
-        let caveats = caveats.map(|caveat| crate::printable(&caveat.to_string()).into_owned());
-        self.doubts().into_iter().chain(caveats).collect()
-    }
 }
 
 /// The subjects of the rows that have the class.

@@ -111,10 +111,7 @@ impl Ontology<'_> {
         for found in properties.iter_mut().chain([&mut classes]) {
             keep_named(found, dictionary);
         }
-        let mut doubts = self.doubts();
-        for caveat in tableau.caveats() {
-            doubts.push(crate::printable(&caveat.to_string()).into_owned());
-        }
+        let doubts = self.doubts_after(&tableau);
         Ok(Some(Taxonomy {
             ontology: self,
             found: taxonomy::Taxonomy::new(classes, types),

@@ -107,10 +107,8 @@ fn uses_lost_triples(proof: &Proof, ontology: &Ontology<'_>, dataset: &Dataset) 
     let mut steps = proof.steps().iter();
     steps.any(|step| match (&step.statement, &step.reason) {
         (Statement::Triple(terms), Reason::Input(_)) => {
-            match (terms.each_ref()).map(|term| dataset.dictionary.find(term.as_ref())) {
-                [Some(s), Some(p), Some(o)] => lost.contains(&[s, p, o]),
-                _ => true,
-            }
+            let triple = dataset.dictionary.find_triple(terms);
+            triple.is_none_or(|triple| lost.contains(&triple))
         }
         _ => false,
     })

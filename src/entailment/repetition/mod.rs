@@ -115,14 +115,9 @@ impl Inquiry<'_> {
 fn leaves(proofs: &[Proof], dataset: &Dataset) -> impl Iterator<Item = Triple> {
     let steps = proofs.iter().flat_map(Proof::steps);
     let leaves = steps.filter(|step| step.premises.is_empty());
-    leaves.filter_map(|step| {
-        let Statement::Triple(terms) = &step.statement else {
-            return None;
-        };
-        let [s, p, o] = terms
-            .each_ref()
-            .map(|it| dataset.dictionary.find(it.as_ref()));
-        Some([s?, p?, o?])
+    leaves.filter_map(|step| match &step.statement {
+        Statement::Triple(terms) => dataset.dictionary.find_triple(terms),
+        _ => None,
     })
 }
 

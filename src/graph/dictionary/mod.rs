@@ -142,6 +142,18 @@ impl Dictionary {
         self.spelling(id).strip_prefix('<')?.strip_suffix('>')
     }
 
+    /// The ids of three terms, if it has them all.
+    pub fn find_triple(&self, terms: &[oxrdf::Term; 3]) -> Option<super::Triple> {
+        let [s, p, o] = terms.each_ref().map(|term| self.find(term.as_ref()));
+        Some([s?, p?, o?])
+    }
+
+    /// The id of an IRI, or else [`TermId::NONE`], which no triple has.
+    pub fn iri_or_none(&self, iri: &str) -> TermId {
+        let found = self.find_spelling(&format!("<{iri}>"));
+        found.unwrap_or(TermId::NONE)
+    }
+
     /// The IRIs that begin with a namespace.
     pub fn iris_in(&self, namespace: &str) -> RoaringBitmap {
         let start = format!("<{namespace}");

@@ -21,8 +21,7 @@ pub(super) fn local_name(dictionary: &Dictionary, term: TermId) -> Option<&str> 
 
 /// The id of a term of SHACL's vocabulary, or [`TermId::NONE`], which no triple has.
 pub(super) fn id(dictionary: &Dictionary, name: &str) -> TermId {
-    let found = dictionary.find_spelling(&format!("<{NAMESPACE}{name}>"));
-    found.unwrap_or(TermId::NONE)
+    dictionary.iri_or_none(&format!("{NAMESPACE}{name}"))
 }
 
 /// Its methods take a property of SHACL by its local name.

@@ -22,14 +22,10 @@ pub(super) struct Vocabulary {
 
 impl Vocabulary {
     pub fn of(dictionary: &Dictionary) -> Self {
-        let find = |iri: &str| {
-            let found = dictionary.find_spelling(&format!("<{iri}>"));
-            found.unwrap_or(TermId::NONE)
-        };
-        let swrl = |name| find(&format!("{SWRL}{name}"));
+        let swrl = |name| dictionary.iri_or_none(&format!("{SWRL}{name}"));
         Self {
             imp: swrl("Imp"),
-            is_enabled: find(IS_ENABLED),
+            is_enabled: dictionary.iri_or_none(IS_ENABLED),
             body: swrl("body"),
             head: swrl("head"),
             variable: swrl("Variable"),
