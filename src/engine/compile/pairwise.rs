@@ -29,6 +29,12 @@ pub(super) struct Pairwise {
     renamed: Vec<(Var, Var)>,
 }
 
+/// If the rule is of this kind, the variables that its query leaves unbound: those of the axiom.
+pub(crate) fn unbound_variables(rule: &Rule) -> Vec<Var> {
+    let before = Pairwise::of(rule).map_or(&[][..], |(_, before)| before);
+    before.iter().flat_map(Condition::variables).collect()
+}
+
 impl Pairwise {
     /// With the conditions before that end, which must bind the list and have only constant relations.
     pub fn of(rule: &Rule) -> Option<(Self, &[Condition])> {

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use roaring::RoaringBitmap;
 
 use super::Findings;
+use crate::engine::compile::pairwise;
 use crate::engine::compile::shapes::Shape;
 use crate::engine::eval::matcher::{Matcher, Source};
 use crate::engine::provenance::name_tested_terms;
@@ -92,7 +93,7 @@ impl Closure {
     }
 
     fn clashes_by_rule(&self, view: &View<'_>) -> ClashesByRule {
-        let mut by_rule = self.findings.distinct_clashes(view);
+        let mut by_rule = self.findings.distinct_clashes(self.evaluator.rules(), view);
         if let Some(rule) = self.rule_of_different_values() {
             let pairs = self.findings.equated_values(view).map(Vec::from);
             by_rule.entry(rule).or_default().extend(pairs);
@@ -140,17 +141,19 @@ impl Findings {
     }
 
     /// The rows in representatives, without those that tell of the same terms again.
-    fn distinct_clashes(&self, view: &View<'_>) -> ClashesByRule {
+    fn distinct_clashes(&self, rules: &[Rule], view: &View<'_>) -> ClashesByRule {
         let is_datatype = |term: &TermId| view.datatypes(*term) != 0;
         let superclass_count = |&datatype: &TermId| {
             view.estimate(Fact::graph([datatype, rdfs::SUB_CLASS_OF, TermId::NONE]))
         };
         let mut rows: Vec<(usize, Vec<TermId>)> = Vec::new();
         for (rule, row) in self.clash_rows.iter() {
-            rows.push((
-                *rule,
-                row.iter().map(|&term| view.canonical(term)).collect(),
-            ));
+            let mut binding: Vec<TermId> = row.iter().map(|&term| view.canonical(term)).collect();
+            // The matcher takes over when a list stops being straight, and finds its clashes again.
+            for variable in pairwise::unbound_variables(&rules[*rule]) {
+                binding[variable.index()] = TermId::NONE;
+            }
+            rows.push((*rule, binding));
         }
         // A value outside a datatype is outside those above it too. That is one clash, and is told
         // of the narrowest datatype, which is why that comes first.

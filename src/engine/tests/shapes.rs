@@ -55,6 +55,17 @@ fn a_list_has_the_clashes_of_its_pairs() {
 }
 
 #[test]
+fn a_clash_counts_once_though_its_list_has_come_to_branch() {
+    let data = dataset(
+        "[] a owl:AllDisjointClasses ; owl:members :k . :x a :A, :B .
+         :k rdf:first :A ; rdf:rest (:B) ; :p :C .
+         :p rdfs:subPropertyOf :q . :q owl:inverseOf :r . :r owl:inverseOf rdf:first .",
+    );
+    let mut reasoner = Reasoner::new(data).ruleset(Ruleset::Rl);
+    assert_eq!(reasoner.materialize().unwrap().report().clash_count, 1);
+}
+
+#[test]
 fn a_long_disjoint_list_is_one_query() {
     let members = joined(300, |n| format!(":C{n}"));
     let facts = joined(300, |n| format!(":x{n} a :C{n} ."));
