@@ -6,6 +6,7 @@ Run it with a Python that has the wheel and its extra `spark`. Other options go 
 
 import argparse
 import filecmp
+import itertools
 import json
 import os
 import subprocess
@@ -14,6 +15,7 @@ import tempfile
 from pathlib import Path
 
 from folders import SHARED, table
+from owlfull.spark import _command
 
 CLUSTER = "local-cluster[2,1,1024]"
 LEFT_OUT = {"lubm50"}
@@ -40,7 +42,8 @@ def passes(binary: str, file: Path, ruleset: str, options: list[str], folder: Pa
     common = [str(file), "--ruleset", ruleset, "--on-error", "keep", "--quiet", "--stats"]
     ours, theirs = folder / "spark.json", folder / "command.json"
     subprocess.run([binary, "materialize", *common, theirs, "--no-imports", "-o", folder / "all.nt"], check=True)
-    subprocess.run([sys.executable, "-m", "owlfull.spark", *common, ours, "-o", folder / "parts", *options], check=True)
+    if _command.main([*common, str(ours), "-o", str(folder / "parts"), *options]):
+        sys.exit(f"{file}: owlfull.spark failed")
     stats, expected = json.loads(ours.read_text()), json.loads(theirs.read_text())
     parts = sort_lines(sorted((folder / "parts").glob("part-*")), folder / "spark.sorted")
     is_same = filecmp.cmp(parts, sort_lines([folder / "all.nt"], folder / "command.sorted"), shallow=False)
@@ -60,10 +63,11 @@ def main() -> None:
     cli.add_argument("--only", nargs="+", choices=workloads(), default=sorted(workloads().keys() - LEFT_OUT))
     cli.add_argument("--rulesets", nargs="+", default=["rl", "full"])
     arguments, others = cli.parse_known_args()
-    options = ["--master", CLUSTER, "--partitions", "4", *others]
+    options = ["--partitions", "4", *others]
     results = []
-    for name in arguments.only:
-        for ruleset in arguments.rulesets:
+    # One cluster serves for all, as starting it takes longer than most workloads.
+    with _command.session_of(CLUSTER, []):
+        for name, ruleset in itertools.product(arguments.only, arguments.rulesets):
             with tempfile.TemporaryDirectory() as folder:
                 results.append(passes(arguments.binary, workloads()[name], ruleset, options, Path(folder)))
     sys.exit(not all(results))

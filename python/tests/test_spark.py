@@ -24,16 +24,13 @@ WORKLOADS = Path(os.environ.get("OWLFULL_SHARED", ROOT.parent / "shared")) / "wo
 @pytest.fixture(scope="module")
 def session(tmp_path_factory):
     """One for all tests, as starting a cluster takes longer than most of them."""
-    started = _command.start_session(CLUSTER, [("spark.local.dir", str(tmp_path_factory.mktemp("spark")))])
-    yield started
-    started.stop()
+    with _command.session_of(CLUSTER, [("spark.local.dir", str(tmp_path_factory.mktemp("spark")))]) as started:
+        yield started
 
 
 @pytest.fixture
-def spark(session, monkeypatch, capsys, tmp_path):
+def spark(session, capsys, tmp_path):
     """Runs the command in that session, and gives its exit code and what it has said."""
-    monkeypatch.setattr(session, "stop", lambda: None)
-    monkeypatch.setattr(_command, "start_session", lambda *_: session)
 
     def run(*words):
         status = _command.main([*map(str, words), "-o", str(tmp_path / "out")])

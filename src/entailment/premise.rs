@@ -9,6 +9,7 @@ use crate::listing::{Folding, Materialized, Options, Purpose};
 use crate::proof::Builder;
 use crate::prover::{Goal, Prover};
 
+use crate::rules::Asserted;
 use crate::{Dataset, Error, Proof, strata};
 
 /// How many clashes get a proof.
@@ -138,16 +139,22 @@ impl<'a> Premise<'a> {
             kept_tables = kept.asserted();
             own_tables = Tables::of([&seeds.triples[..]]);
         } else {
-            let mut program = regime.program(options, self.dataset, &mut dictionary)?;
+            let dataset = self.given();
+            own_tables = Tables::of_packed(dataset.batches.iter().map(|batch| &batch.triples));
+            let tables = &own_tables;
+            let asserted = Asserted { dataset, tables };
+            let mut program = regime.program(options, asserted, &mut dictionary)?;
+            // What a rule finds absent or counts must not depend on the question.
+            let unseeded = (!program.extended.is_empty()).then(|| own_tables.clone());
             let seeds = regime.seeds(goals, &mut dictionary)?;
-            let batches = self.given().batches.iter().map(|batch| &batch.triples);
             let seeded = Settings {
                 extra_terms: &seeds.terms,
                 ..settings
             };
             kept_tables = Vec::new();
-            let packed_seeds = seeds.triples.iter().copied().collect();
-            own_tables = Tables::of_packed(batches.clone().chain([&packed_seeds]));
+            let mut new = seeds.triples.clone();
+            new.retain(|&triple| !own_tables.has(triple));
+            own_tables.change(&[], &new);
             if regime.has_only_standard_hierarchies() {
                 abridgement = Abridgement::apply(&mut own_tables, goals, &dictionary, deadline)?;
                 if regime.may_leave_hierarchies_open && hierarchies::are_vast(&own_tables) {
@@ -155,23 +162,19 @@ impl<'a> Premise<'a> {
                     has_open_hierarchies = true;
                 }
             }
-            closure = if program.extended.is_empty() {
+            closure = if let Some(data) = unseeded {
+                let oversight = options.oversight();
+                strata::close(program, &mut dictionary, &data, settings, oversight)?.extended(
+                    &seeds.triples,
+                    &dictionary,
+                    seeded,
+                )?
+            } else {
                 let settings = Settings {
                     history: expects_proofs,
                     ..seeded
                 };
                 Closure::compute(program, &dictionary, &own_tables, settings)?
-            } else {
-                // What a rule finds absent or counts must not depend on the question.
-                let data = Tables::of_packed(batches);
-                strata::close(
-                    program,
-                    &mut dictionary,
-                    &data,
-                    settings,
-                    options.oversight(),
-                )?
-                .extended(&seeds.triples, &dictionary, seeded)?
             };
         }
         Ok(ClosedPremise {

@@ -11,8 +11,8 @@ use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, TermKind, Triple};
 use crate::listing::Options;
 use crate::prover::{Goal, Logic};
-use crate::rules::{LITERAL_FILES, Program, RDF_FILES};
-use crate::{Dataset, Error, Limit, Ruleset, Semantics};
+use crate::rules::{Asserted, LITERAL_FILES, Program, RDF_FILES};
+use crate::{Error, Limit, Ruleset, Semantics};
 
 /// Between them, these have a value in each set that the datatypes of the map cut out.
 const SAMPLES: &str = "0|1|128|256|32768|65536|2147483648|4294967296|9223372036854775808|18446744073709551616|-1|-129|\
@@ -136,11 +136,11 @@ impl Regime {
     pub fn program(
         self,
         options: &Options,
-        dataset: &Dataset,
+        asserted: Asserted<'_>,
         dictionary: &mut Dictionary,
     ) -> Result<Program, Error> {
         let mut program = match self.logic {
-            _ if self.is_custom => return options.program(dataset, dictionary),
+            _ if self.is_custom => return options.program(asserted, dictionary),
             Logic::Simple => Program::of(LITERAL_FILES, dictionary)?,
             Logic::Rdf => Program::of(&[RDF_FILES, LITERAL_FILES].concat(), dictionary)?,
             Logic::Rdfs => Program::of(
@@ -153,7 +153,7 @@ impl Regime {
             program.add_all(
                 &options.rules,
                 self.logic == Logic::Owl,
-                dataset,
+                asserted,
                 dictionary,
             )?;
         }

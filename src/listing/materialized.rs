@@ -11,7 +11,7 @@ use super::{Listing, Options, SameAs, Selection, Visible};
 use crate::engine::{Closure, Settings};
 use crate::graph::{Batch, Dictionary, Tables, TermId, Triple};
 use crate::limits::Deadline;
-use crate::rules::{Fact, Program};
+use crate::rules::{Asserted, Fact, Program};
 use crate::{Dataset, Error, Limit, strata};
 
 /// A clone shares nearly all of its storage.
@@ -62,16 +62,20 @@ impl Materialized {
             || tables(dataset, |batch| !dataset.is_schema(batch.source)),
             || options.ruleset.parsed(),
         );
+        let has_schema = !dataset.schema_sources.is_empty();
+        let with_schema = has_schema.then(|| tables(dataset, |_| true));
+        let asserted = with_schema.as_ref().unwrap_or(&stated);
         let mut dictionary = dataset.dictionary.clone();
-        let program = options.program(dataset, &mut dictionary)?;
+        let with_rules = Asserted {
+            dataset,
+            tables: asserted,
+        };
+        let program = options.program(with_rules, &mut dictionary)?;
         let graph = match &options.graph {
             Some(name) => dictionary.intern(name.into())?,
             None => TermId::NONE,
         };
 
-        let has_schema = !dataset.schema_sources.is_empty();
-        let with_schema = has_schema.then(|| tables(dataset, |_| true));
-        let asserted = with_schema.as_ref().unwrap_or(&stated);
         let close_as_it_is = |program, asserted: &Tables, dictionary: &mut Dictionary| {
             let settings = Settings {
                 bounds: options.bounds(dictionary, deadline),

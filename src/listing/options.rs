@@ -8,9 +8,9 @@ use oxrdf::NamedNode;
 use crate::engine::{self, Bounds};
 use crate::graph::Dictionary;
 use crate::limits::{Allowance, Deadline};
-use crate::rules::Program;
+use crate::rules::{Asserted, Program};
 use crate::strata::Oversight;
-use crate::{Dataset, Error, Limit, Rules, Ruleset, UnknownName};
+use crate::{Error, Limit, Rules, Ruleset, UnknownName};
 
 /// The engine stores facts that are never listed. A generous guess at them is this many for the
 /// rule set's axioms, for each term, and (with the triple itself) for each listed triple.
@@ -65,12 +65,12 @@ impl Options {
     /// The rules in force, with their constants added to the dictionary.
     pub fn program(
         &self,
-        dataset: &Dataset,
+        asserted: Asserted<'_>,
         dictionary: &mut Dictionary,
     ) -> Result<Program, Error> {
         let mut program = self.ruleset.parsed().program(dictionary)?;
         let has_owl = matches!(self.ruleset, Ruleset::Rl | Ruleset::Full);
-        program.add_all(&self.rules, has_owl, dataset, dictionary)?;
+        program.add_all(&self.rules, has_owl, asserted, dictionary)?;
         if self.same_as == SameAs::Off {
             program
                 .rules

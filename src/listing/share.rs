@@ -12,15 +12,16 @@ use super::noise::{Axioms, Noise, Sorts, is_bare_class, is_trivial};
 use super::spellings::Spellings;
 use super::visible::can_be_subject;
 use super::{Materialized, Options, Purpose};
-use crate::Error;
 use crate::engine::{Closure, Settings};
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, Tables, TermId, TermKind, Triple};
+use crate::{Error, strata};
 
 /// What bears on the triples that are to be judged.
 #[derive(Default)]
 pub(crate) struct Share {
-    /// All the asserted triples that [`Sieve::needs`], those of the schema included.
+    /// All the asserted triples that [`Sieve::needs`], those of the schema included, and the lists
+    /// that they lead to.
     pub declarations: Tables,
     /// The inputs that were read as a schema, if any were.
     pub schema: Option<Tables>,
@@ -36,19 +37,36 @@ pub(crate) struct Share {
     /// Other stated triples whose value has several spellings. One may have [`TermId::NONE`] for
     /// its subject or its predicate.
     pub uses: Vec<Triple>,
+    /// The spellings of those values that a rule has computed.
+    pub computed: RoaringBitmap,
 }
 
 pub(crate) struct Sieve(Materialized);
 
 impl Sieve {
     /// The closure need have only the facts of [`Sieve::PATTERNS`], and the classes of equal terms
-    /// that name one of their terms, a literal or a declared name. It must have caught up.
+    /// that name one of their terms, a literal or a declared name.
     pub fn new(
         share: Share,
-        closure: Closure,
+        mut closure: Closure,
         options: &Options,
-        dictionary: &Dictionary,
+        dictionary: &mut Dictionary,
     ) -> Result<Self, Error> {
+        let close = |asserted: Tables| {
+            let (program, settings) = (closure.program().clone(), Settings::default());
+            let closure = strata::close(
+                program,
+                dictionary,
+                &asserted,
+                settings,
+                options.oversight(),
+            );
+            closure.map(|closure| Arc::new(Schema { asserted, closure }))
+        };
+        let schema = share.schema.clone().map(close).transpose()?;
+        closure.catch_up(dictionary);
+        closure.note_computing(Vec::new(), share.computed.clone());
+
         let has_own_rules = !options.rules.is_empty();
         let sorts = Sorts::of(&share.declarations, &closure, dictionary, has_own_rules);
         let axioms = Axioms::of(options.ruleset)?;
@@ -58,15 +76,10 @@ impl Sieve {
         for triple in share.uses {
             spellings.add(triple);
         }
-        let close = |asserted: Tables| {
-            let program = closure.program().clone();
-            let closure = Closure::compute(program, dictionary, &asserted, Settings::default());
-            closure.map(|closure| Arc::new(Schema { asserted, closure }))
-        };
         Ok(Self(Materialized {
             purpose: Purpose::Anything,
             stated: share.stated,
-            schema: share.schema.map(close).transpose()?,
+            schema,
             closure,
             spellings: Arc::new(spellings),
             noise,

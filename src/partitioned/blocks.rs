@@ -1,12 +1,14 @@
 //! The bytes that pass between tasks.
 //!
-//! A block is a list of facts, with each term spelled once, under Zstandard. Any term may stand in
+//! A block has the spellings of some terms, each once, and then facts in their numbers, all under
+//! Zstandard. Any term may stand in
 //! any position, and a fact may be a helper's: exchanging only legal RDF would lose inferences.
 
 use foldhash::HashMap;
 
 use super::Failure;
-use crate::graph::{Dictionary, TermId, Triple};
+use crate::Limit;
+use crate::graph::{Dictionary, TermHash, TermId, Triple};
 use crate::rules::{Fact, Layer};
 
 /// The address of a block that is for the driver.
@@ -16,9 +18,7 @@ pub const DRIVER: u32 = i32::MAX as u32;
 const BYTES_IN_A_BLOCK: usize = 1 << 20;
 const COMPRESSION_LEVEL: i32 = 1;
 
-/// A term is written as this and its spelling the first time, and after that by its number.
-const NEW_TERM: u64 = 0;
-/// The ids that are no terms have these numbers, from 1 on.
+/// The ids that are no terms have the first numbers.
 const MARKERS: [TermId; 2] = [TermId::NONE, KEY];
 /// In a route, the position of the term whose owner gets the fact.
 pub(super) const KEY: TermId = TermId(u32::MAX - 1);
@@ -65,6 +65,8 @@ pub(super) enum Channel {
     Fetched,
     /// Enough facts of the transitive relations to imply the others.
     Edges,
+    /// [`computed`] rows, for the literals that the rules of the last round have computed.
+    Computed,
 
     // Equality.
     /// `name _ other`, for terms that were found to be equal.
@@ -81,7 +83,8 @@ pub(super) enum Channel {
     // The finish.
     /// `name _ representative`, where the representative is owned or used.
     Synonyms,
-    /// Stated triples without their subject or predicate, which tell how a value is spelled.
+    /// What tells how a value is spelled: stated triples without their subject or predicate, and
+    /// [`computed`] rows.
     Uses,
     /// Facts that are still to be expanded under the names of their predicate and object.
     Wide,
@@ -112,24 +115,33 @@ impl Block {
         let bytes = zstd::decode_all(&self.bytes[..]).map_err(|_| Failure::Damaged)?;
         let mut input = Input(&bytes);
         let from = input.number()? as u32;
-        let (mut terms, mut facts) = (MARKERS.to_vec(), Vec::new());
+        let terms = intern_all(&input.spellings()?, dictionary)?;
+        let mut facts = Vec::new();
         while !input.0.is_empty() {
             let layer = Layer(input.number()? as u16);
             let mut triple = [TermId::NONE; 3];
             for term in &mut triple {
-                let mut number = input.number()?;
-                if number == NEW_TERM {
-                    let spelling = simdutf8::basic::from_utf8(input.bytes()?);
-                    let spelling = spelling.map_err(|_| Failure::Damaged)?;
-                    terms.push(dictionary.intern_spelling(spelling)?);
-                    number = terms.len() as u64;
-                }
-                *term = *terms.get(number as usize - 1).ok_or(Failure::Damaged)?;
+                let number = input.number()? as usize;
+                *term = *terms.get(number).ok_or(Failure::Damaged)?;
             }
             facts.push(Fact { layer, triple });
         }
         Ok((from, facts))
     }
+}
+
+/// The id of each number. Look-ups miss the cache, so a few at a time are prepared together.
+fn intern_all(spellings: &[&str], dictionary: &mut Dictionary) -> Result<Vec<TermId>, Limit> {
+    let (mut terms, mut hashes) = (MARKERS.to_vec(), Vec::new());
+    for few in spellings.chunks(Dictionary::WARM) {
+        hashes.clear();
+        hashes.extend(few.iter().map(|it| TermHash::of(it.as_bytes())));
+        dictionary.warm(&hashes);
+        for (&hash, spelling) in hashes.iter().zip(few) {
+            terms.push(dictionary.intern_hashed(hash, spelling)?);
+        }
+    }
+    Ok(terms)
 }
 
 /// The facts of all the blocks of a channel.
@@ -167,24 +179,28 @@ impl Envelope {
     pub fn write(self, mut facts: &[Fact], dictionary: &Dictionary) -> Vec<Block> {
         let mut blocks = Vec::new();
         while !facts.is_empty() {
-            let mut numbers: HashMap<TermId, u64> = MARKERS.into_iter().zip(1..).collect();
-            let mut bytes = Vec::new();
-            put_number(self.from.into(), &mut bytes);
-            while bytes.len() < BYTES_IN_A_BLOCK
+            let mut numbers: HashMap<TermId, u64> = MARKERS.into_iter().zip(0..).collect();
+            let (mut lengths, mut text, mut rows) = (Vec::new(), Vec::new(), Vec::new());
+            while text.len() + rows.len() < BYTES_IN_A_BLOCK
                 && let Some(fact) = facts.split_off_first()
             {
-                put_number(fact.layer.0.into(), &mut bytes);
+                put_number(fact.layer.0.into(), &mut rows);
                 for term in fact.triple {
-                    let next = numbers.len() as u64 + 1;
+                    let next = numbers.len() as u64;
                     let number = *numbers.entry(term).or_insert(next);
                     if number == next {
-                        put_number(NEW_TERM, &mut bytes);
-                        put_bytes(dictionary.bytes(term), &mut bytes);
-                    } else {
-                        put_number(number, &mut bytes);
+                        let spelling = dictionary.bytes(term);
+                        put_number(spelling.len() as u64, &mut lengths);
+                        text.extend_from_slice(spelling);
                     }
+                    put_number(number, &mut rows);
                 }
             }
+            let mut bytes = Vec::new();
+            put_number(self.from.into(), &mut bytes);
+            put_bytes(&lengths, &mut bytes);
+            put_bytes(&text, &mut bytes);
+            bytes.append(&mut rows);
             let bytes = zstd::bulk::compress(&bytes, COMPRESSION_LEVEL);
             blocks.push(Block {
                 channel: self.channel as u8,
@@ -228,6 +244,11 @@ pub(super) fn link(first: TermId, second: TermId) -> Fact {
     Fact::graph([first, TermId::NONE, second])
 }
 
+/// The row that says that a rule has computed this spelling.
+pub(super) fn computed(spelling: TermId) -> Fact {
+    Fact::graph([TermId::NONE, KEY, spelling])
+}
+
 pub(super) fn triples(facts: &[Fact]) -> Vec<Triple> {
     facts.iter().map(|fact| fact.triple).collect()
 }
@@ -266,5 +287,19 @@ impl<'a> Input<'a> {
     fn bytes(&mut self) -> Result<&'a [u8], Failure> {
         let length = self.number()? as usize;
         self.0.split_off(..length).ok_or(Failure::Damaged)
+    }
+
+    /// Their lengths come first, and then their text.
+    fn spellings(&mut self) -> Result<Vec<&'a str>, Failure> {
+        let (mut lengths, text) = (Input(self.bytes()?), self.bytes()?);
+        let mut text = simdutf8::basic::from_utf8(text).map_err(|_| Failure::Damaged)?;
+        let mut spellings = Vec::new();
+        while !lengths.0.is_empty() {
+            let parts = text.split_at_checked(lengths.number()? as usize);
+            let (spelling, rest) = parts.ok_or(Failure::Damaged)?;
+            spellings.push(spelling);
+            text = rest;
+        }
+        Ok(spellings)
     }
 }

@@ -102,6 +102,11 @@ impl Global {
         })
     }
 
+    /// Whether a user's rule has an expression.
+    pub fn computes(&self) -> bool {
+        !self.closure.program().extended.is_empty()
+    }
+
     pub fn has_term(&self, term: TermId) -> bool {
         term.index() < self.dictionary.len()
     }

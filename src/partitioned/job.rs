@@ -3,9 +3,9 @@
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
-use crate::graph::Dictionary;
+use crate::graph::{Dictionary, Tables};
 use crate::listing::Options;
-use crate::rules::Program;
+use crate::rules::{Asserted, Clause, Condition, Extended, Program};
 use crate::{Dataset, Error, Limit, OnError, Rules, Ruleset, SameAs};
 
 /// The driver and every worker must have the same.
@@ -25,7 +25,7 @@ pub struct Job {
     pub named_only: bool,
     /// How many there are.
     pub partitions: NonZeroU32,
-    /// They change how the work is done, and never its result.
+    /// They change how the work is done, or stop it, and never change its result.
     pub thresholds: Thresholds,
 }
 
@@ -42,6 +42,10 @@ pub struct Thresholds {
     pub edges: u64,
     /// A fact with more copies under other names than this is expanded by several tasks.
     pub copies: u64,
+    /// Up to this many triples of lists are all made global, where an axiom's list is scattered.
+    pub lists: u64,
+    /// The most triples that rules with expressions may add in one partition.
+    pub computed: u64,
 }
 
 impl Thresholds {
@@ -55,6 +59,8 @@ impl Thresholds {
             links: 100_000,
             edges: 200_000,
             copies: 100_000,
+            lists: 200_000,
+            computed: 10_000_000,
         }
     }
 }
@@ -108,30 +114,51 @@ impl Job {
 
     /// The rules in force, with their constants added to the dictionary.
     pub(super) fn program(&self, dictionary: &mut Dictionary) -> Result<Program, Failure> {
-        let program = self.options().program(&Dataset::new(), dictionary)?;
-        let Some(rule) = program.extended.first() else {
-            return Ok(program);
+        let nothing = Asserted {
+            dataset: &Dataset::new(),
+            tables: &Tables::default(),
         };
-        let what = if rule.closes_world() {
-            "negates or aggregates"
-        } else {
-            "has an expression"
-        };
-        let name = &rule.name;
-        Err(Failure::Refused(format!(
-            "rule `{name}` {what}, which cannot be done in partitions"
-        )))
+        let program = self.options().program(nothing, dictionary)?;
+        for rule in &program.extended {
+            if let Some(what) = obstacle(rule) {
+                let name = &rule.name;
+                return Err(Failure::Refused(format!(
+                    "rule `{name}` {what}, which cannot be done in partitions"
+                )));
+            }
+        }
+        Ok(program)
     }
 
     /// Fails if there are too many global facts.
-    pub(super) fn check_global(&self, count: usize) -> Result<(), Limit> {
+    pub(super) fn check_global(&self, count: u64) -> Result<(), Limit> {
         let limit = self.thresholds.global;
-        if count as u64 <= limit {
+        if count <= limit {
             return Ok(());
         }
         Err(Limit::Size(format!(
-            "every partition would have to hold more than {limit} facts: the schema, all lists, \
+            "every partition would have to hold more than {limit} facts: the schema, its lists, \
              and whatever a warning has named; the threshold `global` allows more"
         )))
     }
+}
+
+/// What keeps a partition from deciding a match of the rule's seed by itself, if anything does.
+fn obstacle(rule: &Extended) -> Option<&'static str> {
+    if rule.closes_world() {
+        return Some("negates or aggregates");
+    }
+    let mut found = None;
+    for clause in &rule.rest {
+        clause.walk(false, &mut |clause, _| match clause {
+            Clause::Filter(formula) | Clause::Bind { formula, .. } if formula.reads_clock => {
+                found = Some("reads the time with NOW()");
+            }
+            Clause::Plain(condition) if !matches!(condition, Condition::Test(_)) => {
+                found = Some("looks up a value that it has computed from several others");
+            }
+            _ => {}
+        });
+    }
+    found
 }

@@ -47,14 +47,14 @@ impl Work {
         use Channel::*;
         match self {
             Self::Load => &[],
-            Self::Round => &[Stated, Mail, Fetched, Edges, Aliases, Names, Requests],
+            Self::Round => &[Stated, Mail, Fetched, Edges, Aliases, Names, Requests, Uses],
             Self::Propose => &[Links, Names],
             Self::Elect => &[Proposals],
             Self::AskAliases => &[Stated, Mail, Fetched, Edges, Requests],
             Self::TellAliases => &[Questions, Names],
             Self::AskEdges => &[Edges, Aliases],
             Self::TellEdges => &[Edges, Aliases, Questions],
-            Self::AskNames => &[Stated, Mail, Fetched, Edges, Aliases, Names],
+            Self::AskNames => &[Stated, Mail, Fetched, Edges, Aliases, Names, Computed],
             Self::TellNames => &[Questions, Synonyms, Uses],
             Self::Expand => &[Stated, Mail, Fetched, Edges, Aliases, Names, Synonyms, Uses],
             Self::ExpandWide => &[Wide, Synonyms],
@@ -66,17 +66,22 @@ impl Work {
     /// The channels whose earlier blocks are of no more use after it, and those that it adds to.
     pub fn changes(self, flags: Flags) -> (&'static [Channel], &'static [Channel]) {
         use Channel::*;
-        const OF_ROUND: &[Channel] = &[Mail, Requests, Fetched, Links, Edges];
+        const OF_ROUND: &[Channel] = &[Mail, Requests, Fetched, Links, Computed, Edges];
         match self {
             Self::Load => (&[], &[Stated]),
-            Self::Round if flags.is_fresh => (&[Mail, Requests, Fetched, Links], OF_ROUND),
-            Self::Round => (&[Requests, Fetched, Links], OF_ROUND),
+            Self::Round if flags.is_fresh => {
+                (&[Mail, Requests, Fetched, Links, Computed], OF_ROUND)
+            }
+            Self::Round => (&[Requests, Fetched, Links, Computed], OF_ROUND),
             Self::Propose => (&[Links, Names], &[Links, Proposals]),
             Self::Elect => (&[Proposals], &[Links, Names]),
             Self::AskAliases | Self::AskEdges => (&[Questions, Links], &[Questions]),
             Self::TellAliases => (&[Questions, Aliases], &[Aliases]),
             Self::TellEdges => (&[Questions, Edges], &[Edges]),
-            Self::AskNames => (&[Questions], &[Questions, Synonyms, Uses]),
+            Self::AskNames => (
+                &[Questions, Synonyms, Uses, Computed],
+                &[Questions, Synonyms, Uses],
+            ),
             Self::TellNames => (self.reads(), &[Synonyms, Uses]),
             Self::Expand => (
                 self.reads(),
@@ -109,6 +114,8 @@ pub(super) struct Flags {
     pub is_fresh: bool,
     /// Some partition has edges that it has not given to all the others.
     pub gathers_edges: bool,
+    /// All lists are to be global, and not only those that global terms lead to.
+    pub shares_lists: bool,
     /// Names have been replaced by their representatives in all partitions.
     pub has_aliases: bool,
     /// Some string is spelled with a datatype, so a plain literal may have other spellings.
@@ -134,6 +141,7 @@ impl Orders {
             self.flags.has_literal_classes,
             self.flags.counts_members,
             self.flags.has_aliases,
+            self.flags.shares_lists,
         ];
         let json = serde_json::json!([self.work as usize, flags]);
         Block::of_text(DRIVER, json.to_string())
@@ -142,7 +150,7 @@ impl Orders {
     pub fn read(blocks: &[Block]) -> Result<Self, Failure> {
         let text = blocks.iter().find(|block| block.is(Channel::Text));
         let read = text.and_then(|block| serde_json::from_slice(&block.bytes).ok());
-        let (work, flags): (usize, [bool; 6]) = read.ok_or(Failure::Damaged)?;
+        let (work, flags): (usize, [bool; 7]) = read.ok_or(Failure::Damaged)?;
         Ok(Self {
             work: *Work::ALL.get(work).ok_or(Failure::Damaged)?,
             flags: Flags {
@@ -152,6 +160,7 @@ impl Orders {
                 has_literal_classes: flags[3],
                 counts_members: flags[4],
                 has_aliases: flags[5],
+                shares_lists: flags[6],
             },
         })
     }
@@ -173,6 +182,8 @@ pub(super) enum Figure {
     /// The edges that a round has added, and those of them that it has kept to itself.
     Edges,
     UnsharedEdges,
+    /// The triples of lists that the load has not made global, or that a round has.
+    Cells,
     TypedLiterals,
     TypedStrings,
     LiteralClasses,

@@ -124,6 +124,13 @@ impl Outbox {
         by_address[place].push(fact);
     }
 
+    /// Replaces each term of the facts that have been sent on a channel.
+    pub fn respell(&mut self, channel: Channel, respelled: impl Fn(TermId) -> TermId) {
+        for fact in self.facts.get_mut(&channel).into_iter().flatten().flatten() {
+            fact.triple = fact.triple.map(&respelled);
+        }
+    }
+
     /// Takes out what has been sent so far, each row once.
     pub fn flush(&mut self, dictionary: &Dictionary) -> Vec<Block> {
         let (from, mut blocks) = (self.from, Vec::new());

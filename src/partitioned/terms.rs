@@ -49,21 +49,26 @@ pub(super) struct Terms<'a> {
 }
 
 impl<'a> Terms<'a> {
-    /// The dictionary extends the global one, and gains no more terms.
+    /// The dictionary extends the global one.
     pub fn new(global: &'a Global, dictionary: Dictionary, partitions: NonZeroU32) -> Self {
-        let mut closure = global.closure.clone();
-        closure.catch_up(&dictionary);
-        let mut hashes = global.hashes.clone();
-        let own = (hashes.len() as u32..dictionary.len() as u32).map(TermId);
-        hashes.extend(own.map(|term| hash_of_name(term, &dictionary)));
-        Self {
+        let mut terms = Self {
             global,
             dictionary,
-            closure,
+            closure: global.closure.clone(),
             partitions,
-            hashes,
+            hashes: global.hashes.clone(),
             aliases: HashMap::default(),
-        }
+        };
+        terms.catch_up();
+        terms
+    }
+
+    /// Takes in the terms that the dictionary has gained.
+    pub fn catch_up(&mut self) {
+        self.closure.catch_up(&self.dictionary);
+        let new = (self.hashes.len() as u32..self.dictionary.len() as u32).map(TermId);
+        let hashes = new.map(|term| hash_of_name(term, &self.dictionary));
+        self.hashes.extend(hashes);
     }
 
     pub fn facts(&self) -> &Facts {

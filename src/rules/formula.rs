@@ -39,6 +39,8 @@ pub(crate) struct Formula {
     pub inputs: Vec<Arg>,
     /// How a proof shows it.
     pub text: Arc<str>,
+    /// Whether it has `NOW()`, and so is another formula each time that its rule is read.
+    pub reads_clock: bool,
     definition: Arc<Definition>,
 }
 
@@ -61,6 +63,7 @@ impl Formula {
         Self {
             inputs,
             text: text.into(),
+            reads_clock: false,
             definition: Arc::new(Definition::Native(Box::new(function))),
         }
     }
@@ -71,7 +74,11 @@ impl Formula {
         mut expression: Expression,
         mut input: impl FnMut(&Variable) -> Arg,
     ) -> Result<Self, String> {
-        let (parameters, depth) = survey(&mut expression)?;
+        let Survey {
+            variables: parameters,
+            depth,
+            reads_clock,
+        } = survey(&mut expression)?;
         let stack = LEAST_STACK + depth * STACK_PER_LEVEL;
         let inputs = parameters.iter().map(&mut input).collect();
         let text = stacker::maybe_grow(stack, stack, || {
@@ -86,6 +93,7 @@ impl Formula {
         Ok(Self {
             inputs,
             text: text.into(),
+            reads_clock,
             definition: Arc::new(definition),
         })
     }
@@ -192,9 +200,15 @@ pub(crate) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
     }
 }
 
-/// Gives the expression's variables and its depth, and fixes the time in it.
-fn survey(expression: &mut Expression) -> Result<(Vec<Variable>, usize), String> {
-    let (mut variables, mut deepest) = (Vec::new(), 0);
+struct Survey {
+    variables: Vec<Variable>,
+    depth: usize,
+    reads_clock: bool,
+}
+
+/// It also fixes the time in the expression.
+fn survey(expression: &mut Expression) -> Result<Survey, String> {
+    let (mut variables, mut deepest, mut reads_clock) = (Vec::new(), 0, false);
     let mut open = vec![(expression, 1)];
     while let Some((expression, depth)) = open.pop() {
         deepest = deepest.max(depth);
@@ -215,6 +229,7 @@ fn survey(expression: &mut Expression) -> Result<(Vec<Variable>, usize), String>
                 _,
             ) => return Err(format!("{name} gives another value each time")),
             Expression::FunctionCall(Function::Now, _) => {
+                reads_clock = true;
                 let mut values = evaluate(expression, &[], vec![Vec::new()])?;
                 if let Some(Term::Literal(now)) = values.pop().flatten().and_then(|mut it| it.pop())
                 {
@@ -226,7 +241,11 @@ fn survey(expression: &mut Expression) -> Result<(Vec<Variable>, usize), String>
         let inner = operands(expression).into_iter().rev();
         open.extend(inner.map(|operand| (operand, depth + 1)));
     }
-    Ok((variables, deepest))
+    Ok(Survey {
+        variables,
+        depth: deepest,
+        reads_clock,
+    })
 }
 
 /// Replaces each `*` and `/` with a call of our [`arithmetic`].

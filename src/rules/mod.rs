@@ -32,6 +32,7 @@ mod tree;
 mod users;
 
 pub(crate) use builtin::{Predicate, TermClass};
+pub(crate) use description::Asserted;
 pub use error::RuleError;
 pub(crate) use formula::{Arguments, Formula, Values};
 pub(crate) use lowering::Extended;

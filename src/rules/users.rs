@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Dialect, File, Program, RuleError, construct, shacl, swrl};
+use super::{Asserted, Dialect, File, Program, RuleError, construct, shacl, swrl};
 use crate::graph::{Dictionary, Triple};
 use crate::{Dataset, Error};
 
@@ -83,23 +83,30 @@ impl Rules {
 }
 
 impl Program {
+    /// Adds those of the users' rules that are not read from the input.
+    pub fn add_texts(
+        &mut self,
+        all: &[Rules],
+        dictionary: &mut Dictionary,
+    ) -> Result<(), RuleError> {
+        all.iter().try_for_each(|it| it.read_text(self, dictionary))
+    }
+
     /// Adds the users' rules. `dictionary` is the dataset's or an extension of it, and gains their
     /// constants. `has_owl` tells whether the program has OWL's rules.
     pub fn add_all(
         &mut self,
         all: &[Rules],
         has_owl: bool,
-        dataset: &Dataset,
+        asserted: Asserted<'_>,
         dictionary: &mut Dictionary,
     ) -> Result<(), Error> {
-        for rules in all {
-            rules.read_text(self, dictionary)?;
-        }
+        self.add_texts(all, dictionary)?;
         if all.iter().any(|rules| matches!(rules.0, Language::Swrl)) {
-            swrl::read(dataset, self, has_owl)?;
+            swrl::read(asserted, self, has_owl)?;
         }
         if all.iter().any(|rules| matches!(rules.0, Language::Shacl)) {
-            shacl::read(dataset, self, dictionary)?;
+            shacl::read(asserted, self, dictionary)?;
         }
         Ok(())
     }

@@ -55,7 +55,7 @@ pub(crate) fn close(
     if program.extended.is_empty() {
         return Ok(Closure::compute(program, dictionary, asserted, settings)?);
     }
-    let mut order = Order::of(&program)?;
+    let order = Order::of(&program)?;
     // A history would end with the first fixpoint, and a run that stops early would leave a
     // negation looking at half of the facts.
     let settings = Settings {
@@ -63,7 +63,28 @@ pub(crate) fn close(
         until_clash: false,
         ..settings
     };
-    let mut start = Closure::compute(program, dictionary, asserted, settings)?;
+    let start = Closure::compute(program, dictionary, asserted, settings)?;
+    run_from(start, order, dictionary, settings, oversight)
+}
+
+/// Follows up the matches that the engine has reported since it was last called. That suits only
+/// rules that read no facts outside their seeds.
+pub(crate) fn resume(
+    closure: Closure,
+    dictionary: &mut Dictionary,
+    oversight: Oversight<'_>,
+) -> Result<Closure, Error> {
+    let order = Order::of(closure.program())?;
+    run_from(closure, order, dictionary, Settings::default(), oversight)
+}
+
+fn run_from(
+    mut start: Closure,
+    mut order: Order,
+    dictionary: &mut Dictionary,
+    settings: Settings<'_>,
+    oversight: Oversight<'_>,
+) -> Result<Closure, Error> {
     let reports = start.take_reports();
     loop {
         let run = Run::new(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import dataclasses
 import json
 import os
@@ -10,7 +11,7 @@ import signal
 import sys
 import time
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +63,7 @@ def parser() -> argparse.ArgumentParser:
     add("--to", choices=["ntriples", "parquet"], default="ntriples")
     add("--compress", choices=["gzip", "bzip2", "zstd"], help="compress the parts")
     add("--ruleset", choices=["none", "rdfs", "rl", "full"], default="full")
-    add("--rules", action="append", default=[], metavar="FILE", help="add plain rules in owlfull's language")
+    add("--rules", action="append", default=[], metavar="FILE", help="add monotone rules in owlfull's language")
     add("--construct", action="append", default=[], metavar="FILE", help="add SPARQL CONSTRUCT queries as rules")
     add("--schema", action="append", default=[], metavar="FILE", help="leave out what follows from this alone")
     add("--inferred-only", action="store_true", help="write only what was not asserted")
@@ -80,8 +81,16 @@ def parser() -> argparse.ArgumentParser:
     return cli
 
 
-def start_session(master: str | None, settings: Sequence[tuple[str, str]]) -> Any:
-    """Under `spark-submit` the settings are the submitter's. Otherwise a local session listens only on loopback."""
+@contextlib.contextmanager
+def session_of(master: str | None, settings: Sequence[tuple[str, str]]) -> Iterator[Any]:
+    """The session that the process has, or else a new one, which is stopped again.
+
+    Under `spark-submit` the settings are the submitter's. Otherwise a local session listens only on loopback.
+    """
+    sessions = require("pyspark.sql").SparkSession
+    if active := sessions.getActiveSession():
+        yield active
+        return
     chosen = {"spark.ui.showConsoleProgress": "false"}
     if "PYSPARK_GATEWAY_PORT" not in os.environ:
         master = master or "local[*]"
@@ -90,8 +99,9 @@ def start_session(master: str | None, settings: Sequence[tuple[str, str]]) -> An
             os.environ["SPARK_LOCAL_IP"] = LOOPBACK
             os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
             chosen |= {"spark.driver.host": LOOPBACK, "spark.driver.bindAddress": LOOPBACK}
-    builder = require("pyspark.sql").SparkSession.builder.appName("owlfull").config(map=chosen | dict(settings))
-    return (builder.master(master) if master else builder).getOrCreate()
+    builder = sessions.builder.appName("owlfull").config(map=chosen | dict(settings))
+    with (builder.master(master) if master else builder).getOrCreate() as session:
+        yield session
 
 
 class Command:
@@ -114,12 +124,8 @@ class Command:
             thresholds=tuple(arguments.threshold),
         )
         job.driver()
-        with our_errors():
-            session = start_session(arguments.master, arguments.conf)
-            try:
-                job = self._run_in(session, job)
-            finally:
-                session.stop()
+        with our_errors(), session_of(arguments.master, arguments.conf) as session:
+            job = self._run_in(session, job)
 
         seconds = time.monotonic() - start
         if clashes := inconsistency(self._outcome):

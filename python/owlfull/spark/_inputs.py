@@ -99,9 +99,7 @@ def refuse_if_unreadable(file: str, size: int, syntax: str) -> None:
 def read(session: Any, files: list[str], syntax: str) -> Any:
     functions = require("pyspark.sql.functions")
     paths = [Place(session, file).literal() for file in files]
-    # It is the base of relative IRIs, so a local file's is spelled as on one machine.
-    url = functions.regexp_replace("_metadata.file_path", "^file:/+", "file:///").alias("file_path")
-    place = url, "_metadata.file_block_start"
+    place = "_metadata.file_path", "_metadata.file_block_start"
     if syntax == "table":
         frame = reader(session).option("mergeSchema", "true").parquet(*paths)
         return frame.select(*place, *terms_of(frame, files[0]))

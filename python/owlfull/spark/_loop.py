@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .. import errors
+from .. import _native, errors
 from .._extras import require
 from . import _tasks
 from ._inputs import TERMS, Input
@@ -113,7 +113,7 @@ class Loop:
                         write(self._output(step, orders, as_lines), step["outcome"])
                         return
                     blocks = self._load(inputs, orders) if step["number"] == 0 else self._map(step, orders)
-                    event = json.loads(driver.advance(ALL_CORES, self._store(blocks, step["number"])))
+                    event = json.loads(driver.advance(ALL_CORES, self._store(blocks, step["number"], driver)))
                 finally:
                     orders.destroy()
                 self._report(step["name"], event, time.monotonic() - start)
@@ -146,17 +146,18 @@ class Loop:
             frame = frame.union(blocks.where(f"channel IN ({', '.join(map(str, channels))}) AND to != {DRIVER}"))
         return frame.repartitionById(self.job.partitions, "to")
 
-    def _store(self, blocks: Any, number: int) -> list[tuple[int, bytes]]:
-        """Writes the blocks, and gives those that are for the driver."""
+    def _store(self, blocks: Any, number: int, driver: _native.Driver) -> list[tuple[int, bytes]]:
+        """Writes the blocks, and gives those that are for the driver. Every task has one of those."""
         sql, functions = require("pyspark.sql"), require("pyspark.sql.functions")
-        observation = sql.Observation()
-        reports = functions.expr(f"collect_list(IF(to = {DRIVER}, struct(channel, block), NULL)) AS reports")
-        observed = blocks.observe(observation, reports, functions.expr("count(1) AS count"))
-        folder = self.work / number
-        observed.write.options(**WORK_FILES).parquet(str(folder))
-        if reader(self.session).schema(BLOCKS).parquet(folder.literal()).count() != observation.get["count"]:
+        observation, folder = sql.Observation(), self.work / number
+        count = functions.expr(f"count_if(to = {DRIVER}) AS count")
+        size = functions.expr(f"sum(IF(to = {DRIVER}, length(block), 0)) AS size")
+        blocks.observe(observation, count, size).write.options(**WORK_FILES).parquet(str(folder))
+        driver.admit(observation.get["size"] or 0)
+        reports = reader(self.session).schema(BLOCKS).parquet(folder.literal()).where(f"to = {DRIVER}").collect()
+        if len(reports) != observation.get["count"]:
             raise errors.OutputError(f"{folder} lacks some of what was written to it; every executor must reach it")
-        return [(channel, bytes(block)) for channel, block in observation.get["reports"]]
+        return [(channel, bytes(block)) for channel, _, block in reports]
 
     def _report(self, name: str, event: dict[str, Any], seconds: float) -> None:
         warnings, largest = event.pop("warnings"), event.pop("largest")

@@ -47,9 +47,12 @@ impl Options {
                 "links" => &mut thresholds.links,
                 "edges" => &mut thresholds.edges,
                 "copies" => &mut thresholds.copies,
+                "lists" => &mut thresholds.lists,
+                "computed" => &mut thresholds.computed,
                 _ => {
                     return Err(Failure::Usage(format!(
-                        "thresholds: `{name}` is not one of global, hub, links, edges or copies"
+                        "thresholds: `{name}` is not one of global, hub, links, edges, copies, \
+                         lists or computed"
                     )));
                 }
             } = value;
@@ -109,6 +112,11 @@ impl Driver {
             });
             Ok((fields.to_string(), step.orders))
         })
+    }
+
+    /// Fails if that step's blocks for the driver are too large to fetch.
+    fn admit(&self, bytes: u64) -> Result<(), Failure> {
+        lock(&self.0).admit(bytes).map_err(Failure::of_partitions)
     }
 
     /// Ends that step, given the channel and the bytes of each of its blocks for the driver.

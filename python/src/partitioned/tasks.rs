@@ -145,15 +145,17 @@ fn read_batch(
     let (files, offsets) = places.ok_or_else(unexpected_columns)?;
     let cells: Option<Vec<_>> = cells.iter().map(rows::bytes).collect();
     let cells = cells.ok_or_else(unexpected_columns)?;
-    for (row, (file, &offset)) in files.into_iter().zip(offsets.values()).enumerate() {
-        let offset = offset as u64;
-        if reader.source().file != file || reader.source().offset != offset {
+    let mut last = None;
+    for (row, place @ (file, &offset)) in files.into_iter().zip(offsets.values()).enumerate() {
+        if last.replace(place) != Some(place) {
             let source = Source {
-                file: file.to_owned(),
-                offset,
+                file: url_of(file),
+                offset: offset as u64,
                 ..kind.clone()
             };
-            reader.begin(source).map_err(Failure::of_partitions)?;
+            if *reader.source() != source {
+                reader.begin(source).map_err(Failure::of_partitions)?;
+            }
         }
         let cell = |column: usize| cells[column][row].unwrap_or_default();
         let pushed = match cells.len() {
@@ -164,6 +166,14 @@ fn read_batch(
         pushed.map_err(Failure::of_partitions)?;
     }
     Ok(())
+}
+
+/// It is the base of relative IRIs, so a local file's is spelled as on one machine.
+fn url_of(file: &str) -> String {
+    match file.strip_prefix("file:/") {
+        Some(path) => format!("file:///{}", path.trim_start_matches('/')),
+        None => file.to_owned(),
+    }
 }
 
 /// The parser judges the terms of a table too. A row whose cells it would not see as three becomes

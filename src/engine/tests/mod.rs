@@ -57,9 +57,7 @@ fn expanded(closure: &Closure, most: usize) -> Option<BTreeSet<Triple>> {
 fn agrees_with_naive(turtle: &str, ruleset: Ruleset, rules: &[Rules], most: usize) -> bool {
     let mut data = dataset(turtle);
     let mut program = ruleset.parsed().program(&mut data.dictionary).unwrap();
-    program
-        .add_all(rules, false, &Dataset::new(), &mut data.dictionary)
-        .unwrap();
+    program.add_texts(rules, &mut data.dictionary).unwrap();
     let (input, dictionary): (Vec<Triple>, _) = (data.triples().collect(), &data.dictionary);
     // A graph that redefines the vocabulary can entail nearly every triple over its terms.
     let bounds = Bounds {

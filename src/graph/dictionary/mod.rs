@@ -17,8 +17,6 @@ use std::mem;
 use std::sync::Arc;
 
 use oxrdf::{Term, TermRef};
-use rayon::prelude::*;
-use roaring::RoaringBitmap;
 
 use self::arena::Arena;
 pub(crate) use self::arena::Spelled;
@@ -152,17 +150,6 @@ impl Dictionary {
     pub fn iri_or_none(&self, iri: &str) -> TermId {
         let found = self.find_spelling(&format!("<{iri}>"));
         found.unwrap_or(TermId::NONE)
-    }
-
-    /// The IRIs that begin with a namespace.
-    pub fn iris_in(&self, namespace: &str) -> RoaringBitmap {
-        let start = format!("<{namespace}");
-        let is_in = |&id: &u32| self.bytes(TermId(id)).starts_with(start.as_bytes());
-        let ids: Vec<u32> = (0..self.len() as u32)
-            .into_par_iter()
-            .filter(is_in)
-            .collect();
-        ids.into_iter().collect()
     }
 
     /// Whether the term is a blank node, or a triple term with one inside.

@@ -102,6 +102,40 @@ impl Tables {
         of_runs.chain(of_classes)
     }
 
+    /// The triples that match a wanted pattern: `_ predicate _`, or for memberships
+    /// `_ rdf:type class`, where `_` is [`TermId::NONE`].
+    pub fn matching(&self, is_wanted: impl Fn(Triple) -> bool) -> Vec<Triple> {
+        let mut triples = Vec::new();
+        for (&predicate, run) in &self.predicates {
+            if is_wanted([TermId::NONE, predicate, TermId::NONE]) {
+                triples.extend(
+                    run.distinct()
+                        .map(|it| [it.first(), predicate, it.second()]),
+                );
+            }
+        }
+        for (&class, members) in &self.classes {
+            if is_wanted([TermId::NONE, rdf::TYPE, class]) {
+                triples.extend(members.iter().map(|id| [TermId(id), rdf::TYPE, class]));
+            }
+        }
+        triples
+    }
+
+    /// The triples that have one of the subjects.
+    pub fn about(&self, subjects: &RoaringBitmap) -> Vec<Triple> {
+        let mut triples = Vec::new();
+        for (&predicate, run) in &self.predicates {
+            let pairs = run.starting_with_any(subjects).into_iter();
+            triples.extend(pairs.map(|it| [it.first(), predicate, it.second()]));
+        }
+        for (&class, members) in &self.classes {
+            let members = members & subjects;
+            triples.extend(members.iter().map(|id| [TermId(id), rdf::TYPE, class]));
+        }
+        triples
+    }
+
     /// The terms that the triples have, in any position.
     pub fn terms(&self) -> RoaringBitmap {
         // The runs keep these sets, and most rule sets ask for them too.

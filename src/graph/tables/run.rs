@@ -99,6 +99,16 @@ impl Run {
         &from[..from.len() - skip_below(from, Pair::new(subject, TermId::NONE)).len()]
     }
 
+    /// The pairs of all these subjects.
+    pub fn starting_with_any(&self, subjects: &RoaringBitmap) -> Vec<Pair> {
+        if self.len() as u64 <= PAIRS_PER_LOOK_UP * subjects.len() {
+            let is_wanted = |pair: &Pair| subjects.contains(pair.first().0);
+            return self.distinct().filter(is_wanted).collect();
+        }
+        let of_each = subjects.iter().map(|id| self.starting_with(TermId(id)));
+        of_each.flatten().copied().collect()
+    }
+
     /// The distinct pairs that have one of the terms on either side, sorted.
     pub fn naming(&self, terms: &RoaringBitmap) -> Vec<Pair> {
         if self.len() as u64 <= PAIRS_PER_LOOK_UP * terms.len() {

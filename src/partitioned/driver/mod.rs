@@ -16,6 +16,10 @@ use super::orders::{Figure, Flags, Orders, Reports, Work};
 use super::{Failure, Job};
 use crate::SameAs;
 
+/// More than the reports of a step take, and several times what a fact usually does in a block.
+const BYTES_OF_REPORTS: u64 = 64 << 20;
+const BYTES_OF_A_GLOBAL_FACT: u64 = 64;
+
 /// One task for each partition, or in the first step for each stretch of the input.
 pub struct Step {
     /// Counted from 0.
@@ -60,6 +64,8 @@ pub struct Driver {
     few_links: u64,
     /// How many edges all partitions had when they last asked for more.
     edges: Option<u64>,
+    /// How many triples of lists the load has not made global.
+    cells: u64,
     has_typed_literals: bool,
     outcome: Option<Outcome>,
     warned: BTreeSet<String>,
@@ -79,6 +85,7 @@ impl Driver {
             digest: 0,
             few_links: 0,
             edges: None,
+            cells: 0,
             has_typed_literals: false,
             outcome: None,
             warned: BTreeSet::new(),
@@ -108,6 +115,13 @@ impl Driver {
     /// What was found, once the rounds have ended.
     pub fn outcome(&self) -> Option<&Outcome> {
         self.outcome.as_ref()
+    }
+
+    /// Fails if the step's blocks for the driver, by their size, have too many global facts. They
+    /// then need not be fetched.
+    pub fn admit(&self, bytes: u64) -> Result<(), Failure> {
+        let facts = bytes.saturating_sub(BYTES_OF_REPORTS) / BYTES_OF_A_GLOBAL_FACT;
+        Ok(self.job.check_global(facts)?)
     }
 
     /// Ends the step that was due, given its blocks for the driver in any order.
@@ -148,7 +162,11 @@ impl Driver {
                 self.has_typed_literals = reports.any(Figure::TypedLiterals);
                 self.flags.respells_strings = reports.any(Figure::TypedStrings);
                 self.flags.is_fresh = true;
-                Work::Round
+                self.cells = reports.sum(Figure::Cells);
+                match self.planning.computes() && self.has_typed_literals {
+                    true => Work::AskNames,
+                    false => Work::Round,
+                }
             }
             Work::Round => self.after_round(reports, blocks)?,
             Work::Propose => Work::Elect,
@@ -165,6 +183,7 @@ impl Driver {
             }
             Work::TellEdges => Work::AskEdges,
             Work::AskNames => Work::TellNames,
+            Work::TellNames if self.outcome.is_none() => Work::Round,
             Work::TellNames => Work::Expand,
             Work::Expand if has_news => Work::ExpandWide,
             Work::Expand | Work::ExpandWide if self.flags.counts_members => Work::Count,
@@ -190,6 +209,8 @@ impl Driver {
         self.flags.is_fresh = has_new_routes || needs_aliases;
         self.flags.has_aliases |= needs_aliases;
         self.flags.gathers_edges |= reports.any(Figure::UnsharedEdges);
+        self.flags.shares_lists |=
+            reports.any(Figure::Cells) && self.cells <= self.job.thresholds.lists;
         let has_new_edges = reports.any(Figure::Edges);
         Ok(if needs_aliases {
             Work::Propose
@@ -229,14 +250,15 @@ impl Driver {
     fn begin_finish(&mut self, reports: &Reports) -> Result<Work, Failure> {
         self.outcome = Some(Outcome::of(reports, self.rounds));
         self.flags.has_literal_classes = reports.any(Figure::LiteralClasses);
-        self.flags.respells_strings |= self.planning.has_typed_string();
+        self.flags.respells_strings |=
+            self.planning.has_typed_string() || reports.any(Figure::TypedStrings);
         self.flags.counts_members = self.planning.may_have_universal_classes()?;
         let expands_aliases = self.flags.has_aliases && self.job.same_as == SameAs::Expand;
-        Ok(
-            match expands_aliases || self.has_typed_literals || self.flags.respells_strings {
-                true => Work::AskNames,
-                false => Work::Expand,
-            },
-        )
+        let may_respell =
+            self.has_typed_literals || self.flags.respells_strings || self.planning.computes();
+        Ok(match expands_aliases || may_respell {
+            true => Work::AskNames,
+            false => Work::Expand,
+        })
     }
 }

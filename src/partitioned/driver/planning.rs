@@ -65,7 +65,7 @@ impl Planning {
     pub fn update(&mut self, job: &Job, reported: &[Block]) -> Result<bool, Failure> {
         let merges = self.global.merges();
         if self.register.len() > self.planned {
-            job.check_global(self.register.len())?;
+            job.check_global(self.register.len() as u64)?;
             self.planned = self.register.len();
             self.global_blocks = self.register.blocks();
             self.global = Global::new(job, &self.global_blocks)?;
@@ -109,6 +109,10 @@ impl Planning {
             keys.extend(patterns.map(|pattern| Route::of_pattern(pattern, position)));
         }
         Ok(keys)
+    }
+
+    pub fn computes(&self) -> bool {
+        self.global.computes()
     }
 
     pub fn has_typed_string(&self) -> bool {

@@ -318,7 +318,7 @@ fn global_part(
     matched.extend(tests.filter(is_bound).cloned());
     let is_all = matched.len() == others.len();
 
-    // A list that only a local atom binds may be any, and all are global.
+    // A list that only a local atom binds may be any, and all are then global.
     let in_atoms: Vec<Var> = atoms(&matched).flat_map(Atom::variables).collect();
     let list_of = |condition: &Condition| match condition {
         Condition::Members { list, .. } | Condition::All(All { list, .. }) => list.var(),

@@ -10,6 +10,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use foldhash::HashSet;
 
 use super::instances::{Implied, Instance, Instances, Local, Slot};
+use super::lists::{is_of_cells, may_read_any_list};
 use super::schema::global_patterns;
 use super::{Plan, Route, covers};
 use crate::Limit;
@@ -36,8 +37,13 @@ impl Planner {
     pub fn new(global: &Global) -> Result<Self, Limit> {
         let patterns = global_patterns(global);
         let mut planner = Self::default();
+        let mut rules = global.closure.active_rules();
+        let needs_all_lists = rules.any(|rule| may_read_any_list(rule, &patterns));
+        let whole = patterns
+            .iter()
+            .filter(|&&it| needs_all_lists || !is_of_cells(it));
         let canonical = |&pattern| global.closure.equality().canonical_fact(pattern);
-        planner.plan.global = patterns.iter().map(canonical).collect();
+        planner.plan.global = whole.map(canonical).collect();
         let instances = Instances {
             global,
             patterns: &patterns,

@@ -14,7 +14,8 @@ use crate::rules::{Arg, Atom, Condition, Fact, Layer, Predicate, Rule, TermClass
 
 const ANY: TermId = TermId::NONE;
 
-/// With the constants as the rules have them.
+/// With the constants as the rules have them. Those of [`lists`](super::lists) may hold only for
+/// the lists that the rules can come to.
 pub(super) fn global_patterns(global: &Global) -> BTreeSet<Fact> {
     let lists = [[ANY, rdf::FIRST, ANY], [ANY, rdf::REST, ANY]];
     let fixed = lists.into_iter().chain(Sieve::PATTERNS);
@@ -69,7 +70,7 @@ pub(in crate::partitioned) fn compares_names(global: &Global) -> bool {
         }
     }
     let mut users = global.closure.active_rules().filter(|rule| rule.is_users);
-    users.any(|rule| rule.body.iter().any(compares))
+    global.computes() || users.any(|rule| rule.body.iter().any(compares))
 }
 
 pub(super) fn pattern_of(atom: &Atom) -> Fact {

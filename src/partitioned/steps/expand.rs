@@ -187,7 +187,7 @@ pub(super) fn expand(task: &mut Task<'_>) -> Result<(), Failure> {
         ..Share::default()
     };
     let (closure, options) = (task.terms.closure.clone(), task.job.options());
-    let sieve = Sieve::new(share, closure, &options, &task.terms.dictionary)?;
+    let sieve = Sieve::new(share, closure, &options, &mut task.terms.dictionary)?;
     close(task, stated.clone())?;
 
     let (own, flags, same_as) = (task.partition, task.flags, task.job.same_as);

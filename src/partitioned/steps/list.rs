@@ -6,7 +6,7 @@ use crate::graph::vocab::rdf;
 use crate::graph::{Dictionary, Tables, TermId, Triple};
 use crate::listing::{Share, Sieve};
 use crate::partitioned::Failure;
-use crate::partitioned::blocks::{Channel, triples};
+use crate::partitioned::blocks::{Channel, KEY, triples};
 use crate::partitioned::task::Task;
 
 /// One partition's part of the output. No triple is in two parts.
@@ -44,6 +44,7 @@ pub(in crate::partitioned) fn list(mut task: Task<'_>) -> Result<Listed, Failure
     candidates.sort_unstable();
     candidates.dedup();
 
+    let (computed, uses): (Vec<_>, _) = uses.into_iter().partition(|row| row[1] == KEY);
     let memberships = candidates.iter().chain(&listed);
     let memberships = memberships.filter(|triple| triple[1] == rdf::TYPE);
     let memberships: Vec<Triple> = memberships.map(|it| it.map(|t| terms.find(t))).collect();
@@ -54,9 +55,10 @@ pub(in crate::partitioned) fn list(mut task: Task<'_>) -> Result<Listed, Failure
         stated: Tables::of([&listed[..], &witnesses]),
         memberships: Tables::of([&memberships[..]]),
         uses,
+        computed: computed.into_iter().map(|row| row[2].0).collect(),
     };
-    let dictionary = terms.dictionary;
-    let sieve = Sieve::new(share, terms.closure, &task.job.options(), &dictionary)?;
+    let mut dictionary = terms.dictionary;
+    let sieve = Sieve::new(share, terms.closure, &task.job.options(), &mut dictionary)?;
 
     if task.job.inferred_only {
         listed.clear();

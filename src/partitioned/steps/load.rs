@@ -7,8 +7,9 @@
 use std::collections::BTreeSet;
 use std::mem;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
+use super::lists;
 use crate::datatypes::{self, Parsed};
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Dictionary, TermId, TermKind, Triple, triple_term};
@@ -191,8 +192,9 @@ impl Reader {
         if !self.source.is_table {
             label_by_file(&mut triples, &self.source.file, &mut dictionary)?;
         }
+        self.count_typed_literals(&dictionary);
         let plan = Plan::of_rows(&read_all(&self.orders, Channel::Plan, &mut dictionary)?)?;
-        self.survey(&triples, &plan.global, &dictionary);
+        self.survey(&triples, &plan.global);
         if !self.source.is_schema {
             self.outbox.report[Figure::Rows] += triples.len() as u64;
             triples.sort_unstable();
@@ -214,23 +216,41 @@ impl Reader {
     }
 
     /// Tells the driver what it must know of some triples.
-    fn survey(&mut self, triples: &[Triple], global: &BTreeSet<Fact>, dictionary: &Dictionary) {
-        let mut is_global = HashMap::default();
-        for &triple @ [_, p, o] in triples {
+    fn survey(&mut self, triples: &[Triple], global: &BTreeSet<Fact>) {
+        let (mut is_covered, mut global_terms) = (HashMap::default(), HashSet::default());
+        let mut cells = Vec::new();
+        for &triple @ [s, p, o] in triples {
             // A global fact of a narrower pattern is found in the first round.
             let class = if p == rdf::TYPE { o } else { TermId::NONE };
             let relation = Fact::graph([TermId::NONE, p, class]);
-            let mut send = |channel| self.outbox.send(channel, DRIVER, Fact::graph(triple));
+            let is_global =
+                *(is_covered.entry(relation)).or_insert_with(|| covers(global, relation));
+            let mut send = |channel| {
+                self.outbox.send(channel, DRIVER, Fact::graph(triple));
+                global_terms.extend([s, o]);
+            };
             if self.source.is_schema {
                 send(Channel::Schema);
             }
-            if Sieve::needs(triple) {
+            let is_of_cell = lists::is_of_cell(triple);
+            if Sieve::needs(triple) || (is_of_cell && (is_global || self.source.is_schema)) {
                 send(Channel::Declarations);
-            } else if *(is_global.entry(relation)).or_insert_with(|| covers(global, relation)) {
+            } else if is_global {
                 send(Channel::Global);
+            } else if is_of_cell {
+                cells.push(triple);
             }
             self.outbox.report[Figure::Imports] += u64::from(p == owl::IMPORTS);
         }
+        let reached = lists::reached(&cells, |cell| global_terms.contains(&cell));
+        self.outbox.report[Figure::Cells] += (cells.len() - reached.len()) as u64;
+        for triple in reached {
+            self.outbox
+                .send(Channel::Declarations, DRIVER, Fact::graph(triple));
+        }
+    }
+
+    fn count_typed_literals(&mut self, dictionary: &Dictionary) {
         for term in (0..dictionary.len() as u32).map(TermId) {
             if is_typed(term, dictionary) {
                 let report = &mut self.outbox.report;

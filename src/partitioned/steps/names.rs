@@ -1,5 +1,5 @@
 //! Looks up what the output must know of each term that a partition has: the other names of a
-//! representative, and how the input spells a value if it does so in several ways.
+//! representative, and how a value is spelled, if the input and the rules do so in several ways.
 
 use foldhash::HashMap;
 
@@ -12,16 +12,21 @@ use crate::rules::Fact;
 
 /// Asks the owner of each term, and gives it what this partition knows.
 pub(super) fn ask(task: &mut Task<'_>) {
-    let used = task
-        .inbox
-        .iter(Channel::Stated)
-        .copied()
-        .collect::<Vec<_>>();
+    let uses = task.inbox.iter(Channel::Stated);
+    let uses = uses.map(
+        |&Fact {
+             triple: [_, p, o], ..
+         }| Fact::graph([TermId::NONE, p, o]),
+    );
+    let uses: Vec<Fact> = uses
+        .chain(task.inbox.iter(Channel::Computed).copied())
+        .collect();
     let held = [
         Channel::Stated,
         Channel::Mail,
         Channel::Fetched,
         Channel::Edges,
+        Channel::Computed,
     ];
     let held = task.take_terms(&held);
     let (terms, outbox) = (&task.terms, &mut task.outbox);
@@ -40,11 +45,11 @@ pub(super) fn ask(task: &mut Task<'_>) {
             outbox.send(Channel::Questions, owner, single(representative));
         }
     }
-    for [_, predicate, object] in used.into_iter().map(|fact| fact.triple) {
-        if may_be_respelled(object) {
-            let row = Fact::graph([TermId::NONE, predicate, object]);
-            outbox.send(Channel::Uses, terms.name_owner(object), row);
-        }
+    for row in uses
+        .into_iter()
+        .filter(|row| may_be_respelled(row.triple[2]))
+    {
+        outbox.send(Channel::Uses, terms.name_owner(row.triple[2]), row);
     }
     if expands {
         for row in task.inbox.take(Channel::Names) {

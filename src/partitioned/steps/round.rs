@@ -3,8 +3,9 @@
 //! The closure is not kept. It is computed again from the same triples and more mail, which costs
 //! less than writing it and reading it back.
 
-use super::routing;
+use super::computing::Computing;
 use super::transitive::Edges;
+use super::{lists, routing};
 use crate::engine::Relation;
 use crate::graph::vocab::owl;
 use crate::graph::{TermId, TermKind};
@@ -17,6 +18,10 @@ use crate::partitioned::task::Task;
 use crate::partitioned::terms::hash_of;
 use crate::rules::{Fact, Layer, TermClass};
 
+/// All partitions together report at most so many clashes, unless that leaves each with too few.
+const MOST_CLASHES: usize = 1_000_000;
+const FEWEST_CLASHES: usize = 10;
+
 /// What a partition was given, in representatives and sorted, and what it has made of its edges.
 pub(super) struct Held {
     pub plan: Plan,
@@ -24,6 +29,7 @@ pub(super) struct Held {
     pub mail: Vec<Fact>,
     pub fetched: Vec<Fact>,
     edges: Edges,
+    computing: Computing,
 }
 
 /// Leaves the closure in the task's terms.
@@ -36,6 +42,7 @@ pub(super) fn close(task: &mut Task<'_>, stated: Vec<Fact>) -> Result<Held, Fail
         mail: task.take_canonical(Channel::Mail),
         fetched: task.take_canonical(Channel::Fetched),
         edges: Edges::of(task),
+        computing: Computing::default(),
     };
     let transitive = held.plan.transitive.iter();
     let relations = transitive.map(|route| Relation::Pairs(route.0.layer, route.0.triple[1]));
@@ -44,6 +51,7 @@ pub(super) fn close(task: &mut Task<'_>, stated: Vec<Fact>) -> Result<Held, Fail
     let mut facts = [&held.stated[..], &held.mail, &held.fetched].concat();
     loop {
         task.terms.closure.add(facts, &task.terms.dictionary)?;
+        held.computing.run(task)?;
         facts = held.edges.missing_facts(&held.plan, task);
         if facts.is_empty() {
             return Ok(held);
@@ -53,12 +61,16 @@ pub(super) fn close(task: &mut Task<'_>, stated: Vec<Fact>) -> Result<Held, Fail
 
 pub(super) fn round(task: &mut Task<'_>) -> Result<(), Failure> {
     let stated = task.inbox.take(Channel::Stated);
+    let cells = stated.iter().map(|fact| fact.triple);
+    let cells: Vec<_> = cells.filter(|&triple| lists::is_of_cell(triple)).collect();
     let held = close(task, stated)?;
     send_global_facts(task, &held.plan)?;
+    lists::send_reached(task, &cells);
     routing::send_mail(task, &held);
     routing::fetch(task, &held.plan);
     held.edges.send_new(task);
     report_findings(task);
+    held.computing.send(task);
     Ok(())
 }
 
@@ -77,7 +89,7 @@ fn send_global_facts(task: &mut Task<'_>, plan: &Plan) -> Result<(), Failure> {
             facts.push(Fact::graph([name, owl::SAME_AS, representative]));
         }
     }
-    task.job.check_global(facts.len())?;
+    task.job.check_global(facts.len() as u64)?;
     for fact in facts {
         task.outbox.send(Channel::Global, DRIVER, fact);
     }
@@ -123,13 +135,16 @@ fn report_findings(task: &mut Task<'_>) {
     let (terms, report) = (&task.terms, &mut task.outbox.report);
     let (closure, dictionary) = (&terms.closure, &terms.dictionary);
     let mut words = Clash::first_of(closure, dictionary).into_iter();
-    for (rule, bound) in closure.clash_identities(dictionary) {
+    let identities = closure.clash_identities(dictionary);
+    let most = FEWEST_CLASHES.max(MOST_CLASHES / task.job.partitions.get() as usize);
+    let has_more = identities.len() > most || closure.clashes(0, dictionary).more;
+    for (rule, bound) in identities.into_iter().take(most) {
         let mut hashes: Vec<u64> = bound.into_iter().map(|term| terms.hash(term)).collect();
         hashes.sort_unstable();
         let text = words.next().map(|clash| clash.to_string());
         report.clashes.push((hash_of((rule, hashes)), text));
     }
-    report[Figure::MoreClashes] = closure.clashes(0, dictionary).more.into();
+    report[Figure::MoreClashes] = has_more.into();
     report[Figure::Unmerged] = closure.unmerged_literals(dictionary).len() as u64;
     report.warnings = closure.unread_literals(dictionary);
 

@@ -113,7 +113,9 @@ fn what_cannot_be_done_is_refused_by_name() {
         Driver::new(job).err().unwrap().to_string()
     };
     assert!(refusal("absent { ?y <urn:p> ?z }").starts_with("rule `mine` negates"));
-    assert!(refusal("let ?z = ?y + 1").starts_with("rule `mine` has an expression"));
+    assert!(refusal("YEAR(NOW()) > ?y").starts_with("rule `mine` reads the time"));
+    let looking_up = refusal("let ?z = ?x + ?y . ?w <urn:q> ?z");
+    assert!(looking_up.starts_with("rule `mine` looks up a value"));
 }
 
 #[test]
@@ -123,6 +125,8 @@ fn too_many_global_facts_are_a_limit() {
     let input = Input::of(":A rdfs:subClassOf :B, :C, :D .");
     let failure = run(&job, input.stretches()).unwrap_err();
     assert!(failure.to_string().contains("more than 2 facts"));
+    let driver = Driver::new(job).unwrap();
+    assert!(driver.admit(1 << 20).is_ok() && driver.admit(1 << 30).is_err());
 }
 
 #[test]

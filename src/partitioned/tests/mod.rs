@@ -1,6 +1,7 @@
 //! The loop in one process, against what one machine writes.
 
 mod cases;
+mod computing;
 mod random;
 mod skew;
 
@@ -18,6 +19,8 @@ const LOWERED: Thresholds = Thresholds {
     links: 0,
     edges: 0,
     copies: 2,
+    lists: 0,
+    computed: u64::MAX,
 };
 
 fn job(ruleset: Ruleset, partitions: u32) -> Job {
@@ -85,6 +88,8 @@ impl Input {
 struct Run {
     lines: BTreeSet<String>,
     clash_count: u64,
+    /// How many facts were global in the end.
+    global: u64,
     warnings: Vec<String>,
     /// The name of each step but the last, with its rows and the most that one task had.
     steps: Vec<(&'static str, [u64; 2])>,
@@ -107,6 +112,7 @@ fn run(job: &Job, stretches: Vec<(Source, Vec<&str>)>) -> Result<Run, Failure> {
         let reports = written.extract_if(.., |block| block.to == DRIVER).collect();
         let event = driver.advance(reports)?;
         run.steps.push((step.name, event.rows));
+        run.global = event.global;
         run.warnings.extend(event.warnings);
         stored.insert(step.number, std::mem::take(&mut written));
         step = driver.step();

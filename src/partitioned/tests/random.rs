@@ -8,6 +8,17 @@ use crate::partitioned::Job;
 use crate::{Rules, Ruleset, SameAs};
 
 const HELPERS: &str = "@helper one(?a) . @helper two(?a, ?b) . @helper three(?a, ?b, ?c) .\n";
+const LITERALS: [&str; 9] = [
+    "3",
+    "03",
+    "3.0",
+    "4.0",
+    "1.5",
+    "01.50",
+    "+1.5",
+    "'y'",
+    "'y'^^xsd:token",
+];
 /// A graph that redefines the vocabulary can entail nearly every triple over its terms.
 const MOST_TRIPLES: u64 = 1_500;
 
@@ -17,15 +28,21 @@ fn input(random: &mut Rng) -> (String, Input) {
     for _ in 0..random.usize(..30) {
         let [x, y] = [(); 2].map(|()| format!(":x{}", random.u8(..12)));
         let name = random.choice([":a", ":b", ":c", ":d", ":e", ":f"]).unwrap();
-        let literal = ["3", "03", "3.0", "\"y\"", "\"y\"^^xsd:token"][random.usize(..5)];
+        let literal = random.choice(LITERALS).unwrap();
         turtle += &match random.u8(..16) {
             0..=3 => format!("{x} a {name} .\n"),
             4 => format!("{x} owl:sameAs {y} .\n"),
-            5 => format!("{x} {name} {literal} .\n"),
+            5 | 7 => format!("{x} {name} {literal} .\n"),
+            6 => format!("{x} {name} ({y} {name}) .\n"),
             _ => format!("{x} {name} {y} .\n"),
         };
     }
     let mut input = Input::of(&turtle);
+    if random.bool() {
+        let mut lines: Vec<&str> = input.data.split_inclusive('\n').collect();
+        random.shuffle(&mut lines);
+        input.data = lines.concat();
+    }
     if random.u8(..5) == 0 {
         let is_of_schema = |line: &&str| !line.contains("_:") && random.u8(..3) == 0;
         let (schema, data) = input.data.split_inclusive('\n').partition(is_of_schema);
@@ -105,6 +122,51 @@ fn random_rules_in_partitions_give_the_plain_closure() {
         if random.bool() {
             rules.push(parse(&equality.join("\n")).unwrap());
         }
+        agrees(ruleset, rules, random)
+    });
+}
+
+#[test]
+fn rules_with_expressions_in_partitions_give_the_plain_closure() {
+    let rule = |random: &mut Rng| {
+        let [p, q] = [(); 2].map(|()| random.choice([":a", ":b", ":c", ":d"]).unwrap());
+        let (body, head) = [
+            (
+                format!("?x {p} ?v . let ?w = ?v + 1 . ?w < 6"),
+                format!("?x {q} ?w"),
+            ),
+            (
+                format!("?x {p} ?y . ?y {q} ?v . let ?w = STR(?v)"),
+                "?x :text ?w".into(),
+            ),
+            (
+                format!("?x {p} ?v . ?x {q} ?u . let ?w = ?v * ?u"),
+                "?x :product ?w".into(),
+            ),
+            (
+                format!("?x {p} ?v . let ?w = ?v * 2 . ?y {q} ?w"),
+                format!("?x {q} ?y"),
+            ),
+            (
+                format!("?x {p} ?y . STRENDS(STR(?y), '1')"),
+                format!("?y a {q}"),
+            ),
+            (
+                format!("?x {p} ?v . let ?w = STRDT(STR(?v), xsd:token)"),
+                "?x :token ?w".into(),
+            ),
+            (
+                format!("?x a {p} . let ?n = skolem(?x)"),
+                "?x :made ?n . ?n :near :x1".into(),
+            ),
+        ][random.usize(..7)]
+        .clone();
+        let text = format!("{}rule r {{ {body} }} => {{ {head} }}", random::PREFIX);
+        Rules::parse("random", text).unwrap()
+    };
+    assert_mostly_agree(150, |random| {
+        let rules = std::iter::repeat_with(|| rule(random)).take(4).collect();
+        let ruleset = random.choice([Ruleset::None, Ruleset::Rl]).unwrap();
         agrees(ruleset, rules, random)
     });
 }

@@ -102,3 +102,22 @@ fn a_giant_transitive_component_is_closed_by_all_tasks() {
         );
     }
 }
+
+#[test]
+fn only_the_lists_of_axioms_are_global() {
+    let schema = ":U owl:unionOf (:A :B :C :D :E :F) . :x0 a :F .";
+    let mut input = graph(schema, 0..300, |n| {
+        format!(":x{n} :authors (:y{n} :z{n}) .")
+    });
+    for ruleset in [Ruleset::Rl, Ruleset::Full] {
+        assert!(assert_exact(&job(ruleset, 4), &input).global < 50);
+    }
+
+    let mut lines: Vec<&str> = input.data.split_inclusive('\n').collect();
+    fastrand::Rng::with_seed(0).shuffle(&mut lines);
+    input.data = lines.concat();
+    let cell_by_cell = assert_exact(&with(|it| it.lists = 100), &input);
+    let all_at_once = assert_exact(&with(|_| {}), &input);
+    assert!(cell_by_cell.global < 50 && all_at_once.global > 1_200);
+    assert!(count(&all_at_once, "round") < count(&cell_by_cell, "round"));
+}

@@ -3,10 +3,9 @@
 use foldhash::{HashMap, HashSet};
 use roaring::RoaringBitmap;
 
-use crate::Dataset;
 use crate::graph::vocab::{owl, rdf};
-use crate::graph::{Bits, Dictionary, TermId, TermKind, Triple};
-use crate::rules::description::Description;
+use crate::graph::{Dictionary, TermId, TermKind, Triple};
+use crate::rules::description::{Asserted, Description};
 
 pub(super) const NAMESPACE: &str = "http://www.w3.org/ns/shacl#";
 pub(super) const KINDS_OF_SHAPE: [&str; 2] = ["NodeShape", "PropertyShape"];
@@ -34,14 +33,16 @@ pub(super) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn of(dataset: &'a Dataset) -> Self {
-        let dictionary = &dataset.dictionary;
-        let vocabulary = Bits::of(&dictionary.iris_in(NAMESPACE));
-        let has_word = |[_, p, o]: Triple| vocabulary.has(if p == rdf::TYPE { o } else { p });
+    pub fn of(asserted: Asserted<'a>) -> Self {
+        let (dictionary, tables) = (&asserted.dataset.dictionary, asserted.tables);
+        let has_word = |[_, p, o]: Triple| {
+            local_name(dictionary, if p == rdf::TYPE { o } else { p }).is_some()
+        };
+        let mut triples = tables.matching(has_word);
         let mut subjects: HashMap<&str, Vec<TermId>> = HashMap::default();
         let (mut described, mut parameters) = (RoaringBitmap::new(), HashSet::default());
         let (mut paths, mut declared_rules) = (Vec::new(), Vec::new());
-        for ([s, p, o], _) in dataset.select(has_word) {
+        for &[s, p, o] in &triples {
             if let Some(property) = local_name(dictionary, p) {
                 subjects.entry(property).or_default().push(s);
                 described.insert(s.0);
@@ -61,16 +62,12 @@ impl<'a> Graph<'a> {
         }
         // A shape may have nothing but the parameter of a custom constraint.
         paths.retain(|(node, _)| parameters.contains(node));
-        let properties = paths
-            .into_iter()
-            .map(|(_, path)| path)
-            .chain([owl::IMPORTS]);
-        let properties = Bits::of(&properties.map(|it| it.0).collect());
-        let described = Bits::of(&described);
-        let is_wanted =
-            |triple @ [s, p, _]: Triple| properties.has(p) || described.has(s) || has_word(triple);
+        let properties: HashSet<TermId> = paths.into_iter().map(|(_, path)| path).collect();
+        triples.extend(tables.matching(|[_, p, _]| p == owl::IMPORTS || properties.contains(&p)));
+        triples.extend(tables.about(&described));
+        declared_rules.sort_unstable();
         Self {
-            triples: Description::of(dataset, is_wanted),
+            triples: Description::of(asserted, triples),
             declared_rules,
             subjects,
         }

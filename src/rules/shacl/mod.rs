@@ -20,7 +20,7 @@ use foldhash::HashSet;
 use self::graph::{Graph, local_name};
 use self::targets::Targets;
 use super::construct::{Builder, Built};
-use super::{Program, RuleError};
+use super::{Asserted, Program, RuleError};
 use crate::graph::vocab::{owl, rdf};
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::stack::with_room;
@@ -31,11 +31,11 @@ const MOST_PARTS: usize = 4096;
 const MOST_NESTED: usize = 100;
 
 pub(super) fn read(
-    dataset: &Dataset,
+    asserted: Asserted<'_>,
     program: &mut Program,
     dictionary: &mut Dictionary,
 ) -> Result<(), Error> {
-    let graph = Graph::of(dataset);
+    let graph = Graph::of(asserted);
     let with_rules = [
         graph.subjects("rule"),
         graph.subjects("values"),

@@ -19,25 +19,31 @@ use self::atoms::{Fault, Implication, Kind, SwrlAtom};
 use self::individuals::Individuals;
 use self::reader::Reader;
 use self::vocabulary::{IS_ENABLED, Vocabulary, is_swrl};
-use super::{Arg, Atom, Clause, Condition, Layer, Predicate, Program, RuleError, Test};
+use super::{Arg, Asserted, Atom, Clause, Condition, Layer, Predicate, Program, RuleError, Test};
 use crate::graph::vocab::{owl, rdf, rdfs};
 use crate::graph::{Dictionary, TermId, Triple};
 use crate::{Dataset, Error};
 
 /// Adds the rules that are enabled to the program. Their constants are all the dataset's.
 /// `has_owl` tells whether the program has OWL's rules.
-pub(super) fn read(dataset: &Dataset, program: &mut Program, has_owl: bool) -> Result<(), Error> {
-    let vocabulary = Vocabulary::of(&dataset.dictionary);
-    let rules = vocabulary.enabled_rules(dataset);
+pub(super) fn read(
+    asserted: Asserted<'_>,
+    program: &mut Program,
+    has_owl: bool,
+) -> Result<(), Error> {
+    let dictionary = &asserted.dataset.dictionary;
+    let vocabulary = Vocabulary::of(dictionary);
+    let triples = asserted.tables.matching(|it| vocabulary.tells_of_rule(it));
+    let rules = vocabulary.enabled_rules(triples, dictionary);
     if rules.is_empty() {
         return Ok(());
     }
-    let reader = Reader::new(dataset, vocabulary, &rules);
+    let reader = Reader::new(asserted, vocabulary, &rules);
     let mut individuals = Individuals::new(&reader.description);
     for node in rules {
         let rule = reader.rule(node)?;
         if !has_owl {
-            refuse_class_expressions(&rule, &dataset.dictionary)?;
+            refuse_class_expressions(&rule, dictionary)?;
         }
         translation::add(&rule, &reader.description, &mut individuals, program)?;
     }
@@ -61,7 +67,12 @@ fn refuse_class_expressions(rule: &Implication, dictionary: &Dictionary) -> Resu
 /// How many rules are enabled.
 pub(super) fn count(dataset: &Dataset) -> usize {
     let vocabulary = Vocabulary::of(&dataset.dictionary);
-    vocabulary.enabled_rules(dataset).len()
+    if !vocabulary.has_rules() {
+        return 0;
+    }
+    let triples = dataset.select(|it| vocabulary.tells_of_rule(it));
+    let triples = triples.map(|(triple, _)| triple).collect();
+    vocabulary.enabled_rules(triples, &dataset.dictionary).len()
 }
 
 /// Whether [`read`] may look at the triple. The label of a rule that has an IRI is passed over: it

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 
 use super::atoms::{Fault, Implication, Kind, SwrlAtom};
-use super::vocabulary::{SWRL, Vocabulary, swrl_name};
-use crate::graph::vocab::{self, owl, rdf, rdfs};
-use crate::graph::{Bits, TermId, Triple};
+use super::vocabulary::{Vocabulary, swrl_name};
+use crate::graph::vocab::{owl, rdf, rdfs};
+use crate::graph::{TermId, Triple};
+use crate::printable;
 use crate::rules::description::Description;
-use crate::rules::{Arg, RuleError, Var};
-use crate::{Dataset, printable};
+use crate::rules::{Arg, Asserted, RuleError, Var};
 
 /// As for a rule in our own language: planning a join is cubic in its conditions.
 const MOST_ATOMS: usize = 64;
@@ -26,17 +26,18 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(dataset: &'a Dataset, vocabulary: Vocabulary, rules: &BTreeSet<TermId>) -> Self {
-        let words = Bits::of(&dataset.dictionary.iris_in(SWRL));
-        // Most triples are ruled out here, before any IRI is read.
-        let is_wanted = |triple @ [s, p, o]: Triple| match p {
-            rdfs::LABEL => rules.contains(&s),
-            rdf::TYPE => o == owl::DATATYPE_PROPERTY || words.has(o),
-            _ if vocab::contains(p) => super::may_rest_on(triple, &dataset.dictionary),
-            _ => words.has(p),
+    pub fn new(asserted: Asserted<'a>, vocabulary: Vocabulary, rules: &BTreeSet<TermId>) -> Self {
+        let Asserted { dataset, tables } = asserted;
+        let is_wanted = |pattern @ [_, p, _]: Triple| match p {
+            rdfs::LABEL => false,
+            owl::INVERSE_OF => true,
+            _ => super::may_rest_on(pattern, &dataset.dictionary),
         };
+        let mut triples = tables.matching(is_wanted);
+        triples.retain(|&[s, p, _]| p != owl::INVERSE_OF || dataset.dictionary.has_blank(s));
+        triples.extend(tables.about(&rules.iter().map(|rule| rule.0).collect()));
         Self {
-            description: Description::of(dataset, is_wanted),
+            description: Description::of(asserted, triples),
             vocabulary,
         }
     }

@@ -4,8 +4,8 @@ use oxrdf::{GraphNameRef, TripleRef};
 
 use super::{may_rest_on, read};
 use crate::Dataset;
-use crate::graph::Triple;
-use crate::rules::Program;
+use crate::graph::{Tables, Triple};
+use crate::rules::{Asserted, Program};
 
 fn dataset(turtle: &str) -> Dataset {
     let text = format!(
@@ -37,7 +37,9 @@ const RULE: &str = r#"
 fn atoms_and_comparisons_make_one_engine_rule() {
     let dataset = dataset(RULE);
     let mut program = Program::default();
-    read(&dataset, &mut program, true).unwrap();
+    let tables = &Tables::of([&Vec::from_iter(dataset.triples())[..]]);
+    let dataset = &dataset;
+    read(Asserted { dataset, tables }, &mut program, true).unwrap();
     assert_eq!((program.rules.len(), program.extended.len()), (1, 0));
     assert_eq!(program.rules[0].name, "adult");
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use crate::Dataset;
 use crate::graph::vocab::rdf;
 use crate::graph::{Dictionary, TermId, Triple};
 
@@ -32,22 +31,24 @@ impl Vocabulary {
         }
     }
 
-    /// What is a `swrl:Imp` or has a body or a head, unless it is turned off. A dataset without
-    /// those terms is not scanned.
-    pub fn enabled_rules(&self, dataset: &Dataset) -> BTreeSet<TermId> {
-        if [self.imp, self.body, self.head] == [TermId::NONE; 3] {
-            return BTreeSet::new();
-        }
+    /// Whether the dataset has a term that a rule is known by.
+    pub fn has_rules(&self) -> bool {
+        [self.imp, self.body, self.head] != [TermId::NONE; 3]
+    }
+
+    pub fn tells_of_rule(&self, [_, p, o]: Triple) -> bool {
+        [self.body, self.head, self.is_enabled].contains(&p) || (p == rdf::TYPE && o == self.imp)
+    }
+
+    /// What is a `swrl:Imp` or has a body or a head, unless it is turned off. The triples are those
+    /// that [tell of a rule](Self::tells_of_rule).
+    pub fn enabled_rules(&self, triples: Vec<Triple>, dictionary: &Dictionary) -> BTreeSet<TermId> {
         let is_false = |term| {
-            let literal = dataset.dictionary.literal(term);
+            let literal = dictionary.literal(term);
             literal.is_some_and(|it| matches!(it.lexical.trim(), "false" | "0"))
         };
         let (mut rules, mut disabled) = (BTreeSet::new(), BTreeSet::new());
-        let matters = |[_, p, o]: Triple| {
-            [self.body, self.head, self.is_enabled].contains(&p)
-                || (p == rdf::TYPE && o == self.imp)
-        };
-        for ([s, p, o], _) in dataset.select(matters) {
+        for [s, p, o] in triples {
             if p != self.is_enabled {
                 rules.insert(s);
             } else if is_false(o) {

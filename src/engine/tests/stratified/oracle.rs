@@ -6,7 +6,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Background;
 use super::programs::{Aggregate, LEVELS, Part, Rule, SQUARE_BOUND, Triple};
-use crate::Dataset;
 use crate::engine::tests::{dataset, naive};
 
 type Binding = BTreeMap<String, String>;
@@ -38,9 +37,7 @@ pub fn model(rules: &[Rule], background: &Background, input: &str) -> BTreeSet<T
         let ruleset = background.ruleset;
         let mut program = ruleset.parsed().program(&mut input.dictionary).unwrap();
         let own = std::slice::from_ref(&background.rules);
-        program
-            .add_all(own, false, &Dataset::new(), &mut input.dictionary)
-            .unwrap();
+        program.add_texts(own, &mut input.dictionary).unwrap();
         let triples: Vec<_> = input.triples().collect();
         let (closure, _) = naive::closure(&program, &input.dictionary, &triples);
         let spelled = |triple: &[_; 3]| own_triple(triple.map(|it| input.dictionary.spelling(it)));

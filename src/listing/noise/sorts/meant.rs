@@ -37,7 +37,8 @@ impl Sorts {
         }
     }
 
-    /// The same, but exact about memberships, of which the data may have very many.
+    /// The same, but exact about memberships, of which the data may have very many. It leaves out
+    /// the triples of a list, which have a say only if one that it takes leads to them.
     pub fn reads(triple @ [s, p, o]: Triple) -> bool {
         let is_declaration = matches!(
             o,
@@ -49,6 +50,8 @@ impl Sorts {
         );
         match p {
             rdf::TYPE => vocab::contains(s) || is_declaration || is_characteristic(o),
+            rdf::FIRST => vocab::contains(s) || vocab::contains(o),
+            rdf::REST => false,
             _ => Self::may_rest_on(triple),
         }
     }

@@ -1,0 +1,100 @@
+//! Runs the users' rules that have expressions.
+//!
+//! The engine matches such a rule's seed, which is routed like any other join, and the partition
+//! that has the match computes the rest. An expression sees every name of a thing, so all links are
+//! global. Of a value it sees the least spelling. Each partition looks that up for its stated
+//! values before the first round, and sends values on in it.
+
+use std::collections::BTreeSet;
+use std::mem;
+
+use roaring::RoaringBitmap;
+
+use super::load::is_typed_string;
+use crate::graph::TermId;
+use crate::partitioned::Failure;
+use crate::partitioned::blocks::{Channel, computed};
+use crate::partitioned::orders::Figure;
+use crate::partitioned::task::Task;
+use crate::strata::{self, Oversight};
+use crate::{Error, Limit};
+
+/// What the rules have done in one task.
+#[derive(Default)]
+pub(super) struct Computing {
+    terms: RoaringBitmap,
+    /// The names of those for which a value could not be computed.
+    failing: BTreeSet<String>,
+}
+
+impl Computing {
+    /// Concludes what follows from the matches that the task's closure has gained.
+    pub fn run(&mut self, task: &mut Task<'_>) -> Result<(), Failure> {
+        let terms = &mut task.terms;
+        if !terms.global.computes() {
+            return Ok(());
+        }
+        let oversight = Oversight {
+            most_triples: Some(task.job.thresholds.computed),
+            on_computing: None,
+        };
+        let closure = mem::replace(&mut terms.closure, terms.global.closure.clone());
+        let closure = strata::resume(closure, &mut terms.dictionary, oversight);
+        terms.closure = closure.map_err(with_its_threshold)?;
+        terms.catch_up();
+
+        let (rules, given) = (&terms.closure.program().extended, terms.closure.given());
+        self.terms |= &given.computed;
+        let failing = rules.iter().zip(&given.failures).filter(|it| *it.1 > 0);
+        self.failing.extend(failing.map(|it| it.0.name.clone()));
+        Ok(())
+    }
+
+    /// Comes after all else that the round sends.
+    pub fn send(&self, task: &mut Task<'_>) {
+        let (terms, outbox) = (&task.terms, &mut task.outbox);
+        if !terms.global.computes() {
+            return;
+        }
+        let equality = terms.closure.equality();
+        let least_spelling = |term: TermId| {
+            if !equality.respelled().contains(term.0) {
+                return term;
+            }
+            let spellings = equality.spellings_of_value(terms.name(term));
+            let least = spellings.min_by_key(|&it| terms.dictionary.bytes(it));
+            least.unwrap_or(term)
+        };
+        for channel in [
+            Channel::Global,
+            Channel::Mail,
+            Channel::Fetched,
+            Channel::Edges,
+        ] {
+            outbox.respell(channel, least_spelling);
+        }
+        let computed_terms = self.terms.iter().map(TermId);
+        for literal in computed_terms.filter(|&term| terms.is_literal(term)) {
+            outbox.send(Channel::Computed, task.partition, computed(literal));
+            let is_typed_string = is_typed_string(literal, &terms.dictionary);
+            outbox.report[Figure::TypedStrings] += u64::from(is_typed_string);
+        }
+        // A match may be made in several partitions, so no count would be right.
+        outbox
+            .report
+            .warnings
+            .extend(self.failing.iter().map(|rule| {
+                format!("an expression of rule `{rule}` could not be computed for some matches")
+            }));
+    }
+}
+
+fn with_its_threshold(error: Error) -> Error {
+    match error {
+        Error::Limit(limit @ Limit::Triples { .. }) => Limit::Size(format!(
+            "in one partition, {limit}; the threshold `computed` allows more"
+        ))
+        .into(),
+        other => other,
+    }
+}
