@@ -28,7 +28,7 @@ pub(crate) use dictionary::{
     BlankScope, Dictionary, Ids, Spelled, Spellings, TermHash, TermTable, Vacancy,
 };
 pub(crate) use tables::{
-    Bits, Index, Marks, Pair, Run, Side, Tables, bitmap_of, distinct, places, skip_below,
+    Bits, Index, Marks, Pair, Run, Side, Stretch, Tables, bitmap_of, distinct, of_rows, skip_below,
     stretches, union,
 };
 pub(crate) use term::{DIR_LANG_STRING, LiteralParts, TermId, TermKind, Triple, split_literal};

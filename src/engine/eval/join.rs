@@ -32,8 +32,10 @@ const MOST_ROWS_IN_A_TASK: usize = 1 << 16;
 /// For a plan with an [`EquatedGroup`](crate::engine::plan::EquatedGroup). Its cost is that of the
 /// plain join, and each task must equate a group anew.
 const ROWS_IN_A_TASK_OF_GROUPS: usize = 1 << 15;
-/// For a plan that [orders members](orders_members). Each task reads the lists anew.
+/// Each task reads the lists anew.
 const MOST_TASKS_OVER_LISTS: usize = 16;
+/// The planner's cost leaves out the reading of a list, which takes two look-ups for each cell.
+const LISTS_IN_A_TASK: usize = 512;
 
 /// A group with no more matches than this is cheaper to go through again than to remember.
 const SMALL_GROUP: u64 = 4;
@@ -71,13 +73,20 @@ fn shares<'p>(plan: &Plan<'p>) -> Option<Vec<Share<'p>>> {
         }
     };
     let first = plan.steps.first()?;
-    let rows = match first {
-        _ if !orders_members(plan) => rows,
+    let all_rows = match first {
         Step::Scan { slices, .. } | Step::Values { slices, .. } => {
-            rows.max(slices.iter().map(|it| it.len()).sum::<usize>() / MOST_TASKS_OVER_LISTS)
+            slices.iter().map(|it| it.len()).sum()
         }
-        Step::Members { set, .. } => rows.max(set.len() as usize / MOST_TASKS_OVER_LISTS),
-        _ => rows,
+        Step::Members { set, .. } => set.len() as usize,
+        _ => return None,
+    };
+    let fewest_over_lists = all_rows / MOST_TASKS_OVER_LISTS;
+    let rows = if orders_members(plan) {
+        rows.max(fewest_over_lists)
+    } else if reads_lists(plan) {
+        rows.min(fewest_over_lists.max(LISTS_IN_A_TASK))
+    } else {
+        rows
     };
     match first {
         Step::Scan { slices, .. } | Step::Values { slices, .. }
@@ -92,6 +101,12 @@ fn shares<'p>(plan: &Plan<'p>) -> Option<Vec<Share<'p>>> {
         }
         _ => None,
     }
+}
+
+fn reads_lists(plan: &Plan<'_>) -> bool {
+    let reads =
+        |step: &Step<'_>| matches!(step, Step::ListMembers { .. } | Step::ListHasMember { .. });
+    plan.steps.iter().any(reads)
 }
 
 /// Whether the plan asks for two members of a list in order.

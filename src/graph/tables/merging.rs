@@ -104,7 +104,7 @@ fn fill(mut place: &mut [Pair], lists: &[&[Pair]]) {
 }
 
 /// Consecutive stretches of these sizes, for as many tasks to fill.
-pub(crate) fn places<T>(mut all: &mut [T], sizes: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
+pub(super) fn places<T>(mut all: &mut [T], sizes: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
     let place = |size| all.split_off_mut(..size).expect("the sizes were counted");
     sizes.map(place).collect()
 }

@@ -4,7 +4,8 @@
 //! `bitmaps`. A run holds each subject and object as a `pair`, in an `index` by subject. Its index
 //! by object is made on demand, by `sorting` on `threads` of its own. One that is changed while it
 //! is shared keeps a `spare`. The engine keeps its facts in the same runs and bitmaps, makes one
-//! run of several by `merging`, and collects the terms of a row in `marks`.
+//! run of several by `merging`, collects the terms of a row in `marks`, and writes many `rows` at
+//! once.
 
 mod bitmaps;
 mod index;
@@ -12,6 +13,7 @@ mod marks;
 mod merging;
 mod pair;
 mod piles;
+mod rows;
 mod run;
 mod sorting;
 mod spare;
@@ -26,9 +28,10 @@ use roaring::{MultiOps, RoaringBitmap};
 pub(crate) use self::bitmaps::{Bits, bitmap_of, stretches};
 pub(crate) use self::index::Index;
 pub(crate) use self::marks::Marks;
-pub(crate) use self::merging::{places, union};
+pub(crate) use self::merging::union;
 pub(crate) use self::pair::{Pair, distinct, skip_below};
 use self::piles::Piles;
+pub(crate) use self::rows::{Stretch, of_rows};
 pub(crate) use self::run::{Run, Side};
 use super::vocab::rdf;
 use super::{PackedTriples, TermId, Triple};

@@ -25,6 +25,7 @@ mod unfolding;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use self::finding::Finder;
@@ -123,16 +124,15 @@ impl Copies {
 
     /// It shares the runs that have no copy.
     fn folded(&self, input: &Tables) -> Tables {
-        let mut folded = Tables::default();
-        for (&predicate, run) in &input.predicates {
-            let mut run = run.clone();
-            if names_any(&run, &self.copies) {
-                let fold =
-                    |it: Pair| Pair::new(self.original(it.first()), self.original(it.second()));
-                run = run_of(run.distinct().map(fold).collect());
-            }
-            folded.predicates.insert(predicate, run);
-        }
+        let fold = |it: Pair| Pair::new(self.original(it.first()), self.original(it.second()));
+        let of_run = |(&predicate, run): (&TermId, &Arc<Run>)| match names_any(run, &self.copies) {
+            true => (predicate, run_of(run.distinct().map(fold).collect())),
+            false => (predicate, run.clone()),
+        };
+        let mut folded = Tables {
+            predicates: input.predicates.par_iter().map(of_run).collect(),
+            ..Tables::default()
+        };
         // A copy is stated to be in the same classes as its original, or in some that go without saying.
         for (&class, members) in &input.classes {
             *folded.classes.entry(self.original(class)).or_default() |= members - &self.copies;

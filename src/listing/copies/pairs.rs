@@ -9,7 +9,7 @@ use roaring::MultiOps;
 
 use super::Copies;
 use crate::Limit;
-use crate::graph::{Bits, Index, Marks, Pair, Run, Side, TermId, distinct, places};
+use crate::graph::{Bits, Index, Marks, Pair, Run, Side, TermId, distinct, of_rows};
 use crate::limits::Deadline;
 
 const ROWS_IN_A_TASK: usize = 256;
@@ -48,26 +48,22 @@ impl Copies {
         let size =
             |&subject: &TermId| shared_row(subject).map_or_else(|| rows.len(subject), Vec::len);
         let tasks = subjects.par_chunks(ROWS_IN_A_TASK);
-        let sizes: Vec<usize> = tasks
-            .clone()
-            .map(|task| task.iter().map(size).sum())
-            .collect();
-        let mut pairs = Pair::zeros(sizes.iter().sum());
-        let tasks = tasks.zip(places(&mut pairs, sizes.into_iter()));
+        let tasks = tasks.map(|task| (task, task.iter().map(size).sum()));
         let scratch = || (Marks::new(term_count), Vec::new());
-        tasks.try_for_each_init(scratch, |(marks, own_row), (subjects, place)| {
-            let mut slots = place.iter_mut();
-            for &subject in subjects {
-                let row = shared_row(subject).unwrap_or_else(|| {
-                    rows.fill(subject, marks, own_row);
-                    own_row
-                });
-                for (&object, slot) in row.iter().zip(&mut slots) {
-                    *slot = Pair::new(subject, object);
+        let pairs = of_rows(
+            tasks.collect(),
+            scratch,
+            |(marks, own_row), subjects, stretch| {
+                for &subject in subjects {
+                    let row = shared_row(subject).unwrap_or_else(|| {
+                        rows.fill(subject, marks, own_row);
+                        own_row
+                    });
+                    stretch.push_row(subject, row);
                 }
-            }
-            deadline.check()
-        })?;
+                deadline.check()
+            },
+        )?;
         Ok(Arc::new(Run::new(pairs)))
     }
 }

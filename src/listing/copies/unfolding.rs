@@ -5,6 +5,7 @@
 use std::slice;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::{Copies, names_any, roles, run_of};
@@ -57,13 +58,7 @@ impl Copies {
         input: &Tables,
         deadline: Deadline<'_>,
     ) -> Result<(), Limit> {
-        let predicates: Vec<TermId> = tables(closure.facts()).map(|(it, _)| it).collect();
-        for predicate in predicates {
-            let relation = Relation::Pairs(Layer::GRAPH, predicate);
-            let runs = closure.facts().runs(relation);
-            if !runs.iter().any(|run| names_any(run, &self.originals)) {
-                continue;
-            }
+        let unfold = |(predicate, runs): (TermId, &[Arc<Run>])| {
             let run = if roles::is_of_equivalents(predicate) {
                 self.for_every_copy(runs, deadline)?
             } else if roles::is_structural(predicate) {
@@ -71,7 +66,15 @@ impl Copies {
             } else {
                 self.with_every_loop(runs)
             };
-            closure.overwrite_pairs(relation, run);
+            Ok((predicate, run))
+        };
+        let unfolded = Vec::from_iter(tables(closure.facts()))
+            .into_par_iter()
+            .with_max_len(1)
+            .filter(|(_, runs)| runs.iter().any(|run| names_any(run, &self.originals)))
+            .map(unfold);
+        for (predicate, run) in unfolded.collect::<Result<Vec<_>, Limit>>()? {
+            closure.overwrite_pairs(Relation::Pairs(Layer::GRAPH, predicate), run);
         }
         Ok(())
     }

@@ -15,7 +15,7 @@ use super::graph::Graph;
 use crate::Limit;
 use crate::engine::findings::times::{Meter, untimed};
 use crate::engine::state::view::Bounds;
-use crate::graph::{Marks, Pair, TermId, places};
+use crate::graph::{Marks, Pair, Stretch, TermId, of_rows};
 use crate::limits::Pacer;
 
 /// A task takes components until they have this many edges. Each brings all that its end reaches.
@@ -115,30 +115,22 @@ impl<'a> Gains<'a> {
     /// The nodes are in the order of their terms, and so the pairs are sorted.
     pub fn into_pairs(mut self) -> Result<Vec<Pair>, Limit> {
         let size_of = |node: &OnceLock<Gain>| node.get().map_or(0, |gain| gain.terms.len());
-        let tasks = self.of_nodes.chunks(NODES_IN_A_TASK);
-        let sizes = tasks.map(|nodes| nodes.iter().map(size_of).sum());
-        let mut pairs = Pair::zeros(self.pair_count.into_inner() as usize);
-        let tasks = (
-            places(&mut pairs, sizes),
-            self.of_nodes.par_chunks_mut(NODES_IN_A_TASK),
-            self.graph.terms.par_chunks(NODES_IN_A_TASK),
-        );
-        let fill = |mut place: &mut [Pair], nodes: &mut [OnceLock<Gain>], terms: &[TermId]| {
-            self.bounds.deadline.check()?;
-            let pacer = Pacer::every(WORK_BETWEEN_CHECKS, self.bounds.deadline);
-            for (node, &source) in nodes.iter_mut().zip(terms) {
-                let Some(gain) = node.take() else { continue };
-                pacer.spend(gain.terms.len())?;
-                let row = place.split_off_mut(..gain.terms.len()).unwrap_or_default();
-                for (pair, &target) in row.iter_mut().zip(&*gain.terms) {
-                    *pair = Pair::new(source, target);
-                }
-            }
-            Ok::<(), Limit>(())
-        };
-        let task = |(place, nodes, terms)| self.meter.time(|| fill(place, nodes, terms));
-        untimed(|| tasks.into_par_iter().try_for_each(task))?;
-        Ok(pairs)
+        let tasks = self.of_nodes.par_chunks_mut(NODES_IN_A_TASK);
+        let tasks = tasks.zip(self.graph.terms.par_chunks(NODES_IN_A_TASK));
+        let tasks = tasks.map(|(nodes, terms)| {
+            let size = nodes.iter().map(size_of).sum();
+            ((nodes, terms), size)
+        });
+        untimed(|| {
+            of_rows(
+                tasks.collect(),
+                || (),
+                |(), (nodes, terms), stretch| {
+                    self.meter
+                        .time(|| write_rows(nodes, terms, stretch, self.bounds))
+                },
+            )
+        })
     }
 
     /// `None` for a term that is no node, or is of the component at hand.
@@ -155,6 +147,24 @@ impl<'a> Gains<'a> {
             None => self.graph.old_rows_of(term).map(<[Pair]>::len).sum(),
         }
     }
+}
+
+/// Takes the gains of the nodes, which have these terms.
+fn write_rows(
+    nodes: &mut [OnceLock<Gain>],
+    terms: &[TermId],
+    stretch: &mut Stretch<'_>,
+    bounds: &Bounds<'_>,
+) -> Result<(), Limit> {
+    bounds.deadline.check()?;
+    let pacer = Pacer::every(WORK_BETWEEN_CHECKS, bounds.deadline);
+    for (node, &source) in nodes.iter_mut().zip(terms) {
+        if let Some(gain) = node.take() {
+            pacer.spend(gain.terms.len())?;
+            stretch.push_row(source, &gain.terms);
+        }
+    }
+    Ok(())
 }
 
 fn shares(components: &[Component]) -> Vec<&[Component]> {

@@ -142,6 +142,13 @@ impl Sorts {
         let is_data = |term: TermId| {
             dictionary.kind(term) == TermKind::Literal || self.datatypes.contains(term.0)
         };
+        let members = input
+            .predicates
+            .get(&rdf::FIRST)
+            .map(|run| run.terms(Side::Object));
+        if !members.into_iter().flatten().map(TermId).any(is_data) {
+            return false;
+        }
         let definitions = CONNECTIVES
             .into_iter()
             .flat_map(|connective| pairs(input, connective));
