@@ -8,11 +8,13 @@ A school has about 3,000 triples, and takes about 1 MB of disk here.
 import argparse
 import contextlib
 import json
+import os
 import re
 import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from timing import Command, cost
@@ -29,20 +31,45 @@ def descendants(process: int) -> list[int]:
     return found
 
 
-def watch(command: Command) -> tuple[float, dict[str, float]]:
-    """The seconds that the command takes, and the most megabytes that any of its processes of each name has held."""
-    start, peaks = time.perf_counter(), dict[str, float]()
+def bytes_in(folder: Path) -> int:
+    size = 0
+    for parent, _, names in os.walk(folder):
+        with contextlib.suppress(OSError):
+            size += sum(os.path.getsize(os.path.join(parent, name)) for name in names)
+    return size
+
+
+@dataclass
+class Watched:
+    seconds: float = 0
+    megabytes: dict[str, float] = field(default_factory=dict)
+    """The most that any process of each name has held."""
+    work_bytes: int = 0
+    """The most that the work folder has held."""
+
+
+def watch(command: Command, work: Path) -> Watched:
+    start, seen = time.perf_counter(), Watched()
     with subprocess.Popen(command) as running:
         while running.poll() is None:
-            with contextlib.suppress(OSError):
-                for process in descendants(running.pid):
+            for process in descendants(running.pid):
+                with contextlib.suppress(OSError):
                     status = Path(f"/proc/{process}/status").read_text()
                     if found := re.search(r"Name:\s+(java|python).*VmHWM:\s+(\d+)", status, re.DOTALL):
-                        peaks[found[1]] = max(peaks.get(found[1], 0), int(found[2]) / 1024)
+                        seen.megabytes[found[1]] = max(seen.megabytes.get(found[1], 0), int(found[2]) / 1024)
+            seen.work_bytes = max(seen.work_bytes, bytes_in(work))
             time.sleep(SECONDS_BETWEEN_LOOKS)
     if running.returncode:
         sys.exit(f"status {running.returncode}: {' '.join(map(str, command))}")
-    return time.perf_counter() - start, peaks
+    seen.seconds = time.perf_counter() - start
+    return seen
+
+
+def shuffled_bytes(log_folder: Path) -> int:
+    """By Spark's own log of its tasks."""
+    events = (json.loads(line) for log in log_folder.glob("[!.]*") for line in log.read_text().splitlines())
+    tasks = (event["Task Metrics"] for event in events if "Task Metrics" in event)
+    return sum(task["Shuffle Write Metrics"]["Shuffle Bytes Written"] for task in tasks)
 
 
 def measure(binary: str, generator: str, schools: int, ruleset: str, options: list[str], folder: Path) -> None:
@@ -50,22 +77,31 @@ def measure(binary: str, generator: str, schools: int, ruleset: str, options: li
     with open(file, "wb") as output:
         subprocess.run([generator, "university", str(schools)], stdout=output, check=True)
     common: Command = [file, "--ruleset", ruleset, "--stats"]
+    os.sync()
+    discarding = cost([binary, "materialize", *common, theirs, "-o", os.devnull])
     alone = cost([binary, "materialize", *common, theirs, "-o", folder / "all.nt"])
     (folder / "all.nt").unlink()
-    seconds, peaks = watch([sys.executable, "-m", "owlfull.spark", *common, ours, "-o", folder / "parts", *options])
+
+    work, log_folder = folder / "work", folder / "log"
+    log_folder.mkdir()
+    logging = ["enabled=true", f"dir={log_folder}", "compress=false", "rolling.enabled=false"]
+    options = [*options, *(f"--conf=spark.eventLog.{setting}" for setting in logging), f"--work-dir={work}"]
+    seen = watch([sys.executable, "-m", "owlfull.spark", *common, ours, "-o", folder / "parts", *options], work)
 
     stats, expected = json.loads(ours.read_text()), json.loads(theirs.read_text())
     if stats["triples"] != expected["triples_written"]:
         sys.exit(f"Spark wrote {stats['triples']:,} triples, and the command another number")
     steps, triples = stats["steps"], stats["steps"][0]["rows"]
     held = max(step["rows"] for step in steps if step["name"] == "round")
+    largest = ", ".join(f"{name} {size:,.0f} MB" for name, size in sorted(seen.megabytes.items()))
     print(f"{triples:,} triples in, {stats['triples']:,} out, {stats['partitions']} partitions")
-    print(f"  the command: {alone.seconds:.1f} s, {alone.megabytes:,.0f} MB")
-    print(f"  Spark: {seconds:.0f} s, {seconds / alone.seconds:.1f} times as long, {stats['rounds']} rounds")
-    print(f"  the largest process: {', '.join(f'{name} {size:,.0f} MB' for name, size in sorted(peaks.items()))}")
+    print(f"  Spark: {seen.seconds:.0f} s, {stats['rounds']} rounds; the largest process: {largest}")
+    for name, run in [("the command", alone), ("the command to /dev/null", discarding)]:
+        ratio = seen.seconds / run.seconds
+        print(f"  {name}: {run.seconds:.1f} s, {run.megabytes:,.0f} MB; Spark takes {ratio:.1f} times as long")
     print(f"  copies of the input held in a round: {held / triples:.2f}")
-    print(f"  bytes written by all steps, for each triple: {sum(step['bytes'] for step in steps) / triples:.1f}")
-    print(f"  rows shuffled before the last step, for each: {sum(it['rows'] for it in steps[1:]) / triples:.1f}")
+    print(f"  bytes for each triple in the work folder at its largest: {seen.work_bytes / triples:.1f}")
+    print(f"  bytes shuffled for each triple: {shuffled_bytes(log_folder) / triples:.1f}", flush=True)
 
 
 def main() -> None:

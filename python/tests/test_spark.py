@@ -66,6 +66,36 @@ def test_a_workload_gives_the_output_of_the_command(spark, name, ruleset):
     assert written() == expected(file, "--ruleset", ruleset)
 
 
+def test_a_hub_a_large_class_and_a_long_path_are_exact_with_the_thresholds_lowered(spark):
+    schema = """<urn:R> owl:onProperty <urn:attends> ; owl:someValuesFrom <urn:Course> . <urn:hub> a <urn:Course> .
+        <urn:before> a owl:TransitiveProperty ."""
+    each = "<urn:x{0}> <urn:attends> <urn:hub> ; <urn:before> <urn:x{1}> . <urn:y{0}> owl:sameAs <urn:y0> .\n"
+    Path("skewed.ttl").write_text(PREFIXES + schema + "".join(each.format(n, n + 1) for n in range(12)))
+    lowered = [f"--threshold={name}=2" for name in ("hub", "links", "edges", "copies")]
+    status, said = spark(Path("skewed.ttl").absolute(), "--ruleset", "rl", "--partitions", 2, *lowered)
+    assert status == 0 and "equality:" in said and "transitivity:" in said and said.count("finish:") == 2, said
+    assert written() == expected("skewed.ttl", "--ruleset", "rl")
+
+
+def test_spark_submit_runs_it(tmp_path):
+    Path("empty.nt").touch()
+    programs = Path(sys.executable).parent
+    submit = [programs / "spark-submit", "--master=local[2]", "--conf=spark.ui.enabled=false"]
+    script = Path(owlfull.spark.__file__).with_name("__main__.py")
+    environment = os.environ | {"SPARK_LOCAL_IP": _command.LOOPBACK, "PYSPARK_PYTHON": sys.executable}
+    words = [FAMILY, tmp_path / "empty.nt", "--ruleset", "rdfs", "-o", tmp_path / "out"]
+    done = subprocess.run([*submit, script, *words], capture_output=True, text=True, check=False, env=environment)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert written() == expected(FAMILY, "--ruleset", "rdfs")
+
+
+def test_an_empty_input_gives_an_empty_output(spark, tmp_path):
+    Path("empty.nt").touch()
+    status, said = spark(tmp_path / "empty.nt", "--ruleset", "rl")
+    assert status == 0 and "0 triples read, 0 written" in said, said
+    assert written() == []
+
+
 def test_a_task_that_is_lost_half_way_changes_nothing(session, monkeypatch, tmp_path):
     def losing(name):
         def task(*arguments):
@@ -97,7 +127,7 @@ def test_inputs_of_each_kind_are_read_with_a_schema_and_rules(spark, tmp_path):
     (folder / "README.md").write_text("This is not read.")
     pyarrow.parquet.write_table(pyarrow.table({"s": ["<urn:d>"], "p": ["<urn:p>"], "o": ['"d"']}), folder / "d.parquet")
     Path("schema.ttl").write_text(PREFIXES + "<urn:p> rdfs:domain <urn:C> . <urn:C> rdfs:subClassOf <urn:D> .")
-    Path("own.rules").write_text("rule own { ?x a <urn:D> } => { ?x <urn:is> <urn:found> }")
+    Path("own.rules").write_text("rule own { ?x a <urn:D> . let ?y = IRI('urn:found') } => { ?x <urn:is> ?y }")
     options = ["--schema", tmp_path / "schema.ttl", "--rules", "own.rules", "--ruleset", "rl", "--to", "parquet"]
     status, said = spark(folder, *options, "--on-error", "skip", "--inferred-only")
     assert status == 0 and "a.nt.gz:2:" in said and "statements skipped: 1" in said, said

@@ -18,6 +18,10 @@ impl Closure {
         self.evaluator.unclosed = relations;
     }
 
+    pub fn fact_count(&self) -> u64 {
+        self.state.fact_count
+    }
+
     /// All rules but repeats, and those that rewriting stands in for.
     pub fn active_rules(&self) -> impl Iterator<Item = &Rule> + Clone {
         self.evaluator.active_rules().map(|(_, rule)| rule)

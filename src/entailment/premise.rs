@@ -139,6 +139,7 @@ impl<'a> Premise<'a> {
             kept_tables = kept.asserted();
             own_tables = Tables::of([&seeds.triples[..]]);
         } else {
+            // A premise with users' rules has no stand-in, so this has all their triples.
             let dataset = self.given();
             own_tables = Tables::of_packed(dataset.batches.iter().map(|batch| &batch.triples));
             let tables = &own_tables;

@@ -44,8 +44,10 @@ pub struct Thresholds {
     pub copies: u64,
     /// Up to this many triples of lists are all made global, where an axiom's list is scattered.
     pub lists: u64,
-    /// The most triples that rules with expressions may add in one partition.
+    /// The most facts that rules with expressions may add in one partition.
     pub computed: u64,
+    /// The most rounds that they may take. Other rules always come to an end.
+    pub rounds: u64,
 }
 
 impl Thresholds {
@@ -61,6 +63,7 @@ impl Thresholds {
             copies: 100_000,
             lists: 200_000,
             computed: 10_000_000,
+            rounds: 200,
         }
     }
 }
@@ -155,7 +158,7 @@ fn obstacle(rule: &Extended) -> Option<&'static str> {
                 found = Some("reads the time with NOW()");
             }
             Clause::Plain(condition) if !matches!(condition, Condition::Test(_)) => {
-                found = Some("looks up a value that it has computed from several others");
+                found = Some("matches triples or lists against the value of an expression");
             }
             _ => {}
         });

@@ -114,6 +114,8 @@ pub(super) struct Flags {
     pub is_fresh: bool,
     /// Some partition has edges that it has not given to all the others.
     pub gathers_edges: bool,
+    /// The rules with expressions have their turn.
+    pub computes: bool,
     /// All lists are to be global, and not only those that global terms lead to.
     pub shares_lists: bool,
     /// Names have been replaced by their representatives in all partitions.
@@ -142,6 +144,7 @@ impl Orders {
             self.flags.counts_members,
             self.flags.has_aliases,
             self.flags.shares_lists,
+            self.flags.computes,
         ];
         let json = serde_json::json!([self.work as usize, flags]);
         Block::of_text(DRIVER, json.to_string())
@@ -150,7 +153,7 @@ impl Orders {
     pub fn read(blocks: &[Block]) -> Result<Self, Failure> {
         let text = blocks.iter().find(|block| block.is(Channel::Text));
         let read = text.and_then(|block| serde_json::from_slice(&block.bytes).ok());
-        let (work, flags): (usize, [bool; 7]) = read.ok_or(Failure::Damaged)?;
+        let (work, flags): (usize, [bool; 8]) = read.ok_or(Failure::Damaged)?;
         Ok(Self {
             work: *Work::ALL.get(work).ok_or(Failure::Damaged)?,
             flags: Flags {
@@ -161,6 +164,7 @@ impl Orders {
                 counts_members: flags[4],
                 has_aliases: flags[5],
                 shares_lists: flags[6],
+                computes: flags[7],
             },
         })
     }
@@ -182,8 +186,9 @@ pub(super) enum Figure {
     /// The edges that a round has added, and those of them that it has kept to itself.
     Edges,
     UnsharedEdges,
-    /// The triples of lists that the load has not made global, or that a round has.
-    Cells,
+    /// The triples of lists that the load has not made global, and those of them that a round has.
+    SpreadCells,
+    ReachedCells,
     TypedLiterals,
     TypedStrings,
     LiteralClasses,

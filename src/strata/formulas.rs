@@ -164,7 +164,8 @@ impl Interpreter<'_> {
 
     /// A name as a formula gets it. SPARQL reads a number by its value, but tells `2.0` from `2`
     /// and an `xsd:token` from a string, which here are one value. Of any other value it gets the
-    /// least spelling, and not the one that came first.
+    /// least spelling, and not the one that came first. SPARQL knows no fractions, so one that is a
+    /// decimal is given as that.
     pub(super) fn spelled(&self, name: TermId) -> Term {
         let is_typed = self.dictionary.literal(name).is_some()
             && self.dictionary.spelling(name).ends_with('>');
@@ -173,13 +174,21 @@ impl Interpreter<'_> {
             matches!(value, Value::String(..)) || value.datatypes() & Datatype::Integer.bit() != 0
         };
         let value = is_typed.then(|| view.value(name)).flatten();
-        match value.filter(has_one_form).and_then(|value| value.literal()) {
-            Some(literal) => literal.into(),
-            None => {
-                let spellings = self.closure.equality().spellings_of_value(name);
-                let least = spellings.min_by_key(|&it| self.dictionary.bytes(it));
-                self.dictionary.term(least.unwrap_or(name))
-            }
+        if let Some(literal) = value
+            .as_ref()
+            .filter(|it| has_one_form(it))
+            .and_then(Value::literal)
+        {
+            return literal.into();
         }
+        let spellings = self.closure.equality().spellings_of_value(name);
+        let least = spellings.min_by_key(|&it| self.dictionary.bytes(it));
+        let least = self.dictionary.term(least.unwrap_or(name));
+        let is_fraction =
+            matches!(&least, Term::Literal(it) if it.datatype() == Datatype::Rational.iri());
+        let decimal = value
+            .filter(|_| is_fraction)
+            .and_then(|it| it.decimal_literal());
+        decimal.map_or(least, Term::from)
     }
 }

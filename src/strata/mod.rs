@@ -68,14 +68,21 @@ pub(crate) fn close(
 }
 
 /// Follows up the matches that the engine has reported since it was last called. That suits only
-/// rules that read no facts outside their seeds.
+/// rules that read no facts outside their seeds. `most_added` bounds their triples, and apart from
+/// those their facts of helpers.
 pub(crate) fn resume(
     closure: Closure,
     dictionary: &mut Dictionary,
-    oversight: Oversight<'_>,
+    most_added: u64,
 ) -> Result<Closure, Error> {
     let order = Order::of(closure.program())?;
-    run_from(closure, order, dictionary, Settings::default(), oversight)
+    let mut settings = Settings::default();
+    settings.bounds.facts = closure.fact_count().saturating_add(most_added);
+    let oversight = Oversight {
+        most_triples: Some(most_added),
+        on_computing: None,
+    };
+    run_from(closure, order, dictionary, settings, oversight)
 }
 
 fn run_from(

@@ -89,6 +89,8 @@ def session_of(master: str | None, settings: Sequence[tuple[str, str]]) -> Itera
     """
     sessions = require("pyspark.sql").SparkSession
     if active := sessions.getActiveSession():
+        if master or settings:
+            raise UsageError("--master and --conf cannot change a session that has been started")
         yield active
         return
     chosen = {"spark.ui.showConsoleProgress": "false"}

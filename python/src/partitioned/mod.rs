@@ -49,10 +49,11 @@ impl Options {
                 "copies" => &mut thresholds.copies,
                 "lists" => &mut thresholds.lists,
                 "computed" => &mut thresholds.computed,
+                "rounds" => &mut thresholds.rounds,
                 _ => {
                     return Err(Failure::Usage(format!(
                         "thresholds: `{name}` is not one of global, hub, links, edges, copies, \
-                         lists or computed"
+                         lists, computed or rounds"
                     )));
                 }
             } = value;

@@ -14,7 +14,7 @@ use self::planning::Planning;
 use super::blocks::{Block, Channel, bundle};
 use super::orders::{Figure, Flags, Orders, Reports, Work};
 use super::{Failure, Job};
-use crate::SameAs;
+use crate::{Limit, SameAs};
 
 /// More than the reports of a step take, and several times what a fact usually does in a block.
 const BYTES_OF_REPORTS: u64 = 64 << 20;
@@ -58,6 +58,7 @@ pub struct Driver {
     writers: BTreeMap<Channel, Vec<u32>>,
     planning: Planning,
     rounds: u32,
+    computing_rounds: u64,
     /// That of the last round.
     digest: u64,
     /// How many links have been made global only because they were few.
@@ -82,6 +83,7 @@ impl Driver {
             flags: Flags::default(),
             writers: BTreeMap::new(),
             rounds: 0,
+            computing_rounds: 0,
             digest: 0,
             few_links: 0,
             edges: None,
@@ -117,11 +119,22 @@ impl Driver {
         self.outcome.as_ref()
     }
 
-    /// Fails if the step's blocks for the driver, by their size, have too many global facts. They
-    /// then need not be fetched.
+    /// Fails if the step's blocks for the driver are too large to be fetched.
     pub fn admit(&self, bytes: u64) -> Result<(), Failure> {
-        let facts = bytes.saturating_sub(BYTES_OF_REPORTS) / BYTES_OF_A_GLOBAL_FACT;
-        Ok(self.job.check_global(facts)?)
+        let of_facts = self
+            .job
+            .thresholds
+            .global
+            .saturating_mul(BYTES_OF_A_GLOBAL_FACT);
+        if bytes <= of_facts.saturating_add(BYTES_OF_REPORTS) {
+            return Ok(());
+        }
+        Err(Limit::Size(format!(
+            "the partitions have {} MB of global facts for the driver, repeats included; the \
+             threshold `global` allows more",
+            bytes >> 20
+        ))
+        .into())
     }
 
     /// Ends the step that was due, given its blocks for the driver in any order.
@@ -143,6 +156,9 @@ impl Driver {
             _ => telling::of_reasoning(&reports),
         };
         self.work = self.next(&reports, &blocks)?;
+        if reports.any(Figure::ReachedCells) && self.has_many_cells() {
+            warnings.push(telling::SCATTERED_LIST.into());
+        }
         warnings.extend(self.planning.warnings.iter().cloned());
         warnings.retain(|warning| self.warned.insert(warning.clone()));
         Ok(Event {
@@ -162,7 +178,7 @@ impl Driver {
                 self.has_typed_literals = reports.any(Figure::TypedLiterals);
                 self.flags.respells_strings = reports.any(Figure::TypedStrings);
                 self.flags.is_fresh = true;
-                self.cells = reports.sum(Figure::Cells);
+                self.cells = reports.sum(Figure::SpreadCells);
                 match self.planning.computes() && self.has_typed_literals {
                     true => Work::AskNames,
                     false => Work::Round,
@@ -197,7 +213,7 @@ impl Driver {
 
     /// The rounds end with one that was given just what the next would be.
     fn after_round(&mut self, reports: &Reports, blocks: &[Block]) -> Result<Work, Failure> {
-        self.rounds += 1;
+        self.count_round()?;
         let global_before = self.planning.register.len();
         self.planning.register.add(blocks)?;
         let needs_aliases = reports.any(Figure::Links) && !self.take_few_links(reports, blocks)?;
@@ -209,8 +225,7 @@ impl Driver {
         self.flags.is_fresh = has_new_routes || needs_aliases;
         self.flags.has_aliases |= needs_aliases;
         self.flags.gathers_edges |= reports.any(Figure::UnsharedEdges);
-        self.flags.shares_lists |=
-            reports.any(Figure::Cells) && self.cells <= self.job.thresholds.lists;
+        self.flags.shares_lists |= reports.any(Figure::ReachedCells) && !self.has_many_cells();
         let has_new_edges = reports.any(Figure::Edges);
         Ok(if needs_aliases {
             Work::Propose
@@ -227,9 +242,31 @@ impl Driver {
             || (was_fresh && self.rounds > 1)
         {
             Work::Round
+        } else if self.planning.computes() && !self.flags.computes {
+            self.flags.computes = true;
+            Work::Round
         } else {
             self.begin_finish(reports)?
         })
+    }
+
+    fn has_many_cells(&self) -> bool {
+        self.cells > self.job.thresholds.lists
+    }
+
+    /// A rule may compute without end, a little in each round.
+    fn count_round(&mut self) -> Result<(), Limit> {
+        self.rounds += 1;
+        self.computing_rounds += u64::from(self.flags.computes);
+        let most = self.job.thresholds.rounds;
+        if self.computing_rounds <= most {
+            return Ok(());
+        }
+        Err(Limit::Size(format!(
+            "the rules with expressions have not come to an end in {most} rounds: {}; the threshold \
+             `rounds` allows more",
+            self.planning.computing_rules()
+        )))
     }
 
     /// Makes the reported links global if they are few, and says whether it has. A class that has

@@ -115,6 +115,13 @@ impl Planning {
         self.global.computes()
     }
 
+    /// The rules that have expressions, for a message.
+    pub fn computing_rules(&self) -> String {
+        let rules = self.global.closure.program().extended.iter();
+        let names: BTreeSet<String> = rules.map(|rule| format!("`{}`", rule.name)).collect();
+        Vec::from_iter(names).join(", ")
+    }
+
     pub fn has_typed_string(&self) -> bool {
         let dictionary = &self.global.dictionary;
         (0..dictionary.len() as u32).any(|id| is_typed_string(TermId(id), dictionary))

@@ -110,7 +110,8 @@ impl Implied {
 
 pub(super) struct Instances<'a> {
     pub global: &'a Global,
-    /// Those that are global by the form of the rules.
+    /// Those that are global by the form of the rules. They take in all cells of lists, as the
+    /// plan makes global each [list](super::lists) that a rule can come to.
     pub patterns: &'a BTreeSet<Fact>,
     pub implied: &'a Implied,
 }

@@ -1,7 +1,10 @@
 //! Runs the users' rules that have expressions.
 //!
 //! The engine matches such a rule's seed, which is routed like any other join, and the partition
-//! that has the match computes the rest. An expression sees every name of a thing, so all links are
+//! that has the match computes the rest. As on one machine, that begins when nothing else follows: an
+//! expression that fails may not do so once its input has more names.
+//!
+//! An expression sees every name of a thing, so all links are
 //! global. Of a value it sees the least spelling. Each partition looks that up for its stated
 //! values before the first round, and sends values on in it.
 
@@ -16,8 +19,7 @@ use crate::partitioned::Failure;
 use crate::partitioned::blocks::{Channel, computed};
 use crate::partitioned::orders::Figure;
 use crate::partitioned::task::Task;
-use crate::strata::{self, Oversight};
-use crate::{Error, Limit};
+use crate::{Error, Limit, strata};
 
 /// What the rules have done in one task.
 #[derive(Default)]
@@ -30,17 +32,13 @@ pub(super) struct Computing {
 impl Computing {
     /// Concludes what follows from the matches that the task's closure has gained.
     pub fn run(&mut self, task: &mut Task<'_>) -> Result<(), Failure> {
-        let terms = &mut task.terms;
-        if !terms.global.computes() {
+        if !task.flags.computes {
             return Ok(());
         }
-        let oversight = Oversight {
-            most_triples: Some(task.job.thresholds.computed),
-            on_computing: None,
-        };
+        let (terms, most) = (&mut task.terms, task.job.thresholds.computed);
         let closure = mem::replace(&mut terms.closure, terms.global.closure.clone());
-        let closure = strata::resume(closure, &mut terms.dictionary, oversight);
-        terms.closure = closure.map_err(with_its_threshold)?;
+        let closure = strata::resume(closure, &mut terms.dictionary, most);
+        terms.closure = closure.map_err(|error| with_threshold(error, most))?;
         terms.catch_up();
 
         let (rules, given) = (&terms.closure.program().extended, terms.closure.given());
@@ -89,10 +87,11 @@ impl Computing {
     }
 }
 
-fn with_its_threshold(error: Error) -> Error {
+fn with_threshold(error: Error, most: u64) -> Error {
     match error {
-        Error::Limit(limit @ Limit::Triples { .. }) => Limit::Size(format!(
-            "in one partition, {limit}; the threshold `computed` allows more"
+        Error::Limit(Limit::Triples { growth, .. }) => Limit::Size(format!(
+            "rules have computed more than {most} facts in one partition; {growth}; the threshold \
+             `computed` allows more"
         ))
         .into(),
         other => other,

@@ -49,7 +49,7 @@ pub(super) fn send_reached(task: &mut Task<'_>, stated: &[Triple]) {
     let mut derived = reached(&held, is_known);
     derived.retain(|triple| !stated.contains(triple));
 
-    outbox.report[Figure::Cells] = (stated.len() + derived.len()) as u64;
+    outbox.report[Figure::ReachedCells] = (stated.len() + derived.len()) as u64;
     for triple in stated {
         outbox.send(Channel::Declarations, DRIVER, Fact::graph(triple));
     }

@@ -243,7 +243,7 @@ impl Reader {
             self.outbox.report[Figure::Imports] += u64::from(p == owl::IMPORTS);
         }
         let reached = lists::reached(&cells, |cell| global_terms.contains(&cell));
-        self.outbox.report[Figure::Cells] += (cells.len() - reached.len()) as u64;
+        self.outbox.report[Figure::SpreadCells] += (cells.len() - reached.len()) as u64;
         for triple in reached {
             self.outbox
                 .send(Channel::Declarations, DRIVER, Fact::graph(triple));

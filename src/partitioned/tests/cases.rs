@@ -115,7 +115,7 @@ fn what_cannot_be_done_is_refused_by_name() {
     assert!(refusal("absent { ?y <urn:p> ?z }").starts_with("rule `mine` negates"));
     assert!(refusal("YEAR(NOW()) > ?y").starts_with("rule `mine` reads the time"));
     let looking_up = refusal("let ?z = ?x + ?y . ?w <urn:q> ?z");
-    assert!(looking_up.starts_with("rule `mine` looks up a value"));
+    assert!(looking_up.starts_with("rule `mine` matches triples"));
 }
 
 #[test]

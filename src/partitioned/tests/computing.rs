@@ -16,8 +16,10 @@ fn with_rule(text: &str) -> Job {
 fn an_expression_sees_the_same_spelling_and_the_same_names_in_every_partition() {
     let job = with_rule("rule text { ?x :p ?y . ?y :q ?v . let ?t = STR(?v) } => { ?x :text ?t }");
     let each = |n: usize| {
-        let (value, next) = (format!("1.5{}", "0".repeat(n)), n + 1);
-        format!(":x{n} :p :y{n} . :y{n} :q {value}, :z{n} . :z{n} owl:sameAs :z{next} .")
+        let (digits, next) = (if n == 0 { "0A" } else { "0a" }, n + 1);
+        format!(
+            ":x{n} :p :y{n} . :y{n} :q '{digits}'^^xsd:hexBinary, :z{n} . :z{n} owl:sameAs :z{next} ."
+        )
     };
     assert_exact(&job, &Input::of(&(0..10).map(each).collect::<String>()));
 }
@@ -33,13 +35,62 @@ fn a_computed_value_keeps_its_spelling_where_the_input_has_another() {
 }
 
 #[test]
-fn a_rule_that_computes_without_end_is_stopped_and_named() {
-    let mut job = with_rule("rule count { ?x :n ?v . let ?w = ?v + 1 } => { ?x :n ?w }");
-    job.thresholds.computed = 100;
-    let failure = run(&job, Input::of(":x :n 0 .").stretches()).unwrap_err();
-    let said = failure.to_string();
-    assert!(
-        said.contains("count") && said.contains("`computed`"),
-        "{said}"
+fn a_fraction_is_seen_as_a_decimal_wherever_it_is() {
+    let job =
+        with_rule("rule text { ?x :n ?v . let ?w = ?v * 2 . let ?t = STR(?w) } => { ?x :text ?t }");
+    let each = |n| format!(":x{n} :n -1.25 .");
+    let fractions = ":y :other '-10/4'^^owl:rational ; :n '1/80'^^owl:rational .";
+    let run = assert_exact(
+        &job,
+        &Input::of(&((0..10).map(each).collect::<String>() + fractions)),
     );
+    let count = |end| run.lines.iter().filter(|line| line.ends_with(end)).count();
+    assert_eq!(
+        ["text> \"-2.5\" .", "text> \"0.025\" ."].map(count),
+        [10, 1]
+    );
+}
+
+#[test]
+fn an_expression_waits_for_the_names_that_other_partitions_find() {
+    let query = "PREFIX : <http://example.org/> CONSTRUCT { ?x <http://www.w3.org/2000/01/rdf-schema#subClassOf> :Nameless }
+        WHERE { ?x :p ?y BIND(STR(?y) AS ?text) FILTER(!BOUND(?text)) }";
+    let job = Job {
+        rules: vec![Rules::construct("query", query).unwrap()],
+        ..job(Ruleset::Rl, 5)
+    };
+    let each = |n| format!(":x{n} :p _:b{n} . _:b{n} owl:sameAs :c{n} .");
+    let run = assert_exact(
+        &job,
+        &Input::of(&((0..10).map(each).collect::<String>() + ":y :p [] .")),
+    );
+    let nameless = run
+        .lines
+        .iter()
+        .filter(|line| line.ends_with("Nameless> ."));
+    assert_eq!(nameless.count(), 1);
+}
+
+#[test]
+fn a_rule_that_computes_without_end_is_stopped_and_named() {
+    let in_a_helper = "@helper n(?v) . rule start { ?x :n ?v } => { n(?v) }
+        rule count { n(?v) . let ?w = ?v + 1 } => { n(?w) }";
+    let ring = (0..10).map(|n| format!(":x{n} :next :x{} .", (n + 1) % 10));
+    let input = Input::of(&(ring.collect::<String>() + ":x0 :n 0 ."));
+    for (rules, threshold) in [
+        (
+            "rule count { ?x :n ?v . let ?w = ?v + 1 } => { ?x :n ?w }",
+            "`computed`",
+        ),
+        (in_a_helper, "`computed`"),
+        (
+            "rule count { ?x :n ?v ; :next ?y . let ?w = ?v + 1 } => { ?y :n ?w }",
+            "`rounds`",
+        ),
+    ] {
+        let mut job = with_rule(rules);
+        (job.thresholds.computed, job.thresholds.rounds) = (1_000, 5);
+        let said = run(&job, input.stretches()).unwrap_err().to_string();
+        assert!(said.contains("count") && said.contains(threshold), "{said}");
+    }
 }

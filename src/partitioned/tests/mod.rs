@@ -21,6 +21,7 @@ const LOWERED: Thresholds = Thresholds {
     copies: 2,
     lists: 0,
     computed: u64::MAX,
+    rounds: u64::MAX,
 };
 
 fn job(ruleset: Ruleset, partitions: u32) -> Job {

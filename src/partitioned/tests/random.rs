@@ -8,14 +8,16 @@ use crate::partitioned::Job;
 use crate::{Rules, Ruleset, SameAs};
 
 const HELPERS: &str = "@helper one(?a) . @helper two(?a, ?b) . @helper three(?a, ?b, ?c) .\n";
-const LITERALS: [&str; 9] = [
+const LITERALS: [&str; 11] = [
     "3",
     "03",
     "3.0",
     "4.0",
     "1.5",
     "01.50",
-    "+1.5",
+    "'3/2'^^owl:rational",
+    "'0A'^^xsd:hexBinary",
+    "'0a'^^xsd:hexBinary",
     "'y'",
     "'y'^^xsd:token",
 ];

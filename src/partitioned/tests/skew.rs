@@ -119,5 +119,6 @@ fn only_the_lists_of_axioms_are_global() {
     let cell_by_cell = assert_exact(&with(|it| it.lists = 100), &input);
     let all_at_once = assert_exact(&with(|_| {}), &input);
     assert!(cell_by_cell.global < 50 && all_at_once.global > 1_200);
+    assert!(cell_by_cell.warnings[0].contains("`lists`") && all_at_once.warnings.is_empty());
     assert!(count(&all_at_once, "round") < count(&cell_by_cell, "round"));
 }
