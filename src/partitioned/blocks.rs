@@ -18,7 +18,9 @@ pub const DRIVER: u32 = i32::MAX as u32;
 const BYTES_IN_A_BLOCK: usize = 1 << 20;
 const COMPRESSION_LEVEL: i32 = 1;
 
-/// The ids that are no terms have the first numbers.
+/// A term is written as this the first time, which compresses better than its number.
+const NEXT_TERM: u64 = 0;
+/// The ids that are no terms have the first numbers, from 1 on.
 const MARKERS: [TermId; 2] = [TermId::NONE, KEY];
 /// In a route, the position of the term whose owner gets the fact.
 pub(super) const KEY: TermId = TermId(u32::MAX - 1);
@@ -116,13 +118,19 @@ impl Block {
         let mut input = Input(&bytes);
         let from = input.number()? as u32;
         let terms = intern_all(&input.spellings()?, dictionary)?;
-        let mut facts = Vec::new();
+        let (mut facts, mut last_new) = (Vec::new(), MARKERS.len());
         while !input.0.is_empty() {
             let layer = Layer(input.number()? as u16);
             let mut triple = [TermId::NONE; 3];
             for term in &mut triple {
-                let number = input.number()? as usize;
-                *term = *terms.get(number).ok_or(Failure::Damaged)?;
+                let number = match input.number()? {
+                    NEXT_TERM => {
+                        last_new += 1;
+                        last_new
+                    }
+                    number => number as usize,
+                };
+                *term = *terms.get(number - 1).ok_or(Failure::Damaged)?;
             }
             facts.push(Fact { layer, triple });
         }
@@ -130,7 +138,7 @@ impl Block {
     }
 }
 
-/// The id of each number. Look-ups miss the cache, so a few at a time are prepared together.
+/// The ids in the order of their numbers. Look-ups miss the cache, so a few at a time are prepared together.
 fn intern_all(spellings: &[&str], dictionary: &mut Dictionary) -> Result<Vec<TermId>, Limit> {
     let (mut terms, mut hashes) = (MARKERS.to_vec(), Vec::new());
     for few in spellings.chunks(Dictionary::WARM) {
@@ -179,21 +187,23 @@ impl Envelope {
     pub fn write(self, mut facts: &[Fact], dictionary: &Dictionary) -> Vec<Block> {
         let mut blocks = Vec::new();
         while !facts.is_empty() {
-            let mut numbers: HashMap<TermId, u64> = MARKERS.into_iter().zip(0..).collect();
+            let mut numbers: HashMap<TermId, u64> = MARKERS.into_iter().zip(1..).collect();
             let (mut lengths, mut text, mut rows) = (Vec::new(), Vec::new(), Vec::new());
             while text.len() + rows.len() < BYTES_IN_A_BLOCK
                 && let Some(fact) = facts.split_off_first()
             {
                 put_number(fact.layer.0.into(), &mut rows);
                 for term in fact.triple {
-                    let next = numbers.len() as u64;
+                    let next = numbers.len() as u64 + 1;
                     let number = *numbers.entry(term).or_insert(next);
                     if number == next {
                         let spelling = dictionary.bytes(term);
                         put_number(spelling.len() as u64, &mut lengths);
                         text.extend_from_slice(spelling);
+                        put_number(NEXT_TERM, &mut rows);
+                    } else {
+                        put_number(number, &mut rows);
                     }
-                    put_number(number, &mut rows);
                 }
             }
             let mut bytes = Vec::new();
