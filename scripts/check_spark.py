@@ -19,6 +19,8 @@ from owlfull.spark import _command
 
 CLUSTER = "local-cluster[2,1,1024]"
 LEFT_OUT = {"lubm50"}
+DROP_PREFIXES = r"s/(^| )_:f[0-9a-f]+_/\1_:/g"
+"""On Spark a blank node's label has a prefix for its file. With one input, the rest is the command's label."""
 
 
 def workloads() -> dict[str, Path]:
@@ -29,12 +31,11 @@ def workloads() -> dict[str, Path]:
     }
 
 
-def sort_lines(files: list[Path], output: Path) -> Path:
-    """On Spark a blank node's label has a prefix for its file. With one input, the rest is the command's label."""
-    script = r'''sed -E 's/(^| )_:f[0-9a-f]+_/\1_:/g' "$@" | sort -S 500M -o "$0"'''
-    subprocess.run(
-        ["bash", "-o", "pipefail", "-c", script, output, *files], env=os.environ | {"LC_ALL": "C"}, check=True
-    )
+def sort_lines(files: list[Path], output: Path, edit: str = "") -> Path:
+    """`edit` is a script for sed."""
+    pipe = 'sed -E "$1" "${@:2}" | sort -S 500M -o "$0"'
+    environment = os.environ | {"LC_ALL": "C"}
+    subprocess.run(["bash", "-o", "pipefail", "-c", pipe, output, edit, *files], env=environment, check=True)
     return output
 
 
@@ -45,7 +46,7 @@ def passes(binary: str, file: Path, ruleset: str, options: list[str], folder: Pa
     if _command.main([*common, str(ours), "-o", str(folder / "parts"), *options]):
         sys.exit(f"{file}: owlfull.spark failed")
     stats, expected = json.loads(ours.read_text()), json.loads(theirs.read_text())
-    parts = sort_lines(sorted((folder / "parts").glob("part-*")), folder / "spark.sorted")
+    parts = sort_lines(sorted((folder / "parts").glob("part-*")), folder / "spark.sorted", DROP_PREFIXES)
     is_same = filecmp.cmp(parts, sort_lines([folder / "all.nt"], folder / "command.sorted"), shallow=False)
     is_same &= expected["more_clashes"] or stats["clash_count"] == expected["clash_count"]
     skew = max(step["skew"] for step in stats["steps"] if step["name"] == "round")
