@@ -4,11 +4,12 @@
 //! a [`SetError`], and the caller must draw no conclusion from it.
 //!
 //! [`lexical`] maps a literal of a [`datatype`] to its [`value`], with [`number`], [`time`] and
-//! [`text`] for the value spaces that take work, and [`spelling`] maps it back. Single values are
-//! tested by [`facet`] and compared by [`order`]. [`set`] reasons about whole data ranges.
-//! [`temporal`] and [`duration`] add the other dates, times and durations of XML Schema.
+//! [`text`] for the value spaces that take work, and [`spelling`] and [`decimals`] map it back.
+//! Single values are tested by [`facet`] and compared by [`order`]. [`set`] reasons about whole data
+//! ranges. [`temporal`] and [`duration`] add the other dates, times and durations of XML Schema.
 
 mod datatype;
+mod decimals;
 mod duration;
 mod facet;
 mod lexical;
@@ -26,6 +27,7 @@ mod time;
 mod value;
 
 pub(crate) use datatype::Datatype;
+pub(crate) use decimals::{decimal_with, fraction_as_decimal, places_of};
 pub(crate) use facet::Facet;
 pub(crate) use lexical::{Parsed, parse};
 pub(crate) use limits::{TooLong, too_long};

@@ -1,7 +1,5 @@
 //! From a value back to a literal that denotes it.
 
-use num_bigint::BigInt;
-use num_traits::Signed;
 use oxrdf::{Literal, NamedNode};
 
 use super::number::Number;
@@ -49,27 +47,6 @@ impl Value {
         Some(Literal::new_typed_literal(
             lexical,
             NamedNode::new_unchecked(datatype.iri()),
-        ))
-    }
-
-    /// A number as an `xsd:decimal`, if it is one.
-    pub fn decimal_literal(&self) -> Option<Literal> {
-        let Self::Number(number) = self else {
-            return None;
-        };
-        let number = number.big();
-        // If any power of ten is a multiple of the denominator, this one is.
-        let places = number.denom().bits() as usize;
-        let scaled = &number * num_traits::pow(BigInt::from(10), places);
-        let digits = scaled
-            .is_integer()
-            .then(|| scaled.numer().magnitude().to_string())?;
-        let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
-        let (whole, fraction) = digits.split_at(digits.len() - places);
-        let sign = if number.is_negative() { "-" } else { "" };
-        Some(Literal::new_typed_literal(
-            format!("{sign}{whole}.{:0<1}", fraction.trim_end_matches('0')),
-            NamedNode::new_unchecked(Datatype::Decimal.iri()),
         ))
     }
 }

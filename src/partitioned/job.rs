@@ -46,7 +46,7 @@ pub struct Thresholds {
     pub lists: u64,
     /// The most facts that rules with expressions may add in one partition.
     pub computed: u64,
-    /// The most rounds that they may take. Other rules always come to an end.
+    /// The most rounds in which they may compute new values.
     pub rounds: u64,
 }
 

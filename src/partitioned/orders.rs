@@ -189,6 +189,8 @@ pub(super) enum Figure {
     /// The triples of lists that the load has not made global, and those of them that a round has.
     SpreadCells,
     ReachedCells,
+    /// The terms that the rules of a round have computed.
+    Computed,
     TypedLiterals,
     TypedStrings,
     LiteralClasses,

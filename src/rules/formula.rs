@@ -10,6 +10,7 @@ use spargebra::Query;
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
 use super::{Arg, arithmetic};
+use crate::datatypes::fraction_as_decimal;
 
 /// The libraries recurse on an expression to copy, evaluate and drop it.
 const MOST_NESTED: usize = 200;
@@ -248,10 +249,16 @@ fn survey(expression: &mut Expression) -> Result<Survey, String> {
     })
 }
 
-/// Replaces each `*` and `/` with a call of our [`arithmetic`].
+/// Replaces each `*` and `/` with a call of our [`arithmetic`], and spells each fraction as an input
+/// would be.
 fn use_own_arithmetic(expression: &mut Expression) {
     let mut open = vec![expression];
     while let Some(part) = open.pop() {
+        if let Expression::Literal(literal) = part
+            && let Some(decimal) = fraction_as_decimal(literal)
+        {
+            *literal = decimal;
+        }
         let function = match part {
             Expression::Multiply(..) => Some(PRODUCT),
             Expression::Divide(..) => Some(QUOTIENT),

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::Row;
 use super::clauses::{Interpreter, Match, ROWS_IN_A_TASK};
 use crate::Limit;
-use crate::datatypes::{Datatype, Value};
+use crate::datatypes::{Datatype, Value, fraction_as_decimal};
 use crate::graph::TermId;
 use crate::rules::{Arg, Arguments, Formula, OnFailure, Values};
 
@@ -183,12 +183,9 @@ impl Interpreter<'_> {
         }
         let spellings = self.closure.equality().spellings_of_value(name);
         let least = spellings.min_by_key(|&it| self.dictionary.bytes(it));
-        let least = self.dictionary.term(least.unwrap_or(name));
-        let is_fraction =
-            matches!(&least, Term::Literal(it) if it.datatype() == Datatype::Rational.iri());
-        let decimal = value
-            .filter(|_| is_fraction)
-            .and_then(|it| it.decimal_literal());
-        decimal.map_or(least, Term::from)
+        match self.dictionary.term(least.unwrap_or(name)) {
+            Term::Literal(literal) => fraction_as_decimal(&literal).unwrap_or(literal).into(),
+            other => other,
+        }
     }
 }

@@ -378,6 +378,24 @@ fn an_expression_sees_the_same_spelling_whichever_came_first() {
 }
 
 #[test]
+fn an_expression_sees_a_fraction_as_a_decimal_in_the_data_and_in_its_own_text() {
+    let data = ":a :v '5/2'^^owl:rational . :b :v 2.5 . :c :v '1/3'^^owl:rational .";
+    let rules = "
+        rule in { ?x :v ?v . ?v IN ('10/4'^^owl:rational, 7) } => { ?x :is :in }
+        rule sum { ?x :v ?v . let ?w = ?v + '1/2'^^owl:rational } => { ?x :is ?w }";
+    let of_each = |x| {
+        [
+            format!("{x} :is \"3\"^^xsd:decimal"),
+            format!("{x} :is :in"),
+        ]
+    };
+    assert_eq!(
+        inferred(data, rules, "none"),
+        [":a", ":b"].map(of_each).concat()
+    );
+}
+
+#[test]
 fn a_list_may_be_read_inside_a_negation_or_an_aggregate() {
     let data = ":a :has (:i :j :i) . :b :has (:i) . :i :size 1 .";
     let rules = "

@@ -58,7 +58,9 @@ pub struct Driver {
     writers: BTreeMap<Channel, Vec<u32>>,
     planning: Planning,
     rounds: u32,
+    /// How many rounds have computed more terms than the one before, and how many the last has.
     computing_rounds: u64,
+    computed: u64,
     /// That of the last round.
     digest: u64,
     /// How many links have been made global only because they were few.
@@ -84,6 +86,7 @@ impl Driver {
             writers: BTreeMap::new(),
             rounds: 0,
             computing_rounds: 0,
+            computed: 0,
             digest: 0,
             few_links: 0,
             edges: None,
@@ -213,7 +216,7 @@ impl Driver {
 
     /// The rounds end with one that was given just what the next would be.
     fn after_round(&mut self, reports: &Reports, blocks: &[Block]) -> Result<Work, Failure> {
-        self.count_round()?;
+        self.count_round(reports)?;
         let global_before = self.planning.register.len();
         self.planning.register.add(blocks)?;
         let needs_aliases = reports.any(Figure::Links) && !self.take_few_links(reports, blocks)?;
@@ -255,15 +258,17 @@ impl Driver {
     }
 
     /// A rule may compute without end, a little in each round.
-    fn count_round(&mut self) -> Result<(), Limit> {
+    fn count_round(&mut self, reports: &Reports) -> Result<(), Limit> {
         self.rounds += 1;
-        self.computing_rounds += u64::from(self.flags.computes);
+        let computed = reports.sum(Figure::Computed);
+        self.computing_rounds += u64::from(computed > self.computed);
+        self.computed = computed;
         let most = self.job.thresholds.rounds;
         if self.computing_rounds <= most {
             return Ok(());
         }
         Err(Limit::Size(format!(
-            "the rules with expressions have not come to an end in {most} rounds: {}; the threshold \
+            "the rules with expressions have computed new values in over {most} rounds: {}; the threshold \
              `rounds` allows more",
             self.planning.computing_rules()
         )))

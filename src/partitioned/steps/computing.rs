@@ -71,6 +71,7 @@ impl Computing {
         ] {
             outbox.respell(channel, least_spelling);
         }
+        outbox.report[Figure::Computed] = self.terms.len();
         let computed_terms = self.terms.iter().map(TermId);
         for literal in computed_terms.filter(|&term| terms.is_literal(term)) {
             outbox.send(Channel::Computed, task.partition, computed(literal));

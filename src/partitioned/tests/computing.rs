@@ -94,3 +94,18 @@ fn a_rule_that_computes_without_end_is_stopped_and_named() {
         assert!(said.contains("count") && said.contains(threshold), "{said}");
     }
 }
+
+#[test]
+fn the_rounds_that_only_pass_a_computed_value_on_are_not_limited() {
+    let mut job = with_rule(
+        "rule next { ?x :n ?v . let ?w = ?v + 1 } => { ?x :m ?w }
+         rule on { ?x :m ?w ; :next ?y } => { ?y :m ?w }",
+    );
+    job.thresholds.rounds = 2;
+    let chain = (0..20).map(|n| format!(":x{n} :next :x{} .", n + 1));
+    let run = assert_exact(
+        &job,
+        &Input::of(&(chain.collect::<String>() + ":x0 :n 0 .")),
+    );
+    assert!(run.steps.len() > 10);
+}

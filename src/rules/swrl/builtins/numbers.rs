@@ -1,7 +1,6 @@
 //! The math built-ins, after XPath. Integers and decimals are exact and unbounded, as OWL's are,
 //! where those of our SPARQL evaluator have 64 bits and 18 places.
 
-use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -9,7 +8,7 @@ use oxrdf::Literal;
 use oxrdf::vocab::xsd;
 
 use super::comparison::value;
-use crate::datatypes::Value;
+use crate::datatypes::{Value, decimal_with, places_of};
 
 /// Where a quotient that does not end is cut, as it is in SPARQL.
 pub(super) const PLACES: u32 = 18;
@@ -160,25 +159,7 @@ fn bits(number: &BigRational) -> u64 {
 
 /// An `xsd:integer` if it is whole, and else an `xsd:decimal`.
 pub(super) fn decimal(number: &BigRational) -> Literal {
-    // A fraction that ends has no more places than its denominator has bits.
-    let enough = number.denom().bits() as u32;
-    let ends = (number * BigInt::from(10).pow(enough)).is_integer();
-    decimal_with(number, if ends { enough } else { PLACES })
-}
-
-/// The same, cut after so many places.
-pub(super) fn decimal_with(number: &BigRational, places: u32) -> Literal {
-    let unit = BigInt::from(10).pow(places);
-    let scaled = (number * &unit).to_integer();
-    let (whole, fraction) = scaled.abs().div_rem(&unit);
-    let sign = if scaled.is_negative() { "-" } else { "" };
-    if fraction.is_zero() {
-        return Literal::new_typed_literal(format!("{sign}{whole}"), xsd::INTEGER);
-    }
-    // Adding the unit keeps the zeros at the front.
-    let digits = (fraction + unit).to_string();
-    let text = format!("{sign}{whole}.{}", digits[1..].trim_end_matches('0'));
-    Literal::new_typed_literal(text, xsd::DECIMAL)
+    decimal_with(number, places_of(number).unwrap_or(PLACES))
 }
 
 /// A finite number of any type. A float counts as the shortest decimal that spells it.

@@ -14,6 +14,7 @@ use oxsdatatypes::{
 use super::comparison::is_duration;
 use super::numbers::{self, Operator, PLACES, Rounding, integer, rational};
 use super::strings::text;
+use crate::datatypes::decimal_with;
 
 const MONTHS_IN_A_YEAR: i64 = 12;
 /// The seconds in a day, an hour, a minute and a second.
@@ -104,7 +105,7 @@ impl Amount for DayTimeDuration {
     }
 
     fn of_amount(seconds: &BigRational) -> Option<Self> {
-        let seconds = numbers::decimal_with(seconds, PLACES);
+        let seconds = decimal_with(seconds, PLACES);
         seconds.value().parse::<Decimal>().ok().map(Self::new)
     }
 }
@@ -210,7 +211,7 @@ fn clock_text(parts: &[Literal]) -> Option<String> {
         rational(&parts[2])?,
     );
     let padding = if second < whole(10) { "0" } else { "" };
-    let second = numbers::decimal_with(&second, PLACES);
+    let second = decimal_with(&second, PLACES);
     Some(format!("{hour:02}:{minute:02}:{padding}{}", second.value()))
 }
 
