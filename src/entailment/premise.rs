@@ -8,7 +8,6 @@ use crate::limits::Deadline;
 use crate::listing::{Folding, Materialized, Options, Purpose};
 use crate::proof::Builder;
 use crate::prover::{Goal, Prover};
-
 use crate::rules::Asserted;
 use crate::{Dataset, Error, Proof, strata};
 

@@ -138,7 +138,8 @@ impl Block {
     }
 }
 
-/// The ids in the order of their numbers. Look-ups miss the cache, so a few at a time are prepared together.
+/// The ids in the order of their numbers. Look-ups miss the cache, so a few at a time are prepared
+/// together.
 fn intern_all(spellings: &[&str], dictionary: &mut Dictionary) -> Result<Vec<TermId>, Limit> {
     let (mut terms, mut hashes) = (MARKERS.to_vec(), Vec::new());
     for few in spellings.chunks(Dictionary::WARM) {

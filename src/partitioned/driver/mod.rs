@@ -268,8 +268,8 @@ impl Driver {
             return Ok(());
         }
         Err(Limit::Size(format!(
-            "the rules with expressions have computed new values in over {most} rounds: {}; the threshold \
-             `rounds` allows more",
+            "the rules with expressions have computed new values in over {most} rounds: {}; the \
+             threshold `rounds` allows more",
             self.planning.computing_rules()
         )))
     }

@@ -9,8 +9,8 @@ use crate::printable;
 const PROBLEMS_SHOWN: usize = 5;
 const CLASHES_SHOWN: usize = 10;
 
-pub(super) const SCATTERED_LIST: &str = "the list of an axiom is scattered among many others, and may \
-    take a round for each cell; give the ontology as a file of its own, or raise the threshold `lists`";
+pub(super) const SCATTERED_LIST: &str = "the list of an axiom is scattered among many others, and \
+    may take a round for each cell; give the ontology as Turtle, or raise the threshold `lists`";
 
 /// What the rounds have found.
 pub struct Outcome {

@@ -1,9 +1,9 @@
 //! Where each fact must go, so that the premises of every match of a rule meet in some partition.
 //!
 //! `schema` decides from the form of the rules which atoms read global facts, and `lists` whether
-//! all lists must be among them. `instances` matches those atoms in the global closure, and so finds the relations that the other atoms of each rule read.
-//! `joins` gives those atoms their routes, and `hubs` makes the exceptions for terms with too many
-//! facts. No step looks at the name of a rule.
+//! all lists must be among them. `instances` matches those atoms in the global closure, and so finds
+//! the relations that the other atoms of each rule read. `joins` gives these their routes, and `hubs`
+//! makes the exceptions for terms with too many facts. No step looks at the name of a rule.
 
 mod hubs;
 mod instances;

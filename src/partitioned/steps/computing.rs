@@ -4,9 +4,9 @@
 //! that has the match computes the rest. As on one machine, that begins when nothing else follows: an
 //! expression that fails may not do so once its input has more names.
 //!
-//! An expression sees every name of a thing, so all links are
-//! global. Of a value it sees the least spelling. Each partition looks that up for its stated
-//! values before the first round, and sends values on in it.
+//! An expression sees every name of a thing, so all links are global. Of a value it sees the least
+//! spelling. Each partition looks that up for its stated values before the first round, and sends
+//! values on in it.
 
 use std::collections::BTreeSet;
 use std::mem;

@@ -34,7 +34,8 @@ pub(super) fn reached(cells: &[Triple], is_known: impl Fn(TermId) -> bool) -> Ve
     found
 }
 
-/// `stated` has the partition's asserted triples of cells, which the listing needs as they are spelled.
+/// `stated` has the partition's asserted triples of cells, which the listing needs as they were
+/// spelled.
 pub(super) fn send_reached(task: &mut Task<'_>, stated: &[Triple]) {
     let (terms, outbox) = (&task.terms, &mut task.outbox);
     let is_known = |cell| task.flags.shares_lists || terms.global.has_term(cell);

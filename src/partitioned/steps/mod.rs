@@ -2,10 +2,10 @@
 //!
 //! `load` deals the input out. In a `round` each partition closes what it has, with `transitive`
 //! relations closed apart and users' rules `computing` their values. `routing` sends on what joins
-//! elsewhere read, and the `lists` of axioms go to the driver. If it finds many terms
-//! equal, `equality` gives each class one representative everywhere. When nothing is new, `names`
-//! looks up what the output needs to know of each term, `expand` deals out the triples under all
-//! their names, and `list` keeps those that one machine would write.
+//! elsewhere read, and the `lists` of axioms go to the driver. If a round finds many terms equal,
+//! `equality` gives each class one representative everywhere. When nothing is new, `names` looks up
+//! what the output needs to know of each term, `expand` deals out the triples under all their names,
+//! and `list` keeps those that one machine would write.
 
 mod computing;
 mod equality;

@@ -53,7 +53,9 @@ fn a_fraction_is_seen_as_a_decimal_wherever_it_is() {
 
 #[test]
 fn an_expression_waits_for_the_names_that_other_partitions_find() {
-    let query = "PREFIX : <http://example.org/> CONSTRUCT { ?x <http://www.w3.org/2000/01/rdf-schema#subClassOf> :Nameless }
+    let query =
+        "PREFIX : <http://example.org/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+        CONSTRUCT { ?x rdfs:subClassOf :Nameless }
         WHERE { ?x :p ?y BIND(STR(?y) AS ?text) FILTER(!BOUND(?text)) }";
     let job = Job {
         rules: vec![Rules::construct("query", query).unwrap()],
