@@ -1,8 +1,8 @@
 //! The bytes that pass between tasks.
 //!
 //! A block has the spellings of some terms, each once, and then facts in their numbers, all under
-//! Zstandard. Any term may stand in
-//! any position, and a fact may be a helper's: exchanging only legal RDF would lose inferences.
+//! Zstandard. Any term may stand in any position, and a fact may be a helper's: exchanging only legal
+//! RDF would lose inferences.
 
 use foldhash::HashMap;
 

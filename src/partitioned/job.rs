@@ -134,9 +134,9 @@ impl Job {
     }
 
     /// Fails if there are too many global facts.
-    pub(super) fn check_global(&self, count: u64) -> Result<(), Limit> {
+    pub(super) fn check_global(&self, count: usize) -> Result<(), Limit> {
         let limit = self.thresholds.global;
-        if count <= limit {
+        if count as u64 <= limit {
             return Ok(());
         }
         Err(Limit::Size(format!(

@@ -181,9 +181,11 @@ impl Interpreter<'_> {
         {
             return literal.into();
         }
-        let spellings = self.closure.equality().spellings_of_value(name);
-        let least = spellings.min_by_key(|&it| self.dictionary.bytes(it));
-        match self.dictionary.term(least.unwrap_or(name)) {
+        let least = self
+            .closure
+            .equality()
+            .least_spelling(name, self.dictionary);
+        match self.dictionary.term(least) {
             Term::Literal(literal) => fraction_as_decimal(&literal).unwrap_or(literal).into(),
             other => other,
         }

@@ -10,6 +10,7 @@ use owlfull::{
     Syntax,
 };
 
+use crate::pigeons::too_many_pigeons;
 use crate::{PREFIX, turtle};
 
 /// Runs a job, and cancels it from another thread once it is likely to be under way.
@@ -92,23 +93,7 @@ fn a_query_stops() {
 
 #[test]
 fn the_prover_and_the_tableau_stop() {
-    // Twenty pigeons and nineteen holes. They keep apart by an axiom, so no counting step sees it, and
-    // no search by cases gets through.
-    let holes: String = (0..19).map(|n| format!(":Hole{n} ")).collect();
-    let mut pigeons = format!(
-        ":Pigeon a owl:Class ; rdfs:subClassOf [ a owl:Class ; owl:unionOf ({holes}) ] . :shuns a owl:ObjectProperty ."
-    );
-    for n in 0..19 {
-        pigeons += &format!(
-            " :Hole{n} a owl:Class ; rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :shuns ;
-                owl:allValuesFrom [ a owl:Class ; owl:complementOf :Hole{n} ] ] ."
-        );
-    }
-    for n in 0..20 {
-        pigeons += &format!(" :pigeon{n} a :Pigeon .");
-        pigeons.extend((0..n).map(|other| format!(" :pigeon{n} :shuns :pigeon{other} .")));
-    }
-    let snapshot = Reasoner::new(turtle(&pigeons))
+    let snapshot = Reasoner::new(turtle(&too_many_pigeons()))
         .timeout(Duration::from_secs(3600))
         .snapshot()
         .unwrap();

@@ -4,6 +4,8 @@
 mod cancellation;
 mod helpers;
 mod live_store;
+#[path = "../../src/prover/tests/pigeons.rs"]
+mod pigeons;
 mod snapshots;
 mod stacks;
 

@@ -12,7 +12,7 @@ use roaring::RoaringBitmap;
 use super::nodes::{Node, Nodes};
 use super::partition::Partition;
 use crate::engine::Map;
-use crate::graph::TermId;
+use crate::graph::{Dictionary, TermId};
 use crate::rules::Fact;
 
 /// A clone shares nearly all of its storage.
@@ -72,6 +72,14 @@ impl Equality {
     pub fn spellings_of_value(&self, first: TermId) -> impl Iterator<Item = TermId> + Clone + '_ {
         let later = self.later_spellings.get(&first).into_iter().flatten();
         std::iter::once(first).chain(later.copied())
+    }
+
+    /// Of a data value that is given by its first. Any other name is its own.
+    pub fn least_spelling(&self, first: TermId, dictionary: &Dictionary) -> TermId {
+        let spellings = self.spellings_of_value(first);
+        spellings
+            .min_by_key(|&it| dictionary.bytes(it))
+            .unwrap_or(first)
     }
 
     /// The representatives of the classes that have several names.

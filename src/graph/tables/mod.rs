@@ -95,34 +95,28 @@ impl Tables {
     }
 
     pub fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
-        let of_runs = self.predicates.iter().flat_map(|(&predicate, run)| {
-            run.distinct()
-                .map(move |pair| [pair.first(), predicate, pair.second()])
-        });
-        let of_classes = self.classes.iter().flat_map(|(&class, members)| {
-            members.iter().map(move |id| [TermId(id), rdf::TYPE, class])
-        });
-        of_runs.chain(of_classes)
+        self.matching(|_| true)
     }
 
     /// The triples that match a wanted pattern: `_ predicate _`, or for memberships
     /// `_ rdf:type class`, where `_` is [`TermId::NONE`].
-    pub fn matching(&self, is_wanted: impl Fn(Triple) -> bool) -> Vec<Triple> {
-        let mut triples = Vec::new();
-        for (&predicate, run) in &self.predicates {
-            if is_wanted([TermId::NONE, predicate, TermId::NONE]) {
-                triples.extend(
-                    run.distinct()
-                        .map(|it| [it.first(), predicate, it.second()]),
-                );
-            }
-        }
-        for (&class, members) in &self.classes {
-            if is_wanted([TermId::NONE, rdf::TYPE, class]) {
-                triples.extend(members.iter().map(|id| [TermId(id), rdf::TYPE, class]));
-            }
-        }
-        triples
+    pub fn matching(
+        &self,
+        is_wanted: impl Fn(Triple) -> bool + Copy,
+    ) -> impl Iterator<Item = Triple> {
+        const ANY: TermId = TermId::NONE;
+        let runs = self.predicates.iter();
+        let runs = runs.filter(move |&(&predicate, _)| is_wanted([ANY, predicate, ANY]));
+        let of_runs = runs.flat_map(|(&predicate, run)| {
+            run.distinct()
+                .map(move |pair| [pair.first(), predicate, pair.second()])
+        });
+        let classes = self.classes.iter();
+        let classes = classes.filter(move |&(&class, _)| is_wanted([ANY, rdf::TYPE, class]));
+        let of_classes = classes.flat_map(|(&class, members)| {
+            members.iter().map(move |id| [TermId(id), rdf::TYPE, class])
+        });
+        of_runs.chain(of_classes)
     }
 
     /// The triples that have one of the subjects.

@@ -65,7 +65,7 @@ impl Planning {
     pub fn update(&mut self, job: &Job, reported: &[Block]) -> Result<bool, Failure> {
         let merges = self.global.merges();
         if self.register.len() > self.planned {
-            job.check_global(self.register.len() as u64)?;
+            job.check_global(self.register.len())?;
             self.planned = self.register.len();
             self.global_blocks = self.register.blocks();
             self.global = Global::new(job, &self.global_blocks)?;

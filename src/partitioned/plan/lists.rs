@@ -7,7 +7,8 @@ use super::schema::{atoms, pattern_of};
 use crate::graph::vocab::rdf;
 use crate::rules::{Arg, Atom, Condition, Fact, Layer, Rule, Var};
 
-pub(super) fn is_of_cells(pattern: Fact) -> bool {
+/// Whether a fact, or each of a pattern, gives a cell its member or its successor.
+pub(in crate::partitioned) fn is_of_cells(pattern: Fact) -> bool {
     pattern.layer == Layer::GRAPH && matches!(pattern.triple[1], rdf::FIRST | rdf::REST)
 }
 

@@ -15,6 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) use self::instances::Implied;
 pub(super) use self::joins::Planner;
+pub(super) use self::lists::is_of_cells;
 pub(super) use self::schema::compares_names;
 
 use super::Failure;

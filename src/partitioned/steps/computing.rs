@@ -55,13 +55,9 @@ impl Computing {
             return;
         }
         let equality = terms.closure.equality();
-        let least_spelling = |term: TermId| {
-            if !equality.respelled().contains(term.0) {
-                return term;
-            }
-            let spellings = equality.spellings_of_value(terms.name(term));
-            let least = spellings.min_by_key(|&it| terms.dictionary.bytes(it));
-            least.unwrap_or(term)
+        let least_spelling = |term: TermId| match equality.respelled().contains(term.0) {
+            true => equality.least_spelling(terms.name(term), &terms.dictionary),
+            false => term,
         };
         for channel in [
             Channel::Global,

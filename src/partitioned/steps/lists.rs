@@ -13,10 +13,6 @@ use crate::partitioned::orders::Figure;
 use crate::partitioned::task::Task;
 use crate::rules::Fact;
 
-pub(super) fn is_of_cell([_, predicate, _]: Triple) -> bool {
-    matches!(predicate, rdf::FIRST | rdf::REST)
-}
-
 /// Those of the triples that can be reached, from subject to object, from a known term.
 pub(super) fn reached(cells: &[Triple], is_known: impl Fn(TermId) -> bool) -> Vec<Triple> {
     let mut by_subject: HashMap<TermId, Vec<Triple>> = HashMap::default();

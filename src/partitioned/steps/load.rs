@@ -16,7 +16,7 @@ use crate::graph::{Dictionary, TermId, TermKind, Triple, triple_term};
 use crate::listing::Sieve;
 use crate::partitioned::blocks::{Block, Channel, DRIVER, read_all};
 use crate::partitioned::orders::{Figure, Problem};
-use crate::partitioned::plan::{Plan, covers};
+use crate::partitioned::plan::{Plan, covers, is_of_cells};
 use crate::partitioned::task::Outbox;
 use crate::partitioned::terms::{hash_of, hash_of_name, partition_of};
 use crate::partitioned::{Failure, Job};
@@ -232,7 +232,7 @@ impl Reader {
             if self.source.is_schema {
                 send(Channel::Schema);
             }
-            let is_of_cell = lists::is_of_cell(triple);
+            let is_of_cell = is_of_cells(relation);
             if Sieve::needs(triple) || (is_of_cell && (is_global || self.source.is_schema)) {
                 send(Channel::Declarations);
             } else if is_global {

@@ -13,7 +13,7 @@ use crate::listing::Clash;
 use crate::partitioned::Failure;
 use crate::partitioned::blocks::{Channel, DRIVER, link};
 use crate::partitioned::orders::Figure;
-use crate::partitioned::plan::{Plan, compares_names};
+use crate::partitioned::plan::{Plan, compares_names, is_of_cells};
 use crate::partitioned::task::Task;
 use crate::partitioned::terms::hash_of;
 use crate::rules::{Fact, Layer, TermClass};
@@ -61,8 +61,8 @@ pub(super) fn close(task: &mut Task<'_>, stated: Vec<Fact>) -> Result<Held, Fail
 
 pub(super) fn round(task: &mut Task<'_>) -> Result<(), Failure> {
     let stated = task.inbox.take(Channel::Stated);
-    let cells = stated.iter().map(|fact| fact.triple);
-    let cells: Vec<_> = cells.filter(|&triple| lists::is_of_cell(triple)).collect();
+    let cells = stated.iter().filter(|&&fact| is_of_cells(fact));
+    let cells: Vec<_> = cells.map(|fact| fact.triple).collect();
     let held = close(task, stated)?;
     send_global_facts(task, &held.plan)?;
     lists::send_reached(task, &cells);
@@ -89,7 +89,7 @@ fn send_global_facts(task: &mut Task<'_>, plan: &Plan) -> Result<(), Failure> {
             facts.push(Fact::graph([name, owl::SAME_AS, representative]));
         }
     }
-    task.job.check_global(facts.len() as u64)?;
+    task.job.check_global(facts.len())?;
     for fact in facts {
         task.outbox.send(Channel::Global, DRIVER, fact);
     }

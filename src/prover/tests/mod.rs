@@ -4,6 +4,7 @@ mod cancellation;
 mod cases;
 mod large_schemas;
 mod models;
+mod pigeons;
 mod suites;
 
 use std::time::Duration;
@@ -85,22 +86,7 @@ impl Question<'_> {
 
 #[test]
 fn a_search_that_is_cut_off_names_the_limit() {
-    // Twenty pigeons and nineteen holes. They keep apart by an axiom, so no counting step sees it, and
-    // no search by cases gets through.
-    let holes: String = (0..19).map(|n| format!(":Hole{n} ")).collect();
-    let mut text = format!(
-        ":Pigeon a owl:Class ; rdfs:subClassOf [ a owl:Class ; owl:unionOf ({holes}) ] . :shuns a owl:ObjectProperty ."
-    );
-    for n in 0..19 {
-        text += &format!(
-            " :Hole{n} a owl:Class ; rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :shuns ;
-                owl:allValuesFrom [ a owl:Class ; owl:complementOf :Hole{n} ] ] ."
-        );
-    }
-    for n in 0..20 {
-        text += &format!(" :pigeon{n} a :Pigeon .");
-        text.extend((0..n).map(|other| format!(" :pigeon{n} :shuns :pigeon{other} .")));
-    }
+    let text = pigeons::too_many_pigeons();
     let question = Question {
         premise: &turtle(&text),
         conclusion: None,

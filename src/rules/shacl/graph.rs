@@ -38,7 +38,7 @@ impl<'a> Graph<'a> {
         let has_word = |[_, p, o]: Triple| {
             local_name(dictionary, if p == rdf::TYPE { o } else { p }).is_some()
         };
-        let mut triples = tables.matching(has_word);
+        let mut triples: Vec<Triple> = tables.matching(has_word).collect();
         let mut subjects: HashMap<&str, Vec<TermId>> = HashMap::default();
         let (mut described, mut parameters) = (RoaringBitmap::new(), HashSet::default());
         let (mut paths, mut declared_rules) = (Vec::new(), Vec::new());

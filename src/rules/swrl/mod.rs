@@ -71,7 +71,7 @@ pub(super) fn count(dataset: &Dataset) -> usize {
         return 0;
     }
     let triples = dataset.select(|it| vocabulary.tells_of_rule(it));
-    let triples = triples.map(|(triple, _)| triple).collect();
+    let triples = triples.map(|(triple, _)| triple);
     vocabulary.enabled_rules(triples, &dataset.dictionary).len()
 }
 

@@ -33,7 +33,7 @@ impl<'a> Reader<'a> {
             owl::INVERSE_OF => true,
             _ => super::may_rest_on(pattern, &dataset.dictionary),
         };
-        let mut triples = tables.matching(is_wanted);
+        let mut triples: Vec<Triple> = tables.matching(is_wanted).collect();
         triples.retain(|&[s, p, _]| p != owl::INVERSE_OF || dataset.dictionary.has_blank(s));
         triples.extend(tables.about(&rules.iter().map(|rule| rule.0).collect()));
         Self {

@@ -42,7 +42,11 @@ impl Vocabulary {
 
     /// What is a `swrl:Imp` or has a body or a head, unless it is turned off. The triples are those
     /// that [tell of a rule](Self::tells_of_rule).
-    pub fn enabled_rules(&self, triples: Vec<Triple>, dictionary: &Dictionary) -> BTreeSet<TermId> {
+    pub fn enabled_rules(
+        &self,
+        triples: impl Iterator<Item = Triple>,
+        dictionary: &Dictionary,
+    ) -> BTreeSet<TermId> {
         let is_false = |term| {
             let literal = dictionary.literal(term);
             literal.is_some_and(|it| matches!(it.lexical.trim(), "false" | "0"))
